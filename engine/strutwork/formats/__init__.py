@@ -1,0 +1,53 @@
+"""Reads and writes files. A file's extension picks its format."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from ..errors import InputError
+from ..frame import Frame
+from ..polygons import Polygons
+from . import frame_json, obj
+from .files import read_text, replacing
+
+__all__ = ["read_faces", "read_frame", "write_faces", "write_frame"]
+
+#: The text of a frame, by extension.
+FRAME_WRITERS: dict[str, Callable[[Frame], str]] = {
+    ".json": frame_json.dumps,
+    ".obj": obj.dump_frame,
+}
+
+
+def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:
+    path = Path(path)
+    if path.suffix.lower() not in extensions:
+        raise InputError(f"{path}: {what} must be in a file ending in {' or '.join(extensions)}.")
+    return path
+
+
+def read_faces(path: str | os.PathLike[str]) -> Polygons:
+    """The faces of an OBJ file, as they stand."""
+    path = _checked(path, "faces", ".obj")
+    return obj.load_faces(read_text(path), str(path))
+
+
+def write_faces(faces: Polygons, path: str | os.PathLike[str]) -> None:
+    """Write an OBJ file, whole or not at all."""
+    with replacing([_checked(path, "faces", ".obj")]) as (draft,):
+        draft.write_text(obj.dump_faces(faces), encoding="utf-8")
+
+
+def read_frame(path: str | os.PathLike[str]) -> Frame:
+    """The frame in a JSON file."""
+    path = _checked(path, "a frame", ".json")
+    return frame_json.loads(read_text(path), str(path))
+
+
+def write_frame(frame: Frame, path: str | os.PathLike[str]) -> None:
+    """Write a frame as JSON or as OBJ lines, whole or not at all."""
+    path = _checked(path, "a frame", *FRAME_WRITERS)
+    with replacing([path]) as (draft,):
+        draft.write_text(FRAME_WRITERS[path.suffix.lower()](frame), encoding="utf-8")

@@ -1,0 +1,115 @@
+"""Wavefront OBJ. Coordinates are read and written as they stand, Z up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, offsets
+from ..errors import InputError
+from ..frame import Frame
+from ..polygons import Polygons
+
+#: Statements that say nothing about faces. Any other may be a misspelt face, and is refused.
+_IGNORED = frozenset(
+    "vt vn vp o g s mg usemtl mtllib usemap maplib p l curv curv2 cstype deg bmat step parm trim "
+    "hole scrv sp end con bevel c_interp d_interp lod shadow_obj trace_obj ctech stech".split()
+)
+
+
+def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Each statement's first line and its words, without comments and with continuations joined."""
+    carried: list[str] = []
+    first = 0
+    for number, line in enumerate(text.split("\n"), 1):
+        words = (line.partition("#")[0] if "#" in line else line).split()
+        if words and words[-1][-1] == "\\":
+            first = first or number
+            carried += " ".join(words)[:-1].split()
+        elif carried:
+            yield first, carried + words
+            carried, first = [], 0
+        elif words:
+            yield number, words
+    if carried:
+        yield first, carried
+
+
+def load_faces(text: str, name: str) -> Polygons:
+    """The `f` statements of OBJ `text`. `name` is the file's, for messages."""
+    coordinates: list[float] = []
+    corners: list[int] = []
+    point_lines, face_lines, sizes, points_before = [], [], [], []
+
+    def refuse(line: int, why: str) -> InputError:
+        return InputError(f"{name}, line {line}: {why}")
+
+    for line, (keyword, *values) in _statements(text):
+        keyword = keyword.lower()
+        if keyword == "v":
+            try:
+                x, y, z, *_ = map(float, values)
+            except ValueError:
+                raise refuse(
+                    line,
+                    f"a vertex needs three numbers such as 1.5, not {_quoted(values)}. "
+                    "Use a point for decimals and spaces between numbers.",
+                ) from None
+            coordinates += x, y, z
+            point_lines.append(line)
+        elif keyword in ("f", "fo"):
+            try:
+                corners += [int(value.partition("/")[0]) for value in values]
+            except ValueError:
+                raise refuse(line, f"a face lists vertex numbers, not {_quoted(values)}.") from None
+            if len(values) < 3:
+                raise refuse(line, "a face needs three vertices or more. Is the file cut off?")
+            sizes.append(len(values))
+            face_lines.append(line)
+            points_before.append(len(point_lines))
+        elif keyword == "surf":
+            raise refuse(line, "this is a NURBS surface. Export the model as a polygon mesh.")
+        elif keyword not in _IGNORED:
+            raise refuse(line, f"{_quoted([keyword])} is no OBJ statement. Correct or remove it.")
+    if not sizes:
+        raise InputError(f"{name}: there are no faces (f lines). Export the model as a polygon mesh.")
+
+    points = np.array(coordinates).reshape(-1, 3)
+    wild = np.flatnonzero(~np.isfinite(points).all(axis=1))
+    if len(wild):
+        raise refuse(point_lines[wild[0]], "a coordinate is not a finite number. Correct it.")
+    if max(max(corners), -min(corners)) > 2**62:
+        corners = [min(max(corner, -(2**62)), 2**62) for corner in corners]
+    written = np.array(corners, np.int64)
+    indices = np.where(written < 0, written + np.repeat(points_before, sizes), written - 1)
+    missing = np.flatnonzero((indices < 0) | (indices >= len(points)))
+    if len(missing):
+        raise refuse(
+            np.repeat(face_lines, sizes)[missing[0]],
+            f"there is no vertex {written[missing[0]]}; the file has {len(points):,}, counted "
+            "from 1. Export it again.",
+        )
+    return Polygons(points, indices, offsets(np.array(sizes)), lines=np.array(face_lines))
+
+
+def _quoted(words: list[str]) -> str:
+    text = " ".join(words)
+    return repr(text if len(text) <= 60 else text[:60] + "...")
+
+
+def _vertices(points: Floats) -> str:
+    return "".join(f"v {x!r} {y!r} {z!r}\n" for x, y, z in points.tolist())
+
+
+def dump_faces(faces: Polygons) -> str:
+    """OBJ text with one `f` per face."""
+    loops = (" ".join(str(corner + 1) for corner in loop) for loop in faces.to_lists())
+    return _vertices(faces.points) + "".join(f"f {loop}\n" for loop in loops)
+
+
+def dump_frame(frame: Frame) -> str:
+    """OBJ text with one `v` per node and one `l` per member."""
+    warning = "# Not solved: this is only the closest form.\n"
+    lines = "".join(f"l {a} {b}\n" for a, b in (frame.members + 1).tolist())
+    return (warning if frame.report.get("solved") is False else "") + _vertices(frame.nodes) + lines
