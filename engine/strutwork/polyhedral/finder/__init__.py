@@ -1,0 +1,1 @@
+"""Finds the cells of a force diagram in a soup of faces."""

@@ -1,0 +1,172 @@
+"""A form diagram beside its force diagram, measured against it."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, angle_between
+from ..errors import counted, listed
+from ..frame import External, Frame, Supports
+from .diagnosis import cause, cells_apart
+from .force import ForceDiagram
+from .freedom import count_freedoms
+from .halfface import HalfFaceMesh
+from .settings import DEFAULT_SHORTEST, Settings
+
+#: How far past a length bound still counts as on it, relative to the bound.
+_BOUND_SLACK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """What `reciprocate` returns: (n, 3) `nodes`, one per cell of `force`.
+
+    Every figure is measured from the nodes, whichever solver placed them. `blocked` are the
+    members that the exact solver could not keep in compression.
+    """
+
+    force: ForceDiagram
+    nodes: Floats
+    settings: Settings = field(default_factory=Settings)
+    blocked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @cached_property
+    def _statics(self) -> Frame:
+        force, scale, members = self.force, self.settings.force_scale, self.force.member_count
+        loaded = force.sides[members:, 0]
+        # Outer faces press on their cells. A push that is more down than sideways is a load.
+        is_load = force.polygons.normals[members:, 2] > 0.5**0.5 + 1e-6
+        supported = np.unique(loaded[~is_load])
+        return Frame(
+            self.nodes,
+            force.members,
+            -scale * force.polygons.areas[:members],
+            External(loaded, 0.0 - scale * force.polygons.vector_areas[members:], is_load),
+            Supports(supported, np.ones((len(supported), 3), bool)),
+        )
+
+    @cached_property
+    def frame(self) -> Frame:
+        """The structure: member j carries face j's area × the force scale, in compression."""
+        return replace(self._statics, report=self._report())
+
+    @cached_property
+    def diagram(self) -> HalfFaceMesh:
+        """The form with its lines of action and open cells, linked to the force diagram."""
+        reach = float(np.median(self.lengths)) if len(self.lengths) else self.force.spacing
+        return self.force.linked_to(self.nodes, reach).dual
+
+    @property
+    def lengths(self) -> Floats:
+        """(m,) length of each member."""
+        return self._statics.lengths
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """(m,) degrees between each member and its face's normal; 180 if reversed or collapsed."""
+        angles = np.degrees(angle_between(self._statics.spans, self.force.directions))
+        return np.where(self.lengths > 0, angles, 180.0)
+
+    @property
+    def deviation(self) -> float:
+        """The largest deviation, in degrees."""
+        return float(self.deviations.max(initial=0.0))
+
+    @cached_property
+    def _askew(self) -> Ints:
+        askew = np.flatnonzero(self.deviations > self.settings.max_angle)
+        return askew[np.argsort(-self.deviations[askew], kind="stable")]
+
+    @cached_property
+    def _out_of_bounds(self) -> Ints:
+        low, high = self.settings.min_length, self.settings.max_length
+        excess = np.zeros(len(self.lengths))
+        if low:
+            excess = np.maximum(excess, 1 - self.lengths / low)
+        if high:
+            excess = np.maximum(excess, self.lengths / high - 1)
+        outside = np.flatnonzero(excess > _BOUND_SLACK)
+        return outside[np.argsort(-excess[outside], kind="stable")]
+
+    @cached_property
+    def faults(self) -> Ints:
+        """The members past the angle, worst first, then those past a length bound."""
+        rest = self._out_of_bounds[~np.isin(self._out_of_bounds, self._askew)]
+        return np.concatenate([self._askew, rest])
+
+    @property
+    def solved(self) -> bool:
+        """Whether this is a structure, within the angle and the length bounds."""
+        apart = self.force.cell_count > 1 and not self.force.member_count
+        return not apart and not len(self.faults)
+
+    @cached_property
+    def freedoms(self) -> int | None:
+        """The geometric degrees of freedom, scale included; None if there are too many cells."""
+        return count_freedoms(self.force)
+
+    @cached_property
+    def message(self) -> str:
+        """Why the form is not solved, the members at fault and the remedy; empty if it is."""
+        if self.solved:
+            return ""
+        if not self.force.member_count:
+            return cells_apart(self.force)
+        settings, parts = self.settings, []
+        if len(self._askew):
+            if settings.method == "exact":
+                parts.append(cause(self.force, self._askew, self.blocked, settings.max_angle))
+            else:
+                parts.append("The iteration stopped short. Allow more steps, or solve exactly.")
+            parts.append(
+                f"The closest form is up to {self.deviation:.3g}° off, against a limit of "
+                f"{settings.max_angle:g}°, at {listed('member', self._askew)}."
+            )
+        if len(self._out_of_bounds):
+            parts.append(
+                f"The length bounds are not met by {listed('member', self._out_of_bounds)}: lengths "
+                f"run from {self.lengths.min():.4g} to {self.lengths.max():.4g}. Widen the bounds."
+            )
+        return " ".join(parts)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What a designer should know about a form, solved or not."""
+        force, notes = self.force, []
+        if force.member_count and force.body_count > 1:
+            lone = np.flatnonzero(np.bincount(force.bodies)[force.bodies] == 1)
+            notes.append(f"The diagram has {force.body_count:,} bodies, each a structure of its own.")
+            if len(lone):
+                notes.append(f"No other cell touches {listed('cell', lone)}.")
+        default = DEFAULT_SHORTEST * self.settings.typical_length(force.spacing)
+        short = int((self.lengths < default * (1 - _BOUND_SLACK)).sum())
+        if short and self.solved and not self.settings.min_length:
+            notes.append(
+                f"The default minimum length of {default:.3g} was relaxed to "
+                f"{self.lengths.min():.3g} for {counted(short, 'member')}."
+            )
+        return notes
+
+    def _report(self) -> dict[str, Any]:
+        lengths = self.lengths if len(self.lengths) else np.zeros(1)
+        return {
+            "solved": self.solved,
+            "residual": self._statics.residual,
+            "max_deviation": self.deviation,
+            "max_angle": self.settings.max_angle,
+            "freedoms": self.freedoms,
+            "load_path": self._statics.load_path,
+            "shortest": float(lengths.min()),
+            "longest": float(lengths.max()),
+            "bodies": self.force.body_count,
+            "method": self.settings.method,
+            "force_scale": self.settings.force_scale,
+            "faults": self.faults.tolist(),
+            "message": self.message,
+            "notes": self.notes,
+            "repairs": asdict(self.force.repairs),
+        }
