@@ -72,7 +72,9 @@ def shaken_lattice(shape, shake=0.2, seed=0):
     corners, centres = np.indices(shape + 1), np.indices(shape) + 0.5
     points = np.concatenate([corners.reshape(3, -1).T, centres.reshape(3, -1).T])
     inside = (points > 0) & (points < shape)
-    return delaunay(points + np.random.default_rng(seed).uniform(-shake, shake, points.shape) * inside)
+    return delaunay(
+        points + np.random.default_rng(seed).uniform(-shake, shake, points.shape) * inside
+    )
 
 
 def voronoi(count, seed=0):
@@ -110,27 +112,27 @@ def ring(sides, twist=0.0):
 
 
 def module_block(repeats):
-    """Mirrored copies of a cube of 128 tetrahedra, 43 vertices and 296 faces: the paper's sizes.
+    """Mirrored copies of a cube of 128 tetrahedra, the size of the module in the paper's table 3.
 
-    The paper's own module is given only in a figure. Ours is a regular triangulation with the same
-    counts, so every block has the counts of its table 3.
+    The paper gives its module only as a figure, so ours has other vertices: 39 in place of 43.
     """
-    points, cells = _module(MODULE_SEED)
+    points, cells = _module()
     shifts = np.array(list(product(range(repeats), repeat=3)))[:, None]
     copies = (np.where(shifts % 2, 1 - points, points) + shifts).reshape(-1, 3)
     distinct, index = np.unique(copies.round(9), axis=0, return_inverse=True)
     return distinct, index.reshape(len(shifts), -1)[:, cells].reshape(-1, 4)
 
 
-MODULE_SEED = 0
-
-
-def _module(seed):
-    halves = [p for p in product((0, 0.5, 1), repeat=3)]
-    quarters = [(side, a, b) for side in (0, 1) for a in (0.25, 0.75) for b in (0.25, 0.75)]
-    points = np.array(halves + quarters + [(a, side, b) for side, a, b in quarters], float)
-    heights = (points**2).sum(axis=1) + np.random.default_rng(seed).uniform(0, 0.1, len(points))
-    heights[13] += np.random.default_rng(seed).uniform(0, 0.25)
+def _module(seed=1098):
+    """A lower convex hull in four dimensions, so that it has a compression-only form."""
+    random = np.random.default_rng(seed)
+    grid = list(product((0, 0.5, 1), repeat=3))
+    icosahedron = [
+        np.roll((0, a, b), k) for a in (-1, 1) for b in (-1.618, 1.618) for k in range(3)
+    ]
+    inner = 0.5 + 0.17 * np.array(icosahedron) + random.uniform(-0.06, 0.06, (12, 3))
+    points = np.concatenate([grid, inner])
+    heights = (points**2).sum(axis=1) + random.uniform(0, 0.04, len(points))
     hull = ConvexHull(np.column_stack([points, heights]))
     return points, hull.simplices[hull.equations[:, 3] < -1e-9]
 

@@ -91,7 +91,9 @@ class Polygons:
     def _edge_table(self) -> tuple[Ints, Ints]:
         a, b = self.corners, self.corners[self.following]
         count = max(len(self.points), 1)
-        keys, of_corner = np.unique(np.minimum(a, b) * count + np.maximum(a, b), return_inverse=True)
+        keys, of_corner = np.unique(
+            np.minimum(a, b) * count + np.maximum(a, b), return_inverse=True
+        )
         return np.stack(np.divmod(keys, count), axis=1), of_corner
 
     @property

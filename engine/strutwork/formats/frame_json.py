@@ -104,7 +104,9 @@ def _frame(document: Any) -> Frame:
         document["members"],
         document.get("forces"),
         External(*_columns((e["node"], e["force"], e["kind"] == "load") for e in external)),
-        Supports(*_columns((s["node"], [a in s["fixed"].lower() for a in "xyz"]) for s in supports)),
+        Supports(
+            *_columns((s["node"], [a in s["fixed"].lower() for a in "xyz"]) for s in supports)
+        ),
         report,
     )
 

@@ -73,7 +73,9 @@ def load_faces(text: str, name: str) -> Polygons:
         elif keyword not in _IGNORED:
             raise refuse(line, f"{_quoted([keyword])} is no OBJ statement. Correct or remove it.")
     if not sizes:
-        raise InputError(f"{name}: there are no faces (f lines). Export the model as a polygon mesh.")
+        raise InputError(
+            f"{name}: there are no faces (f lines). Export the model as a polygon mesh."
+        )
 
     points = np.array(coordinates).reshape(-1, 3)
     wild = np.flatnonzero(~np.isfinite(points).all(axis=1))

@@ -114,7 +114,9 @@ class Frame:
         """(n, 3) sum of the member forces and external forces on each node."""
         pulls = unit(self.spans) * self._known_forces()[:, None]
         nodes = np.concatenate([self.members[:, 0], self.members[:, 1], self.external.nodes])
-        return sum_by(nodes, np.concatenate([pulls, -pulls, self.external.vectors]), len(self.nodes))
+        return sum_by(
+            nodes, np.concatenate([pulls, -pulls, self.external.vectors]), len(self.nodes)
+        )
 
     @cached_property
     def residual(self) -> float:

@@ -19,27 +19,28 @@ def cells_apart(force: ForceDiagram) -> str:
     )
 
 
+def warped_faces(force: ForceDiagram, warped: Ints) -> str:
+    """The message for faces that have no one normal."""
+    worst = warped[np.argsort(-force.warping[warped], kind="stable")]
+    return (
+        f"The force diagram has {counted(len(warped), 'warped face')}, twisted by up to "
+        f"{force.warping.max():.3g}° ({listed('face', worst)}). A warped face gives its force no "
+        "one direction. Planarize the faces first."
+    )
+
+
 def cause(force: ForceDiagram, faults: Ints, blocked: Ints, max_angle: float) -> str:
     """The likeliest reason, with its remedy, that the members `faults` miss their directions."""
-    faces = force.polygons
-    warping = np.arctan(2 * faces.warps / faces.widths)[: force.member_count]
-    warped = np.flatnonzero(
-        (np.degrees(warping) > max_angle) & (faces.warps[: force.member_count] > 2 * force.noise)
-    )
+    warped = np.flatnonzero(force.warping[: force.member_count] > max_angle)
     straddlers = _straddlers(force)
-    if len(straddlers) and not (len(warped) and np.degrees(warping.max()) > 10 * max_angle):
+    if len(straddlers):
         return (
             f"At a T-junction or an inward corner, {listed('cell', straddlers)} "
             f"take{'s' * (len(straddlers) == 1)} up half the space round an inner edge or more, so "
             "the members round that edge cannot close. Divide the cell there."
         )
     if len(warped):
-        worst = warped[np.argsort(-warping[warped])]
-        return (
-            f"The force diagram has {counted(len(warped), 'warped inner face')}, up to "
-            f"{faces.warps[warped].max():.3g} out of plane ({listed('face', worst)}). "
-            "Planarize the faces first."
-        )
+        return warped_faces(force, warped)
     if np.degrees(force.tilts[faults].max()) > max_angle:
         return (
             f"Gaps or round-off of up to {force.noise:.2g} have tilted the narrowest faces. "

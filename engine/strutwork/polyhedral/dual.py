@@ -25,7 +25,9 @@ def link_dual(force: HalfFaceMesh, nodes: Floats, reach: float) -> Reciprocity:
     form = HalfFaceMesh(polygons, faces.edges[edge_of])
 
     key = np.array([len(polygons.points), 1])
-    face_edges = np.searchsorted(polygons.edges @ key, np.stack([force.sides[:, 0], beyond], 1) @ key)
+    face_edges = np.searchsorted(
+        polygons.edges @ key, np.stack([force.sides[:, 0], beyond], 1) @ key
+    )
     edge_faces = np.full(len(polygons.edges), -1)
     edge_faces[face_edges] = np.arange(len(faces))
     vertices, cells = np.arange(len(force.points)), np.arange(count)

@@ -22,6 +22,8 @@ _DEFAULT_PRICE, _USER_PRICE = 1e3, 1e7
 _MANY_UNKNOWNS = 400
 #: Past this much work per factorization, Algorithm 1 finds the closest form.
 _CLOSEST_WORK = 1e10
+#: Degrees of deviation that are not worth reducing, and the most weight that a condition can take.
+_EXACT, _STIFFEST = 1e-7, 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +36,15 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class _Attempt:
-    """Nodes in units of the typical member, and how good they are."""
+    """Nodes in units of the typical member, and how good they are.
+
+    `imbalance` is the largest force that a member's deviation leaves over.
+    """
 
     nodes: Floats
     lengths: Floats
     deviation: float
+    imbalance: float
     collapsed: Mask
     squeezed: bool
 
@@ -46,20 +52,18 @@ class _Attempt:
 def exact_nodes(force: ForceDiagram, settings: Settings) -> Steps[Solution]:
     """Try the stress function, then the nodes' own coordinates, then least squares."""
     problem = _Problem(force, settings)
-    attempts = []
+    attempts, every_form_tried = [], False
     if suits_stress_function(force):
         yield "Setting up the stress function"
         unknowns = stress_unknowns(force)
         attempts.append((yield from problem.exact(unknowns)))
-        complete = not unknowns.missing and not len(unknowns.tilts)
-    else:
-        complete = False
-    if attempts and problem.accepts(attempts[-1]):
-        return problem.solution(attempts[-1])
+        if problem.accepts(attempts[-1]):
+            return problem.solution(attempts[-1])
+        every_form_tried = not unknowns.missing and not len(unknowns.tilts)
 
     unknowns = node_unknowns(force)
     direct = ordering_for(unknowns)
-    if not complete and (direct.fits or not attempts):
+    if not attempts or (direct.fits and not every_form_tried):
         attempts.append((yield from problem.exact(unknowns, direct)))
         if problem.accepts(attempts[-1]):
             return problem.solution(attempts[-1])
@@ -72,7 +76,7 @@ def exact_nodes(force: ForceDiagram, settings: Settings) -> Steps[Solution]:
         steps = replace(settings, min_length=None, max_length=None, max_steps=1000)
         nodes = yield from iterative_nodes(force, steps, ())
         attempts.append(problem.measure(nodes / force.spacing))
-    best = min(attempts, key=lambda attempt: attempt.deviation)
+    best = min(attempts, key=lambda tried: (tried.deviation > settings.max_angle, tried.imbalance))
     return replace(problem.solution(best), blocked=np.flatnonzero(failed.collapsed))
 
 
@@ -86,7 +90,9 @@ class _Problem:
         self.high = (settings.max_length or np.inf) / self.typical
         natural = np.clip(force.distances / force.spacing, 1 / 3, 3)
         self.targets = np.clip(natural, self.low, self.high)
-        self.ceiling = [Bound(-1, self.high, _USER_PRICE)] if settings.max_length else []
+        self.ceiling = (
+            [Bound(-1, self.high, _USER_PRICE / self.high)] if settings.max_length else []
+        )
 
     def accepts(self, attempt: _Attempt) -> bool:
         within = attempt.deviation <= self.settings.max_angle
@@ -101,46 +107,64 @@ class _Problem:
             return replace(attempt, collapsed=blocked | (solver.lengths == solver.lengths.min()))
         if not len(unknowns.tilts):
             attempt = replace(attempt, collapsed=np.zeros_like(attempt.collapsed), squeezed=False)
+        solver, attempt = yield from self._tighten(solver, attempt)
         if not self.accepts(attempt):
             return attempt
-
-        shortest, longest = solver.lengths.min(), solver.lengths.max()
-        if shortest < self.low or longest > self.high:
-            floor = Bound(1, self.low, _USER_PRICE) if self.low else None
-            floor = floor or Bound(1, DEFAULT_SHORTEST, _DEFAULT_PRICE)
-            # Scaling meets any single bound, but a pair of them needs accurate steps.
-            if solver.direct is None and self.low and self.ceiling:
-                solver.direct = self._factorizer(unknowns)
-            yield from solver.run("Meeting the length bounds", 150, floor, *self.ceiling)
-        elif not self.low and DEFAULT_SHORTEST / 3 < shortest < DEFAULT_SHORTEST:
-            floor = Bound(1, DEFAULT_SHORTEST, _DEFAULT_PRICE)
-            yield from solver.run("Lengthening short members", 20, floor, *self.ceiling, finest=1e-3)
-        else:
-            return attempt
+        yield from self._bound(solver)
         bounded = self.measure(unknowns.nodes @ solver.z)
         kept = solver.feasible and bounded.deviation <= self.settings.max_angle
         return replace(bounded, collapsed=attempt.collapsed, squeezed=False) if kept else attempt
 
     def _proportion(self, unknowns: Unknowns, direct: Cholesky | None) -> Steps[Proportioner]:
         # A stiffer condition than its noise warrants would shrink the form to hide the noise.
-        stiffness = np.clip(1e-2 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e3, 1e10)
+        stiffness = np.clip(1e-2 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e3, _STIFFEST)
         words = "Proportioning members"
         if not len(stiffness) and len(unknowns.start) >= _MANY_UNKNOWNS:
             # If a quick start does not reach compression, one that is there already stays there.
             for least_slack in (0.3, 1e-9):
-                solver = Proportioner(unknowns, self.targets, stiffness, direct=None, least_slack=least_slack)
+                solver = Proportioner(unknowns, self.targets, stiffness, least_slack=least_slack)
                 if least_slack == 0.3 or solver.feasible:
                     yield from solver.run(words, 30)
                 if solver.feasible:
                     return solver
-        solver = Proportioner(unknowns, self.targets, stiffness, direct=None)
+        solver = Proportioner(unknowns, self.targets, stiffness)
         misfit = np.abs(unknowns.misfit @ solver.z).max(initial=0.0)
         if misfit > 1e-11 or not np.allclose(solver.lengths, self.targets, rtol=1e-9):
             solver.direct = direct if direct and direct.fits else self._factorizer(unknowns)
             yield from solver.run(words, 80)
-        elif len(stiffness) and (self.low or self.ceiling):
-            solver.direct = direct if direct and direct.fits else self._factorizer(unknowns)
         return solver
+
+    def _tighten(
+        self, solver: Proportioner, attempt: _Attempt
+    ) -> Steps[tuple[Proportioner, _Attempt]]:
+        """Stiffen the conditions while that helps: noise is often less harmful than its bound."""
+        while attempt.deviation > _EXACT and solver.stiffness.min(initial=np.inf) < _STIFFEST:
+            if solver.direct is None or attempt.squeezed or attempt.collapsed.any():
+                break
+            stiffer = solver.stiffened(np.minimum(100 * solver.stiffness, _STIFFEST))
+            yield from stiffer.run("Tightening", 8)
+            tighter = self.measure(stiffer.unknowns.nodes @ stiffer.z)
+            kept_shape = (tighter.lengths > attempt.lengths / 2).all() and not tighter.squeezed
+            if not kept_shape or tighter.deviation > 0.8 * attempt.deviation:
+                break
+            solver, attempt = stiffer, tighter
+        return solver, attempt
+
+    def _bound(self, solver: Proportioner) -> Steps[None]:
+        """Meet the user's bounds, or else the default one if it is within easy reach."""
+        shortest, longest = solver.lengths.min(), solver.lengths.max()
+        default = Bound(1, DEFAULT_SHORTEST, _DEFAULT_PRICE)
+        bounds = [
+            Bound(1, self.low, _USER_PRICE / self.low) if self.low else default,
+            *self.ceiling,
+        ]
+        if shortest < self.low or longest > self.high:
+            # Scaling meets any single bound, but a pair of them needs accurate steps.
+            if solver.direct is None and (len(solver.stiffness) or (self.low and self.ceiling)):
+                solver.direct = self._factorizer(solver.unknowns)
+            yield from solver.run("Meeting the length bounds", 150, *bounds)
+        elif not self.low and DEFAULT_SHORTEST / 3 < shortest < DEFAULT_SHORTEST:
+            yield from solver.run("Lengthening short members", 20, *bounds, finest=1e-3)
 
     def _factorizer(self, unknowns: Unknowns) -> Cholesky:
         direct = ordering_for(unknowns)
@@ -157,9 +181,11 @@ class _Problem:
         if not self.low and not failed.collapsed.any():
             shortest = np.minimum(shortest, failed.lengths / np.median(failed.lengths))
         bounds = [Bound(1, shortest, _USER_PRICE), *self.ceiling]
+        # A face that noise may have turned past the limit has less say.
+        trust = 1 / np.maximum(np.degrees(unknowns.tilts) / self.settings.max_angle, 1) ** 2
         best = None
         for stiffness in (1e3, 1e5, 1e7):
-            weights = np.full(len(unknowns.tilts), stiffness)
+            weights = stiffness * trust / trust.max()
             solver = Proportioner(unknowns, self.targets, weights, enforce=False, direct=direct)
             yield from solver.run("Finding the closest form", 60, *bounds, finest=1e-6)
             attempt = self.measure(solver.z)
@@ -183,7 +209,9 @@ class _Problem:
         # At an exact optimum these two sums are equal; a misfit that cannot vanish shrinks the form.
         ratios = np.maximum(lengths, 1e-12) / self.targets
         squeezed = bool((1 / ratios).sum() > 3 * ratios.sum())
-        return _Attempt(nodes, lengths, float(np.degrees(angles.max())), collapsed, squeezed)
+        imbalance = float((angles * force.polygons.areas[: len(angles)]).max())
+        deviation = float(np.degrees(angles.max()))
+        return _Attempt(nodes, lengths, deviation, imbalance, collapsed, squeezed)
 
     def solution(self, attempt: _Attempt) -> Solution:
         """Scale into the bounds if that is possible, and put each body where its cells are."""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 
 from ..arrays import Floats
 from ..errors import InputError
 from ..polygons import Polygons
+from .finder.find import find_cells
 
-_FEET, _RINGS = range(3, 13), range(2, 41)
+_FEET, _RINGS = range(4, 13), range(2, 41)
 
 
 def vault(feet: int = 5, rings: int = 6) -> Polygons:
@@ -21,17 +23,19 @@ def vault(feet: int = 5, rings: int = 6) -> Polygons:
     import shapely
 
     if feet not in _FEET or rings not in _RINGS:
-        raise InputError("A vault takes 3 to 12 feet and 2 to 40 rings.")
+        raise InputError("A vault takes 4 to 12 feet and 2 to 40 rings.")
     plan, corners = _plan(feet, rings)
     outline = shapely.Polygon(corners)
-    tiles = shapely.voronoi_polygons(shapely.multipoints(plan), extend_to=outline, ordered=True)
+    # Distant sites close the outer tiles. Qhull, unlike GEOS, copes with sites on one circle.
+    tiling = scipy.spatial.Voronoi(np.concatenate([plan, 10 * corners]))
     points, faces = [(0.0, 0.0, 0.0)], []
-    for tile in shapely.intersection(shapely.get_parts(tiles), outline):
-        rim = shapely.get_coordinates(tile)[:-1]
+    for region in tiling.point_region[: len(plan)]:
+        tile = shapely.multipoints(tiling.vertices[tiling.regions[region]]).convex_hull
+        rim = shapely.get_coordinates(tile.intersection(outline))[:-1]
         loop = list(range(len(points), len(points) + len(rim)))
-        points += [(x, y, 3.2) for x, y in rim]
+        points += [(x, y, 2.6) for x, y in rim]
         faces += [loop, *([0, a, b] for a, b in zip(loop, loop[1:] + loop[:1], strict=True))]
-    return Polygons.from_lists(points, faces)
+    return find_cells(Polygons.from_lists(points, faces)).polygons
 
 
 def _plan(feet: int, rings: int) -> tuple[Floats, Floats]:

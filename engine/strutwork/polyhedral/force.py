@@ -76,6 +76,13 @@ class ForceDiagram(HalfFaceMesh):
         return typical if typical > 1e-6 * width else width
 
     @cached_property
+    def warping(self) -> Floats:
+        """Degrees by which each face, inner or outer, twists out of its plane beyond round-off."""
+        faces = self.polygons
+        twists = np.degrees(np.arctan(2 * faces.warps / faces.widths))
+        return np.where(faces.warps > 2 * self.noise, twists, 0.0)
+
+    @cached_property
     def tilts(self) -> Floats:
         """(m,) radians by which round-off, gaps and warping may have turned each inner face."""
         faces = self.polygons

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, angle_between
 from ..errors import counted, listed
 from ..frame import External, Frame, Supports
-from .diagnosis import cause, cells_apart
+from .diagnosis import cause, cells_apart, warped_faces
 from .force import ForceDiagram
 from .freedom import count_freedoms
 from .halfface import HalfFaceMesh
@@ -19,6 +19,8 @@ from .settings import DEFAULT_SHORTEST, Settings
 
 #: How far past a length bound still counts as on it, relative to the bound.
 _BOUND_SLACK = 1e-6
+#: Degrees of twist up to which a face counts as flat: the paper's own tolerance.
+_FLAT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,8 @@ class Form:
     blocked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @cached_property
-    def _statics(self) -> Frame:
+    def structure(self) -> Frame:
+        """`frame` without its report, whose count of freedoms can take seconds."""
         force, scale, members = self.force, self.settings.force_scale, self.force.member_count
         loaded = force.sides[members:, 0]
         # Outer faces press on their cells. A push that is more down than sideways is a load.
@@ -52,7 +55,7 @@ class Form:
     @cached_property
     def frame(self) -> Frame:
         """The structure: member j carries face j's area × the force scale, in compression."""
-        return replace(self._statics, report=self._report())
+        return replace(self.structure, report=self._report())
 
     @cached_property
     def diagram(self) -> HalfFaceMesh:
@@ -63,12 +66,12 @@ class Form:
     @property
     def lengths(self) -> Floats:
         """(m,) length of each member."""
-        return self._statics.lengths
+        return self.structure.lengths
 
     @cached_property
     def deviations(self) -> Floats:
         """(m,) degrees between each member and its face's normal; 180 if reversed or collapsed."""
-        angles = np.degrees(angle_between(self._statics.spans, self.force.directions))
+        angles = np.degrees(angle_between(self.structure.spans, self.force.directions))
         return np.where(self.lengths > 0, angles, 180.0)
 
     @property
@@ -98,11 +101,16 @@ class Form:
         rest = self._out_of_bounds[~np.isin(self._out_of_bounds, self._askew)]
         return np.concatenate([self._askew, rest])
 
+    @cached_property
+    def warped(self) -> Ints:
+        """The faces that twist by over 1° and over the angle, so that nothing is square to them."""
+        return np.flatnonzero(self.force.warping > max(_FLAT, self.settings.max_angle))
+
     @property
     def solved(self) -> bool:
-        """Whether this is a structure, within the angle and the length bounds."""
+        """Whether this is a structure, on flat faces, within the angle and the length bounds."""
         apart = self.force.cell_count > 1 and not self.force.member_count
-        return not apart and not len(self.faults)
+        return not (apart or len(self.faults) or len(self.warped))
 
     @cached_property
     def freedoms(self) -> int | None:
@@ -114,14 +122,16 @@ class Form:
         """Why the form is not solved, the members at fault and the remedy; empty if it is."""
         if self.solved:
             return ""
-        if not self.force.member_count:
+        if self.force.cell_count > 1 and not self.force.member_count:
             return cells_apart(self.force)
         settings, parts = self.settings, []
+        if len(self.warped):
+            parts.append(warped_faces(self.force, self.warped))
+        elif len(self._askew) and settings.method == "exact":
+            parts.append(cause(self.force, self._askew, self.blocked, settings.max_angle))
+        elif len(self._askew):
+            parts.append("The iteration stopped short. Allow more steps, or solve exactly.")
         if len(self._askew):
-            if settings.method == "exact":
-                parts.append(cause(self.force, self._askew, self.blocked, settings.max_angle))
-            else:
-                parts.append("The iteration stopped short. Allow more steps, or solve exactly.")
             parts.append(
                 f"The closest form is up to {self.deviation:.3g}° off, against a limit of "
                 f"{settings.max_angle:g}°, at {listed('member', self._askew)}."
@@ -139,12 +149,19 @@ class Form:
         force, notes = self.force, []
         if force.member_count and force.body_count > 1:
             lone = np.flatnonzero(np.bincount(force.bodies)[force.bodies] == 1)
-            notes.append(f"The diagram has {force.body_count:,} bodies, each a structure of its own.")
+            notes.append(
+                f"The diagram has {force.body_count:,} bodies, each a structure of its own."
+            )
             if len(lone):
                 notes.append(f"No other cell touches {listed('cell', lone)}.")
         default = DEFAULT_SHORTEST * self.settings.typical_length(force.spacing)
         short = int((self.lengths < default * (1 - _BOUND_SLACK)).sum())
-        if short and self.solved and not self.settings.min_length:
+        if (
+            short
+            and self.solved
+            and self.settings.method == "exact"
+            and not self.settings.min_length
+        ):
             notes.append(
                 f"The default minimum length of {default:.3g} was relaxed to "
                 f"{self.lengths.min():.3g} for {counted(short, 'member')}."
@@ -155,17 +172,18 @@ class Form:
         lengths = self.lengths if len(self.lengths) else np.zeros(1)
         return {
             "solved": self.solved,
-            "residual": self._statics.residual,
+            "residual": self.structure.residual,
             "max_deviation": self.deviation,
             "max_angle": self.settings.max_angle,
             "freedoms": self.freedoms,
-            "load_path": self._statics.load_path,
+            "load_path": self.structure.load_path,
             "shortest": float(lengths.min()),
             "longest": float(lengths.max()),
             "bodies": self.force.body_count,
             "method": self.settings.method,
             "force_scale": self.settings.force_scale,
             "faults": self.faults.tolist(),
+            "warped_faces": self.warped.tolist(),
             "message": self.message,
             "notes": self.notes,
             "repairs": asdict(self.force.repairs),

@@ -17,7 +17,9 @@ from .settings import DEFAULT_SHORTEST, Settings
 _DAMPING = 0.25
 
 
-def iterative_nodes(force: ForceDiagram, settings: Settings, goals: Sequence[Goal]) -> Steps[Floats]:
+def iterative_nodes(
+    force: ForceDiagram, settings: Settings, goals: Sequence[Goal]
+) -> Steps[Floats]:
     """Relax the cells' centres until every member is within the angle and the length bounds."""
     typical = settings.typical_length(force.spacing)
     low, high = settings.min_length or 0.0, settings.max_length or np.inf

@@ -7,6 +7,7 @@ in compression. A primal-dual Newton method solves it; no active set is guessed,
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,11 +45,13 @@ class _BoundState:
         self.bound = bound
         self.slack = np.maximum(bound.margins(lengths), 0) + 0.1
         self.force = barrier / self.slack
+        # Price less force, kept apart because the subtraction would round to zero.
+        self.spare = bound.price - self.force
         self.excess = np.maximum(-bound.margins(lengths), 0) + barrier / bound.price
 
     def linearize(self, lengths: Floats, barrier: float) -> tuple[Floats, Floats]:
         """The stiffness that the bound gives each member, and its push."""
-        self.barrier, self.spare = barrier, self.bound.price - self.force
+        self.barrier = barrier
         self.stiffness = 1 / (self.slack / self.force + self.excess / self.spare)
         self.gap = barrier / self.force - barrier / self.spare - self.bound.margins(lengths)
         return self.stiffness, self.bound.sign * (self.force + self.stiffness * self.gap)
@@ -66,7 +69,7 @@ class _BoundState:
     def move(self, primal: float, dual: float) -> None:
         self.slack = self.slack + primal * self.d_slack
         self.excess = self.excess + primal * self.d_excess
-        self.force = self.force + dual * self.d_force
+        self.force, self.spare = self.force + dual * self.d_force, self.spare - dual * self.d_force
 
 
 class Proportioner:
@@ -84,7 +87,7 @@ class Proportioner:
         stiffness: Floats,
         *,
         enforce: bool = True,
-        direct: Cholesky | None,
+        direct: Cholesky | None = None,
         least_slack: float = 0.3,
     ) -> None:
         self.unknowns, self.targets, self.stiffness = unknowns, targets, stiffness
@@ -108,6 +111,15 @@ class Proportioner:
     def blocked(self) -> Mask:
         """After a failed run, the members that were driven to no length."""
         return self._slack < 1e3 * COLLAPSED * self.targets
+
+    def stiffened(self, stiffness: Floats) -> Proportioner:
+        """A copy that goes on from here with other weights on the misfit."""
+        other, misfit = copy.copy(self), self.unknowns.misfit
+        other.stiffness, other._penalty = (
+            stiffness,
+            _weighted_gram(misfit.T.tocsr(), misfit, stiffness),
+        )
+        return other
 
     def run(self, words: str, rounds: int, *bounds: Bound, finest: float = 1e-10) -> Steps[None]:
         """Iterate until the lengths settle within `bounds`, a member collapses, or `rounds` pass.
@@ -157,7 +169,8 @@ class Proportioner:
         shares = [(_share(slack, d_slack), _share(push, d_push))]
         primal, dual = np.min(shares + [state.aim(stretch) for state in states], axis=0)
         if self.enforce:
-            self._multipliers += dual * self.stiffness * (unknowns.misfit @ (self.z + d_z))
+            misfit = unknowns.misfit @ (self.z + d_z)
+            self._multipliers = self._multipliers + dual * self.stiffness * misfit
         self.z = self.z + primal * d_z
         self.lengths = unknowns.lengths @ self.z
         self._slack, self._push = slack + primal * d_slack, push + dual * d_push

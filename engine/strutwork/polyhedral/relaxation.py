@@ -62,7 +62,9 @@ def _shares(goals: Sequence[Goal], count: int) -> list[scipy.sparse.csr_matrix]:
         if not (np.isfinite(weights) & (weights >= 0)).all():
             raise InputError(f"{name} needs a finite weight that is not negative.")
         entries.append((vertices, weights))
-    totals = np.sum([np.bincount(vertices, weights, count) for vertices, weights in entries], axis=0)
+    totals = np.sum(
+        [np.bincount(vertices, weights, count) for vertices, weights in entries], axis=0
+    )
     totals = np.where(totals > 0, totals, 1.0)
     return [
         scipy.sparse.csr_matrix(

@@ -54,7 +54,9 @@ def node_unknowns(force: ForceDiagram) -> Unknowns:
         misfit=scipy.sparse.vstack([_along(force, t) for t in tangents(force.directions)], "csr"),
         tilts=np.tile(force.tilts, 2),
         gauge=(3 * first[:, None] + np.arange(3)).ravel(),
-        start=((force.cell_centres - force.cell_centres[first][force.bodies]) / force.spacing).ravel(),
+        start=(
+            (force.cell_centres - force.cell_centres[first][force.bodies]) / force.spacing
+        ).ravel(),
     )
 
 
@@ -94,14 +96,18 @@ def stress_unknowns(force: ForceDiagram) -> Unknowns:
         rest = rest / norm(arms[at]).mean(axis=1)[:, None, None]
         columns = np.broadcast_to(unknown[at][:, None], rest.shape).ravel()
         rows = np.arange(0, rest.size + 1, size)
-        conditions.append(scipy.sparse.csr_matrix((rest.ravel(), columns, rows), (len(rows) - 1, count)))
+        conditions.append(
+            scipy.sparse.csr_matrix((rest.ravel(), columns, rows), (len(rows) - 1, count))
+        )
         tilts.append(np.repeat(face_tilts[cells], size - 4))
 
     rows = (3 * cell[:, None] + np.arange(3)).ravel()
     shape = (3 * force.cell_count, count)
     nodes = scipy.sparse.csr_matrix((gradients.ravel(), (rows, np.repeat(unknown, 3))), shape)
     body = force.bodies[cell]
-    from_middle = points[table.indices] - mean_by(body, points[table.indices], force.body_count)[body]
+    from_middle = (
+        points[table.indices] - mean_by(body, points[table.indices], force.body_count)[body]
+    )
     start = np.empty(count)
     # This paraboloid puts each node at its cell's circumcentre.
     start[unknown] = dot(from_middle, from_middle) / 2

@@ -118,7 +118,9 @@ class HalfEdge(_Element):
 
     @property
     def dual(self) -> HalfFace | None:
-        return self._dual(HalfFace, 2 * self.mesh.links.edge_faces[self.index // 2] + self.index % 2)
+        return self._dual(
+            HalfFace, 2 * self.mesh.links.edge_faces[self.index // 2] + self.index % 2
+        )
 
 
 class HalfFace(_Element):
@@ -164,7 +166,9 @@ class HalfFace(_Element):
 
     @property
     def dual(self) -> HalfEdge | None:
-        return self._dual(HalfEdge, 2 * self.mesh.links.face_edges[self.index // 2] + self.index % 2)
+        return self._dual(
+            HalfEdge, 2 * self.mesh.links.face_edges[self.index // 2] + self.index % 2
+        )
 
 
 class Cell(_Element):

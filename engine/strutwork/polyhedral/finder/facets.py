@@ -5,7 +5,16 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ...arrays import Ints, angle_between, components, incidence, norm, offsets, segment_distance, sum_by
+from ...arrays import (
+    Ints,
+    angle_between,
+    components,
+    incidence,
+    norm,
+    offsets,
+    segment_distance,
+    sum_by,
+)
 from ...polygons import Polygons
 from .soup import Soup, keep_corners, without_spurs
 

@@ -8,7 +8,17 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from ...arrays import Floats, Ints, components, incidence, mean_by, members_of, offsets, tangents, unit
+from ...arrays import (
+    Floats,
+    Ints,
+    components,
+    incidence,
+    mean_by,
+    members_of,
+    offsets,
+    tangents,
+    unit,
+)
 from ...polygons import Polygons
 from .contacts import Contacts
 from .junctions import points_on_edges

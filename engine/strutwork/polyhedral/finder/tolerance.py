@@ -82,7 +82,9 @@ def widest_miss(faces: Polygons, loose: Mask, bodies: Ints) -> float:
 
     triangles, owners = faces.triangles
     order = np.argsort(owners, kind="stable")
-    at, pair = runs(np.searchsorted(owners[order], face), np.bincount(owners, None, len(faces))[face])
+    at, pair = runs(
+        np.searchsorted(owners[order], face), np.bincount(owners, None, len(faces))[face]
+    )
     distances = np.full(len(vertex), np.inf)
     tips = faces.points[triangles[order[at]]]
     np.minimum.at(distances, pair, _triangle_distance(faces.points[vertex[pair]], tips))

@@ -1,0 +1,52 @@
+"""The `strutwork` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..errors import InputError
+from . import demo, polyhedral
+
+__all__ = ["main"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command. Returns 0 if solved, 1 if there is no such solution, 2 for bad input."""
+    # A console that cannot show a degree sign or a file's name must not lose the result.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    parser = _Parser(
+        prog="strutwork", description="Sketch a structure and see how it carries load."
+    )
+    parser.add_argument("--version", action="version", version=f"strutwork {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (polyhedral, demo):
+        name = command.__name__.rpartition(".")[2]
+        # An abbreviation that works today would break when a later release adds an option.
+        sub = commands.add_parser(
+            name, help=command.HELP, description=command.HELP, allow_abbrev=False
+        )
+        command.add_arguments(sub)
+        sub.set_defaults(run=command.run)
+    try:
+        options = parser.parse_args(arguments)
+        return options.run(options)
+    except InputError as error:
+        print(f"strutwork: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("strutwork: out of memory. Solve the model in parts.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("strutwork: stopped.", file=sys.stderr)
+        return 130

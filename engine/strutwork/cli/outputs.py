@@ -1,0 +1,62 @@
+"""Writes a result to every `-o` path, or to none."""
+
+from __future__ import annotations
+
+import importlib.util
+import json
+import subprocess
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats import FRAME_WRITERS
+from ..formats.files import check_writable, replacing
+from ..frame import Frame
+
+BLENDER_FORMATS = (".blend", ".png")
+FORMATS = (*FRAME_WRITERS, *BLENDER_FORMATS)
+INSTALL_BLENDER = "Install it with `pip install bpy`, on Python 3.11 or 3.13."
+
+
+def has_blender() -> bool:
+    """Whether Blender's module is installed. It is not loaded."""
+    return importlib.util.find_spec("bpy") is not None
+
+
+def check_outputs(paths: Sequence[Path], inputs: Sequence[Path] = ()) -> None:
+    """Refuse, before any work, what could not be written or would overwrite an input."""
+    for path in paths:
+        if path.suffix.lower() not in FORMATS:
+            raise InputError(f"{path}: the output's name must end in one of {', '.join(FORMATS)}.")
+        check_writable(path)
+        if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+            raise InputError(f"{path}: this is the input. Choose another name for the output.")
+        if path.suffix.lower() in BLENDER_FORMATS and not has_blender():
+            raise InputError(f"{path}: this format needs Blender's module. {INSTALL_BLENDER}")
+
+
+def write_outputs(
+    paths: Sequence[Path], frame: Frame, record: Callable[[], Mapping[str, Any]]
+) -> None:
+    """Write `frame`. For Blender's formats, `record` gives the model that the add-on stores."""
+    with replacing(paths) as drafts:
+        for draft in drafts:
+            if draft.suffix in FRAME_WRITERS:
+                draft.write_text(FRAME_WRITERS[draft.suffix](frame), encoding="utf-8")
+        scenes = [str(draft) for draft in drafts if draft.suffix in BLENDER_FORMATS]
+        if not scenes:
+            return
+        # In a process of its own, Blender's chatter and crashes cannot reach the command's.
+        child = subprocess.run(
+            [sys.executable, "-P", "-m", "strutwork_blender.studio", *scenes],
+            input=json.dumps(record(), default=lambda array: array.tolist()),
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+        if child.returncode or not all(draft.is_file() for draft in drafts):
+            names = ", ".join(str(path) for path in paths if path.suffix.lower() in BLENDER_FORMATS)
+            last = (child.stderr.strip() or f"exit code {child.returncode}").splitlines()[-1]
+            raise InputError(f"{names}: Blender's module failed ({last}). Nothing was written.")
