@@ -6,13 +6,16 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from .. import __version__
 from ..errors import InputError
-from . import demo, polyhedral
 
 __all__ = ["main"]
+
+#: Each is a module here with `HELP`, `add_arguments(parser)` and `run(options)`.
+COMMANDS = ["polyhedral", "demo"]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,8 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"strutwork {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (polyhedral, demo):
-        name = command.__name__.rpartition(".")[2]
+    for name in COMMANDS:
+        command = import_module(f".{name}", __name__)
         # An abbreviation that works today would break when a later release adds an option.
         sub = commands.add_parser(
             name, help=command.HELP, description=command.HELP, allow_abbrev=False

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..formats import write_faces
 from ..polyhedral import find_cells, reciprocate, vault
-from .outputs import BLENDER_FORMATS, FORMATS, INSTALL_BLENDER, check_outputs, has_blender
-from .polyhedral import deliver
+from .outputs import BLENDER_FORMATS, INSTALL_BLENDER, check_outputs, has_blender
+from .polyhedral import FORMATS, deliver
 
 HELP = "Find the form of a vault, and write it as JSON, OBJ, a .blend and a picture."
 
@@ -20,17 +20,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     faces = vault()
+    form = reciprocate(find_cells(faces), min_length=0.6)
     if options.output:
-        check_outputs(options.output)
-        return deliver(reciprocate(find_cells(faces)), "Vault", options.output)
+        check_outputs(options.output, FORMATS)
+        return deliver(form, "Vault", options.output)
 
     formats = [kind for kind in FORMATS if has_blender() or kind not in BLENDER_FORMATS]
     outputs, diagram = (
         [Path("out", f"vault{kind}") for kind in formats],
         Path("out/vault-force.obj"),
     )
-    check_outputs([*outputs, diagram])
-    code = deliver(reciprocate(find_cells(faces)), "Vault", outputs)
+    check_outputs([*outputs, diagram], FORMATS)
+    code = deliver(form, "Vault", outputs)
     write_faces(faces, diagram)
     print(f"Its force diagram is {diagram}")
     if not has_blender():

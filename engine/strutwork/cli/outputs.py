@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,6 @@ from ..formats.files import check_writable, replacing
 from ..frame import Frame
 
 BLENDER_FORMATS = (".blend", ".png")
-FORMATS = (*FRAME_WRITERS, *BLENDER_FORMATS)
 INSTALL_BLENDER = "Install it with `pip install bpy`, on Python 3.11 or 3.13."
 
 
@@ -25,11 +25,13 @@ def has_blender() -> bool:
     return importlib.util.find_spec("bpy") is not None
 
 
-def check_outputs(paths: Sequence[Path], inputs: Sequence[Path] = ()) -> None:
+def check_outputs(
+    paths: Sequence[Path], formats: Sequence[str], inputs: Sequence[Path] = ()
+) -> None:
     """Refuse, before any work, what could not be written or would overwrite an input."""
     for path in paths:
-        if path.suffix.lower() not in FORMATS:
-            raise InputError(f"{path}: the output's name must end in one of {', '.join(FORMATS)}.")
+        if path.suffix.lower() not in formats:
+            raise InputError(f"{path}: the output's name must end in one of {', '.join(formats)}.")
         check_writable(path)
         if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
             raise InputError(f"{path}: this is the input. Choose another name for the output.")
@@ -37,14 +39,21 @@ def check_outputs(paths: Sequence[Path], inputs: Sequence[Path] = ()) -> None:
             raise InputError(f"{path}: this format needs Blender's module. {INSTALL_BLENDER}")
 
 
+def frame_texts(frame: Frame) -> dict[str, Callable[[], str]]:
+    """The `texts` of every format that holds a frame."""
+    return {extension: partial(write, frame) for extension, write in FRAME_WRITERS.items()}
+
+
 def write_outputs(
-    paths: Sequence[Path], frame: Frame, record: Callable[[], Mapping[str, Any]]
+    paths: Sequence[Path],
+    texts: Mapping[str, Callable[[], str]],
+    record: Callable[[], Mapping[str, Any]],
 ) -> None:
-    """Write `frame`. For Blender's formats, `record` gives the model that the add-on stores."""
+    """`texts` make a file's text, by extension; `record`, the model for Blender's formats."""
     with replacing(paths) as drafts:
         for draft in drafts:
-            if draft.suffix in FRAME_WRITERS:
-                draft.write_text(FRAME_WRITERS[draft.suffix](frame), encoding="utf-8")
+            if draft.suffix in texts:
+                draft.write_text(texts[draft.suffix](), encoding="utf-8")
         scenes = [str(draft) for draft in drafts if draft.suffix in BLENDER_FORMATS]
         if not scenes:
             return

@@ -14,10 +14,11 @@ from ..polyhedral import Form, find_cells
 from ..polyhedral.reciprocal import reciprocate_in_steps
 from ..polyhedral.settings import METHODS, Settings
 from ..progress import finish
-from .outputs import FORMATS, check_outputs, write_outputs
+from .outputs import BLENDER_FORMATS, check_outputs, frame_texts, write_outputs
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."
+FORMATS = (".json", ".obj", *BLENDER_FORMATS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
         options.max_steps,
     )
     require_positive("merge distance", options.merge_distance)
-    check_outputs(options.output, [options.force])
+    check_outputs(options.output, FORMATS, [options.force])
     with Ticker() as ticker:
         faces = read_faces(options.force)
         try:
@@ -78,7 +79,7 @@ def run(options: argparse.Namespace) -> int:
 
 def deliver(form: Form, name: str, outputs: Sequence[Path]) -> int:
     """Write the form, print its summary, and return the exit code."""
-    write_outputs(outputs, form.frame, lambda: form_record(form))
+    write_outputs(outputs, frame_texts(form.frame), lambda: form_record(form))
     print(*summary(form, name), f"Wrote {', '.join(map(str, outputs))}", sep="\n")
     if not form.solved:
         print(f"strutwork: {name}: {form.message}", file=sys.stderr)

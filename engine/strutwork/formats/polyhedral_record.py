@@ -49,7 +49,7 @@ def form_record(form: Form) -> Record:
 
 
 def load_force(record: Mapping[str, Any]) -> ForceDiagram:
-    """The force diagram in either kind of record. A record may be a stranger's, so all is checked."""
+    """The force diagram in either kind of record. It may be a stranger's, so all is checked."""
     version = record.get("version")
     _require(type(version) is int and version >= 1, "version")
     if record["version"] > VERSION:

@@ -206,7 +206,7 @@ class _Problem:
             misfit = np.zeros(len(nodes))
             np.maximum.at(misfit, force.members.ravel(), np.repeat(lengths * np.sin(angles), 2))
             collapsed &= lengths <= 30 * misfit[force.members].max(axis=1)
-        # At an exact optimum these two sums are equal; a misfit that cannot vanish shrinks the form.
+        # At an exact optimum the two sums are equal; a misfit that cannot vanish shrinks the form.
         ratios = np.maximum(lengths, 1e-12) / self.targets
         squeezed = bool((1 / ratios).sum() > 3 * ratios.sum())
         imbalance = float((angles * force.polygons.areas[: len(angles)]).max())

@@ -138,8 +138,9 @@ class Form:
             )
         if len(self._out_of_bounds):
             parts.append(
-                f"The length bounds are not met by {listed('member', self._out_of_bounds)}: lengths "
-                f"run from {self.lengths.min():.4g} to {self.lengths.max():.4g}. Widen the bounds."
+                f"The length bounds are not met by {listed('member', self._out_of_bounds)}: "
+                f"lengths run from {self.lengths.min():.4g} to {self.lengths.max():.4g}. "
+                "Widen the bounds."
             )
         return " ".join(parts)
 

@@ -44,7 +44,7 @@ class Settings:
             raise InputError(f"The number of steps must be 1 or more, not {self.max_steps}.")
 
     def typical_length(self, spacing: float) -> float:
-        """The length to build the form round: the cells' `spacing`, moved well inside the bounds."""
+        """The length to build the form round: the cells' `spacing`, well inside the bounds."""
         low, high = self.min_length or 0.0, self.max_length or float("inf")
         if 4 * low > high:
             return (low * high) ** 0.5

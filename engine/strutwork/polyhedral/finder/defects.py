@@ -43,7 +43,7 @@ def check_input(given: Polygons) -> None:
     refuse(np.flatnonzero(given.sizes > MAX_CORNERS), f"A face may have {MAX_CORNERS:,} corners")
     missing = (given.corners < 0) | (given.corners >= len(given.points))
     refuse(given.owners[missing], "A face names a point that does not exist")
-    wild = ~(np.abs(given.points) <= MAX_COORDINATE).all(axis=1)
+    wild = ~(np.abs(given.points).max(axis=1) <= MAX_COORDINATE)
     refuse(given.owners[wild[given.corners]], f"Coordinates must be within ±{MAX_COORDINATE:g}")
 
 
@@ -78,7 +78,7 @@ def check_closed(soup: Soup, shells: Shells, given: Polygons, origin: Floats, ga
 
 
 def _is_cup(faces: Polygons, patch: Ints, rim: Ints, gap: float) -> bool:
-    """Whether lids over the free edges would close the patch, rather than lie on it like a fin's."""
+    """Whether lids over the free edges would close the patch, not lie on it like a fin's."""
     import shapely
 
     ends, local = np.unique(faces.edges[rim], return_inverse=True)

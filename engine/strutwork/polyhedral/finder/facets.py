@@ -68,6 +68,7 @@ def _trace_loops(faces: Polygons, across: Ints, group: Ints, count: int) -> Poly
     owner = group[faces.owners[kept]]
     starts = offsets(np.bincount(owner, minlength=count))
     corners = np.empty(len(kept), np.int64)
+    at: Ints
     at, place, end = kept[np.unique(owner, return_index=True)[1]], starts[:-1], starts[1:]
     while len(at):
         corners[place] = faces.corners[at]

@@ -78,7 +78,7 @@ def _anchor_cuts(faces: Polygons, segments: Floats, distance: float) -> tuple[Fl
     points, ends = faces.points, segments.reshape(-1, 3)
     away, index = scipy.spatial.cKDTree(points).query(ends)
     new = away > distance
-    extra = np.zeros((0, 3))
+    extra: Floats = np.zeros((0, 3))
     if new.any():
         count, labels = clusters(ends[new], distance)
         index[new], extra = len(points) + labels, mean_by(labels, ends[new], count)

@@ -18,7 +18,7 @@ def points_on_edges(points: Floats, edges: Ints, distance: float) -> tuple[Ints,
     """The ends of `edges` that lie inside others: (edge, point) pairs, in order along each edge."""
     candidates = np.unique(edges)
     tree = scipy.spatial.cKDTree(points[candidates])
-    found = [np.zeros((2, 0), np.int64)]
+    found: list[Ints] = [np.zeros((2, 0), np.int64)]
     for first in range(0, len(edges), _BATCH):
         starts, ends = points[edges[first : first + _BATCH].T]
         near = tree.query_ball_point((starts + ends) / 2, norm(ends - starts) / 2 + distance)

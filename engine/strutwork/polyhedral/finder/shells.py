@@ -31,7 +31,7 @@ class Shells:
     @cached_property
     def outer(self) -> Mask:
         """The faces that see the outside."""
-        return (self.sides < 0).any(axis=1)
+        return self.sides.min(axis=1) < 0
 
     @cached_property
     def bodies(self) -> Ints:
@@ -82,7 +82,7 @@ def trace_shells(faces: Polygons) -> Shells:
     centres = np.repeat(faces.centres, 2, axis=0)
     arms = (centres - mean_by(shell, centres, count)[shell]).reshape(-1, 2, 3)
     cones = dot(arms, faces.vector_areas[:, None]) * [1 / 3, -1 / 3]
-    volumes = np.bincount(shell, cones.ravel(), count)
+    volumes = np.bincount(shell, cones.ravel(), count).astype(np.float64)
     is_cell = volumes > 1e-12 * np.bincount(shell, np.abs(cones).ravel(), count)
     cell = np.where(is_cell, np.cumsum(is_cell) - 1, -1)
     shell = shell.reshape(-1, 2)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ...arrays import Floats, Ints, Mask, dot, norm, runs, segment_distance, unit
+from ...arrays import Floats, Ints, Mask, dot, norm, offsets, runs, segment_distance, unit
 from ...polygons import Polygons
 from .contacts import nearby_faces
 from .soup import Soup, weld
@@ -82,9 +82,8 @@ def widest_miss(faces: Polygons, loose: Mask, bodies: Ints) -> float:
 
     triangles, owners = faces.triangles
     order = np.argsort(owners, kind="stable")
-    at, pair = runs(
-        np.searchsorted(owners[order], face), np.bincount(owners, None, len(faces))[face]
-    )
+    counts = np.bincount(owners, minlength=len(faces))
+    at, pair = runs(offsets(counts)[face], counts[face])
     distances = np.full(len(vertex), np.inf)
     tips = faces.points[triangles[order[at]]]
     np.minimum.at(distances, pair, _triangle_distance(faces.points[vertex[pair]], tips))

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+PREPARE = $(PYTHON) tools/prepare.py
+MAIN = .venvs/main/bin
+NEWEST = .venvs/newest/bin
+
+.PHONY: demo test dist bench lint
+
+demo:
+	@$(PREPARE) main
+	$(MAIN)/strutwork demo
+
+test:
+	@$(PREPARE) main newest application
+	$(MAIN)/python -m pytest
+	if [ -x $(NEWEST)/python ]; then $(NEWEST)/python -m pytest tests/engine tests/addon; fi
+
+dist:
+	@$(PREPARE) main
+	$(MAIN)/python tools/dist.py
+
+bench:
+	@$(PREPARE) main
+	PYTHONPATH=tests $(MAIN)/python tests/benchmarks/polyhedral.py
+	PYTHONPATH=tests $(MAIN)/python tests/benchmarks/addon.py
+
+lint:
+	@$(PREPARE) lint
+	.venvs/lint/bin/ruff check .
+	.venvs/lint/bin/ruff format --check .
+	.venvs/lint/bin/mypy

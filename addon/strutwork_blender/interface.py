@@ -1,0 +1,72 @@
+"""The sidebar tab and the Add menu, which the workbenches share."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import bpy
+
+#: The Add menu's entries: an operator's name and an icon. Each workbench adds its own.
+examples: list[tuple[str, str]] = []
+
+
+class Sidebar(bpy.types.Panel):
+    """The base of every panel in the Strutwork tab."""
+
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Strutwork"
+
+
+def paragraph(context: Any, layout: Any, text: str) -> None:
+    """Text of any length; Blender's labels do not wrap."""
+    letters = (context.region.width / context.preferences.system.ui_scale - 50) / 6.3
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    for line in textwrap.wrap(text, max(int(letters), 12)):
+        column.label(text=line)
+
+
+def draw_verdict(context: Any, layout: Any, warning: tuple[str, str] | None, sound: str) -> None:
+    """A warning's heading and its message, or the word `sound` if there is none."""
+    heading = layout.row()
+    heading.alert = warning is not None
+    heading.label(text=warning[0] if warning else sound, icon="ERROR" if warning else "CHECKMARK")
+    if warning:
+        paragraph(context, layout, warning[1])
+
+
+def draw_figures(layout: Any, figures: Mapping[str, str]) -> None:
+    """A table of names and values."""
+    table = layout.column(align=True)
+    for name, text in figures.items():
+        row = table.split(factor=0.45)
+        row.label(text=name)
+        row.label(text=text)
+
+
+class AddMenu(bpy.types.Menu):
+    """Ready examples"""
+
+    bl_idname = "STRUTWORK_MT_add"
+    bl_label = "Strutwork"
+
+    def draw(self, context: Any) -> None:
+        for operator, icon in examples:
+            self.layout.operator(operator, icon=icon)
+
+
+def _draw_add_entry(menu: Any, context: Any) -> None:
+    menu.layout.menu(AddMenu.bl_idname, icon="MESH_ICOSPHERE")
+
+
+def register() -> None:
+    bpy.utils.register_class(AddMenu)
+    bpy.types.VIEW3D_MT_add.append(_draw_add_entry)
+
+
+def unregister() -> None:
+    bpy.types.VIEW3D_MT_add.remove(_draw_add_entry)
+    bpy.utils.unregister_class(AddMenu)

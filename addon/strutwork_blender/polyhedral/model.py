@@ -1,0 +1,177 @@
+"""Reads force diagrams and forms back from their objects, and checks that they still hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from strutwork import InputError, Polygons
+from strutwork.arrays import Floats, Ints, offsets
+from strutwork.errors import counted
+from strutwork.formats.polyhedral_record import FORCE, FORM, VERSION, load_force, load_form
+from strutwork.polyhedral import ForceDiagram, Form
+
+from ..scene import memo, storage
+from ..scene.meshes import read_lines
+from ..scene.sources import Source, changed, load_sources, world_matrix
+from ..scene.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A form object's model. The nodes are in the object's coordinates.
+
+    The force diagram is in the world's, as they were when its `sources` were read. `stored` is
+    the form as it was found; `form` has any nodes that the user has moved since.
+    """
+
+    stored: Form
+    form: Form
+    freedoms: int | None
+    message: str
+    metres: float
+    rewired: bool = False
+
+
+def is_form(obj: Any) -> bool:
+    return obj is not None and obj.type == "MESH" and storage.kind_of(obj) == FORM
+
+
+def sources_of(obj: Any) -> list[Source]:
+    return load_sources(storage.peek(obj, "sources"))
+
+
+def diagrams_selected(context: Any) -> list[Any]:
+    """The selected meshes that can be faces of a force diagram, in a fixed order."""
+    objects = {*context.view_layer.objects.selected, *context.objects_in_mode}
+    meshes = [obj for obj in objects if obj.type == "MESH" and not is_form(obj)]
+    return sorted(meshes, key=lambda obj: obj.name_full)
+
+
+def form_of(context: Any, diagram: Sequence[Any]) -> Any:
+    """The form that was found from just these objects, if the scene has one that can be updated."""
+    forms = [
+        obj
+        for obj in context.view_layer.objects
+        if is_form(obj)
+        and not (obj.library or obj.override_library or storage.is_newer(obj, VERSION))
+        and {source.object for source in sources_of(obj) if source.exists} == set(diagram)
+    ]
+    return min(forms, key=lambda obj: (not obj.select_get(), obj.name), default=None)
+
+
+def form_in_hand(context: Any) -> Any:
+    """The form that the buttons act on: the selected diagram's, or else the active one."""
+    diagram = diagrams_selected(context)
+    if diagram:
+        return form_of(context, diagram)
+    objects = context.view_layer.objects
+    return next((obj for obj in (objects.active, *objects.selected) if is_form(obj)), None)
+
+
+def load(obj: Any) -> Model:
+    """The model as the object has it now. Raises `InputError` if it is damaged or too new."""
+    return _with_edits(obj, _load_stored(obj))
+
+
+def shown(obj: Any) -> Model | str:
+    """`load` for a redraw: remembered, and with a message in place of an error."""
+
+    def stored() -> Model | str:
+        try:
+            return _load_stored(obj)
+        except InputError as error:
+            return str(error)
+
+    key = storage.peek(obj, "revision"), storage.peek(obj, "version")
+    model = memo.remembered(obj, "stored", key, stored)
+    if isinstance(model, str):
+        return model
+    return memo.remembered(obj, "edited", (model, memo.edits(obj)), lambda: _with_edits(obj, model))
+
+
+def _load_stored(obj: Any) -> Model:
+    record = storage.read(obj)
+    form = load_form(record)
+    freedoms, metres = record.get("freedoms"), record.get("metres")
+    if record.get("dual") and len(form.faults):
+        message = "The dual's members are not yet square to their faces. Press Perpendicularize."
+    else:
+        message = form.message
+    counted_freedoms = freedoms if isinstance(freedoms, int) else None
+    return Model(
+        form, form, counted_freedoms, message, metres if isinstance(metres, float) else 1.0
+    )
+
+
+def _with_edits(obj: Any, model: Model) -> Model:
+    stored, (points, edges) = model.stored, read_lines(obj.data)
+    same = len(points) == len(stored.nodes) and np.array_equal(np.sort(edges), stored.force.members)
+    if not same or not np.isfinite(points).all():
+        message = (
+            "The mesh was changed by hand, so these forces no longer fit it. Find the form again."
+        )
+        return replace(model, message=message, rewired=True)
+    moved = (points != stored.nodes.astype(np.float32)).any(axis=1)
+    if not moved.any():
+        return model
+    form = replace(stored, nodes=np.where(moved[:, None], points, stored.nodes))
+    if form.solved or model.message:
+        return replace(model, form=form, message="" if form.solved else model.message)
+    faults = counted(len(form.faults), "member")
+    message = f"Nodes were moved by hand, putting {faults} at fault. Press Perpendicularize."
+    return replace(model, form=form, message=message)
+
+
+def even_scale(obj: Any) -> float | None:
+    """The object's scale, if it is the same in every direction; only that keeps equilibrium."""
+    stretches = np.linalg.svd(np.nan_to_num(world_matrix(obj)[:3, :3]), compute_uv=False)
+    return float(stretches[0]) if stretches[2] > (1 - 1e-5) * stretches[0] else None
+
+
+def warning(context: Any, obj: Any, model: Model) -> tuple[str, str] | None:
+    """Why the object must not be taken for a checked form: a word for the viewport, and in full."""
+    sources = sources_of(obj)
+    present = [source for source in sources if source.exists]
+    if present and (len(present) < len(sources) or changed(present, context.view_layer.depsgraph)):
+        return "Out of date", "The force diagram has changed. Find the form again."
+    if model.metres != Units.of(context.scene).metres:
+        return "Out of date", "The scene's unit scale has changed. Find the form again."
+    if even_scale(obj) is None:
+        return "Not in equilibrium", "The object is scaled unevenly. Clear its scale."
+    if model.message:
+        return "Edited by hand" if model.rewired else "Not solved", model.message
+    return None
+
+
+def source_starts(sources: Sequence[Source]) -> Ints:
+    """Where each source's faces start among the force diagram's input faces."""
+    return offsets(np.array([source.faces for source in sources], np.int64))
+
+
+def diagram_shift(sources: Sequence[Source]) -> Floats | None:
+    """(4, 4) from the stored force diagram to where its objects are now; None if none is shown."""
+    shown_ones = (source for source in sources if source.exists and source.object.visible_get())
+    return next((source.shift for source in shown_ones), None)
+
+
+def built_diagram(sources: Sequence[Source]) -> ForceDiagram | None:
+    """The stored cells of a lone, unchanged result of Build, in the world's coordinates."""
+    obj, matrix = sources[0].object, sources[0].matrix
+    if len(sources) > 1 or storage.kind_of(obj) != FORCE:
+        return None
+    if storage.peek(obj, "stamp") != sources[0].stamp or (matrix[:3, :3] != np.eye(3)).any():
+        return None
+    return moved_diagram(load_force(storage.read(obj)), matrix[:3, 3])
+
+
+def moved_diagram(force: ForceDiagram, shift: Floats, sources: Any = None) -> ForceDiagram:
+    """The same diagram somewhere else, and perhaps made of other input faces."""
+    faces = Polygons(force.points + shift, force.polygons.corners, force.polygons.starts)
+    sources = force.sources if sources is None else sources
+    return ForceDiagram(
+        faces, force.sides, repairs=force.repairs, noise=force.noise, sources=sources
+    )

@@ -1,0 +1,227 @@
+"""Find Form, and its three steps: Build, Dual and Perpendicularize."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import FloatProperty, IntProperty
+
+from strutwork import InputError, Polygons
+from strutwork.errors import counted
+from strutwork.formats.polyhedral_record import FORCE, VERSION
+from strutwork.polyhedral import ForceDiagram, Form, vault
+from strutwork.polyhedral.finder.find import find_cells_in_steps
+from strutwork.polyhedral.reciprocal import reciprocate_in_steps
+from strutwork.progress import Steps
+
+from ..scene import storage
+from ..scene.meshes import new_object, read_points, read_polygons, write_polygons
+from ..scene.selection import leave_edit_mode, select_edges, select_only
+from ..scene.sources import Source, read_sources, stamp
+from ..scene.units import Units, as_typed
+from ..task import Apply, Task
+from ..viewport.view import reveal
+from . import model, results
+from .settings import FindingProperties, SolvingProperties, engine_settings, fill_in, remember
+
+
+def _defaults(context: Any, target: Any) -> Any:
+    return (context.scene if target is None else target).strutwork_polyhedral
+
+
+def _present(context: Any, obj: Any, force: ForceDiagram, new: bool) -> None:
+    select_only(context, [obj])
+    if new and not bpy.app.background:
+        reveal(context, read_points(obj.data) + obj.location, force.points)
+
+
+class _CellTask(Task):
+    """An operator that may read faces, and selects the edges of an open cell."""
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select the meshes of a force diagram")
+        return bool(model.diagrams_selected(context)) or model.form_in_hand(context) is not None
+
+    def cells(
+        self, context: Any, objects: Sequence[Any]
+    ) -> Steps[tuple[ForceDiagram, list[Source]]]:
+        faces, sources = read_sources(objects, context.evaluated_depsgraph_get())
+        self._read: tuple[Polygons, Sequence[Any]] = faces, objects
+        distance = as_typed(self.merge_distance)
+        force = None if distance else model.built_diagram(sources)
+        if force is None:
+            force = yield from find_cells_in_steps(faces, distance or None)
+        return force, sources
+
+    def show_fault(self, context: Any, error: InputError) -> None:
+        if not error.edges and not error.faces:
+            return
+        faces, objects = self._read
+        edges = np.array(error.edges) if error.edges else faces.take(np.array(error.faces)).edges
+        segments = faces.points[edges]
+        if (
+            np.isfinite(segments).all()
+            and select_edges(context, objects, segments)
+            and not bpy.app.background
+        ):
+            bpy.ops.ed.undo_push(message="Select Edges at Fault")
+
+
+class _FormTask(_CellTask):
+    """An operator that makes or updates a form object."""
+
+    #: Whether it reads the diagram's objects again, and whether it solves.
+    rereads, solves = True, True
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        context.view_layer.update()
+        target = model.form_in_hand(context)
+        if target is not None:
+            storage.check_writable(target, VERSION)
+        fill_in(self, _defaults(context, target))
+        units = Units.of(context.scene)
+        settings = engine_settings(self if self.solves else _defaults(context, target), units)
+        sources = [] if target is None else model.sources_of(target)
+        objects = model.diagrams_selected(context) or [s.object for s in sources if s.exists]
+        if self.rereads and objects:
+            force, sources = yield from self.cells(context, objects)
+        else:
+            force = model.load(target).stored.force
+        if self.solves:
+            form = yield from reciprocate_in_steps(force, settings)
+        else:
+            form = Form(force, force.cell_centres, settings)
+        yield "Counting degrees of freedom"
+        freedoms = (
+            "uncounted degrees" if form.freedoms is None else counted(form.freedoms, "degree")
+        )
+
+        def apply(context: Any) -> None:
+            leave_edit_mode(context)
+            defaults = _defaults(context, target)
+            obj = results.write_form(context, target, form, sources, dual=not self.solves)
+            remember(self, defaults, obj.strutwork_polyhedral)
+            if obj.strutwork_polyhedral.picked >= len(force.sides):
+                obj.strutwork_polyhedral.picked = -1
+            _present(context, obj, force, new=target is None)
+            if self.solves and not form.solved:
+                self.report({"WARNING"}, form.message)
+            else:
+                members = counted(force.member_count, "member")
+                self.report(
+                    {"INFO"},
+                    f"{members}, {freedoms} of freedom, largest deviation {form.deviation:.2g}°",
+                )
+
+        return apply
+
+
+class FindForm(SolvingProperties, FindingProperties, _FormTask):
+    """Find the compression-only structure of the selected force diagram"""
+
+    bl_idname = "strutwork.find_form"
+    bl_label = "Find Form"
+
+
+class Dual(FindingProperties, _FormTask):
+    """Put a node in each cell and a member through each inner face, without solving"""
+
+    bl_idname = "strutwork.dual"
+    bl_label = "Dual"
+    solves = False
+
+
+class Perpendicularize(SolvingProperties, _FormTask):
+    """Turn the form's members square to their faces, keeping the cells that it was made from"""
+
+    bl_idname = "strutwork.perpendicularize"
+    bl_label = "Perpendicularize"
+    rereads = False
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a form. Dual makes one")
+        return model.form_in_hand(context) is not None
+
+
+class Build(FindingProperties, _CellTask):
+    """Find the closed cells in the selected faces, and make them a clean mesh"""
+
+    bl_idname = "strutwork.build"
+    bl_label = "Build"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select the meshes of a force diagram")
+        return bool(model.diagrams_selected(context))
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        objects = model.diagrams_selected(context)
+        fill_in(self, _defaults(context, model.form_in_hand(context)))
+        target = next(
+            (obj for obj in context.view_layer.objects if _built_from(obj, objects)), None
+        )
+        force, sources = yield from self.cells(context, objects)
+
+        def apply(context: Any) -> None:
+            leave_edit_mode(context)
+            obj = results.write_force(context, target, force, sources)
+            _present(context, obj, force, new=target is None)
+            found = [counted(force.cell_count, "cell"), counted(force.member_count, "inner face")]
+            self.report({"INFO"}, ", ".join(found + force.repairs.phrases()))
+
+        return apply
+
+
+def _built_from(obj: Any, objects: Sequence[Any]) -> bool:
+    """Whether Build made `obj` of these objects, and the user has not worked on it since."""
+    if (
+        storage.kind_of(obj) != FORCE
+        or obj.type != "MESH"
+        or obj.library
+        or storage.is_newer(obj, VERSION)
+    ):
+        return False
+    untouched = storage.peek(obj, "stamp") == stamp(read_polygons(obj.data))
+    return untouched and {source.object for source in model.sources_of(obj)} == set(objects)
+
+
+class AddVault(bpy.types.Operator):
+    """Add the force diagram of a vault. Press Find Form to see the vault"""
+
+    bl_idname = "strutwork.add_vault"
+    bl_label = "Vault Force Diagram"
+    bl_options = {"REGISTER", "UNDO"}
+
+    feet: IntProperty(name="Feet", description="Supports of the vault", default=5, min=4, max=12)
+    rings: IntProperty(
+        name="Rings",
+        description="Rings of nodes round the crown",
+        default=6,
+        min=2,
+        max=40,
+        soft_max=16,
+    )
+    size: FloatProperty(
+        name="Scale",
+        description="Size of the diagram; 1 gives a vault of about 6 m",
+        default=1,
+        min=0.001,
+    )
+
+    def execute(self, context: Any) -> set[str]:
+        leave_edit_mode(context)
+        faces, scale = vault(self.feet, self.rings), self.size / Units.of(context.scene).metres
+        obj = new_object("Vault", context.collection)
+        write_polygons(obj.data, Polygons(faces.points * scale, faces.corners, faces.starts))
+        obj.location = context.scene.cursor.location
+        obj.show_wire = obj.show_all_edges = True
+        select_only(context, [obj])
+        return {"FINISHED"}
+
+
+CLASSES = FindForm, Build, Dual, Perpendicularize, AddVault

@@ -1,0 +1,115 @@
+"""The workbench's panel in the sidebar."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from strutwork.formats.polyhedral_record import FORCE
+
+from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..scene import storage
+from ..scene.units import Units
+from . import model
+from .operators import AddVault, Build, Dual, FindForm, Perpendicularize
+from .tools import Inspect, Resize
+
+
+def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
+    """What the panel says of a form, at the object's scale."""
+    form, scale = found.form, model.even_scale(obj) or 1.0
+    rows = {"Nodes": f"{len(form.nodes):,}", "Members": f"{len(form.lengths):,}"}
+    if len(form.lengths):
+        rows |= {
+            "Freedoms": "not counted" if found.freedoms is None else f"{found.freedoms:,}",
+            "Deviation": f"{form.deviation:.2g}°",
+            "Residual": f"{form.structure.residual:.2g}",
+            "Shortest": units.length(scale * form.lengths.min()),
+            "Longest": units.length(scale * form.lengths.max()),
+            "Load path": units.load_path(scale * form.structure.load_path),
+        }
+    return rows
+
+
+class Workbench(Sidebar):
+    bl_idname = "STRUTWORK_PT_polyhedral"
+    bl_label = "3D Graphic Statics"
+
+    def draw(self, context: Any) -> None:
+        layout = self.layout
+        button = layout.row()
+        button.scale_y = 1.6
+        button.operator(FindForm.bl_idname, icon="MESH_ICOSPHERE")
+        steps = layout.column(align=True)
+        row = steps.row(align=True)
+        row.operator(Build.bl_idname)
+        row.operator(Dual.bl_idname)
+        steps.operator(Perpendicularize.bl_idname)
+
+        obj = model.form_in_hand(context)
+        if obj is not None:
+            self._draw_form(context, obj)
+        elif storage.kind_of(context.active_object) == FORCE:
+            paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
+        else:
+            paragraph(context, layout, "Select faces that enclose cells, or start from an example.")
+            layout.operator(AddVault.bl_idname, text="Add Vault", icon="ADD")
+
+    def _draw_form(self, context: Any, obj: Any) -> None:
+        layout = self.layout
+        box, found = layout.box(), model.shown(obj)
+        warning = (
+            ("Cannot be read", found)
+            if isinstance(found, str)
+            else model.warning(context, obj, found)
+        )
+        draw_verdict(context, box, warning, "In equilibrium")
+        if isinstance(found, str):
+            return
+        draw_figures(box, figures(obj, found, Units.of(context.scene)))
+        repairs = found.stored.force.repairs.phrases()
+        for note in [f"Repairs: {', '.join(repairs)}."] * bool(repairs) + found.stored.notes:
+            paragraph(context, box, note)
+        row = layout.row(align=True)
+        row.operator(
+            "wm.tool_set_by_id", text="Inspect", icon="EYEDROPPER"
+        ).name = Inspect.bl_idname
+        row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
+
+
+class Solver(Sidebar):
+    bl_idname = "STRUTWORK_PT_polyhedral_settings"
+    bl_parent_id = Workbench.bl_idname
+    bl_label = "Settings"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout = self.layout
+        chosen = (model.form_in_hand(context) or context.scene).strutwork_polyhedral
+        column = layout.column(align=True)
+        for name in ("min_length", "max_length", "force_scale", "max_angle", "merge_distance"):
+            column.prop(chosen, name)
+        layout.row().prop(chosen, "method", expand=True)
+        if chosen.method == "ITERATIVE":
+            layout.prop(chosen, "max_steps")
+
+
+class Overlay(Sidebar):
+    bl_idname = "STRUTWORK_PT_polyhedral_overlay"
+    bl_parent_id = Workbench.bl_idname
+    bl_label = "Overlay"
+
+    def draw_header(self, context: Any) -> None:
+        layout = self.layout
+        layout.prop(context.scene.strutwork_polyhedral, "show", text="")
+
+    def draw(self, context: Any) -> None:
+        layout = self.layout
+        chosen = context.scene.strutwork_polyhedral
+        layout.active = chosen.show
+        layout.row().prop(chosen, "colour_by", expand=True)
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True)
+        for name in ("show_loads", "show_reactions", "show_cells", "show_legend"):
+            grid.prop(chosen, name)
+
+
+CLASSES = Workbench, Solver, Overlay

@@ -1,0 +1,134 @@
+"""Reads the user's objects as one soup of faces, and notices when they have changed since."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from strutwork import Polygons
+from strutwork.arrays import Floats, offsets
+
+from . import memo
+from .meshes import read_polygons
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """An object as it was read: its world `matrix`, how many `faces` it gave, and their `stamp`."""
+
+    object: Any
+    matrix: Floats
+    faces: int
+    stamp: str
+
+    @property
+    def exists(self) -> bool:
+        # The model's pointer keeps a deleted object in the file, but in no collection.
+        return self.object is not None and bool(self.object.users_collection)
+
+    @property
+    def shift(self) -> Floats:
+        """(4, 4) from where the object's faces were to where they are now."""
+        return world_matrix(self.object) @ np.linalg.pinv(self.matrix)
+
+
+def world_matrix(obj: Any) -> Floats:
+    return np.array(obj.matrix_world, np.float64)
+
+
+def evaluated_faces(obj: Any, depsgraph: Any) -> Polygons:
+    """The faces that the user sees: with modifiers and Edit Mode changes, in local coordinates."""
+    evaluated = obj.evaluated_get(depsgraph)
+    try:
+        return read_polygons(evaluated.to_mesh())
+    finally:
+        evaluated.to_mesh_clear()
+
+
+def stamp(faces: Polygons) -> str:
+    """A few characters that change whenever the faces do."""
+    digest = hashlib.blake2b(digest_size=8)
+    for array in (
+        (faces.points + 0.0).astype("<f4"),
+        faces.corners.astype("<i4"),
+        faces.sizes.astype("<i4"),
+    ):
+        digest.update(array.tobytes())
+    return digest.hexdigest()
+
+
+def read_sources(objects: Sequence[Any], depsgraph: Any) -> tuple[Polygons, list[Source]]:
+    """All the objects' faces in world coordinates, one object after another."""
+    sources, points, corners, sizes, count, reach = [], [], [], [], 0, 0.0
+    for obj in objects:
+        faces, matrix = evaluated_faces(obj, depsgraph), world_matrix(obj)
+        with np.errstate(invalid="ignore"):
+            turned = faces.points @ matrix[:3, :3].T
+        corners.append(faces.corners + count)
+        count += len(turned)
+        points.append(turned + matrix[:3, 3])
+        sizes.append(faces.sizes)
+        sources.append(Source(obj, matrix, len(faces), stamp(faces)))
+        # One object's location moves all its points alike; those of several add their round-off.
+        located = float(np.abs(matrix[:3, 3]).max()) * (len(objects) > 1)
+        reach = max(reach, float(np.abs(turned).max(initial=0.0)) + located)
+    starts = offsets(np.concatenate(sizes))
+    return Polygons(
+        np.concatenate(points), np.concatenate(corners), starts, reach * 2.0**-23
+    ), sources
+
+
+def changed(sources: Sequence[Source], depsgraph: Any) -> bool:
+    """Whether the objects would now give other faces. Moving them all together changes nothing."""
+    now = np.array([world_matrix(source.object) for source in sources])
+    then = np.array([source.matrix for source in sources])
+    moves = (now - then)[:, :3, 3]
+    turned = np.abs(now - then)[:, :3, :3].max() > 1e-6 * np.abs(then[:, :3, :3]).max()
+    if turned or np.ptp(moves, axis=0).max() > 1e-6 * np.abs([now, then])[:, :, :3, 3].max():
+        return True
+    return any(_current_stamp(source.object, depsgraph) != source.stamp for source in sources)
+
+
+def _current_stamp(obj: Any, depsgraph: Any) -> str:
+    return memo.remembered(
+        obj, "stamp", memo.edits(obj), lambda: stamp(evaluated_faces(obj, depsgraph))
+    )
+
+
+def sources_record(sources: Sequence[Source]) -> dict[str, Any]:
+    return {
+        str(number): {
+            "object": s.object,
+            "matrix": s.matrix.ravel(),
+            "faces": s.faces,
+            "stamp": s.stamp,
+        }
+        for number, s in enumerate(sources)
+    }
+
+
+def load_sources(record: Any) -> list[Source]:
+    """The sources in a `sources_record`; none if it is damaged, as if they had been deleted."""
+    try:
+        entries: list[Mapping[str, Any]] = [record[str(number)] for number in range(len(record))]
+        sources = [
+            Source(
+                _mesh_object(e.get("object")),
+                e["matrix"].reshape(4, 4),
+                int(e["faces"]),
+                str(e["stamp"]),
+            )
+            for e in entries
+        ]
+    except (TypeError, KeyError, ValueError, AttributeError, OverflowError):
+        return []
+    return sources if all(np.isfinite(source.matrix).all() for source in sources) else []
+
+
+def _mesh_object(pointer: Any) -> Any:
+    return pointer if isinstance(pointer, bpy.types.Object) and pointer.type == "MESH" else None

@@ -1,0 +1,95 @@
+"""The base of operators that call the engine: errors become reports, long work can be cancelled."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from strutwork import InputError
+from strutwork.progress import Steps, finish
+
+from .viewport.view import navigates
+
+#: Changes the scene. It runs only after all the steps, so cancelled work leaves no trace.
+Apply = Callable[[Any], None]
+
+#: Seconds of work before the window gets its turn: at first, and then between events.
+PATIENCE, _SLICE = 0.4, 0.08
+
+
+class Task(bpy.types.Operator):
+    """A subclass gives `steps`. A script's call runs them through; a click shows their progress."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        """Read the scene before the first yield, and return what writes the result."""
+        raise NotImplementedError
+
+    def show_fault(self, context: Any, error: InputError) -> None:
+        """Point the user to the elements at fault."""
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            finish(self.steps(context))(context)
+        except InputError as error:
+            return self._refuse(context, error)
+        return {"FINISHED"}
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if bpy.app.background:
+            return self.execute(context)
+        self._steps, self._timer = self.steps(context), None
+        outcome = self._advance(context, PATIENCE)
+        if outcome == {"RUNNING_MODAL"}:
+            self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+            context.window.cursor_modal_set("WAIT")
+            context.window_manager.modal_handler_add(self)
+        return outcome
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
+            self.cancel(context)
+            self.report({"INFO"}, f"{self.bl_label} was cancelled")
+            return {"CANCELLED"}
+        if event.type == "TIMER":
+            return self._advance(context, _SLICE)
+        # Any other event could change the objects that were read.
+        return {"PASS_THROUGH"} if navigates(event) else {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        self._steps.close()
+        if context.workspace is not None:
+            context.workspace.status_text_set(None)
+        if self._timer is not None:
+            context.window_manager.event_timer_remove(self._timer)
+            self._timer = None
+            if context.window is not None:
+                context.window.cursor_modal_restore()
+
+    def _advance(self, context: Any, seconds: float) -> set[str]:
+        until, running = time.monotonic() + seconds, False
+        try:
+            try:
+                words = next(self._steps)
+                while time.monotonic() < until:
+                    words = next(self._steps)
+            except StopIteration as done:
+                done.value(context)
+                return {"FINISHED"}
+            context.workspace.status_text_set(f"{self.bl_label}: {words}.    Esc: cancel")
+            running = True
+            return {"RUNNING_MODAL"}
+        except InputError as error:
+            return self._refuse(context, error)
+        finally:
+            if not running:
+                self.cancel(context)
+
+    def _refuse(self, context: Any, error: InputError) -> set[str]:
+        self.show_fault(context, error)
+        self.report({"ERROR"}, str(error))
+        return {"CANCELLED"}

@@ -1,0 +1,129 @@
+"""The drag handler that every workbench's tools share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+
+from strutwork import InputError
+from strutwork.arrays import Floats
+
+from .view import View, navigates
+
+_KEYS = "Enter: confirm    Esc, right click: cancel    Shift: precise    Ctrl: snap    0-9: type"
+_TYPED = {"NUMPAD_PERIOD": ".", "PERIOD": ".", "COMMA": ".", "MINUS": "-", "NUMPAD_MINUS": "-"}
+for _digit, _name in enumerate(
+    ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
+):
+    _TYPED[_name] = _TYPED[f"NUMPAD_{_digit}"] = str(_digit)
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """One move of the pointer, in the view's pixels. With Shift held, it is a tenth as long."""
+
+    view: View
+    start: Floats
+    end: Floats
+    snap: bool
+
+
+class Drag(bpy.types.Operator):
+    """Turns events into a subclass's properties. Its `execute` alone makes the lasting change.
+
+    So a drag is one undo step with a redo panel, and a script can do whatever the mouse can.
+    """
+
+    bl_options = {"REGISTER", "UNDO", "BLOCKING"}
+
+    def begin(self, context: Any) -> None:
+        """Note the state to return to, and prepare what every step needs."""
+        raise NotImplementedError
+
+    def follow(self, motion: Motion) -> None:
+        """Set the properties from the pointer."""
+        raise NotImplementedError
+
+    def enter(self, number: float) -> None:
+        """Set the properties from a typed number."""
+        raise NotImplementedError
+
+    def preview(self, context: Any) -> str:
+        """Show what the properties would do, and say it in a few words."""
+        raise NotImplementedError
+
+    def restore(self, context: Any) -> None:
+        """Undo every preview."""
+        raise NotImplementedError
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if context.area is None or context.area.type != "VIEW_3D":
+            return self.execute(context)
+        try:
+            self.begin(context)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        # A drag that starts with the button down ends on its release; any other, on a click.
+        held = (
+            event.type == "LEFTMOUSE"
+            and event.value != "RELEASE"
+            and context.region.type == "WINDOW"
+        )
+        self._ends_on = "RELEASE" if held else "PRESS"
+        self._last: Floats | None = View.of(context).mouse(event)
+        self._text = ""
+        context.workspace.status_text_set(_KEYS)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if navigates(event):
+            # The pointer's travel while the view turns is no part of the drag.
+            self._last = None
+            return {"PASS_THROUGH"}
+        pressed = event.value == "PRESS"
+        if pressed and event.type in ("ESC", "RIGHTMOUSE"):
+            self.cancel(context)
+            return {"CANCELLED"}
+        clicked = event.type == "LEFTMOUSE" and event.value == self._ends_on
+        if clicked or (pressed and event.type in ("RET", "NUMPAD_ENTER")):
+            self.cancel(context)
+            return self.execute(context)
+        try:
+            if self._respond(context, event):
+                typed = f"    [{self._text}]" if self._text else ""
+                context.area.header_text_set(self.preview(context) + typed)
+        except Exception:
+            self.cancel(context)
+            raise
+        return {"RUNNING_MODAL"}
+
+    def cancel(self, context: Any) -> None:
+        self.restore(context)
+        if context.area is not None:
+            context.area.header_text_set(None)
+        if context.workspace is not None:
+            context.workspace.status_text_set(None)
+
+    def _respond(self, context: Any, event: Any) -> bool:
+        """Pass a move or a key on to the subclass. Returns whether there was one."""
+        if event.type == "MOUSEMOVE":
+            view = View.of(context)
+            start, self._last = self._last, view.mouse(event)
+            if start is None or self._text:
+                return False
+            end = start + (self._last - start) * (0.1 if event.shift else 1.0)
+            self.follow(Motion(view, start, end, event.ctrl))
+            return True
+        if event.value != "PRESS" or event.type not in (*_TYPED, "BACK_SPACE"):
+            return False
+        self._text = self._text + _TYPED[event.type] if event.type in _TYPED else self._text[:-1]
+        try:
+            number = float(self._text)
+        except ValueError:
+            return True
+        self.enter(number)
+        return True

@@ -1,0 +1,108 @@
+"""What an overlay draws, as plain arrays. No GPU call is made here, so it is tested headless."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from strutwork import Polygons
+from strutwork.arrays import Floats, norm, tangents, unit
+
+Colour: TypeAlias = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Style:
+    """Colours, and the `width` in pixels of the member with the largest force."""
+
+    compression: Colour = (0.13, 0.45, 1.0)
+    tension: Colour = (1.0, 0.22, 0.2)
+    load: Colour = (0.3, 0.8, 0.42)
+    reaction: Colour = (0.82, 0.82, 0.8)
+    fault: Colour = (1.0, 0.3, 0.85)
+    highlight: Colour = (1.0, 0.85, 0.1)
+    width: float = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """Lines, (k, 2, 3), all `width` pixels wide, or triangles, (k, 3, 3); with (k, 4) colours."""
+
+    points: Floats
+    colours: Floats
+    width: float = 0.0
+
+
+@dataclass(frozen=True)
+class Label:
+    point: tuple[float, ...]
+    text: str
+    colour: Colour
+
+
+@dataclass(frozen=True)
+class Key:
+    """One row of a legend: a stroke `width` pixels wide and its meaning; text alone at width 0."""
+
+    text: str
+    colour: Colour = (0.95, 0.95, 0.95)
+    width: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Shapes and labels in coordinates that the (4, 4) `matrix` takes to the world's."""
+
+    matrix: Floats
+    shapes: list[Shapes] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    legend: list[Key] = field(default_factory=list)
+
+
+def _rgba(colours: ArrayLike, count: int, alpha: float) -> Floats:
+    return np.column_stack([np.broadcast_to(colours, (count, 3)), np.full(count, alpha)])
+
+
+def lines(
+    segments: Floats, colours: ArrayLike, widths: ArrayLike, alpha: float = 1.0
+) -> list[Shapes]:
+    """(k, 2, 3) segments, grouped by width to the half pixel, as one draw call has one width."""
+    rgba = _rgba(colours, len(segments), alpha)
+    steps = np.broadcast_to(np.round(2 * np.asarray(widths)) / 2, len(segments))
+    return [Shapes(segments[steps == w], rgba[steps == w], float(w)) for w in np.unique(steps)]
+
+
+def triangles(tips: Floats, colour: Colour, alpha: float = 1.0) -> list[Shapes]:
+    """(k, 3, 3) triangles."""
+    return [Shapes(tips, _rgba(colour, len(tips), alpha))] if len(tips) else []
+
+
+def arrows(segments: Floats, colour: Colour, width: float) -> list[Shapes]:
+    """(k, 2, 3) arrows, from tail to tip, with solid heads that read from every side."""
+    tails, tips = segments[:, 0], segments[:, 1]
+    necks = tips + 0.24 * (tails - tips)
+    u, v = tangents(unit(tips - tails))
+    turn = np.linspace(0, 2 * np.pi, 7)[:, None]
+    radii = 0.3 * norm(tips - necks)[:, None, None]
+    rims = necks[:, None] + radii * (np.cos(turn) * u[:, None] + np.sin(turn) * v[:, None])
+    points = np.broadcast_to(tips[:, None], rims[:, 1:].shape)
+    heads = np.stack([points, rims[:, :-1], rims[:, 1:]], axis=2).reshape(-1, 3, 3)
+    return lines(np.stack([tails, necks], axis=1), colour, width) + triangles(heads, colour)
+
+
+def patches(faces: Polygons, colour: Colour, alpha: float, width: float) -> list[Shapes]:
+    """Tinted faces with their outlines."""
+    if not len(faces):
+        return []
+    fill = triangles(faces.points[faces.triangles[0]], colour, alpha)
+    return fill + lines(faces.points[faces.edges], colour, width)
+
+
+def veils(faces: Polygons, colour: Colour, alpha: float) -> list[Shapes]:
+    """Tinted fans round the faces' centres, for many faces that may be twisted."""
+    corners = faces.points[faces.corners]
+    fans = np.stack([faces.centres[faces.owners], corners, corners[faces.following]], axis=1)
+    return triangles(fans, colour, alpha)

@@ -1,0 +1,91 @@
+"""Draws a frame: members by the sign and size of their forces, loads and reactions as arrows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from strutwork.arrays import Floats, Ints, norm, unit
+from strutwork.frame import Frame
+
+from .drawing import Key, Shapes, Style, arrows, lines
+
+THINNEST, _SHAFT = 1.0, 1.5
+
+
+def member_widths(frame: Frame, style: Style) -> Floats:
+    """Pixels, growing in step with the force."""
+    sizes = np.zeros(len(frame.members)) if frame.forces is None else np.abs(frame.forces)
+    return THINNEST + (style.width - THINNEST) * sizes / (sizes.max(initial=0.0) or 1.0)
+
+
+def _tinted(colours: Floats, widths: Floats, style: Style) -> Floats:
+    """Paler for the thinner members, so that colour shows the force where width no longer can."""
+    share = np.sqrt((widths - THINNEST) / (style.width - THINNEST))
+    return colours + (1 - colours) * 0.55 * (1 - share)[..., None]
+
+
+def member_shapes(
+    frame: Frame, style: Style, faults: Ints, colours: Floats | None = None
+) -> list[Shapes]:
+    """The members, in the (m, 3) `colours` or by sign. Those at fault are drawn last."""
+    segments, widths = frame.nodes[frame.members], member_widths(frame, style)
+    if colours is None:
+        signs = np.zeros(len(segments)) if frame.forces is None else np.sign(frame.forces)
+        colours = np.array([style.reaction, style.tension, style.compression])[signs.astype(int)]
+        colours = _tinted(colours, widths, style)
+        marks = lines(segments[faults], style.fault, np.maximum(widths[faults], 3))
+        return lines(segments, colours, widths) + marks
+    return lines(segments, colours, widths)
+
+
+def external_segments(frame: Frame, reach: float) -> Floats:
+    """(k, 2, 3) arrows that end at their nodes. The largest is `reach` long; area shows size."""
+    external = frame.external
+    sizes = norm(external.vectors)
+    lengths = reach * np.maximum(np.sqrt(sizes / (sizes.max(initial=0.0) or 1.0)), 0.25)
+    tips = frame.nodes[external.nodes]
+    return np.stack([tips - unit(external.vectors) * lengths[:, None], tips], axis=1)
+
+
+def external_shapes(
+    frame: Frame, style: Style, reach: float, loads: bool, reactions: bool
+) -> list[Shapes]:
+    segments, is_load = external_segments(frame, reach), frame.external.is_load
+    shapes = arrows(segments[~is_load], style.reaction, _SHAFT) if reactions else []
+    return shapes + (arrows(segments[is_load], style.load, _SHAFT) if loads else [])
+
+
+def force_keys(frame: Frame, style: Style, text: Callable[[float], str]) -> list[Key]:
+    """The largest and the smallest force of each sign, at their widths."""
+    forces = np.zeros(0) if frame.forces is None else frame.forces
+    widths, keys = member_widths(frame, style), []
+    for name, colour, sign in (
+        ("compression", style.compression, -1),
+        ("tension", style.tension, 1),
+    ):
+        some = np.flatnonzero(sign * forces > 0)
+        if len(some):
+            ends = some[[np.abs(forces[some]).argmax(), np.abs(forces[some]).argmin()]]
+            rows = {text(abs(forces[end])): widths[end] for end in ends}
+            keys += [
+                Key(f"{size} {name}", tuple(_tinted(np.array(colour), width, style)), float(width))
+                for size, width in rows.items()
+            ]
+    return keys
+
+
+def external_keys(
+    frame: Frame, style: Style, text: Callable[[float], str], loads: bool, reactions: bool
+) -> list[Key]:
+    sizes, is_load = norm(frame.external.vectors), frame.external.is_load
+    rows = (
+        ("Loads", style.load, is_load & loads),
+        ("Reactions", style.reaction, ~is_load & reactions),
+    )
+    return [
+        Key(f"{name} up to {text(sizes[which].max())}", colour, _SHAFT)
+        for name, colour, which in rows
+        if which.any()
+    ]

@@ -1,0 +1,109 @@
+"""A 3D Viewport's projection, and picking through it.
+
+Picking is done on the CPU: it gives the same answer on OpenGL, Vulkan and Metal, and needs no
+window to be tested.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from strutwork.arrays import Floats, Ints, dot, segment_distance
+
+_NAVIGATION = "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF"
+
+
+def navigates(event: Any) -> bool:
+    """Whether an event orbits, pans or zooms the view, so that a tool should let it pass."""
+    emulated = event.type == "LEFTMOUSE" and event.value == "PRESS" and event.alt
+    return event.type.startswith(_NAVIGATION) or emulated
+
+
+def reveal(context: Any, wanted: Floats, around: Floats) -> None:
+    """If some of the world points `wanted` are off screen, pan and zoom to them and `around`."""
+    area = context.area
+    if area is None or area.type != "VIEW_3D" or not area.width:
+        return
+    view, eye = View.of(context), area.spaces.active.region_3d
+    covered = {"TOOLS": 0, "UI": 0} | {region.type: region.width for region in area.regions}
+    low, high = np.array([covered["TOOLS"], 0]), np.array(view.size) - [covered["UI"], 50]
+    pixels = view.project(wanted)
+    if ((pixels >= low) & (pixels <= high)).all() or eye.view_perspective == "CAMERA":
+        return
+    points = np.concatenate([wanted, around])
+    axes = np.array(eye.view_rotation.to_matrix())
+    local = points @ axes
+    middle = (local.min(axis=0) + local.max(axis=0)) / 2
+    local -= middle
+    # A length equal to the view's distance spans this many pixels at that distance.
+    focal = area.spaces.active.lens / 72 * max(view.size)
+    need = (np.abs(local[:, :2]) * focal / (0.44 * np.maximum(high - low, 100))).max(axis=1)
+    distance = float((need + local[:, 2] * eye.is_perspective).max())
+    middle[:2] -= (low + high - view.size) / 2 * distance / focal
+    eye.view_location, eye.view_distance = axes @ middle, distance
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """`matrix`, (4, 4), takes points to clip space. `size` and `corner` are the region's."""
+
+    matrix: Floats
+    size: tuple[int, int]
+    corner: tuple[int, int] = (0, 0)
+
+    @classmethod
+    def of(cls, context: Any) -> View:
+        """The view of the context's area, even from its sidebar."""
+        region = context.region
+        if region is None or region.type != "WINDOW":
+            region = [each for each in context.area.regions if each.type == "WINDOW"][-1]
+        matrix = np.array(region.data.perspective_matrix, np.float64)
+        return cls(matrix, (region.width, region.height), (region.x, region.y))
+
+    def through(self, matrix: Floats) -> View:
+        """The same view, for points that `matrix` takes to the world."""
+        return View(self.matrix @ matrix, self.size, self.corner)
+
+    def mouse(self, event: Any) -> Floats:
+        """The pointer in the region's pixels."""
+        return np.array([event.mouse_x, event.mouse_y], np.float64) - self.corner
+
+    def project(self, points: Floats) -> Floats:
+        """(..., 2) pixels of (..., 3) points; NaN for those behind the eye."""
+        return self._pixels(self._clip(points))
+
+    def nearest_segment(self, segments: Floats, pixel: Floats, radius: float) -> int | None:
+        """The one of (k, 2, 3) segments that passes nearest to `pixel`, if within `radius`."""
+        clip = self._clip(segments)
+        # An end behind the near plane is drawn in to it, so that the visible part can be picked.
+        ahead = clip[..., 2] + clip[..., 3]
+        seen = np.flatnonzero((ahead > 0).any(axis=1))
+        clip, ahead = clip[seen], ahead[seen]
+        share = np.minimum(ahead, 0) / np.where(ahead < 0, ahead - ahead[:, ::-1], 1)
+        ends = self._pixels(clip + share[..., None] * (clip[:, ::-1] - clip))
+        away = np.nan_to_num(segment_distance(pixel, ends[:, 0], ends[:, 1])[0], nan=np.inf)
+        return int(seen[away.argmin()]) if (away <= radius).any() else None
+
+    def triangles_under(self, tips: Floats, pixel: Floats) -> tuple[Ints, Floats]:
+        """Those of (k, 3, 3) triangles that cover `pixel`, nearest first, and their depths."""
+        clip = self._clip(tips)
+        offsets = clip[..., :2] - (2 * pixel / self.size - 1) * clip[..., 3:]
+        weights = np.cross(offsets[..., 0], offsets[..., 1])
+        total = weights.sum(axis=1)
+        hit = np.flatnonzero((weights * total[:, None] >= 0).all(axis=1) & (total != 0))
+        weights = weights[hit] / total[hit, None]
+        z, w = dot(weights, clip[hit, :, 2]), dot(weights, clip[hit, :, 3])
+        seen = (z + w > 0) & (w > 0)
+        depths = z[seen] / w[seen]
+        order = np.argsort(depths, kind="stable")
+        return hit[seen][order], depths[order]
+
+    def _clip(self, points: Floats) -> Floats:
+        return points @ self.matrix[:, :3].T + self.matrix[:, 3]
+
+    def _pixels(self, clip: Floats) -> Floats:
+        w = np.where(clip[..., 3:] > 0, clip[..., 3:], np.nan)
+        return (clip[..., :2] / w + 1) * self.size / 2

@@ -1,0 +1,17 @@
+"""Every add-on test gets the real Blender, with the add-on enabled and an empty scene."""
+
+import bpy  # isort: skip  (it brings addon_utils)
+import addon_utils
+import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def addon():
+    assert addon_utils.enable("strutwork_blender", default_set=True)
+    yield
+    addon_utils.disable("strutwork_blender", default_set=True)
+
+
+@pytest.fixture(autouse=True)
+def empty_scene(addon):
+    bpy.ops.wm.read_homefile(use_empty=True)
