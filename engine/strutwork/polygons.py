@@ -169,6 +169,9 @@ class Polygons:
         flat = (self.points[loop] - self.centres[face]) @ np.array(tangents(self.normals[face])).T
         region = shapely.make_valid(shapely.Polygon(flat))
         pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(region))
-        tips = shapely.get_coordinates(shapely.orient_polygons(pieces)).reshape(-1, 4, 2)[:, :3]
+        tips = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
+        # shapely.orient_polygons crashes a Blender that has loaded an older GEOS of its own.
+        clockwise = np.linalg.det(tips[:, 1:] - tips[:, :1]) < 0
+        tips[clockwise] = tips[clockwise, ::-1]
         corner = shapely.STRtree(shapely.points(flat)).nearest(shapely.points(tips.reshape(-1, 2)))
         return loop[corner.astype(np.int64)].reshape(-1, 3)

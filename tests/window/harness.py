@@ -60,6 +60,8 @@ class Window:
         self.event(key, "PRESS", **modifiers)
         yield
         self.event(key, "RELEASE", **modifiers)
+        for modifier in modifiers:
+            self.event(f"LEFT_{modifier.upper()}", "RELEASE")
         yield from self.settle()
 
     def click(self, x, y):

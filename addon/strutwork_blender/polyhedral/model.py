@@ -86,8 +86,7 @@ def shown(obj: Any) -> Model | str:
         except InputError as error:
             return str(error)
 
-    key = storage.peek(obj, "revision"), storage.peek(obj, "version")
-    model = memo.remembered(obj, "stored", key, stored)
+    model = memo.remembered(obj, "stored", storage.revision(obj), stored)
     if isinstance(model, str):
         return model
     return memo.remembered(obj, "edited", (model, memo.edits(obj)), lambda: _with_edits(obj, model))

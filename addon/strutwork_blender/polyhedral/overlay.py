@@ -178,7 +178,7 @@ def highlights(form: Form, lit: Ints, style: Style) -> tuple[list[Shapes], list[
     """What is lit on the form; and on the force diagram, about its first point, with its faults."""
     force = form.force
     local = model.moved_diagram(force, -force.points[0]).polygons
-    # A dual has every member at fault, and that would only hide the diagram.
+    # More faces than these would only hide the diagram.
     wrong = np.union1d(form.faults[:200], form.warped[:200])
     on_diagram = patches(local.take(wrong), style.fault, 0.2, 1.5) if len(wrong) else []
     if not len(lit):
@@ -201,4 +201,5 @@ def describe(form: Form, lit: Ints, units: Units, scale: float) -> str:
         kind = "Load" if form.structure.external.is_load[face - members] else "Reaction"
         return f"{kind} on node {form.force.sides[face, 0]}: {units.force(sizes[0])}"
     length = units.length(scale * form.lengths[face])
-    return f"Member {face}: {units.force(sizes[0])}, {length}, {form.deviations[face]:.2g}° off"
+    off = f", {form.deviations[face]:.2g}° off" if form.deviations[face] > 0.01 else ""
+    return f"Member {face}: {units.force(sizes[0])}, {length}{off}"

@@ -125,7 +125,7 @@ def load_sources(record: Any) -> list[Source]:
             )
             for e in entries
         ]
-    except (TypeError, KeyError, ValueError, AttributeError, OverflowError):
+    except (TypeError, LookupError, ValueError, AttributeError, OverflowError):
         return []
     return sources if all(np.isfinite(source.matrix).all() for source in sources) else []
 

@@ -31,6 +31,11 @@ def peek(obj: Any, field: str) -> Any:
     return _plain(stored.get(field), 1) if hasattr(stored, "get") else None
 
 
+def revision(obj: Any) -> str:
+    """Text that changes whenever the record is written: a key for `memo`."""
+    return f"{peek(obj, 'version')} {peek(obj, 'revision')}"
+
+
 def read(obj: Any) -> dict[str, Any]:
     """A copy of the object's record."""
     return _plain(obj[KEY], 0)

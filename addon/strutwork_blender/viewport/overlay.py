@@ -67,26 +67,26 @@ def _draw_on_screen() -> None:
         return
     view, scale = View.of(context), context.preferences.system.ui_scale
     blf.size(_FONT, 12 * scale)
+    # The sidebar lies over the region's right edge.
+    sidebar = sum(region.width for region in context.area.regions if region.type == "UI")
+    right = context.region.width - sidebar * context.preferences.system.use_region_overlap
     for layer in _drawn:
         for label in layer.labels:
-            pixel = view.through(layer.matrix).project(np.array(label.point))
-            if np.isfinite(pixel).all():
-                _draw_box([Key(label.text, label.colour)], pixel + 6 * scale, scale)
+            x, y = view.through(layer.matrix).project(np.array(label.point))
+            if 0 <= x <= right and 0 <= y <= view.size[1]:
+                keys = [Key(label.text, label.colour)]
+                left = min(x + 6 * scale, right - _box_size(keys, scale)[0])
+                _draw_box(keys, np.array([left, y + 10 * scale]), scale)
     legend = [key for layer in _drawn for key in layer.legend]
     if legend:
-        _draw_box(legend, _legend_corner(context, legend, scale), scale)
+        # At the bottom right, as the redo panel takes the bottom left.
+        left = max(right - _box_size(legend, scale)[0] - 14 * scale, 0)
+        _draw_box(legend, np.array([left, 14 * scale]), scale)
 
 
 def _box_size(keys: list[Key], scale: float) -> Floats:
     widest = max(blf.dimensions(_FONT, key.text)[0] + 36 * scale * bool(key.width) for key in keys)
     return np.array([widest + 14 * scale, (_ROW * len(keys) + 6) * scale])
-
-
-def _legend_corner(context: Any, legend: list[Key], scale: float) -> Floats:
-    """Bottom right, clear of the sidebar; the redo panel takes the bottom left."""
-    sidebar = sum(region.width for region in context.area.regions if region.type == "UI")
-    right = context.region.width - sidebar * context.preferences.system.use_region_overlap
-    return np.array([max(right - _box_size(legend, scale)[0] - 14 * scale, 0), 14 * scale])
 
 
 def _draw_box(keys: list[Key], corner: Floats, scale: float) -> None:

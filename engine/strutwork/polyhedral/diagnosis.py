@@ -51,7 +51,7 @@ def cause(force: ForceDiagram, faults: Ints, blocked: Ints, max_angle: float) ->
             f"An exact form would shrink {listed('member', blocked)} to nothing or need tension. "
             "Reshape the cells beside these faces."
         )
-    return "The faces leave the form no freedom to close. Reshape the cells beside these faces."
+    return "No form closes in compression alone. Reshape the cells beside the members at fault."
 
 
 def _straddlers(force: ForceDiagram) -> Ints:

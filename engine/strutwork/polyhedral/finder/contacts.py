@@ -116,7 +116,7 @@ def _contacts(faces: Polygons, a: Ints, b: Ints, distance: float) -> Contacts:
     # A face narrower than the tolerance lies in every plane through it, so ask for parallel too.
     parallel = np.abs(dot(faces.normals[a], faces.normals[b])) > 0.95
     coplanar = (of_a.flat | of_b.flat) & parallel
-    overlaps = _overlapping(faces, a[coplanar], b[coplanar], distance)
+    overlaps = overlapping(faces, a[coplanar], b[coplanar], distance)
 
     direction = unit(np.cross(faces.normals[a], faces.normals[b]))
     first_a, last_a, on_a = of_a.trace(direction)
@@ -141,7 +141,7 @@ def _share_an_edge(faces: Polygons, a: Ints, b: Ints) -> Mask:
     return np.bincount(pair_a[shared], minlength=len(a)) > 0
 
 
-def _overlapping(faces: Polygons, a: Ints, b: Ints, distance: float) -> Ints:
+def overlapping(faces: Polygons, a: Ints, b: Ints, distance: float) -> Ints:
     """The coplanar pairs that no edge of either face keeps apart."""
     for _ in range(2):
         at, pair = faces.corners_of(a)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -64,6 +65,18 @@ def find_cells_in_steps(faces: Polygons, merge_distance: float | None) -> Steps[
         if wider > 2 * distance:
             retry = yield from _make_faces_meet(weld(poured, wider), wider)
             if len(retry[1].volumes) >= len(shells.volumes) and _parts(retry[1]) < _parts(shells):
+                (soup, shells), distance = retry, wider
+
+    # Nor does any pair show a cell that is sunk a little into a larger one. It leaves a thin cell.
+    if merge_distance is None and soup.tally.get("crossed_faces") and shells.thin.any():
+        yield "Measuring overlaps"
+        wider = 4 * float(shells.thicknesses[shells.thin].max())
+        with suppress(InputError):
+            retry = yield from _make_faces_meet(weld(poured, wider), wider)
+            whole = (~retry[1].thin).sum() == (~shells.thin).sum() and _parts(retry[1]) <= _parts(
+                shells
+            )
+            if whole and retry[1].thin.sum() < shells.thin.sum():
                 (soup, shells), distance = retry, wider
 
     yield "Closing cells"

@@ -11,8 +11,8 @@ from ...arrays import Floats, Ints, Mask, components, dot, mean_by, norm, sum_by
 from ...polygons import Polygons
 from ..radial import Wedges, wedges_of
 
-#: A lens between two versions of one face is at most this thick, as a share of its width.
-_LENS_THICKNESS = 0.003
+#: A cell between two versions of one face is at most this thick, as a share of its width.
+_THIN = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,25 @@ class Shells:
         labels = components(len(self.volumes), joined[:, 0], joined[:, 1])[1]
         return np.where(self.outer, np.append(labels, -1)[self.sides.max(axis=1)], -1)
 
+    @cached_property
+    def _spreads(self) -> Floats:
+        """Half of each cell's surface: the area of one side, if the cell is flat."""
+        half = np.flatnonzero(self.sides.ravel() >= 0)
+        return (
+            np.bincount(self.sides.ravel()[half], self.faces.areas[half // 2], len(self.volumes))
+            / 2
+        )
+
+    @property
+    def thicknesses(self) -> Floats:
+        """The mean thickness of each cell, taken as a plate."""
+        return self.volumes / self._spreads
+
+    @cached_property
+    def thin(self) -> Mask:
+        """The cells that are too thin for their width to be meant."""
+        return self.thicknesses < _THIN * np.sqrt(self._spreads)
+
     def suspects(self, distance: float) -> Mask:
         """Faces that are loose, or so close to the next one round an edge that they may overlap."""
         a, b = self.wedges.opening // 2, self.wedges.closing // 2
@@ -58,9 +77,7 @@ class Shells:
         count = len(self.volumes)
         half = np.flatnonzero(self.sides.ravel() >= 0)
         cell, beyond = self.sides.ravel()[half], self.sides.ravel()[half ^ 1]
-        area = np.bincount(cell, self.faces.areas[half // 2], count) / 2
-        limit = _LENS_THICKNESS * np.sqrt(area) if distance is None else distance
-        thin = (self.volumes < limit * area)[cell]
+        thin = (self.thin if distance is None else self.thicknesses < distance)[cell]
         half, cell, beyond = half[thin], cell[thin], beyond[thin]
         lowest, highest = np.full(count, count), np.full(count, -1)
         np.minimum.at(lowest, cell, beyond)
@@ -69,7 +86,9 @@ class Shells:
         near = beyond == lowest[cell]
         outward = self.faces.vector_areas[half // 2] * np.where(half % 2, -1.0, 1.0)[:, None]
         # A thin slab has rims, which add to its area but not to the area it shows from one side.
-        lens = (others == 0) & (norm(sum_by(cell[near], outward[near], count)) > 0.9995 * area)
+        lens = (others == 0) & (
+            norm(sum_by(cell[near], outward[near], count)) > 0.9995 * self._spreads
+        )
         unwanted = np.zeros(len(self.faces), bool)
         unwanted[half[near & lens[cell]] // 2] = True
         return unwanted, int(lens.sum())

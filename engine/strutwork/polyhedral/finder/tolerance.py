@@ -7,7 +7,7 @@ import scipy
 
 from ...arrays import Floats, Ints, Mask, dot, norm, offsets, runs, segment_distance, unit
 from ...polygons import Polygons
-from .contacts import nearby_faces
+from .contacts import nearby_faces, overlapping
 from .soup import Soup, weld
 
 #: A miss counts as a gap up to this share of the shortest edge at the point that misses.
@@ -64,7 +64,7 @@ def weld_gaps(soup: Soup, distance: float) -> tuple[Soup, float]:
 
 
 def widest_miss(faces: Polygons, loose: Mask, bodies: Ints) -> float:
-    """The widest gap between a corner and a face that it nearly touches.
+    """The widest gap between faces that nearly touch.
 
     Only `loose` faces are tried against all others, and outer faces against other bodies':
     `bodies` is each outer face's body, and −1 for the rest.
@@ -74,6 +74,22 @@ def widest_miss(faces: Polygons, loose: Mask, bodies: Ints) -> float:
     a, b = nearby_faces(faces, loose, bodies >= 0, pad)
     apart = loose[a] | loose[b] | (bodies[a] != bodies[b])
     a, b = np.concatenate([a[apart], b[apart]]), np.concatenate([b[apart], a[apart]])
+    return max(_corner_miss(faces, a, b, reach), _plane_miss(faces, a, b, reach))
+
+
+def _plane_miss(faces: Polygons, a: Ints, b: Ints, reach: Floats) -> float:
+    """The widest gap between faces that lie across each other, perhaps with no corner inside."""
+    parallel = np.abs(dot(faces.normals[a], faces.normals[b])) > 1 - GAP_SHARE**2
+    a, b = overlapping(faces, a[parallel], b[parallel], 0.0).T
+    at, pair = faces.corners_of(a)
+    corners, under = faces.corners[at], b[pair]
+    heights = np.abs(dot(faces.points[corners] - faces.centres[under], faces.normals[under]))
+    near = np.bincount(pair, heights >= reach[corners], len(a)) == 0
+    return float(heights[near[pair]].max(initial=0.0))
+
+
+def _corner_miss(faces: Polygons, a: Ints, b: Ints, reach: Floats) -> float:
+    """The widest gap between a corner of a face `a` and its face `b`."""
     at, pair = faces.corners_of(a)
     vertex, face = np.divmod(np.unique(faces.corners[at] * len(faces) + b[pair]), len(faces))
     heights = np.abs(dot(faces.points[vertex] - faces.centres[face], faces.normals[face]))

@@ -1,0 +1,56 @@
+"""Times enabling the add-on, beside enabling one of Blender's own, and Find Form in a scene."""
+
+import subprocess
+import sys
+import time
+
+
+def enable(name):
+    """Seconds to enable an add-on in a Blender that has just started."""
+    import bpy  # noqa: F401, I001
+    import addon_utils
+
+    start = time.perf_counter()
+    assert addon_utils.enable(name, default_set=True)
+    print("SECONDS", time.perf_counter() - start)
+    addon_utils.disable(name, default_set=True)
+
+
+def fresh(name):
+    runs = [
+        subprocess.check_output([sys.executable, "-P", __file__, name], text=True) for _ in range(5)
+    ]
+    return min(float(output.partition("SECONDS")[2].split()[0]) for output in runs)
+
+
+def find_form():
+    import bpy
+
+    import diagrams
+    import scenes
+    import strutwork_blender
+
+    strutwork_blender.register()
+    for name, faces in (
+        ("2³ modules", diagrams.module_block(2)),
+        ("4³ modules", diagrams.module_block(4)),
+    ):
+        times = []
+        for _ in range(3):
+            bpy.ops.wm.read_homefile(use_empty=True)
+            scenes.add(diagrams.tetrahedra(*faces))
+            start = time.perf_counter()
+            bpy.ops.strutwork.find_form()
+            times.append(time.perf_counter() - start)
+        print(f"Find Form on {name}, {len(faces[1]):,} cells: {min(times):.2f} s")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        enable(sys.argv[1])
+    else:
+        ours, theirs = fresh("strutwork_blender"), fresh("rigify")
+        print(
+            f"Enabling: {ours:.3f} s ({'met' if ours < 0.2 else 'MISSED'}); Rigify {theirs:.3f} s"
+        )
+        find_form()
