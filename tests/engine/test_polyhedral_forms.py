@@ -173,6 +173,11 @@ def test_a_large_diagram_is_exact_and_has_no_collapsed_member():
     assert form.lengths.min() > 0.09 * np.median(form.lengths)
 
 
+def test_a_thousand_cells_round_one_apex_are_exact():
+    form = solve(vault(6, 18))
+    assert form.deviation < 1e-6 and form.freedoms == 1
+
+
 def test_many_skewed_boxes_are_exact():
     planes = np.cumsum(np.random.default_rng(0).uniform(1, 2, (3, 10)), axis=1)
     shear = np.array([[1, 0.3, 0], [0, 1, 0.2], [0.1, 0, 1]])

@@ -23,7 +23,7 @@ _MANY_UNKNOWNS = 400
 #: Past this much work per factorization, Algorithm 1 finds the closest form.
 _CLOSEST_WORK = 1e10
 #: Degrees of deviation that are not worth reducing, and the most weight that a condition can take.
-_EXACT, _STIFFEST = 1e-7, 1e10
+_EXACT, _STIFFEST = 1e-7, 1e14
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,7 @@ class _Problem:
 
     def _proportion(self, unknowns: Unknowns, direct: Cholesky | None) -> Steps[Proportioner]:
         # A stiffer condition than its noise warrants would shrink the form to hide the noise.
-        stiffness = np.clip(1e-2 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e3, _STIFFEST)
+        stiffness = np.clip(1e-2 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e3, 1e10)
         words = "Proportioning members"
         if not len(stiffness) and len(unknowns.start) >= _MANY_UNKNOWNS:
             # If a quick start does not reach compression, one that is there already stays there.

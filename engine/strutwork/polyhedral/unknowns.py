@@ -63,7 +63,9 @@ def node_unknowns(force: ForceDiagram) -> Unknowns:
 def suits_stress_function(force: ForceDiagram) -> bool:
     """Whether the stress function is the better choice: for tetrahedra, and large simple cells."""
     corners = force.cell_vertices.nnz / force.cell_count
-    return corners == 4 or (force.cell_count > 500 and corners <= 9)
+    # A vertex of very many cells, such as a common apex, would fill the factor's band.
+    crowded = np.bincount(force.cell_vertices.indices).max() > 100
+    return corners == 4 or (force.cell_count > 500 and corners <= 9 and not crowded)
 
 
 def stress_unknowns(force: ForceDiagram) -> Unknowns:
