@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+pytest.register_assert_rewrite("funicular")
+
 # The Blender application has pytest only.
 if importlib.util.find_spec("hypothesis"):
     from hypothesis import HealthCheck, settings

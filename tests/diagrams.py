@@ -111,6 +111,29 @@ def ring(sides, twist=0.0):
     return soup
 
 
+def ring_of_tetrahedra(sides=8):
+    turn = 2 * np.pi * np.arange(sides) / sides
+    section = [(2, 0, 0), (3, 0, 0.2), (2.5, 1, 0.1)]
+    points = [
+        (r * np.cos(a + skew), r * np.sin(a + skew), z) for a in turn for r, z, skew in section
+    ]
+    return tetrahedra(points, (np.arange(3 * sides)[:, None] + np.arange(4)) % (3 * sides))
+
+
+def twisted_triangulation():
+    # The "mother of all examples": no convex function has these triangles as its facets.
+    def triangle(radius, turn):
+        return [
+            (radius * np.cos(a), radius * np.sin(a), 1) for a in turn + np.arange(3) * 2 * np.pi / 3
+        ]
+
+    points = [*triangle(4, 0), *triangle(1, -0.3), (0, 0, -2)]
+    plan = [(3, 4, 5)] + [
+        t for a, b in ((0, 1), (1, 2), (2, 0)) for t in ((a, b, a + 3), (b, b + 3, a + 3))
+    ]
+    return tetrahedra(points, [(*t, 6) for t in plan])
+
+
 def module_block(repeats):
     """Mirrored copies of a cube of 128 tetrahedra, the size of the module in the paper's table 3.
 

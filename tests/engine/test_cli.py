@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import diagrams as d
+from funicular import solve
 from strutwork import formats
 from strutwork.cli import main
 
@@ -107,3 +108,33 @@ def test_real_diagrams_give_checked_forms(real_cells, tmp_path, name, nodes, mem
 def test_real_diagrams_without_a_form_give_the_true_cause(real_cells, capsys, name, cause):
     assert main(["polyhedral", str(real_cells / f"{name}.obj"), "-o", "a.json"]) == 1
     assert cause in capsys.readouterr().err.rpartition(".obj")[2]
+
+
+def test_the_warped_diagram_gives_a_checked_form_once_planarized(real_cells, tmp_path, capsys):
+    options = ["--planarize", "-o", "a.json", "--force-output", "flat.obj"]
+    assert main(["polyhedral", str(real_cells / "volmesh_warped.obj"), *options]) == 0
+    assert written("a.json", tmp_path)[1] < 1e-9 and "total load changed" in capsys.readouterr().out
+    assert main(["polyhedral", "flat.obj", "-o", "b.json"]) == 0
+
+
+def test_the_options_for_diagrams_without_a_form_give_one(tmp_path):
+    formats.write_faces(d.twisted_triangulation(), "t.obj")
+    assert main(["polyhedral", "t.obj", "-o", "a.json", "--allow-tension"]) == 0
+    frame, residual = written("a.json", tmp_path)
+    assert max(frame["forces"]) > 0 and residual < 1e-9
+    assert main(["polyhedral", "t.obj", "-o", "a.json", "--adjust-force"]) == 0
+    frame, residual = written("a.json", tmp_path)
+    assert max(frame["forces"]) < 0 and residual < 1e-6 and frame["report"]["change"]["largest_move"] > 0
+
+
+def test_the_least_load_path_under_a_total_load(tmp_path):
+    options = ["--minimize", "load-path", "--min-length", "2", "--total-load", "12"]
+    assert main(["polyhedral", "boxes.obj", "-o", "a.json", *options]) == 0
+    # The members' areas add up to 10 and the loads' to 6.
+    assert written("a.json", tmp_path)[0]["report"]["load_path"] == pytest.approx(2 * 10 * 2, rel=1e-3)
+
+
+def test_a_form_diagram_gives_its_force_diagram(tmp_path):
+    formats.write_faces(solve(d.cubes(2, 2, 1)).diagram.polygons, "form.obj")
+    assert main(["polyhedral", "form.obj", "--from-form", "-o", "a.json", "--force-output", "f.obj"]) == 0
+    assert written("a.json", tmp_path)[1] < 1e-9 and len(formats.read_faces("f.obj")) == 20

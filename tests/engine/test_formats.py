@@ -163,7 +163,7 @@ def test_a_record_gives_back_the_same_form():
     assert frame_json.dumps(load_form(stored).frame) == frame_json.dumps(form.frame)
 
 
-@pytest.mark.parametrize("field", sorted(set(record()[1]) - {"kind"}))
+@pytest.mark.parametrize("field", sorted(set(record()[1]) - {"kind", "change"}))
 @pytest.mark.parametrize("junk", [None, "text", np.array([-7, 10**9]), {"x": 1}, np.nan], ids=repr)
 def test_a_damaged_record_is_refused(field, junk):
     with pytest.raises(InputError):

@@ -9,53 +9,9 @@ from scipy.optimize import linprog
 from scipy.spatial import cKDTree
 
 import diagrams as d
+from funicular import assert_funicular, closure_equations, least_length_ratio, solve
 from strutwork import InputError, Polygons
 from strutwork.polyhedral import find_cells, reciprocate, vault
-
-
-def solve(faces, **options):
-    faces = faces if isinstance(faces, Polygons) else d.polygons(faces)
-    return reciprocate(find_cells(faces), **options)
-
-
-def assert_funicular(form, degrees=1e-6):
-    """Measured here from the nodes and the faces' corners, with none of the solver's own checks."""
-    frame, faces = form.frame, form.force.polygons
-    sums = np.zeros_like(frame.nodes)
-    np.add.at(sums, frame.external.nodes, frame.external.vectors)
-    for member, (a, b) in enumerate(frame.members):
-        corners = faces.points[faces.loop(member)] - faces.points[faces.loop(member)[0]]
-        area = np.cross(corners, np.roll(corners, -1, axis=0)).sum(axis=0) / 2
-        span = frame.nodes[b] - frame.nodes[a]
-        assert np.degrees(np.arctan2(np.linalg.norm(np.cross(span, area)), span @ area)) < degrees
-        assert frame.forces[member] == pytest.approx(-np.linalg.norm(area))
-        sums[[a, b]] += np.outer([1, -1], frame.forces[member] * span / np.linalg.norm(span))
-    assert np.abs(sums).max() < 10 * np.radians(degrees) * np.abs(frame.forces).max()
-    assert form.solved and not form.message
-
-
-def closure_equations(force):
-    """Rows A with A q = 0 for the lengths q of any reciprocal: every loop of members closes."""
-
-    incidence = np.zeros((force.cell_count, force.member_count))
-    for end, sign in enumerate((-1, 1)):
-        incidence[force.members[:, end], np.arange(force.member_count)] = sign
-    loops = null_space(incidence).T
-    return np.concatenate([loops * force.directions[:, axis] for axis in range(3)])
-
-
-def least_length_ratio(force):
-    """The smallest longest member when none is shorter than 1."""
-    count, equations = force.member_count, closure_equations(force)
-    result = linprog(
-        np.eye(count + 1)[-1],
-        A_ub=np.column_stack([np.eye(count), -np.ones(count)]),
-        b_ub=np.zeros(count),
-        A_eq=np.column_stack([equations, np.zeros(len(equations))]),
-        b_eq=np.zeros(len(equations)),
-        bounds=(1, None),
-    )
-    return result.fun
 
 
 def test_two_stacked_boxes_are_a_column_that_carries_its_cross_section():
@@ -118,18 +74,9 @@ def test_tetrahedra_round_a_through_hole_have_an_exact_form():
 
 
 def test_a_ring_whose_faces_all_lean_one_way_cannot_close():
-    form = solve(ring_of_tetrahedra())
+    form = solve(d.ring_of_tetrahedra())
     assert least_length_ratio(form.force) is None
     assert not form.solved and "in compression alone" in form.message
-
-
-def ring_of_tetrahedra(sides=8):
-    turn = 2 * np.pi * np.arange(sides) / sides
-    section = [(2, 0, 0), (3, 0, 0.2), (2.5, 1, 0.1)]
-    points = [
-        (r * np.cos(a + skew), r * np.sin(a + skew), z) for a in turn for r, z, skew in section
-    ]
-    return d.tetrahedra(points, (np.arange(3 * sides)[:, None] + np.arange(4)) % (3 * sides))
 
 
 @pytest.mark.parametrize(
@@ -140,7 +87,7 @@ def ring_of_tetrahedra(sides=8):
         d.polygons(d.cubes(2, 1, 1) + d.moved(d.cubes(2, 2, 1), lambda face: face + 5)),
         d.polygons(d.voronoi(12)[0]),
         d.tetrahedra(*d.scattered(20)),
-        ring_of_tetrahedra(),
+        d.ring_of_tetrahedra(),
         vault(4, 3),
     ],
     ids=["boxes", "courtyard", "two bodies", "voronoi", "tetrahedra", "tetrahedral ring", "vault"],
@@ -240,17 +187,7 @@ def test_the_angle_that_counts_as_solved_is_adjustable():
 
 
 def test_a_twisted_triangulation_needs_tension_and_says_so():
-    # The "mother of all examples": no convex function has these triangles as its facets.
-    def triangle(radius, turn):
-        return [
-            (radius * np.cos(a), radius * np.sin(a), 1) for a in turn + np.arange(3) * 2 * np.pi / 3
-        ]
-
-    points = [*triangle(4, 0), *triangle(1, -0.3), (0, 0, -2)]
-    plan = [(3, 4, 5)] + [
-        t for a, b in ((0, 1), (1, 2), (2, 0)) for t in ((a, b, a + 3), (b, b + 3, a + 3))
-    ]
-    form = solve(d.tetrahedra(points, [(*t, 6) for t in plan]))
+    form = solve(d.twisted_triangulation())
     assert least_length_ratio(form.force) is None
     assert not form.solved and "need tension" in form.message
 

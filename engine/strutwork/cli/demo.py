@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..formats import write_faces
 from ..polyhedral import find_cells, reciprocate, vault
 from .outputs import BLENDER_FORMATS, INSTALL_BLENDER, check_outputs, has_blender
 from .polyhedral import FORMATS, deliver
@@ -19,8 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    faces = vault()
-    form = reciprocate(find_cells(faces), min_length=0.6)
+    form = reciprocate(find_cells(vault()), min_length=0.6)
     if options.output:
         check_outputs(options.output, FORMATS)
         return deliver(form, "Vault", options.output)
@@ -31,9 +29,7 @@ def run(options: argparse.Namespace) -> int:
         Path("out/vault-force.obj"),
     )
     check_outputs([*outputs, diagram], FORMATS)
-    code = deliver(form, "Vault", outputs)
-    write_faces(faces, diagram)
-    print(f"Its force diagram is {diagram}")
+    code = deliver(form, "Vault", outputs, diagram)
     if not has_blender():
         print(f"A .blend and a picture need Blender's module. {INSTALL_BLENDER}")
     return code

@@ -5,14 +5,18 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 
 from ..errors import InputError, counted, require_positive
 from ..formats import read_faces
+from ..formats.files import replacing
+from ..formats.obj import dump_faces
 from ..formats.polyhedral_record import form_record
 from ..polyhedral import Form, find_cells
+from ..polyhedral.inverse import find_force_in_steps
 from ..polyhedral.reciprocal import reciprocate_in_steps
-from ..polyhedral.settings import METHODS, Settings
+from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
 from ..progress import finish
 from .outputs import BLENDER_FORMATS, check_outputs, frame_texts, write_outputs
 from .ticker import Ticker
@@ -54,33 +58,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=Settings.max_steps,
         help="the most steps of the iterative solver (%(default)d)",
     )
+    add("--planarize", action="store_true", help="flatten the force diagram's faces first")
+    text = "where no form fits, let the force diagram take this share of the correction (1)"
+    add("--adjust-force", type=float, nargs="?", const=1.0, default=0.0, metavar="SHARE", help=text)
+    add("--minimize", choices=OBJECTIVES, help="what to make least, within the length bounds")
+    add("--allow-tension", action="store_true", help="where compression alone has no form")
+    add("--total-load", type=float, metavar="F", help="sets the force scale to give this load")
+    add("--from-form", action="store_true", help="the input is a form diagram; find its forces")
+    add("--force-output", type=Path, metavar="FORCE.obj", help="write the force diagram as used")
 
 
 def run(options: argparse.Namespace) -> int:
-    settings = Settings(
-        options.min_length,
-        options.max_length,
-        options.max_angle,
-        options.force_scale,
-        options.method,
-        options.max_steps,
-    )
+    settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
     require_positive("merge distance", options.merge_distance)
     check_outputs(options.output, FORMATS, [options.force])
+    if options.force_output:
+        check_outputs([options.force_output], [".obj"], [options.force])
+        if options.force_output.resolve() in [path.resolve() for path in options.output]:
+            raise InputError(f"{options.force_output}: the form and the force diagram need a file each.")
+    solving = settings.planarize, settings.adjust_force, settings.minimize, settings.allow_tension
+    if options.from_form and (any(solving) or settings.method != "exact"):
+        raise InputError("--from-form keeps the form as it is drawn, so it takes no solver options.")
     with Ticker() as ticker:
         faces = read_faces(options.force)
         try:
-            force = find_cells(faces, merge_distance=options.merge_distance, progress=ticker)
-            form = finish(reciprocate_in_steps(force, settings), ticker)
+            if options.from_form:
+                form = finish(find_force_in_steps(faces, options.merge_distance, settings), ticker)
+            else:
+                force = find_cells(faces, merge_distance=options.merge_distance, progress=ticker)
+                form = finish(reciprocate_in_steps(force, settings), ticker)
         except InputError as error:
             raise InputError(f"{options.force}: {error}") from error
-    return deliver(form, str(options.force), options.output)
+    return deliver(form, str(options.force), options.output, options.force_output)
 
 
-def deliver(form: Form, name: str, outputs: Sequence[Path]) -> int:
-    """Write the form, print its summary, and return the exit code."""
-    write_outputs(outputs, frame_texts(form.frame), lambda: form_record(form))
-    print(*summary(form, name), f"Wrote {', '.join(map(str, outputs))}", sep="\n")
+def deliver(form: Form, name: str, outputs: Sequence[Path], diagram: Path | None = None) -> int:
+    """Write the form and perhaps its force `diagram`, print a summary, and return the exit code."""
+    extra = [diagram] if diagram else []
+    with replacing(extra) as drafts:
+        for draft in drafts:
+            draft.write_text(dump_faces(form.force.polygons), encoding="utf-8")
+        write_outputs(outputs, frame_texts(form.frame), lambda: form_record(form))
+    print(*summary(form, name), f"Wrote {', '.join(map(str, [*outputs, *extra]))}", sep="\n")
     if not form.solved:
         print(f"strutwork: {name}: {form.message}", file=sys.stderr)
     return 0 if form.solved else 1
@@ -105,6 +124,6 @@ def summary(form: Form, name: str) -> list[str]:
         "Load path": f"{frame.load_path:.6g}",
     }
     verdict = (
-        "solved, in compression only" if form.solved else "NOT SOLVED; this is the closest form"
+        f"solved, {form.regime}" if form.solved else "NOT SOLVED; this is the closest form"
     )
     return [f"{name}: {verdict}", *(f"  {key:20}{text}" for key, text in rows.items()), *form.notes]

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..polygons import Polygons
 from ..polyhedral import ForceDiagram, Form, Repairs
 from ..polyhedral.finder.defects import check_input
+from ..polyhedral.planarization import Change
 from ..polyhedral.settings import Settings
 
 FORCE, FORM, VERSION = "polyhedral.force", "polyhedral.form", 1
@@ -32,6 +33,8 @@ def force_record(force: ForceDiagram) -> Record:
         "inputs": force.sources.indices,
         "input_starts": force.sources.indptr,
         "input_count": force.sources.shape[1],
+        "roles": force.roles,
+        "tension": np.flatnonzero([] if force.signs is None else force.signs < 0),
         "noise": float(force.noise),
         "repairs": asdict(force.repairs),
     }
@@ -45,6 +48,8 @@ def form_record(form: Form) -> Record:
         "nodes": form.nodes.ravel(),
         "blocked": form.blocked,
         "settings": settings,
+        "misses": {str(n): {"name": name, "by": by} for n, (name, by) in enumerate(form.misses.items())},
+        "change": form.change and asdict(form.change),
     }
 
 
@@ -74,16 +79,33 @@ def load_force(record: Mapping[str, Any]) -> ForceDiagram:
         (np.ones(len(inputs), bool), inputs, firsts), (len(sides), count)
     )
     repairs = _fields(record, "repairs", Repairs)
-    return ForceDiagram(faces, sides, repairs=repairs, noise=record["noise"], sources=sources)
+    force = ForceDiagram(faces, sides, repairs=repairs, noise=record["noise"], sources=sources)
+    if "roles" in record:
+        force.roles = _array(record, "roles", "iu")
+        _require(len(force.roles) == len(sides), "roles")
+    if "tension" in record:
+        tension = _members(record, "tension", force)
+        force = force.signed(np.where(np.isin(np.arange(force.member_count), tension), -1.0, 1.0))
+    return force
 
 
 def load_form(record: Mapping[str, Any]) -> Form:
     """The form in a record of the kind `FORM`."""
     force = load_force(record)
-    nodes, blocked = _array(record, "nodes", "f", 3), _array(record, "blocked", "iu")
+    nodes, blocked = _array(record, "nodes", "f", 3), _members(record, "blocked", force)
     _require(len(nodes) == force.cell_count, "nodes")
-    _require(bool(((blocked >= 0) & (blocked < force.member_count)).all()), "blocked")
-    return Form(force, nodes, _fields(record, "settings", Settings), blocked)
+    change = None if record.get("change") is None else _fields(record, "change", Change)
+    try:
+        misses = {str(each["name"]): float(each["by"]) for each in record.get("misses", {}).values()}
+    except (AttributeError, TypeError, LookupError, ValueError):
+        _require(False, "misses")
+    return Form(force, nodes, _fields(record, "settings", Settings), blocked, misses, change)
+
+
+def _members(record: Mapping[str, Any], field: str, force: ForceDiagram) -> Any:
+    members = _array(record, field, "iu")
+    _require(bool(((members >= 0) & (members < force.member_count)).all()), field)
+    return members
 
 
 def _require(holds: bool, field: str) -> None:
@@ -114,7 +136,7 @@ def _ragged(
 
 def _fields(record: Mapping[str, Any], field: str, kind: Any) -> Any:
     given: Any = record.get(field)
-    types = {f.name: str if isinstance(f.default, str) else (int, float) for f in fields(kind)}
+    types = {f.name: str if "str" in str(f.type) else (int, float) for f in fields(kind)}
     _require(isinstance(given, Mapping), field)
     _require(all(isinstance(value, types.get(name, ())) for name, value in given.items()), field)
     return kind(**given)

@@ -74,10 +74,26 @@ def exact_nodes(force: ForceDiagram, settings: Settings) -> Steps[Solution]:
         attempts.append((yield from problem.closest(unknowns, direct, failed)))
     else:
         steps = replace(settings, min_length=None, max_length=None, max_steps=1000)
-        nodes = yield from iterative_nodes(force, steps, ())
+        nodes = yield from iterative_nodes(force, steps, (), None)
         attempts.append(problem.measure(nodes / force.spacing))
     best = min(attempts, key=lambda tried: (tried.deviation > settings.max_angle, tried.imbalance))
     return replace(problem.solution(best), blocked=np.flatnonzero(failed.collapsed))
+
+
+def natural_lengths(force: ForceDiagram) -> Floats:
+    """(m,) the length that each member would like, in typical lengths."""
+    return np.clip(force.distances / force.spacing, 1 / 3, 3)
+
+
+def factorizer(unknowns: Unknowns) -> Cholesky:
+    """`ordering_for`, or a refusal if its factors would not fit in memory."""
+    direct = ordering_for(unknowns)
+    if not direct.fits:
+        raise InputError(
+            f"An exact form for these {unknowns.nodes.shape[0] // 3:,} cells needs over 2 GB. "
+            "Use the iterative method, or solve the diagram in parts."
+        )
+    return direct
 
 
 class _Problem:
@@ -88,8 +104,7 @@ class _Problem:
         self.typical = settings.typical_length(force.spacing)
         self.low = (settings.min_length or 0.0) / self.typical
         self.high = (settings.max_length or np.inf) / self.typical
-        natural = np.clip(force.distances / force.spacing, 1 / 3, 3)
-        self.targets = np.clip(natural, self.low, self.high)
+        self.targets = np.clip(natural_lengths(force), self.low, self.high)
         self.ceiling = (
             [Bound(-1, self.high, _USER_PRICE / self.high)] if settings.max_length else []
         )
@@ -130,7 +145,7 @@ class _Problem:
         solver = Proportioner(unknowns, self.targets, stiffness)
         misfit = np.abs(unknowns.misfit @ solver.z).max(initial=0.0)
         if misfit > 1e-11 or not np.allclose(solver.lengths, self.targets, rtol=1e-9):
-            solver.direct = direct if direct and direct.fits else self._factorizer(unknowns)
+            solver.direct = direct if direct and direct.fits else factorizer(unknowns)
             yield from solver.run(words, 80)
         return solver
 
@@ -161,19 +176,10 @@ class _Problem:
         if shortest < self.low or longest > self.high:
             # Scaling meets any single bound, but a pair of them needs accurate steps.
             if solver.direct is None and (len(solver.stiffness) or (self.low and self.ceiling)):
-                solver.direct = self._factorizer(solver.unknowns)
+                solver.direct = factorizer(solver.unknowns)
             yield from solver.run("Meeting the length bounds", 150, *bounds)
         elif not self.low and DEFAULT_SHORTEST / 3 < shortest < DEFAULT_SHORTEST:
             yield from solver.run("Lengthening short members", 20, *bounds, finest=1e-3)
-
-    def _factorizer(self, unknowns: Unknowns) -> Cholesky:
-        direct = ordering_for(unknowns)
-        if not direct.fits:
-            raise InputError(
-                f"An exact form for these {self.force.cell_count:,} cells needs over 2 GB. "
-                "Use the iterative method, or solve the diagram in parts."
-            )
-        return direct
 
     def closest(self, unknowns: Unknowns, direct: Cholesky, failed: _Attempt) -> Steps[_Attempt]:
         """The least-squares form in which no member shrinks to hide the misfit."""

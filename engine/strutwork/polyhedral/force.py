@@ -6,12 +6,17 @@ import copy
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, Sparse, components, norm
+from ..arrays import Floats, Ints, Mask, Sparse, components, norm
+from ..errors import InputError
 from ..polygons import Polygons
 from .dual import link_dual
 from .finder.repairs import Repairs
 from .halfface import HalfFaceMesh, Reciprocity
+
+#: The roles that an outer face can be marked with.
+LOAD, SUPPORT = 1, 2
 
 
 class ForceDiagram(HalfFaceMesh):
@@ -29,6 +34,10 @@ class ForceDiagram(HalfFaceMesh):
         self.repairs = repairs
         self.noise = noise
         self.sources = sources
+        #: Per face: 0 where its direction decides, or `LOAD` or `SUPPORT` where it was marked.
+        self.roles: Ints = np.zeros(len(sides), np.int64)
+        #: Per member: 1 in compression, and −1 where it is reversed, in tension. None if all are 1.
+        self.signs: Floats | None = None
         self.member_count = int((sides[:, 1] >= 0).sum())
 
     @property
@@ -52,7 +61,50 @@ class ForceDiagram(HalfFaceMesh):
     @property
     def directions(self) -> Floats:
         """(m, 3) unit vector that each member must follow, from its first node to its second."""
-        return self.polygons.normals[: self.member_count]
+        normals = self.polygons.normals[: self.member_count]
+        return normals if self.signs is None else normals * self.signs[:, None]
+
+    @property
+    def loads(self) -> Mask:
+        """Which outer faces are loads: those marked so, or unmarked and pressing mostly downwards."""
+        roles, upward = self.roles[self.member_count :], self.polygons.normals[self.member_count :, 2]
+        return np.where(roles == 0, upward > 0.5**0.5 + 1e-6, roles == LOAD)
+
+    @cached_property
+    def is_tetrahedral(self) -> bool:
+        return bool(self.cell_vertices.nnz == 4 * self.cell_count and self.member_count < len(self.sides))
+
+    def members_between(self, pairs: Ints) -> Ints:
+        """The member that joins each of (k, 2) pairs of nodes; −1 where none does."""
+        keys, wanted = (np.sort(some, axis=1) @ [self.cell_count, 1] for some in (self.members, pairs))
+        order = np.append(np.argsort(keys), -1)
+        found = order[np.searchsorted(keys[order[:-1]], wanted)]
+        return np.where(np.append(keys, -1)[found] == wanted, found, -1)
+
+    def marked(self, roles: ArrayLike) -> ForceDiagram:
+        """The same diagram with one role per input face: `LOAD`, `SUPPORT`, or 0 for unmarked."""
+        given, other = np.asarray(roles), copy.copy(self)
+        if given.shape != (self.sources.shape[1],) or not np.isin(given, (0, LOAD, SUPPORT)).all():
+            raise InputError(f"Give one role, 0, {LOAD} or {SUPPORT}, for each input face.")
+        other.roles = np.maximum.reduceat(given[self.sources.indices], self.sources.indptr[:-1]).astype(np.int64)
+        other._links = None
+        return other
+
+    def signed(self, signs: Floats | None) -> ForceDiagram:
+        """The same diagram, whose members must have these `signs`."""
+        if signs is None and self.signs is None:
+            return self
+        other = copy.copy(self)
+        other.signs, other._links = signs if signs is not None and signs.min(initial=1) < 0 else None, None
+        return other
+
+    def reshaped(self, points: Floats, sources: Sparse = None) -> ForceDiagram:
+        """The same cells over other points, and perhaps made of other input faces."""
+        faces = Polygons(points, self.polygons.corners, self.polygons.starts)
+        sources = self.sources if sources is None else sources
+        other = ForceDiagram(faces, self.sides, repairs=self.repairs, noise=self.noise, sources=sources)
+        other.roles, other.signs = self.roles, self.signs
+        return other
 
     @cached_property
     def bodies(self) -> Ints:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from .diagnosis import cause, cells_apart, warped_faces
 from .force import ForceDiagram
 from .freedom import count_freedoms
 from .halfface import HalfFaceMesh
+from .planarization import Change
 from .settings import DEFAULT_SHORTEST, Settings
 
 #: How far past a length bound still counts as on it, relative to the bound.
@@ -28,33 +30,35 @@ class Form:
     """What `reciprocate` returns: (n, 3) `nodes`, one per cell of `force`.
 
     Every figure is measured from the nodes, whichever solver placed them. `blocked` are the
-    members that the exact solver could not keep in compression.
+    members that the exact solver could not keep in compression. `misses` says how far each goal
+    that is not met misses, by name. `change` says how `force` differs from the diagram given.
     """
 
     force: ForceDiagram
     nodes: Floats
     settings: Settings = field(default_factory=Settings)
     blocked: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    misses: Mapping[str, float] = field(default_factory=dict)
+    change: Change | None = None
 
     @cached_property
     def structure(self) -> Frame:
         """`frame` without its report, whose count of freedoms can take seconds."""
         force, scale, members = self.force, self.settings.force_scale, self.force.member_count
         loaded = force.sides[members:, 0]
-        # Outer faces press on their cells. A push that is more down than sideways is a load.
-        is_load = force.polygons.normals[members:, 2] > 0.5**0.5 + 1e-6
+        is_load, signs = force.loads, 1.0 if force.signs is None else force.signs
         supported = np.unique(loaded[~is_load])
         return Frame(
             self.nodes,
             force.members,
-            -scale * force.polygons.areas[:members],
+            -scale * signs * force.polygons.areas[:members],
             External(loaded, 0.0 - scale * force.polygons.vector_areas[members:], is_load),
             Supports(supported, np.ones((len(supported), 3), bool)),
         )
 
     @cached_property
     def frame(self) -> Frame:
-        """The structure: member j carries face j's area × the force scale, in compression."""
+        """The structure: member j carries face j's area × the force scale."""
         return replace(self.structure, report=self._report())
 
     @cached_property
@@ -80,7 +84,8 @@ class Form:
         return float(self.deviations.max(initial=0.0))
 
     @cached_property
-    def _askew(self) -> Ints:
+    def askew(self) -> Ints:
+        """The members past the angle, worst first."""
         askew = np.flatnonzero(self.deviations > self.settings.max_angle)
         return askew[np.argsort(-self.deviations[askew], kind="stable")]
 
@@ -98,8 +103,8 @@ class Form:
     @cached_property
     def faults(self) -> Ints:
         """The members past the angle, worst first, then those past a length bound."""
-        rest = self._out_of_bounds[~np.isin(self._out_of_bounds, self._askew)]
-        return np.concatenate([self._askew, rest])
+        rest = self._out_of_bounds[~np.isin(self._out_of_bounds, self.askew)]
+        return np.concatenate([self.askew, rest])
 
     @cached_property
     def warped(self) -> Ints:
@@ -110,7 +115,11 @@ class Form:
     def solved(self) -> bool:
         """Whether this is a structure, on flat faces, within the angle and the length bounds."""
         apart = self.force.cell_count > 1 and not self.force.member_count
-        return not (apart or len(self.faults) or len(self.warped))
+        return not (apart or len(self.faults) or len(self.warped) or self.misses)
+
+    @property
+    def regime(self) -> str:
+        return "in compression only" if self.force.signs is None else "with some members in tension"
 
     @cached_property
     def freedoms(self) -> int | None:
@@ -127,14 +136,14 @@ class Form:
         settings, parts = self.settings, []
         if len(self.warped):
             parts.append(warped_faces(self.force, self.warped))
-        elif len(self._askew) and settings.method == "exact":
-            parts.append(cause(self.force, self._askew, self.blocked, settings.max_angle))
-        elif len(self._askew):
+        elif len(self.askew) and settings.method == "exact":
+            parts.append(cause(self.force, self.askew, self.blocked, settings.max_angle))
+        elif len(self.askew):
             parts.append("The iteration stopped short. Allow more steps, or solve exactly.")
-        if len(self._askew):
+        if len(self.askew):
             parts.append(
                 f"The closest form is up to {self.deviation:.3g}° off, against a limit of "
-                f"{settings.max_angle:g}°, at {listed('member', self._askew)}."
+                f"{settings.max_angle:g}°, at {listed('member', self.askew)}."
             )
         if len(self._out_of_bounds):
             parts.append(
@@ -142,6 +151,9 @@ class Form:
                 f"lengths run from {self.lengths.min():.4g} to {self.lengths.max():.4g}. "
                 "Widen the bounds."
             )
+        if self.misses:
+            missed = "; ".join(f"{name} misses by {far:.3g}" for name, far in self.misses.items())
+            parts.append(f"The goals cannot all be met: {missed}. Remove one, or adjust the force diagram.")
         return " ".join(parts)
 
     @cached_property
@@ -155,6 +167,10 @@ class Form:
             )
             if len(lone):
                 notes.append(f"No other cell touches {listed('cell', lone)}.")
+        if force.signs is not None:
+            notes.append(f"In tension: {listed('member', np.flatnonzero(force.signs < 0))}.")
+        if self.change is not None:
+            notes.append(str(self.change))
         default = DEFAULT_SHORTEST * self.settings.typical_length(force.spacing)
         short = int((self.lengths < default * (1 - _BOUND_SLACK)).sum())
         if (
@@ -185,6 +201,8 @@ class Form:
             "force_scale": self.settings.force_scale,
             "faults": self.faults.tolist(),
             "warped_faces": self.warped.tolist(),
+            "misses": dict(self.misses),
+            "change": self.change and asdict(self.change),
             "message": self.message,
             "notes": self.notes,
             "repairs": asdict(self.force.repairs),

@@ -38,6 +38,15 @@ class Bound:
         return self.sign * (lengths - self.value)
 
 
+@dataclass(frozen=True, eq=False)
+class Pull:
+    """Springs of stiffness `weights` that draw `matrix @ z` to `values`."""
+
+    matrix: Sparse
+    values: Floats
+    weights: Floats
+
+
 class _BoundState:
     """Slack, excess and multiplier of one bound, on the central path at `barrier`."""
 
@@ -90,7 +99,9 @@ class Proportioner:
         direct: Cholesky | None = None,
         least_slack: float = 0.3,
     ) -> None:
-        self.unknowns, self.targets, self.stiffness = unknowns, targets, stiffness
+        self.unknowns, self.stiffness = unknowns, stiffness
+        self.pull: Pull | None = None
+        self.aim(targets)
         self.enforce, self.direct = enforce, direct
         self._transposed = unknowns.lengths.T.tocsr()
         self._penalty = _weighted_gram(unknowns.misfit.T.tocsr(), unknowns.misfit, stiffness)
@@ -101,6 +112,10 @@ class Proportioner:
         self._slack = np.maximum(self.lengths, least_slack * targets)
         self._push = targets / self._slack**2
         self._multipliers = np.zeros(len(stiffness))
+
+    def aim(self, targets: Floats) -> None:
+        """Set the natural lengths. `costs`, the price of each member's length, may be raised after."""
+        self.targets, self.costs = targets, 1 / targets
 
     @property
     def feasible(self) -> bool:
@@ -153,7 +168,7 @@ class Proportioner:
         # At the optimum push × slack² = target.
         weights = 2 * push / slack
         extra_push = weights * (np.sqrt(self.targets / push) - self.lengths)
-        pushes, all_weights = push + extra_push - 1 / self.targets, weights
+        pushes, all_weights = push + extra_push - self.costs, weights
         for state in states:
             stiffness, force = state.linearize(self.lengths, barrier)
             pushes, all_weights = pushes + force, all_weights + stiffness
@@ -162,6 +177,10 @@ class Proportioner:
         if len(self.stiffness):
             tension = self._multipliers + self.stiffness * (unknowns.misfit @ self.z)
             right, matrix = right - unknowns.misfit.T @ tension, matrix + self._penalty
+        if (pull := self.pull) is not None:
+            pulling = pull.matrix.T.tocsr()
+            right = right - pulling @ (pull.weights * (pull.matrix @ self.z - pull.values))
+            matrix = matrix + _weighted_gram(pulling, pull.matrix, pull.weights)
         d_z = self._solver(matrix)(right)
 
         stretch = unknowns.lengths @ d_z

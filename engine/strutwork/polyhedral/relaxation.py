@@ -10,7 +10,7 @@ import scipy
 from ..arrays import Floats, norm
 from ..errors import InputError
 from ..progress import Steps
-from .goals import Goal
+from .goals import Goal, check_goals
 
 _STEPS_PER_CHECK = 5
 
@@ -28,8 +28,9 @@ def relax(
 
     It stops early when no point moves by `min_move`, or when `done` accepts the points.
     """
-    gathers = _shares(goals, len(points))
     points = np.array(points, dtype=np.float64)
+    check_goals(goals, points)
+    gathers = _shares(goals, len(points))
     for step in range(max_steps):
         if step % _STEPS_PER_CHECK == 0:
             if done is not None and done(points):
@@ -53,14 +54,9 @@ def relax(
 def _shares(goals: Sequence[Goal], count: int) -> list[scipy.sparse.csr_matrix]:
     """For each goal, the matrix that adds its moves into each vertex's weighted mean."""
     entries = []
-    for number, goal in enumerate(goals):
+    for goal in goals:
         vertices = np.asarray(goal.vertices)
         weights = np.broadcast_to(np.asarray(goal.weight, np.float64), vertices.shape)
-        name = f"Goal {number} ({type(goal).__name__})"
-        if ((vertices < 0) | (vertices >= count)).any():
-            raise InputError(f"{name} names a vertex outside 0 to {count - 1}.")
-        if not (np.isfinite(weights) & (weights >= 0)).all():
-            raise InputError(f"{name} needs a finite weight that is not negative.")
         entries.append((vertices, weights))
     totals = np.sum(
         [np.bincount(vertices, weights, count) for vertices, weights in entries], axis=0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, require_positive
 
-METHODS = ("exact", "iterative")
+METHODS, OBJECTIVES = ("exact", "iterative"), ("load-path",)
 #: The default shortest member, as a share of the typical one.
 DEFAULT_SHORTEST = 0.1
 
@@ -21,12 +21,18 @@ class Settings:
     force_scale: float = 1.0
     method: str = "exact"
     max_steps: int = 5000
+    planarize: bool = False
+    adjust_force: float = 0.0
+    minimize: str | None = None
+    allow_tension: bool = False
+    total_load: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in (
             ("minimum length", self.min_length),
             ("maximum length", self.max_length),
             ("force scale", self.force_scale),
+            ("total load", self.total_load),
         ):
             require_positive(name, value)
             if value is not None and not 1e-30 <= value <= 1e30:
@@ -40,6 +46,12 @@ class Settings:
             )
         if self.method not in METHODS:
             raise InputError(f"The method must be exact or iterative, not {self.method!r}.")
+        if not 0 <= self.adjust_force <= 1:
+            raise InputError(f"The force diagram's share must be from 0 to 1, not {self.adjust_force:g}.")
+        if self.minimize not in (None, *OBJECTIVES):
+            raise InputError(f"Only load-path can be minimized, not {self.minimize!r}.")
+        if self.method != "exact" and (self.minimize or self.allow_tension):
+            raise InputError("Minimizing and tension need the exact method.")
         if self.max_steps < 1:
             raise InputError(f"The number of steps must be 1 or more, not {self.max_steps}.")
 

@@ -19,6 +19,7 @@ class Unknowns:
     The members are perpendicular to their faces where `misfit @ z` is zero; noise may have turned
     each of its rows by `tilts` radians. Holding the unknowns `gauge` stops the form from drifting.
     `start` is a first guess. Reciprocals that the unknowns cannot express number `missing`.
+    With `held_softly`, the gauge yields to goals that move the whole form.
     """
 
     nodes: Sparse
@@ -28,12 +29,13 @@ class Unknowns:
     gauge: Ints
     start: Floats
     missing: int = 0
+    held_softly: bool = False
 
     def anchor(self, matrix: Sparse) -> Sparse:
         """What to add to a stiffness `matrix` so that the form cannot drift."""
         diagonal = matrix.diagonal()
         held = np.zeros(len(diagonal))
-        held[self.gauge] = diagonal[self.gauge] + 1.0
+        held[self.gauge] = 1e-6 if self.held_softly else diagonal[self.gauge] + 1.0
         return scipy.sparse.diags(held)
 
 
@@ -65,7 +67,9 @@ def suits_stress_function(force: ForceDiagram) -> bool:
     corners = force.cell_vertices.nnz / force.cell_count
     # A vertex of very many cells, such as a common apex, would fill the factor's band.
     crowded = np.bincount(force.cell_vertices.indices).max() > 100
-    return corners == 4 or (force.cell_count > 500 and corners <= 9 and not crowded)
+    # A diagram without outer faces is a form's open cells, which have no stress function.
+    simple = force.cell_count > 500 and corners <= 9 and force.member_count < len(force.sides)
+    return force.is_tetrahedral or (simple and not crowded)
 
 
 def stress_unknowns(force: ForceDiagram) -> Unknowns:

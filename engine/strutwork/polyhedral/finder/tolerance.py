@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ...arrays import Floats, Ints, Mask, dot, norm, offsets, runs, segment_distance, unit
+from ...arrays import Floats, Ints, Mask, dot, norm, offsets, runs
 from ...polygons import Polygons
+from ..nearest import on_triangle
 from .contacts import nearby_faces, overlapping
 from .soup import Soup, weld
 
@@ -102,7 +103,8 @@ def _corner_miss(faces: Polygons, a: Ints, b: Ints, reach: Floats) -> float:
     at, pair = runs(offsets(counts)[face], counts[face])
     distances = np.full(len(vertex), np.inf)
     tips = faces.points[triangles[order[at]]]
-    np.minimum.at(distances, pair, _triangle_distance(faces.points[vertex[pair]], tips))
+    places = faces.points[vertex[pair]]
+    np.minimum.at(distances, pair, norm(on_triangle(places, tips) - places))
     return float(distances[distances < reach[vertex]].max(initial=0.0))
 
 
@@ -111,11 +113,3 @@ def _reach(faces: Polygons) -> Floats:
     shortest = np.full(len(faces.points), np.inf)
     np.minimum.at(shortest, faces.edges.ravel(), np.repeat(faces.edge_lengths, 2))
     return GAP_SHARE * np.where(np.isfinite(shortest), shortest, 0.0)
-
-
-def _triangle_distance(points: Floats, tips: Floats) -> Floats:
-    ahead = np.roll(tips, -1, axis=1)
-    normals = unit(np.cross(tips[:, 1] - tips[:, 0], tips[:, 2] - tips[:, 0]))
-    above = (dot(np.cross(ahead - tips, points[:, None] - tips), normals[:, None]) > 0).all(axis=1)
-    to_rim = segment_distance(points[:, None], tips, ahead)[0].min(axis=1)
-    return np.where(above, np.abs(dot(points - tips[:, 0], normals)), to_rim)

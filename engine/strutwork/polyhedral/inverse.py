@@ -1,0 +1,87 @@
+"""From a form diagram, drawn as faces with open cells at its boundary, to its force diagram."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy
+
+from ..arrays import Floats, components, norm, offsets
+from ..errors import InputError, counted, require_positive
+from ..polygons import Polygons
+from ..progress import Steps, finish
+from .exact import exact_nodes
+from .finder.defects import check_input, name_faces
+from .finder.repairs import Repairs
+from .finder.soup import pour, tidy, weld
+from .finder.tolerance import round_off, weld_gaps
+from .force import ForceDiagram
+from .form import Form
+from .radial import wedges_of
+from .reciprocal import with_total_load
+from .settings import Settings
+
+
+def find_force(faces: Polygons, *, merge_distance: float | None = None) -> Form:
+    """The form that `faces` draw, with a force diagram for it as its `force`.
+
+    An edge of only one face closes off an open face. Its ends are the far ends of lines of action,
+    and every other vertex is a node. The result's `solved` says whether the diagram fits.
+    """
+    return finish(find_force_in_steps(faces, merge_distance, Settings()))
+
+
+def find_force_in_steps(faces: Polygons, merge_distance: float | None, settings: Settings) -> Steps[Form]:
+    require_positive("merge distance", merge_distance)
+    check_input(faces)
+    yield "Welding points"
+    origin = faces.points[faces.corners[0]]
+    soup = pour(faces, origin)
+    precision = round_off(faces, soup.faces)
+    if merge_distance is None:
+        least = max(3 * precision, 1e-10 * float(norm(np.ptp(soup.faces.points, axis=0))), 1e-300)
+        soup, merge_distance = weld_gaps(soup, least)
+    else:
+        soup = weld(soup, merge_distance)
+    soup = tidy(soup, merge_distance)
+    if not len(soup.faces):
+        raise InputError("No face is wider than the merge distance.")
+    drawn, wedges = soup.faces, wedges_of(soup.faces)
+    rim = np.diff(wedges.starts) == 1
+    is_node = np.bincount(drawn.edges.ravel(), minlength=len(drawn.points)) > 0
+    is_node[drawn.edges[rim]] = False
+    if not rim.any() or not is_node.any():
+        raise InputError(
+            "These faces are no form diagram. Draw a face between each two neighbouring loads or "
+            "reactions, so that the cells at the boundary are open."
+        )
+    ends = np.where(is_node, np.cumsum(is_node) - 1, -1)[drawn.edges]
+    thin = ~rim & ((np.diff(wedges.starts) < 3) | (ends.max(axis=1) < 0))
+    joined = ~rim[wedges.edges]
+    _, cell = components(2 * len(drawn), wedges.opening[joined], wedges.closing[joined])
+    wrong = np.union1d(drawn.owners[thin[drawn.corner_edges]], np.flatnonzero(cell[::2] == cell[1::2]))
+    if len(wrong):
+        inputs = soup.inputs_of(wrong)
+        raise InputError(
+            f"{counted(len(wrong), 'face')} of the form diagram do not divide its cells: see "
+            f"{name_faces(faces, inputs)}. Three faces or more must meet along every member and line of action.",
+            faces=inputs,
+        )
+
+    # Reciprocity runs both ways: the force diagram's vertices are the "form" of the form's cells.
+    sides, noise = cell.reshape(-1, 2), max(precision, soup.moved)
+    repairs = Repairs(merge_distance, soup.moved, **soup.tally)
+    cells = ForceDiagram(drawn, sides, repairs=repairs, noise=noise, sources=soup.sources)
+    vertices: Floats = (yield from exact_nodes(cells, Settings(max_angle=settings.max_angle))).nodes
+
+    used = np.flatnonzero(~rim)
+    used = used[np.argsort(ends[used].min(axis=1) < 0, kind="stable")]
+    rings = Polygons(vertices + origin, cell[wedges.opening], offsets(np.diff(wedges.starts)))
+    flip = ends[used, 0] < 0
+    force = ForceDiagram(
+        rings.take(used, flip),
+        np.where(flip[:, None], ends[used, ::-1], ends[used]),
+        repairs=repairs,
+        noise=noise,
+        sources=scipy.sparse.identity(len(used), dtype=bool, format="csr"),
+    )
+    return with_total_load(Form(force, drawn.points[is_node] + origin, settings))
