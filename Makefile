@@ -20,8 +20,9 @@ dist:
 
 bench:
 	@$(PREPARE) main
-	PYTHONPATH=tests $(MAIN)/python tests/benchmarks/polyhedral.py
-	PYTHONPATH=tests $(MAIN)/python tests/benchmarks/addon.py
+	set -e; for script in tests/benchmarks/*.py; do \
+		echo "== $$script"; PYTHONPATH=tests $(MAIN)/python -P $$script; \
+	done
 
 lint:
 	@$(PREPARE) lint

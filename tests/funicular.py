@@ -55,5 +55,3 @@ def least_length_ratio(force):
         bounds=(1, None),
     )
     return result.fun
-
-

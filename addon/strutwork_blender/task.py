@@ -20,6 +20,23 @@ Apply = Callable[[Any], None]
 PATIENCE, _SLICE = 0.4, 0.08
 
 
+class Action(bpy.types.Operator):
+    """A quick operator. A subclass gives `act`, which must change nothing before it refuses."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def act(self, context: Any) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            self.act(context)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
 class Task(bpy.types.Operator):
     """A subclass gives `steps`. A script's call runs them through; a click shows their progress."""
 

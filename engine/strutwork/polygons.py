@@ -42,6 +42,19 @@ class Polygons:
         sizes = np.array([len(loop) for loop in loops], np.int64)
         return cls(coordinates, corners.astype(np.int64), offsets(sizes))
 
+    @classmethod
+    def joined(cls, parts: Sequence[Polygons]) -> Polygons:
+        """The faces of one part after another, each over its own points."""
+        firsts = offsets(np.array([len(part.points) for part in parts]))
+        return cls(
+            np.concatenate([part.points for part in parts]),
+            np.concatenate(
+                [part.corners + first for part, first in zip(parts, firsts, strict=False)]
+            ),
+            offsets(np.concatenate([part.sizes for part in parts])),
+            max(part.precision or 0.0 for part in parts),
+        )
+
     def to_lists(self) -> list[list[int]]:
         """One list of point indices per face."""
         corners, starts = self.corners.tolist(), self.starts.tolist()

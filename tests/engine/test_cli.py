@@ -124,17 +124,26 @@ def test_the_options_for_diagrams_without_a_form_give_one(tmp_path):
     assert max(frame["forces"]) > 0 and residual < 1e-9
     assert main(["polyhedral", "t.obj", "-o", "a.json", "--adjust-force"]) == 0
     frame, residual = written("a.json", tmp_path)
-    assert max(frame["forces"]) < 0 and residual < 1e-6 and frame["report"]["change"]["largest_move"] > 0
+    assert (
+        max(frame["forces"]) < 0
+        and residual < 1e-6
+        and frame["report"]["change"]["largest_move"] > 0
+    )
 
 
 def test_the_least_load_path_under_a_total_load(tmp_path):
     options = ["--minimize", "load-path", "--min-length", "2", "--total-load", "12"]
     assert main(["polyhedral", "boxes.obj", "-o", "a.json", *options]) == 0
     # The members' areas add up to 10 and the loads' to 6.
-    assert written("a.json", tmp_path)[0]["report"]["load_path"] == pytest.approx(2 * 10 * 2, rel=1e-3)
+    assert written("a.json", tmp_path)[0]["report"]["load_path"] == pytest.approx(
+        2 * 10 * 2, rel=1e-3
+    )
 
 
 def test_a_form_diagram_gives_its_force_diagram(tmp_path):
     formats.write_faces(solve(d.cubes(2, 2, 1)).diagram.polygons, "form.obj")
-    assert main(["polyhedral", "form.obj", "--from-form", "-o", "a.json", "--force-output", "f.obj"]) == 0
+    assert (
+        main(["polyhedral", "form.obj", "--from-form", "-o", "a.json", "--force-output", "f.obj"])
+        == 0
+    )
     assert written("a.json", tmp_path)[1] < 1e-9 and len(formats.read_faces("f.obj")) == 20

@@ -9,6 +9,7 @@ from scipy.spatial import ConvexHull
 import diagrams as d
 from strutwork import InputError, Polygons
 from strutwork.polyhedral import find_cells
+from strutwork.polyhedral.finder.tracking import Tracker
 
 
 def cells(soup, **options):
@@ -211,3 +212,19 @@ def test_a_model_500_km_from_the_origin_has_the_same_cells():
 def test_faces_that_make_no_diagram_are_refused_with_the_cause(faces, words):
     with pytest.raises(InputError, match=words):
         find_cells(faces)
+
+
+@pytest.mark.parametrize(
+    ("change", "followed"),
+    [
+        (lambda face: face * [1, 2, 3], True),
+        (lambda face: face * [-1, 1, 1], False),
+        (lambda face: np.where(face == [1, 9, 9], 2.5, face), False),
+        (lambda face: face + 0.2 * (face.sum() == 4), False),
+    ],
+    ids=["stretched", "mirrored", "a wall pushed through the next", "torn"],
+)
+def test_moved_faces_keep_their_cells_only_while_those_are_still_right(change, followed):
+    soup = d.cubes(2, 1, 1)
+    moved = Tracker(d.polygons(soup), cells(soup)).follow(d.polygons(d.moved(soup, change)))
+    assert moved.volumes == pytest.approx([6, 6]) if followed else moved is None

@@ -4,13 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.linalg import null_space
-from scipy.optimize import linprog
 from scipy.spatial import cKDTree
 
 import diagrams as d
 from funicular import assert_funicular, closure_equations, least_length_ratio, solve
-from strutwork import InputError, Polygons
+from strutwork import InputError
 from strutwork.polyhedral import find_cells, reciprocate, vault
 
 

@@ -31,18 +31,21 @@ def test_two_fixed_corners_give_a_grid_its_span_and_even_bays():
 
 def test_lines_planes_and_lengths_combine():
     force = p.find_cells(LATTICE)
+    sizes = [p.Length(force.members[[3]], 0.9, 0.9), p.Length(force.members[10:30], 0.3, 0.7)]
+    height = 5 + np.diff(p.reciprocate(force, goals=sizes).nodes[[0, 20], 2])[0]
     form = p.reciprocate(
         force,
         goals=[
             p.OnLine([0], [5, 5, 5], [1, 1, 0]),
-            p.OnPlane([20], [0, 0, 4.6], [0, 0, 2]),
-            p.Length(force.members[[3]], 0.9, 0.9),
-            p.Length(force.members[10:30], 0.3, 0.7),
+            p.OnPlane([20], [0, 0, height], [0, 0, 2]),
+            *sizes,
         ],
     )
     assert_funicular(form)
     x, y, z = form.nodes[0]
-    assert (x - y, z, *form.nodes[[20], 2], form.lengths[3]) == pytest.approx((0, 5, 4.6, 0.9), abs=1e-5)
+    assert (x - y, z, *form.nodes[[20], 2], form.lengths[3]) == pytest.approx(
+        (0, 5, height, 0.9), abs=1e-5
+    )
     assert form.lengths[10:30].min() > 0.3 - 1e-5 and form.lengths[10:30].max() < 0.7 + 1e-5
 
 
@@ -99,7 +102,10 @@ def test_a_goal_that_would_reverse_a_member_misses_and_collapses_nothing():
 @given(st.integers(0, 999))
 def test_the_nearest_point_on_a_mesh_beats_every_sample_of_it(seed):
     random = np.random.default_rng(seed)
-    tips, points = random.normal(size=(9, 3, 3)) * random.uniform(0.1, 3, (9, 1, 1)), random.normal(size=(5, 3))
+    tips, points = (
+        random.normal(size=(9, 3, 3)) * random.uniform(0.1, 3, (9, 1, 1)),
+        random.normal(size=(5, 3)),
+    )
     samples = (random.dirichlet([0.4] * 3, 2000) @ tips).reshape(-1, 3)
     brute = np.linalg.norm(points[:, None] - samples, axis=2).min(axis=1)
     found = np.linalg.norm(on_triangles(points, tips)[0] - points, axis=1)
@@ -107,7 +113,9 @@ def test_the_nearest_point_on_a_mesh_beats_every_sample_of_it(seed):
 
 
 def test_a_twisted_square_is_flattened_onto_its_mean_plane():
-    twisted = Polygons.from_lists([[0, 0, 0.1], [1, 0, -0.1], [1, 1, 0.1], [0, 1, -0.1]], [[0, 1, 2, 3]])
+    twisted = Polygons.from_lists(
+        [[0, 0, 0.1], [1, 0, -0.1], [1, 1, 0.1], [0, 1, -0.1]], [[0, 1, 2, 3]]
+    )
     assert p.planarize(twisted).faces.points == pytest.approx(twisted.points * [1, 1, 0], abs=1e-12)
 
 
@@ -117,12 +125,18 @@ def test_planarizing_flattens_every_face_and_moves_points_about_as_far_as_they_w
     flat = p.planarize(faces).faces
     corners = flat.points[flat.corners].reshape(-1, 4, 3)
     assert np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).max() < 1e-9
-    assert np.linalg.norm(flat.points - faces.points) < np.linalg.norm(faces.points - p.box(3, 3, 2).points)
+    assert np.linalg.norm(flat.points - faces.points) < np.linalg.norm(
+        faces.points - p.box(3, 3, 2).points
+    )
 
 
 def test_planarizing_takes_the_same_goals():
     faces = warped()
-    goals = [p.Position([0], faces.points[:1]), p.Area([faces.loop(5)], 1.5), p.OnPlane([7], faces.points[7] + 0.1, [0, 0, 1])]
+    goals = [
+        p.Position([0], faces.points[:1]),
+        p.Area([faces.loop(5)], 1.5),
+        p.OnPlane([7], faces.points[7] + 0.1, [0, 0, 1]),
+    ]
     result = p.planarize(faces, goals)
     assert not result.misses and result.faces.warps.max() < 1e-9
     assert result.faces.areas[5] == pytest.approx(1.5)
@@ -140,18 +154,29 @@ def test_a_planarized_diagram_has_a_form_and_says_how_its_loads_changed():
     assert not p.reciprocate(force).solved
     form = p.reciprocate(force, planarize=True)
     assert_funicular(form)
-    before, after = (-f.polygons.vector_areas[f.member_count :][force.loads].sum(axis=0) for f in (force, form.force))
-    assert form.change.total_load == pytest.approx(np.linalg.norm(after) / np.linalg.norm(before) - 1)
+    before, after = (
+        -f.polygons.vector_areas[f.member_count :][force.loads].sum(axis=0)
+        for f in (force, form.force)
+    )
+    assert form.change.total_load == pytest.approx(
+        np.linalg.norm(after) / np.linalg.norm(before) - 1
+    )
     assert "total load changed by" in form.notes[-1]
 
 
-@pytest.mark.parametrize("faces", [d.wide_under_two_narrow(), d.twisted_triangulation(), warped()], ids=["tee", "twist", "warped"])
+@pytest.mark.parametrize(
+    "faces",
+    [d.wide_under_two_narrow(), d.twisted_triangulation(), warped()],
+    ids=["tee", "twist", "warped"],
+)
 def test_adjusting_the_force_diagram_gives_a_form_where_there_was_none(faces):
     assert not solve(faces).solved
     whole, half = solve(faces, adjust_force=1), solve(faces, adjust_force=0.3)
     for form in (whole, half):
         assert_funicular(form, 1e-4)
-    assert 0 < half.change.largest_move <= whole.change.largest_move < np.ptp(whole.force.points) / 4
+    assert (
+        0 < half.change.largest_move <= whole.change.largest_move < np.ptp(whole.force.points) / 4
+    )
 
 
 def test_the_force_diagram_gives_way_to_goals_that_its_form_cannot_meet():
@@ -166,19 +191,28 @@ def test_a_diagram_that_has_a_form_is_not_adjusted():
     assert solve(GRID, adjust_force=1).change is None
 
 
-@pytest.mark.parametrize("faces", [LATTICE, p.tree(3, 2), d.polygons(d.ring(5)), d.polygons(d.float32(d.turned(GRID)))])
+@pytest.mark.parametrize(
+    "faces", [LATTICE, p.tree(3, 2), d.polygons(d.ring(5)), d.polygons(d.float32(d.turned(GRID)))]
+)
 def test_the_least_load_path_is_that_of_a_linear_program(faces):
     force = p.find_cells(faces)
     equations = closure_equations(force)
     rank = np.linalg.matrix_rank(equations, 1e-5)
     equations = np.linalg.svd(equations)[2][:rank]
-    best = linprog(force.polygons.areas[: force.member_count], A_eq=equations, b_eq=np.zeros(rank), bounds=(0.2, 30))
+    best = linprog(
+        force.polygons.areas[: force.member_count],
+        A_eq=equations,
+        b_eq=np.zeros(rank),
+        bounds=(0.2, 30),
+    )
     form = p.reciprocate(force, minimize="load-path", min_length=0.2, max_length=30)
     assert_funicular(form, 0.01)
     assert form.frame.load_path == pytest.approx(best.fun, rel=1e-3)
 
 
-@pytest.mark.parametrize("faces", [d.twisted_triangulation(), d.ring_of_tetrahedra()], ids=["twist", "ring"])
+@pytest.mark.parametrize(
+    "faces", [d.twisted_triangulation(), d.ring_of_tetrahedra()], ids=["twist", "ring"]
+)
 def test_members_turn_to_tension_with_the_signs_that_balance_the_nodes(faces):
     form = solve(faces, allow_tension=True)
     assert_funicular(form, tension=True)

@@ -12,7 +12,17 @@ from strutwork import InputError, Polygons
 from strutwork import polyhedral as p
 from strutwork.frame import Frame
 
-STARTERS = [p.box(), p.box(1, 3, 2), p.prism(3, 1), p.prism(), p.pyramid(), p.pyramid(9), p.bridge(4), p.bridge(), p.bridge(30)]
+STARTERS = [
+    p.box(),
+    p.box(1, 3, 2),
+    p.prism(3, 1),
+    p.prism(),
+    p.pyramid(),
+    p.pyramid(9),
+    p.bridge(4),
+    p.bridge(),
+    p.bridge(30),
+]
 STARTERS += [p.tree(3, 1), p.tree(), p.tree(6, 3)]
 
 
@@ -23,7 +33,9 @@ def volume(faces):
 def watertight(faces):
     """Each edge is used once in each direction."""
     uses = np.stack([faces.corners, faces.corners[faces.following]], axis=1).tolist()
-    return len(set(map(tuple, uses))) == len(uses) and sorted(uses) == sorted(use[::-1] for use in uses)
+    return len(set(map(tuple, uses))) == len(uses) and sorted(uses) == sorted(
+        use[::-1] for use in uses
+    )
 
 
 def resultants(force):
@@ -64,14 +76,25 @@ def test_subdividing_a_cube_gives_the_expected_pieces(options, cells):
     assert divided.cell_count == cells and divided.volumes.sum() == pytest.approx(2)
 
 
-@given(st.sampled_from(STARTERS[:5]), st.randoms(use_true_random=False), st.sampled_from(["barycentric", "radial", "plane"]))
+@given(
+    st.sampled_from(STARTERS[:5]),
+    st.randoms(use_true_random=False),
+    st.sampled_from(["barycentric", "radial", "plane"]),
+)
 def test_any_subdivision_keeps_the_resultant_loads_and_a_form(faces, random, pattern):
     force = p.find_cells(faces)
     cells = random.sample(range(force.cell_count), 2)
     if pattern == "plane":
-        divided = p.cut(force, force.cell_centres[cells[0]], [random.choice([-1, 0, 0.3]), random.choice([0, 0.7]), 1], cells)
+        divided = p.cut(
+            force,
+            force.cell_centres[cells[0]],
+            [random.choice([-1, 0, 0.3]), random.choice([0, 0.7]), 1],
+            cells,
+        )
     else:
-        divided = p.subdivide(force, cells=cells, faces=random.sample(range(len(force.sides)), 2), pattern=pattern)
+        divided = p.subdivide(
+            force, cells=cells, faces=random.sample(range(len(force.sides)), 2), pattern=pattern
+        )
     assert divided.cell_count > force.cell_count
     assert resultants(divided) == pytest.approx(resultants(force), abs=1e-9)
     assert_funicular(p.reciprocate(divided))
@@ -94,7 +117,11 @@ def test_a_cell_that_is_not_convex_is_not_divided():
         p.subdivide(force, cells=[0])
 
 
-@pytest.mark.parametrize("faces", [p.pyramid(), p.vault(4, 3), d.tetrahedra(*d.scattered(12))], ids=["pyramid", "vault", "tetrahedra"])
+@pytest.mark.parametrize(
+    "faces",
+    [p.pyramid(), p.vault(4, 3), d.tetrahedra(*d.scattered(12))],
+    ids=["pyramid", "vault", "tetrahedra"],
+)
 def test_a_form_with_open_cells_gives_back_its_force_diagram(faces):
     known = solve(faces)
     form = p.find_force(d.polygons(d.shuffled(d.soup_of(known.diagram.polygons))))
@@ -107,7 +134,9 @@ def test_a_form_with_open_cells_gives_back_its_force_diagram(faces):
 
 def test_a_tetrahedral_node_drawn_by_hand_has_a_regular_tetrahedron_of_forces():
     points = [[0, 0, 0], [1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]
-    form = p.find_force(Polygons.from_lists(points, [[0, a, b] for a in range(1, 5) for b in range(1, a)]))
+    form = p.find_force(
+        Polygons.from_lists(points, [[0, a, b] for a in range(1, 5) for b in range(1, a)])
+    )
     pushes = form.frame.external.vectors
     assert sorted(np.sign(pushes).tolist()) == sorted((-np.array(points[1:])).tolist())
     assert np.abs(pushes) == pytest.approx(np.full((4, 3), abs(pushes[0, 0])))

@@ -31,12 +31,16 @@ MOVES = st.tuples(*[st.floats(-3, 3)] * 3)
 
 def assert_parallel(edges, before, after):
     old, new = (np.diff(points[edges], axis=1)[:, 0] for points in (before, after))
-    sines = np.linalg.norm(np.cross(old, new), axis=1) / np.linalg.norm(old, axis=1) / np.linalg.norm(new, axis=1)
+    sines = (
+        np.linalg.norm(np.cross(old, new), axis=1)
+        / np.linalg.norm(old, axis=1)
+        / np.linalg.norm(new, axis=1)
+    )
     assert sines.max() < 1e-9 and (np.sum(old * new, axis=1) > 0).all()
 
 
 def cube_and_prism():
-    """The paper's figure 14: a unit cube, and a prism on a right triangle against its side y = 1."""
+    """The paper's figure 14: a unit cube, and a prism on a right triangle at its side y = 1."""
     base = np.array([[0, 1, 0], [1, 1, 0], [0, 2, 0]], float)
     top = base + np.array([0, 0, 1])
     sides = [np.array([base[k - 1], base[k], top[k], top[k - 1]]) for k in range(3)]
@@ -59,7 +63,11 @@ def test_moving_a_corner_along_the_edge_to_the_prism_moves_just_the_far_face():
 def test_moving_it_sideways_moves_a_face_of_each_cell_and_the_prisms_ridge_slides():
     faces = cube_and_prism()
     moved = p.ParallelDrag.of_faces(faces, at(faces, (0, 0, 0))).moved([-0.3, 0, 0])
-    expected = faces.points - np.outer(faces.points[:, 0] == 0, [0.3, 0, 0]) + np.outer(faces.points[:, 1] == 2, [0, 0.3, 0])
+    expected = (
+        faces.points
+        - np.outer(faces.points[:, 0] == 0, [0.3, 0, 0])
+        + np.outer(faces.points[:, 1] == 2, [0, 0.3, 0])
+    )
     assert moved == pytest.approx(expected)
 
 
@@ -72,7 +80,9 @@ def test_in_a_grid_a_node_takes_its_three_planes_along_and_nothing_else():
 
 @settings(max_examples=80)
 @given(st.sampled_from(FORMS), st.randoms(use_true_random=False), MOVES)
-def test_after_any_drag_of_a_form_edges_are_parallel_pins_stay_and_equilibrium_holds(form, random, move):
+def test_after_any_drag_of_a_form_edges_are_parallel_pins_stay_and_equilibrium_holds(
+    form, random, move
+):
     chosen = random.sample(range(len(form.nodes)), 5)
     handles, pinned = chosen[: random.randint(1, 3)], chosen[3 : 3 + random.randint(0, 2)]
     nodes = p.ParallelDrag.of_form(form, handles, pinned).moved(move)
@@ -85,7 +95,9 @@ def test_after_any_drag_of_a_form_edges_are_parallel_pins_stay_and_equilibrium_h
 @given(st.sampled_from(DIAGRAMS), st.randoms(use_true_random=False), MOVES)
 def test_after_any_drag_of_a_force_diagram_edges_are_parallel(faces, random, move):
     handle, pin = random.sample(range(len(faces.points)), 2)
-    assert_parallel(faces.edges, faces.points, p.ParallelDrag.of_faces(faces, [handle], [pin]).moved(move))
+    assert_parallel(
+        faces.edges, faces.points, p.ParallelDrag.of_faces(faces, [handle], [pin]).moved(move)
+    )
 
 
 def test_a_triangulated_form_can_only_scale_about_its_pin():
@@ -98,9 +110,9 @@ def test_a_triangulated_form_can_only_scale_about_its_pin():
 
 
 def test_a_free_handle_reaches_the_pointer_where_propagation_fails():
-    form = FORMS[2]
-    drag = p.ParallelDrag.of_form(form, [40])
-    assert drag.moved([0.01, 0, 0.02])[40] - form.nodes[40] == pytest.approx([0.01, 0, 0.02], abs=1e-4)
+    form, move = FORMS[7], [0.01, 0, 0.02]
+    drag = p.ParallelDrag.of_form(form, [20])
+    assert not drag.propagated and drag.moved(move)[20] - form.nodes[20] == pytest.approx(move)
 
 
 def test_a_drag_stops_before_a_member_flips_or_leaves_its_bounds_unless_told_to_go_on():

@@ -64,6 +64,11 @@ class Window:
             self.event(f"LEFT_{modifier.upper()}", "RELEASE")
         yield from self.settle()
 
+    def type_digit(self, key, digit):
+        """Blender's own tools read the character, not the key."""
+        self.event(key, "PRESS", unicode=digit)
+        yield from self.release(key)
+
     def click(self, x, y):
         yield from self.move(x + 1, y)
         yield from self.move(x, y)

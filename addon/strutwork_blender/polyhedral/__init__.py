@@ -4,25 +4,34 @@ import bpy
 
 from ..interface import examples
 from ..viewport.overlay import painters
-from . import operators, overlay, panel, settings, tools
+from . import goal_tools, live, making, operators, overlay, panel, sculpt, settings, starters, tools
 
-_EXAMPLE = operators.AddVault.bl_idname, "MESH_CONE"
+_EXAMPLES = [
+    (each.bl_idname, icon) for each, icon in zip(starters.CLASSES, starters.ICONS, strict=True)
+]
+_TOOLS = tools.Inspect, sculpt.SculptTool
+_PARTS = settings, operators, starters, making, tools, panel, goal_tools
 _register, _unregister = bpy.utils.register_classes_factory(
-    [*settings.CLASSES, *operators.CLASSES, *tools.CLASSES, *panel.CLASSES]
+    [*(each for part in _PARTS for each in part.CLASSES), sculpt.ParallelTransform]
 )
 
 
 def register() -> None:
     _register()
     settings.attach()
-    bpy.utils.register_tool(tools.Inspect, separator=True)
-    examples.append(_EXAMPLE)
+    for tool in _TOOLS:
+        bpy.utils.register_tool(tool, separator=True)
+    examples.extend(_EXAMPLES)
     painters.append(overlay.paint)
+    live.register()
 
 
 def unregister() -> None:
+    live.unregister()
     painters.remove(overlay.paint)
-    examples.remove(_EXAMPLE)
-    bpy.utils.unregister_tool(tools.Inspect)
+    for example in _EXAMPLES:
+        examples.remove(example)
+    for tool in _TOOLS:
+        bpy.utils.unregister_tool(tool)
     settings.detach()
     _unregister()

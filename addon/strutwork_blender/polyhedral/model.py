@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from strutwork import InputError, Polygons
+from strutwork import InputError
 from strutwork.arrays import Floats, Ints, offsets
 from strutwork.errors import counted
 from strutwork.formats.polyhedral_record import FORCE, FORM, VERSION, load_force, load_form
@@ -18,6 +18,11 @@ from ..scene import memo, storage
 from ..scene.meshes import read_lines
 from ..scene.sources import Source, changed, load_sources, world_matrix
 from ..scene.units import Units
+
+#: The kind of the child object that shows a form as faces, cells or pipes.
+COMPANION = "polyhedral.view"
+#: The vertices of the objects being dragged, by name. Reading them from Edit Mode is slow.
+sculpted: dict[str, Floats] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +52,11 @@ def sources_of(obj: Any) -> list[Source]:
 def diagrams_selected(context: Any) -> list[Any]:
     """The selected meshes that can be faces of a force diagram, in a fixed order."""
     objects = {*context.view_layer.objects.selected, *context.objects_in_mode}
-    meshes = [obj for obj in objects if obj.type == "MESH" and not is_form(obj)]
+    meshes = [
+        obj
+        for obj in objects
+        if obj.type == "MESH" and storage.kind_of(obj) not in (FORM, COMPANION)
+    ]
     return sorted(meshes, key=lambda obj: obj.name_full)
 
 
@@ -69,7 +78,11 @@ def form_in_hand(context: Any) -> Any:
     if diagram:
         return form_of(context, diagram)
     objects = context.view_layer.objects
-    return next((obj for obj in (objects.active, *objects.selected) if is_form(obj)), None)
+    chosen = (
+        o.parent if storage.kind_of(o) == COMPANION else o
+        for o in (objects.active, *objects.selected)
+    )
+    return next(filter(is_form, chosen), None)
 
 
 def load(obj: Any) -> Model:
@@ -93,10 +106,17 @@ def shown(obj: Any) -> Model | str:
 
 
 def _load_stored(obj: Any) -> Model:
-    record = storage.read(obj)
-    form = load_form(record)
-    freedoms, metres = record.get("freedoms"), record.get("metres")
-    if record.get("dual") and len(form.faults):
+    return _model_of(obj, load_form(storage.read(obj)))
+
+
+def note_stored(obj: Any, form: Form) -> None:
+    """Spare the next redraw from reading back the form that was just stored."""
+    memo.remembered(obj, "stored", storage.revision(obj), lambda: _model_of(obj, form))
+
+
+def _model_of(obj: Any, form: Form) -> Model:
+    freedoms, metres = storage.peek(obj, "freedoms"), storage.peek(obj, "metres")
+    if storage.peek(obj, "dual") and len(form.faults):
         message = "The dual's members are not yet square to their faces. Press Perpendicularize."
     else:
         message = form.message
@@ -107,7 +127,11 @@ def _load_stored(obj: Any) -> Model:
 
 
 def _with_edits(obj: Any, model: Model) -> Model:
-    stored, (points, edges) = model.stored, read_lines(obj.data)
+    stored = model.stored
+    if obj.name in sculpted:
+        points, edges = sculpted[obj.name], stored.force.members
+    else:
+        points, edges = read_lines(obj.data)
     same = len(points) == len(stored.nodes) and np.array_equal(np.sort(edges), stored.force.members)
     if not same or not np.isfinite(points).all():
         message = (
@@ -136,7 +160,8 @@ def warning(context: Any, obj: Any, model: Model) -> tuple[str, str] | None:
     sources = sources_of(obj)
     present = [source for source in sources if source.exists]
     if present and (len(present) < len(sources) or changed(present, context.view_layer.depsgraph)):
-        return "Out of date", "The force diagram has changed. Find the form again."
+        why = "".join(f" {failure}" for failure in memo.last(obj, "live") or ())
+        return "Out of date", f"The force diagram has changed.{why} Find the form again."
     if model.metres != Units.of(context.scene).metres:
         return "Out of date", "The scene's unit scale has changed. Find the form again."
     if even_scale(obj) is None:
@@ -162,15 +187,10 @@ def built_diagram(sources: Sequence[Source]) -> ForceDiagram | None:
     obj, matrix = sources[0].object, sources[0].matrix
     if len(sources) > 1 or storage.kind_of(obj) != FORCE:
         return None
-    if storage.peek(obj, "stamp") != sources[0].stamp or (matrix[:3, :3] != np.eye(3)).any():
+    if (
+        storage.peek(obj, "stamp") != sources[0].stamp.partition(" ")[0]
+        or (matrix[:3, :3] != np.eye(3)).any()
+    ):
         return None
-    return moved_diagram(load_force(storage.read(obj)), matrix[:3, 3])
-
-
-def moved_diagram(force: ForceDiagram, shift: Floats, sources: Any = None) -> ForceDiagram:
-    """The same diagram somewhere else, and perhaps made of other input faces."""
-    faces = Polygons(force.points + shift, force.polygons.corners, force.polygons.starts)
-    sources = force.sources if sources is None else sources
-    return ForceDiagram(
-        faces, force.sides, repairs=force.repairs, noise=force.noise, sources=sources
-    )
+    force = load_force(storage.read(obj))
+    return force.reshaped(force.points + matrix[:3, 3])

@@ -1,20 +1,19 @@
-"""Find Form, and its three steps: Build, Dual and Perpendicularize."""
+"""Find Form and its three steps, Build, Dual and Perpendicularize; and Make Solid."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import FloatProperty, IntProperty
+from bpy.props import FloatProperty
 
 from strutwork import InputError, Polygons
 from strutwork.errors import counted
 from strutwork.formats.polyhedral_record import FORCE, VERSION
-from strutwork.polyhedral import ForceDiagram, Form, vault
-from strutwork.polyhedral.finder.find import find_cells_in_steps
-from strutwork.polyhedral.reciprocal import reciprocate_in_steps
+from strutwork.polyhedral import ForceDiagram, solid
 from strutwork.progress import Steps
 
 from ..scene import storage
@@ -22,9 +21,10 @@ from ..scene.meshes import new_object, read_points, read_polygons, write_polygon
 from ..scene.selection import leave_edit_mode, select_edges, select_only
 from ..scene.sources import Source, read_sources, stamp
 from ..scene.units import Units, as_typed
-from ..task import Apply, Task
+from ..task import Action, Apply, Task
 from ..viewport.view import reveal
-from . import model, results
+from . import model, results, solving
+from .companions import pipe_radius
 from .settings import FindingProperties, SolvingProperties, engine_settings, fill_in, remember
 
 
@@ -32,13 +32,13 @@ def _defaults(context: Any, target: Any) -> Any:
     return (context.scene if target is None else target).strutwork_polyhedral
 
 
-def _present(context: Any, obj: Any, force: ForceDiagram, new: bool) -> None:
+def present(context: Any, obj: Any, force: ForceDiagram, new: bool) -> None:
     select_only(context, [obj])
     if new and not bpy.app.background:
         reveal(context, read_points(obj.data) + obj.location, force.points)
 
 
-class _CellTask(Task):
+class CellTask(Task):
     """An operator that may read faces, and selects the edges of an open cell."""
 
     @classmethod
@@ -50,12 +50,11 @@ class _CellTask(Task):
         self, context: Any, objects: Sequence[Any]
     ) -> Steps[tuple[ForceDiagram, list[Source]]]:
         faces, sources = read_sources(objects, context.evaluated_depsgraph_get())
-        self._read: tuple[Polygons, Sequence[Any]] = faces, objects
-        distance = as_typed(self.merge_distance)
-        force = None if distance else model.built_diagram(sources)
-        if force is None:
-            force = yield from find_cells_in_steps(faces, distance or None)
-        return force, sources
+        self.note_read(faces, objects)
+        return (yield from solving.cells_of(faces, sources, as_typed(self.merge_distance))), sources
+
+    def note_read(self, faces: Polygons, objects: Sequence[Any]) -> None:
+        self._read = faces, objects
 
     def show_fault(self, context: Any, error: InputError) -> None:
         if not error.edges and not error.faces:
@@ -71,7 +70,7 @@ class _CellTask(Task):
             bpy.ops.ed.undo_push(message="Select Edges at Fault")
 
 
-class _FormTask(_CellTask):
+class _FormTask(CellTask):
     """An operator that makes or updates a form object."""
 
     #: Whether it reads the diagram's objects again, and whether it solves.
@@ -87,14 +86,15 @@ class _FormTask(_CellTask):
         settings = engine_settings(self if self.solves else _defaults(context, target), units)
         sources = [] if target is None else model.sources_of(target)
         objects = model.diagrams_selected(context) or [s.object for s in sources if s.exists]
+        depsgraph, change = context.evaluated_depsgraph_get(), None
         if self.rereads and objects:
             force, sources = yield from self.cells(context, objects)
         else:
-            force = model.load(target).stored.force
-        if self.solves:
-            form = yield from reciprocate_in_steps(force, settings)
-        else:
-            form = Form(force, force.cell_centres, settings)
+            stored = model.load(target).stored
+            force, change = stored.force, stored.change
+        solved = yield from solving.solve(target, force, settings, depsgraph, dual=not self.solves)
+        # Stored cells may already differ from the user's, and that must still be said.
+        form = replace(solved.form, change=change) if change else solved.form
         yield "Counting degrees of freedom"
         freedoms = (
             "uncounted degrees" if form.freedoms is None else counted(form.freedoms, "degree")
@@ -103,11 +103,11 @@ class _FormTask(_CellTask):
         def apply(context: Any) -> None:
             leave_edit_mode(context)
             defaults = _defaults(context, target)
-            obj = results.write_form(context, target, form, sources, dual=not self.solves)
+            obj = results.write_form(
+                context, target, replace(solved, form=form), sources, dual=not self.solves
+            )
             remember(self, defaults, obj.strutwork_polyhedral)
-            if obj.strutwork_polyhedral.picked >= len(force.sides):
-                obj.strutwork_polyhedral.picked = -1
-            _present(context, obj, force, new=target is None)
+            present(context, obj, force, new=target is None)
             if self.solves and not form.solved:
                 self.report({"WARNING"}, form.message)
             else:
@@ -148,7 +148,7 @@ class Perpendicularize(SolvingProperties, _FormTask):
         return model.form_in_hand(context) is not None
 
 
-class Build(FindingProperties, _CellTask):
+class Build(FindingProperties, CellTask):
     """Find the closed cells in the selected faces, and make them a clean mesh"""
 
     bl_idname = "strutwork.build"
@@ -170,7 +170,7 @@ class Build(FindingProperties, _CellTask):
         def apply(context: Any) -> None:
             leave_edit_mode(context)
             obj = results.write_force(context, target, force, sources)
-            _present(context, obj, force, new=target is None)
+            present(context, obj, force, new=target is None)
             found = [counted(force.cell_count, "cell"), counted(force.member_count, "inner face")]
             self.report({"INFO"}, ", ".join(found + force.repairs.phrases()))
 
@@ -190,38 +190,40 @@ def _built_from(obj: Any, objects: Sequence[Any]) -> bool:
     return untouched and {source.object for source in model.sources_of(obj)} == set(objects)
 
 
-class AddVault(bpy.types.Operator):
-    """Add the force diagram of a vault. Press Find Form to see the vault"""
+class MakeSolid(Action):
+    """Unite the form's pipes into one watertight mesh, for printing"""
 
-    bl_idname = "strutwork.add_vault"
-    bl_label = "Vault Force Diagram"
-    bl_options = {"REGISTER", "UNDO"}
+    bl_idname = "strutwork.make_solid"
+    bl_label = "Make Solid"
 
-    feet: IntProperty(name="Feet", description="Supports of the vault", default=5, min=4, max=12)
-    rings: IntProperty(
-        name="Rings",
-        description="Rings of nodes round the crown",
-        default=6,
-        min=2,
-        max=40,
-        soft_max=16,
-    )
-    size: FloatProperty(
-        name="Scale",
-        description="Size of the diagram; 1 gives a vault of about 6 m",
-        default=1,
-        min=0.001,
+    radius: FloatProperty(
+        name="Radius",
+        description="Of the member with the largest force; at zero, that of the form's pipes",
+        subtype="DISTANCE",
+        min=0,
+        options={"SKIP_SAVE"},
     )
 
-    def execute(self, context: Any) -> set[str]:
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return model.form_in_hand(context) is not None
+
+    def act(self, context: Any) -> None:
+        context.view_layer.update()
+        target = model.form_in_hand(context)
+        found = model.load(target)
+        faces = solid(
+            found.form.structure,
+            self.radius or pipe_radius(found.form, target.strutwork_polyhedral),
+        )
+        warning = model.warning(context, target, found)
         leave_edit_mode(context)
-        faces, scale = vault(self.feet, self.rings), self.size / Units.of(context.scene).metres
-        obj = new_object("Vault", context.collection)
-        write_polygons(obj.data, Polygons(faces.points * scale, faces.corners, faces.starts))
-        obj.location = context.scene.cursor.location
-        obj.show_wire = obj.show_all_edges = True
+        obj = new_object(f"{target.name} Solid", context.scene.collection)
+        write_polygons(obj.data, faces)
+        obj.matrix_world = target.matrix_world
         select_only(context, [obj])
-        return {"FINISHED"}
+        if warning:
+            self.report({"WARNING"}, f"{warning[0]}. {warning[1]}")
 
 
-CLASSES = FindForm, Build, Dual, Perpendicularize, AddVault
+CLASSES = FindForm, Build, Dual, Perpendicularize, MakeSolid

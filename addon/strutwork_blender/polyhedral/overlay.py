@@ -10,7 +10,7 @@ import numpy as np
 
 from strutwork.arrays import Floats, Ints, norm
 from strutwork.errors import counted
-from strutwork.polyhedral import Form
+from strutwork.polyhedral import Form, buckling_capacity
 
 from .. import preferences
 from ..scene import memo
@@ -18,11 +18,24 @@ from ..scene.selection import selected
 from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..viewport import forces
-from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, lines, patches, veils
+from ..viewport.drawing import (
+    Key,
+    Label,
+    Layer,
+    Shapes,
+    Style,
+    arrows,
+    diamonds,
+    lines,
+    patches,
+    veils,
+)
 from . import model
+from .goals import read_elements
 
 #: Of the members at fault, this many get their deviation written beside them.
 _LABELLED = 6
+_SAFE, _WEAK = np.array([0.2, 0.8, 0.65]), np.array([1.0, 0.5, 0.05])
 
 
 @dataclass(frozen=True)
@@ -31,7 +44,7 @@ class Display:
 
     style: Style
     units: Units
-    by_deviation: bool
+    colour_by: str
     loads: bool
     reactions: bool
     cells: bool
@@ -42,7 +55,7 @@ class Display:
         return cls(
             preferences.style(context),
             Units.of(context.scene),
-            chosen.colour_by == "DEVIATION",
+            "BUCKLING" if model.sculpted else chosen.colour_by,
             chosen.show_loads,
             chosen.show_reactions,
             chosen.show_cells,
@@ -86,6 +99,13 @@ def _layers(context: Any, obj: Any, display: Display, explained: bool) -> Iterat
         labels = [*labels, Label(tuple(top), warning[0], style.fault)]
         heading.append(Key(warning[0], style.fault))
     yield Layer(matrix, shapes, labels, heading + keys if explained else [])
+
+    held = memo.remembered(
+        obj, "goals", obj.name in model.sculpted or str(memo.edits(obj)), lambda: read_elements(obj)
+    )
+    nodes = [v for each in held for item in each.items for v in item if v < len(form.nodes)]
+    if nodes:
+        yield Layer(matrix, diamonds(form.nodes[nodes], 0.08 * arrow_reach(form), style.highlight))
 
     lit = lit_faces(obj, found)
     on_form, on_diagram = memo.remembered(
@@ -144,11 +164,19 @@ def form_drawing(
         return forces.member_shapes(frame, style, form.faults, np.full(3, 0.55)), [], []
     limit, calm = form.settings.max_angle, np.array(style.reaction)
     labelled, colours, keys = form.faults[:_LABELLED], None, forces.force_keys(frame, style, text)
-    if display.by_deviation:
+    if display.colour_by == "DEVIATION":
         top = max(limit, form.deviation)
         colours = calm + np.sqrt(form.deviations / top)[:, None] * (style.fault - calm)
         labelled = np.argsort(-form.deviations)[: max(len(labelled), 1)]
         keys = [Key("0° off", style.reaction, 4), Key(f"{top:.3g}° off", style.fault, 4)]
+    elif display.colour_by == "BUCKLING" and len(form.lengths) and not len(form.askew):
+        capacity = np.maximum(buckling_capacity(frame), 1e-9)
+        least = min(float(capacity.min()), 0.25)
+        colours = _SAFE + (np.log(capacity) / np.log(least))[:, None] * (_WEAK - _SAFE)
+        keys = [
+            Key("Most buckling capacity", tuple(_SAFE), 4),
+            Key(f"{100 * least:.2g} % of that", tuple(_WEAK), 4),
+        ]
     elif len(form.faults):
         keys.append(Key(f"{counted(len(form.faults), 'member')} at fault", style.fault, 4))
     shapes = veils(form.diagram.polygons, style.compression, 0.12) if display.cells else []
@@ -158,7 +186,7 @@ def form_drawing(
     shapes += forces.member_shapes(frame, style, form.faults, colours)
     labels = []
     for member in labelled:
-        askew = display.by_deviation or form.deviations[member] > limit
+        askew = display.colour_by == "DEVIATION" or form.deviations[member] > limit
         words = (
             f"{form.deviations[member]:.2g}°"
             if askew
@@ -177,10 +205,15 @@ def form_drawing(
 def highlights(form: Form, lit: Ints, style: Style) -> tuple[list[Shapes], list[Shapes]]:
     """What is lit on the form; and on the force diagram, about its first point, with its faults."""
     force = form.force
-    local = model.moved_diagram(force, -force.points[0]).polygons
+    if not len(lit) and form.solved and form.change is None:
+        return [], []
+    local = force.reshaped(force.points - force.points[0]).polygons
     # More faces than these would only hide the diagram.
     wrong = np.union1d(form.faults[:200], form.warped[:200])
     on_diagram = patches(local.take(wrong), style.fault, 0.2, 1.5) if len(wrong) else []
+    if form.change is not None:
+        # The diagram that was solved is not quite the user's.
+        on_diagram += lines(local.points[local.edges], style.compression, 1.5, 0.8)
     if not len(lit):
         return [], on_diagram
     segments, inner = lines_of_action(form)[lit], lit < force.member_count

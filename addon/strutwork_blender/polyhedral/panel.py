@@ -6,11 +6,13 @@ from typing import Any
 
 from strutwork.formats.polyhedral_record import FORCE
 
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import AddMenu, Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene import storage
 from ..scene.units import Units
 from . import model
-from .operators import AddVault, Build, Dual, FindForm, Perpendicularize
+from .making import ForceFromForm, MarkFaces, Planarize, Subdivide
+from .operators import Build, Dual, FindForm, MakeSolid, Perpendicularize
+from .sculpt import ParallelTransform
 from .tools import Inspect, Resize
 
 
@@ -52,7 +54,7 @@ class Workbench(Sidebar):
             paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
         else:
             paragraph(context, layout, "Select faces that enclose cells, or start from an example.")
-            layout.operator(AddVault.bl_idname, text="Add Vault", icon="ADD")
+            layout.menu(AddMenu.bl_idname, text="Add Example", icon="ADD")
 
     def _draw_form(self, context: Any, obj: Any) -> None:
         layout = self.layout
@@ -69,11 +71,52 @@ class Workbench(Sidebar):
         repairs = found.stored.force.repairs.phrases()
         for note in [f"Repairs: {', '.join(repairs)}."] * bool(repairs) + found.stored.notes:
             paragraph(context, box, note)
+        layout.prop(obj.strutwork_polyhedral, "live", text="Follow the Diagram Live")
+        if context.mode == "EDIT_MESH":
+            layout.operator(ParallelTransform.bl_idname, icon="TRANSFORM_ORIGINS")
+            return
         row = layout.row(align=True)
-        row.operator(
-            "wm.tool_set_by_id", text="Inspect", icon="EYEDROPPER"
-        ).name = Inspect.bl_idname
+        inspect = row.operator("wm.tool_set_by_id", text="Inspect", icon="EYEDROPPER")
+        inspect.name = Inspect.bl_idname
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
+
+
+class Diagram(Sidebar):
+    bl_idname = "STRUTWORK_PT_polyhedral_diagram"
+    bl_parent_id = Workbench.bl_idname
+    bl_label = "Force Diagram"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        column = self.layout.column(align=True)
+        column.operator_menu_enum(Subdivide.bl_idname, "pattern", text="Subdivide")
+        column.operator_menu_enum(MarkFaces.bl_idname, "role")
+        for operator in (Planarize, ParallelTransform, ForceFromForm):
+            column.operator(operator.bl_idname)
+
+
+class Display(Sidebar):
+    bl_idname = "STRUTWORK_PT_polyhedral_display"
+    bl_parent_id = Workbench.bl_idname
+    bl_label = "Show As"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return model.form_in_hand(context) is not None
+
+    def draw(self, context: Any) -> None:
+        layout, chosen = self.layout, model.form_in_hand(context).strutwork_polyhedral
+        layout.prop(chosen, "show_as", text="")
+        sliders = {
+            "CELLS": "explode",
+            "FORCE_CELLS": "explode",
+            "UNIFIED": "blend",
+            "PIPES": "radius",
+        }
+        if chosen.show_as in sliders:
+            layout.prop(chosen, sliders[chosen.show_as])
+        layout.operator(MakeSolid.bl_idname)
 
 
 class Solver(Sidebar):
@@ -86,8 +129,18 @@ class Solver(Sidebar):
         layout = self.layout
         chosen = (model.form_in_hand(context) or context.scene).strutwork_polyhedral
         column = layout.column(align=True)
-        for name in ("min_length", "max_length", "force_scale", "max_angle", "merge_distance"):
+        for name in (
+            "min_length",
+            "max_length",
+            "force_scale",
+            "total_load",
+            "max_angle",
+            "merge_distance",
+            "adjust_force",
+        ):
             column.prop(chosen, name)
+        for name in ("planarize", "minimize", "allow_tension"):
+            layout.prop(chosen, name)
         layout.row().prop(chosen, "method", expand=True)
         if chosen.method == "ITERATIVE":
             layout.prop(chosen, "max_steps")
@@ -106,10 +159,10 @@ class Overlay(Sidebar):
         layout = self.layout
         chosen = context.scene.strutwork_polyhedral
         layout.active = chosen.show
-        layout.row().prop(chosen, "colour_by", expand=True)
+        layout.prop(chosen, "colour_by")
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True)
         for name in ("show_loads", "show_reactions", "show_cells", "show_legend"):
             grid.prop(chosen, name)
 
 
-CLASSES = Workbench, Solver, Overlay
+CLASSES = Workbench, Solver, Diagram, Display, Overlay

@@ -17,9 +17,12 @@ from ..scene import storage
 from ..scene.cells import to_mesh
 from ..scene.frames import write_frame
 from ..scene.meshes import new_object, own_mesh, read_polygons, write_attribute
-from ..scene.sources import Source, sources_record, stamp
+from ..scene.sources import MARKS, Source, read_sources, sources_record, stamp
 from ..scene.units import Units
-from .model import diagram_shift, even_scale, moved_diagram
+from . import companions, goals
+from .model import built_diagram, diagram_shift, even_scale, note_stored
+from .settings import adopt
+from .solving import Solved, unscaled
 
 #: The space between a result and its source, as a share of the source's size.
 _GAP = 0.15
@@ -63,11 +66,12 @@ def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[S
         )
         obj.show_wire = obj.show_all_edges = True
     storage.check_writable(obj, VERSION)
-    local, mesh = moved_diagram(force, -_foot(force.points)), own_mesh(obj)
+    local, mesh = force.reshaped(force.points - _foot(force.points)), own_mesh(obj)
     owners = to_mesh(local, mesh)
     write_attribute(mesh, "area", "FACE", force.polygons.areas[owners])
+    write_attribute(mesh, MARKS, "FACE", force.roles[owners])
     own_faces = incidence(owners, np.arange(len(owners)), (len(force.sides), len(owners)))
-    record = force_record(moved_diagram(local, np.zeros(3), own_faces))
+    record = force_record(local.reshaped(local.points, own_faces))
     storage.write(
         obj, record | {"stamp": stamp(read_polygons(mesh)), "sources": sources_record(sources)}
     )
@@ -75,39 +79,68 @@ def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[S
 
 
 def write_form(
-    context: Any, obj: Any, form: Form, sources: Sequence[Source], dual: bool = False
+    context: Any,
+    obj: Any,
+    solved: Solved,
+    sources: Sequence[Source],
+    dual: bool = False,
+    count_freedoms: bool = True,
 ) -> Any:
-    """Make `obj`, or a new object, the `form`. It follows its diagram until the user moves it."""
+    """Make `obj`, or a new object, the form. It follows its diagram until moved or given goals."""
+    form = solved.form
     if obj is None:
         obj, placed = new_object(f"{sources[0].object.name} Form", _home(context, sources)), None
     else:
         storage.check_writable(obj, VERSION)
         placed = storage.peek(obj, "placed")
-    # Bounds on the lengths hold in the world, and an uneven scale would break equilibrium.
-    if even_scale(obj) is None or form.settings.min_length or form.settings.max_length:
-        location, rotation, _ = obj.matrix_world.decompose()
-        obj.matrix_world = Matrix.LocRotScale(location, rotation, None)
+    # Goals and bounds on the lengths hold in the world, and an uneven scale breaks equilibrium.
+    sized = solved.anchored or form.settings.min_length or form.settings.max_length
+    if even_scale(obj) is None or (sized and abs((even_scale(obj) or 0) - 1) > 1e-6):
+        obj.matrix_world = Matrix(unscaled(obj).tolist())
     shift = diagram_shift(sources)
-    if placed is None or (
-        shift is not None and obj.parent is None and np.array_equal(placed, obj.location)
+    if (placed is None and not solved.anchored) or (
+        shift is not None
+        and not solved.anchored
+        and obj.parent is None
+        and np.array_equal(np.asarray(placed), obj.location)
     ):
         diagram = form.force.points + (0.0 if shift is None else shift[:3, 3])
         obj.location = _beside(diagram, np.ptp(form.nodes, axis=0), 0)
         placed = np.array(obj.location, np.float64)
     extras = {
-        "freedoms": form.freedoms,
+        "freedoms": form.freedoms if count_freedoms else None,
         "dual": int(dual),
         "metres": Units.of(context.scene).metres,
         "placed": placed,
         "sources": sources_record(sources),
     }
-    store_form(obj, replace(form, nodes=form.nodes - _foot(form.nodes)), extras)
+    store_form(
+        obj,
+        form if solved.anchored else replace(form, nodes=form.nodes - _foot(form.nodes)),
+        extras,
+    )
+    goals.write_elements(obj.data, solved.held)
+    if obj.strutwork_polyhedral.picked >= len(form.force.sides):
+        obj.strutwork_polyhedral.picked = -1
     return obj
+
+
+def write_pair(context: Any, form: Form, sources: Sequence[Source]) -> tuple[Any, Any]:
+    """New objects for a form's own force diagram and for the form, as Build and Find Form make."""
+    diagram = write_force(context, None, form.force, sources)
+    _, built = read_sources([diagram], context.evaluated_depsgraph_get())
+    force = built_diagram(built)
+    assert force is not None
+    obj = write_form(context, None, Solved(replace(form, force=force)), built)
+    adopt(obj.strutwork_polyhedral, form.settings, Units.of(context.scene))
+    return diagram, obj
 
 
 def store_form(obj: Any, form: Form, extras: dict[str, Any]) -> None:
     """Store `form`, whose nodes are in the object's coordinates, and write its mesh."""
     storage.write(obj, extras | form_record(form))
+    note_stored(obj, form)
     mesh = own_mesh(obj)
     write_frame(mesh, form.structure, form.faults)
     write_attribute(mesh, "deviation", "EDGE", form.deviations)
+    companions.refresh(obj, form)

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+)
 
 from strutwork.polyhedral.settings import Settings
 
 from ..scene.units import Units, as_typed
 from ..viewport.overlay import redraw
+from . import companions, model
+from .goals import StoredGoal
 
 #: An operator does not remember these: what is not given comes from the form, or the scene.
 _FRESH: Any = {"SKIP_SAVE"}
@@ -66,6 +76,34 @@ class SolvingProperties:
         min=1,
         options=_FRESH,
     )
+    total_load: FloatProperty(
+        name="Total Load",
+        description="Kilonewtons. Above zero, the force scale is set to give this load",
+        min=0,
+        max=1e12,
+        options=_FRESH,
+    )
+    planarize: BoolProperty(
+        name="Planarize", description="Solve a flattened copy of the force diagram", options=_FRESH
+    )
+    adjust_force: FloatProperty(
+        name="Adjust Force",
+        description="Where no form fits, the share of the correction that the diagram takes",
+        subtype="FACTOR",
+        min=0,
+        max=1,
+        options=_FRESH,
+    )
+    minimize: BoolProperty(
+        name="Least Load Path",
+        description="Use the least material within the length bounds",
+        options=_FRESH,
+    )
+    allow_tension: BoolProperty(
+        name="Allow Tension",
+        description="Let members turn to tension where compression alone has no form",
+        options=_FRESH,
+    )
 
 
 NAMES = (*SolvingProperties.__annotations__, *FindingProperties.__annotations__)
@@ -79,6 +117,12 @@ def _switch(name: str, description: str, default: bool = True) -> Any:
     return BoolProperty(name=name, description=description, default=default, update=_redraw)
 
 
+def _reshow(chosen: Any, _: Any) -> None:
+    obj = chosen.id_data
+    if model.is_form(obj) and isinstance(found := model.shown(obj), model.Model):
+        companions.refresh(obj, found.form)
+
+
 class FormSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup):
     picked: IntProperty(
         name="Picked",
@@ -87,6 +131,47 @@ class FormSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup
         min=-1,
         update=_redraw,
     )
+    goals: CollectionProperty(type=StoredGoal)
+    active_goal: IntProperty(name="Active Goal", min=0)
+    live: BoolProperty(name="Live", description="Follow the force diagram while it is edited")
+    show_as: EnumProperty(
+        name="Show As",
+        description="What a child object shows of the form",
+        items=[
+            ("EDGES", "Edges", "Only the members"),
+            ("FACES", "Faces", "The form's faces, out to the ends of the lines of action"),
+            ("CELLS", "Cells", "The form's cells, the open ones included"),
+            ("FORCE_CELLS", "Force Cells", "The force diagram's cells, as they were solved"),
+            ("UNIFIED", "Unified", "Both diagrams in one: each member is a prism on its face"),
+            ("PIPES", "Pipes", "A pipe for each member, its section in proportion to its force"),
+        ],
+        update=_reshow,
+    )
+    explode: FloatProperty(
+        name="Explode",
+        description="Moves the cells apart",
+        default=0.3,
+        min=0,
+        soft_max=2,
+        update=_reshow,
+    )
+    blend: FloatProperty(
+        name="Force to Form",
+        description="From the force diagram, at 0, to the form, at 1",
+        subtype="FACTOR",
+        default=0.8,
+        min=0,
+        max=1,
+        update=_reshow,
+    )
+    radius: FloatProperty(
+        name="Radius",
+        description="Of the member with the largest force; at zero it follows the members' lengths",
+        subtype="DISTANCE",
+        min=0,
+        update=_reshow,
+    )
+    companion: PointerProperty(type=bpy.types.Object)
 
 
 class SceneSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup):
@@ -96,6 +181,11 @@ class SceneSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGrou
         items=[
             ("FORCE", "Force", "Compression and tension"),
             ("DEVIATION", "Deviation", "How far each member misses its face's normal"),
+            (
+                "BUCKLING",
+                "Buckling",
+                "Each member's Euler load over its force, relative to the best",
+            ),
         ],
         update=_redraw,
     )
@@ -129,7 +219,24 @@ def engine_settings(chosen: Any, units: Units) -> Settings:
         as_typed(chosen.force_scale) * units.metres**2,
         chosen.method.lower(),
         chosen.max_steps,
+        chosen.planarize,
+        as_typed(chosen.adjust_force),
+        "load-path" if chosen.minimize else None,
+        chosen.allow_tension,
+        as_typed(chosen.total_load) or None,
     )
+
+
+def adopt(chosen: Any, settings: Settings, units: Units) -> None:
+    """The reverse of `engine_settings`."""
+    values = asdict(settings) | {
+        "force_scale": settings.force_scale / units.metres**2,
+        "method": settings.method.upper(),
+        "max_steps": min(settings.max_steps, 2**31 - 1),
+        "minimize": bool(settings.minimize),
+    }
+    for name, value in values.items():
+        setattr(chosen, name, value or 0)
 
 
 def attach() -> None:
@@ -143,4 +250,4 @@ def detach() -> None:
     del types.Object.strutwork_polyhedral, types.Scene.strutwork_polyhedral
 
 
-CLASSES = FormSettings, SceneSettings
+CLASSES = StoredGoal, FormSettings, SceneSettings

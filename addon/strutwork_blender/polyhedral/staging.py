@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,10 @@ from strutwork.arrays import norm
 from strutwork.formats.polyhedral_record import load_form
 
 from ..scene.selection import select_only
-from ..scene.sources import read_sources
 from ..scene.staged import Staged
 from ..scene.struts import add_struts, linear, plain_material
 from ..viewport.drawing import Style
-from . import model, results
+from . import results
 
 #: Past this many members, tubes cost gigabytes and merge into a block.
 _MAX_STRUTS = 150_000
@@ -25,17 +23,10 @@ _MAX_STRUTS = 150_000
 def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     """The force diagram's object and the form's, as Build and Find Form would leave them."""
     form = load_form(record)
-    diagram = results.write_force(context, None, form.force, [])
+    diagram, obj = results.write_pair(context, form, [])
     diagram.data.materials.append(plain_material("Force Diagram", (0.74, 0.62, 0.42, 1)))
-    _, sources = read_sources([diagram], context.evaluated_depsgraph_get())
-    force = model.built_diagram(sources)
-    assert force is not None
-    obj = results.write_form(context, None, replace(form, force=force), sources)
     obj.name = obj.data.name = "Form"
-    chosen, settings = obj.strutwork_polyhedral, form.settings
-    chosen.min_length, chosen.max_length = settings.min_length or 0, settings.max_length or 0
-    chosen.max_angle, chosen.force_scale = settings.max_angle, settings.force_scale
-    chosen.method, chosen.max_steps = settings.method.upper(), min(settings.max_steps, 2**31 - 1)
+    force = form.force
     typical = float(np.median(form.lengths)) if len(form.lengths) else force.spacing
     add_struts(
         obj,
@@ -53,6 +44,6 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
             context.scene.collection.objects.link(edges)
             add_struts(edges, radius, radius, plain_material("Edges", (0.1, 0.07, 0.04, 1)))
 
-    verdict = "in compression only" if form.solved else "NOT SOLVED: the closest one"
+    verdict = form.regime if form.solved else "NOT SOLVED: the closest one"
     caption = f"Force diagram and form, {verdict}. Largest deviation {form.deviation:.2g}°"
     return Staged([diagram, obj], caption, outline_diagram)

@@ -22,7 +22,7 @@ SIDES = "cell_behind", "cell_in_front"
 
 def to_mesh(cells: HalfFaceMesh, mesh: Any) -> Ints:
     """Fill `mesh`, and return the face of `cells` that each of its faces belongs to."""
-    faces, owners = _without_holes(cells.polygons)
+    faces, owners = without_holes(cells.polygons)
     write_polygons(mesh, faces)
     for name, side in zip(SIDES, cells.sides[owners].T, strict=True):
         write_attribute(mesh, name, "FACE", side)
@@ -60,7 +60,7 @@ def from_bmesh(bm: Any) -> HalfFaceMesh:
         bpy.data.meshes.remove(mesh)
 
 
-def _without_holes(faces: Polygons) -> tuple[Polygons, Ints]:
+def without_holes(faces: Polygons) -> tuple[Polygons, Ints]:
     """Blender's faces cannot visit a vertex twice, so a face with a hole becomes triangles."""
     visits, counts = np.unique(faces.owners * len(faces.points) + faces.corners, return_counts=True)
     holed = np.unique(visits[counts > 1] // len(faces.points))

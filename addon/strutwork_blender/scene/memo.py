@@ -26,6 +26,11 @@ def remembered(obj: Any, slot: str, key: object, compute: Callable[[], T]) -> T:
     return _values[place][1]
 
 
+def last(obj: Any, slot: str) -> Any:
+    """What was last remembered there, or None."""
+    return _values.get((obj.as_pointer(), slot), (None, None))[1]
+
+
 def edits(obj: Any = None) -> int:
     """A number that changes with the object's geometry; without an object, with anything."""
     return _edits[_ANY if obj is None else obj.as_pointer()]

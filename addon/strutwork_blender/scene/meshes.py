@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import bmesh
@@ -45,6 +47,23 @@ def read_lines(mesh: Any) -> tuple[Floats, Ints]:
     bm.verts.index_update()
     edges = np.array([[end.index for end in edge.verts] for edge in bm.edges], np.int64)
     return np.array([vertex.co[:] for vertex in bm.verts]).reshape(-1, 3), edges.reshape(-1, 2)
+
+
+@contextmanager
+def editable(mesh: Any, write: bool = True) -> Iterator[Any]:
+    """The mesh as a bmesh, in any mode. With `write`, changes to it are kept."""
+    editing = mesh.is_editmode
+    bm = bmesh.from_edit_mesh(mesh) if editing else bmesh.new()
+    if not editing:
+        bm.from_mesh(mesh)
+    yield bm
+    if write and editing:
+        bmesh.update_edit_mesh(mesh)
+    elif write:
+        bm.to_mesh(mesh)
+        mesh.update()
+    if not editing:
+        bm.free()
 
 
 def write_points(mesh: Any, points: Floats) -> None:

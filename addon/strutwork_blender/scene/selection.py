@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import bmesh
@@ -34,6 +35,18 @@ def selected(obj: Any, kind: str, expected: int) -> Ints:
 def leave_edit_mode(context: Any) -> None:
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
+
+
+@contextmanager
+def in_object_mode(context: Any) -> Iterator[None]:
+    """Leave Edit Mode for a while, so that whole arrays can be written to a mesh."""
+    editing = context.mode == "EDIT_MESH"
+    leave_edit_mode(context)
+    try:
+        yield
+    finally:
+        if editing:
+            bpy.ops.object.mode_set(mode="EDIT")
 
 
 def select_only(context: Any, objects: Sequence[Any]) -> None:

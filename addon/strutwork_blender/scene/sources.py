@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import hashlib
+import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 import numpy as np
 
 from strutwork import Polygons
-from strutwork.arrays import Floats, offsets
+from strutwork.arrays import Floats, Ints
 
 from . import memo
-from .meshes import read_polygons
+from .meshes import column, read_polygons
+
+#: The face attribute that marks an outer face as a load (1) or a support (2).
+MARKS = "outer_role"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class Source:
     matrix: Floats
     faces: int
     stamp: str
+    marks: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @property
     def exists(self) -> bool:
@@ -62,25 +67,43 @@ def stamp(faces: Polygons) -> str:
     return digest.hexdigest()
 
 
+def read_marks(mesh: Any) -> Ints:
+    """Each face's `MARKS`: 0 where it has none."""
+    marks = mesh.attributes.get(MARKS)
+    if marks is None or (marks.domain, marks.data_type, len(marks.data)) != (
+        "FACE",
+        "INT",
+        len(mesh.polygons),
+    ):
+        return np.zeros(len(mesh.polygons), np.int64)
+    return np.clip(column(marks.data, "value", np.int32), 0, 2).astype(np.int64)
+
+
+def _read(obj: Any, depsgraph: Any) -> tuple[Polygons, Source]:
+    evaluated = obj.evaluated_get(depsgraph)
+    try:
+        mesh = evaluated.to_mesh()
+        faces, marks = read_polygons(mesh), read_marks(mesh)
+    finally:
+        evaluated.to_mesh_clear()
+    marked = f" {zlib.crc32(marks.astype(np.uint8).tobytes()):x}" if marks.any() else ""
+    return faces, Source(obj, world_matrix(obj), len(faces), stamp(faces) + marked, marks)
+
+
 def read_sources(objects: Sequence[Any], depsgraph: Any) -> tuple[Polygons, list[Source]]:
     """All the objects' faces in world coordinates, one object after another."""
-    sources, points, corners, sizes, count, reach = [], [], [], [], 0, 0.0
+    sources, parts = [], []
     for obj in objects:
-        faces, matrix = evaluated_faces(obj, depsgraph), world_matrix(obj)
+        faces, source = _read(obj, depsgraph)
         with np.errstate(invalid="ignore"):
-            turned = faces.points @ matrix[:3, :3].T
-        corners.append(faces.corners + count)
-        count += len(turned)
-        points.append(turned + matrix[:3, 3])
-        sizes.append(faces.sizes)
-        sources.append(Source(obj, matrix, len(faces), stamp(faces)))
+            turned, location = faces.points @ source.matrix[:3, :3].T, source.matrix[:3, 3]
         # One object's location moves all its points alike; those of several add their round-off.
-        located = float(np.abs(matrix[:3, 3]).max()) * (len(objects) > 1)
-        reach = max(reach, float(np.abs(turned).max(initial=0.0)) + located)
-    starts = offsets(np.concatenate(sizes))
-    return Polygons(
-        np.concatenate(points), np.concatenate(corners), starts, reach * 2.0**-23
-    ), sources
+        reach = np.abs(turned).max(initial=0.0) + np.abs(location).max() * (len(objects) > 1)
+        parts.append(
+            Polygons(turned + location, faces.corners, faces.starts, float(reach) * 2.0**-23)
+        )
+        sources.append(source)
+    return Polygons.joined(parts), sources
 
 
 def changed(sources: Sequence[Source], depsgraph: Any) -> bool:
@@ -95,9 +118,7 @@ def changed(sources: Sequence[Source], depsgraph: Any) -> bool:
 
 
 def _current_stamp(obj: Any, depsgraph: Any) -> str:
-    return memo.remembered(
-        obj, "stamp", memo.edits(obj), lambda: stamp(evaluated_faces(obj, depsgraph))
-    )
+    return memo.remembered(obj, "stamp", memo.edits(obj), lambda: _read(obj, depsgraph)[1].stamp)
 
 
 def sources_record(sources: Sequence[Source]) -> dict[str, Any]:

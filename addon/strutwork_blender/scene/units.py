@@ -27,6 +27,10 @@ class Units:
             return figure(value)
         return bpy.utils.units.to_string(self.system, "LENGTH", value * self.metres, precision=3)
 
+    def typed_length(self, number: float) -> float:
+        """Blender units for a bare number of metres, or of feet in an imperial scene."""
+        return number * (_FOOT if self.system == "IMPERIAL" else 1.0) / self.metres
+
     def force(self, value: float) -> str:
         return self._either(value, "kN", _KIP, "kip")
 

@@ -38,6 +38,9 @@ class Drag(bpy.types.Operator):
 
     bl_options = {"REGISTER", "UNDO", "BLOCKING"}
 
+    #: For the status bar: the keys that `press` takes.
+    extra_keys = ""
+
     def begin(self, context: Any) -> None:
         """Note the state to return to, and prepare what every step needs."""
         raise NotImplementedError
@@ -49,6 +52,10 @@ class Drag(bpy.types.Operator):
     def enter(self, number: float) -> None:
         """Set the properties from a typed number."""
         raise NotImplementedError
+
+    def press(self, key: str) -> bool:
+        """Act on any other key, and say whether it meant something."""
+        return False
 
     def preview(self, context: Any) -> str:
         """Show what the properties would do, and say it in a few words."""
@@ -75,7 +82,7 @@ class Drag(bpy.types.Operator):
         self._ends_on = "RELEASE" if held else "PRESS"
         self._last: Floats | None = View.of(context).mouse(event)
         self._text = ""
-        context.workspace.status_text_set(_KEYS)
+        context.workspace.status_text_set(f"{_KEYS}    {self.extra_keys}")
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
@@ -118,8 +125,10 @@ class Drag(bpy.types.Operator):
             end = start + (self._last - start) * (0.1 if event.shift else 1.0)
             self.follow(Motion(view, start, end, event.ctrl))
             return True
-        if event.value != "PRESS" or event.type not in (*_TYPED, "BACK_SPACE"):
+        if event.value != "PRESS":
             return False
+        if event.type not in (*_TYPED, "BACK_SPACE"):
+            return self.press(event.type)
         self._text = self._text + _TYPED[event.type] if event.type in _TYPED else self._text[:-1]
         try:
             number = float(self._text)

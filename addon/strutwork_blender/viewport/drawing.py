@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
@@ -85,12 +86,18 @@ def arrows(segments: Floats, colour: Colour, width: float) -> list[Shapes]:
     tails, tips = segments[:, 0], segments[:, 1]
     necks = tips + 0.24 * (tails - tips)
     u, v = tangents(unit(tips - tails))
-    turn = np.linspace(0, 2 * np.pi, 7)[:, None]
+    turn = np.linspace(0, 2 * np.pi, 5)[:, None]
     radii = 0.3 * norm(tips - necks)[:, None, None]
     rims = necks[:, None] + radii * (np.cos(turn) * u[:, None] + np.sin(turn) * v[:, None])
     points = np.broadcast_to(tips[:, None], rims[:, 1:].shape)
     heads = np.stack([points, rims[:, :-1], rims[:, 1:]], axis=2).reshape(-1, 3, 3)
     return lines(np.stack([tails, necks], axis=1), colour, width) + triangles(heads, colour)
+
+
+def diamonds(points: Floats, radius: float, colour: Colour) -> list[Shapes]:
+    """An octahedron round each of (k, 3) points."""
+    corners = np.array([np.diag(signs) for signs in product((-radius, radius), repeat=3)])
+    return triangles((points[:, None, None] + corners).reshape(-1, 3, 3), colour)
 
 
 def patches(faces: Polygons, colour: Colour, alpha: float, width: float) -> list[Shapes]:

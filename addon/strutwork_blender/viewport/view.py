@@ -75,6 +75,19 @@ class View:
         """(..., 2) pixels of (..., 3) points; NaN for those behind the eye."""
         return self._pixels(self._clip(points))
 
+    def drift(self, point: Floats, pixels: Floats, axis: Floats | None = None) -> Floats:
+        """The move of `point` that follows the pointer: in the screen's plane, or along `axis`."""
+        clip = self._clip(point)
+        if clip[3] <= 0:
+            return np.zeros(3)
+        slopes = (self.matrix[:2, :3] - np.outer(clip[:2] / clip[3], self.matrix[3, :3])) / clip[3]
+        slopes = slopes * np.array(self.size)[:, None] / 2
+        if axis is None:
+            return np.linalg.solve(np.vstack([slopes, self.matrix[2, :3]]), np.append(pixels, 0))
+        # An axis that points at the eye would turn a pixel into a leap.
+        seen = slopes @ axis
+        return axis * (seen @ pixels) / max(seen @ seen, 0.01 * float(slopes[0] @ slopes[0]))
+
     def nearest_segment(self, segments: Floats, pixel: Floats, radius: float) -> int | None:
         """The one of (k, 2, 3) segments that passes nearest to `pixel`, if within `radius`."""
         clip = self._clip(segments)

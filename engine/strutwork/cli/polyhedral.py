@@ -75,10 +75,14 @@ def run(options: argparse.Namespace) -> int:
     if options.force_output:
         check_outputs([options.force_output], [".obj"], [options.force])
         if options.force_output.resolve() in [path.resolve() for path in options.output]:
-            raise InputError(f"{options.force_output}: the form and the force diagram need a file each.")
+            raise InputError(
+                f"{options.force_output}: the form and the force diagram need a file each."
+            )
     solving = settings.planarize, settings.adjust_force, settings.minimize, settings.allow_tension
     if options.from_form and (any(solving) or settings.method != "exact"):
-        raise InputError("--from-form keeps the form as it is drawn, so it takes no solver options.")
+        raise InputError(
+            "--from-form keeps the form as it is drawn, so it takes no solver options."
+        )
     with Ticker() as ticker:
         faces = read_faces(options.force)
         try:
@@ -123,7 +127,5 @@ def summary(form: Form, name: str) -> list[str]:
         "Lengths": f"{frame.report['shortest']:.4g} to {frame.report['longest']:.4g}",
         "Load path": f"{frame.load_path:.6g}",
     }
-    verdict = (
-        f"solved, {form.regime}" if form.solved else "NOT SOLVED; this is the closest form"
-    )
+    verdict = f"solved, {form.regime}" if form.solved else "NOT SOLVED; this is the closest form"
     return [f"{name}: {verdict}", *(f"  {key:20}{text}" for key, text in rows.items()), *form.notes]

@@ -48,7 +48,9 @@ def form_record(form: Form) -> Record:
         "nodes": form.nodes.ravel(),
         "blocked": form.blocked,
         "settings": settings,
-        "misses": {str(n): {"name": name, "by": by} for n, (name, by) in enumerate(form.misses.items())},
+        "misses": {
+            str(n): {"name": name, "by": by} for n, (name, by) in enumerate(form.misses.items())
+        },
         "change": form.change and asdict(form.change),
     }
 
@@ -96,7 +98,9 @@ def load_form(record: Mapping[str, Any]) -> Form:
     _require(len(nodes) == force.cell_count, "nodes")
     change = None if record.get("change") is None else _fields(record, "change", Change)
     try:
-        misses = {str(each["name"]): float(each["by"]) for each in record.get("misses", {}).values()}
+        misses = {
+            str(each["name"]): float(each["by"]) for each in record.get("misses", {}).values()
+        }
     except (AttributeError, TypeError, LookupError, ValueError):
         _require(False, "misses")
     return Form(force, nodes, _fields(record, "settings", Settings), blocked, misses, change)

@@ -49,10 +49,20 @@ def unified(form: Form, share: float) -> Polygons:
     caps = faces.take(np.flatnonzero(half // 2 >= force.member_count))
     given, count = force.polygons, len(force.points)
     at = np.arange(given.starts[force.member_count])
-    a, b, (behind, ahead) = given.corners[at], given.corners[given.following[at]], force.members[given.owners[at]].T
-    wanted = np.stack([behind * count + a, behind * count + b, ahead * count + b, ahead * count + a], 1)
+    a, b, (behind, ahead) = (
+        given.corners[at],
+        given.corners[given.following[at]],
+        force.members[given.owners[at]].T,
+    )
+    wanted = np.stack(
+        [behind * count + a, behind * count + b, ahead * count + b, ahead * count + a], 1
+    )
     walls = np.searchsorted(cells * count + vertices, wanted.ravel())
-    return Polygons(points, np.concatenate([caps.corners, walls]), offsets(np.append(caps.sizes, np.full(len(at), 4))))
+    return Polygons(
+        points,
+        np.concatenate([caps.corners, walls]),
+        offsets(np.append(caps.sizes, np.full(len(at), 4))),
+    )
 
 
 def pipe_radii(frame: Frame, radius: float) -> Floats:
@@ -85,11 +95,16 @@ def solid(frame: Frame, radius: float, sides: int = 12) -> Polygons:
     import manifold3d
 
     if not 0 < len(frame.members) <= MAX_SOLID_MEMBERS:
-        raise InputError(f"A solid takes 1 to {MAX_SOLID_MEMBERS:,} members, not {len(frame.members):,}.")
+        raise InputError(
+            f"A solid takes 1 to {MAX_SOLID_MEMBERS:,} members, not {len(frame.members):,}."
+        )
     radii, middle, make = pipe_radii(frame, radius), frame.nodes.mean(axis=0), manifold3d.Manifold
     hubs = np.zeros(len(frame.nodes))
     np.maximum.at(hubs, frame.members.ravel(), radii.repeat(2))
-    parts: list[Any] = [make.hull_points(ends.reshape(-1, 3) - middle) for ends in _pipe_corners(frame, radii, sides)]
+    parts: list[Any] = [
+        make.hull_points(ends.reshape(-1, 3) - middle)
+        for ends in _pipe_corners(frame, radii, sides)
+    ]
     ball = make.sphere(1.0, sides)
     for node in np.flatnonzero(hubs):
         parts.append(ball.scale([1.25 * hubs[node]] * 3).translate(frame.nodes[node] - middle))

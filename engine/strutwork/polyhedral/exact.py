@@ -153,7 +153,9 @@ class _Problem:
         self, solver: Proportioner, attempt: _Attempt
     ) -> Steps[tuple[Proportioner, _Attempt]]:
         """Stiffen the conditions while that helps: noise is often less harmful than its bound."""
-        while attempt.deviation > _EXACT and solver.stiffness.min(initial=np.inf) < _STIFFEST:
+        # Round-off as fine as float32's leaves nothing to gain.
+        enough = np.clip(np.degrees(solver.unknowns.tilts.max(initial=0.0)), _EXACT, 1e-3)
+        while attempt.deviation > enough and solver.stiffness.min(initial=np.inf) < _STIFFEST:
             if solver.direct is None or attempt.squeezed or attempt.collapsed.any():
                 break
             stiffer = solver.stiffened(np.minimum(100 * solver.stiffness, _STIFFEST))

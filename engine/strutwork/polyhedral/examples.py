@@ -37,14 +37,18 @@ def box(across: int = 2, along: int = 2, up: int = 2) -> Polygons:
     _require("box", across=(across, 1, 40), along=(along, 1, 40), up=(up, 1, 40))
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) - np.array([across, along]) / 2
     tiles = [square + corner for corner in np.ndindex(across, along)]
-    return _cells([face for tile in tiles for z in range(up) for face in _upright(_at(tile, z), z + 1)])
+    return _cells(
+        [face for tile in tiles for z in range(up) for face in _upright(_at(tile, z), z + 1)]
+    )
 
 
 def prism(sides: int = 6, storeys: int = 2) -> Polygons:
     """The force diagram of a tower: a prism cut into wedges and storeys."""
     _require("prism", sides=(sides, 3, 64), storeys=(storeys, 1, 40))
     wedges = _fan(_at(_regular(sides, 1.5), 0), np.zeros(3))
-    return _cells([f for tile in wedges for z in range(storeys) for f in _upright(_at(tile[:, :2], z), z + 1)])
+    return _cells(
+        [f for tile in wedges for z in range(storeys) for f in _upright(_at(tile[:, :2], z), z + 1)]
+    )
 
 
 def pyramid(sides: int = 4) -> Polygons:
@@ -74,7 +78,9 @@ def tree(branches: int = 4, levels: int = 2) -> Polygons:
 def _require(noun: str, **counts: tuple[int, int, int]) -> None:
     for name, (count, least, most) in counts.items():
         if count not in range(least, most + 1):
-            raise InputError(f"For a {noun}, `{name}` must be a whole number from {least} to {most}.")
+            raise InputError(
+                f"For a {noun}, `{name}` must be a whole number from {least} to {most}."
+            )
 
 
 def _regular(sides: int, radius: float) -> Floats:
@@ -93,12 +99,18 @@ def _fan(rim: Floats, apex: Floats) -> list[Floats]:
 def _upright(base: Floats, height: float) -> list[Floats]:
     """The faces of the cell that stands on `base` and is flat on top."""
     top = _at(base[:, :2], height)
-    return [base, top, *(np.array([base[k - 1], base[k], top[k], top[k - 1]]) for k in range(len(base)))]
+    return [
+        base,
+        top,
+        *(np.array([base[k - 1], base[k], top[k], top[k - 1]]) for k in range(len(base))),
+    ]
 
 
 def _cells(faces: list[Floats]) -> Polygons:
     starts = offsets(np.array([len(face) for face in faces]))
-    return find_cells(Polygons(np.concatenate(faces), np.arange(starts[-1]), starts), merge_distance=1e-9).polygons
+    return find_cells(
+        Polygons(np.concatenate(faces), np.arange(starts[-1]), starts), merge_distance=1e-9
+    ).polygons
 
 
 def _canopy(plan: Floats, corners: Floats, depth: float) -> Polygons:

@@ -66,7 +66,9 @@ class Planar(_OnFaces):
             affine = np.concatenate([np.ones((*at.shape, 1)), local[:, :, 1:]], axis=2)
             twists = np.linalg.qr(affine, mode="complete")[0][:, :, 3:].transpose(0, 2, 1)
             slopes, errors = twists[..., None] * normals[:, None, None], twists @ local[:, :, :1]
-            parts.append(Rows.of(points, vertices.repeat(size - 3, 0), slopes, errors.ravel(), self.weight))
+            parts.append(
+                Rows.of(points, vertices.repeat(size - 3, 0), slopes, errors.ravel(), self.weight)
+            )
         return Rows.stacked(parts, points)
 
 

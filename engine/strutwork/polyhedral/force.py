@@ -66,17 +66,24 @@ class ForceDiagram(HalfFaceMesh):
 
     @property
     def loads(self) -> Mask:
-        """Which outer faces are loads: those marked so, or unmarked and pressing mostly downwards."""
-        roles, upward = self.roles[self.member_count :], self.polygons.normals[self.member_count :, 2]
+        """Which outer faces are loads: marked so, or unmarked and pressing mostly downwards."""
+        roles, upward = (
+            self.roles[self.member_count :],
+            self.polygons.normals[self.member_count :, 2],
+        )
         return np.where(roles == 0, upward > 0.5**0.5 + 1e-6, roles == LOAD)
 
     @cached_property
     def is_tetrahedral(self) -> bool:
-        return bool(self.cell_vertices.nnz == 4 * self.cell_count and self.member_count < len(self.sides))
+        return bool(
+            self.cell_vertices.nnz == 4 * self.cell_count and self.member_count < len(self.sides)
+        )
 
     def members_between(self, pairs: Ints) -> Ints:
         """The member that joins each of (k, 2) pairs of nodes; −1 where none does."""
-        keys, wanted = (np.sort(some, axis=1) @ [self.cell_count, 1] for some in (self.members, pairs))
+        keys, wanted = (
+            np.sort(some, axis=1) @ [self.cell_count, 1] for some in (self.members, pairs)
+        )
         order = np.append(np.argsort(keys), -1)
         found = order[np.searchsorted(keys[order[:-1]], wanted)]
         return np.where(np.append(keys, -1)[found] == wanted, found, -1)
@@ -86,7 +93,9 @@ class ForceDiagram(HalfFaceMesh):
         given, other = np.asarray(roles), copy.copy(self)
         if given.shape != (self.sources.shape[1],) or not np.isin(given, (0, LOAD, SUPPORT)).all():
             raise InputError(f"Give one role, 0, {LOAD} or {SUPPORT}, for each input face.")
-        other.roles = np.maximum.reduceat(given[self.sources.indices], self.sources.indptr[:-1]).astype(np.int64)
+        other.roles = np.maximum.reduceat(
+            given[self.sources.indices], self.sources.indptr[:-1]
+        ).astype(np.int64)
         other._links = None
         return other
 
@@ -95,14 +104,19 @@ class ForceDiagram(HalfFaceMesh):
         if signs is None and self.signs is None:
             return self
         other = copy.copy(self)
-        other.signs, other._links = signs if signs is not None and signs.min(initial=1) < 0 else None, None
+        other.signs, other._links = (
+            signs if signs is not None and signs.min(initial=1) < 0 else None,
+            None,
+        )
         return other
 
     def reshaped(self, points: Floats, sources: Sparse = None) -> ForceDiagram:
         """The same cells over other points, and perhaps made of other input faces."""
         faces = Polygons(points, self.polygons.corners, self.polygons.starts)
         sources = self.sources if sources is None else sources
-        other = ForceDiagram(faces, self.sides, repairs=self.repairs, noise=self.noise, sources=sources)
+        other = ForceDiagram(
+            faces, self.sides, repairs=self.repairs, noise=self.noise, sources=sources
+        )
         other.roles, other.signs = self.roles, self.signs
         return other
 

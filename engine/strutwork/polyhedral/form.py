@@ -153,7 +153,9 @@ class Form:
             )
         if self.misses:
             missed = "; ".join(f"{name} misses by {far:.3g}" for name, far in self.misses.items())
-            parts.append(f"The goals cannot all be met: {missed}. Remove one, or adjust the force diagram.")
+            parts.append(
+                f"The goals cannot all be met: {missed}. Remove one, or adjust the force diagram."
+            )
         return " ".join(parts)
 
     @cached_property

@@ -41,11 +41,15 @@ class Rows:
     weights: Floats
 
     @classmethod
-    def of(cls, points: Floats, vertices: Ints, slopes: Floats, errors: Floats, weight: Any) -> Rows:
+    def of(
+        cls, points: Floats, vertices: Ints, slopes: Floats, errors: Floats, weight: Any
+    ) -> Rows:
         """Row i has the gradient `slopes[i, j]` at each of its `vertices[i, j]`."""
         columns = (3 * vertices[..., None] + np.arange(3)).ravel()
         starts = 3 * vertices.shape[1] * np.arange(len(errors) + 1)
-        matrix = scipy.sparse.csr_matrix((slopes.ravel(), columns, starts), (len(errors), points.size))
+        matrix = scipy.sparse.csr_matrix(
+            (slopes.ravel(), columns, starts), (len(errors), points.size)
+        )
         return cls(matrix, errors, np.broadcast_to(np.asarray(weight, float), errors.shape))
 
     @classmethod
@@ -177,7 +181,9 @@ class OnPlane(Named):
 def _sliding(goal: Goal, points: Floats, moves: Floats, normals: Floats) -> Rows:
     """Equations that let a vertex slide on its piece, unless it has gone past the piece's edge."""
     past = moves - np.einsum("kr,kri->ki", dot(normals, moves[:, None]), normals)
-    past = np.where((norm(past) > 1e-6 * norm(moves) + 1e-13 * np.abs(points).max())[:, None], past, 0)
+    past = np.where(
+        (norm(past) > 1e-6 * norm(moves) + 1e-13 * np.abs(points).max())[:, None], past, 0
+    )
     return _held(goal, points, moves, np.concatenate([normals, unit(past)[:, None]], axis=1))
 
 
@@ -223,7 +229,9 @@ class Length(Named):
     weight: float = 1.0
 
     def __post_init__(self) -> None:
-        if not np.all((np.asarray(self.shortest) >= 0) & (np.asarray(self.shortest) <= self.longest)):
+        if not np.all(
+            (np.asarray(self.shortest) >= 0) & (np.asarray(self.shortest) <= self.longest)
+        ):
             raise InputError(f"{self.name or 'A length goal'} needs 0 ≤ shortest ≤ longest.")
 
     @property
@@ -252,7 +260,9 @@ class Length(Named):
         return self._along(points, unit(spans) * binding[:, None], errors)
 
     def _along(self, points: Floats, axes: Floats, errors: Floats) -> Rows:
-        return Rows.of(points, np.asarray(self.edges), np.stack([-axes, axes], 1), errors, self.weight)
+        return Rows.of(
+            points, np.asarray(self.edges), np.stack([-axes, axes], 1), errors, self.weight
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -266,5 +276,7 @@ class Direction(Length):
 
     def rows(self, points: Floats) -> Rows:
         spans = self._spans(points)
-        across = [self._along(points, t, dot(spans, t)) for t in tangents(np.asarray(self.directions))]
+        across = [
+            self._along(points, t, dot(spans, t)) for t in tangents(np.asarray(self.directions))
+        ]
         return Rows.stacked([super().rows(points), *across], points)

@@ -26,14 +26,20 @@ _DRIFT = 1e-4
 _FAR = 1e5
 
 
-def goal_misses(force: ForceDiagram, settings: Settings, goals: Sequence[Goal], nodes: Floats) -> dict[str, float]:
+def goal_misses(
+    force: ForceDiagram, settings: Settings, goals: Sequence[Goal], nodes: Floats
+) -> dict[str, float]:
     """The goals that miss by more than a ten-thousandth of the typical member."""
     lengths = np.linalg.norm(np.diff(nodes[force.members], axis=1)[:, 0], axis=1)
     share = 1e-4 if settings.method == "exact" else max(1e-4, np.radians(settings.max_angle))
-    return misses(goals, nodes, share * (float(np.median(lengths)) if len(lengths) else force.spacing))
+    return misses(
+        goals, nodes, share * (float(np.median(lengths)) if len(lengths) else force.spacing)
+    )
 
 
-def guided_nodes(force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats) -> Steps[Floats]:
+def guided_nodes(
+    force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats
+) -> Steps[Floats]:
     """The nodes of an exact form near `start`, which is one. Goals that conflict share the miss."""
     problem, near = _Guided(force, settings, goals, start), start
     if not all(getattr(goal, "linear", False) for goal in problem.others):
@@ -54,7 +60,9 @@ def guided_nodes(force: ForceDiagram, settings: Settings, goals: Sequence[Goal],
 class _Guided:
     """Works in units of the typical member, about the middle of the start."""
 
-    def __init__(self, force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats) -> None:
+    def __init__(
+        self, force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats
+    ) -> None:
         self.force, self.settings, self.nodes = force, settings, start
         self.typical, self.middle = settings.typical_length(force.spacing), start.mean(axis=0)
         self.start = ((start - self.middle) / self.typical).ravel()
@@ -63,9 +71,14 @@ class _Guided:
             unknowns = node_unknowns(force)
         self.unknowns = replace(unknowns, held_softly=True)
         stiffness = np.clip(1 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e7, 1e11)
-        self.solver = Proportioner(self.unknowns, natural_lengths(force), stiffness, direct=factorizer(unknowns))
+        self.solver = Proportioner(
+            self.unknowns, natural_lengths(force), stiffness, direct=factorizer(unknowns)
+        )
 
-        count, heaviest = force.member_count, max((np.max(goal.weight) for goal in goals), default=1.0)
+        count, heaviest = (
+            force.member_count,
+            max((np.max(goal.weight) for goal in goals), default=1.0),
+        )
         self.heaviest = float(heaviest) or 1.0
         lengths = np.linalg.norm(np.diff(start[force.members], axis=1)[:, 0], axis=1) / self.typical
         self.natural_floor = np.minimum(DEFAULT_SHORTEST, lengths / 2)
@@ -82,7 +95,10 @@ class _Guided:
         if isinstance(goal, Length) and not isinstance(goal, Direction):
             members = self.force.members_between(np.asarray(goal.edges))
             if members.min() >= 0:
-                low, high = (np.broadcast_to(v, members.shape) / self.typical for v in (goal.shortest, goal.longest))
+                low, high = (
+                    np.broadcast_to(v, members.shape) / self.typical
+                    for v in (goal.shortest, goal.longest)
+                )
                 self.ranges.append((members, low, high, goal.weight))
                 return
         self.others.append(goal)
@@ -91,19 +107,29 @@ class _Guided:
         """The goals' equations at the present nodes, and the drift's."""
         rows = Rows.stacked([rows_of(goal, self.nodes) for goal in self.others], self.nodes)
         here = ((self.nodes - self.middle) / self.typical).ravel()
-        parts = [(rows.matrix @ self.unknowns.nodes, rows.matrix @ here - rows.errors / self.typical, rows.weights)]
+        parts = [
+            (
+                rows.matrix @ self.unknowns.nodes,
+                rows.matrix @ here - rows.errors / self.typical,
+                rows.weights,
+            )
+        ]
         for members, low, high, weight in self.ranges:
             fixed = low == high
-            parts.append((self.unknowns.lengths[members[fixed]], low[fixed], np.full(fixed.sum(), weight)))
+            parts.append(
+                (self.unknowns.lengths[members[fixed]], low[fixed], np.full(fixed.sum(), weight))
+            )
         matrices, values, weights = zip(*parts, strict=True)
         return Pull(
             scipy.sparse.vstack([*matrices, self.unknowns.nodes], "csr"),
             np.concatenate([*values, self.start]),
-            np.append(np.concatenate(weights) * _GOAL / self.heaviest, np.full(len(self.start), _DRIFT)),
+            np.append(
+                np.concatenate(weights) * _GOAL / self.heaviest, np.full(len(self.start), _DRIFT)
+            ),
         )
 
     def _bounds(self, floor: float) -> list[Bound]:
-        """The user's bounds; the default one times `floor`; and the goals' ranges, which are cheaper."""
+        """The user's bounds; the default one times `floor`; and the goals' cheaper ranges."""
         shortest, soft = self.natural_floor * floor, []
         for members, low, high, weight in self.ranges:
             shortest[members] = np.minimum(shortest[members], high / 2)
@@ -111,17 +137,28 @@ class _Guided:
                 values = np.full(len(shortest), slack)
                 values[members] = np.where(low < high, limits, slack)
                 if weight and (values != slack).any():
-                    soft.append(Bound(sign, values, 10 + _GOAL * self.size * weight / self.heaviest))
-        return [Bound(1, np.where(self.low > 0, self.low, shortest), _BOUND), Bound(-1, self.high, _BOUND), *soft]
+                    soft.append(
+                        Bound(sign, values, 10 + _GOAL * self.size * weight / self.heaviest)
+                    )
+        return [
+            Bound(1, np.where(self.low > 0, self.low, shortest), _BOUND),
+            Bound(-1, self.high, _BOUND),
+            *soft,
+        ]
 
     def _run(self, words: str, pull: Pull) -> Steps[None]:
         self.solver.pull = pull
         yield from self.solver.run(words, 120, *self._bounds(self.floor * self.size), finest=1e-5)
-        self.nodes = self.middle + self.typical * (self.unknowns.nodes @ self.solver.z).reshape(-1, 3)
+        self.nodes = self.middle + self.typical * (self.unknowns.nodes @ self.solver.z).reshape(
+            -1, 3
+        )
 
     def meet_goals(self, floor: float) -> Steps[None]:
         """`floor` is the share of the default minimum length that is kept."""
-        solver, curved = self.solver, not all(getattr(goal, "linear", False) for goal in self.others)
+        solver, curved = (
+            self.solver,
+            not all(getattr(goal, "linear", False) for goal in self.others),
+        )
         # The first run finds the size that the goals want, so only a low floor may resist it.
         self.floor = floor / 10
         yield from self._run("Meeting the goals", self._pull())
@@ -146,10 +183,12 @@ class _Guided:
             if np.abs(miss).max() < 1e-9 * self.size:
                 return
             extra = extra + miss
-            yield from self._run("Closing in on the goals", replace(pull, values=pull.values - extra))
+            yield from self._run(
+                "Closing in on the goals", replace(pull, values=pull.values - extra)
+            )
 
     def shorten_load_path(self) -> Steps[None]:
-        """Raise the price of force × length until it alone decides, or the members begin to turn."""
+        """Raise the price of force × length until it alone decides, or members begin to turn."""
         force, areas = self.force, self.force.polygons.areas[: self.force.member_count]
         for price in (1e1, 1e2, 1e3, 1e4):
             kept = self.nodes

@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ..arrays import Floats, components, norm, offsets
-from ..errors import InputError, counted, require_positive
+from ..arrays import Floats, components, offsets
+from ..errors import InputError, counted
 from ..polygons import Polygons
 from ..progress import Steps, finish
 from .exact import exact_nodes
-from .finder.defects import check_input, name_faces
+from .finder.defects import name_faces
 from .finder.repairs import Repairs
-from .finder.soup import pour, tidy, weld
-from .finder.tolerance import round_off, weld_gaps
+from .finder.tolerance import weld_input
 from .force import ForceDiagram
 from .form import Form
 from .radial import wedges_of
@@ -30,21 +29,11 @@ def find_force(faces: Polygons, *, merge_distance: float | None = None) -> Form:
     return finish(find_force_in_steps(faces, merge_distance, Settings()))
 
 
-def find_force_in_steps(faces: Polygons, merge_distance: float | None, settings: Settings) -> Steps[Form]:
-    require_positive("merge distance", merge_distance)
-    check_input(faces)
+def find_force_in_steps(
+    faces: Polygons, merge_distance: float | None, settings: Settings
+) -> Steps[Form]:
     yield "Welding points"
-    origin = faces.points[faces.corners[0]]
-    soup = pour(faces, origin)
-    precision = round_off(faces, soup.faces)
-    if merge_distance is None:
-        least = max(3 * precision, 1e-10 * float(norm(np.ptp(soup.faces.points, axis=0))), 1e-300)
-        soup, merge_distance = weld_gaps(soup, least)
-    else:
-        soup = weld(soup, merge_distance)
-    soup = tidy(soup, merge_distance)
-    if not len(soup.faces):
-        raise InputError("No face is wider than the merge distance.")
+    soup, origin, merge_distance, precision = weld_input(faces, merge_distance)
     drawn, wedges = soup.faces, wedges_of(soup.faces)
     rim = np.diff(wedges.starts) == 1
     is_node = np.bincount(drawn.edges.ravel(), minlength=len(drawn.points)) > 0
@@ -58,12 +47,15 @@ def find_force_in_steps(faces: Polygons, merge_distance: float | None, settings:
     thin = ~rim & ((np.diff(wedges.starts) < 3) | (ends.max(axis=1) < 0))
     joined = ~rim[wedges.edges]
     _, cell = components(2 * len(drawn), wedges.opening[joined], wedges.closing[joined])
-    wrong = np.union1d(drawn.owners[thin[drawn.corner_edges]], np.flatnonzero(cell[::2] == cell[1::2]))
+    wrong = np.union1d(
+        drawn.owners[thin[drawn.corner_edges]], np.flatnonzero(cell[::2] == cell[1::2])
+    )
     if len(wrong):
         inputs = soup.inputs_of(wrong)
         raise InputError(
             f"{counted(len(wrong), 'face')} of the form diagram do not divide its cells: see "
-            f"{name_faces(faces, inputs)}. Three faces or more must meet along every member and line of action.",
+            f"{name_faces(faces, inputs)}. Three faces or more must meet along every member "
+            "and line of action.",
             faces=inputs,
         )
 

@@ -20,7 +20,7 @@ _DAMPING = 0.25
 def iterative_nodes(
     force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats | None
 ) -> Steps[Floats]:
-    """Relax `start`, or the cells' centres, until every member is within the angle and the length bounds."""
+    """Relax `start`, or the cells' centres, until all members are within the angle and bounds."""
     typical = settings.typical_length(force.spacing)
     low, high = settings.min_length or 0.0, settings.max_length or np.inf
     # Goals are approached but never reached, so aim a little inside the bounds.
@@ -39,7 +39,9 @@ def iterative_nodes(
 
     middle = force.cell_centres.mean(axis=0)
     return relax(
-        middle + (force.cell_centres - middle) * (typical / force.spacing) if start is None else start,
+        middle + (force.cell_centres - middle) * (typical / force.spacing)
+        if start is None
+        else start,
         [perpendicular, *goals],
         max_steps=settings.max_steps,
         max_move=_DAMPING * typical,

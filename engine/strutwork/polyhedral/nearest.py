@@ -14,7 +14,9 @@ _PAIRS_AT_ONCE = 2_000_000
 
 def on_segments(points: Floats, segments: Floats) -> tuple[Floats, Floats]:
     """Each point's nearest on the (s, 2, 3) `segments`, and the unit direction there."""
-    places, ends = _nearest(points, segments, 2, lambda at, ends: _on_segment(at, ends[:, 0], ends[:, 1]))
+    places, ends = _nearest(
+        points, segments, 2, lambda at, ends: _on_segment(at, ends[:, 0], ends[:, 1])
+    )
     return places, unit(ends[:, 1] - ends[:, 0])
 
 
@@ -52,7 +54,9 @@ def _nearest(
     centres = pieces.mean(axis=1)
     radii = norm(pieces - centres[:, None]).max(axis=1)
     places, chosen = [], []
-    for some in np.array_split(points, min(len(points), 1 + len(points) * len(pieces) // _PAIRS_AT_ONCE)):
+    for some in np.array_split(
+        points, min(len(points), 1 + len(points) * len(pieces) // _PAIRS_AT_ONCE)
+    ):
         away = norm(some[:, None] - centres)
         point, piece = np.nonzero(away - radii <= away.min(axis=1, keepdims=True))
         found = project(some[point], pieces[piece])

@@ -31,7 +31,7 @@ class Planarized:
 
 @dataclass(frozen=True)
 class Change:
-    """How a force diagram was changed. Areas are shares of the old ones: 0.1 is a tenth more or less.
+    """How a force diagram was changed. Changes of area are shares of the old area.
 
     `largest_move` is of a vertex. `total_load` is the signed change of the loads' resultant;
     `external` and `turn` are the largest change of an outer face's area and direction, in degrees;
@@ -60,8 +60,9 @@ class Change:
     def __str__(self) -> str:
         return (
             f"The force diagram's vertices moved by up to {self.largest_move:.3g}. The total load "
-            f"changed by {100 * self.total_load:+.3g} %. Single loads and reactions changed by up to "
-            f"{100 * self.external:.3g} % and {self.turn:.3g}°, member forces by up to {100 * self.internal:.3g} %."
+            f"changed by {100 * self.total_load:+.3g} %. Single loads and reactions changed by "
+            f"up to {100 * self.external:.3g} % and {self.turn:.3g}°, member forces by up to "
+            f"{100 * self.internal:.3g} %."
         )
 
 
@@ -81,16 +82,23 @@ def planarize_in_steps(faces: Polygons, goals: Sequence[Goal] = ()) -> Steps[Pla
         points = yield from relax(points, every, max_steps=50, max_move=size / 4, min_move=0)
         points = yield from settle(points, [Planar(faces, _FIRM), *goals], "Meeting the goals")
     points = yield from settle(points, [Planar(faces)], "Planarizing")
-    return Planarized(Polygons(points, faces.corners, faces.starts), misses(goals, points, 1e-4 * size))
+    return Planarized(
+        Polygons(points, faces.corners, faces.starts), misses(goals, points, 1e-4 * size)
+    )
 
 
-def adjusted(force: ForceDiagram, nodes: Floats, settings: Settings, goals: Sequence[Goal]) -> Steps[ForceDiagram]:
+def adjusted(
+    force: ForceDiagram, nodes: Floats, settings: Settings, goals: Sequence[Goal]
+) -> Steps[ForceDiagram]:
     """A force diagram near `force` that has a form near `nodes`, on which the `goals` act.
 
     The two diagrams share the correction by `settings.adjust_force`: at 1 the form hardly moves.
     """
     count, faces = len(nodes), force.polygons
-    typical, size = float(np.median(norm(np.diff(nodes[force.members], axis=1)))), float(np.median(faces.edge_lengths))
+    typical, size = (
+        float(np.median(norm(np.diff(nodes[force.members], axis=1)))),
+        float(np.median(faces.edge_lengths)),
+    )
     # Drawn at the form's scale, the diagram's moves compare with the form's.
     middle, scale = faces.points.mean(axis=0), typical / size
     points = np.concatenate([nodes, (faces.points - middle) * scale])
@@ -109,7 +117,9 @@ def adjusted(force: ForceDiagram, nodes: Floats, settings: Settings, goals: Sequ
     if goals:
         # The goals come first here; otherwise the form would already have its least misses.
         points[:count] = yield from settle(nodes, goals, "Meeting the goals")
-    mobility = np.sqrt(np.where(np.arange(len(points)) < count, 1 - share, share) / max(share, 1 - share))
+    mobility = np.sqrt(
+        np.where(np.arange(len(points)) < count, 1 - share, share) / max(share, 1 - share)
+    )
     points = yield from settle(points, [*firm, *goals], "Adjusting the force diagram", mobility)
     if goals:
         points = yield from settle(points, firm, "Adjusting the force diagram", mobility)

@@ -17,7 +17,9 @@ from ..polygons import Polygons
 _SHALLOW = 1e-3
 
 
-def propagate(faces: Polygons, edges: Ints, handles: Ints, pinned: Ints, tolerance: float) -> Floats | None:
+def propagate(
+    faces: Polygons, edges: Ints, handles: Ints, pinned: Ints, tolerance: float
+) -> Floats | None:
     """(v, 3, 3) each vertex's response to the handles' move; None if some edge would turn.
 
     Only `edges` carry the move; `faces` give the planes and edges that it is intersected with.
@@ -29,7 +31,9 @@ class _Propagation:
     def __init__(self, faces: Polygons, edges: Ints, tolerance: float) -> None:
         self.faces, self.tolerance, count = faces, tolerance, len(faces.points)
         self._neighbours = incidence(edges.ravel(), edges[:, ::-1].ravel(), (count, count))
-        self._corners = incidence(faces.corners, np.arange(len(faces.corners)), (count, len(faces.corners)))
+        self._corners = incidence(
+            faces.corners, np.arange(len(faces.corners)), (count, len(faces.corners))
+        )
         self._before = np.argsort(faces.following)
         self.moves = np.zeros((count, 3, 3))
         self.done = np.zeros(count, bool)
@@ -45,7 +49,9 @@ class _Propagation:
             return None
         steps = (self.active, self._in_face_active), (self.passive, self._in_face_passive)
         while self.active or self.passive or self.out_of_face:
-            waiting, intersect = next((s for s in steps if s[0]), (self.out_of_face, self._out_of_face))
+            waiting, intersect = next(
+                (s for s in steps if s[0]), (self.out_of_face, self._out_of_face)
+            )
             start, end = waiting.popleft()
             if not self.done[end]:
                 slide = intersect(start, end)
@@ -68,7 +74,7 @@ class _Propagation:
         return span / (span @ span) ** 0.5
 
     def _place(self, vertex: int, move: Floats) -> bool:
-        """Fix a vertex and queue its partial edges. False if an edge to a placed vertex has turned."""
+        """Fix a vertex and queue its partial edges. False if an edge to a placed one turned."""
         still = np.abs(move).max() <= self.tolerance
         self.moves[vertex], self.done[vertex] = 0 if still else move, True
         for other in self._around(vertex).tolist():
@@ -88,12 +94,19 @@ class _Propagation:
         """How far the partial edge slides to meet the edge other–end, displaced by `through`."""
         along, across = self._heading(start, end), self._heading(other, end)
         normal = along - (along @ across) * across
-        return normal @ (through - self.moves[start]) / (normal @ along) if normal @ normal > _SHALLOW**2 else None
+        return (
+            normal @ (through - self.moves[start]) / (normal @ along)
+            if normal @ normal > _SHALLOW**2
+            else None
+        )
 
     def _in_face_active(self, start: int, end: int) -> Floats | None:
         """Two partial edges meet."""
         for other in self._around(end).tolist():
-            if self.done[other] and (slide := self._meet(start, end, other, self.moves[other])) is not None:
+            if (
+                self.done[other]
+                and (slide := self._meet(start, end, other, self.moves[other])) is not None
+            ):
                 return slide
         self.passive.append((start, end))
         return None
@@ -102,8 +115,15 @@ class _Propagation:
         """A partial edge meets an unmoved edge, in a face whose plane has stayed."""
         faces = self.faces
         for corner in self._corners_at(end).tolist():
-            pair = int(faces.corners[self._before[corner]]), int(faces.corners[faces.following[corner]])
-            if start in pair and np.abs(faces.normals[faces.owners[corner]] @ self.moves[start]).max() <= self.tolerance:
+            pair = (
+                int(faces.corners[self._before[corner]]),
+                int(faces.corners[faces.following[corner]]),
+            )
+            if (
+                start in pair
+                and np.abs(faces.normals[faces.owners[corner]] @ self.moves[start]).max()
+                <= self.tolerance
+            ):
                 slide = self._meet(start, end, pair[pair[0] == start], np.zeros((3, 3)))
                 if slide is not None:
                     return slide

@@ -114,7 +114,7 @@ class Proportioner:
         self._multipliers = np.zeros(len(stiffness))
 
     def aim(self, targets: Floats) -> None:
-        """Set the natural lengths. `costs`, the price of each member's length, may be raised after."""
+        """Set the natural lengths. `costs`, the price of each length, may be raised after."""
         self.targets, self.costs = targets, 1 / targets
 
     @property

@@ -19,7 +19,6 @@ from .settings import Settings
 from .tension import choose_signs
 
 
-
 def reciprocate(
     force: ForceDiagram,
     *,
@@ -53,7 +52,7 @@ def reciprocate(
 def reciprocate_in_steps(
     force: ForceDiagram, settings: Settings, goals: Sequence[Goal] = (), near: Floats | None = None
 ) -> Steps[Form]:
-    """`reciprocate`, for a host that shows progress. The goals' form has its middle `near` a point."""
+    """`reciprocate`, for a host that shows progress. Goals permitting, its middle is `near`."""
     check_goals(goals, force.cell_centres)
     given = force = force.signed(None)
     if settings.planarize:
@@ -79,11 +78,15 @@ def with_total_load(form: Form) -> Form:
         return form
     area = float(norm(force.polygons.vector_areas[force.member_count :][force.loads].sum(axis=0)))
     if area <= 1e-9 * force.polygons.areas.max():
-        raise InputError("The diagram has no loads to scale, or they cancel. Mark some outer faces as loads.")
+        raise InputError(
+            "The diagram has no loads to scale, or they cancel. Mark some outer faces as loads."
+        )
     return replace(form, settings=replace(form.settings, force_scale=total / area))
 
 
-def _solve(force: ForceDiagram, settings: Settings, goals: Sequence[Goal], near: Floats | None) -> Steps[Form]:
+def _solve(
+    force: ForceDiagram, settings: Settings, goals: Sequence[Goal], near: Floats | None
+) -> Steps[Form]:
     def placed(nodes: Floats) -> Floats:
         return nodes if near is None else nodes - nodes.mean(axis=0) + near
 
@@ -96,5 +99,7 @@ def _solve(force: ForceDiagram, settings: Settings, goals: Sequence[Goal], near:
         solution = yield from exact_nodes(force, settings)
         form = Form(force, placed(solution.nodes), settings, solution.blocked)
         if (goals or settings.minimize) and not len(form.faults):
-            form = replace(form, nodes=(yield from guided_nodes(force, settings, goals, form.nodes)))
+            form = replace(
+                form, nodes=(yield from guided_nodes(force, settings, goals, form.nodes))
+            )
     return replace(form, misses=goal_misses(force, settings, goals, form.nodes)) if goals else form

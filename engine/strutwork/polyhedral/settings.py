@@ -47,7 +47,9 @@ class Settings:
         if self.method not in METHODS:
             raise InputError(f"The method must be exact or iterative, not {self.method!r}.")
         if not 0 <= self.adjust_force <= 1:
-            raise InputError(f"The force diagram's share must be from 0 to 1, not {self.adjust_force:g}.")
+            raise InputError(
+                f"The force diagram's share must be from 0 to 1, not {self.adjust_force:g}."
+            )
         if self.minimize not in (None, *OBJECTIVES):
             raise InputError(f"Only load-path can be minimized, not {self.minimize!r}.")
         if self.method != "exact" and (self.minimize or self.allow_tension):

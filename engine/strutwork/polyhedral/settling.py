@@ -21,7 +21,9 @@ _DIRECT_WORK = 1e9
 _EXACT, _CLOSE = 1e-14, 3e-7
 
 
-def settle(points: Floats, goals: Sequence[Goal], words: str, mobility: Floats | None = None) -> Steps[Floats]:
+def settle(
+    points: Floats, goals: Sequence[Goal], words: str, mobility: Floats | None = None
+) -> Steps[Floats]:
     """Points near `points` that meet the goals; where none can, their weighted least squares.
 
     A point of half the `mobility` moves a quarter as readily.
@@ -38,16 +40,24 @@ def settle(points: Floats, goals: Sequence[Goal], words: str, mobility: Floats |
     direct = Cholesky(pattern)
     factorize = direct.work <= _DIRECT_WORK
     for step in range(200):
-        if np.abs(rows.errors).max(initial=0.0) <= size * (_EXACT if factorize else _CLOSE) or slow > 4:
+        if (
+            np.abs(rows.errors).max(initial=0.0) <= size * (_EXACT if factorize else _CLOSE)
+            or slow > 4
+        ):
             break
         yield f"{words}, step {step + 1}"
         roots = np.sqrt(rows.weights / rows.weights.max())
-        matrix, errors = (scipy.sparse.diags(roots) @ rows.matrix @ ease).tocsr(), roots * rows.errors
+        matrix, errors = (
+            (scipy.sparse.diags(roots) @ rows.matrix @ ease).tocsr(),
+            roots * rows.errors,
+        )
         if factorize:
             normal = matrix.T @ matrix + damping * scipy.sparse.identity(points.size)
             move = direct.factor(normal)(-(matrix.T @ errors))
         else:
-            move = scipy.sparse.linalg.lsqr(matrix, -errors, damping**0.5, 1e-3, 1e-2, iter_lim=400)[0]
+            move = scipy.sparse.linalg.lsqr(
+                matrix, -errors, damping**0.5, 1e-3, 1e-2, iter_lim=400
+            )[0]
         tried = points + (ease @ move).reshape(-1, 3)
         new_rows, new_cost = rows_at(tried)
         slow = slow + 1 if new_cost > 0.99 * cost and (damping < 1e-11 or new_cost >= cost) else 0

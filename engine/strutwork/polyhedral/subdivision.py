@@ -1,4 +1,4 @@
-"""Divides a force diagram's cells and faces. Its outer surface, and so its resultant loads, stay."""
+"""Divides a force diagram's cells and faces. Its outer surface, and so its loads, stay."""
 
 from __future__ import annotations
 
@@ -15,7 +15,12 @@ PATTERNS = "barycentric", "radial"
 
 
 def subdivide(
-    force: ForceDiagram, *, cells: ArrayLike = (), faces: ArrayLike = (), pattern: str = "barycentric", ratio: float = 0.5
+    force: ForceDiagram,
+    *,
+    cells: ArrayLike = (),
+    faces: ArrayLike = (),
+    pattern: str = "barycentric",
+    ratio: float = 0.5,
 ) -> ForceDiagram:
     """Divide convex `cells` and `faces`, so that a diagram with a form still has one.
 
@@ -23,7 +28,9 @@ def subdivide(
     `ratio` as large. A face's pieces become pyramids that reach the centres of the cells beside it.
     """
     if pattern not in PATTERNS or not 0 < ratio < 1:
-        raise InputError("The pattern must be barycentric or radial, and the ratio between 0 and 1.")
+        raise InputError(
+            "The pattern must be barycentric or radial, and the ratio between 0 and 1."
+        )
     polygons, centres = force.polygons, force.cell_centres
     cells, faces = _chosen(cells, force.cell_count, "cell"), _chosen(faces, len(polygons), "face")
     coned = np.setdiff1d(force.sides[faces], [-1])
@@ -42,14 +49,21 @@ def subdivide(
     return soup.cells()
 
 
-def cut(force: ForceDiagram, through: ArrayLike, normal: ArrayLike, cells: ArrayLike | None = None) -> ForceDiagram:
+def cut(
+    force: ForceDiagram, through: ArrayLike, normal: ArrayLike, cells: ArrayLike | None = None
+) -> ForceDiagram:
     """Divide the `cells`, or all, by a plane.
 
     The cut goes on through every cell whose inner face it splits, as a cut that ended on a face
     would leave the diagram without a form.
     """
     point, axis = np.asarray(through, float), np.asarray(normal, float)
-    if point.shape != (3,) or axis.shape != (3,) or not np.isfinite([point, axis]).all() or not axis.any():
+    if (
+        point.shape != (3,)
+        or axis.shape != (3,)
+        or not np.isfinite([point, axis]).all()
+        or not axis.any()
+    ):
         raise InputError("A plane needs a point, and a normal with some length.")
     polygons, axis = force.polygons, unit(axis)
     heights = (polygons.points - point) @ axis
@@ -58,7 +72,9 @@ def cut(force: ForceDiagram, through: ArrayLike, normal: ArrayLike, cells: Array
     split = (polygons.summed(1.0 * (corners > 0)) > 0) & (polygons.summed(1.0 * (corners < 0)) > 0)
     crossed = (force.cell_vertices @ (heights > 0)) & (force.cell_vertices @ (heights < 0))
     group = components(force.cell_count, *force.members[split[: force.member_count]].T)[1]
-    wanted = np.arange(force.cell_count) if cells is None else _chosen(cells, force.cell_count, "cell")
+    wanted = (
+        np.arange(force.cell_count) if cells is None else _chosen(cells, force.cell_count, "cell")
+    )
     divided = np.flatnonzero(crossed & np.isin(group, group[wanted[crossed[wanted]]]))
     if not len(divided):
         raise InputError("The plane misses the chosen cells. Move it through them.")
@@ -75,10 +91,20 @@ def cut(force: ForceDiagram, through: ArrayLike, normal: ArrayLike, cells: Array
         loop = polygons.loop(face)
         for sign in (1, -1):
             steps = zip(loop, np.roll(loop, -1), strict=True)
-            half = [[polygons.points[a]] * int(sign * heights[a] >= 0) + list(crossings(np.sort([[a, b]]))) for a, b in steps]
+            half = [
+                [polygons.points[a]] * int(sign * heights[a] >= 0)
+                + list(crossings(np.sort([[a, b]])))
+                for a, b in steps
+            ]
             soup.add([np.array([place for some in half for place in some])], face)
     for cell in divided:
-        edges = polygons.edges[np.unique(polygons.corner_edges[polygons.corners_of(force.cell_half_faces[cell].indices // 2)[0]])]
+        edges = polygons.edges[
+            np.unique(
+                polygons.corner_edges[
+                    polygons.corners_of(force.cell_half_faces[cell].indices // 2)[0]
+                ]
+            )
+        ]
         touching = np.unique(edges[heights[edges] == 0])
         rim = np.concatenate([crossings(edges), polygons.points[touching]])
         arms = rim - rim.mean(axis=0)
@@ -100,12 +126,16 @@ def _require_convex(force: ForceDiagram, cells: Ints) -> None:
         if cell in cells:
             outward = faces.normals[half // 2] * np.where(half % 2, -1, 1)[:, None]
             arms = faces.points[force.cell_vertices[cell].indices, None] - faces.centres[half // 2]
-            if (dot(arms, outward) > 2 * faces.warps[half // 2] + 1e-3 * faces.widths[half // 2]).any():
-                raise InputError(f"Cell {cell} is not convex, so it cannot be divided this way. Add faces by hand.")
+            if (
+                dot(arms, outward) > 2 * faces.warps[half // 2] + 1e-3 * faces.widths[half // 2]
+            ).any():
+                raise InputError(
+                    f"Cell {cell} is not convex, so it cannot be divided. Add faces by hand."
+                )
 
 
 def _ring(rim: Floats, centre: Floats, shrink: float) -> list[Floats]:
-    """Faces from each edge of `rim` towards `centre`: triangles, or trapezia round a smaller copy."""
+    """Faces from each edge of `rim` towards `centre`: triangles, or trapezia and a small copy."""
     ahead = np.roll(rim, -1, axis=0)
     if not shrink:
         return list(np.stack([rim, ahead, np.broadcast_to(centre, rim.shape)], axis=1))

@@ -6,10 +6,12 @@ import numpy as np
 import scipy
 
 from ...arrays import Floats, Ints, Mask, dot, norm, offsets, runs
+from ...errors import InputError, require_positive
 from ...polygons import Polygons
 from ..nearest import on_triangle
 from .contacts import nearby_faces, overlapping
-from .soup import Soup, weld
+from .defects import MIN_SIZE, check_input
+from .soup import Soup, pour, tidy, weld
 
 #: A miss counts as a gap up to this share of the shortest edge at the point that misses.
 GAP_SHARE = 0.02
@@ -62,6 +64,32 @@ def weld_gaps(soup: Soup, distance: float) -> tuple[Soup, float]:
         distance = 2 * max(float(gaps.max()), 0.75 * distance)
         welded = weld(exact, distance)
     return welded, distance
+
+
+def weld_input(faces: Polygons, distance: float | None) -> tuple[Soup, Floats, float, float]:
+    """Faces welded and nothing more: the soup, its origin, the merge distance and the round-off."""
+    require_positive("merge distance", distance)
+    check_input(faces)
+    origin = faces.points[faces.corners[0]]
+    soup = pour(faces, origin)
+    size, precision = float(norm(np.ptp(soup.faces.points, axis=0))), round_off(faces, soup.faces)
+    if distance is None:
+        soup, distance = weld_gaps(soup, max(3 * precision, 1e-10 * size, MIN_SIZE))
+    else:
+        soup = weld(soup, max(distance, 1e-14 * size))
+    soup = tidy(soup, distance)
+    if not len(soup.faces):
+        raise InputError(f"No face is wider than the merge distance ({distance:.3g}).")
+    return soup, origin, distance, precision
+
+
+def welded(faces: Polygons, distance: float | None) -> tuple[Polygons, Ints]:
+    """The faces over shared points, and each old point's new one; −1 for a point of no face."""
+    soup, origin, _, _ = weld_input(faces, distance)
+    points, used = soup.faces.points + origin, np.unique(faces.corners)
+    numbers = np.full(len(faces.points), -1)
+    numbers[used] = scipy.spatial.cKDTree(points).query(faces.points[used])[1]
+    return Polygons(points, soup.faces.corners, soup.faces.starts), numbers
 
 
 def widest_miss(faces: Polygons, loose: Mask, bodies: Ints) -> float:
