@@ -50,7 +50,8 @@ def test_a_version_1_file_opens_whole():
     assert sorted(model.load(form).form.frame.forces) == pytest.approx([-12, -6, -6, -6])
     ops.find_form()
     assert active() == form and values(form, "force").min() == pytest.approx(-12)
-    assert lengths(form).min() >= 2
+    assert lengths(form).min() >= 2 and lengths(form)[0] == pytest.approx(7, rel=1e-5)
+    assert len(form.children[0].data.polygons) == 4 * 14
 
 
 @pytest.mark.parametrize("link", [False, True])
@@ -149,6 +150,7 @@ def test_a_model_from_a_newer_version_is_refused_and_left_as_it_is(form):
 @pytest.mark.parametrize("field", ["nodes", "sides", "settings", "sources", "placed", "revision"])
 @pytest.mark.parametrize("junk", ["text", [10**9, -5], {"0": {"matrix": 1}}], ids=str)
 def test_a_damaged_model_gives_a_message_and_can_be_found_again(form, field, junk):
+    form[storage.KEY]["revision"] = "as if from another file"
     form[storage.KEY][field] = junk
     found = model.shown(form)
     assert "damaged" in found if field in ("nodes", "sides", "settings") else warning(form) is None

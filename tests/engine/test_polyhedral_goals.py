@@ -187,6 +187,23 @@ def test_the_force_diagram_gives_way_to_goals_that_its_form_cannot_meet():
     assert form.force.polygons.normals[0] == pytest.approx(np.array([4, 0, 1]) / 17**0.5, abs=1e-4)
 
 
+def test_a_stiff_vault_reaches_new_feet_once_its_diagram_may_change():
+    known = solve(p.vault(4, 3))
+    feet = known.frame.supports.nodes
+    targets = known.nodes[feet] * [1.3, 1, 1] + np.eye(4, 3) * 0.1
+    assert not p.reciprocate(known.force, goals=[p.Position(feet, targets)]).solved
+    form = p.reciprocate(known.force, goals=[p.Position(feet, targets)], adjust_force=1)
+    assert_funicular(form)
+    assert form.nodes[feet] == pytest.approx(targets, abs=1e-4)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_goals_may_be_of_quite_another_size_than_the_diagram(scale):
+    assert_funicular(
+        solve(GRID, goals=[p.Position([0, 11], np.array([[0, 0, 0], [8, 3, 5]]) * scale)])
+    )
+
+
 def test_a_diagram_that_has_a_form_is_not_adjusted():
     assert solve(GRID, adjust_force=1).change is None
 

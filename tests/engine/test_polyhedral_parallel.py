@@ -110,9 +110,9 @@ def test_a_triangulated_form_can_only_scale_about_its_pin():
 
 
 def test_a_free_handle_reaches_the_pointer_where_propagation_fails():
-    form, move = FORMS[7], [0.01, 0, 0.02]
-    drag = p.ParallelDrag.of_form(form, [20])
-    assert not drag.propagated and drag.moved(move)[20] - form.nodes[20] == pytest.approx(move)
+    form, move = solve(d.cubes(3, 2, 3)), [0.1, 0, 0.2]
+    drag = p.ParallelDrag.of_form(form, [14], pinned=[0])
+    assert not drag.propagated and drag.moved(move)[14] - form.nodes[14] == pytest.approx(move)
 
 
 def test_a_drag_stops_before_a_member_flips_or_leaves_its_bounds_unless_told_to_go_on():

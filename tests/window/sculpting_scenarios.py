@@ -8,6 +8,7 @@ import pytest
 import scenes
 from scenes import active, values
 from strutwork_blender.polyhedral import goal_tools, model, panel
+from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
 
@@ -62,6 +63,7 @@ def a_form_is_pinned_dragged_cancelled_and_undone(window):
     )
     picture = yield from window.screenshot("sculpting")
     assert count(picture, (1.0, 0.5, 0.05)) > 300 and count(picture, (0.2, 0.8, 0.65)) > 300
+    assert count(picture, Style.highlight, window.pixel(start[pin])) > 20
     yield from window.tap("ESC")
     yield from window.release("LEFTMOUSE")
     assert (_points(form) == start).all()

@@ -105,7 +105,7 @@ def _layers(context: Any, obj: Any, display: Display, explained: bool) -> Iterat
     )
     nodes = [v for each in held for item in each.items for v in item if v < len(form.nodes)]
     if nodes:
-        yield Layer(matrix, diamonds(form.nodes[nodes], 0.08 * arrow_reach(form), style.highlight))
+        yield Layer(matrix, diamonds(form.nodes[nodes], 0.18 * arrow_reach(form), style.highlight))
 
     lit = lit_faces(obj, found)
     on_form, on_diagram = memo.remembered(

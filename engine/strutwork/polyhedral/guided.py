@@ -41,17 +41,28 @@ def guided_nodes(
     force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats
 ) -> Steps[Floats]:
     """The nodes of an exact form near `start`, which is one. Goals that conflict share the miss."""
-    problem, near = _Guided(force, settings, goals, start), start
-    if not all(getattr(goal, "linear", False) for goal in problem.others):
-        rough = replace(settings, max_steps=min(settings.max_steps, 200))
-        near = problem.nodes = yield from iterative_nodes(force, rough, goals, start)
-    yield from problem.meet_goals(1.0)
-    if not settings.min_length and goal_misses(force, settings, goals, problem.nodes):
-        # The default minimum length gives way, but only if that settles the conflict.
-        relaxed = _Guided(force, settings, goals, start)
-        relaxed.nodes = near
-        yield from relaxed.meet_goals(0.01)
-        problem = problem if goal_misses(force, settings, goals, relaxed.nodes) else relaxed
+
+    def attempt(scale: float, floor: float) -> Steps[_Guided]:
+        problem = _Guided(force, settings, goals, start, scale)
+        if not all(getattr(goal, "linear", False) for goal in problem.others):
+            rough = replace(settings, max_steps=min(settings.max_steps, 200))
+            problem.nodes = yield from iterative_nodes(force, rough, goals, problem.nodes)
+        yield from problem.meet_goals(floor)
+        return problem
+
+    problem = tried = yield from attempt(1.0, 1.0)
+    # Goals far smaller than the diagram, or at odds with the default minimum length, get further
+    # tries. One counts only if it settles the conflict, which a collapsing form would not.
+    scale, relaxed = 1.0, bool(settings.min_length)
+    for _ in range(4):
+        if not goal_misses(force, settings, goals, tried.nodes):
+            break
+        if tried.size < 0.1:
+            scale *= tried.size
+            tried = yield from attempt(scale, 1.0)
+        elif not relaxed:
+            tried, relaxed = (yield from attempt(scale, 0.01)), True
+    problem = problem if goal_misses(force, settings, goals, tried.nodes) else tried
     if settings.minimize:
         yield from problem.shorten_load_path()
     return problem.nodes
@@ -61,10 +72,19 @@ class _Guided:
     """Works in units of the typical member, about the middle of the start."""
 
     def __init__(
-        self, force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats
+        self,
+        force: ForceDiagram,
+        settings: Settings,
+        goals: Sequence[Goal],
+        start: Floats,
+        scale: float,
     ) -> None:
+        self.typical, self.middle = (
+            scale * settings.typical_length(force.spacing),
+            start.mean(axis=0),
+        )
+        start = self.middle + scale * (start - self.middle)
         self.force, self.settings, self.nodes = force, settings, start
-        self.typical, self.middle = settings.typical_length(force.spacing), start.mean(axis=0)
         self.start = ((start - self.middle) / self.typical).ravel()
         unknowns = stress_unknowns(force) if force.is_tetrahedral else None
         if unknowns is None or unknowns.missing:

@@ -12,7 +12,7 @@ from ..polygons import Polygons
 from ..progress import Steps, finish
 from .face_goals import Planar, Square
 from .force import ForceDiagram
-from .goals import Goal, Length, check_goals, misses
+from .goals import Goal, Length, Rows, check_goals, misses, rows_of
 from .relaxation import relax
 from .settings import DEFAULT_SHORTEST, Settings
 from .settling import settle
@@ -94,6 +94,8 @@ def adjusted(
 
     The two diagrams share the correction by `settings.adjust_force`: at 1 the form hardly moves.
     """
+    if goals:
+        nodes, force = _stretched(nodes, force, goals)
     count, faces = len(nodes), force.polygons
     typical, size = (
         float(np.median(norm(np.diff(nodes[force.members], axis=1)))),
@@ -114,9 +116,6 @@ def adjusted(
     ]
     # A form that could not move at all might force a stiff diagram to collapse.
     share = float(np.clip(settings.adjust_force, 0.01, 0.95))
-    if goals:
-        # The goals come first here; otherwise the form would already have its least misses.
-        points[:count] = yield from settle(nodes, goals, "Meeting the goals")
     mobility = np.sqrt(
         np.where(np.arange(len(points)) < count, 1 - share, share) / max(share, 1 - share)
     )
@@ -124,6 +123,33 @@ def adjusted(
     if goals:
         points = yield from settle(points, firm, "Adjusting the force diagram", mobility)
     return force.reshaped(points[count:] / scale + middle)
+
+
+def _stretched(
+    nodes: Floats, force: ForceDiagram, goals: Sequence[Goal]
+) -> tuple[Floats, ForceDiagram]:
+    """The form under the affine map that suits the goals best, and the diagram that matches it.
+
+    A form stretched by A is reciprocal to its diagram stretched by A⁻ᵀ, so this start is smooth.
+    """
+    arms = nodes - nodes.mean(axis=0)
+    size = float(norm(arms).max())
+    basis = np.kron(np.column_stack([arms / size, np.ones(len(arms))]), np.eye(3))
+    rows = Rows.stacked([rows_of(goal, nodes) for goal in goals], nodes)
+    roots = np.sqrt(rows.weights)
+    change = np.linalg.lstsq(
+        roots[:, None] * (rows.matrix @ basis), -roots * rows.errors, rcond=0.03
+    )[0]
+    stretch = np.eye(3) + change[:9].reshape(3, 3) / size
+    if np.linalg.det(stretch) < 1e-3 * np.linalg.norm(stretch, 2) ** 3:
+        return nodes, force
+    middle, inverse = (
+        force.points.mean(axis=0),
+        np.linalg.inv(stretch).T * np.cbrt(np.linalg.det(stretch)),
+    )
+    return nodes + (basis @ change).reshape(-1, 3), force.reshaped(
+        middle + (force.points - middle) @ inverse
+    )
 
 
 def planarized(force: ForceDiagram) -> Steps[ForceDiagram]:
