@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..frame import Frame
@@ -12,7 +13,10 @@ from ..polygons import Polygons
 from . import frame_json, obj
 from .files import read_text, replacing
 
-__all__ = ["read_faces", "read_frame", "write_faces", "write_frame"]
+if TYPE_CHECKING:
+    from ..grids import Design, Grid
+
+__all__ = ["read_design", "read_faces", "read_frame", "write_faces", "write_frame", "write_grid"]
 
 #: The text of a frame, by extension.
 FRAME_WRITERS: dict[str, Callable[[Frame], str]] = {
@@ -51,3 +55,20 @@ def write_frame(frame: Frame, path: str | os.PathLike[str]) -> None:
     path = _checked(path, "a frame", *FRAME_WRITERS)
     with replacing([path]) as (draft,):
         draft.write_text(FRAME_WRITERS[path.suffix.lower()](frame), encoding="utf-8")
+
+
+def read_design(path: str | os.PathLike[str]) -> Design:
+    """The space frame that a TOML file specifies."""
+    from .grid_toml import load
+
+    return load(_checked(path, "a grid's specification", ".toml")).design
+
+
+def write_grid(grid: Grid, path: str | os.PathLike[str], tolerance: float = 0.001) -> None:
+    """Write a grid as JSON, as OBJ lines, or as a CSV cut list within `tolerance`."""
+    from .grid_files import grid_texts
+
+    texts = grid_texts(grid, tolerance)
+    path = _checked(path, "a grid", *texts)
+    with replacing([path]) as (draft,):
+        draft.write_text(texts[path.suffix.lower()](), encoding="utf-8")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,11 @@ FORMAT, VERSION = "strutwork.frame", 1
 _FIELDS = ("format", "version", "nodes", "members", "forces", "external", "supports", "report")
 
 
-def dumps(frame: Frame) -> str:
-    """The frame as JSON, one field a line, with every digit of every number."""
+def dumps(frame: Frame, extras: Mapping[str, Any] | None = None) -> str:
+    """The frame as JSON, one field a line, with every digit of every number.
+
+    `extras` are a workbench's own fields, as JSON values.
+    """
     external, supports = frame.external, frame.supports
     report = dict(frame.report)
     report.pop("residual", None)
@@ -38,6 +42,7 @@ def dumps(frame: Frame) -> str:
             {"node": node, "fixed": "".join("xyz"[axis] for axis in np.flatnonzero(fixed))}
             for node, fixed in zip(supports.nodes.tolist(), supports.fixed, strict=True)
         ],
+        **(extras or {}),
         "report": report,
     }
     lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
@@ -46,8 +51,14 @@ def dumps(frame: Frame) -> str:
 
 def loads(text: str, name: str) -> Frame:
     """The frame in JSON `text`. `name` is the file's, for messages."""
+    return loads_with_extras(text, name)[0]
+
+
+def loads_with_extras(text: str, name: str) -> tuple[Frame, dict[str, Any]]:
+    """The frame, and the fields that a workbench has added to it, unchecked."""
     try:
-        return _frame(json.loads(text, object_pairs_hook=_object, parse_constant=_not_finite))
+        document = json.loads(text, object_pairs_hook=_object, parse_constant=_not_finite)
+        return _frame(document), {k: value for k, value in document.items() if k not in _FIELDS}
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{name}, {place}: this is not valid JSON: {error.msg}.") from None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, offsets
+from ..arrays import Floats, Ints, Mask, offsets
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
@@ -38,6 +38,27 @@ def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
 
 def load_faces(text: str, name: str) -> Polygons:
     """The `f` statements of OBJ `text`. `name` is the file's, for messages."""
+    faces = _load(text, name, lines=False)[0]
+    if not len(faces):
+        raise InputError(
+            f"{name}: there are no faces (f lines). Export the model as a polygon mesh."
+        )
+    return faces
+
+
+def load_drawing(text: str, name: str) -> tuple[Polygons, Ints]:
+    """The `f` statements, and the `l` statements as (k, 2) segments over the same points."""
+    loops, is_line = _load(text, name, lines=True)
+    if not len(loops):
+        raise InputError(f"{name}: there are no lines or faces. Export the drawing as a mesh.")
+    inner = is_line[loops.owners] & (loops.following > np.arange(len(loops.corners)))
+    segments = np.stack([loops.corners, loops.corners[loops.following]], axis=1)[inner]
+    return loops.take(np.flatnonzero(~is_line)), segments
+
+
+def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
+    """The faces and, if asked, the polylines among them; and which are polylines."""
+    is_line: list[bool] = []
     coordinates: list[float] = []
     corners: list[int] = []
     point_lines, face_lines, sizes, points_before = [], [], [], []
@@ -58,24 +79,28 @@ def load_faces(text: str, name: str) -> Polygons:
                 ) from None
             coordinates += x, y, z
             point_lines.append(line)
-        elif keyword in ("f", "fo"):
+        elif keyword in ("f", "fo") or (lines and keyword == "l"):
+            noun, least = ("line", "two") if keyword == "l" else ("face", "three")
             try:
                 corners += [int(value.partition("/")[0]) for value in values]
             except ValueError:
-                raise refuse(line, f"a face lists vertex numbers, not {_quoted(values)}.") from None
-            if len(values) < 3:
-                raise refuse(line, "a face needs three vertices or more. Is the file cut off?")
+                raise refuse(
+                    line, f"a {noun} lists vertex numbers, not {_quoted(values)}."
+                ) from None
+            if len(values) < 3 - (keyword == "l"):
+                raise refuse(line, f"a {noun} needs {least} vertices or more. Is the file cut off?")
+            is_line.append(keyword == "l")
             sizes.append(len(values))
             face_lines.append(line)
             points_before.append(len(point_lines))
         elif keyword == "surf":
             raise refuse(line, "this is a NURBS surface. Export the model as a polygon mesh.")
+        elif lines and keyword == "curv":
+            raise refuse(line, "this is a NURBS curve. Export curves as polylines.")
         elif keyword not in _IGNORED:
             raise refuse(line, f"{_quoted([keyword])} is no OBJ statement. Correct or remove it.")
     if not sizes:
-        raise InputError(
-            f"{name}: there are no faces (f lines). Export the model as a polygon mesh."
-        )
+        return Polygons.from_lists(np.zeros((0, 3)), []), np.zeros(0, bool)
 
     points = np.array(coordinates).reshape(-1, 3)
     wild = np.flatnonzero(~np.isfinite(points).all(axis=1))
@@ -92,7 +117,8 @@ def load_faces(text: str, name: str) -> Polygons:
             f"there is no vertex {written[missing[0]]}; the file has {len(points):,}, counted "
             "from 1. Export it again.",
         )
-    return Polygons(points, indices, offsets(np.array(sizes)), lines=np.array(face_lines))
+    loops = Polygons(points, indices, offsets(np.array(sizes)), lines=np.array(face_lines))
+    return loops, np.array(is_line)
 
 
 def _quoted(words: list[str]) -> str:

@@ -1,5 +1,21 @@
 """Pin-jointed frames: where every workbench's result meets the checks and the exports."""
 
+from .analysis import Analysis, analyse, check_forces
 from .frame import External, Frame, Supports
+from .loading import Loading
+from .sizing import MATERIALS, Material, Sections, Sizing, size_members
 
-__all__ = ["External", "Frame", "Supports"]
+__all__ = [
+    "MATERIALS",
+    "Analysis",
+    "External",
+    "Frame",
+    "Loading",
+    "Material",
+    "Sections",
+    "Sizing",
+    "Supports",
+    "analyse",
+    "check_forces",
+    "size_members",
+]

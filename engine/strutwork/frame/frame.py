@@ -112,7 +112,7 @@ class Frame:
     @cached_property
     def imbalance(self) -> Floats:
         """(n, 3) sum of the member forces and external forces on each node."""
-        pulls = unit(self.spans) * self._known_forces()[:, None]
+        pulls = unit(self.spans) * self.known_forces()[:, None]
         nodes = np.concatenate([self.members[:, 0], self.members[:, 1], self.external.nodes])
         return sum_by(
             nodes, np.concatenate([pulls, -pulls, self.external.vectors]), len(self.nodes)
@@ -121,16 +121,17 @@ class Frame:
     @cached_property
     def residual(self) -> float:
         """The largest imbalance over the largest member or external force; 0 in equilibrium."""
-        sizes = np.concatenate([np.abs(self._known_forces()), norm(self.external.vectors)])
+        sizes = np.concatenate([np.abs(self.known_forces()), norm(self.external.vectors)])
         largest = sizes.max(initial=0.0)
         return float(norm(self.imbalance).max() / largest) if largest else 0.0
 
     @cached_property
     def load_path(self) -> float:
         """The sum of |force| × length, which is proportional to the material needed."""
-        return float(np.abs(self._known_forces()) @ self.lengths)
+        return float(np.abs(self.known_forces()) @ self.lengths)
 
-    def _known_forces(self) -> Floats:
+    def known_forces(self) -> Floats:
+        """`forces`, or an `InputError` if they are not known."""
         if self.forces is None:
             raise InputError("The frame's member forces are not known yet.")
         return self.forces
