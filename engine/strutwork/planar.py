@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import scipy
 
-from .arrays import Floats, Ints, offsets
+from .arrays import Floats, Ints, Mask, offsets
 from .polygons import Polygons
 
 
@@ -17,6 +19,24 @@ def lifted(points: Floats) -> Floats:
 def cross(a: Floats, b: Floats) -> Floats:
     """Twice the signed area between plane vectors."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def wound(rings: np.ndarray, anticlockwise: Mask | bool = True) -> np.ndarray:
+    """Shapely rings, reversed where they run the wrong way."""
+    import shapely
+
+    # `orient_polygons` crashes in a Blender that has already loaded an older GEOS.
+    return np.where(shapely.is_ccw(rings) == anticlockwise, rings, shapely.reverse(rings))
+
+
+def inside(region: Any, points: Floats) -> Mask:
+    """Which of the (n, 2) points lie within a shapely region."""
+    import shapely
+
+    # `contains_xy` has the same fault as `orient_polygons`. Small batches bound the memory.
+    shapely.prepare(region)
+    batches = np.array_split(points, len(points) // 50_000 + 1)
+    return np.concatenate([shapely.contains(region, shapely.points(some)) for some in batches])
 
 
 def crossings(points: Floats, edges: Ints) -> Floats:
@@ -42,7 +62,7 @@ def cells(points: Floats, edges: Ints) -> Polygons:
         if len(edges)
         else np.zeros(0, object)
     )
-    found = shapely.orient_polygons(found[shapely.get_num_interior_rings(found) == 0])
+    found = wound(shapely.get_exterior_ring(found[shapely.get_num_interior_rings(found) == 0]))
     if not len(found):
         return Polygons(lifted(points), np.zeros(0, np.int64), np.zeros(1, np.int64))
     places, owners = shapely.get_coordinates(found, return_index=True)

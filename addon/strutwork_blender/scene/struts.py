@@ -31,7 +31,15 @@ class _Tree:
     def __init__(self, name: str) -> None:
         self.tree = bpy.data.node_groups.new(name, "GeometryNodeTree")
         for way in ("INPUT", "OUTPUT"):
-            self.tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+            self.socket("Geometry", "NodeSocketGeometry", way)
+
+    def socket(self, name: str, kind: str, way: str = "INPUT", **options: Any) -> None:
+        if hasattr(self.tree, "interface"):
+            socket = self.tree.interface.new_socket(name, in_out=way, socket_type=kind)
+        else:
+            socket = (self.tree.inputs if way == "INPUT" else self.tree.outputs).new(kind, name)
+        for option, value in options.items():
+            setattr(socket, option, value)
 
     def add(self, kind: str, inputs: dict[Any, Any], **options: Any) -> Any:
         node = self.tree.nodes.new(kind)
@@ -49,7 +57,8 @@ class _Tree:
         return self.add("ShaderNodeMath", dict(enumerate(values)), operation=operation).outputs[0]
 
     def attribute(self, name: str) -> Any:
-        return self.add("GeometryNodeInputNamedAttribute", {"Name": name}).outputs["Attribute"]
+        node = self.add("GeometryNodeInputNamedAttribute", {"Name": name})
+        return next(socket for socket in node.outputs if socket.enabled)
 
 
 def add_struts(obj: Any, thinnest: float, thickest: float, material: Any) -> None:
@@ -84,3 +93,89 @@ def add_struts(obj: Any, thinnest: float, thickest: float, material: Any) -> Non
         "NodeGroupOutput", {0: nodes.add("GeometryNodeSetMaterial", {0: body, **marked}).outputs[0]}
     )
     obj.modifiers.new("Struts", "NODES").node_group = nodes.tree
+
+
+#: Marks the node group that every frame shares, and holds its version.
+_SHARED, _VERSION = "strutwork_struts", 1
+
+
+def frame_struts(obj: Any) -> Any:
+    """The object's modifier from `give_struts`, or None."""
+    groups = ((each, getattr(each, "node_group", None)) for each in obj.modifiers)
+    return next((each for each, group in groups if group and _SHARED in group), None)
+
+
+def give_struts(obj: Any, inputs: dict[str, float]) -> Any:
+    """Give any mesh solid struts and hubs, or set the `inputs` of those that it has.
+
+    Struts follow the edge attributes `diameter`, `force` and `fault` where the mesh has them.
+    """
+    modifier = frame_struts(obj)
+    if modifier is None:
+        ours = (g for g in bpy.data.node_groups if g.get(_SHARED) == _VERSION and not g.library)
+        modifier = obj.modifiers.new("Struts", "NODES")
+        modifier.node_group = next(ours, None) or _shared_tree()
+        modifier.show_in_editmode = False
+    tree = modifier.node_group
+    for socket in tree.interface.items_tree if hasattr(tree, "interface") else tree.inputs:
+        if socket.name in inputs and hasattr(modifier, "properties"):
+            getattr(modifier.properties.inputs, socket.identifier).value = inputs[socket.name]
+        elif socket.name in inputs:
+            modifier[socket.identifier] = inputs[socket.name]
+    obj.update_tag()
+    return modifier
+
+
+def _painted(name: str, colour: Colour) -> Any:
+    material = bpy.data.materials.new(name)
+    material.diffuse_color = linear(colour, 0.8)
+    shader = next(n for n in compat.node_tree_of(material).nodes if n.type == "BSDF_PRINCIPLED")
+    shader.inputs["Base Color"].default_value = material.diffuse_color
+    return material
+
+
+def _shared_tree() -> Any:
+    nodes = _Tree("Struts and Hubs")
+    nodes.tree[_SHARED] = _VERSION
+    for name, kind, default, least, description in (
+        ("Min Radius", "NodeSocketFloat", 0.02, 0, "The radius of struts with no larger section"),
+        ("Section Scale", "NodeSocketFloat", 1.0, 0, "Multiplies the attribute `diameter`"),
+        ("Hub Size", "NodeSocketFloat", 2.2, 0, "A hub's radius over its struts'; 0 for no hubs"),
+        ("Sides", "NodeSocketInt", 8, 3, "Faces round each strut"),
+    ):
+        nodes.socket(name, kind, default_value=default, min_value=least, description=description)
+
+    def made(kind: str, inputs: dict[Any, Any], **options: Any) -> Any:
+        return nodes.add(f"GeometryNode{kind}", inputs, **options).outputs[0]
+
+    def paint(geometry: Any, name: str, colour: Colour, **where: Any) -> Any:
+        return made("SetMaterial", {0: geometry, "Material": _painted(name, colour), **where})
+
+    given = nodes.add("NodeGroupInput", {}).outputs
+    section = nodes.math("MULTIPLY", nodes.attribute("diameter"), given["Section Scale"])
+    radius = nodes.math("MAXIMUM", nodes.math("MULTIPLY", section, 0.5), given["Min Radius"])
+    curves = made("MeshToCurve", {0: made("DuplicateElements", {0: given[0]}, domain="EDGE")})
+    curves = made("SetCurveRadius", {0: curves, "Radius": radius})
+    profile = made("CurvePrimitiveCircle", {"Resolution": given["Sides"]})
+    tubes = nodes.add("GeometryNodeCurveToMesh", {0: curves, 1: profile, "Fill Caps": True})
+    if (scale := compat.radius_input(tubes)) is not None:
+        nodes.tree.links.new(radius, scale)
+    struts, force = paint(tubes.outputs[0], "Strut", Style.reaction), nodes.attribute("force")
+    for name, colour, selection in (
+        ("Compression", Style.compression, nodes.math("LESS_THAN", force, -1e-9)),
+        ("Tension", Style.tension, nodes.math("GREATER_THAN", force, 1e-9)),
+        ("Fault", Style.fault, nodes.attribute("fault")),
+    ):
+        struts = paint(struts, name, colour, Selection=selection)
+
+    ball = made("SetShadeSmooth", {0: made("MeshIcoSphere", {"Subdivisions": 2})})
+    size = nodes.math("MULTIPLY", radius, given["Hub Size"])
+    where = {0: given[0], "Selection": nodes.math("GREATER_THAN", size, 0), "Scale": size}
+    hubs = made("InstanceOnPoints", {**where, "Instance": paint(ball, "Hub", Style.reaction)})
+    faces = nodes.add("GeometryNodeInputMeshVertexNeighbors", {}).outputs["Face Count"]
+    panels = made("SeparateGeometry", {0: given[0], "Selection": faces})
+    whole = nodes.add("GeometryNodeJoinGeometry", {})
+    for part in (panels, made("RealizeInstances", {0: hubs}), struts):
+        nodes.tree.links.new(part, whole.inputs[0])
+    nodes.add("NodeGroupOutput", {0: whole.outputs[0]})
+    return nodes.tree

@@ -9,7 +9,7 @@ import scipy
 
 from ..arrays import Floats, Ints, Mask, dot, norm, segment_distance, unit
 from ..errors import InputError
-from ..planar import cells, cross, lifted
+from ..planar import cells, cross, inside, lifted, wound
 from ..polygons import Polygons
 from .mosaic import Mosaic, among, distinct, joined, shapes_of, sides
 from .outline import Outline
@@ -31,11 +31,11 @@ class _Rim:
         pieces = pieces[shapely.area(pieces) > 0]
         if not len(pieces):
             raise _nothing_left()
-        rings = shapely.get_rings(shapely.orient_polygons(shapely.remove_repeated_points(pieces)))
-        tips, owners = shapely.get_coordinates(rings, return_index=True)
-        same = owners[1:] == owners[:-1]
+        rings, piece = shapely.get_rings(pieces, return_index=True)
+        self.is_hole = np.diff(piece, prepend=-1) == 0
+        tips, owners = shapely.get_coordinates(wound(rings, ~self.is_hole), return_index=True)
+        same = (owners[1:] == owners[:-1]) & np.diff(tips, axis=0).any(axis=1)
         self.starts, self.ends, self.rings = tips[:-1][same], tips[1:][same], owners[1:][same]
-        self.is_hole = ~shapely.is_ccw(rings)
         self.lengths = norm(self.ends - self.starts)
         #: Each segment's distance from the start of the first ring, going round them all.
         self.stations = np.cumsum(self.lengths) - self.lengths
@@ -47,12 +47,9 @@ class _Rim:
         self.corners = np.flatnonzero(dot(along, along[before]) < np.cos(np.radians(_SHARP)))
         self.tree = shapely.STRtree(shapely.linestrings(np.stack([self.starts, self.ends], axis=1)))
         self._region = shapely.multipolygons(pieces)
-        shapely.prepare(self._region)
 
     def holds(self, points: Floats) -> Mask:
-        import shapely
-
-        return shapely.contains_xy(self._region, *points.T)
+        return inside(self._region, points)
 
     def near(self, points: Floats, reach: float) -> Ints:
         """The points that may be within `reach` of the rim."""
@@ -143,13 +140,9 @@ def _within(mosaic: Mosaic, region: Any, near: Ints) -> tuple[Mask, Mask]:
     """Which tiles and which bars the region covers. Only those `near` its rim need a close look."""
     import shapely
 
-    shapely.prepare(region)
-    inside, close = (
-        shapely.contains_xy(region, *mosaic.points.T),
-        np.zeros(len(mosaic.points), bool),
-    )
+    held, close = inside(region, mosaic.points), np.zeros(len(mosaic.points), bool)
     close[near] = True
-    tiles, bars = _all(mosaic.tiles, inside), inside[mosaic.bars].all(axis=1)
+    tiles, bars = _all(mosaic.tiles, held), held[mosaic.bars].all(axis=1)
     doubtful = np.flatnonzero(tiles & ~_all(mosaic.tiles, ~close))
     tiles[doubtful] = shapely.covers(region, shapes_of(mosaic.tiles.take(doubtful)))
     doubtful = np.flatnonzero(bars & close[mosaic.bars].any(axis=1))
@@ -197,7 +190,8 @@ def _cut(mosaic: Mosaic, rim: _Rim, outline: Outline) -> Mosaic:
     snapped, stations = near[snaps], stations[snaps]
     points[snapped] = rim.at(stations)
 
-    core = mosaic.tiles.take(np.flatnonzero(_all(mosaic.tiles, rim.holds(points) & ~close)))
+    deep = rim.holds(points) & ~close
+    core = mosaic.tiles.take(np.flatnonzero(_all(mosaic.tiles, deep)))
     band = bars[touching]
     crossing, grazing = rim.crossings(points[band]), rim.grazes(points[band])
     line, along, crossed = map(np.concatenate, zip(crossing, grazing, strict=True))
@@ -228,7 +222,7 @@ def _cut(mosaic: Mosaic, rim: _Rim, outline: Outline) -> Mosaic:
     points, edging = _edging(rim, points, wanted, count + leader, braced, typical)
     points[count:] = outline.rounded(points[count:])
     ends = distinct(np.concatenate([pieces, edging]))
-    inner = bars[~touching & rim.holds(mosaic.points)[bars[:, 0]]]
+    inner = bars[deep[bars].all(axis=1)]
     # Cells are found afresh only in the band round the core, which may hold a million bars.
     core_sides = sides(core)
     buried = among(inner, core_sides) & among(inner[:, ::-1], core_sides)

@@ -182,7 +182,7 @@ class Design:
             return centre, np.full(2, pattern.radius)
         if circle and norm(centre - middle) <= 1e-5 * circle.radius.min():
             return middle, circle.radius
-        if not shapely.contains_xy(whole, *centre):
+        if not whole.contains(shapely.Point(centre)):
             raise InputError("The radial pattern's origin is outside the outline. Give a radius.")
         return centre, np.full(2, shapely.distance(whole.boundary, shapely.Point(centre)))
 

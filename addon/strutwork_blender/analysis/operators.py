@@ -1,0 +1,223 @@
+"""Supports, loads, the analysis itself, its export, and solid struts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import BoolVectorProperty, FloatProperty, FloatVectorProperty, StringProperty
+
+from strutwork import InputError
+from strutwork.arrays import Mask, norm
+from strutwork.formats.analysis_files import analysis_texts
+from strutwork.formats.files import replacing
+from strutwork.progress import Steps, finish
+
+from ..scene.frames import read_attribute
+from ..scene.meshes import column, own_mesh, read_lines, write_attribute
+from ..scene.sources import world_matrix
+from ..scene.struts import give_struts
+from ..scene.units import Units
+from ..task import Apply, Task
+from . import model
+
+
+@contextmanager
+def object_mode(context: Any) -> Iterator[None]:
+    """Attributes cannot be read or written in Edit Mode, so leave it for a moment."""
+    editing = context.mode == "EDIT_MESH"
+    if editing:
+        bpy.ops.object.mode_set(mode="OBJECT")
+    try:
+        yield
+    finally:
+        if editing:
+            bpy.ops.object.mode_set(mode="EDIT")
+
+
+def _has_frame(operator: Any, context: Any) -> bool:
+    operator.poll_message_set("Select a mesh whose edges are the members")
+    return model.is_frame(context.active_object)
+
+
+class Action(bpy.types.Operator):
+    """A quick operator on the active mesh. An `InputError` becomes its report."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _has_frame(cls, context)
+
+    def act(self, context: Any, obj: Any) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            self.act(context, context.active_object)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+
+class Export(Action):
+    """Asks for a file, and writes the text that its extension calls for."""
+
+    bl_options: set[str] = set()
+
+    def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
+        raise NotImplementedError
+
+    def invoke(self: Any, context: Any, event: Any) -> set[str]:
+        self.filepath = self.filepath or f"{bpy.path.clean_name(context.active_object.name)}.csv"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any, obj: Any) -> None:
+        path, texts = Path(bpy.path.abspath(self.filepath)), self.texts(context, obj)
+        if path.suffix.lower() not in texts:
+            raise InputError(f"{path}: the file's name must end in one of {', '.join(texts)}.")
+        with replacing([path]) as (draft,):
+            draft.write_text(texts[path.suffix.lower()](), encoding="utf-8")
+        self.report({"INFO"}, f"Wrote {path}")
+
+
+class FileProperties:
+    filepath: StringProperty(
+        name="File", description="Ends in .csv, .json or .obj", subtype="FILE_PATH"
+    )
+    check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
+
+
+class Analyse(Task):
+    """Find the forces, reactions and displacements of the mesh as a pin-jointed frame"""
+
+    bl_idname = "strutwork.analyse"
+    bl_label = "Analyse"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _has_frame(cls, context)
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        obj = context.active_object
+        model.check_editable(obj)
+        if context.mode != "OBJECT":
+            bpy.ops.object.mode_set(mode="OBJECT")
+        context.view_layer.update()
+        result = yield from model.solve(context, obj)
+
+        def apply(context: Any) -> None:
+            model.write(context, obj, result)
+            if not result.solved:
+                self.report({"WARNING"}, result.message)
+
+        return apply
+
+
+class _OnNodes(Action):
+    def change(self, obj: Any, chosen: Mask) -> None:
+        raise NotImplementedError
+
+    def act(self, context: Any, obj: Any) -> None:
+        model.check_editable(obj)
+        with object_mode(context):
+            chosen = column(obj.data.vertices, "select", np.bool_)
+            if not chosen.any():
+                raise InputError("No node is selected. Select some in Edit Mode.")
+            own_mesh(obj)
+            self.change(obj, chosen)
+            obj.data.update()
+            model.refresh(context, obj)
+
+
+class SetSupports(_OnNodes):
+    """Hold the selected nodes along the world's axes. With no axis they are set free"""
+
+    bl_idname = "strutwork.set_supports"
+    bl_label = "Set Supports"
+
+    fixed: BoolVectorProperty(
+        name="Fixed", description="The axes to hold", subtype="XYZ", default=(True,) * 3
+    )
+
+    def change(self, obj: Any, chosen: Mask) -> None:
+        codes = np.where(chosen, np.dot(self.fixed, [1, 2, 4]), model.support_codes(obj))
+        write_attribute(obj.data, "support", "POINT", codes)
+
+
+class SetLoads(_OnNodes):
+    """Put a point load on each selected node, in place of any that it has"""
+
+    bl_idname = "strutwork.set_loads"
+    bl_label = "Set Loads"
+
+    force: FloatVectorProperty(
+        name="Force (kN)", description="Along the world's axes", subtype="XYZ", default=(0, 0, -10)
+    )
+
+    def change(self, obj: Any, chosen: Mask) -> None:
+        loads = read_attribute(obj.data, "load", "POINT", True)
+        loads = np.zeros((len(chosen), 3)) if loads is None else loads
+        loads[chosen] = np.array(self.force) @ model.rotation(obj)
+        write_attribute(obj.data, "load", "POINT", loads)
+
+
+class ExportAnalysis(FileProperties, Export):
+    """Analyse the frame and write it, in metres: a CSV row for each member, frame JSON or OBJ"""
+
+    bl_idname = "strutwork.export_analysis"
+    bl_label = "Export Analysis"
+
+    def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
+        with object_mode(context):
+            context.view_layer.update()
+            result = finish(model.solve(context, obj))
+        if not result.solved:
+            self.report({"WARNING"}, result.message)
+        shift = world_matrix(obj)[:3, 3] * Units.of(context.scene).metres
+        placed = replace(result.structure, nodes=result.structure.nodes + shift)
+        return analysis_texts(replace(result, structure=placed), {})
+
+
+class AddStruts(Action):
+    """Give the edges solid struts and the nodes hubs, with a Geometry Nodes modifier"""
+
+    bl_idname = "strutwork.add_struts"
+    bl_label = "Add Struts"
+
+    radius: FloatProperty(
+        name="Min Radius",
+        description="Of struts with no larger section. At zero it comes from the members' length",
+        subtype="DISTANCE",
+        min=0,
+        options={"SKIP_SAVE"},
+    )
+    hubs: FloatProperty(
+        name="Hub Size",
+        description="A hub's radius over its struts'; 0 for none",
+        default=2.2,
+        min=0,
+    )
+
+    def act(self, context: Any, obj: Any) -> None:
+        model.check_editable(obj)
+        if not self.radius:
+            self.radius = typical_length(obj) / (150 if "diameter" in obj.data.attributes else 40)
+        give_struts(obj, {"Min Radius": self.radius, "Hub Size": self.hubs})
+
+
+def typical_length(obj: Any) -> float:
+    points, edges = read_lines(obj.data)
+    if not len(edges):
+        raise InputError(f'"{obj.name}" has no edges to be members.')
+    return float(np.median(norm(points[edges[:, 0]] - points[edges[:, 1]])))
+
+
+CLASSES = Analyse, SetSupports, SetLoads, ExportAnalysis, AddStruts

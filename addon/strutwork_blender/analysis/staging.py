@@ -1,0 +1,69 @@
+"""Sets an analysed frame from the command line in a scene."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from strutwork.arrays import norm, sum_by
+from strutwork.formats.analysis_files import stored_sections
+from strutwork.formats.frame_json import loads_with_extras
+from strutwork.frame import Analysis
+from strutwork.frame.sizing import CAUTION
+
+from ..scene.meshes import new_object, write_attribute, write_lines
+from ..scene.selection import select_only
+from ..scene.staged import Staged
+from ..scene.struts import give_struts
+from . import model
+from .operators import typical_length
+
+#: Past this many members, struts cost gigabytes and merge into a block.
+_MAX_STRUTS = 150_000
+
+
+def show_struts(obj: Any, share: float = 0.025) -> None:
+    """Struts that are thick enough to be seen in a picture."""
+    struts = give_struts(obj, {"Min Radius": share * typical_length(obj), "Hub Size": 1.8})
+    struts.show_viewport = struts.show_render = len(obj.data.edges) <= _MAX_STRUTS
+
+
+def stage(context: Any, record: Mapping[str, Any]) -> Staged:
+    """The frame with its results. All that loaded it is kept as point loads."""
+    frame, extras = loads_with_extras(record["json"], "The result")
+    moves, mode = (
+        None if extras.get(k) is None else np.array(extras[k]) for k in ("displacements", "mode")
+    )
+    result = Analysis(frame, moves, stored_sections(extras), mode, frame.report["mechanisms"])
+    obj, origin = new_object("Frame", context.scene.collection), frame.nodes.min(axis=0).round()
+    obj.location = origin
+    write_lines(obj.data, frame.nodes - origin, frame.members)
+    codes, external = np.zeros(len(frame.nodes), np.int64), frame.external
+    np.bitwise_or.at(codes, frame.supports.nodes, frame.supports.fixed @ [1, 2, 4])
+    write_attribute(obj.data, "support", "POINT", codes)
+    loads = sum_by(external.nodes[external.is_load], external.vectors[external.is_load], len(codes))
+    write_attribute(obj.data, "load", "POINT", loads)
+    obj.strutwork_analysis.self_weight = False
+    select_only(context, [obj])
+    model.write(context, obj, result)
+    show_struts(obj)
+
+    def show_mode() -> None:
+        if mode is not None:
+            moved = new_object("Mode", context.scene.collection)
+            moved.location = origin
+            moving = frame.members[norm(mode)[frame.members].max(axis=1) > 0.02]
+            write_lines(
+                moved.data, frame.nodes - origin + 0.45 * typical_length(obj) * mode, moving
+            )
+            write_attribute(moved.data, "fault", "EDGE", np.ones(len(moving), bool))
+            show_struts(moved, 0.018)
+
+    caption = "A MECHANISM: it has no forces. Pink shows how it moves"
+    if frame.forces is not None:
+        push, pull = 0.0 - frame.forces.min(initial=0), frame.forces.max(initial=0)
+        verdict = "" if result.solved else "OVERLOADED where pink. "
+        caption = f"{verdict}Up to {push:.4g} in compression, {pull:.4g} in tension. {CAUTION}"
+    return Staged([obj], caption, show_mode)

@@ -1,0 +1,36 @@
+"""The space-frame workbench. It brings the analysis, which serves every frame."""
+
+import bpy
+
+from .. import analysis
+from ..analysis.model import exact_sources
+from ..interface import examples
+from ..viewport.overlay import painters
+from . import model, operators, overlay, panel, patching, results, settings, tools
+
+_EXAMPLE = operators.AddGrid.bl_idname, "MESH_UVSPHERE"
+_register, _unregister = bpy.utils.register_classes_factory(
+    [*settings.CLASSES, *operators.CLASSES, *patching.CLASSES, *tools.CLASSES, *panel.CLASSES]
+)
+
+
+def register() -> None:
+    _register()
+    analysis.register()
+    settings.attach()
+    bpy.utils.register_tool(tools.ShapeGrid)
+    examples.append(_EXAMPLE)
+    painters.append(overlay.paint)
+    exact_sources.append(model.exact_panels)
+    bpy.app.handlers.depsgraph_update_post.append(results.follow)
+
+
+def unregister() -> None:
+    bpy.app.handlers.depsgraph_update_post.remove(results.follow)
+    exact_sources.remove(model.exact_panels)
+    painters.remove(overlay.paint)
+    examples.remove(_EXAMPLE)
+    bpy.utils.unregister_tool(tools.ShapeGrid)
+    settings.detach()
+    analysis.unregister()
+    _unregister()

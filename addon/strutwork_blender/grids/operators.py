@@ -1,0 +1,259 @@
+"""Makes grids from a ready shape, a mesh or a file; opens their mosaic; writes them out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from strutwork import InputError
+from strutwork.formats import read_design
+from strutwork.formats.grid_files import grid_texts
+from strutwork.formats.grid_record import VERSION, design_record
+from strutwork.grids import Grid, Shape, fit_mesh, shape
+
+from ..analysis.operators import Action, Export, FileProperties
+from ..scene import storage
+from ..scene.selection import leave_edit_mode, select_only
+from ..scene.sources import read_sources, world_matrix
+from ..scene.units import Units, as_typed
+from ..viewport.view import reveal
+from . import model, results, staging
+from .settings import LAYERS, PATTERNS
+
+
+def has_grid(operator: Any, context: Any) -> bool:
+    operator.poll_message_set("Select a grid, and leave its Edit Mode")
+    obj = model.grid_in_hand(context)
+    return obj is not None and not obj.data.is_editmode
+
+
+class GridAction(Action):
+    """A quick operator on the grid in hand."""
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return has_grid(cls, context)
+
+    def change(self, context: Any, obj: Any) -> None:
+        raise NotImplementedError
+
+    def act(self, context: Any, obj: Any) -> None:
+        grid = model.grid_in_hand(context)
+        storage.check_writable(grid, VERSION)
+        self.change(context, grid)
+
+
+class _Maker(Action):
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode == "OBJECT"
+
+    def present(self: Any, context: Any, name: str, ready: Shape, location: Any) -> None:
+        """Make the grid by this operator's mosaic and layers, under 1 kN/m² and its own weight."""
+        extent = float(np.ptp(ready.surface.corners, axis=0).max())
+        self.size = self.size or float(f"{extent / 28:.1g}") * (
+            1 if self.layers == "ALTERNATE" else 1.5
+        )
+        self.depth = self.depth or 0.6 * self.size
+        settings = {key: getattr(self, key) for key in ("pattern", "layers", "size", "depth")}
+        obj = results.new_grid(context, name, ready, settings)
+        obj.location = location
+        select_only(context, [obj])
+        obj.strutwork_analysis.area_load, obj.strutwork_analysis.live = 1.0, True
+        if not bpy.app.background:
+            corners = (
+                np.concatenate([ready.surface.corners, ready.surface.control_points]) + location
+            )
+            reveal(context, corners, corners)
+
+
+def _length(name: str, description: str) -> Any:
+    return FloatProperty(
+        name=name, description=description, subtype="DISTANCE", min=0, options={"SKIP_SAVE"}
+    )
+
+
+class _MosaicProperties:
+    order: IntProperty(
+        name="Order", description="Of the patches: 3 is cubic", default=3, min=2, max=20, soft_max=6
+    )
+    pattern: EnumProperty(
+        name="Pattern", description="The mosaic", items=PATTERNS, default="TILING_4_8_8"
+    )
+    size: _length("Size", "The length of a bar in the plane. At zero it comes from the span")
+    layers: EnumProperty(
+        name="Layers",
+        description="One layer or two",
+        items=LAYERS,
+        default="ALTERNATE",
+        options={"SKIP_SAVE"},
+    )
+    depth: _length("Depth", "Between the layers. At zero it comes from the size")
+
+
+def _settle_layers(operator: Any) -> None:
+    """Layers cannot alternate on odd tiles, so they give way to the layout that works."""
+    name = model.pattern_name(operator.pattern)
+    odd = name.startswith("3") or not name[0].isdigit()
+    if odd and operator.layers == "ALTERNATE":
+        operator.layers = "CENTRES"
+        operator.report({"INFO"}, "This pattern has odd tiles, so the lower nodes go under centres")
+
+
+class AddGrid(_MosaicProperties, _Maker):
+    """Add a dome, a vault or a canopy whose surface and mosaic can be edited"""
+
+    bl_idname = "strutwork.add_grid"
+    bl_label = "Space Frame"
+
+    shape: EnumProperty(
+        name="Shape",
+        description="The exact surface to start from",
+        items=[
+            ("SPHERE", "Sphere", "A cap of a sphere, in stereographic projection"),
+            ("ELLIPSOID", "Ellipsoid", "The upper half of an ellipsoid"),
+            ("PARABOLOID", "Paraboloid", "A dome with vertical rays"),
+            ("BARREL", "Barrel Vault", "A parabolic vault with equal bays"),
+            ("CYLINDER", "Cylinder", "A circular vault, whose ends lean outwards"),
+            ("HYPAR", "Hypar", "A saddle with two corners on the ground"),
+        ],
+    )
+    span: _length("Span", "Along X. At zero, 24 m")
+    rise: _length("Rise", "Above the ground. At zero, a quarter of the span")
+    length: _length("Length", "Along Y. At zero, and for a sphere, the same as the span")
+
+    def act(self, context: Any, obj: Any) -> None:
+        self.span = self.span or 24 / Units.of(context.scene).metres
+        self.rise = self.rise or self.span / 4
+        length = as_typed(self.length) if self.length and self.shape != "SPHERE" else None
+        ready = shape(
+            self.shape.lower(), as_typed(self.span), as_typed(self.rise), length, self.order
+        )
+        _settle_layers(self)
+        self.present(context, "Grid", ready, np.array(context.scene.cursor.location))
+
+
+class FitGrid(_MosaicProperties, _Maker):
+    """Add a grid on smooth patches that are fitted to the active mesh, as seen from above"""
+
+    bl_idname = "strutwork.fit_grid"
+    bl_label = "Fit Grid to Mesh"
+
+    divisions: IntProperty(
+        name="Divisions",
+        description="More patches follow the mesh more closely",
+        default=2,
+        min=1,
+        max=10,
+        soft_max=5,
+    )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a mesh that is an open sheet, in Object Mode")
+        return context.mode == "OBJECT" and getattr(context.active_object, "type", "") == "MESH"
+
+    def act(self, context: Any, obj: Any) -> None:
+        fitted = fit_mesh(
+            read_sources([obj], context.evaluated_depsgraph_get())[0], self.order, self.divisions
+        )
+        middle = fitted.surface.corners.mean(axis=0)
+        _settle_layers(self)
+        self.present(context, f"{obj.name} Grid", staging.shifted(fitted, middle), middle)
+        self.report(
+            {"INFO"},
+            f"The fit misses the mesh by at most {Units.of(context.scene).length(fitted.error)}",
+        )
+
+
+class ImportGrid(_Maker):
+    """Add the grid that a TOML file specifies. Its coordinates are taken as they stand"""
+
+    bl_idname = "strutwork.import_grid"
+    bl_label = "Import Grid"
+
+    filepath: StringProperty(name="File", description="The specification", subtype="FILE_PATH")
+    filter_glob: StringProperty(default="*.toml", options={"HIDDEN"})
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def act(self, context: Any, obj: Any) -> None:
+        path = Path(bpy.path.abspath(self.filepath))
+        staging.place_design(context, design_record(read_design(path)), path.stem)
+
+
+class UpdateGrid(GridAction):
+    """Make the mesh again from the grid's surface and settings"""
+
+    bl_idname = "strutwork.update_grid"
+    bl_label = "Update Grid"
+
+    def change(self, context: Any, obj: Any) -> None:
+        results.rebuild(context, obj)
+
+
+class UseCentres(GridAction):
+    """Put a lower node under each tile's centre, which works with any tiles"""
+
+    bl_idname = "strutwork.use_centres"
+    bl_label = "Put Lower Nodes Under Centres"
+
+    def change(self, context: Any, obj: Any) -> None:
+        obj.strutwork_grid.layers = "CENTRES"
+
+
+class EditMosaic(GridAction):
+    """Edit the mosaic in the plane while the grid follows. A pattern becomes a mesh of its own"""
+
+    bl_idname = "strutwork.edit_mosaic"
+    bl_label = "Edit Mosaic"
+
+    def change(self, context: Any, obj: Any) -> None:
+        leave_edit_mode(context)
+        chosen = obj.strutwork_grid
+        if chosen.pattern != "OWN":
+            results.new_mosaic(obj, model.design_of(obj, context.evaluated_depsgraph_get()).mosaic)
+            chosen.clip = "NONE"
+        if chosen.mosaic is None or chosen.mosaic.library:
+            raise InputError("Choose a mesh or a curve of this file as the mosaic.")
+        if chosen.mosaic.name not in context.scene.objects:
+            context.collection.objects.link(chosen.mosaic)
+        select_only(context, [chosen.mosaic])
+        if not chosen.mosaic.visible_get():
+            raise InputError(f'"{chosen.mosaic.name}" is hidden or excluded. Show it first.')
+        bpy.ops.object.mode_set(mode="EDIT")
+
+
+class ExportGrid(FileProperties, Export):
+    """Write the grid, in metres: a CSV cut list, frame JSON or OBJ lines"""
+
+    bl_idname = "strutwork.export_grid"
+    bl_label = "Export Grid"
+
+    tolerance: FloatProperty(
+        name="Tolerance (mm)",
+        description="Lengths within this of each other share a mark",
+        default=1,
+        min=1e-6,
+    )
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return has_grid(cls, context)
+
+    def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
+        obj = model.grid_in_hand(context)
+        design = model.design_of(obj, context.evaluated_depsgraph_get())
+        local, matrix = design.grid, world_matrix(obj) * Units.of(context.scene).metres
+        placed = Grid(design, local.nodes @ matrix[:3, :3].T + matrix[:3, 3])
+        return grid_texts(placed, as_typed(self.tolerance) / 1000)
+
+
+CLASSES = AddGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres, EditMosaic, ExportGrid

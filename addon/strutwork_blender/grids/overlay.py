@@ -1,0 +1,117 @@
+"""Draws a grid's patches, control net and handles, and the place of any refusal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from strutwork import InputError
+from strutwork.arrays import Floats, norm, unit
+from strutwork.grids import Surface, bernstein
+from strutwork.grids.layers import MosaicError
+
+from .. import preferences
+from ..scene import memo
+from ..scene.sources import world_matrix
+from ..viewport.drawing import Key, Label, Layer, Shapes, Style, lines, triangles
+from . import model
+
+TOOL = "strutwork.shape_grid"
+#: The surface that a drag is showing, by the object's pointer.
+previews: dict[int, Surface] = {}
+_CENTRE, _BOUND = (1.0, 0.55, 0.15), (0.62, 0.62, 0.62)
+_OCTAHEDRON = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
+
+
+def extent(surface: Surface) -> float:
+    return float(np.ptp(surface.joins.corners, axis=0).max())
+
+
+def handles(surface: Surface) -> dict[str, Floats]:
+    """(k, 3) where each "point", "corner" and "centre" is grabbed. NaN for a point at infinity."""
+    rays, corners, size = surface.projection, surface.corners, extent(surface)
+    factors = surface.factors
+    if rays.finite:
+        factors = np.where(np.abs(factors) > 1e-3 * np.abs(factors).max(), factors, np.nan)
+    # A corner's handle stands aside, as its control point may be in the very same place.
+    outwards = corners - corners.mean(axis=0) - 1e-3 * size * surface.plane.axes[1]
+    centre = rays.vector if rays.finite else corners.mean(axis=0) - 0.3 * size * rays.vector
+    return {
+        "point": rays.displace(surface.feet, factors),
+        "corner": corners + 0.05 * size * unit(outwards),
+        "centre": centre[None],
+    }
+
+
+def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Shapes], list[Key]]:
+    """The control net, with handles of this `radius`, and its legend."""
+    at, free = handles(surface), surface.free
+    cells = surface.joins.numbers[:, bernstein.raised(surface.order).T]
+    links = np.unique(np.sort(cells[..., [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)
+    sides = surface.plane.spatial(
+        surface.joins.triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2, 2)
+    )
+    hub = surface.corners if surface.projection.finite else surface.corners.mean(axis=0)[None]
+    strokes: tuple[Any, ...] = (
+        (np.stack([surface.feet, at["point"]], axis=1), _BOUND, 1, 0.3),
+        (np.stack(np.broadcast_arrays(at["centre"], hub), axis=1), _CENTRE, 1, 0.35),
+        (
+            np.concatenate([sides, np.stack([surface.corners, at["corner"]], axis=1)]),
+            style.load,
+            1.5,
+            0.8,
+        ),
+        (at["point"][links], style.highlight, 1, 0.45),
+    )
+    shapes = [
+        shape
+        for segments, *look in strokes
+        for shape in lines(segments[np.isfinite(segments).all(axis=(1, 2))], *look)
+    ]
+    keys = []
+    for name, points, colour in (
+        ("Corners", at["corner"], style.load),
+        ("Centre" if surface.projection.finite else "Direction", at["centre"], _CENTRE),
+        (f"{(~free).sum()} bound by the joins", at["point"][~free], _BOUND),
+        (f"{free.sum()} free control points", at["point"][free], style.highlight),
+    ):
+        seen = points[np.isfinite(points).all(axis=1)]
+        shapes += triangles((seen[:, None, None] + radius * _OCTAHEDRON).reshape(-1, 3, 3), colour)
+        keys += [Key(name, colour, 6)] * bool(len(points))
+    return shapes, keys[::-1]
+
+
+def _tool_is_active(context: Any) -> bool:
+    tool = context.workspace.tools.from_space_view3d_mode("OBJECT") if context.workspace else None
+    return context.mode == "OBJECT" and tool is not None and tool.idname == TOOL
+
+
+def paint(context: Any) -> Iterator[Layer]:
+    """The grid in hand: why it is out of date, if it is; and its handles, under their tool."""
+    obj = model.grid_in_hand(context)
+    if obj is None or not obj.visible_get():
+        return
+    matrix, style, found = world_matrix(obj), preferences.style(context), model.shown(context, obj)
+    if isinstance(found, InputError):
+        segments = found.segments if isinstance(found, MosaicError) else np.zeros((0, 2, 3))
+        shapes = memo.remembered(
+            obj, "fault", (id(found), style), lambda: lines(segments, style.fault, 3)
+        )
+        where = tuple(segments[0, 0]) if len(segments) else (0, 0, 0)
+        yield Layer(matrix, shapes, [Label(where, "Grid not updated", style.fault)])
+    surface = previews.get(obj.as_pointer())
+    if surface is None and _tool_is_active(context):
+        try:
+            surface = model.shape_of(obj).surface
+        except InputError:
+            return
+    if surface is not None:
+        distance = context.region_data.view_distance if context.region_data else 2 * extent(surface)
+        radius = float(f"{0.006 * distance / (norm(matrix[:3, :3].T).mean() or 1):.2g}")
+        key = surface, style, radius
+        shapes, keys = memo.remembered(obj, "net", key, partial(net_drawing, *key))
+        yield Layer(matrix, shapes, legend=keys)

@@ -1,0 +1,137 @@
+"""Writes a grid to its object, and keeps it in step with its settings and its drawings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import bpy
+import numpy as np
+
+from strutwork import InputError
+from strutwork.formats.grid_record import VERSION, shape_record
+from strutwork.grids import Grid, Mosaic, Shape, Surface
+
+from ..analysis import model as analysis
+from ..scene import storage
+from ..scene.frames import read_attribute, write_panelled
+from ..scene.meshes import new_object, own_mesh, read_edges, write_attribute
+from . import model
+
+_paused: list[bool] = []
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Changes of settings do not rebuild the grid meanwhile."""
+    _paused.append(True)
+    try:
+        yield
+    finally:
+        _paused.pop()
+
+
+def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) -> None:
+    """While the members stay the same, the user's loads and perhaps supports stay too."""
+    same = len(mesh.vertices) == len(grid.nodes) and np.array_equal(read_edges(mesh), grid.members)
+    codes = read_attribute(mesh, "support", "POINT") if same and keep_supports else None
+    loads = read_attribute(mesh, "load", "POINT", True) if same else None
+    write_panelled(mesh, grid.nodes, grid.members, grid.panels if panels else None)
+    if codes is None:
+        codes = np.zeros(len(grid.nodes))
+        codes[grid.supported] = 7
+    write_attribute(mesh, "support", "POINT", codes.astype(np.int32))
+    if loads is not None:
+        write_attribute(mesh, "load", "POINT", loads)
+    write_attribute(mesh, "layer", "POINT", grid.layers)
+    write_attribute(mesh, "role", "EDGE", grid.roles)
+    write_attribute(mesh, "length", "EDGE", grid.lengths)
+    write_attribute(mesh, "force", "EDGE", np.zeros(len(grid.members)))
+
+
+def rebuild(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool = True) -> None:
+    """Make the mesh what the design says. On an `InputError` the mesh stays as it was."""
+    storage.check_writable(obj, VERSION)
+    if obj.data.is_editmode:
+        raise InputError("Leave Edit Mode to change the grid.")
+    with paused():
+        depsgraph = depsgraph or context.evaluated_depsgraph_get()
+        grid, chosen = model.design_of(obj, depsgraph).grid, obj.strutwork_grid
+        mesh = own_mesh(obj)
+        analysis.clear(obj)
+        write_grid(mesh, grid, chosen.panels, keep_supports)
+        chosen.followed = model.stamp_of(model.drawings(obj, depsgraph))
+        analysis.refresh(context, obj)
+
+
+def refresh(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool = True) -> None:
+    """`rebuild` after a change of setting. The panel and the overlay show any refusal."""
+    if not _paused and model.is_grid(obj):
+        with suppress(InputError):
+            rebuild(context, obj, depsgraph, keep_supports)
+
+
+def store_shape(obj: Any, ready: Shape) -> None:
+    storage.write(obj, shape_record(ready))
+    model.shape_of(obj, ready)
+
+
+def reshape(context: Any, obj: Any, surface: Surface) -> None:
+    """Give the grid another surface, unless that cannot carry a mosaic that the old one could."""
+    storage.check_writable(obj, VERSION)
+    context.view_layer.update()
+    if not isinstance(design := model.shown(context, obj), InputError):
+        _ = design.on(surface).grid
+    store_shape(obj, Shape(surface, model.shape_of(obj).outline))
+    refresh(context, obj)
+
+
+def new_grid(
+    context: Any, name: str, ready: Shape, settings: Mapping[str, Any], own: Mosaic | None = None
+) -> Any:
+    """A grid object, perhaps with its `own` mosaic. If it cannot be made, nothing is left."""
+    obj = new_object(name, context.collection)
+    made = [obj]
+    try:
+        with paused():
+            store_shape(obj, ready)
+            for setting, value in settings.items():
+                setattr(obj.strutwork_grid, setting, value)
+            if own is not None:
+                made.append(new_mosaic(obj, own))
+        rebuild(context, obj)
+    except InputError:
+        bpy.data.batch_remove([*made, *(each.data for each in made)])
+        raise
+    return obj
+
+
+def new_mosaic(obj: Any, mosaic: Mosaic) -> Any:
+    """Make the mosaic a mesh of its own in the plane, and have the grid follow it."""
+    child = new_object(f"{obj.name} Mosaic", obj.users_collection[0])
+    points = model.shape_of(obj).surface.plane.spatial(mosaic.points)
+    write_panelled(child.data, points, mosaic.bars, mosaic.tiles)
+    child.parent, child.display_type, child.hide_render = obj, "WIRE", True
+    child.show_all_edges = True
+    with paused():
+        obj.strutwork_grid.mosaic, obj.strutwork_grid.pattern = child, "OWN"
+    return child
+
+
+@bpy.app.handlers.persistent
+def follow(scene: Any, depsgraph: Any) -> None:
+    """Rebuild the grids whose mosaic or outline has changed, in Edit Mode too."""
+    changed = {
+        update.id.original
+        for update in depsgraph.updates
+        if update.is_updated_geometry or update.is_updated_transform
+    }
+    if not changed or _paused:
+        return
+    for obj in filter(model.is_grid, scene.objects):
+        sources = set(model.sources_of(obj).values())
+        if sources and changed & {obj, *sources}:
+            with suppress(InputError):
+                if model.stamp_of(model.drawings(obj, depsgraph)) != obj.strutwork_grid.followed:
+                    refresh(bpy.context, obj, depsgraph)

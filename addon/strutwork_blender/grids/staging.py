@@ -1,0 +1,76 @@
+"""Sets a design from a specification in a scene, as a grid that can be edited."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from strutwork.formats.grid_record import load_shape
+from strutwork.grids import Circle, Mosaic, Outline, Patch, Projection, Shape, Surface
+
+from ..analysis.staging import show_struts
+from ..scene.meshes import write_attribute
+from ..scene.selection import select_only
+from ..scene.staged import Staged
+from . import model, results
+
+
+def shifted(ready: Shape, shift: np.ndarray) -> Shape:
+    """The same shape, less `shift`."""
+    surface = ready.surface
+    rays, flat = surface.projection, surface.plane.axes @ shift
+    rays = Projection(rays.vector - shift) if rays.finite else rays
+    patches = [Patch(patch.corners - shift, patch.factors, rays) for patch in surface.patches]
+    parts, holes = (
+        [Circle(r.centre - flat, r.radius) if isinstance(r, Circle) else r - flat for r in rings]
+        for rings in (ready.outline.parts, ready.outline.holes)
+    )
+    return Shape(
+        Surface(patches, surface.smooth, surface.creases, mend=True), Outline(parts, holes)
+    )
+
+
+def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
+    """The object for a `design_record`."""
+    ready, pattern = load_shape(record), dict(record["pattern"])
+    corners = ready.surface.corners
+    # A mesh has single precision, so a distant site's coordinates go into the object's location.
+    far = np.abs(corners[0]).max() > 10 * np.ptp(corners, axis=0).max()
+    shift = (corners[0] * far).astype(np.float32).astype(np.float64)
+    flat, own, supports = ready.surface.plane.axes @ shift, None, record["supports"]
+    settings = {
+        "clip": "SHAPE" if record["clips"] else "NONE",
+        "edge": (record["edge"] or "auto").upper(),
+        "supports": supports.upper() if isinstance(supports, str) else "NONE",
+    }
+    if "points" in pattern:
+        own = Mosaic.drawn(np.array(pattern["points"]) - flat, pattern["bars"], pattern["faces"])
+    else:
+        settings["pattern"] = model.pattern_identifier(pattern.pop("name"))
+        placing = {
+            "angle": math.radians(pattern["angle"]),
+            "origin": np.array(pattern["origin"]) - flat,
+        }
+        settings |= {key: value for key, value in (pattern | placing).items() if value is not None}
+    if layers := dict(record["layers"] or {}):
+        settings["layers"] = layers.pop("layout").upper()
+        settings |= layers | {"offset": layers["offset"].upper()}
+    obj = results.new_grid(context, name, shifted(ready, shift) if far else ready, settings, own)
+    obj.location = shift
+    if not isinstance(supports, str):
+        write_attribute(
+            obj.data, "support", "POINT", 7 * np.isin(np.arange(len(obj.data.vertices)), supports)
+        )
+    select_only(context, [obj])
+    return obj
+
+
+def stage(context: Any, record: Mapping[str, Any]) -> Staged:
+    obj = place_design(context, record, "Grid")
+    show_struts(obj)
+    layers = "Double" if record["layers"] else "Single"
+    counts = f"{len(obj.data.vertices):,} nodes, {len(obj.data.edges):,} members"
+    return Staged([obj], f"{layers}-layer grid of {counts}. Not analysed")
