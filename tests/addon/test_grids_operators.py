@@ -48,7 +48,7 @@ def surface(obj):
 
 
 def test_a_new_grid_lies_on_its_sphere_and_has_its_attributes():
-    obj = add()
+    obj = add(edge="WHOLE")
     obj.strutwork_grid.offset = "NORMAL"
     layers = values(obj, "layer")
     assert_allclose(

@@ -18,11 +18,8 @@ DOME = shape("sphere", 100, 25)
 
 def size_for(members):
     """A double-layer 4.8.8 dome has about this many members."""
-    return (
-        (14 * np.pi * 50**2 / (1 + 2**0.5) ** 2 / members) ** 0.5
-        / (1.012 + 4.5 / members**0.5)
-        * 1.075
-    )
+    # One octagon and one square bring 16 members. Tiles on the edge are lost.
+    return 50 / (1 + 2**0.5) / ((members / (16 * np.pi)) ** 0.5 + 0.5)
 
 
 def dome(members):
@@ -87,15 +84,13 @@ def analysis():
         theirs >= 50 * ours,
     )
     say(f"Largest difference in force: {error:.1e} (target: 1e-8)", error <= 1e-8)
-    say(
-        f"Size them, with self-weight: {timed(lambda: analyse(grid.frame, Loading(1, 0, True, grid.panels), Sizing()))[0]:.2f} s"
-    )
+    weighed = Loading(1, self_weight=True, faces=grid.panels)
+    seconds, _ = timed(lambda: analyse(grid.frame, weighed, Sizing()))
+    say(f"Size them, with self-weight: {seconds:.2f} s")
     grid = dome(100_000).grid
     seconds, result = timed(lambda: analyse(grid.frame, Loading(1, faces=grid.panels)))
-    say(
-        f"Analyse {len(grid.members):,} members: {seconds:.1f} s, residual {result.frame.residual:.0e} (target: 10 s)",
-        seconds <= 10,
-    )
+    figures = f"{seconds:.1f} s, residual {result.frame.residual:.0e}"
+    say(f"Analyse {len(grid.members):,} members: {figures} (target: 10 s)", seconds <= 10)
 
 
 def drag():
@@ -115,8 +110,12 @@ def drag():
             type(surface.projection)((next(wobble), 0, -100))
         ),
         "a corner": lambda: surface.with_corner(1, (58 + next(wobble), 0)),
+        "a corner that clips the mosaic": lambda: surface.with_corner(
+            1, (58 + 50 * next(wobble), 0)
+        ),
     }
     for name, edit in edits.items():
+        obj.strutwork_grid.clip = "PATCHES" if "clips" in name else "SHAPE"
         preview = tools.Preview(bpy.context, obj)
 
         def step(edit=edit, preview=preview):

@@ -174,3 +174,11 @@ def test_a_bad_analysis_is_named_and_nothing_is_written(flags, fields, words, ca
     Path("truss.json").write_text(json.dumps(TRUSS | fields), encoding="utf-8")
     assert analyse(f"truss.json -o out.json {flags}") == 2
     assert words in capsys.readouterr().err and not Path("out.json").exists()
+
+
+@pytest.mark.parametrize("name", ["dome-488", "canopy"])
+def test_the_samples_stand_under_their_weight_and_snow(name):
+    sample = Path(__file__).resolve().parents[2] / "blend_samples" / "grids" / f"{name}.toml"
+    assert main(["grid", str(sample), "-o", "grid.json"]) == 0
+    assert analyse("grid.json --plan-load 1 --self-weight --size tube -o out.json") == 0
+    assert load("out.json")["report"]["residual"] < 1e-12

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from strutwork import InputError
-from strutwork.frame import Frame
+from strutwork.frame import Frame, analyse
 from strutwork.grids import (
     RADIALS,
     TILINGS,
@@ -256,3 +256,29 @@ def test_no_group_of_a_cut_list_is_wider_than_the_tolerance(lengths):
 def test_impossible_mosaics_are_refused(make, words):
     with pytest.raises(InputError, match=words):
         make()
+
+
+@pytest.mark.parametrize("name", ["4.8.8", "4.4.4.4", "6.6.6", "4.6.12"])
+def test_a_cut_double_layer_meets_the_ground_with_its_upper_layer_and_is_rigid(name):
+    outline = Outline(DOME.outline.parts, [Circle((1, 0), 2.3)])
+    design = Design(DOME.surface, Tiling(name, 0.8, 10), Layers(0.6), outline, "cut")
+    grid, edge = design.grid, design.mosaic.boundary
+    assert not grid.layers[edge].any() and (np.abs(grid.nodes[:, 2]) < 1e-12).sum() > 20
+    inner = design.mosaic.bars[~edge[design.mosaic.bars].any(axis=1)]
+    assert (grid.layers[inner].sum(axis=1) == 1).all()
+    assert design.layout.panels.vector_areas[:, 2].sum() == pytest.approx(
+        design.mosaic.tiles.areas.sum()
+    )
+    assert analyse(grid.frame).mechanisms == 0
+    with pytest.raises(OddTileError):
+        _ = Design(DOME.surface, Tiling("3.4.6.4", 1), Layers(0.6), outline, "cut").grid
+
+
+def test_a_stretched_preview_keeps_its_members_and_lies_on_the_surface():
+    design = Design(shape("hypar", 8, 2).surface, Tiling("4.4.4.4", 1))
+    moved = design.surface.with_corner(1, (7, 6))
+    preview = design.on(moved, stretch=True).grid
+    x, y, z = preview.nodes.T
+    assert preview.members is design.grid.members and x.max() == pytest.approx(7)
+    assert_allclose(z, 1 + x * y / 16, atol=1e-12)
+    assert len(design.on(moved).grid.members) > len(preview.members)

@@ -5,7 +5,9 @@ import bpy
 import numpy as np
 
 from scenes import active, nodes, values
+from strutwork_blender.analysis import panel as analysis_panel
 from strutwork_blender.grids import model, overlay
+from strutwork_blender.grids import panel as grid_panel
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
@@ -109,3 +111,43 @@ def the_mosaic_is_edited_and_faults_are_shown(window):
     bpy.context.scene.strutwork_analysis.show = False
     picture = yield from window.screenshot("grid-struts")
     assert count(picture, Style.fault) == 0
+
+
+def _open_only(*modules):
+    """Make room for these modules' panels, and unfold them all."""
+    for name in sorted(dir(bpy.types), reverse=True):
+        if name.startswith("STRUTWORK_PT_"):
+            bpy.utils.unregister_class(getattr(bpy.types, name))
+    for panel in (panel for module in modules for panel in module.CLASSES):
+        panel.bl_options = set()
+        bpy.utils.register_class(panel)
+
+
+def a_frame_is_loaded_in_edit_mode_and_analysed(window):
+    _open_only(analysis_panel, grid_panel)
+    yield from _add(window, shape="HYPAR", pattern="TILING_4_4_4_4", layers="CENTRES", size=3)
+    yield from window.look((3, 0, 2), 48)
+    active().strutwork_analysis.live = False
+    active().strutwork_grid.supports = "CORNERS"
+    assert not values(active(), "force").any()
+    yield from window.move(*window.pixel((0, 0, 3)))
+    yield from window.tap("TAB")
+    yield from window.click(*window.pixel((0, 0, 3)))
+    with window.context():
+        bpy.ops.strutwork.set_loads("INVOKE_DEFAULT", True, force=(0, 0, -80))
+    picture = yield from window.screenshot("grid-loaded")
+    assert count(picture, Style.load, window.pixel((0, 0, 3.4))) > 5
+    sidebar = window.region("UI")
+    yield from window.click(sidebar.x + sidebar.width / 2, sidebar.y + sidebar.height - 55)
+    assert values(active(), "load").sum() == -80 and values(active(), "force").any()
+    assert np.allclose(
+        values(active(), "reaction").sum(axis=0),
+        -values(active(), "total_load").sum(axis=0),
+        atol=0.01,
+    )
+    bpy.context.scene.strutwork_analysis.show_reactions = True
+    picture = yield from window.screenshot("grid-analysed")
+    assert count(picture, Style.tension) > 200 < count(picture, Style.compression, within=0.25)
+    bpy.context.scene.strutwork_analysis.colour_by = "DISPLACEMENT"
+    picture = yield from window.screenshot("grid-displaced")
+    assert count(picture, Style.highlight) > 500

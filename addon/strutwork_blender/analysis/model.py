@@ -193,7 +193,7 @@ def write(context: Any, obj: Any, result: Analysis) -> None:
     if result.displacements is not None:
         write_attribute(mesh, "displacement", "POINT", result.displacements @ to_local)
         if result.sections is not None:
-            figures["displacement"] = norm(result.displacements).max()
+            figures["deflection"] = norm(result.displacements).max()
     heading = "" if result.solved else "Overloaded" if result.mode is None else "Mechanism"
     _store(context, obj, heading, result.message, " ".join(result.notes), figures)
     obj[KEY]["forces"] = _digest(read_attribute(mesh, "force", "EDGE")) if ours else ""

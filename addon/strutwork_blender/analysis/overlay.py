@@ -45,7 +45,11 @@ def paint(context: Any) -> Iterator[Layer]:
     if not chosen.show:
         return
     switches = chosen.colour_by, chosen.show_loads, chosen.show_reactions
-    display = Display(preferences.style(context), Units.of(context.scene), *switches)
+    style = preferences.style(context)
+    if context.mode == "EDIT_MESH":
+        # Wide lines would hide the mesh that is being edited.
+        style = replace(style, width=1.2)
+    display = Display(style, Units.of(context.scene), *switches)
     space = context.space_data if context.area and context.area.type == "VIEW_3D" else None
     for obj in filter(model.is_frame, context.view_layer.objects):
         active = obj == context.active_object

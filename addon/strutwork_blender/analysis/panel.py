@@ -27,7 +27,7 @@ def figures(outcome: model.Outcome, units: Units) -> dict[str, str]:
         "load": units.force,
         "compression": units.force,
         "tension": units.force,
-        "displacement": length,
+        "deflection": length,
         "thinnest": length,
         "thickest": length,
         "utilization": "{:.0%}".format,
@@ -57,6 +57,8 @@ class Workbench(Sidebar):
             draw_figures(box, figures(outcome, Units.of(context.scene)))
             if outcome.notes:
                 paragraph(context, box, outcome.notes)
+        else:
+            layout.label(text="Not analysed", icon="INFO")
         row = layout.row(align=True)
         row.operator(AddStruts.bl_idname, text="Struts", icon="MOD_WIREFRAME")
         row.operator(ExportAnalysis.bl_idname, text="Export", icon="EXPORT")
@@ -91,7 +93,7 @@ class Loads(_Part):
         column.active = not chosen.keep_forces
         for name in ("area_load", "plan_load", "self_weight"):
             column.prop(chosen, name)
-        column.row(align=True).prop(chosen, "hold", toggle=True)
+        column.row(align=True).prop(chosen, "hold", text="Hold", toggle=True)
         layout.prop(chosen, "keep_forces")
 
 

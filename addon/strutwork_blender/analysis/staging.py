@@ -16,7 +16,7 @@ from strutwork.frame.sizing import CAUTION
 from ..scene.meshes import new_object, write_attribute, write_lines
 from ..scene.selection import select_only
 from ..scene.staged import Staged
-from ..scene.struts import give_struts
+from ..scene.struts import frame_struts, give_struts, plain_material
 from . import model
 from .operators import typical_length
 
@@ -28,6 +28,17 @@ def show_struts(obj: Any, share: float = 0.025) -> None:
     """Struts that are thick enough to be seen in a picture."""
     struts = give_struts(obj, {"Min Radius": share * typical_length(obj), "Hub Size": 1.8})
     struts.show_viewport = struts.show_render = len(obj.data.edges) <= _MAX_STRUTS
+
+
+def light_struts(obj: Any) -> None:
+    """For the picture only: the studio has no sky, so the struts need a glow of their own."""
+    for node in frame_struts(obj).node_group.nodes:
+        if (socket := node.inputs.get("Material")) is not None:
+            old = socket.default_value
+            gain = 0.3 if old.name in ("Strut", "Hub") else 1.0
+            socket.default_value = plain_material(
+                old.name, (*(gain * part for part in old.diffuse_color[:3]), 1)
+            )
 
 
 def stage(context: Any, record: Mapping[str, Any]) -> Staged:
@@ -51,6 +62,7 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     show_struts(obj)
 
     def show_mode() -> None:
+        light_struts(obj)
         if mode is not None:
             moved = new_object("Mode", context.scene.collection)
             moved.location = origin

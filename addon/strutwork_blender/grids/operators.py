@@ -23,7 +23,7 @@ from ..scene.sources import read_sources, world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.view import reveal
 from . import model, results, staging
-from .settings import LAYERS, PATTERNS
+from .settings import EDGES, LAYERS, PATTERNS
 
 
 def has_grid(operator: Any, context: Any) -> bool:
@@ -61,7 +61,7 @@ class _Maker(Action):
         )
         self.depth = self.depth or 0.6 * self.size
         settings = {key: getattr(self, key) for key in ("pattern", "layers", "size", "depth")}
-        obj = results.new_grid(context, name, ready, settings)
+        obj = results.new_grid(context, name, ready, settings | {"edge": self.edge})
         obj.location = location
         select_only(context, [obj])
         obj.strutwork_analysis.area_load, obj.strutwork_analysis.live = 1.0, True
@@ -92,6 +92,9 @@ class _MosaicProperties:
         items=LAYERS,
         default="ALTERNATE",
         options={"SKIP_SAVE"},
+    )
+    edge: EnumProperty(
+        name="Edge", description="The tiles on the outline", items=EDGES, default="CUT"
     )
     depth: _length("Depth", "Between the layers. At zero it comes from the size")
 

@@ -13,6 +13,7 @@ from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
 from strutwork.grids import Surface, bernstein
 from strutwork.grids.layers import MosaicError
+from strutwork.grids.mosaic import distinct
 
 from .. import preferences
 from ..scene import memo
@@ -51,7 +52,7 @@ def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Sha
     """The control net, with handles of this `radius`, and its legend."""
     at, free = handles(surface), surface.free
     cells = surface.joins.numbers[:, bernstein.raised(surface.order).T]
-    links = np.unique(np.sort(cells[..., [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)
+    links = distinct(cells[..., [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2))
     sides = surface.plane.spatial(
         surface.joins.triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2, 2)
     )

@@ -113,7 +113,7 @@ def new_mosaic(obj: Any, mosaic: Mosaic) -> Any:
     points = model.shape_of(obj).surface.plane.spatial(mosaic.points)
     write_panelled(child.data, points, mosaic.bars, mosaic.tiles)
     child.parent, child.display_type, child.hide_render = obj, "WIRE", True
-    child.show_all_edges = True
+    child.show_all_edges = child.show_in_front = True
     with paused():
         obj.strutwork_grid.mosaic, obj.strutwork_grid.pattern = child, "OWN"
     return child

@@ -38,6 +38,11 @@ PATTERNS = [
         ("lamella", "Lamella", "Rings between two families of spirals"),
     )
 ]
+EDGES = [
+    ("AUTO", "Auto", "Whole tiles if the layers alternate, and cut ones if not"),
+    ("CUT", "Cut", "End the bars on the outline, and add upper chords along it"),
+    ("WHOLE", "Whole", "Keep whole tiles only"),
+]
 LAYERS = [
     ("SINGLE", "Single Layer", "The mosaic's bars are the members"),
     ("ALTERNATE", "Two, Alternating", "The bars are the diagonals. Tiles must have even corners"),
@@ -104,16 +109,7 @@ class GridSettings(bpy.types.PropertyGroup):
         ],
     )
     outline: _drawn("Outline", "Its faces or closed lines bound the mosaic")
-    edge: _live(
-        EnumProperty,
-        "Edge",
-        "What becomes of the tiles on the outline",
-        items=[
-            ("AUTO", "Auto", "Whole tiles if the layers alternate, and cut ones if not"),
-            ("CUT", "Cut", "End the bars on the outline, and add bars along it"),
-            ("WHOLE", "Whole", "Keep whole tiles only"),
-        ],
-    )
+    edge: _live(EnumProperty, "Edge", "What becomes of the tiles on the outline", items=EDGES)
     layers: _live(EnumProperty, "Layers", "One layer or two", items=LAYERS)
     depth: _live(FloatProperty, "Depth", "Between the layers", default=0.6, **_LENGTH)
     offset: _live(

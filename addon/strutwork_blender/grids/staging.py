@@ -11,7 +11,7 @@ import numpy as np
 from strutwork.formats.grid_record import load_shape
 from strutwork.grids import Circle, Mosaic, Outline, Patch, Projection, Shape, Surface
 
-from ..analysis.staging import show_struts
+from ..analysis.staging import light_struts, show_struts
 from ..scene.meshes import write_attribute
 from ..scene.selection import select_only
 from ..scene.staged import Staged
@@ -73,4 +73,6 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     show_struts(obj)
     layers = "Double" if record["layers"] else "Single"
     counts = f"{len(obj.data.vertices):,} nodes, {len(obj.data.edges):,} members"
-    return Staged([obj], f"{layers}-layer grid of {counts}. Not analysed")
+    return Staged(
+        [obj], f"{layers}-layer grid of {counts}. Not analysed", lambda: light_struts(obj)
+    )

@@ -11,7 +11,7 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
 from strutwork.formats.grid_record import VERSION
-from strutwork.grids import Design, Grid, Projection, Surface
+from strutwork.grids import Design, Projection, Surface
 from strutwork.grids.projection import place
 
 from ..analysis.overlay import busy
@@ -27,6 +27,8 @@ from .patching import point, typed
 
 #: Pixels from a handle within which a press grabs it.
 _REACH = 14
+#: With more members, a dragged corner stretches the mosaic. It is clipped again on release.
+_MAX_RECLIPPED = 3000
 
 
 def under_pointer(
@@ -63,27 +65,28 @@ class Preview:
     def __init__(self, context: Any, obj: Any) -> None:
         self.object, self._mesh, self._spare = obj, obj.data, None
         self._points, self._design = read_points(obj.data), model.shown(context, obj)
-        self._layout = None
+        self._members = None
         if isinstance(self._design, Design):
-            layout = self._design.layout
-            same = len(layout.points) == len(self._points)
-            self._layout = (
-                layout if same and np.array_equal(read_edges(obj.data), layout.members) else None
-            )
+            grid = self._design.grid
+            if len(grid.nodes) == len(self._points) and np.array_equal(
+                read_edges(obj.data), grid.members
+            ):
+                self._members = grid.members
 
-    def show(self, surface: Surface) -> Grid | None:
+    def show(self, surface: Surface) -> None:
         """Raises `InputError`, and shows nothing new, if the surface cannot carry the mosaic."""
-        grid = self._design.on(surface).grid if isinstance(self._design, Design) else None
+        grid, large = None, len(self._mesh.edges) > _MAX_RECLIPPED
+        if isinstance(self._design, Design):
+            grid = self._design.on(surface, stretch=large).grid
         overlay.previews[self.object.as_pointer()] = surface
         busy.add(self.object.as_pointer())
-        if grid is not None and grid.design.layout is self._layout and self._spare is None:
+        if grid is not None and grid.members is self._members and self._spare is None:
             write_points(self._mesh, grid.nodes)
         elif grid is not None:
             # Other members would cost the user's attributes, so they go on a mesh of their own.
             self._spare = self.object.data = self._spare or self._mesh.copy()
             results.write_grid(self._spare, grid, self.object.strutwork_grid.panels)
         self.object.update_tag()
-        return grid
 
     def close(self) -> None:
         overlay.previews.pop(self.object.as_pointer(), None)

@@ -91,6 +91,7 @@ class Stiffness:
             step = solve(rest)
             moves, forces = moves + step, forces + springs * (self.stretch @ step)
             rest = loads - self.stretch.T @ forces
+        forces[np.abs(forces) < 1e-13 * np.abs(forces).max()] = 0
         return moves, forces
 
     def spread(self, values: Floats) -> Floats:

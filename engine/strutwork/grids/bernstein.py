@@ -43,6 +43,12 @@ def raised(order: int) -> Ints:
 
 
 @cache
+def selections(order: int) -> Floats:
+    """`raised` as three matrices, which pick those neighbours from all the coefficients."""
+    return np.eye(len(powers(order)))[raised(order)]
+
+
+@cache
 def _multinomials(order: int) -> Floats:
     rows = powers(order).tolist()
     return np.array(

@@ -88,8 +88,9 @@ class Design:
 
     A tiling is clipped to the `outline`, or else to the patches. A drawn mosaic is clipped only
     if there is an outline; an empty one stands for the patches. The `edge` is "cut" or "whole"
-    tiles; by default it is cut unless layers alternate. `supports` is one of `SUPPORTS`, or (k, 2)
-    places whose nearest nodes are pinned.
+    tiles; by default it is cut unless layers alternate. If they do and it is cut, the whole edge
+    is in the upper layer. `supports` is one of `SUPPORTS`, or (k, 2) places
+    whose nearest nodes are pinned.
     """
 
     surface: Surface
@@ -134,7 +135,7 @@ class Design:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout.of(self.mosaic, self.layers, self.surface.plane)
+        return Layout.of(self.mosaic, self.layers, self.surface.plane, rim=self.edge == "cut")
 
     @cached_property
     def sites(self) -> Sites:
@@ -157,8 +158,12 @@ class Design:
             nodes[lower] -= layers.depth * ways
         return Grid(self, nodes)
 
-    def on(self, surface: Surface) -> Design:
-        """The design on another surface. Whatever still holds is kept, so a drag is quick."""
+    def on(self, surface: Surface, stretch: bool = False) -> Design:
+        """The design on another surface. Whatever still holds is kept, so a drag is quick.
+
+        Where corners have moved and the mosaic would be clipped again, `stretch` carries it along
+        with the patches instead, as a preview.
+        """
         other = replace(self, surface=surface)
         kept = ["bounds", "mosaic", "layout", "sites"]
         if surface.joins is not self.surface.joins:
@@ -168,6 +173,12 @@ class Design:
             bounded = self.outline is not None and bool(self.outline.parts) and anchored
             kept = kept[1:3] if level and (drawn or bounded) else []
         other.__dict__.update({name: getattr(self, name) for name in kept})
+        if stretch and not kept and surface.joins.numbers.shape == self.surface.joins.numbers.shape:
+            sites = self.sites.carried(surface)
+            places = surface.plane.flat(sites.feet)
+            mosaic = replace(self.mosaic, points=places[: len(self.mosaic.points)])
+            layout = replace(self.layout, mosaic=mosaic, points=places)
+            other.__dict__.update(mosaic=mosaic, layout=layout, sites=sites)
         return other
 
     def radial_extent(self, pattern: Radial) -> tuple[Floats, Floats]:

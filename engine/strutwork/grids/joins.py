@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Ints, Mask, components, norm
+from ..arrays import Floats, Ints, Mask, norm
 from ..errors import InputError
 from ..planar import cross
 from . import bernstein
@@ -40,10 +40,11 @@ class Joins:
         self.triangles = self._plane.flat(np.array([patch.corners for patch in patches]))
         tips = self.triangles.reshape(-1, 2)
         self.tolerance = 1e-7 * float(np.ptp(tips, axis=0).max())
-        labels = components(len(tips), *np.nonzero(norm(tips[:, None] - tips) <= self.tolerance))[1]
+        firsts = (norm(tips[:, None] - tips) <= self.tolerance).argmax(axis=1)
+        firsts, labels = np.unique(firsts, return_inverse=True)
         #: (p, 3) the number of each patch's corners, and (c, 2) their places.
         self.corner_numbers = labels.reshape(-1, 3)
-        self.corners = tips[np.unique(labels, return_index=True)[1]]
+        self.corners = tips[firsts]
 
         # A control point is the same in two patches if it mixes the same corners in the same parts.
         known: dict[frozenset[tuple[int, int]], int] = {}
@@ -89,12 +90,10 @@ class Joins:
         values, slopes = [], []
         for patch in (self._patches[number] for number in seam.patches):
             weights = patch.barycentric(places)
-            values.append(bernstein.basis(order, weights))
-            lower, rows = bernstein.basis(order - 1, weights), np.zeros_like(values[-1])
-            rates = patch.gradients @ [-span[1], span[0]]
-            for columns, rate in zip(bernstein.raised(order), rates, strict=True):
-                rows[:, columns] += rate * lower
-            slopes.append(rows)
+            # The last step of de Casteljau's algorithm gives the value, or else a slope.
+            steps = bernstein.basis(order - 1, weights) @ bernstein.selections(order)
+            values.append(np.einsum("pc,cpk->pk", weights, steps))
+            slopes.append(np.einsum("c,cpk->pk", patch.gradients @ [-span[1], span[0]], steps))
         smooth = self._smooth and seam.patches not in self._creases
         return [(values[0], values[1]), (slopes[0], slopes[1])][: 1 + smooth]
 
@@ -103,11 +102,11 @@ class Joins:
         """(k, f) an orthonormal basis of the factors that keep every join."""
         count, blocks = len(self.firsts), []
         for seam in self.seams:
-            for one, other in self.conditions(seam):
-                rows = np.zeros((len(one), count))
-                rows[:, self.numbers[seam.patches[0]]] += one
-                rows[:, self.numbers[seam.patches[1]]] -= other
-                blocks.append(_row_space(rows, 1e-11 * np.abs(one).max()))
+            one, other = map(np.concatenate, zip(*self.conditions(seam), strict=True))
+            rows = np.zeros((len(one), count))
+            rows[:, self.numbers[seam.patches[0]]] += one
+            rows[:, self.numbers[seam.patches[1]]] -= other
+            blocks.append(_row_space(rows, 1e-11 * np.abs(one).max()))
         bound = np.concatenate([np.zeros((0, count)), *blocks])
         if not len(bound):
             return np.eye(count)
@@ -124,10 +123,10 @@ class Joins:
         free, axes, found = np.zeros(count, bool), np.zeros((freedoms, freedoms)), 0
         # A point that the earlier ones almost settle would swing the others wildly, so it waits.
         for least in (0.05, 1e-3, 1e-7):
-            for point in np.flatnonzero(~free):
+            for point in np.flatnonzero(~free) if found < freedoms else ():
                 rest = self.space[point] - axes[:found] @ self.space[point] @ axes[:found]
-                if found < freedoms and norm(rest) > least:
-                    axes[found], free[point], found = rest / norm(rest), True, found + 1
+                if found < freedoms and (size := (rest @ rest) ** 0.5) > least:
+                    axes[found], free[point], found = rest / size, True, found + 1
         return free
 
     @cached_property

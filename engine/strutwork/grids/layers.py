@@ -9,9 +9,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, components, offsets
 from ..errors import InputError, counted, require_positive
-from ..planar import lifted
 from ..polygons import Polygons
-from .mosaic import Mosaic, distinct, joined
+from .mosaic import Mosaic, distinct, joined, sides
 from .projection import Plane, place
 
 ROLES = ("upper", "lower", "diagonal")
@@ -70,32 +69,32 @@ class Layout:
     roles: Ints
 
     @classmethod
-    def of(cls, mosaic: Mosaic, layers: Layers | None, plane: Plane) -> Layout:
-        points, none = mosaic.points, np.zeros((0, 2), np.int64)
+    def of(cls, mosaic: Mosaic, layers: Layers | None, plane: Plane, rim: bool = False) -> Layout:
+        """With a `rim`, layers alternate within it, and the mosaic's whole edge is in the upper."""
+        points, tiles, members = mosaic.points, mosaic.tiles, mosaic.bars
         lower: Mask = np.zeros(len(points), bool)
-        groups: tuple[Ints, Ints, Ints]
-        if layers is None:
-            groups = mosaic.bars, none, none
-        elif not len(mosaic.tiles):
+        if layers is not None and not len(tiles):
             raise InputError("A double layer needs tiles, but the mosaic's lines enclose none.")
-        elif layers.layout == "centres":
-            tiles = mosaic.tiles
+        if layers is not None and layers.layout == "centres":
             below = len(points) + tiles.owners
             order = np.argsort(tiles.corner_edges, kind="stable")
             shared = np.diff(tiles.corner_edges[order]) == 0
             chords = distinct(np.stack([below[order[:-1]], below[order[1:]]], axis=1)[shared])
-            groups = mosaic.bars, chords, np.stack([tiles.corners, below], axis=1)
-            points = np.concatenate(
-                [points, tiles.summed(points[tiles.corners]) / tiles.sizes[:, None]]
-            )
-            lower = np.arange(len(points)) >= len(lower)
-        else:
-            lower, tiles = _alternation(mosaic, layers.start, plane) != layers.flip, mosaic.tiles
-            beyond = tiles.corners[tiles.following[tiles.following]]
-            chords = distinct(np.stack([tiles.corners, beyond], axis=1))
-            groups = chords[~lower[chords[:, 0]]], chords[lower[chords[:, 0]]], mosaic.bars
-        roles = np.repeat(np.arange(3), [len(group) for group in groups])
-        return cls(mosaic, points, lower.astype(np.int64), np.concatenate(groups), roles)
+            members = np.concatenate([members, chords, np.stack([tiles.corners, below], axis=1)])
+            centres = tiles.summed(points[tiles.corners]) / tiles.sizes[:, None]
+            points, lower = np.concatenate([points, centres]), np.pad(lower, (0, len(tiles)))
+            lower[len(mosaic.points) :] = True
+        elif layers is not None:
+            inner = ~(mosaic.boundary & rim)
+            lower = (_alternation(mosaic, inner, layers.start, plane) != layers.flip) & inner
+            if not lower.any():
+                raise InputError("No node is left for the lower layer. Use smaller tiles, or flip.")
+            # Round each tile, a chord runs from each corner to the next in the same layer.
+            rings = [sides(_inscribed(tiles, which, 2)) for which in (~lower, lower)]
+            members = distinct(np.concatenate([members, *rings]))
+        roles = np.array([0, 2, 1])[lower[members].sum(axis=1)]
+        order = np.argsort(roles, kind="stable")
+        return cls(mosaic, points, lower.astype(np.int64), members[order], roles[order])
 
     @cached_property
     def boundary(self) -> Mask:
@@ -109,26 +108,32 @@ class Layout:
         lower = self.layers.astype(bool)
         if not lower[: len(mosaic.points)].any():
             return joined(self.points, [tiles])
-        # One lies within each tile of six corners or more, and one round each inner lower node.
-        large = tiles.take(np.flatnonzero(tiles.sizes >= 6))
-        within = large.corners[~lower[large.corners]], offsets(large.sizes // 2)
+        # One lies within each tile that has room for it, and one round each inner lower node.
         ringed = np.flatnonzero((lower & ~mosaic.boundary)[tiles.corners])
         hubs, tips = tiles.corners[ringed], tiles.corners[tiles.following[ringed]]
         spokes = self.points[tips] - self.points[hubs]
         order = np.lexsort((np.arctan2(spokes[:, 1], spokes[:, 0]), hubs))
         counts = np.bincount(hubs)
         round_about = tips[order][counts[hubs[order]] >= 3], offsets(counts[counts >= 3])
-        parts = [Polygons(lifted(self.points), *part) for part in (within, round_about)]
+        parts = [_inscribed(tiles, ~lower, 3), Polygons(tiles.points, *round_about)]
         return joined(self.points, parts)
 
 
-def _alternation(mosaic: Mosaic, start: int, plane: Plane) -> Mask:
-    """The nodes that are an odd number of bars from `start`, or from their own piece's first."""
+def _inscribed(tiles: Polygons, nodes: Mask, least: int) -> Polygons:
+    """The tiles with only those corners that are among the nodes, if `least` are left."""
+    kept = nodes[tiles.corners]
+    sizes = np.bincount(tiles.owners[kept], minlength=len(tiles))
+    corners = tiles.corners[kept & (sizes >= least)[tiles.owners]]
+    return Polygons(tiles.points, corners, offsets(sizes[sizes >= least]))
+
+
+def _alternation(mosaic: Mosaic, inner: Mask, start: int, plane: Plane) -> Mask:
+    """The `inner` nodes an odd number of bars from `start`, or from their own piece's first."""
     count, tiles = len(mosaic.points), mosaic.tiles
     if not 0 <= start < count:
         raise InputError(f"There is no node {start} to start from: the mosaic has {count:,}.")
     remedy = 'Use the layout "centres", which puts a lower node under each tile'
-    odd = np.flatnonzero(tiles.sizes % 2)
+    odd = np.flatnonzero((tiles.sizes % 2 == 1) & (tiles.summed(1.0 * ~inner[tiles.corners]) == 0))
     if len(odd):
         shown = tiles.take(odd[:500])
         raise OddTileError(
@@ -138,11 +143,11 @@ def _alternation(mosaic: Mosaic, start: int, plane: Plane) -> Mask:
             plane.spatial(mosaic.points[shown.edges]),
         )
     # Give each node a twin in the other layer. The layers alternate if no node reaches its twin.
-    a, b = mosaic.bars.T
+    a, b = mosaic.bars[inner[mosaic.bars].all(axis=1)].T
     labels = components(2 * count, np.concatenate([a, b]), np.concatenate([b, a]) + count)[1]
     own, twin = labels[:count], labels[count:]
     if (own == twin).any():
-        rim = mosaic.bars[(mosaic.boundary & (own == twin))[mosaic.bars].all(axis=1)]
+        rim = mosaic.bars[mosaic.boundary[mosaic.bars].all(axis=1)]
         raise OddTileError(
             f"A hole has an odd number of sides: the layers cannot alternate round it. {remedy}.",
             plane.spatial(mosaic.points[rim]),

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, Mask, angle_between, members_of, norm
+from ..arrays import Floats, Ints, Mask, angle_between, dot, members_of, norm, unit
 from ..errors import InputError
 from ..planar import cross
 from . import bernstein
@@ -35,6 +37,18 @@ class Surface:
         *,
         mend: bool = False,
     ) -> None:
+        given = self._lay_out(patches, smooth, creases)
+        #: (k,) the factor, or the height, of each control point.
+        self.factors: Floats = given.ravel()[self.joins.firsts]
+        if mend:
+            self.factors = self.joins.followers @ self.factors[self.free]
+        else:
+            self._refuse_gaps(given)
+
+    def _lay_out(
+        self, patches: Sequence[Patch], smooth: bool, creases: Iterable[Sequence[int]]
+    ) -> Floats:
+        """Set all but the factors. Returns those of each patch, (p, k)."""
         if not 0 < len(patches) <= MAX_PATCHES:
             raise InputError(f"A surface has 1 to {MAX_PATCHES} patches, not {len(patches):,}.")
         self.plane, self.projection = patches[0].plane, patches[0].projection
@@ -53,13 +67,7 @@ class Surface:
         self.joins = Joins(self._shapes, self.smooth, self.creases)
         for a, b in set(self.creases) - {seam.patches for seam in self.joins.seams}:
             raise InputError(f"Patches {a} and {b} share no side, so they cannot have a crease.")
-        given = np.array([patch.factors for patch in self._shapes])
-        #: (k,) the factor, or the height, of each control point.
-        self.factors: Floats = given.ravel()[self.joins.firsts]
-        if mend:
-            self.factors = self.joins.followers @ self.factors[self.free]
-        else:
-            self._refuse_gaps(given)
+        return np.array([patch.factors for patch in self._shapes])
 
     @cached_property
     def patches(self) -> list[Patch]:
@@ -90,9 +98,12 @@ class Surface:
         """The patch at each of (n, 2) places, or the nearest; and (n, 3) barycentric weights."""
         owners, best = np.zeros(len(places), np.int64), np.full(len(places), -np.inf)
         slopes = np.array([shape.gradients for shape in self._shapes])
-        for number, first in enumerate(self.joins.triangles[:, 0]):
-            weights = slopes[number] @ (places - first).T + [[1], [0], [0]]
-            inside = (weights / norm(slopes[number])[:, None]).min(axis=0)
+        origin = self.joins.corners[0]
+        inwards, spokes = unit(slopes), np.ascontiguousarray((places - origin).T)
+        # The side opposite each corner runs through the next corner.
+        levels = dot(inwards, np.roll(self.joins.triangles, -1, axis=1) - origin)
+        for number in range(len(slopes)):
+            inside = (inwards[number] @ spokes - levels[number, :, None]).min(axis=0)
             owners[inside > best + self.joins.tolerance * 1e-3] = number
             best = np.maximum(best, inside)
         offsets = places - self.joins.triangles[owners, 0]
@@ -132,8 +143,8 @@ class Surface:
 
     def with_factors(self, factors: Floats, projection: Projection | None = None) -> Surface:
         """The same patches with (k,) factors that keep the joins, and perhaps another centre."""
-        other = object.__new__(Surface)
-        other.__dict__.update(self.__dict__, factors=factors)
+        other = copy(self)
+        other.factors = factors
         other.__dict__.pop("patches", None)
         if projection is not None:
             projection.check(self.plane, self._shapes[0].size)
@@ -166,8 +177,9 @@ class Surface:
         for number, which in np.argwhere(self.joins.corner_numbers == corner):
             patch = patches[number]
             corners = np.where(np.arange(3)[:, None] == which, target, patch.corners)
-            moved = Patch(corners, patch.factors, self.projection)
-            patches[number] = patch.recornered(corners) if keep_surface else moved
+            patches[number] = (
+                patch.recornered(corners) if keep_surface else replace(patch, corners=corners)
+            )
         return self._rejoined(patches)
 
     def attached(self, apex: ArrayLike, side: ArrayLike | None = None) -> Surface:
@@ -232,9 +244,9 @@ class Surface:
 
     def _rejoined(self, patches: Sequence[Patch]) -> Surface:
         seams = {seam.patches for seam in Joins(patches, False, ()).seams} if self.creases else ()
-        other = Surface(patches, self.smooth, set(self.creases) & set(seams), mend=True)
+        other = object.__new__(Surface)
+        given = other._lay_out(patches, self.smooth, set(self.creases) & set(seams)).ravel()
         shared = other.joins.numbers.ravel()
-        given = np.concatenate([patch.factors for patch in patches])
         return other._nearest(np.bincount(shared, given) / np.bincount(shared))
 
     def _nearest(self, factors: Floats, projection: Projection | None = None) -> Surface:
@@ -302,6 +314,15 @@ class Sites:
     @cached_property
     def _lower_blends(self) -> list[Floats]:
         return [bernstein.basis(self._order - 1, self.weights[at]) for at in self._groups]
+
+    def carried(self, surface: Surface) -> Sites:
+        """The same weights, in as many patches with other corners."""
+        other, corners = copy(self), surface.plane.spatial(surface.joins.triangles)
+        other.joins, other.feet = surface.joins, np.empty(self.feet.shape)
+        other._rates = [shape.gradients for shape in surface._shapes]
+        for at in self._groups:
+            other.feet[at] = self.weights[at] @ corners[self.owners[at[0]]]
+        return other
 
     def factors(self, surface: Surface) -> Floats:
         values, table = np.empty(len(self.feet)), surface.factors[self.joins.numbers]
