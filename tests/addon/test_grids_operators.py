@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import bpy  # isort: skip  (it brings bmesh)
 import bmesh
@@ -13,6 +14,7 @@ from numpy.testing import assert_allclose
 from scenes import active, lengths, members, nodes, select, values
 from strutwork import InputError
 from strutwork.formats import read_design
+from strutwork_blender.analysis import model as analysis
 from strutwork_blender.grids import model, overlay, tools
 from strutwork_blender.viewport.view import View
 
@@ -265,3 +267,16 @@ def test_the_commands_write_blend_files_that_can_be_worked_on(tmp_path):
     chosen.area_load, chosen.self_weight, chosen.sections = 1, False, "BAR"
     ops.analyse()
     assert_allclose(values(active(), "force"), expected, atol=1e-5)
+
+
+@pytest.mark.bpy_module
+def test_a_grid_saved_by_the_first_release_opens_whole():
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).parents[1] / "stored" / "grids-1.blend"))
+    obj = select(bpy.data.objects["Grid"])
+    before, forces = nodes(obj), values(obj, "force")
+    assert analysis.outcome(bpy.context, obj).current and surface(obj).factors[0] == pytest.approx(
+        0.7
+    )
+    ops.update_grid()
+    assert_allclose(nodes(obj), before, atol=1e-6)
+    assert_allclose(values(obj, "force"), forces, atol=1e-4)

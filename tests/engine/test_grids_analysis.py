@@ -14,6 +14,7 @@ from strutwork.frame import (
     External,
     Frame,
     Loading,
+    Material,
     Sections,
     Sizing,
     Supports,
@@ -215,6 +216,7 @@ def test_a_funicular_form_is_sized_for_its_own_forces():
         ),
         (lambda: Sections(0.1, 0.06), "half its diameter"),
         (lambda: Loading(np.inf), "finite"),
+        (lambda: Material(210e9, 235, 7850), "Check the units"),
     ],
 )
 def test_what_cannot_be_analysed_is_refused(make, words):

@@ -75,6 +75,7 @@ def test_radial_domes_have_ribs_rings_and_diagonals(name, bars):
     assert_allclose(grid.nodes[grid.supported, 2], 0, atol=1e-12)
     opened = Design(DOME.surface, Radial(name, 4, 12, opening=0.25), outline=DOME.outline).grid
     assert (len(opened.nodes), len(opened.members)) == (48, bars - 12)
+    assert opened.supported.tolist() == list(range(36, 48))
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)

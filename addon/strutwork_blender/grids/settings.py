@@ -131,7 +131,7 @@ class GridSettings(bpy.types.PropertyGroup):
         "Supports",
         "The nodes to pin. Changes made in Edit Mode last while the members stay the same",
         items=[
-            ("BOUNDARY", "Whole Edge", "Every node on the outline and round the holes"),
+            ("BOUNDARY", "Outer Edge", "Every node on the outline, but none round a hole"),
             ("GROUND", "Lowest Edge", "The nodes of the edge that are lowest"),
             ("CORNERS", "Corners", "The nodes nearest to the outline's corners"),
             ("NONE", "None", "Set your own in Edit Mode"),

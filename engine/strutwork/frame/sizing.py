@@ -11,12 +11,17 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError, require_positive
+from ..errors import InputError
 from .frame import Frame
 
 GRAVITY = 9.80665
 CAUTION = "For early design only: this is not a code check."
 _KN_PER_M2 = 1000.0  # in a megapascal
+
+
+def _check_range(name: str, value: float | None) -> None:
+    if value is not None and not 1e-8 <= value <= 1e8:
+        raise InputError(f"The {name} must be from 1e-8 to 1e8, not {value:g}. Check the units.")
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Material:
 
     def __post_init__(self) -> None:
         for name in ("modulus", "strength", "density"):
-            require_positive(name, getattr(self, name))
+            _check_range(name, getattr(self, name))
 
 
 #: Typical values for steel S235 and S355, aluminium 6061-T6, and softwood along the grain.
@@ -54,12 +59,12 @@ class Sections:
     safety: float = 1.5
 
     def __post_init__(self) -> None:
-        require_positive("safety factor", self.safety)
+        _check_range("safety factor", self.safety)
         outer = np.asarray(self.diameters, np.float64)
         walls = outer / 2 if self.walls is None else np.asarray(self.walls, np.float64)
         if outer.ndim > 1 or walls.shape not in ((), outer.shape):
             raise InputError("Give one diameter and wall for all members, or one for each.")
-        if not ((outer > 1e-9) & (outer < 1e9)).all():
+        if not ((outer > 1e-9) & (outer < 1e30)).all():
             raise InputError("Each diameter must be a finite number above zero.")
         if not ((walls > 0) & (walls <= outer / 2 * (1 + 1e-6))).all():
             raise InputError("A tube's wall must be above zero and at most half its diameter.")
@@ -116,9 +121,9 @@ class Sizing:
     step: float | None = 0.005
 
     def __post_init__(self) -> None:
-        require_positive("safety factor", self.safety)
-        require_positive("smallest diameter", self.smallest)
-        require_positive("diameter step", self.step)
+        _check_range("safety factor", self.safety)
+        _check_range("smallest diameter", self.smallest)
+        _check_range("diameter step", self.step)
         if not 1e-3 <= self.wall_ratio <= 0.5:
             raise InputError(f"The wall ratio must be from 0.001 to 0.5, not {self.wall_ratio:g}.")
 

@@ -142,7 +142,7 @@ def _within(mosaic: Mosaic, region: Any, near: Ints) -> tuple[Mask, Mask]:
 
     held, close = inside(region, mosaic.points), np.zeros(len(mosaic.points), bool)
     close[near] = True
-    tiles, bars = _all(mosaic.tiles, held), held[mosaic.bars].all(axis=1)
+    tiles, bars = _all(mosaic.tiles, held), held[mosaic.bars[:, 0]] & held[mosaic.bars[:, 1]]
     doubtful = np.flatnonzero(tiles & ~_all(mosaic.tiles, ~close))
     tiles[doubtful] = shapely.covers(region, shapes_of(mosaic.tiles.take(doubtful)))
     doubtful = np.flatnonzero(bars & close[mosaic.bars].any(axis=1))

@@ -59,7 +59,14 @@ def cut_list(frame: Frame, tolerance: float = 0.001, layers: Ints | None = None)
         arms = frame.spans[own // 2] * (1 - 2 * (own % 2))[..., None]
         a, b = np.triu_indices(count, 1) if count <= _ALL_PAIRS else _neighbours(arms)
         rows = np.arange(len(nodes))[:, None]
-        angles = _grouped(np.degrees(angle_between(arms[rows, a], arms[rows, b])), ANGLE_TOLERANCE)
+        a, b = (np.broadcast_to(side, (len(nodes), side.shape[-1])) for side in (a, b))
+        # One pair of arms at a time, which bounds the memory.
+        degrees = np.empty(a.shape)
+        for pair in range(a.shape[1]):
+            degrees[:, pair] = np.degrees(
+                angle_between(arms[rows[:, 0], a[:, pair]], arms[rows[:, 0], b[:, pair]])
+            )
+        angles = _grouped(degrees, ANGLE_TOLERANCE)
         ones, others = marks[own[rows, a] // 2], marks[own[rows, b] // 2]
         pairs = (np.minimum(ones, others) * len(marks) + np.maximum(ones, others)) * 2048 + angles
         keys = np.column_stack([layers[nodes], np.sort(marks[own // 2]), np.sort(pairs)])

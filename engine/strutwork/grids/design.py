@@ -61,18 +61,15 @@ class Grid:
     @cached_property
     def supported(self) -> Ints:
         """The nodes that are pinned."""
-        design, layout = self.design, self.design.layout
-        if isinstance(design.supports, str) and design.supports != "corners":
-            edge = np.flatnonzero(layout.boundary & (design.supports != "none"))
-            if design.supports != "ground" or not len(edge):
-                return edge
-            heights = self.nodes[edge, 2]
-            return edge[heights <= heights.min() + 0.25 * np.median(self.lengths)]
-        if isinstance(design.supports, str):
-            places = _turning_points(design.bounds)
-        else:
-            places = design.supports
-        return np.unique(scipy.spatial.cKDTree(layout.points).query(places)[1])
+        design, rule = self.design, self.design.supports
+        if not isinstance(rule, str) or rule == "corners":
+            places = _turning_points(design) if isinstance(rule, str) else rule
+            return np.unique(scipy.spatial.cKDTree(design.layout.points).query(places)[1])
+        if rule != "ground":
+            return np.flatnonzero(design.mosaic.outer & (rule == "boundary"))
+        edge = np.flatnonzero(design.mosaic.boundary)
+        heights = self.nodes[edge, 2]
+        return edge[heights <= heights.min(initial=np.inf) + 0.25 * np.median(self.lengths)]
 
     @cached_property
     def frame(self) -> Frame:
@@ -247,12 +244,16 @@ class Design:
                 )
 
 
-def _turning_points(outline: Outline) -> Floats:
+def _turning_points(design: Design) -> Floats:
     """The corners of the outline's hull; of a round one, four places at quarter turns."""
     import shapely
 
-    hull = outline.region.convex_hull
-    corners = shapely.get_coordinates(hull.simplify(1e-6 * hull.length))[:-1]
+    unclipped = isinstance(design.pattern, Mosaic) and design.outline is None
+    hull = (
+        shapely.multipoints(design.mosaic.points) if unclipped else design.bounds.region
+    ).convex_hull
+    corners = np.unique(shapely.get_coordinates(hull.simplify(1e-6 * hull.length)), axis=0)
     if len(corners) > 24:
-        return corners[np.concatenate([corners.argmin(axis=0), corners.argmax(axis=0)])]
+        middle, reach = corners.mean(axis=0), np.ptp(corners, axis=0) / 2
+        return middle + np.concatenate([np.diag(reach), -np.diag(reach)])
     return corners

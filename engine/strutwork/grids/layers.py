@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, components, offsets
+from ..arrays import Floats, Ints, Mask, components, norm, offsets
 from ..errors import InputError, counted, require_positive
 from ..polygons import Polygons
 from .mosaic import Mosaic, distinct, joined, sides
@@ -91,15 +91,11 @@ class Layout:
                 raise InputError("No node is left for the lower layer. Use smaller tiles, or flip.")
             # Round each tile, a chord runs from each corner to the next in the same layer.
             rings = [sides(_inscribed(tiles, which, 2)) for which in (~lower, lower)]
-            members = distinct(np.concatenate([members, *rings]))
+            braces = [_braces(mosaic, lower)] if rim else []
+            members = distinct(np.concatenate([members, *rings, *braces]))
         roles = np.array([0, 2, 1])[lower[members].sum(axis=1)]
         order = np.argsort(roles, kind="stable")
         return cls(mosaic, points, lower.astype(np.int64), members[order], roles[order])
-
-    @cached_property
-    def boundary(self) -> Mask:
-        """(n,) the nodes on the mosaic's edge."""
-        return np.pad(self.mosaic.boundary, (0, len(self.points) - len(self.mosaic.points)))
 
     @cached_property
     def panels(self) -> Polygons:
@@ -125,6 +121,18 @@ def _inscribed(tiles: Polygons, nodes: Mask, least: int) -> Polygons:
     sizes = np.bincount(tiles.owners[kept], minlength=len(tiles))
     corners = tiles.corners[kept & (sizes >= least)[tiles.owners]]
     return Polygons(tiles.points, corners, offsets(sizes[sizes >= least]))
+
+
+def _braces(mosaic: Mosaic, lower: Mask) -> Ints:
+    """Diagonals for the upper nodes that have none: to the nearest lower node of each tile."""
+    tiles, braced = mosaic.tiles, lower.copy()
+    braced[mosaic.bars[lower[mosaic.bars].any(axis=1)]] = True
+    loose = np.flatnonzero(~braced[tiles.corners])
+    others, owner = tiles.corners_of(tiles.owners[loose])
+    pairs = np.stack([tiles.corners[loose[owner]], tiles.corners[others]], axis=1)
+    pairs, owner = pairs[lower[pairs[:, 1]]], owner[lower[pairs[:, 1]]]
+    order = np.lexsort((norm(mosaic.points[pairs[:, 0]] - mosaic.points[pairs[:, 1]]), owner))
+    return pairs[order[np.diff(owner[order], prepend=-1) > 0]]
 
 
 def _alternation(mosaic: Mosaic, inner: Mask, start: int, plane: Plane) -> Mask:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Mask, components, norm, offsets, segment_distance
 from ..errors import InputError
-from ..planar import cells, crossings, lifted
+from ..planar import cells, cross, crossings, lifted
 from ..polygons import Polygons
 from .projection import numbers
 
@@ -121,12 +121,26 @@ class Mosaic:
         return norm(self.points[self.bars[:, 1]] - self.points[self.bars[:, 0]])
 
     @cached_property
+    def _rim(self) -> Ints:
+        """(k, 2) the sides that have a tile on their left only."""
+        edges = sides(self.tiles)
+        return edges[~among(edges[:, ::-1], edges)]
+
+    @cached_property
     def boundary(self) -> Mask:
         """(n,) the nodes on the outer edge or round a hole; without tiles, the loose ends."""
         if not len(self.tiles):
             return np.bincount(self.bars.ravel()) == 1
-        edges = sides(self.tiles)
-        return np.bincount(edges[~among(edges[:, ::-1], edges), 0], minlength=len(self.points)) > 0
+        return np.bincount(self._rim[:, 0], minlength=len(self.points)) > 0
+
+    @cached_property
+    def outer(self) -> Mask:
+        """(n,) `boundary` without the nodes round holes."""
+        count, loops = components(len(self.points), *self._rim.T)
+        areas = np.bincount(
+            loops[self._rim[:, 0]], cross(*(self.points[self._rim.T] - self.points[0])), count
+        )
+        return self.boundary & (areas[loops] >= 0)
 
 
 def _welded(points: Floats, tolerance: float) -> Ints:
