@@ -133,6 +133,9 @@ def test_a_form_keeps_its_forces_as_a_mechanism_and_is_sized_for_them():
         ops.analyse()
         assert outcome().heading == "" and np.array_equal(values(form, "force"), forces)
     assert 0.3 < values(form, "utilization").max() <= 1
+    ops.clear_analysis()
+    assert outcome() is None and "diameter" not in form.data.attributes
+    assert np.array_equal(values(form, "force"), forces) and values(form, "reaction").any()
     ops.add_struts()
     assert len(solid(form).polygons) > 10 * len(forces)
 

@@ -103,7 +103,7 @@ def test_a_dome_is_cut_analysed_and_sized(capsys):
 
 def test_a_plane_truss_is_a_mechanism_until_it_is_held_across(capsys):
     Path("truss.json").write_text(json.dumps(TRUSS), encoding="utf-8")
-    words = "truss.json --support 1 y --load 2 0 -12 0 -o out.json"
+    words = "truss.json --support 1 y --load 2 0 -1.2e1 0 -o out.json"
     assert analyse(words) == 1 and "hold every node along z" in capsys.readouterr().err
     loose = load("out.json")
     assert (

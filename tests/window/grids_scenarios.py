@@ -84,7 +84,7 @@ def the_mosaic_is_edited_and_faults_are_shown(window):
     grid = active()
     grid.strutwork_grid.pattern, grid.strutwork_grid.layers = "SCHWEDLER", "ALTERNATE"
     picture = yield from window.screenshot("grid-odd")
-    assert count(picture, Style.fault, window.pixel((12, 0, 0))) > 5
+    assert count(picture, Style.fault, window.pixel((10, 0, 0))) > 5
     with window.context():
         bpy.ops.strutwork.use_centres("INVOKE_DEFAULT", True)
         bpy.ops.strutwork.edit_mosaic("INVOKE_DEFAULT", True)

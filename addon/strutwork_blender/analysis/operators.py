@@ -121,6 +121,20 @@ class Analyse(Task):
         return apply
 
 
+class ClearAnalysis(Action):
+    """Take the analysis off the mesh. Its supports and loads stay"""
+
+    bl_idname = "strutwork.clear_analysis"
+    bl_label = "Clear Analysis"
+
+    def act(self, context: Any, obj: Any) -> None:
+        model.check_editable(obj)
+        with object_mode(context):
+            own_mesh(obj)
+            model.clear(obj)
+            obj.data.update()
+
+
 class _OnNodes(Action):
     def change(self, obj: Any, chosen: Mask) -> None:
         raise NotImplementedError
@@ -220,4 +234,4 @@ def typical_length(obj: Any) -> float:
     return float(np.median(norm(points[edges[:, 0]] - points[edges[:, 1]])))
 
 
-CLASSES = Analyse, SetSupports, SetLoads, ExportAnalysis, AddStruts
+CLASSES = Analyse, ClearAnalysis, SetSupports, SetLoads, ExportAnalysis, AddStruts

@@ -8,7 +8,7 @@ from typing import Any
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units, figure
 from . import model
-from .operators import AddStruts, Analyse, ExportAnalysis, SetLoads, SetSupports
+from .operators import AddStruts, Analyse, ClearAnalysis, ExportAnalysis, SetLoads, SetSupports
 
 _POUND = 0.45359237
 
@@ -62,6 +62,8 @@ class Workbench(Sidebar):
         row = layout.row(align=True)
         row.operator(AddStruts.bl_idname, text="Struts", icon="MOD_WIREFRAME")
         row.operator(ExportAnalysis.bl_idname, text="Export", icon="EXPORT")
+        if outcome is not None:
+            row.operator(ClearAnalysis.bl_idname, text="", icon="X")
 
 
 class _Part(Sidebar):

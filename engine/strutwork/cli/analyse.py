@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,8 @@ FORMATS = (".json", ".obj", ".csv", *BLENDER_FORMATS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Left alone, argparse takes a load such as -1e3 for an option.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     add = parser.add_argument
     add("frame", type=Path, metavar="FRAME.json", help="the frame, with its supports and loads")
     text = f"a file to write ({', '.join(FORMATS)}); may be repeated"
