@@ -110,6 +110,11 @@ def test_a_version_1_frame_opens_whole_and_is_written_back_unchanged(tmp_path):
     assert json.loads((tmp_path / "a.json").read_text()) == STRUT
 
 
+def test_whole_numbers_may_be_written_with_a_point():
+    text = json.dumps(json.loads(json.dumps(STRUT), parse_int=float))
+    assert json.loads(frame_json.dumps(frame_json.loads(text, "a.json"))) == STRUT
+
+
 def test_a_frame_needs_only_nodes_and_members():
     bare = {key: STRUT[key] for key in ("format", "version", "nodes", "members")}
     written = json.loads(frame_json.dumps(frame_json.loads(json.dumps(bare), "a.json")))

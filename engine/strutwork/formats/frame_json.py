@@ -85,7 +85,7 @@ def _frame(document: Any) -> Frame:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'This is not a frame: it needs "format": "{FORMAT}".')
     version = document.get("version")
-    if type(version) is not int or version < 1:
+    if not isinstance(version, (int, float)) or isinstance(version, bool) or version < 1:
         raise InputError(f'It needs "version": {VERSION}.')
     if version > VERSION:
         raise InputError(f"Version {version} is newer than this Strutwork reads. Update Strutwork.")

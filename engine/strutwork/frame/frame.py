@@ -23,6 +23,9 @@ def _coerce(record: object, name: str, label: str, kind: type, columns: int | No
         given = np.asarray(None)
     if given.shape == (0,):
         given = np.zeros((0, *tail), kind)
+    # Many programs write every number with a point.
+    if kind is int and given.dtype.kind == "f" and (np.abs(given) < 2**53).all():
+        given = given.astype(np.int64) if (given == np.round(given)).all() else given
     if given.ndim == 0 or given.shape[1:] != tail or given.dtype.kind not in allowed:
         what = {float: "number", int: "whole number", bool: "truth value"}[kind]
         raise InputError(f"Each {label} must be {counted(columns or 1, what)}.")
