@@ -1,0 +1,1 @@
+"""The small Lisp in which plans and sketches are written."""

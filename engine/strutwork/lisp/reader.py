@@ -1,0 +1,101 @@
+"""Reads Lisp text into nodes that remember their place. It evaluates nothing."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from ..errors import InputError
+
+MAX_DEPTH, MAX_NODES, MAX_TOKEN = 100, 2_000_000, 1_000
+
+_TOKEN = re.compile(r'\n|;[^\n]*|[()]|"[^"\n]*"?|[^\s();"]+')
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9.]+,[-+0-9.,]*")
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A name, as written. `key` is its form for matching the language's own words, in any case."""
+
+    name: str
+
+    @property
+    def key(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A number, a symbol, quoted text or a list. Nodes that read alike are equal, wherever they are."""
+
+    value: float | Symbol | str | tuple[Node, ...]
+    line: int = field(default=0, compare=False)
+    column: int = field(default=0, compare=False)
+
+    def error(self, message: str) -> InputError:
+        """An error that names this node's place. The caller adds the file's name."""
+        return InputError(f"line {self.line}, column {self.column}: {message}")
+
+    def __str__(self) -> str:
+        """Text that reads back as an equal node."""
+        value = self.value
+        if isinstance(value, tuple):
+            return f"({' '.join(map(str, value))})"
+        if isinstance(value, Symbol):
+            return value.name
+        return f'"{value}"' if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+
+
+def read(text: str) -> list[Node]:
+    """The top-level nodes of `text`. A semicolon starts a comment."""
+    items: list[Node] = []
+    unclosed: list[tuple[Node, list[Node]]] = []
+    line, line_start, count = 1, 0, 0
+    for match in _TOKEN.finditer(text):
+        token = match.group()
+        if token == "\n":
+            line, line_start = line + 1, match.end()
+            continue
+        if token[0] == ";":
+            continue
+        place = Node((), line, match.start() - line_start + 1)
+        if token == ")":
+            if not unclosed:
+                raise place.error("this parenthesis closes nothing. Remove it.")
+            opening, outer = unclosed.pop()
+            outer.append(Node(tuple(items), opening.line, opening.column))
+            items = outer
+            continue
+        count += 1
+        if count > MAX_NODES:
+            raise place.error(f"the text is over the limit of {MAX_NODES:,} words and lists.")
+        if token != "(":
+            items.append(Node(_atom(token, place), place.line, place.column))
+        elif len(unclosed) == MAX_DEPTH:
+            raise place.error(f"lists are nested more than {MAX_DEPTH} deep.")
+        else:
+            unclosed.append((place, items))
+            items = []
+    if unclosed:
+        raise unclosed[0][0].error("this parenthesis is never closed. Add the missing one.")
+    return items
+
+
+def _atom(token: str, place: Node) -> float | Symbol | str:
+    if len(token) > MAX_TOKEN:
+        raise place.error(f"a word may have {MAX_TOKEN:,} characters.")
+    if token[0] == '"':
+        if len(token) == 1 or token[-1] != '"':
+            raise place.error("this quotation is not closed on its line.")
+        return token[1:-1]
+    # Word processors turn a hyphen into a minus sign.
+    plain = token.replace("\u2212", "-")
+    if _NUMBER.fullmatch(plain):
+        if not math.isfinite(float(plain)):
+            raise place.error(f"{token[:40]} is too large for a number.")
+        return float(plain)
+    if _DECIMAL_COMMA.fullmatch(plain):
+        raise place.error(f"{token[:40]} has a comma. Use a point for decimals, and spaces between.")
+    return Symbol(token)
