@@ -26,8 +26,8 @@ class Target:
 
 #: By Python version. numpy is never bundled: Blender has its own.
 TARGETS = {
-    "3.11": Target("4.2.0", "5.1.0", ("scipy==1.15.3", "shapely==2.1.2")),
-    "3.13": Target("5.1.0", None, ("scipy==1.18.1", "shapely==2.1.2")),
+    "3.11": Target("4.2.0", "5.1.0", ("scipy==1.15.3", "shapely==2.1.2", "manifold3d==4.0.0")),
+    "3.13": Target("5.1.0", None, ("scipy==1.18.1", "shapely==2.1.2", "manifold3d==4.0.0")),
 }
 
 

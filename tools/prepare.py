@@ -141,6 +141,7 @@ def application() -> None:
             numpy,
             "scipy",
             "shapely",
+            "manifold3d",
             "pytest",
         )
 

@@ -99,3 +99,18 @@ def _atom(token: str, place: Node) -> float | Symbol | str:
     if _DECIMAL_COMMA.fullmatch(plain):
         raise place.error(f"{token[:40]} has a comma. Use a point for decimals, and spaces between.")
     return Symbol(token)
+
+
+def spans(text: str) -> list[tuple[int, int]]:
+    """Where each top-level node of `text`, which `read` accepts, starts and ends."""
+    found, depth, start = [], 0, 0
+    for match in _TOKEN.finditer(text):
+        first = match.group()[0]
+        if first in "\n;":
+            continue
+        if not depth:
+            start = match.start()
+        depth += (first == "(") - (first == ")")
+        if not depth:
+            found.append((start, match.end()))
+    return found

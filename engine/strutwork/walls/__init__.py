@@ -1,0 +1,11 @@
+"""Wall sketches: rough joints and constraints in, exact parametric solids out.
+
+After Gougoulidis, '"Hyperwalls" or an Application of a non Deterministic Rule Based System in
+Interactive Architectural Modelling'.
+"""
+
+from .sketch import Sketch
+from .solids import Building, Room, build
+from .solution import Solution, solve
+
+__all__ = ["Building", "Room", "Sketch", "Solution", "build", "solve"]

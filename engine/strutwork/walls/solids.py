@@ -1,0 +1,265 @@
+"""Builds the walls of a solved sketch as one watertight solid, with its rooms and floor slabs."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, dot
+from ..errors import InputError
+from ..polygons import Polygons
+from .axes import coordinates
+from .faces import tidy_faces
+from .junctions import Footprints, footprints
+from .members import Member
+from .openings import Opening, find_openings
+from .solution import Solution
+from .values import SLAB
+
+MAX_WALLS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """The floor inside a closed loop of walls. `outline` is a shapely polygon, and `area` is net."""
+
+    outline: Any
+    level: float
+    area: float
+    centre: tuple[float, float]
+
+
+def build(solution: Solution) -> Building:
+    """The solids of a solution. Each is made when it is first asked for."""
+    return Building(solution)
+
+
+class Building:
+    """Work is done about `origin`, so that a distant site loses no precision.
+
+    Parts overlap by a `hair`, and details under a hundred hairs are then removed. So faces that
+    should touch do, whatever the round-off.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, sketch, values = solution, solution.sketch, solution.values
+        if len(sketch.walls) > MAX_WALLS:
+            raise InputError(f"solids are made for {MAX_WALLS:,} walls at most. Split the sketch.")
+        sections = [values.section(wall) for wall in sketch.walls]
+        thinnest = min((max(s.left) + max(s.right) for s in sections), default=1.0)
+        used = solution.plan[sorted({end for wall in sketch.walls for end in wall.ends})]
+        extent = float(np.abs(used - used[0]).max()) if len(used) else 0.0
+        self._digits = 7 - math.floor(math.log10(max(thinnest, 1e-5 * extent)))
+        self.hair = 10.0**-self._digits
+        start = complex(used[0]) if len(used) else 0j
+        self.origin = complex(*(round(x, self._digits - 9) for x in (start.real, start.imag)))
+        plan, levels = (solution.plan - self.origin).tolist(), solution.points[:, 2].tolist()
+        self.members: list[Member] = []
+        self._faults: list[str] = []
+        for at, wall in sorted(enumerate(sketch.walls), key=lambda each: each[1].ends):
+            axis, (a, b), section = values.axis(wall, plan), wall.ends, sections[at]
+            place = f"{sketch.title(at)} on line {wall.node.line}"
+            if min(axis.length, *section.height, max(section.left) + max(section.right)) < 1e4 * self.hair:
+                self._faults.append(f"The {place} has no length, height or thickness to speak of.")
+                continue
+            if 0 < abs(values.curvature(wall)[1]) < abs(axis.end - axis.start) / 2 - self.hair:
+                self._faults.append(f"The {place} is wider than its :radius allows. Raise that.")
+            self.members.append(Member(at, axis, section, (levels[a], levels[b])))
+
+    @cached_property
+    def faults(self) -> list[str]:
+        """A sentence for each wall that cannot be built and each opening that does not fit."""
+        constraints = self.solution.sketch.constraints
+        return self._faults + [
+            f"{constraints[o.index]} on line {constraints[o.index].node.line} does not fit: {o.fault}."
+            for o in self.openings
+            if o.fault
+        ]
+
+    @cached_property
+    def openings(self) -> list[Opening]:
+        return find_openings(self.solution, self.members, self._prints, self.origin, self.hair)
+
+    @cached_property
+    def walls(self) -> Polygons:
+        """Closed, with outward faces. An opening that does not fit is left uncut."""
+        prints, hair = self._prints, self.hair
+        levels: dict[tuple[float, float], list[Any]] = defaultdict(list)
+        sloping: dict[int, list[Any]] = defaultdict(list)
+        for piece, owner in zip(prints.pieces, prints.owners.tolist(), strict=True):
+            level = self.members[owner].level
+            (levels[level] if level else sloping[owner]).append(piece)
+        for piece, level in prints.fillers:
+            levels[level].append(piece)
+        parts = [_prism(self._merged(each), *level, hair / 10) for level, each in levels.items()]
+        parts += [self._sloping(self.members[at], each) for at, each in sloping.items()]
+        cuts: dict[tuple[float, float], list[Any]] = defaultdict(list)
+        for opening in (opening for opening in self.openings if not opening.fault):
+            cuts[opening.bottom, opening.top].append(opening.outline)
+        voids = [_prism(_union(each), *level, hair) for level, each in cuts.items()]
+        return self._faces(_sum(parts) - _sum(voids))
+
+    @cached_property
+    def storeys(self) -> list[tuple[float, Any]]:
+        """Each storey's level, and the footprint of its walls about `origin`."""
+        if not self.members:
+            return []
+        bases = np.array([min(member.bases) for member in self.members])
+        rise = 0.75 * float(np.median([max(member.section.height) for member in self.members]))
+        found, prints = [], self._prints
+        for level in np.unique(bases).tolist():
+            if not found or level >= found[-1][0] + rise:
+                on = (bases >= level) & (bases < level + rise)
+                fillers = [piece for piece, (low, _) in prints.fillers if level <= low < level + rise]
+                found.append((level, self._merged([*prints.pieces[on[prints.owners]], *fillers])))
+        return found
+
+    @cached_property
+    def rooms(self) -> list[Room]:
+        """By storey, then from south to north and west to east."""
+        import shapely
+
+        found, least = [], min((member.thickness for member in self.members), default=0) ** 2
+        for level, footprint in self.storeys:
+            parts = shapely.get_parts(footprint)
+            for hole in (shapely.Polygon(ring) for part in parts for ring in part.interiors):
+                inside = parts[shapely.contains_properly(hole, parts)]
+                net = hole - _filled(inside) if len(inside) else hole
+                if net.area > least:
+                    spot = net.centroid if net.contains(net.centroid) else net.representative_point()
+                    centre = self.origin + complex(spot.x, spot.y)
+                    outline = shapely.transform(net, lambda xy: xy + self._shift[:2])
+                    area = round(net.area, 2 * self._digits - 10)
+                    found.append(Room(outline, level, area, (centre.real, centre.imag)))
+        return sorted(found, key=lambda room: (room.level, round(room.centre[1], 6), room.centre[0]))
+
+    @cached_property
+    def floors(self) -> Polygons:
+        """A slab under each group of rooms and its walls, if the sketch has `(floor)`."""
+        import shapely
+
+        options, slabs = self.solution.sketch.floor, []
+        if options is not None:
+            thickness = self.solution.values.option(options, "thickness", SLAB)
+            for level, footprint in self.storeys:
+                closed = [part for part in shapely.get_parts(footprint) if len(part.interiors)]
+                if closed:
+                    slabs.append(_prism(_filled(closed), level - thickness, level, 0.0))
+        return self._faces(_sum(slabs))
+
+    @property
+    def volume(self) -> float:
+        """Of the walls."""
+        faces = self.walls
+        return float(dot(faces.centres - self._shift, faces.vector_areas).sum() / 3) if len(faces) else 0.0
+
+    @property
+    def _shift(self) -> Floats:
+        return np.array([self.origin.real, self.origin.imag, 0.0])
+
+    @cached_property
+    def _prints(self) -> Footprints:
+        if not self.members:
+            return Footprints(np.zeros(0, object), np.zeros(0, np.int64), [])
+        return footprints(self.members, 1000 * self.hair)
+
+    def _merged(self, pieces: Sequence[Any], straighten: bool = True) -> Any:
+        """The union, with every crack of round-off closed."""
+        import shapely
+
+        grown = shapely.GeometryCollection(list(pieces)).buffer(50 * self.hair, join_style="mitre")
+        merged = grown.buffer(-49.9 * self.hair, join_style="mitre")
+        return merged.simplify(10 * self.hair) if straighten else merged
+
+    def _sloping(self, member: Member, pieces: Sequence[Any]) -> Any:
+        """A wall whose base or top varies: its footprint, with each corner at its own levels."""
+        import shapely
+
+        footprint, axis, hair = self._merged(pieces), member.axis, self.hair
+        if len(member.shares) > 2:
+            # Cut across at each station, the top follows the profile and not a long diagonal.
+            left, right = member.sides(member.shares[1:-1], 1e3 * hair)
+            cuts = shapely.linestrings(coordinates(np.stack([left, right], axis=1)))
+            cells = shapely.get_parts(shapely.polygonize([_union([footprint.boundary, *cuts])]))
+            cells = cells[shapely.contains(footprint, shapely.point_on_surface(cells))]
+        else:
+            cells = shapely.get_parts(footprint)
+        tips, triangles = _triangulated(cells)
+        flat, index = np.unique(tips[:, 0] + 1j * tips[:, 1], return_inverse=True)
+        if axis.straight:
+            shares = ((flat - axis.start) / (axis.end - axis.start)).real
+        else:
+            shares = axis.station([axis.nearest(point) for point in flat]) / axis.length
+        low, high = member.base(shares) - hair / 10, member.top(shares) + hair / 10
+        return _solid(coordinates(flat), index.ravel()[triangles], low, high)
+
+    def _faces(self, solid: Any) -> Polygons:
+        mesh = solid.as_original().simplify(100 * self.hair).to_mesh64()
+        points = np.array(mesh.vert_properties).reshape(-1, 3)
+        faces = tidy_faces(points, np.array(mesh.tri_verts, np.int64), 20 * self.hair)
+        # Rounding takes the hairs off again, so that a wall drawn to 3.1 ends at 3.1.
+        neat = np.round(faces.points, self._digits - 3)
+        points = np.where(np.abs(neat - faces.points) < 3 * self.hair, neat, faces.points)
+        return Polygons(points + self._shift, faces.corners, faces.starts)
+
+
+def _union(shapes: Sequence[Any]) -> Any:
+    import shapely
+
+    return shapely.union_all(shapes)
+
+
+def _filled(parts: Sequence[Any]) -> Any:
+    import shapely
+
+    return _union(shapely.polygons(shapely.get_exterior_ring(parts)))
+
+
+def _sum(solids: list[Any]) -> Any:
+    import manifold3d
+
+    return manifold3d.Manifold.batch_boolean(solids, manifold3d.OpType.Add)
+
+
+def _triangulated(shape: Any) -> tuple[Floats, Ints]:
+    """The (n, 2) corners of polygons, and (t, 3) anticlockwise triangles that cover them."""
+    import manifold3d
+    import shapely
+
+    rings, owners = shapely.get_rings(
+        shapely.orient_polygons(shapely.get_parts(shape)), return_index=True
+    )
+    corners, ring_of = shapely.get_coordinates(rings, return_index=True)
+    loops = [loop[:-1] for loop in np.split(corners, np.flatnonzero(np.diff(ring_of)) + 1)]
+    groups: dict[int, list[Floats]] = defaultdict(list)
+    for owner, loop in zip(owners.tolist(), loops, strict=False):
+        groups[owner].append(loop)
+    triangles, first = [np.zeros((0, 3), np.int64)], 0
+    for group in groups.values():
+        triangles.append(np.array(manifold3d.triangulate(group), np.int64) + first)
+        first += sum(map(len, group))
+    return np.concatenate(loops), np.concatenate(triangles)
+
+
+def _prism(shape: Any, low: float, high: float, grow: float) -> Any:
+    corners, triangles = _triangulated(shape)
+    return _solid(corners, triangles, *np.full((len(corners), 2), [low - grow, high + grow]).T)
+
+
+def _solid(corners: Floats, triangles: Ints, low: Floats, high: Floats) -> Any:
+    """Triangles in plan, raised from each corner's `low` to its `high`."""
+    import manifold3d
+
+    count, tails, tips = len(corners), triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    rim = ~np.isin(tails * count + tips, tips * count + tails)
+    a, b = tails[rim], tips[rim]
+    sides = np.stack([a, b, b + count, a, b + count, a + count], axis=1).reshape(-1, 3)
+    points = np.column_stack([np.tile(corners, (2, 1)), np.concatenate([low, high])])
+    faces = np.concatenate([triangles[:, ::-1], triangles + count, sides]).astype(np.uint64)
+    return manifold3d.Manifold(manifold3d.Mesh64(points, np.ascontiguousarray(faces)))

@@ -1,0 +1,218 @@
+"""A solved sketch: its joints, its report, and the ways to another solution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Mask
+from ..errors import InputError
+from .axes import Plane
+from .constraints import OPENINGS
+from .diagnosis import Mobility, conflict, mobility
+from .facts import givens_of, numbers_of
+from .sketch import Sketch
+from .solver import Outcome, Problem, Solver
+from .values import Program, Values
+
+_TRIES = 200_000
+
+
+def solve(
+    sketch: Sketch | str,
+    variables: Mapping[str, float] | None = None,
+    *,
+    last_good: Mapping[str, ArrayLike] | None = None,
+) -> Solution:
+    """Place the joints. `variables` override the sketch's own.
+
+    If constraints conflict, the joints stay at `last_good`, by name; without it they come as close
+    as they can.
+    """
+    values = Values(Program(Sketch(sketch) if isinstance(sketch, str) else sketch), variables or {})
+    return _solved(values, last_good)
+
+
+def _solved(values: Values, last_good: Mapping[str, ArrayLike] | None) -> Solution:
+    numbers = numbers_of(values)
+    solver = Solver(Problem(givens_of(values), values, numbers), values, numbers)
+    return Solution(solver, solver.settle(), last_good)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What `solve` found. The diagnosis is worked out when it is first asked for."""
+
+    _solver: Solver
+    _outcome: Outcome
+    _last_good: Mapping[str, ArrayLike] | None = None
+
+    @property
+    def values(self) -> Values:
+        return self._solver.values
+
+    @property
+    def sketch(self) -> Sketch:
+        return self.values.sketch
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        return self.values.variables
+
+    @property
+    def solved(self) -> bool:
+        """Whether every constraint holds."""
+        return self._outcome.solved
+
+    @cached_property
+    def plan(self) -> Plane:
+        """Each joint in plan, as x + iy."""
+        if self.solved or self._last_good is None:
+            return self._outcome.points
+        points = self.values.plan.copy()
+        for name, point in self._last_good.items():
+            if name in self.sketch.index:
+                points[self.sketch.index[name]] = complex(*np.asarray(point)[:2])
+        return points
+
+    @cached_property
+    def points(self) -> Floats:
+        """(n, 3), in the order of `sketch.names`. Constraints act in plan; z is a wall's base."""
+        values, levels = self.values, self.values.sketched[:, 2].copy()
+        constraints = self.sketch.constraints
+        for each in (constraints[g.source] for g in self._solver.problem.givens if g.kind == "point"):
+            if each.value is not None and len(given := values.position(each.value)) == 3:
+                levels[each.joints[0]] = given[2]
+        for at in values.program.openings:
+            a, b, c = joints = constraints[at].joints
+            levels[b] = levels[a]
+            if levels[a] != levels[c]:
+                length = values.path(OPENINGS[0], joints, self.plan).length or 1.0
+                levels[b] += (levels[c] - levels[a]) * values.numbers[at] / length
+        return np.column_stack([self.plan.real, self.plan.imag, levels]) + 0.0
+
+    @property
+    def joints(self) -> dict[str, list[float]]:
+        return dict(zip(self.sketch.names, self.points.tolist(), strict=True))
+
+    @cached_property
+    def residual(self) -> float:
+        """The most that a constraint misses by, over the sketch's typical length."""
+        system = self._solver.system
+        return float(system.misses(self.plan).max(initial=0)) / system.size
+
+    @property
+    def freedoms(self) -> int:
+        """The number of ways in which joints can still move in plan."""
+        return self._mobility.freedoms
+
+    @property
+    def free(self) -> Mask:
+        return self._mobility.free
+
+    @property
+    def redundant(self) -> list[int]:
+        """Indices of constraints that hold, and that the others already imply."""
+        return sorted(self._mobility.redundant) if self.solved else []
+
+    @property
+    def conflicts(self) -> list[int]:
+        """Indices of constraints that cannot all hold, but can once any one is removed."""
+        return sorted(self._conflict[0])
+
+    @cached_property
+    def placed_by(self) -> dict[str, str]:
+        """The rule that placed each joint; else `numeric`, or `sketch` if nothing constrains it."""
+        plan, problem = self._outcome.plan, self._solver.problem
+        rules = dict.fromkeys((j for given in problem.givens for j in given.joints), "numeric")
+        rules |= {g.joints[1]: self.sketch.constraints[g.source].kind for g in problem.riders}
+        rules |= plan.rules if plan else {}
+        return {name: rules.get(at, "sketch") for at, name in enumerate(self.sketch.names)}
+
+    @property
+    def message(self) -> str:
+        """What conflicts; empty if nothing does."""
+        if self.solved:
+            return ""
+        each = [self.sketch.constraints[at] for at in self.conflicts]
+        named = ", ".join(f"{one} on line {one.node.line}" for one in each[:8])
+        named += f" and {len(each) - 8:,} more" * (len(each) > 8)
+        doubt = "" if self._conflict[1] else " The search stopped early, so some may be blameless."
+        return f"These cannot all hold: {named}. Change or remove one.{doubt}"
+
+    def with_variables(self, variables: Mapping[str, float]) -> Solution:
+        """The solution for other values. The plan runs again; no rule is matched while it holds."""
+        values = Values(self.values.program, {**self.values.given, **variables})
+        solver = Solver(self._solver.problem, values, numbers_of(values))
+        outcome = solver.by_plan()
+        return Solution(solver, outcome) if outcome.solved else _solved(values, self.joints)
+
+    def dragged(self, joint: str, to: ArrayLike) -> Solution:
+        """The solution with a joint as near to the plan point `to` as the constraints allow."""
+        at, point = self.index(joint), np.asarray(to, float)
+        if point.shape not in ((2,), (3,)) or not (np.abs(point) < 1e12).all():
+            raise InputError("A joint is dragged to two finite numbers, x and y.")
+        if not self.solved:
+            raise InputError(f"No joint can move during a conflict. {self.message}")
+        points = self._solver.dragged(self._outcome, at, complex(*point[:2]))
+        return Solution(self._solver, Outcome(points, True, self._outcome.plan))
+
+    def alternatives(self, joint: str | None = None) -> Iterator[Solution]:
+        """The other solutions in turn; with a `joint`, only those that turn on that joint's side."""
+        only = None if joint is None else self.index(joint)
+        seen, near = [self.plan], 1e-5 * self._solver.system.size
+        for outcome in self._others(only) if self.solved else ():
+            if outcome.solved and all(np.abs(outcome.points - z).max() > near for z in seen):
+                seen.append(outcome.points)
+                yield Solution(self._solver, outcome)
+
+    def index(self, joint: str) -> int:
+        if joint not in self.sketch.index:
+            raise InputError(f'There is no joint "{joint}".')
+        return self.sketch.index[joint]
+
+    def _others(self, only: int | None) -> Iterator[Outcome]:
+        solver, problem = self._solver, self._solver.problem
+        plan, signs = problem.plan, problem.plan.signs(self.plan)
+        tries = _TRIES // (len(problem.givens) + 50) // (1 if problem.fixed.all() else 10) + 2
+        # Counting in binary from the present signs visits every solution and comes round again.
+        turn = {joint: at for at, joint in enumerate(plan.placed)}
+        digits = [
+            at
+            for at, choice in enumerate(plan.choices)
+            if only is None or only == max(choice[:0:-1], key=lambda j: turn.get(j, len(turn)))
+        ]
+        for _ in range(min(2 ** len(digits) - 1, tries)):
+            for at in reversed(digits):
+                signs[at] = -signs[at]
+                if signs[at] < 0:
+                    break
+            outcome = solver.by_plan(signs)
+            if plan.signs(outcome.points) == signs:
+                yield outcome
+        # What no rule placed has no signs. Its joints are mirrored in their neighbours instead.
+        unknown = problem.loose if self._outcome.plan else problem.whole
+        ends, loose = unknown[0].segments, np.flatnonzero(unknown[1]).tolist()
+        for joint in islice((j for j in loose if only == j or (only is None and not self.free[j])), 30):
+            around = np.unique(ends[::-1][ends == joint])
+            for a, b in islice(combinations(self.plan[around], 2), 6):
+                if a != b:
+                    start = self.plan.copy()
+                    start[joint] = a + (b - a) * np.conj((start[joint] - a) / (b - a))
+                    points = solver.relax(unknown, start, start, False)
+                    yield Outcome(points, solver.system.holds(points), self._outcome.plan)
+
+    @cached_property
+    def _mobility(self) -> Mobility:
+        outcome = self._outcome
+        return mobility(self._solver, outcome if self.solved else Outcome(self.plan, False, None))
+
+    @cached_property
+    def _conflict(self) -> tuple[list[int], bool]:
+        return ([], True) if self.solved else conflict(self._solver, self._outcome)

@@ -1,0 +1,62 @@
+"""The wall solver beside SolveSpace, and the rebuilding of a plan's solids."""
+
+import time
+
+import numpy as np
+
+from strutwork.walls import Sketch, build, solve
+from wall_sketches import distance_sketch, office, slvs_model, trilateration
+
+
+def timed(work, repeats=5):
+    """The best time, and the last result."""
+    times = []
+    for repeat in range(repeats):
+        start = time.perf_counter()
+        result = work(repeat)
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def verdict(text, met):
+    print(f"  {text}: {'met' if met else 'MISSED'}")
+
+
+def strip(count):
+    model = trilateration(count, 0, strip=True)
+    text = distance_sketch(*model)
+    reading, sketch = timed(lambda _: Sketch(text), 3)
+    first, (solution, _) = timed(lambda _: (found := solve(sketch), found.freedoms), 3)
+    again, moved = timed(lambda at: solution.with_variables({"scale": 2 + at}), 9)
+    assert solution.solved and moved.solved and np.allclose(moved.plan, 10 * model[0], atol=1e-4)
+    print(
+        f"Strip of {count:,} joints: reading {reading * 1e3:.0f} ms, first solve "
+        f"{first * 1e3:.0f} ms, re-evaluation {again * 1e3:.1f} ms"
+    )
+    return model, solution, first, again
+
+
+def main():
+    model, solution, first, again = strip(1_000)
+    run = slvs_model(*model)
+    peer, points = timed(lambda _: run(), 1)
+    print(f"SolveSpace: {peer * 1e3:.0f} ms; positions differ by {np.abs(points - solution.plan).max():.1g}")
+    verdict(f"first solve {peer / first:.0f} times faster (target 10)", peer / first >= 10)
+    verdict(f"re-evaluation {peer / again:.0f} times faster (target 300)", peer / again >= 300)
+    growth = strip(10_000)[2] / first
+    verdict(f"ten times the joints take {growth:.1f} times as long (target 15)", growth <= 15)
+
+    plan = solve(office())
+
+    def rebuild(at):
+        building = build(plan.with_variables({"bay": 4.1 + 0.1 * at}))
+        assert len(building.walls) and not building.faults and len(building.rooms) == 45
+        return building
+
+    seconds, building = timed(rebuild, 9)
+    print(f"{len(building.members)} walls, {len(building.openings)} openings, {len(building.walls)} faces")
+    verdict(f"solved and rebuilt in {seconds * 1e3:.0f} ms (target 100)", seconds <= 0.1)
+
+
+if __name__ == "__main__":
+    main()
