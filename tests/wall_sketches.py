@@ -33,16 +33,21 @@ def distance_sketch(true, rough, pairs, anchored=True):
     return "\n".join(lines)
 
 
-def slvs_model(true, rough, pairs):
-    """The same in SolveSpace. Returns a function that solves it and gives the points."""
+def slvs_model(true, rough, pairs, pinned=False):
+    """The same in SolveSpace. Returns a function that solves it and gives the points.
+
+    The second joint is `pinned` at its place, or else held level with the first.
+    """
     import slvs
 
     slvs.clear_sketch()
     plane = slvs.add_base_2d(1)
     points = [slvs.add_point_2d(1, 0, 0, plane)]
-    points += [slvs.add_point_2d(2, z.real, z.imag, plane) for z in rough[1:]]
-    slvs.horizontal(2, slvs.add_line_2d(2, points[0], points[1], plane), plane)
-    for a, b in pairs:
+    points += [slvs.add_point_2d(1, 1, 0, plane)] if pinned else []
+    points += [slvs.add_point_2d(2, z.real, z.imag, plane) for z in rough[len(points) :]]
+    if not pinned:
+        slvs.horizontal(2, slvs.add_line_2d(2, points[0], points[1], plane), plane)
+    for a, b in pairs[pinned:]:
         slvs.distance(2, points[a], points[b], abs(true[a] - true[b]), plane)
 
     def run():

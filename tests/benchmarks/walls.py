@@ -38,11 +38,14 @@ def strip(count):
 
 def main():
     model, solution, first, again = strip(1_000)
-    run = slvs_model(*model)
-    peer, points = timed(lambda _: run(), 1)
-    print(f"SolveSpace: {peer * 1e3:.0f} ms; positions differ by {np.abs(points - solution.plan).max():.1g}")
-    verdict(f"first solve {peer / first:.0f} times faster (target 10)", peer / first >= 10)
-    verdict(f"re-evaluation {peer / again:.0f} times faster (target 300)", peer / again >= 300)
+    # SolveSpace's time depends greatly on how the strip is held, so both ways are shown.
+    for pinned, held in ((True, "two joints pinned"), (False, "one joint and a horizontal")):
+        run = slvs_model(*model, pinned)
+        peer, points = timed(lambda _, run=run: run(), 1)
+        apart = np.abs(points - solution.plan).max()
+        print(f"SolveSpace, {held}: {peer * 1e3:.0f} ms; positions differ by {apart:.1g}")
+        verdict(f"first solve {peer / first:.1f} times as fast (target 10)", peer / first >= 10)
+        verdict(f"re-evaluation {peer / again:.0f} times as fast (target 300)", peer / again >= 300)
     growth = strip(10_000)[2] / first
     verdict(f"ten times the joints take {growth:.1f} times as long (target 15)", growth <= 15)
 

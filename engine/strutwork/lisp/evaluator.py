@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import difflib
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -21,6 +22,7 @@ MAX_STEPS, MAX_CALLS = 2_000_000, 120
 Scope: TypeAlias = Mapping[str, Any]
 Code: TypeAlias = Callable[["Machine", Scope], Any]
 _EMPTY: Scope = {}
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +71,7 @@ class Machine:
             raise node.error("this expression is nested too deeply. Simplify it.") from None
 
     def look_up(self, name: str, node: Node) -> Any:
-        if name in self.values:
-            return self.values[name]
+        """The value of a name that has none yet."""
         if name in self.variables:
             if name in self._pending:
                 raise node.error(f"{name} is defined in terms of itself.")
@@ -171,7 +172,12 @@ def compiled(node: Node) -> Code:
     value = node.value
     if isinstance(value, Symbol):
         name = value.name
-        return lambda machine, scope: scope[name] if name in scope else machine.look_up(name, node)
+
+        def variable(machine: Machine, scope: Scope) -> Any:
+            found = scope[name] if name in scope else machine.values.get(name)
+            return machine.look_up(name, node) if found is None else found
+
+        return variable
     if not isinstance(value, tuple) or not value:
         return lambda machine, scope: value
     word = head(node)
@@ -194,7 +200,18 @@ def compiled(node: Node) -> Code:
             )
         return machine.call(function, [part(machine, scope) for part in parts], node)
 
-    return call
+    if word not in _OPERATORS or len(parts) != 2:
+        return call
+    (left, right), operate = parts, _OPERATORS[word]
+
+    def arithmetic(machine: Machine, scope: Scope) -> Any:
+        # Most dimensions are one sum or product, and skip the general call.
+        a, b = left(machine, scope), right(machine, scope)
+        if type(a) is float and type(b) is float and b and -1e300 < (c := operate(a, b)) < 1e300:
+            return c
+        return machine.call(builtin, [a, b], node)
+
+    return arithmetic
 
 
 def function_of(node: Node, items: Sequence[Node]) -> Function:

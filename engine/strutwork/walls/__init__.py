@@ -4,8 +4,10 @@ After Gougoulidis, '"Hyperwalls" or an Application of a non Deterministic Rule B
 Interactive Architectural Modelling'.
 """
 
+from .editing import Draft
+from .examples import SAMPLES
 from .sketch import Sketch
 from .solids import Building, Room, build
 from .solution import Solution, solve
 
-__all__ = ["Building", "Room", "Sketch", "Solution", "build", "solve"]
+__all__ = ["SAMPLES", "Building", "Draft", "Room", "Sketch", "Solution", "build", "solve"]

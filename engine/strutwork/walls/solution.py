@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice
@@ -35,8 +37,21 @@ def solve(
     If constraints conflict, the joints stay at `last_good`, by name; without it they come as close
     as they can.
     """
-    values = Values(Program(Sketch(sketch) if isinstance(sketch, str) else sketch), variables or {})
-    return _solved(values, last_good)
+    with _collector_paused():
+        program = Program(Sketch(sketch) if isinstance(sketch, str) else sketch)
+        return _solved(Values(program, variables or {}), last_good)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Planning makes many small objects that all stay alive; scanning them doubles its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def _solved(values: Values, last_good: Mapping[str, ArrayLike] | None) -> Solution:

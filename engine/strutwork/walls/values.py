@@ -59,11 +59,16 @@ class Program:
         self._codes: dict[int, Code] = {}
         self.sketched: Floats | None = None
         self.numbers: list[Any] = []
-        self.varying = [
-            at
-            for at, each in enumerate(sketch.constraints)
-            if each.value is None or not _literal(each.value)
-        ]
+        self.varying: list[int] = []
+        self.scalars: list[tuple[int, Code]] = []
+        for at, each in enumerate(sketch.constraints):
+            if each.value is None:
+                self.varying += [at] * bool(KINDS[each.kind].quantity)
+            elif not _literal(each.value):
+                if each.kind == "distance":
+                    self.scalars.append((at, self.code(each.value)))
+                else:
+                    self.varying.append(at)
         self.openings = [at for at, each in enumerate(sketch.constraints) if each.kind in OPENINGS]
 
     def code(self, node: Node) -> Code:
@@ -103,7 +108,7 @@ class Values:
         constraints = sketch.constraints
         if program.numbers:
             self.numbers = program.numbers[:]
-            for at in program.varying:
+            for at in self._quickly(program.scalars) + program.varying:
                 self.numbers[at] = self._value(constraints[at])
         else:
             self.numbers = program.numbers = [self._value(each) for each in constraints]
@@ -193,6 +198,18 @@ class Values:
         """Width, height and sill."""
         sizes = zip(("width", "height", "sill"), OPENING_SIZES[constraint.kind], strict=True)
         return [self.option(constraint.options, name, default) for name, default in sizes]
+
+    def _quickly(self, distances: Sequence[tuple[int, Code]]) -> list[int]:
+        """Evaluate the commonest dimensions. Returns those whose fault needs explaining."""
+        numbers, machine, scope, faulty = self.numbers, self.machine, dict[str, Any](), []
+        for at, code in distances:
+            try:
+                numbers[at] = value = code(machine, scope)
+            except RecursionError:
+                return [at]
+            if type(value) is not float or not 0 < value < MAX_NUMBER:
+                faulty.append(at)
+        return faulty
 
     def _along(self, wall: Wall, name: str, default: float) -> list[float]:
         given = self.several(wall.options[name], name) if name in wall.options else [default]

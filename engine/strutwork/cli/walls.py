@@ -1,0 +1,101 @@
+"""`strutwork walls`: from a constrained sketch to its joints, solids and plan."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from ..errors import InputError, counted
+from ..formats.walls_files import WRITERS, read_sketch, sketch_record
+from ..lisp.infix import read_field
+from ..walls import Building, Draft, Sketch, build, solve
+from ..walls.values import Program, Values
+from .outputs import BLENDER_FORMATS, check_outputs, write_outputs
+
+HELP = "Solve a constrained wall sketch, and write its joints, solids or dimensioned plan."
+FORMATS = (*WRITERS, ".lisp", *BLENDER_FORMATS)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("sketch", type=Path, metavar="SKETCH.lisp", help="joints, walls and constraints")
+    text = f"a file to write ({', '.join(FORMATS)}); may be repeated"
+    add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=text)
+    text = "override a variable, as in side=4 or side=90cm; may be repeated"
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
+    text = "take the Nth other solution; 0 keeps the sketched sides (%(default)d)"
+    add("--solution", type=int, default=0, metavar="N", help=text)
+    add("--explain", action="store_true", help="list the rule that placed each joint")
+
+
+def run(options: argparse.Namespace) -> int:
+    check_outputs(options.output, FORMATS, [options.sketch])
+    if options.solution < 0:
+        raise InputError("--solution counts from 0.")
+    sketch = read_sketch(options.sketch)
+    try:
+        solution = solve(sketch, _overrides(sketch, options.set))
+        if options.solution and solution.solved:
+            others = list(islice(solution.alternatives(), options.solution))
+            if len(others) < options.solution:
+                raise InputError(f"--solution can be {len(others)} at most for this sketch.")
+            solution = others[-1]
+        building = build(solution)
+        if not building.members and {p.suffix.lower() for p in options.output} & {*BLENDER_FORMATS}:
+            raise InputError("there is no wall to show. Add one: (wall a b).")
+        lines = summary(building, str(options.sketch))
+        texts: dict[str, Callable[[], str]] = {k: partial(w, building) for k, w in WRITERS.items()}
+        texts[".lisp"] = lambda: Draft(solution, settle=solution.solved).text()
+    except InputError as error:
+        joiner = "," if str(error).startswith("line ") else ":"
+        raise InputError(f"{options.sketch}{joiner} {error}") from error
+    write_outputs(options.output, texts, lambda: sketch_record(texts[".lisp"](), solution.joints))
+    if options.explain:
+        lines += [f"  joint {name:14}{rule}" for name, rule in solution.placed_by.items()]
+    print(*lines, f"Wrote {', '.join(map(str, options.output))}", sep="\n")
+    faults = [solution.message] * (not solution.solved) + building.faults
+    for fault in faults:
+        print(f"strutwork: {options.sketch}: {fault}", file=sys.stderr)
+    return 1 if faults else 0
+
+
+def _overrides(sketch: Sketch, settings: Sequence[str]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write NAME=VALUE.")
+        try:
+            node = read_field(text, {*sketch.variables, *sketch.functions})
+            value = node.value
+            if not isinstance(value, float):
+                value = Values(Program(sketch), found).evaluate(node)
+        except InputError as error:
+            raise InputError(f"--set {setting}: {error}") from error
+        if type(value) is not float:
+            raise InputError(f"--set {setting}: the value must be a number.")
+        found[name.strip()] = value
+    return found
+
+
+def summary(building: Building, name: str) -> list[str]:
+    """A few lines on what was found."""
+    solution, sketch = building.solution, building.solution.sketch
+    sizes = (sketch.joints, "joint"), (sketch.walls, "wall"), (sketch.constraints, "constraint")
+    redundant = [str(sketch.constraints[at]) for at in solution.redundant]
+    area = sum(room.area for room in building.rooms)
+    rows = {
+        "Sketch": ", ".join(counted(len(items), noun) for items, noun in sizes),
+        "Freedoms": solution.freedoms,
+        "Redundant": " ".join(redundant[:6]) + " and more" * (len(redundant) > 6) or "none",
+        "Residual": f"{solution.residual:.3g}",
+        "Openings": f"{sum(not o.fault for o in building.openings)} of {len(building.openings)} fit",
+        "Rooms": f"{len(building.rooms)}, with a net area of {area:.6g}",
+    }
+    verdict = "solved" if solution.solved else "NOT SOLVED; this is the closest result"
+    verdict += ", but NOT ALL BUILT" * bool(solution.solved and building.faults)
+    return [f"{name}: {verdict}", *(f"  {key:20}{text}" for key, text in rows.items())]

@@ -1,0 +1,111 @@
+"""Reads wall sketches, and writes buildings as JSON, OBJ and SVG."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..polygons import Polygons
+from ..walls import Building, Sketch
+from .files import read_text, replacing
+from .obj import dump_faces
+from .walls_svg import dump_plan
+
+__all__ = ["read_sketch", "write_building"]
+
+#: The kind and the version of a sketch that a host stores, and the version of the JSON.
+SKETCH, VERSION = "walls.sketch", 1
+
+
+def read_sketch(path: str | os.PathLike[str]) -> Sketch:
+    """The sketch in a Lisp file."""
+    text = read_text(Path(path))
+    try:
+        return Sketch(text)
+    except InputError as error:
+        raise InputError(f"{path}, {error}") from error
+
+
+def write_building(building: Building, path: str | os.PathLike[str]) -> None:
+    """Write JSON, OBJ or SVG, whole or not at all."""
+    path = Path(path)
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(f"{path}: the name must end in one of {', '.join(WRITERS)}.")
+    with replacing([path]) as (draft,):
+        draft.write_text(WRITERS[path.suffix.lower()](building), encoding="utf-8")
+
+
+def all_faces(building: Building) -> Polygons:
+    """The walls' faces, and then the floors'."""
+    walls, floors = building.walls, building.floors
+    return Polygons(
+        np.concatenate([walls.points, floors.points]),
+        np.concatenate([walls.corners, floors.corners + len(walls.points)]),
+        np.concatenate([walls.starts, floors.starts[1:] + walls.starts[-1]]),
+    )
+
+
+def dump_solids(building: Building) -> str:
+    """The objects `Walls` and, if there are slabs, `Floors`."""
+    lines = dump_faces(all_faces(building)).splitlines(keepends=True)
+    if len(building.floors):
+        lines.insert(-len(building.floors), "o Floors\n")
+    sound = building.solution.solved and not building.faults
+    return "# Not solved: this is only the closest result.\n" * (not sound) + "o Walls\n" + "".join(lines)
+
+
+def dump_report(building: Building) -> str:
+    solution = building.solution
+    constraints, names = solution.sketch.constraints, solution.sketch.names
+    data: dict[str, Any] = {
+        "format": "strutwork.walls",
+        "version": VERSION,
+        "joints": solution.joints,
+        "variables": {k: v for k, v in solution.variables.items() if isinstance(v, float)},
+        "rooms": [
+            {"area": room.area, "level": room.level, "centre": room.centre} for room in building.rooms
+        ],
+        "report": {
+            "solved": solution.solved,
+            "residual": solution.residual,
+            "freedoms": solution.freedoms,
+            "redundant": [str(constraints[at]) for at in solution.redundant],
+            "conflicts": [str(constraints[at]) for at in solution.conflicts],
+            "free": [names[at] for at in np.flatnonzero(solution.free)],
+            "placed_by": solution.placed_by,
+            "faults": building.faults,
+        },
+    }
+    return json.dumps(data, indent=1, allow_nan=False) + "\n"
+
+
+def sketch_record(text: str, joints: dict[str, list[float]]) -> dict[str, Any]:
+    """A sketch for a host to store, with the joints to show if its constraints conflict."""
+    points = np.array(list(joints.values()), float).ravel()
+    return {"kind": SKETCH, "version": VERSION, "text": text, "names": " ".join(joints), "points": points}
+
+
+def load_record(record: dict[str, Any]) -> tuple[str, dict[str, list[float]]]:
+    """The text and the joints of a record. It may be a stranger's, so all is checked."""
+    version, text, names = (record.get(field) for field in ("version", "text", "names"))
+    if type(version) is int and version > VERSION:
+        raise InputError("This sketch is from a newer Strutwork. Update Strutwork to use it.")
+    if type(version) is not int or not isinstance(text, str):
+        raise InputError("The stored sketch is damaged. Apply its text again, or undo.")
+    points, listed = np.asarray(record.get("points")), names.split() if isinstance(names, str) else []
+    if points.dtype.kind != "f" or points.shape != (3 * len(listed),) or not (abs(points) < 1e15).all():
+        return text, {}
+    return text, dict(zip(listed, points.reshape(-1, 3).tolist(), strict=True))
+
+
+WRITERS: dict[str, Callable[[Building], str]] = {
+    ".json": dump_report,
+    ".obj": dump_solids,
+    ".svg": dump_plan,
+}

@@ -1,0 +1,128 @@
+"""Constraints as the marks of a drawing, for the SVG plan and the viewport alike."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..lisp.evaluator import head, items_of
+from ..lisp.infix import field_text
+from ..lisp.library import UNITS
+from .constraints import OPENINGS
+from .solids import Building
+
+_SIGNS = {"equal-distance": "=", "equal-slope": "= slope", "parallel": "//", "perpendicular": "⊥"}
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """`lines` and a `text` at `place`, in plan as x + iy, for one constraint; −1 for a mere measure.
+
+    The text runs in the direction `along`. `level` is the height at which the mark lies.
+    """
+
+    constraint: int
+    lines: list[tuple[complex, complex]]
+    place: complex
+    text: str
+    along: complex = 1
+    level: float = 0.0
+
+
+def spacing(building: Building) -> float:
+    """How far a dimension line stands from its wall."""
+    plan = building.solution.plan
+    extent = math.hypot(np.ptp(plan.real), np.ptp(plan.imag)) if len(plan) else 0.0
+    lengths = [member.axis.length for member in building.members] or [extent]
+    thickest = max((member.thickness for member in building.members), default=0.0)
+    return float(min(0.07 * extent, 0.2 * np.median(lengths)) + thickest) or 1.0
+
+
+def marks(building: Building, length: Callable[[float], str], measures: bool = False) -> list[Mark]:
+    """`length` words a length. With `measures`, walls that have no dimension get one in brackets."""
+    solution, gap = building.solution, spacing(building)
+    sketch, values, plan = solution.sketch, solution.values, solution.plan.tolist()
+    middle, found = sum(plan) / max(len(plan), 1), []
+    for at, each in enumerate(sketch.constraints):
+        kind, number, node = each.kind, values.numbers[at], each.value
+        points, level = [plan[joint] for joint in each.joints], solution.points[each.joints[0], 2]
+        plain = node is None or type(node.value) is float
+        if node is not None and head(node) in UNITS:
+            plain = type(items_of(node, "")[-1].value) is float
+        formula = "" if plain or node is None else f"{field_text(node)[:60]} = "
+        drawn: list[tuple[list[tuple[complex, complex]], complex, str, complex]] = []
+        if kind == "distance":
+            drawn = [_dimension(*points, _outward(*points, middle) * gap, formula + length(number))]
+        elif kind in OPENINGS or (kind == "collinear" and number is not None):
+            side = -0.7 * _outward(points[0], points[2], middle) * gap
+            name = f"{kind} " * (kind in OPENINGS)
+            drawn = [_dimension(points[0], points[1], side, name + formula + length(number))]
+            if values.host(kind, each.joints):
+                drawn = [([], points[1] + 0.5j * gap, drawn[0][2], 1)]
+        elif kind == "angle":
+            drawn = [_angle(points, gap, f"{formula}{number:.6g}°")]
+        elif kind == "equal-angle":
+            drawn = [_angle(points[i : i + 3], 1.4 * gap, "= angle") for i in (0, 3)]
+        elif kind == "slope":
+            drawn = [_tag(*points, 0.22, f"{formula}{number:.6g}° →" if formula else _slope(number))]
+        elif kind in _SIGNS:
+            share = 0.62 + 0.08 * list(_SIGNS).index(kind)
+            drawn = [_tag(points[i], points[i + 1], share, _SIGNS[kind]) for i in (0, 2)]
+        else:
+            point, word = points[kind == "collinear"], {"point": "fixed", "collinear": "on line"}
+            corner = point + gap * (-0.6 - 0.6j if kind == "point" else 0.6 + 0.6j)
+            drawn = [([(point, corner)], corner, word.get(kind, "same point"), 1)]
+        found += [Mark(at, *parts, float(level)) for parts in drawn]
+    if measures:
+        done = {frozenset(each.joints) for each in sketch.constraints if each.kind == "distance"}
+        for member in building.members:
+            ends = sketch.walls[member.index].ends
+            if frozenset(ends) not in done:
+                a, b = (plan[end] for end in ends)
+                parts = _dimension(a, b, _outward(a, b, middle) * gap, f"({length(abs(b - a))})")
+                found.append(Mark(-1, *parts, member.bases[0]))
+    return found
+
+
+def _slope(degrees: float) -> str:
+    return {0.0: "along X", 90.0: "along Y"}.get(degrees % 180, f"slope {degrees:.6g}°")
+
+
+def _unit(vector: complex) -> complex:
+    return vector / abs(vector) if vector else 1 + 0j
+
+
+def _outward(a: complex, b: complex, middle: complex) -> complex:
+    normal = 1j * _unit(b - a)
+    return normal if (((a + b) / 2 - middle) / normal).real >= 0 else -normal
+
+
+def _dimension(
+    a: complex, b: complex, side: complex, text: str
+) -> tuple[list[tuple[complex, complex]], complex, str, complex]:
+    along = _unit(b - a)
+    tick = 0.09 * abs(side) * along * (1 + 1j)
+    lines = [(a + side, b + side)]
+    for end in (a, b):
+        lines += [(end + 0.35 * side, end + 1.15 * side), (end + side - tick, end + side + tick)]
+    return lines, (a + b) / 2 + side, text, along
+
+
+def _angle(
+    points: Sequence[complex], radius: float, text: str
+) -> tuple[list[tuple[complex, complex]], complex, str, complex]:
+    a, b, c = points
+    first, sweep = _unit(a - b), cmath.phase(_unit(c - b) / _unit(a - b))
+    rim = [b + radius * first * cmath.exp(1j * sweep * step / 12) for step in range(13)]
+    return list(pairwise(rim)), b + 1.3 * (rim[6] - b), text, 1
+
+
+def _tag(
+    a: complex, b: complex, share: float, text: str
+) -> tuple[list[tuple[complex, complex]], complex, str, complex]:
+    return [], a + share * (b - a), text, _unit(b - a)
