@@ -16,10 +16,14 @@ def trilateration(count, seed, strip=False, noise=0.05):
     for new in range(2, count):
         a, b = (new - 2, new - 1) if strip else pairs[rng.integers(len(pairs))]
         if strip:
-            point = new / 2 + 0.5 + 1j * (0.9 * (new % 2 == 0)) + complex(*rng.uniform(-0.1, 0.1, 2))
+            point = (
+                new / 2 + 0.5 + 1j * (0.9 * (new % 2 == 0)) + complex(*rng.uniform(-0.1, 0.1, 2))
+            )
         else:
             along = (points[b] - points[a]) / abs(points[b] - points[a])
-            point = (points[a] + points[b]) / 2 + along * 1j * rng.uniform(0.7, 1.5) * rng.choice([-1, 1])
+            point = (points[a] + points[b]) / 2 + along * 1j * rng.uniform(0.7, 1.5) * rng.choice(
+                [-1, 1]
+            )
         points.append(complex(point))
         pairs += [(a, new), (b, new)]
     true = np.array(points)
@@ -83,7 +87,9 @@ def office(columns=9, rows=5, openings=50):
 def assert_sound(faces):
     """Every edge has one face each way; faces are flat, simple and not slivers; it faces out."""
     loops = faces.to_lists()
-    edges = Counter((a, b) for loop in loops for a, b in zip(loop, loop[1:] + loop[:1], strict=True))
+    edges = Counter(
+        (a, b) for loop in loops for a, b in zip(loop, loop[1:] + loop[:1], strict=True)
+    )
     assert all(count == 1 and edges[b, a] == 1 for (a, b), count in edges.items())
     assert all(len(set(loop)) == len(loop) >= 3 for loop in loops)
     size = np.ptp(faces.points, axis=0).max()

@@ -57,7 +57,9 @@ def main():
         return building
 
     seconds, building = timed(rebuild, 9)
-    print(f"{len(building.members)} walls, {len(building.openings)} openings, {len(building.walls)} faces")
+    print(
+        f"{len(building.members)} walls, {len(building.openings)} openings, {len(building.walls)} faces"
+    )
     verdict(f"solved and rebuilt in {seconds * 1e3:.0f} ms (target 100)", seconds <= 0.1)
 
 

@@ -57,7 +57,11 @@ def dump_solids(building: Building) -> str:
     if len(building.floors):
         lines.insert(-len(building.floors), "o Floors\n")
     sound = building.solution.solved and not building.faults
-    return "# Not solved: this is only the closest result.\n" * (not sound) + "o Walls\n" + "".join(lines)
+    return (
+        "# Not solved: this is only the closest result.\n" * (not sound)
+        + "o Walls\n"
+        + "".join(lines)
+    )
 
 
 def dump_report(building: Building) -> str:
@@ -69,7 +73,8 @@ def dump_report(building: Building) -> str:
         "joints": solution.joints,
         "variables": {k: v for k, v in solution.variables.items() if isinstance(v, float)},
         "rooms": [
-            {"area": room.area, "level": room.level, "centre": room.centre} for room in building.rooms
+            {"area": room.area, "level": room.level, "centre": room.centre}
+            for room in building.rooms
         ],
         "report": {
             "solved": solution.solved,
@@ -88,7 +93,13 @@ def dump_report(building: Building) -> str:
 def sketch_record(text: str, joints: dict[str, list[float]]) -> dict[str, Any]:
     """A sketch for a host to store, with the joints to show if its constraints conflict."""
     points = np.array(list(joints.values()), float).ravel()
-    return {"kind": SKETCH, "version": VERSION, "text": text, "names": " ".join(joints), "points": points}
+    return {
+        "kind": SKETCH,
+        "version": VERSION,
+        "text": text,
+        "names": " ".join(joints),
+        "points": points,
+    }
 
 
 def load_record(record: dict[str, Any]) -> tuple[str, dict[str, list[float]]]:
@@ -98,8 +109,15 @@ def load_record(record: dict[str, Any]) -> tuple[str, dict[str, list[float]]]:
         raise InputError("This sketch is from a newer Strutwork. Update Strutwork to use it.")
     if type(version) is not int or not isinstance(text, str):
         raise InputError("The stored sketch is damaged. Apply its text again, or undo.")
-    points, listed = np.asarray(record.get("points")), names.split() if isinstance(names, str) else []
-    if points.dtype.kind != "f" or points.shape != (3 * len(listed),) or not (abs(points) < 1e15).all():
+    points, listed = (
+        np.asarray(record.get("points")),
+        names.split() if isinstance(names, str) else [],
+    )
+    if (
+        points.dtype.kind != "f"
+        or points.shape != (3 * len(listed),)
+        or not (abs(points) < 1e15).all()
+    ):
         return text, {}
     return text, dict(zip(listed, points.reshape(-1, 3).tolist(), strict=True))
 

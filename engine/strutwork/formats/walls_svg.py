@@ -60,7 +60,9 @@ def dump_plan(
     corner = complex(points.real.min(), points.imag.max())
     width, depth = float(np.ptp(points.real)), float(np.ptp(points.imag))
     need = max(width, depth, 1e-9) * 1000 / _PAPER
-    ratio = min(r for step in (1, 2, 5, 10) if (r := step * 10 ** math.floor(math.log10(need))) >= need)
+    ratio = min(
+        r for step in (1, 2, 5, 10) if (r := step * 10 ** math.floor(math.log10(need))) >= need
+    )
     scale, levels = 1000 / ratio, [level for level, _ in building.storeys] or [0.0]
     sheet = _Sheet(corner, scale)
 
@@ -122,7 +124,9 @@ class _Sheet:
         return moved + complex(_MARGIN + self.shift, _MARGIN)
 
     def path(self, lines: Iterable[Iterable[complex]], style: str) -> None:
-        runs = ("L".join(f"{z.real:.3f} {z.imag:.3f}" for z in map(self.place, line)) for line in lines)
+        runs = (
+            "L".join(f"{z.real:.3f} {z.imag:.3f}" for z in map(self.place, line)) for line in lines
+        )
         data = "".join(f"M{run}" for run in runs)
         self.parts += [f'<path class="{style}" d="{data}"/>'] * bool(data)
 

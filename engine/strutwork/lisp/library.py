@@ -10,7 +10,15 @@ from itertools import pairwise
 from typing import Any
 
 #: What one of each unit is worth. `(cm 90)` is 0.9.
-LENGTH_UNITS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
+LENGTH_UNITS = {
+    "mm": 1e-3,
+    "cm": 1e-2,
+    "m": 1.0,
+    "km": 1e3,
+    "in": 0.0254,
+    "ft": 0.3048,
+    "yd": 0.9144,
+}
 UNITS = LENGTH_UNITS | {"deg": 1.0, "rad": 180 / math.pi}
 CONSTANTS: dict[str, Any] = {"pi": math.pi, "t": True, "nil": ()}
 MAX_LIST = 10_000

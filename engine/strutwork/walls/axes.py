@@ -116,7 +116,9 @@ class Axis:
 
     def _speed(self, t: Floats) -> Plane:
         p, q = self.controls
-        return 3 * ((1 - t) ** 2 * (p - self.start) + t * (2 * (1 - t) * (q - p) + t * (self.end - q)))
+        return 3 * (
+            (1 - t) ** 2 * (p - self.start) + t * (2 * (1 - t) * (q - p) + t * (self.end - q))
+        )
 
     def _between(self, low: Floats, high: Floats) -> Floats:
         t = np.asarray(low)[..., None] + np.asarray(high - low)[..., None] * _NODES

@@ -31,7 +31,9 @@ def mobility(solver: Solver, outcome: Outcome) -> Mobility:
     problem, points, plan = solver.problem, outcome.points, outcome.plan
     equations, givens, count = problem.equations, problem.givens, len(points)
     used, placed = (plan.used, list(plan.placed)) if plan else (set(), [])
-    spent = sum(n for n, g in zip(equations.counts.tolist(), givens, strict=True) if g.source in used)
+    spent = sum(
+        n for n, g in zip(equations.counts.tolist(), givens, strict=True) if g.source in used
+    )
     known = np.zeros(count, bool)
     # Where the plan spent just two equations on each joint, those joints need no elimination.
     exact = spent <= 2 * len(placed)
@@ -47,7 +49,11 @@ def mobility(solver: Solver, outcome: Outcome) -> Mobility:
     np.maximum.at(scales, at, np.abs(gradients))
     kept = ~known[joints]
     rows: list[dict[int, float]] = [defaultdict(float) for _ in scales]
-    entries = at[kept].tolist(), (2 * rank[joints[kept]]).tolist(), (gradients / scales[at])[kept].tolist()
+    entries = (
+        at[kept].tolist(),
+        (2 * rank[joints[kept]]).tolist(),
+        (gradients / scales[at])[kept].tolist(),
+    )
     for row, column, gradient in zip(*entries, strict=True):
         rows[row][column] += gradient.real
         rows[row][column + 1] += gradient.imag
@@ -94,7 +100,9 @@ class _Echelon:
         pivot = max(column for column, value in row.items() if abs(value) >= 0.3 * largest)
         factor = row.pop(pivot)
         pivots[pivot] = len(self.rows)
-        self.rows.append((pivot, {c: v / factor for c, v in row.items() if abs(v) > 1e-13 * largest}))
+        self.rows.append(
+            (pivot, {c: v / factor for c, v in row.items() if abs(v) > 1e-13 * largest})
+        )
         return True
 
     def null_vector(self, size: int) -> list[float]:

@@ -69,7 +69,9 @@ def marks(building: Building, length: Callable[[float], str], measures: bool = F
         elif kind == "equal-angle":
             drawn = [_angle(points[i : i + 3], 1.4 * gap, "= angle") for i in (0, 3)]
         elif kind == "slope":
-            drawn = [_tag(*points, 0.22, f"{formula}{number:.6g}° →" if formula else _slope(number))]
+            drawn = [
+                _tag(*points, 0.22, f"{formula}{number:.6g}° →" if formula else _slope(number))
+            ]
         elif kind in _SIGNS:
             share = 0.62 + 0.08 * list(_SIGNS).index(kind)
             drawn = [_tag(points[i], points[i + 1], share, _SIGNS[kind]) for i in (0, 2)]

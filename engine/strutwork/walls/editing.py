@@ -77,14 +77,18 @@ class Draft:
         self._forms.append(self._form("joint", [name], [_written(point)]))
         return name
 
-    def set_joint(self, name: str, position: ArrayLike | None = None, **options: Value | None) -> None:
+    def set_joint(
+        self, name: str, position: ArrayLike | None = None, **options: Value | None
+    ) -> None:
         """Sketch a joint elsewhere, or set its `height` or `thickness`. None removes an option."""
         joint = self._sketch.joints[self.solution.index(name)]
         if joint.position.value == ():
             raise InputError(f"{name} follows its opening. Change the opening's offset instead.")
         if position is not None:
             self.points[name] = _point(position)
-        self._rewrite(joint.node, {} if position is None else {1: _written(self.points[name])}, options)
+        self._rewrite(
+            joint.node, {} if position is None else {1: _written(self.points[name])}, options
+        )
 
     def add_wall(self, a: str, b: str, **options: Value | None) -> None:
         self._forms.append(self._form("wall", [a, b], [], options))
@@ -121,13 +125,17 @@ class Draft:
 
     def add_opening(self, kind: str, wall: int, offset: Value, **options: Value | None) -> str:
         """A door or window with its middle at `offset` along a wall. Returns its joint's name."""
-        a, c = (self._sketch.names[end] for end in self._pick(self._sketch.walls, wall, "wall").ends)
+        a, c = (
+            self._sketch.names[end] for end in self._pick(self._sketch.walls, wall, "wall").ends
+        )
         name = next(name for n in count(1) if (name := f"{kind}{n}") not in self.points)
         self.points[name] = self.points[a]
         self.constrain(kind, [a, name, c], offset, **options)
         return name
 
-    def set_value(self, constraint: int, value: Value | None = None, **options: Value | None) -> None:
+    def set_value(
+        self, constraint: int, value: Value | None = None, **options: Value | None
+    ) -> None:
         each = self._pick(self._sketch.constraints, constraint, "constraint")
         self._rewrite(each.node, {} if value is None else {len(each.joints): value}, options)
 
@@ -135,8 +143,12 @@ class Draft:
         """Define or change a variable; None removes it."""
         named = read(name)
         if len(named) != 1 or not isinstance(named[0].value, Symbol) or name[0] in ":?":
-            raise InputError(f'"{name}" cannot name a variable. Use one word that starts with a letter.')
-        self._set_single("defvar", name, None if value is None else self._form("defvar", [name], [value]))
+            raise InputError(
+                f'"{name}" cannot name a variable. Use one word that starts with a letter.'
+            )
+        self._set_single(
+            "defvar", name, None if value is None else self._form("defvar", [name], [value])
+        )
 
     def set_floor(self, thickness: Value | None) -> None:
         """Put slabs under the rooms; None removes them."""
@@ -193,9 +205,13 @@ class Draft:
             "thickness": float(profile(section.left, share) + profile(section.right, share)),
         }
         local = {key: each for key, each in middle.items() if any(key in j.options for j in ends)}
-        at = next(i for i in range(len(self._forms) - 1, -1, -1) if _names(self._forms[i], "joint", name))
+        at = next(
+            i for i in range(len(self._forms) - 1, -1, -1) if _names(self._forms[i], "joint", name)
+        )
         self._forms[at] = self._form("joint", [name], [_written(self.points[name])], local)
-        self._forms[self._places[id(old.node)]] = self._form("wall", [a, name], [], old.options | halves[0])
+        self._forms[self._places[id(old.node)]] = self._form(
+            "wall", [a, name], [], old.options | halves[0]
+        )
         self.add_wall(name, c, **(old.options | halves[1]))
         if not old.curved:
             self.constrain("collinear", [a, name, c], station)
@@ -205,17 +221,26 @@ class Draft:
                 along = values.numbers[index]
                 along = along if each.joints[0] == old.ends[0] else axis.length - along
                 if abs(along - station) < values.opening(each)[0] / 2:
-                    raise InputError(f"A curved wall cannot be split through {each}. Split beside it.")
-                first, last, offset = (a, name, along) if along < station else (name, c, along - station)
+                    raise InputError(
+                        f"A curved wall cannot be split through {each}. Split beside it."
+                    )
+                first, last, offset = (
+                    (a, name, along) if along < station else (name, c, along - station)
+                )
                 joints = [first, sketch.names[each.joints[1]], last]
-                self._forms[self._places[id(each.node)]] = self._form(each.kind, joints, [offset], each.options)
+                self._forms[self._places[id(each.node)]] = self._form(
+                    each.kind, joints, [offset], each.options
+                )
         return name
 
     def _halves(self, axis: Axis, t: float, level: float) -> tuple[dict[str, Any], dict[str, Any]]:
         if not axis.controls:
             first, second = (math.tan(axis.sweep * part / 4) for part in (t, 1 - t))
             return {"bulge": first, "radius": None}, {"bulge": second, "radius": None}
-        once = np.array([axis.start, *axis.controls]) * (1 - t) + np.array([*axis.controls, axis.end]) * t
+        once = (
+            np.array([axis.start, *axis.controls]) * (1 - t)
+            + np.array([*axis.controls, axis.end]) * t
+        )
         twice = once[:-1] * (1 - t) + once[1:] * t
         names = [self.add_joint((z.real, z.imag, level)) for z in (once[0], *twice, once[2])]
         return {"controls": controls(*names[:2])}, {"controls": controls(*names[2:])}
@@ -264,7 +289,9 @@ class Draft:
     @staticmethod
     def _pick(items: Sequence[Any], index: int, noun: str) -> Any:
         if not 0 <= index < len(items):
-            raise InputError(f"There is no {noun} {index}. The sketch has {len(items)}, counted from 0.")
+            raise InputError(
+                f"There is no {noun} {index}. The sketch has {len(items)}, counted from 0."
+            )
         return items[index]
 
 

@@ -103,7 +103,9 @@ class Equations:
     def senses(self, points: Plane) -> Floats:
         """Whether each angle opens anticlockwise, 1, or clockwise, −1."""
         _, _, a, b, c = self._corners
-        return np.where(((points[c] - points[b]) * (points[a] - points[b]).conj()).imag < 0, -1.0, 1.0)
+        return np.where(
+            ((points[c] - points[b]) * (points[a] - points[b]).conj()).imag < 0, -1.0, 1.0
+        )
 
     def residuals(
         self, z: Plane, wanted: Floats, numbers: Sequence[Any], senses: Floats, size: float

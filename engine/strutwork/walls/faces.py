@@ -1,11 +1,36 @@
-"""Merges a solid's triangles into flat polygons without holes."""
+"""Clears a solid of specks, and merges its triangles into flat polygons without holes."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints, components, dot, norm, offsets, unit
 from ..polygons import Polygons
+
+
+def cleaned(solid: Any, least: float) -> tuple[Floats, Ints]:
+    """The points and triangles of a Manifold, without its details under the size `least`."""
+    import manifold3d
+
+    solid = solid.as_original().simplify(least)
+    for _ in range(4):
+        mesh = solid.to_mesh64()
+        points = np.array(mesh.vert_properties).reshape(-1, 3)
+        triangles = np.array(mesh.tri_verts, np.int64).reshape(-1, 3)
+        sides = points[np.roll(triangles, -1, axis=1)] - points[triangles]
+        lengths = norm(sides)
+        thin = norm(np.cross(sides[:, 0], sides[:, 1])) < least * lengths.max(axis=1, initial=0)
+        short = lengths < 3 * least
+        if not (thin.any() or short.any()):
+            break
+        labels = components(len(points), triangles[short], np.roll(triangles, -1, axis=1)[short])[1]
+        welded = np.unique(labels, return_index=True)[1][labels][triangles].astype(np.uint64)
+        solid = manifold3d.Manifold(manifold3d.Mesh64(points, welded))
+        solid = solid.with_precision(least / np.abs(points).max()).as_original()
+        solid = solid.remove_degenerates().simplify(least)
+    return points, triangles
 
 
 def tidy_faces(points: Floats, triangles: Ints, flat: float) -> Polygons:
@@ -34,6 +59,17 @@ def tidy_faces(points: Floats, triangles: Ints, flat: float) -> Polygons:
     one, two, lengths = one[level], two[level], lengths[level]
 
     count, labels = components(len(triangles), owners[one], owners[two])
+    # Steps that are each flat enough must not add up to a bent face.
+    largest = np.zeros(count, np.int64)
+    by_size = np.lexsort((sizes, labels))
+    largest[labels[by_size]] = by_size
+    guides = largest[labels]
+    heights = dot(corners - corners[guides, :1], unit(areas)[guides, None])
+    bent = np.abs(heights).max(axis=1) > 10 * flat
+    if bent.any():
+        kept = ~(bent[owners[one]] | bent[owners[two]])
+        one, two, lengths = one[kept], two[kept], lengths[kept]
+        count, labels = components(len(triangles), owners[one], owners[two])
     inner = np.bincount(labels[owners[one]], minlength=count)
     vertices = np.unique(labels[owners] * len(points) + tails) // len(points)
     members = np.bincount(labels, minlength=count)

@@ -8,8 +8,8 @@ tallest wall takes the corner. A mitre too far away is bevelled.
 from __future__ import annotations
 
 import cmath
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,11 @@ class Footprints:
     pieces: Any
     owners: Any
     fillers: list[tuple[Any, tuple[float, float]]]
+    hubs: Mapping[int, Sequence[int]] = field(default_factory=dict)
+
+    def sharers(self, piece: int) -> Sequence[int]:
+        """The members that a piece is part of: all that meet there, if it is a whole hub."""
+        return self.hubs.get(piece, [self.owners[piece]])
 
 
 def polygons_of(rings: Sequence[Sequence[complex]]) -> Any:
@@ -75,7 +80,9 @@ def footprints(members: Sequence[Member], near: float) -> Footprints:
         for arm in arms:
             if arm.end is not None:
                 setbacks[arm.member, arm.end] = arm.setback
-    stations = [(a, m.axis.length - b) for m, (a, b) in zip(members, setbacks.tolist(), strict=True)]
+    stations = [
+        (a, m.axis.length - b) for m, (a, b) in zip(members, setbacks.tolist(), strict=True)
+    ]
     plain = [at for at, member in enumerate(members) if member.plain]
     pieces: Any = np.empty(len(members), object)
     pieces[plain] = polygons_of([members[at].rectangle(*stations[at]) for at in plain])
@@ -110,7 +117,13 @@ def footprints(members: Sequence[Member], near: float) -> Footprints:
     pieces = np.concatenate([pieces, hubs[whole], tongues])
     kept = shapely.area(pieces) > near * near
     kept[: len(members)] = True
-    return Footprints(pieces[kept], np.array(owners)[kept], fillers)
+    places = np.cumsum(kept) - 1
+    meeting = {
+        int(places[at]): [arm.member for arm in meetings[number][1]]
+        for at, number in enumerate(whole, len(members))
+        if kept[at]
+    }
+    return Footprints(pieces[kept], np.array(owners)[kept], fillers, meeting)
 
 
 def _span(member: Member, arm: _Arm) -> tuple[float, float]:
@@ -147,7 +160,9 @@ def _junctions(members: Sequence[Member], near: float) -> list[tuple[complex, li
         if not apart and 0 < t < 1 and abs(member.axis.at(t) - centre) < near:
             along, section = complex(member.axis.tangent(t)), member.section
             left, right = float(profile(section.left, share)), float(profile(section.right, share))
-            ahead, behind = (part * member.axis.length * member.plain for part in (1 - share, share))
+            ahead, behind = (
+                part * member.axis.length * member.plain for part in (1 - share, share)
+            )
             arms.append(_Arm(through, None, along, left, right, ahead))
             arms.append(_Arm(through, None, -along, right, left, behind))
     return [(centre, arms) for centre, arms in found if len(arms) > 1]

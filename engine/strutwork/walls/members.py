@@ -13,6 +13,15 @@ from .axes import Axis, Plane, coordinates
 from .values import Section, profile
 
 
+def swollen(shapes: Any, distance: float) -> Any:
+    """Shapely geometries, grown or shrunk with their corners kept sharp."""
+    import shapely
+
+    # GEOS divides by zero where two edges are parallel, and handles the result.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(shapes, distance, join_style="mitre")
+
+
 @dataclass(frozen=True, eq=False)
 class Member:
     """The wall with this `index` in its sketch. `bases` are the levels of its start and end."""
@@ -98,7 +107,7 @@ class Member:
             return outline
         hulls = shapely.convex_hull(shapely.multipoints(coordinates(quads)))
         # A hair's overlap leaves no pinhole where many faces meet at a centre.
-        return shapely.union_all(shapely.buffer(hulls, 1e-8 * self.thickness, join_style="mitre"))
+        return shapely.union_all(swollen(hulls, 1e-8 * self.thickness))
 
     def rectangle(self, low: float, high: float, grow: float = 0.0) -> list[complex]:
         """The corners of a plain wall's outline between two stations."""

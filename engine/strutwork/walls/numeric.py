@@ -80,7 +80,9 @@ class System:
             if np.abs(step).max() < 1e-6 * self.size:
                 break
             strain = np.abs(step[b] - step[a]) / np.maximum(np.abs(z[b] - z[a]), 1e-4 * self.size)
-            moved, held = self.project(z + step / max(strain.max(initial=0) / 0.7, 1), weights, senses)
+            moved, held = self.project(
+                z + step / max(strain.max(initial=0) / 0.7, 1), weights, senses
+            )
             if held and cost(moved) < cost(z) and (np.abs(moved[b] - moved[a]) >= shortest).all():
                 z, reach = moved, min(1.5 * reach, 1)
             else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .axes import coordinates
 from .junctions import Footprints, polygons_of
-from .members import Member
+from .members import Member, swollen
 from .solution import Solution
 
 
@@ -53,11 +53,19 @@ def find_openings(
             hosts = [(by_wall[wall], *((0.0, length) if forward else (length, 0.0)))]
         else:
             local = (ends - plan[a]) * np.exp(-1j * np.angle(plan[c] - plan[a]))
-            in_line = np.flatnonzero(straight & (np.abs(local.imag).max(axis=1, initial=0) < 10 * near))
+            in_line = np.flatnonzero(
+                straight & (np.abs(local.imag).max(axis=1, initial=0) < 10 * near)
+            )
             hosts = [(members[at], *local[at].real.tolist()) for at in in_line]
-            hosts = [host for host in hosts if min(host[0].bases) - near <= floor <= max(host[0].bases) + near]
+            hosts = [
+                host
+                for host in hosts
+                if min(host[0].bases) - near <= floor <= max(host[0].bases) + near
+            ]
         opening = Opening(index, constraint.kind, floor + sill, floor + sill + height, [])
-        found.append(_fitted(opening, hosts, offset - width / 2, offset + width / 2, not sill, near))
+        found.append(
+            _fitted(opening, hosts, offset - width / 2, offset + width / 2, not sill, near)
+        )
 
     cut = [at for at, opening in enumerate(found) if not opening.fault]
     simple = [at for at in cut if len(found[at].spans) == 1 and found[at].spans[0][0].plain]
@@ -67,14 +75,10 @@ def find_openings(
     for at in (at for at in cut if at not in outlines):
         outlines[at] = shapely.union_all([_cutter(*span, hair) for span in found[at].spans])
     shapes = np.array([outlines[at] for at in cut], object)
-    inside = shapely.buffer(shapes, -near, join_style="mitre")
-    for hit, piece in shapely.STRtree(prints.pieces[: len(members)]).query(inside, "intersects").T:
-        _block(found, cut[hit], members[piece], sketch.title(members[piece].index), near)
-    # A wall's body stops short of a corner, so the walls at its ends are checked over their length.
-    plain = [member for member in members if member.plain]
-    whole = polygons_of([member.rectangle(0, member.axis.length) for member in plain] if cut else [])
-    for hit, piece in shapely.STRtree(whole).query(inside, "intersects").T:
-        _block(found, cut[hit], plain[piece], sketch.title(plain[piece].index), near)
+    inside = swollen(shapes, -near)
+    for hit, piece in shapely.STRtree(prints.pieces).query(inside, "intersects").T:
+        for owner in prints.sharers(piece):
+            _block(found, cut[hit], members[owner], sketch.title(members[owner].index), near)
     return [replace(opening, outline=outlines.get(at)) for at, opening in enumerate(found)]
 
 
@@ -120,10 +124,8 @@ def _fitted(
 
 def _cutter(member: Member, low: float, high: float, hair: float) -> Any:
     """Jambs are square to the axis, and the faces are the wall's own."""
-    import shapely
-
     wide = member.band(low, high, 0.5 * member.thickness + 0.002 * member.axis.length)
-    return shapely.buffer(wide & member.band(0, member.axis.length), hair, join_style="mitre")
+    return swollen(wide & member.band(0, member.axis.length), hair)
 
 
 def jambs(opening: Opening) -> Any:

@@ -35,7 +35,9 @@ class Choice(NamedTuple):
 
     def sign(self, points: Sequence[complex]) -> float:
         product = (points[self.b] - points[self.a]).conjugate() * (points[self.d] - points[self.c])
-        return -1.0 if (product.real if self.along else product.imag) < -1e-9 * abs(product) else 1.0
+        return (
+            -1.0 if (product.real if self.along else product.imag) < -1e-9 * abs(product) else 1.0
+        )
 
 
 def run(steps: Sequence[Step], slots: list[Any]) -> None:

@@ -157,7 +157,9 @@ class _Planner:
         if not pins:
             return False
         pin, pin_slot = placed[pins[0],], self.slot(part[pins[0]])
-        gaps = {joint: abs(self.slots[self.slot(part[joint])] - self.slots[pin_slot]) for joint in pins}
+        gaps = {
+            joint: abs(self.slots[self.slot(part[joint])] - self.slots[pin_slot]) for joint in pins
+        }
         far = max(pins, key=gaps.__getitem__)
         if gaps[far]:
             ends, guide = (pins[0], far), placed[far,]
@@ -202,7 +204,9 @@ class _Planner:
         return plan
 
 
-def _anchored(point: complex, pin: complex, a: complex, b: complex, to: complex, slope: float) -> complex:
+def _anchored(
+    point: complex, pin: complex, a: complex, b: complex, to: complex, slope: float
+) -> complex:
     return to + carry(point - pin, 0, b - a, 0, heading(slope))
 
 
@@ -237,7 +241,9 @@ def _emitter(rule: Rule, node: Node) -> _Emitter:
         return lambda planner, match: planner.choice(Choice(word == "along", *ends(match.terms)))
     if word in _DIRECT and len(items := items_of(node, word)) > 1:
         function, parts = _DIRECT[word], [_emitter(rule, item) for item in items[1:]]
-        return lambda planner, match: planner.step(function, [each(planner, match) for each in parts])
+        return lambda planner, match: planner.step(
+            function, [each(planner, match) for each in parts]
+        )
     # Anything else goes to the evaluator whole, with the match's values and choices as variables.
     inputs = [*(Node(Symbol(name)) for name in rule.values if name), *choices_in(node)]
     function = partial(_interpret, compiled(_named(node)), node, [str(each) for each in inputs])

@@ -141,7 +141,9 @@ class Sketch:
     def _other(self, word: str, form: Node) -> None:
         if word not in _FORMS:
             near = difflib.get_close_matches(word, _FORMS, 1)
-            remedy = f"Did you mean {near[0]}?" if near else "Start with joint, wall or a constraint."
+            remedy = (
+                f"Did you mean {near[0]}?" if near else "Start with joint, wall or a constraint."
+            )
             raise form.error(f"{word or str(form)[:40]} is not part of a sketch. {remedy}")
         items = items_of(form, word)
         if word == "floor":

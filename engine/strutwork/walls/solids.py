@@ -15,9 +15,9 @@ from ..arrays import Floats, Ints, dot
 from ..errors import InputError
 from ..polygons import Polygons
 from .axes import coordinates
-from .faces import tidy_faces
+from .faces import cleaned, tidy_faces
 from .junctions import Footprints, footprints
-from .members import Member
+from .members import Member, swollen
 from .openings import Opening, find_openings
 from .solution import Solution
 from .values import SLAB
@@ -65,7 +65,10 @@ class Building:
         for at, wall in sorted(enumerate(sketch.walls), key=lambda each: each[1].ends):
             axis, (a, b), section = values.axis(wall, plan), wall.ends, sections[at]
             place = f"{sketch.title(at)} on line {wall.node.line}"
-            if min(axis.length, *section.height, max(section.left) + max(section.right)) < 1e4 * self.hair:
+            if (
+                min(axis.length, *section.height, max(section.left) + max(section.right))
+                < 1e4 * self.hair
+            ):
                 self._faults.append(f"The {place} has no length, height or thickness to speak of.")
                 continue
             if 0 < abs(values.curvature(wall)[1]) < abs(axis.end - axis.start) / 2 - self.hair:
@@ -116,7 +119,9 @@ class Building:
         for level in np.unique(bases).tolist():
             if not found or level >= found[-1][0] + rise:
                 on = (bases >= level) & (bases < level + rise)
-                fillers = [piece for piece, (low, _) in prints.fillers if level <= low < level + rise]
+                fillers = [
+                    piece for piece, (low, _) in prints.fillers if level <= low < level + rise
+                ]
                 found.append((level, self._merged([*prints.pieces[on[prints.owners]], *fillers])))
         return found
 
@@ -132,12 +137,16 @@ class Building:
                 inside = parts[shapely.contains_properly(hole, parts)]
                 net = hole - _filled(inside) if len(inside) else hole
                 if net.area > least:
-                    spot = net.centroid if net.contains(net.centroid) else net.representative_point()
+                    spot = (
+                        net.centroid if net.contains(net.centroid) else net.representative_point()
+                    )
                     centre = self.origin + complex(spot.x, spot.y)
                     outline = shapely.transform(net, lambda xy: xy + self._shift[:2])
                     area = round(net.area, 2 * self._digits - 10)
                     found.append(Room(outline, level, area, (centre.real, centre.imag)))
-        return sorted(found, key=lambda room: (room.level, round(room.centre[1], 6), room.centre[0]))
+        return sorted(
+            found, key=lambda room: (room.level, round(room.centre[1], 6), room.centre[0])
+        )
 
     @cached_property
     def floors(self) -> Polygons:
@@ -157,7 +166,11 @@ class Building:
     def volume(self) -> float:
         """Of the walls."""
         faces = self.walls
-        return float(dot(faces.centres - self._shift, faces.vector_areas).sum() / 3) if len(faces) else 0.0
+        return (
+            float(dot(faces.centres - self._shift, faces.vector_areas).sum() / 3)
+            if len(faces)
+            else 0.0
+        )
 
     @property
     def _shift(self) -> Floats:
@@ -169,13 +182,22 @@ class Building:
             return Footprints(np.zeros(0, object), np.zeros(0, np.int64), [])
         return footprints(self.members, 1000 * self.hair)
 
-    def _merged(self, pieces: Sequence[Any], straighten: bool = True) -> Any:
+    def _merged(self, pieces: Sequence[Any]) -> Any:
         """The union, with every crack of round-off closed."""
+        import manifold3d
         import shapely
 
-        grown = shapely.GeometryCollection(list(pieces)).buffer(50 * self.hair, join_style="mitre")
-        merged = grown.buffer(-49.9 * self.hair, join_style="mitre")
-        return merged.simplify(10 * self.hair) if straighten else merged
+        # Manifold's plane union is many times faster than shapely's on hundreds of small pieces.
+        hair = self.hair
+        grown = swollen(np.array(pieces, object), 50 * hair)
+        union = manifold3d.CrossSection([loop for group in _loops(grown) for loop in group])
+        polygons = []
+        for part in union.decompose():
+            rings = [shapely.LinearRing(loop) for loop in part.to_polygons()]
+            rings.sort(key=lambda ring: not ring.is_ccw)
+            polygons.append(shapely.Polygon(rings[0], rings[1:]))
+        merged = shapely.MultiPolygon(polygons).simplify(hair)
+        return swollen(merged, -49.9 * hair).simplify(10 * hair)
 
     def _sloping(self, member: Member, pieces: Sequence[Any]) -> Any:
         """A wall whose base or top varies: its footprint, with each corner at its own levels."""
@@ -200,9 +222,7 @@ class Building:
         return _solid(coordinates(flat), index.ravel()[triangles], low, high)
 
     def _faces(self, solid: Any) -> Polygons:
-        mesh = solid.as_original().simplify(100 * self.hair).to_mesh64()
-        points = np.array(mesh.vert_properties).reshape(-1, 3)
-        faces = tidy_faces(points, np.array(mesh.tri_verts, np.int64), 20 * self.hair)
+        faces = tidy_faces(*cleaned(solid, 100 * self.hair), 20 * self.hair)
         # Rounding takes the hairs off again, so that a wall drawn to 3.1 ends at 3.1.
         neat = np.round(faces.points, self._digits - 3)
         points = np.where(np.abs(neat - faces.points) < 3 * self.hair, neat, faces.points)
@@ -227,9 +247,8 @@ def _sum(solids: list[Any]) -> Any:
     return manifold3d.Manifold.batch_boolean(solids, manifold3d.OpType.Add)
 
 
-def _triangulated(shape: Any) -> tuple[Floats, Ints]:
-    """The (n, 2) corners of polygons, and (t, 3) anticlockwise triangles that cover them."""
-    import manifold3d
+def _loops(shape: Any) -> list[list[Floats]]:
+    """Each polygon's (k, 2) rings: the outer one anticlockwise, and then its holes."""
     import shapely
 
     rings, owners = shapely.get_rings(
@@ -240,11 +259,19 @@ def _triangulated(shape: Any) -> tuple[Floats, Ints]:
     groups: dict[int, list[Floats]] = defaultdict(list)
     for owner, loop in zip(owners.tolist(), loops, strict=False):
         groups[owner].append(loop)
-    triangles, first = [np.zeros((0, 3), np.int64)], 0
-    for group in groups.values():
+    return list(groups.values())
+
+
+def _triangulated(shape: Any) -> tuple[Floats, Ints]:
+    """The (n, 2) corners of polygons, and (t, 3) anticlockwise triangles that cover them."""
+    import manifold3d
+
+    groups, triangles, first = _loops(shape), [np.zeros((0, 3), np.int64)], 0
+    for group in groups:
         triangles.append(np.array(manifold3d.triangulate(group), np.int64) + first)
         first += sum(map(len, group))
-    return np.concatenate(loops), np.concatenate(triangles)
+    corners = [np.zeros((0, 2)), *(loop for group in groups for loop in group)]
+    return np.concatenate(corners), np.concatenate(triangles)
 
 
 def _prism(shape: Any, low: float, high: float, grow: float) -> Any:

@@ -101,7 +101,9 @@ class Solution:
         """(n, 3), in the order of `sketch.names`. Constraints act in plan; z is a wall's base."""
         values, levels = self.values, self.values.sketched[:, 2].copy()
         constraints = self.sketch.constraints
-        for each in (constraints[g.source] for g in self._solver.problem.givens if g.kind == "point"):
+        for each in (
+            constraints[g.source] for g in self._solver.problem.givens if g.kind == "point"
+        ):
             if each.value is not None and len(given := values.position(each.value)) == 3:
                 levels[each.joints[0]] = given[2]
         for at in values.program.openings:
@@ -214,7 +216,9 @@ class Solution:
         # What no rule placed has no signs. Its joints are mirrored in their neighbours instead.
         unknown = problem.loose if self._outcome.plan else problem.whole
         ends, loose = unknown[0].segments, np.flatnonzero(unknown[1]).tolist()
-        for joint in islice((j for j in loose if only == j or (only is None and not self.free[j])), 30):
+        for joint in islice(
+            (j for j in loose if only == j or (only is None and not self.free[j])), 30
+        ):
             around = np.unique(ends[::-1][ends == joint])
             for a, b in islice(combinations(self.plan[around], 2), 6):
                 if a != b:

@@ -92,7 +92,9 @@ class Solver:
             points = self.relax(problem.loose, points, sketched if signs is None else points, near)
         return Outcome(points, self.system.holds(points), problem.plan)
 
-    def relax(self, unknown: tuple[Equations, Mask], start: Plane, sides: Plane, near: bool) -> Plane:
+    def relax(
+        self, unknown: tuple[Equations, Mask], start: Plane, sides: Plane, near: bool
+    ) -> Plane:
         """Solve numerically from `start`, with angles that open as they do at `sides`."""
         equations, free = unknown
         if free.any():
@@ -156,7 +158,9 @@ class Solver:
         if not (np.abs(points) < 1e30).all():
             return False
         failed = np.flatnonzero(self.system.misses(points) > self.system.tolerance(points))
-        return not any(self.problem.fixed[list(self.problem.givens[at].joints)].all() for at in failed)
+        return not any(
+            self.problem.fixed[list(self.problem.givens[at].joints)].all() for at in failed
+        )
 
     def _noise(self, seed: int) -> Plane:
         return np.random.default_rng(seed).normal(size=2 * len(self.values.plan)).view(complex)

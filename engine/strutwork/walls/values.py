@@ -131,7 +131,7 @@ class Values:
     def several(self, node: Node, what: str) -> list[float]:
         """A number, a list of expressions, or an expression that gives a list."""
         items = node.value
-        if isinstance(items, tuple) and not (items and self._is_function(items[0])):
+        if isinstance(items, tuple) and not self.is_call(node):
             found = [self.number(item, what) for item in items]
         else:
             value = self.machine.run(self.program.code(node), node)
@@ -140,6 +140,11 @@ class Values:
         if not found:
             raise node.error(f"the {what} needs a number.")
         return found
+
+    def is_call(self, node: Node) -> bool:
+        """Whether a node is one expression, and not a plain list of them such as `(x y)`."""
+        items = node.value
+        return not isinstance(items, tuple) or bool(items and self._is_function(items[0]))
 
     def position(self, node: Node) -> list[float]:
         found = self.several(node, "coordinate")
@@ -241,7 +246,9 @@ class Values:
     def _value(self, constraint: Constraint) -> Any:
         kind, node, joints = constraint.kind, constraint.value, constraint.joints
         if kind == "point":
-            return complex(self.plan[joints[0]]) if node is None else complex(*self.position(node)[:2])
+            return (
+                complex(self.plan[joints[0]]) if node is None else complex(*self.position(node)[:2])
+            )
         if node is not None:
             return self.number(node, kind)
         if not KINDS[kind].quantity or kind == "collinear":

@@ -1,0 +1,38 @@
+"""The wall-sketch workbench."""
+
+import bpy
+
+from ..interface import examples
+from ..viewport.overlay import painters
+from . import dragging, drawing, exchange, operators, overlay, panel, settings, tools
+
+_EXAMPLE = exchange.AddSample.bl_idname, "MOD_BUILD"
+_register, _unregister = bpy.utils.register_classes_factory(
+    [
+        cls
+        for part in (settings, operators, exchange, drawing, dragging, tools, panel)
+        for cls in part.CLASSES
+    ]
+)
+
+
+def register() -> None:
+    _register()
+    settings.attach()
+    first, *rest = tools.TOOLS
+    bpy.utils.register_tool(first, separator=True, group=True)
+    for tool in reversed(rest):
+        bpy.utils.register_tool(tool, after={first.bl_idname})
+    bpy.types.TEXT_HT_header.append(panel.draw_text_header)
+    examples.append(_EXAMPLE)
+    painters.append(overlay.paint)
+
+
+def unregister() -> None:
+    painters.remove(overlay.paint)
+    examples.remove(_EXAMPLE)
+    bpy.types.TEXT_HT_header.remove(panel.draw_text_header)
+    for tool in reversed(tools.TOOLS):
+        bpy.utils.unregister_tool(tool)
+    settings.detach()
+    _unregister()

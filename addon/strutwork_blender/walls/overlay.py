@@ -1,0 +1,143 @@
+"""What the viewport shows of the active sketch: joints, axes, dimensions and room areas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from strutwork.arrays import Floats
+
+from ..preferences import style
+from ..scene import memo
+from ..viewport.drawing import Colour, Key, Label, Layer, Style, lines, triangles
+from . import cursor, fields, model
+
+if TYPE_CHECKING:
+    from strutwork.walls import Building
+
+FREE: Colour = (0.2, 0.65, 1.0)
+FIXED: Colour = (0.25, 0.85, 0.35)
+DIMENSION: Colour = (0.95, 0.95, 0.95)
+RELATION: Colour = (0.62, 0.72, 0.8)
+REDUNDANT: Colour = (1.0, 0.6, 0.2)
+PICKED = Style.highlight
+#: More labels than this cannot be read, and would slow every redraw.
+MAX_LABELS = 300
+
+#: What a drawing tool is showing.
+strokes: list[Layer] = []
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A layer in the sketch's frame. Its first labels are those of the `constraints`."""
+
+    layer: Layer
+    constraints: list[int]
+
+
+def tops(building: Building) -> Floats:
+    """(n, 3): the top of the tallest wall at each joint; NaN where no wall ends."""
+    solution = building.solution
+    heights = np.full(len(solution.points), np.nan)
+    for member in building.members:
+        for end, at in zip(solution.sketch.walls[member.index].ends, (0, -1), strict=True):
+            heights[end] = np.fmax(heights[end], member.section.height[at])
+    return solution.points + heights[:, None] * [0, 0, 1]
+
+
+def _discs(centres: Floats, radius: float) -> Floats:
+    turn = np.linspace(0, 2 * np.pi, 13)
+    rim = centres[:, None] + radius * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
+    hubs = np.broadcast_to(centres[:, None], rim[:, 1:].shape)
+    return np.stack([hubs, rim[:, :-1], rim[:, 1:]], axis=2).reshape(-1, 3, 3)
+
+
+def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style) -> Drawn:
+    from strutwork.walls.constraints import DIMENSIONAL, KINDS
+    from strutwork.walls.drafting import marks, spacing
+
+    solution, chosen, gap = building.solution, scene.strutwork_walls, spacing(building)
+    sketch, points, layer = solution.sketch, solution.points, Layer(np.eye(4))
+    faulty = {*solution.conflicts, *(each.index for each in building.openings if each.fault)}
+    redundant, constraints, strokes_of = set(solution.redundant), [], dict[Colour, list[Any]]()
+    for mark in marks(building, fields.length_words(scene)):
+        dimension = KINDS[sketch.constraints[mark.constraint].kind].level == DIMENSIONAL
+        colour = REDUNDANT if mark.constraint in redundant else DIMENSION if dimension else RELATION
+        colour = colours.fault if mark.constraint in faulty else colour
+        if mark.constraint in faulty or (
+            chosen.show_dimensions if dimension else chosen.show_relations
+        ):
+            pairs = [[(z.real, z.imag, mark.level) for z in line] for line in mark.lines]
+            strokes_of.setdefault(colour, []).extend(pairs)
+            if len(constraints) < MAX_LABELS or mark.constraint in faulty:
+                layer.labels.append(
+                    Label((mark.place.real, mark.place.imag, mark.level), mark.text, colour)
+                )
+                constraints.append(mark.constraint)
+    for colour, pairs in strokes_of.items():
+        layer.shapes.extend(lines(np.array(pairs).reshape(-1, 2, 3), colour, 1.5))
+
+    segments, owners = cursor.axis_segments(building)
+    walls = [sketch.wall_between(*map(solution.index, names)) for names in picks if len(names) == 2]
+    lit, above = np.isin(owners, [wall for wall in walls if wall is not None]), tops(building)
+    standing = np.isfinite(above).all(axis=1)
+    handles = [
+        points[[wall.ends[i], wall.controls[i]]]
+        for wall in sketch.walls
+        if wall.controls
+        for i in (0, 1)
+    ]
+    stems = np.concatenate(
+        [np.stack([points, above], axis=1)[standing], np.reshape(handles, (-1, 2, 3))]
+    )
+    layer.shapes.extend(
+        lines(np.concatenate([segments[~lit], stems]), (0.1, 0.12, 0.15), 1.5, 0.55)
+    )
+    layer.shapes.extend(lines(segments[lit], colours.highlight, 4))
+    layer.shapes.extend(triangles(_discs(above[standing], 0.07 * gap), DIMENSION))
+    picked = [sketch.index[names[0]] for names in picks if len(names) == 1]
+    layer.shapes.extend(triangles(_discs(points[picked], 0.2 * gap), colours.highlight))
+    at_odds = np.zeros(len(points), bool)
+    at_odds[[joint for at in solution.conflicts for joint in sketch.constraints[at].joints]] = True
+    for name, colour, some in (
+        ("Free", FREE, solution.free & ~at_odds),
+        ("Fixed", FIXED, ~solution.free & ~at_odds),
+        ("In conflict", colours.fault, at_odds),
+    ):
+        layer.shapes.extend(triangles(_discs(points[some], 0.13 * gap), colour))
+        layer.legend.extend([Key(name, colour, 6)] * bool(some.any()))
+    layer.legend.extend([Key("Redundant", REDUNDANT, 2)] * bool(redundant))
+
+    if chosen.show_areas:
+        words, rooms = fields.area_words(scene), building.rooms[:MAX_LABELS]
+        layer.labels.extend(
+            Label((*room.centre, room.level), words(room.area), FIXED) for room in rooms
+        )
+    for at in range(min(len(points), MAX_LABELS)) if chosen.show_rules else picked:
+        name = sketch.names[at]
+        layer.labels.append(Label(tuple(points[at]), f"{name}: {solution.placed_by[name]}", PICKED))
+    return Drawn(layer, constraints)
+
+
+def drawn(context: Any, obj: Any) -> Drawn | None:
+    found, scene = model.shown(obj), context.scene
+    if isinstance(found, str):
+        return None
+    chosen, colours, units = scene.strutwork_walls, style(context), scene.unit_settings
+    switches = chosen.show_dimensions, chosen.show_relations, chosen.show_rules, chosen.show_areas
+    key = found, obj.strutwork_walls.picked, switches, colours, units.system, units.length_unit
+    return memo.remembered(
+        obj, "walls overlay", key, lambda: _draw(found, scene, model.picks(obj), colours)
+    )
+
+
+def paint(context: Any) -> Iterator[Layer]:
+    obj = model.in_hand(context)
+    found = None if obj is None or context.mode != "OBJECT" else drawn(context, obj)
+    if found is not None:
+        yield replace(found.layer, matrix=model.frame(obj, context.scene))
+    yield from strokes

@@ -1,0 +1,160 @@
+"""The workbench's panels in the sidebar, and its button in the Text Editor."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..scene.sources import world_matrix
+from . import exchange, fields, model, operators, tools
+
+if TYPE_CHECKING:
+    from strutwork.walls import Building
+
+_MOST = 8
+
+
+def _building(context: Any) -> Building | None:
+    obj = model.in_hand(context)
+    found = None if obj is None else model.shown(obj)
+    return None if isinstance(found, str) else found
+
+
+def warning(obj: Any, found: Building | str) -> tuple[str, str] | None:
+    if isinstance(found, str):
+        return "Cannot be read", found
+    if not found.solution.solved:
+        return "Constraints conflict", "The last good geometry is shown. These cannot all hold:"
+    if found.faults:
+        return "Not all built", " ".join(found.faults[:3])
+    if not np.allclose(np.linalg.norm(world_matrix(obj)[:3, :3], axis=0), 1, atol=1e-5):
+        return "The object is scaled", "Dimensions are those of the sketch, without that scale."
+    return None
+
+
+class Workbench(Sidebar):
+    bl_idname = "STRUTWORK_PT_walls"
+    bl_label = "Walls"
+
+    def draw(self, context: Any) -> None:
+        layout, obj = self.layout, model.in_hand(context)
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        current = context.workspace.tools.from_space_view3d_mode("OBJECT")
+        for tool in tools.TOOLS if obj else (tools.WallTool, tools.RectangleTool):
+            on, text = current is not None and current.idname == tool.bl_idname, tool.bl_label
+            grid.operator(
+                "wm.tool_set_by_id", text=text.removeprefix("Draw "), depress=on
+            ).name = tool.bl_idname
+        if obj is None:
+            layout.operator(exchange.FromObjects.bl_idname, icon="EDGESEL")
+            layout.operator_menu_enum(
+                exchange.AddSample.bl_idname, "sample", text="Add Sample", icon="ADD"
+            )
+            return
+        box, found = layout.box(), model.shown(obj)
+        loose = not isinstance(found, str) and found.solution.freedoms
+        draw_verdict(context, box, warning(obj, found), "Solved" if loose else "Fully constrained")
+        if not isinstance(found, str):
+            self._draw_report(context, box, found)
+            layout.operator(operators.NextSolution.bl_idname, icon="MOD_MIRROR")
+        row = layout.row(align=True)
+        row.operator(exchange.OpenText.bl_idname, text="Text", icon="TEXT")
+        if obj.strutwork_walls.text is not None:
+            row.operator(exchange.ApplyText.bl_idname, text="Apply")
+        row.operator(exchange.ExportPlan.bl_idname, text="Plan", icon="EXPORT")
+
+    def _draw_report(self, context: Any, box: Any, building: Building) -> None:
+        solution = building.solution
+        if solution.redundant:
+            box.label(text="Redundant, and in agreement:", icon="INFO")
+        column = box.column(align=True)
+        for at in (solution.conflicts or solution.redundant)[:_MOST]:
+            row, name = column.row(align=True), operators.EditConstraint.bl_idname
+            row.operator(name, text=str(solution.sketch.constraints[at])).constraint = at
+            row.operator_context = "EXEC_DEFAULT"
+            button = row.operator(name, text="", icon="X")
+            button.constraint, button.remove = at, True
+        area = fields.area_words(context.scene)(sum(room.area for room in building.rooms))
+        figures = {"Freedoms": f"{solution.freedoms:,}", "Rooms": f"{len(building.rooms):,}"}
+        draw_figures(box, figures | {"Net area": area})
+
+
+class _Section(Sidebar):
+    bl_parent_id = Workbench.bl_idname
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _building(context) is not None
+
+
+class Variables(_Section):
+    bl_idname = "STRUTWORK_PT_walls_variables"
+    bl_label = "Variables"
+
+    def draw(self, context: Any) -> None:
+        obj, column = model.in_hand(context), self.layout.column(align=True)
+        values = model.load(obj).solution.values
+        for variable in obj.strutwork_walls.variables[:100]:
+            name, row = variable.name, column.row(align=True)
+            node = values.sketch.variables.get(name)
+            if node is None or name in values.given or isinstance(node.value, float):
+                row.prop(variable, "value", text=name)
+            else:
+                row.label(text=f"{name} = {fields.editable(context.scene, node, False)}")
+            row.operator(
+                operators.SetVariable.bl_idname, text="", icon="GREASEPENCIL"
+            ).variable = name
+        if obj.strutwork_walls.refusal:
+            paragraph(context, self.layout, obj.strutwork_walls.refusal)
+        self.layout.operator(operators.SetVariable.bl_idname, text="New Variable", icon="ADD")
+
+
+class Picked(_Section):
+    bl_idname = "STRUTWORK_PT_walls_picked"
+    bl_label = "Constrain and Edit"
+
+    def draw(self, context: Any) -> None:
+        layout, obj = self.layout, model.in_hand(context)
+        solution = model.load(obj).solution
+        words = [
+            f"Wall {' '.join(names)}."
+            if names[1:]
+            else f"Joint {names[0]}, placed by {solution.placed_by[names[0]]}."
+            for names in model.picks(obj)[:_MOST]
+        ]
+        paragraph(context, layout, " ".join(words) or "Pick joints and walls with Edit Sketch.")
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        grid.active = bool(words)
+        for kind in operators.CONSTRAINTS:
+            grid.operator(
+                operators.Constrain.bl_idname, text=kind.replace("_", " ").title()
+            ).kind = kind
+        grid.operator(operators.EditWall.bl_idname)
+        grid.operator(operators.SplitWall.bl_idname)
+        grid.operator(operators.Delete.bl_idname, text="Delete")
+        slabs = solution.sketch.floor is not None
+        layout.operator(operators.SetFloor.bl_idname, depress=slabs).remove = slabs
+
+
+class Options(Sidebar):
+    bl_idname = "STRUTWORK_PT_walls_options"
+    bl_parent_id = Workbench.bl_idname
+    bl_label = "New Walls and Overlay"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        tools.draw_wall_settings(context, self.layout.column())
+        grid = self.layout.grid_flow(row_major=True, columns=2, even_columns=True)
+        for name in ("show_dimensions", "show_relations", "show_rules", "show_areas"):
+            grid.prop(context.scene.strutwork_walls, name)
+
+
+def draw_text_header(header: Any, context: Any) -> None:
+    text = context.space_data.text
+    if text is not None and ".lisp" in text.name.lower():
+        header.layout.operator(exchange.ApplyText.bl_idname, text="Apply to Walls").text = text.name
+
+
+CLASSES = Workbench, Variables, Picked, Options
