@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Mask
+from .equations import RIDERS
 from .facts import Given
 from .solver import Outcome, Problem, Solver
 
@@ -116,35 +117,39 @@ class _Echelon:
 def conflict(solver: Solver, outcome: Outcome) -> tuple[list[int], bool]:
     """Constraints that cannot all hold, and whether each of them is shown to be needed for that.
 
-    Neighbourhoods grow round the worst misses until they have no solution. Each is pared down by
-    halves (Junker's QuickXplain), and the smallest result is kept.
+    A neighbourhood grows round the worst miss until it has no solution, and is pared down by
+    halves. That is repeated without each member of the result, and the smallest set is kept.
     """
     search, givens = _Search(solver), solver.problem.givens
     misses = solver.system.misses(outcome.points)
     worst = np.argsort(-np.round(misses / misses.max(), 6), kind="stable")
-    best: list[int] = []
-    for seed in worst[:3].tolist():
-        if best and (len(best) <= 2 or search.left < _BUDGET / 2):
-            break
-        near = search.neighbourhood(seed)
-        found = search.pare([], near, False)
-        if not best or len(found) < len(best):
-            best, proven = found, search.left > 0
+    near = search.neighbourhood(int(worst[0]))
+    best = search.pare([], near, False)
+    proven, tried = search.left > 0, set[int]()
+    # Any smaller set lacks some member of this one.
+    while len(best) > 2 and search.left > _BUDGET / 2 and (untried := set(best) - tried):
+        tried.add(left_out := min(untried))
+        for pool in (near, range(len(givens)) if len(givens) <= 100 else ()):
+            rest = [at for at in pool if at != left_out]
+            if not search.solvable(rest):
+                found = search.pare([], rest, False)
+                best = found if len(found) < len(best) and search.left > 0 else best
+                break
     return [givens[at].source for at in best], proven
 
 
 class _Search:
     def __init__(self, solver: Solver) -> None:
         self.solver, self.givens, self.left = solver, solver.problem.givens, _BUDGET
-        self._known = {frozenset(range(len(self.givens))): False, frozenset(): True}
         self._touching: dict[int, list[int]] = defaultdict(list)
         for at, given in enumerate(self.givens):
             for joint in given.joints:
                 self._touching[joint].append(at)
+        self._known = {self._core(range(len(self.givens))): False, frozenset[int](): True}
 
     def solvable(self, some: Sequence[int]) -> bool:
         """Past the budget every set counts as solvable, so no more is pared away."""
-        key, (values, numbers) = frozenset(some), (self.solver.values, self.solver.numbers)
+        key, (values, numbers) = self._core(some), (self.solver.values, self.solver.numbers)
         if key not in self._known:
             if self.left <= 0:
                 return True
@@ -153,6 +158,21 @@ class _Search:
             trial = Solver(Problem(givens, values, numbers), values, numbers)
             self._known[key] = trial.settle(near=False).solved
         return self._known[key]
+
+    def _core(self, some: Sequence[int]) -> frozenset[int]:
+        """Without the facts that can always be met, by a joint that nothing else constrains."""
+        kept = set(some)
+        uses = Counter(joint for at in kept for joint in self.givens[at].joints)
+        waiting = [joint for joint, count in uses.items() if count == 1]
+        while waiting:
+            joint = waiting.pop()
+            for at in kept.intersection(self._touching[joint]):
+                kind, joints, _ = self.givens[at]
+                if kind not in RIDERS or joint == joints[1]:
+                    kept.remove(at)
+                    uses.subtract(joints)
+                    waiting += [other for other in joints if uses[other] == 1]
+        return frozenset(kept)
 
     def neighbourhood(self, seed: int) -> list[int]:
         """Facts in the order of their nearness to `seed`, just enough to have no solution."""

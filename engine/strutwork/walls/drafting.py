@@ -10,9 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..lisp.evaluator import head, items_of
 from ..lisp.infix import field_text
-from ..lisp.library import UNITS
+from ..lisp.reader import Node, Symbol
 from .constraints import OPENINGS
 from .solids import Building
 
@@ -51,10 +50,7 @@ def marks(building: Building, length: Callable[[float], str], measures: bool = F
     for at, each in enumerate(sketch.constraints):
         kind, number, node = each.kind, values.numbers[at], each.value
         points, level = [plan[joint] for joint in each.joints], solution.points[each.joints[0], 2]
-        plain = node is None or type(node.value) is float
-        if node is not None and head(node) in UNITS:
-            plain = type(items_of(node, "")[-1].value) is float
-        formula = "" if plain or node is None else f"{field_text(node)[:60]} = "
+        formula = f"{field_text(node)[:60]} = " if node is not None and _has_names(node) else ""
         drawn: list[tuple[list[tuple[complex, complex]], complex, str, complex]] = []
         if kind == "distance":
             drawn = [_dimension(*points, _outward(*points, middle) * gap, formula + length(number))]
@@ -89,6 +85,12 @@ def marks(building: Building, length: Callable[[float], str], measures: bool = F
                 parts = _dimension(a, b, _outward(a, b, middle) * gap, f"({length(abs(b - a))})")
                 found.append(Mark(-1, *parts, member.bases[0]))
     return found
+
+
+def _has_names(node: Node) -> bool:
+    if isinstance(node.value, tuple):
+        return any(map(_has_names, node.value[1:]))
+    return isinstance(node.value, Symbol)
 
 
 def _slope(degrees: float) -> str:

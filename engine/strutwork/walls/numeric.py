@@ -47,23 +47,25 @@ class System:
         """
         (a, b), goal = self.equations.segments, 1e-3 * self.tolerance(z)
         residuals, damping = self._residuals(z, senses), 1e-10
-        history = [float(residuals @ residuals)]
+        history, failures = [float(residuals @ residuals)], 0
         for _ in range(_ROUNDS):
             if np.abs(residuals).max(initial=0) <= goal or damping > 1e5:
                 break
-            if len(history) > 8 and history[-1] > (1 - 1e-3) * history[-8]:
+            # Once steps have failed, slow progress means that there is nothing better nearby.
+            slow = 0.97 if failures > 1 else 1 - 1e-6
+            if len(history) > 4 and history[-1] > slow * history[-4]:
                 break
             step = self._step(z, residuals, senses, weights, damping)
             strain = np.abs(step[b] - step[a]) / np.maximum(np.abs(z[b] - z[a]), 1e-4 * self.size)
             moved = z + step / max(2 * strain.max(initial=0), 1)
             tried = self._residuals(moved, senses)
             if tried @ tried < history[-1]:
-                z, residuals, damping = moved, tried, max(damping / 20, 1e-13)
+                z, residuals, damping = moved, tried, max(damping / 8, 1e-13)
                 history.append(float(tried @ tried))
             elif np.abs(residuals).max() <= 100 * goal:
                 break
             else:
-                damping = max(damping * 20, 1e-4)
+                damping, failures = max(damping * 20, 1e-3), failures + 1
         return z, bool(np.abs(residuals).max(initial=0) <= self.tolerance(z))
 
     def approach(self, z: Plane, aim: Plane, weights: Floats, rounds: int = 30) -> Plane:
@@ -77,7 +79,7 @@ class System:
 
         for _ in range(rounds):
             step = reach * self._step(z, still, senses, weights, 1e-9 / weights[free].max(), aim)
-            if np.abs(step).max() < 1e-6 * self.size:
+            if np.abs(step).max() < 1e-7 * self.size:
                 break
             strain = np.abs(step[b] - step[a]) / np.maximum(np.abs(z[b] - z[a]), 1e-4 * self.size)
             moved, held = self.project(

@@ -56,7 +56,7 @@ class _Planner:
         self.seeds: list[Match] = []
         self.matcher = Matcher(
             [rule.pattern for rule in rules],
-            {given.kind for given in givens},
+            {"point", *(given.kind for given in givens)},
             3_000_000 + 300 * len(givens),
         )
         for kind, joints, source in givens:

@@ -251,14 +251,13 @@ def _loops(shape: Any) -> list[list[Floats]]:
     """Each polygon's (k, 2) rings: the outer one anticlockwise, and then its holes."""
     import shapely
 
-    rings, owners = shapely.get_rings(
-        shapely.orient_polygons(shapely.get_parts(shape)), return_index=True
-    )
+    # Debian's Blender loads an older GEOS, under which `shapely.orient_polygons` crashes.
+    rings, owners = shapely.get_rings(shapely.get_parts(shape), return_index=True)
     corners, ring_of = shapely.get_coordinates(rings, return_index=True)
     loops = [loop[:-1] for loop in np.split(corners, np.flatnonzero(np.diff(ring_of)) + 1)]
     groups: dict[int, list[Floats]] = defaultdict(list)
-    for owner, loop in zip(owners.tolist(), loops, strict=False):
-        groups[owner].append(loop)
+    for owner, loop, ccw in zip(owners.tolist(), loops, shapely.is_ccw(rings), strict=False):
+        groups[owner].append(loop[::-1].copy() if ccw == bool(groups[owner]) else loop)
     return list(groups.values())
 
 

@@ -101,7 +101,7 @@ class Solver:
             system = System(equations, self.numbers, self.values.plan)
             weights, senses = np.where(free, 1.0, np.inf), equations.senses(sides)
             points, held = system.project(start, weights, senses)
-            if not held:
+            if not held and (near or points is start):
                 # Joints drawn in one line or at one place give no gradient to leave it by.
                 nudged = start + free * self._noise(0) * 1e-3 * system.size
                 points, held = system.project(nudged, weights, senses)
