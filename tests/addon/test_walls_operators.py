@@ -51,7 +51,10 @@ def test_a_variable_drives_a_room_and_its_door_on_the_same_object():
     assert solution().joints["door1"] == approx([7, 3, 0]) and "2 * side = 8 m" in labels()
     assert solid() == approx(22 * 0.54 - DOOR) and active() == obj and len(obj.modifiers) == 1
     obj.strutwork_walls.variables["side"].value = -1
-    assert obj.strutwork_walls.variables["side"].value == 4 and "above zero" in obj.strutwork_walls.refusal
+    assert (
+        obj.strutwork_walls.variables["side"].value == 4
+        and "above zero" in obj.strutwork_walls.refusal
+    )
     assert "(defvar side 4)" in storage.peek(obj, "text")
 
 
@@ -71,7 +74,9 @@ def test_a_conflict_keeps_its_geometry_through_saving_and_a_copy_is_its_own(tmp_
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "walls.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "walls.blend"))
     first = active()
-    assert not solution().solved and solution().joints["j3"] == [5, 3, 0] and solid() == approx(RING)
+    assert (
+        not solution().solved and solution().joints["j3"] == [5, 3, 0] and solid() == approx(RING)
+    )
     bpy.ops.object.duplicate(linked=True)
     ops.walls_edit_constraint(constraint=solution().conflicts[-1], remove=True)
     ops.walls_add_opening(wall="j1 j2")
@@ -126,7 +131,9 @@ def test_each_sample_is_solid_and_its_dialogs_change_nothing(sample):
         if solution().values.numbers[at] is not None:
             node = solution().sketch.constraints[at].value
             if solution().values.is_call(node):
-                ops.walls_edit_constraint(constraint=at, value=fields.editable(bpy.context.scene, node, False))
+                ops.walls_edit_constraint(
+                    constraint=at, value=fields.editable(bpy.context.scene, node, False)
+                )
     assert solid() == approx(before) and text.splitlines()[0] in storage.peek(active(), "text")
 
 
@@ -163,14 +170,20 @@ def test_edges_and_curves_become_walls_and_are_left_alone():
     plane.scale = 2.5, 1.5, 1
     select(plane)
     ops.walls_from_objects()
-    assert solid() == approx(RING, rel=1e-5) and active().location.x == 10 and len(plane.data.vertices) == 4
+    assert (
+        solid() == approx(RING, rel=1e-5)
+        and active().location.x == 10
+        and len(plane.data.vertices) == 4
+    )
     bpy.ops.curve.primitive_bezier_circle_add(radius=3)
     ops.walls_from_objects()
     assert len(solution().sketch.walls) == 4
     assert model.load(active()).rooms[0].area == approx(np.pi * 2.9**2, rel=3e-3)
 
 
-@pytest.mark.parametrize(("field", "value", "words"), [("version", 2, "newer"), ("text", 3, "damaged")])
+@pytest.mark.parametrize(
+    ("field", "value", "words"), [("version", 2, "newer"), ("text", 3, "damaged")]
+)
 def test_a_newer_or_damaged_sketch_is_refused_and_left_as_it_is(field, value, words):
     room()
     active()[storage.KEY][field], active()[storage.KEY]["revision"] = value, "changed"
@@ -187,7 +200,9 @@ def test_the_virtual_cursor_inverts_the_view():
     assert cursor.height_above(view, view.project(top), foot) == approx(2.5)
     room()
     building, none = model.load(active()), np.zeros((0, 3))
-    assert cursor.wall_under(view, building, view.project(np.array([1.5, 0, 1.3]))) == approx((0, 1.5))
+    assert cursor.wall_under(view, building, view.project(np.array([1.5, 0, 1.3]))) == approx(
+        (0, 1.5)
+    )
     snap = cursor.snapped(view, view.project(np.array([2, 0.05, 0])), 0, building, none, 0.1)
     assert snap.to == "wall" and snap.point == approx([2, 0, 0])
 
@@ -195,7 +210,19 @@ def test_the_virtual_cursor_inverts_the_view():
 @pytest.mark.bpy_module
 def test_the_command_writes_a_blend_that_can_be_edited(tmp_path):
     (tmp_path / "s.lisp").write_text(SAMPLES["house"])
-    assert main(["walls", str(tmp_path / "s.lisp"), "--set", "width=11", "-o", str(tmp_path / "s.blend")]) == 0
+    assert (
+        main(
+            [
+                "walls",
+                str(tmp_path / "s.lisp"),
+                "--set",
+                "width=11",
+                "-o",
+                str(tmp_path / "s.blend"),
+            ]
+        )
+        == 0
+    )
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "s.blend"))
     active().strutwork_walls.variables["depth"].value = 6
     assert solution().joints["c"] == approx([11, 6, 0])

@@ -34,7 +34,9 @@ def run(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_sketch_gives_joints_a_solid_and_a_settled_sketch(run, encoding):
-    code, data = run(SKETCH, "--set", "side=400 cm", "-o", "s.obj", "-o", "t.lisp", encoding=encoding)
+    code, data = run(
+        SKETCH, "--set", "side=400 cm", "-o", "s.obj", "-o", "t.lisp", encoding=encoding
+    )
     assert code == 0 and data["joints"] == {"a": [0, 0, 0], "b": [8, 0, 0], "c": [8, 4, 0]}
     assert [data["report"][key] for key in ("freedoms", "redundant", "conflicts")] == [0, [], []]
     assert_sound(read_faces("s.obj"))

@@ -18,7 +18,9 @@ quick = settings(derandomize=True, deadline=None, max_examples=60)
 atoms = st.floats(allow_nan=False, allow_infinity=False) | st.sampled_from(
     [Symbol("a"), Symbol("door-width"), Symbol("Höhe"), "some ; (text)"]
 )
-nodes = st.recursive(atoms.map(Node), lambda inner: st.lists(inner, max_size=4).map(tuple).map(Node))
+nodes = st.recursive(
+    atoms.map(Node), lambda inner: st.lists(inner, max_size=4).map(tuple).map(Node)
+)
 
 
 def value(text, **variables):
@@ -151,5 +153,9 @@ def test_indexed_matching_finds_what_trying_all_permutations_finds(edges):
     matcher = Matcher([Pattern(goals)], {"edge"}, math.inf)
     for edge in edges:
         matcher.add(Fact("edge", edge))
-    cycles = [(a[0], b[0], c[0]) for a, b, c in permutations(edges, 3) if (a[1], b[1], c[1]) == (b[0], c[0], a[0])]
+    cycles = [
+        (a[0], b[0], c[0])
+        for a, b, c in permutations(edges, 3)
+        if (a[1], b[1], c[1]) == (b[0], c[0], a[0])
+    ]
     assert sorted(tuple(match.terms) for match in matcher.matches()) == sorted(cycles)

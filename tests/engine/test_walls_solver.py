@@ -42,7 +42,11 @@ def written(solution, indices):
         ("(perpendicular c b a b) (distance b c 1)", "slope-and-distance", (4, 1)),
         ("(point d (0 3)) (parallel c d a b) (distance c d 2)", "slope-and-distance", (2, 3)),
         ("(point d (0 3)) (equal-slope a b c d) (distance c d 2)", "slope-and-distance", (-2, 3)),
-        ("(point d (0 3)) (equal-angle d a b a b c) (distance b c 2)", "distance-and-angle", (4, 2)),
+        (
+            "(point d (0 3)) (equal-angle d a b a b c) (distance b c 2)",
+            "distance-and-angle",
+            (4, 2),
+        ),
         ("(collinear a c b) (distance c b 1)", "slope-and-distance", (3, 0)),
         ("(door b c a 1)", "door", (3, 0)),
         ("(window a c b 1)", "window", (1, 0)),
@@ -77,11 +81,20 @@ def test_positions_agree_with_solvespace(seed):
 def random_sketch(seed, count=7):
     """True points, and statements of every dimensional kind that hold for them."""
     rng = random.Random(seed)
-    true = [cmath.rect(rng.uniform(3, 5), 2 * math.pi * (at + rng.random() / 2) / count) for at in range(count)]
-    lines = [f"(joint j{at} ({z.real + rng.uniform(-0.05, 0.05)} {z.imag}))" for at, z in enumerate(true)]
-    for kind in rng.choices(["distance", "distance", "slope", "angle"], k=rng.randint(3, 2 * count)):
+    true = [
+        cmath.rect(rng.uniform(3, 5), 2 * math.pi * (at + rng.random() / 2) / count)
+        for at in range(count)
+    ]
+    lines = [
+        f"(joint j{at} ({z.real + rng.uniform(-0.05, 0.05)} {z.imag}))" for at, z in enumerate(true)
+    ]
+    for kind in rng.choices(
+        ["distance", "distance", "slope", "angle"], k=rng.randint(3, 2 * count)
+    ):
         some = rng.sample(range(count), KINDS[kind].count)
-        lines.append(f"({kind} {' '.join(f'j{at}' for at in some)} {measure(kind, [true[at] for at in some])!r})")
+        lines.append(
+            f"({kind} {' '.join(f'j{at}' for at in some)} {measure(kind, [true[at] for at in some])!r})"
+        )
     return lines + [f"(point j0 ({true[0].real} {true[0].imag}))"] * (seed % 2)
 
 
@@ -92,12 +105,19 @@ def test_any_consistent_sketch_is_solved_and_its_freedoms_match_a_dense_rank(see
     constraints, z = solution.sketch.constraints, solution.plan
 
     def measures(points):
-        rows = [[points[0].real, points[0].imag] if c.kind == "point" else [measure(c.kind, points[list(c.joints)])] for c in constraints]
+        rows = [
+            [points[0].real, points[0].imag]
+            if c.kind == "point"
+            else [measure(c.kind, points[list(c.joints)])]
+            for c in constraints
+        ]
         return np.concatenate(rows)
 
     assert solution.solved
     for each, number in zip(constraints, solution.values.numbers, strict=True):
-        assert each.kind == "point" or measure(each.kind, z[list(each.joints)]) == approx(number, abs=1e-5)
+        assert each.kind == "point" or measure(each.kind, z[list(each.joints)]) == approx(
+            number, abs=1e-5
+        )
     steps = 1e-6 * np.concatenate([np.eye(len(z)), 1j * np.eye(len(z))])
     jacobian = np.array([measures(z + step) - measures(z - step) for step in steps]) / 2e-6
     rank = np.linalg.matrix_rank(jacobian, 1e-5)
@@ -109,7 +129,10 @@ def test_any_consistent_sketch_is_solved_and_its_freedoms_match_a_dense_rank(see
 @given(seeds)
 def test_the_order_of_the_text_changes_nothing(seed):
     lines = random_sketch(seed)
-    first, second = solve("\n".join(lines)), solve("\n".join(random.Random(1).sample(lines, len(lines))))
+    first, second = (
+        solve("\n".join(lines)),
+        solve("\n".join(random.Random(1).sample(lines, len(lines)))),
+    )
     assert first.joints == second.joints and first.placed_by == second.placed_by
     assert written(first, first.redundant) == written(second, second.redundant)
 
@@ -164,14 +187,20 @@ def test_a_triangle_on_three_links_is_solved_numerically(scale):
     true = {"a": 0, "b": 6, "c": 3 + 6j, "p": 2 + 2j, "q": 3 + 1j, "r": 4 + 3j}
     text = joints(**{name: (z.real + 0.1, z.imag - 0.1) for name, z in true.items()})
     text += "".join(f"(point {n} ({scale * true[n].real} {scale * true[n].imag}))" for n in "abc")
-    text += "".join(f"(distance {m} {n} {scale * abs(true[m] - true[n])})" for m, n in ("ap", "bq", "cr", "pq", "qr", "rp"))
+    text += "".join(
+        f"(distance {m} {n} {scale * abs(true[m] - true[n])})"
+        for m, n in ("ap", "bq", "cr", "pq", "qr", "rp")
+    )
     solution = solve(text)
     assert solution.plan == approx(scale * np.array(list(true.values())))
     assert solution.freedoms == 0 and solution.placed_by["a"] == "point"
 
 
 def test_loose_joints_take_the_nearest_places():
-    solution = solve(joints(a=(0, 0), b=(6, 8), c=(9, 9), d=(20, 0), e=(24, 0)) + "(point a (0 0)) (distance a b 5) (distance d e 2)")
+    solution = solve(
+        joints(a=(0, 0), b=(6, 8), c=(9, 9), d=(20, 0), e=(24, 0))
+        + "(point a (0 0)) (distance a b 5) (distance d e 2)"
+    )
     assert solution.plan == approx(np.array([0, 3 + 4j, 9 + 9j, 21, 23]), abs=1e-5)
     assert solution.freedoms == 6 and solution.free.tolist() == [False, True, True, True, True]
     assert [solution.placed_by[name] for name in "bc"] == ["numeric", "sketch"]

@@ -36,10 +36,10 @@ def _retype(window, start, text):
     """Click the label that starts so, and give its dialog a new value."""
     labels = overlay.drawn(bpy.context, active()).layer.labels
     label = next(label for label in labels if label.text.startswith(start))
-    yield from _click(window, *label.point, off=(20, 18))
+    yield from _click(window, *label.point)
     yield from window.settle(5)
-    yield from _type(window, text)
     yield from window.screenshot("walls-dialog")
+    yield from _type(window, text)
     yield from window.tap("RET")
 
 

@@ -29,6 +29,15 @@ def _ray(view: View, pixel: Floats) -> tuple[Floats, Floats]:
     return near, unit(far - near)
 
 
+def in_front(view: View, pixels: Floats) -> Floats:
+    """(k, 3) points that are seen at (k, 2) pixels."""
+    clip = np.column_stack(
+        [2 * pixels / view.size - 1, np.zeros(len(pixels)), np.ones(len(pixels))]
+    )
+    points = clip @ np.linalg.pinv(view.matrix, 1e-15).T
+    return points[:, :3] / points[:, 3:]
+
+
 def on_level(view: View, pixel: Floats, level: float) -> Floats | None:
     """The point at that level under a pixel; None at or above the horizon."""
     start, along = _ray(view, pixel)

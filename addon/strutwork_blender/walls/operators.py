@@ -90,10 +90,8 @@ class Dialog(Edit):
 
     def draw(self, context: Any) -> None:
         self.layout.use_property_split = True
-        for at, name in enumerate(self.shown(context)):
-            row = self.layout.row()
-            row.activate_init = at == 0
-            row.prop(self, name)
+        for name in self.shown(context):
+            self.layout.prop(self, name)
 
 
 def _wall(operator: Any, obj: Any) -> int:
@@ -182,6 +180,7 @@ class EditConstraint(Dialog):
 
     bl_idname = "strutwork.walls_edit_constraint"
     bl_label = "Edit Constraint"
+    bl_property = "value"
 
     constraint: IntProperty(name="Constraint", description="Its place in the text, from 0", min=0)
     value: text_property("Value", f"{_LENGTH}. A point is x; y")
@@ -266,6 +265,7 @@ class EditWall(Dialog):
 
     bl_idname = "strutwork.walls_edit_wall"
     bl_label = "Edit Wall"
+    bl_property = "thickness"
 
     wall: text_property("Wall", _JOINTS)
     thickness: text_property("Thickness", f"{_LENGTH}. For a taper, start; end")
@@ -389,6 +389,7 @@ class SetVariable(Dialog):
 
     bl_idname = "strutwork.walls_set_variable"
     bl_label = "Set Variable"
+    bl_property = "variable"
 
     variable: text_property("Name", "One word")
     value: text_property(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import blf
 import numpy as np
 
 from strutwork.arrays import Floats
@@ -13,6 +14,7 @@ from strutwork.arrays import Floats
 from ..preferences import style
 from ..scene import memo
 from ..viewport.drawing import Colour, Key, Label, Layer, Style, lines, triangles
+from ..viewport.view import View
 from . import cursor, fields, model
 
 if TYPE_CHECKING:
@@ -64,7 +66,11 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
     sketch, points, layer = solution.sketch, solution.points, Layer(np.eye(4))
     faulty = {*solution.conflicts, *(each.index for each in building.openings if each.fault)}
     redundant, constraints, strokes_of = set(solution.redundant), [], dict[Colour, list[Any]]()
-    for mark in marks(building, fields.length_words(scene)):
+    # Where labels crowd, the first keep their places: faults, then dimensions, then relations.
+    found = marks(building, fields.length_words(scene))
+    for mark in sorted(
+        found, key=lambda mark: (mark.constraint not in faulty, len(mark.lines) < 2)
+    ):
         dimension = KINDS[sketch.constraints[mark.constraint].kind].level == DIMENSIONAL
         colour = REDUNDANT if mark.constraint in redundant else DIMENSION if dimension else RELATION
         colour = colours.fault if mark.constraint in faulty else colour
@@ -73,7 +79,7 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
         ):
             pairs = [[(z.real, z.imag, mark.level) for z in line] for line in mark.lines]
             strokes_of.setdefault(colour, []).extend(pairs)
-            if len(constraints) < MAX_LABELS or mark.constraint in faulty:
+            if len(constraints) < MAX_LABELS:
                 layer.labels.append(
                     Label((mark.place.real, mark.place.imag, mark.level), mark.text, colour)
                 )
@@ -135,9 +141,37 @@ def drawn(context: Any, obj: Any) -> Drawn | None:
     )
 
 
+def boxes(context: Any, obj: Any, found: Drawn, view: View) -> Floats:
+    """(k, 2, 2) low and high pixels of each label, moved clear of those before it; NaN if hidden."""
+
+    def lay_out() -> Floats:
+        labels, laid = found.layer.labels, np.full((len(found.layer.labels), 2, 2), np.nan)
+        pixels = view.project(np.array([label.point for label in labels]).reshape(-1, 3))
+        shifts = scale * np.array([(0, 0), (0, 26), (0, -26), (0, 52), (0, -52)])[:, None]
+        blf.size(0, 12 * scale)
+        for at in np.flatnonzero(((pixels >= 0) & (pixels <= view.size)).all(axis=1)):
+            half = np.array([blf.dimensions(0, labels[at].text)[0] + 14 * scale, 25 * scale]) / 2
+            tried = pixels[at] + shifts + np.array([-half, half])
+            hits = (tried[:, None, 0] < laid[:at, 1]) & (tried[:, None, 1] > laid[:at, 0])
+            clear = ~hits.all(axis=2).any(axis=1)
+            if clear.any():
+                laid[at] = tried[clear.argmax()]
+        return laid
+
+    scale = context.preferences.system.ui_scale or 1.0
+    key = found, view.matrix.tobytes(), view.size, scale
+    return memo.remembered(obj, "walls labels", key, lay_out)
+
+
 def paint(context: Any) -> Iterator[Layer]:
     obj = model.in_hand(context)
     found = None if obj is None or context.mode != "OBJECT" else drawn(context, obj)
     if found is not None:
-        yield replace(found.layer, matrix=model.frame(obj, context.scene))
+        frame = model.frame(obj, context.scene)
+        view = View.of(context).through(frame)
+        # A label is drawn with its corner six pixels up and to the right of its point.
+        corners = boxes(context, obj, found, view)[:, 0] - 6 * context.preferences.system.ui_scale
+        moved = zip(found.layer.labels, cursor.in_front(view, corners).tolist(), strict=True)
+        labels = [replace(label, point=tuple(at)) for label, at in moved if np.isfinite(at[0])]
+        yield replace(found.layer, matrix=frame, labels=labels)
     yield from strokes

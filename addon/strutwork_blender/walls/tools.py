@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import blf
 import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty
@@ -19,18 +18,13 @@ from .operators import Delete, has_sketch
 
 
 def constraint_under(context: Any, obj: Any, view: View, pixel: Floats) -> int | None:
-    """The constraint whose label is under a pixel; the one drawn last, where labels overlap."""
-    found, scale = overlay.drawn(context, obj), context.preferences.system.ui_scale or 1.0
+    """The constraint whose label is under a pixel."""
+    found = overlay.drawn(context, obj)
     if found is None:
         return None
-    blf.size(0, 12 * scale)
-    for label, constraint in reversed(
-        list(zip(found.layer.labels, found.constraints, strict=False))
-    ):
-        x, y = (pixel - view.project(np.array(label.point))) / scale - 6
-        if 0 <= y <= 25 and 0 <= x <= blf.dimensions(0, label.text)[0] / scale + 14:
-            return constraint
-    return None
+    boxes = overlay.boxes(context, obj, found, view)[: len(found.constraints)]
+    hits = np.flatnonzero(((boxes[:, 0] <= pixel) & (pixel <= boxes[:, 1])).all(axis=1))
+    return found.constraints[hits[0]] if len(hits) else None
 
 
 class Click(bpy.types.Operator):

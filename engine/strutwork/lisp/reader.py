@@ -97,7 +97,9 @@ def _atom(token: str, place: Node) -> float | Symbol | str:
             raise place.error(f"{token[:40]} is too large for a number.")
         return float(plain)
     if _DECIMAL_COMMA.fullmatch(plain):
-        raise place.error(f"{token[:40]} has a comma. Use a point for decimals, and spaces between.")
+        raise place.error(
+            f"{token[:40]} has a comma. Use a point for decimals, and spaces between."
+        )
     return Symbol(token)
 
 

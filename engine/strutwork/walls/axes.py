@@ -95,11 +95,16 @@ class Axis:
         """The parameter of the nearest point."""
         if self.straight:
             return min(max(((point - self.start) / (self.end - self.start or 1)).real, 0), 1)
-        t = _KNOTS
-        for _ in range(5):
-            best = int(np.abs(self.at(t) - point).argmin())
-            found, t = t[best], np.linspace(t[max(best - 1, 0)], t[min(best + 1, len(t) - 1)], 129)
-        return float(found)
+        return float(self.all_nearest(np.array([point]))[0])
+
+    def all_nearest(self, points: Plane) -> Floats:
+        """The parameter of the nearest point to each of many."""
+        t, step = _KNOTS[np.abs(self.at(_KNOTS) - points[:, None]).argmin(axis=1)], _KNOTS[1]
+        for _ in range(7):
+            tried = np.clip(t[:, None] + step * np.linspace(-1, 1, 33), 0, 1)
+            best = np.abs(self.at(tried) - points[:, None]).argmin(axis=1)
+            t, step = tried[np.arange(len(t)), best], step / 16
+        return t
 
     @cached_property
     def samples(self) -> Floats:

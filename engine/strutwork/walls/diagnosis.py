@@ -10,8 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Mask
-from .equations import RIDERS
+from .axes import Plane
+from .equations import RIDERS, Equations
 from .facts import Given
+from .numeric import System
 from .solver import Outcome, Problem, Solver
 
 #: The most facts, summed over all trials, that the search for a conflict solves.
@@ -120,44 +122,69 @@ def conflict(solver: Solver, outcome: Outcome) -> tuple[list[int], bool]:
     A neighbourhood grows round the worst miss until it has no solution, and is pared down by
     halves. That is repeated without each member of the result, and the smallest set is kept.
     """
-    search, givens = _Search(solver), solver.problem.givens
     misses = solver.system.misses(outcome.points)
-    worst = np.argsort(-np.round(misses / misses.max(), 6), kind="stable")
-    near = search.neighbourhood(int(worst[0]))
-    best = search.pare([], near, False)
-    proven, tried = search.left > 0, set[int]()
-    # Any smaller set lacks some member of this one.
-    while len(best) > 2 and search.left > _BUDGET / 2 and (untried := set(best) - tried):
-        tried.add(left_out := min(untried))
-        for pool in (near, range(len(givens)) if len(givens) <= 100 else ()):
-            rest = [at for at in pool if at != left_out]
-            if not search.solvable(rest):
-                found = search.pare([], rest, False)
-                best = found if len(found) < len(best) and search.left > 0 else best
-                break
-    return [givens[at].source for at in best], proven
+    seed = int(np.argmax(np.round(misses / misses.max(), 6)))
+    sure = _Search(solver, None)
+    # A quick trial can miss a distant solution, so what it finds is checked by a full one.
+    for search in (_Search(solver, outcome.points), sure):
+        best, proven = search.smallest(seed)
+        if not sure.solvable(best):
+            break
+    return [solver.problem.givens[at].source for at in best], proven
 
 
 class _Search:
-    def __init__(self, solver: Solver) -> None:
+    """Trials look only near `start`, or without one wherever the solver would."""
+
+    def __init__(self, solver: Solver, start: Plane | None) -> None:
         self.solver, self.givens, self.left = solver, solver.problem.givens, _BUDGET
+        self._start = start
         self._touching: dict[int, list[int]] = defaultdict(list)
         for at, given in enumerate(self.givens):
             for joint in given.joints:
                 self._touching[joint].append(at)
         self._known = {self._core(range(len(self.givens))): False, frozenset[int](): True}
 
+    def smallest(self, seed: int) -> tuple[list[int], bool]:
+        near = self.neighbourhood(seed)
+        best = self.pare([], near, False)
+        proven, tried = self.left > 0, set[int]()
+        pools = near, range(len(self.givens) if len(self.givens) <= 100 else 0)
+        # Any smaller set lacks some member of this one.
+        while len(best) > 2 and self.left > 0.7 * _BUDGET and (untried := set(best) - tried):
+            tried.add(left_out := min(untried))
+            for pool in pools:
+                rest = [at for at in pool if at != left_out]
+                if not self.solvable(rest):
+                    found = self.pare([], rest, False)
+                    best = found if len(found) < len(best) and self.left > 0 else best
+                    break
+        return best, proven
+
     def solvable(self, some: Sequence[int]) -> bool:
         """Past the budget every set counts as solvable, so no more is pared away."""
-        key, (values, numbers) = self._core(some), (self.solver.values, self.solver.numbers)
+        key = self._core(some)
         if key not in self._known:
             if self.left <= 0:
                 return True
-            self.left -= len(key) + 20
-            givens: list[Given] = [self.givens[at] for at in sorted(key)]
-            trial = Solver(Problem(givens, values, numbers), values, numbers)
-            self._known[key] = trial.settle(near=False).solved
+            self.left -= len(key) + (30 if self._start is not None else 200)
+            self._known[key] = self._try([self.givens[at] for at in sorted(key)])
         return self._known[key]
+
+    def _try(self, givens: Sequence[Given]) -> bool:
+        values, numbers = self.solver.values, self.solver.numbers
+        if self._start is None:
+            return (
+                Solver(Problem(givens, values, numbers), values, numbers).settle(near=False).solved
+            )
+        system, weights = (
+            System(Equations(givens), numbers, values.plan),
+            np.full(len(values.plan), np.inf),
+        )
+        weights[[joint for given in givens for joint in given.joints]] = 1.0
+        return system.holds(
+            system.project(self._start, weights, system.equations.senses(self._start))[0]
+        )
 
     def _core(self, some: Sequence[int]) -> frozenset[int]:
         """Without the facts that can always be met, by a joint that nothing else constrains."""

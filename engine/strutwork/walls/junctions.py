@@ -185,7 +185,9 @@ def _hub(centre: complex, arms: list[_Arm]) -> list[complex]:
     for arm, following in zip(arms, arms[1:] + arms[:1], strict=True):
         gap, width = following.along / arm.along, max(a.left + a.right for a in (arm, following))
         inner = gap.imag > 1e-9 or (gap.real > 0 and gap.imag > -1e-9)
-        between.append([arm.across(centre, 0)[1], *[centre] * inner, following.across(centre, 0)[0]])
+        between.append(
+            [arm.across(centre, 0)[1], *[centre] * inner, following.across(centre, 0)[0]]
+        )
         if abs(gap.imag) > 1e-9:
             first = (following.right + arm.left * gap.real) / gap.imag
             second = (arm.left + following.right * gap.real) / gap.imag

@@ -217,7 +217,7 @@ class Building:
         if axis.straight:
             shares = ((flat - axis.start) / (axis.end - axis.start)).real
         else:
-            shares = axis.station([axis.nearest(point) for point in flat]) / axis.length
+            shares = axis.station(axis.all_nearest(flat)) / axis.length
         low, high = member.base(shares) - hair / 10, member.top(shares) + hair / 10
         return _solid(coordinates(flat), index.ravel()[triangles], low, high)
 
