@@ -1,5 +1,8 @@
 """The wall workbench's operators, as a script calls them."""
 
+from functools import partial
+from types import SimpleNamespace
+
 import bmesh
 import bpy
 import numpy as np
@@ -11,7 +14,8 @@ from strutwork.cli import main
 from strutwork.walls import SAMPLES
 from strutwork_blender.scene import storage
 from strutwork_blender.viewport.view import View
-from strutwork_blender.walls import cursor, fields, model, overlay
+from strutwork_blender.walls import cursor, model, overlay
+from strutwork_blender.walls.operators import EditConstraint
 
 ops = bpy.ops.strutwork
 RING, DOOR = 16 * 0.2 * 2.7, 0.9 * 2.1 * 0.2
@@ -97,6 +101,8 @@ def test_picked_walls_take_relations_and_joints_move_within_them():
     assert overlay.tops(model.load(active()))[:, 2] == approx([4, 2.7, 1.5])
     ops.walls_set_height(joint="j3", height=1, base=True)
     assert solution().joints["j3"][2] == 1 and solid() > 0
+    ops.walls_edit_wall(wall="j1 j2", height="2")
+    assert overlay.tops(model.load(active()))[0, 2] == 2
     ops.walls_delete(picked="j3")
     assert len(solution().sketch.walls) == 1 and solution().freedoms == 1
 
@@ -125,16 +131,15 @@ def test_walls_are_reshaped_and_solutions_stepped():
 @pytest.mark.parametrize("sample", list(SAMPLES))
 def test_each_sample_is_solid_and_its_dialogs_change_nothing(sample):
     ops.walls_add_sample(sample=sample.upper())
-    before, text = solid(), storage.peek(active(), "text")
+    before = solid()
     assert before > 0 and solution().solved and not model.load(active()).faults
-    for at in range(len(solution().sketch.constraints)) if sample == "house" else [0]:
-        if solution().values.numbers[at] is not None:
-            node = solution().sketch.constraints[at].value
-            if solution().values.is_call(node):
-                ops.walls_edit_constraint(
-                    constraint=at, value=fields.editable(bpy.context.scene, node, False)
-                )
-    assert solid() == approx(before) and text.splitlines()[0] in storage.peek(active(), "text")
+    # What a dialog starts with is given back unchanged.
+    for at in range(0, len(solution().sketch.constraints), 2):
+        dialog = SimpleNamespace(constraint=at, value="", width="", height="", sill="")
+        dialog._found = partial(EditConstraint._found, dialog)
+        EditConstraint.fill(dialog, bpy.context, active())
+        ops.walls_edit_constraint(**{k: v for k, v in vars(dialog).items() if k != "_found"})
+    assert solid() == approx(before) and solution().solved
 
 
 def test_lengths_are_typed_and_shown_in_scene_units(tmp_path):

@@ -57,9 +57,7 @@ def main():
         return building
 
     seconds, building = timed(rebuild, 9)
-    print(
-        f"{len(building.members)} walls, {len(building.openings)} openings, {len(building.walls)} faces"
-    )
+    print(f"{len(building.members)} walls and {len(building.openings)} openings")
     verdict(f"solved and rebuilt in {seconds * 1e3:.0f} ms (target 100)", seconds <= 0.1)
 
 

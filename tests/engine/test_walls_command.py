@@ -77,6 +77,6 @@ def test_the_plan_is_dimensioned_and_names_stay_text(tmp_path):
     write_building(build(solve(text)), tmp_path / "plan.svg")
     elements = list(ElementTree.parse(tmp_path / "plan.svg").iter())
     words = {each.text for each in elements if each.tag.endswith("text")}
-    assert {"width = 9", "<script>& = 5", "90°", "door 1.5", f"{5.19 * 4.7:.2f} m²"} <= words
+    assert {"width = 9", "<script>& = 5", "90°", "door at 1.5", f"{5.19 * 4.7:.2f} m²"} <= words
     assert [each.get("class") for each in elements].count("door") == 2
     assert not any(each.tag.endswith("script") for each in elements)

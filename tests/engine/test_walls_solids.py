@@ -153,7 +153,8 @@ def test_a_joints_level_lifts_its_walls():
 )
 @pytest.mark.parametrize("turn", [0, 37])
 def test_openings_may_touch_each_other_a_corner_the_top_or_the_floor(openings, area, holes, turn):
-    fixed = f"(point a (0 0)) (slope a b {turn}) (distance a b) (distance b c) (distance c d) (distance d a) (angle a b c)"
+    fixed = f"(point a (0 0)) (slope a b {turn}) (angle a b c)"
+    fixed += "(distance a b) (distance b c) (distance c d) (distance d a)"
     room = built(ROOM + fixed + openings)
     assert not room.faults and room.volume == approx(RING - 0.2 * area)
     assert holes is None or genus(room.walls) == 1 + holes
@@ -256,7 +257,8 @@ def test_any_tangle_of_walls_is_watertight_and_holds_every_axis(seed):
     for _ in range(5):
         a, b = rng.choice(5, 2, replace=False)
         shape = rng.choice(["", "", "", ":bulge 0.3", ":bulge -1"])
-        text += f"(wall j{a} j{b} :thickness {rng.choice([0.1, 0.4])} :height {rng.choice(['2', '3', '(2 3)'])} {shape})"
+        thickness, height = rng.choice([0.1, 0.4]), rng.choice(["2", "3", "(2 3)"])
+        text += f"(wall j{a} j{b} :thickness {thickness} :height {height} {shape})"
     tangle = built(text)
     for member in tangle.members:
         z = member.axis.at(rng.uniform(0.05, 0.95)) + tangle.origin + 1e-3

@@ -93,7 +93,7 @@ def random_sketch(seed, count=7):
     ):
         some = rng.sample(range(count), KINDS[kind].count)
         lines.append(
-            f"({kind} {' '.join(f'j{at}' for at in some)} {measure(kind, [true[at] for at in some])!r})"
+            f"({kind} j{' j'.join(map(str, some))} {measure(kind, [true[at] for at in some])!r})"
         )
     return lines + [f"(point j0 ({true[0].real} {true[0].imag}))"] * (seed % 2)
 
@@ -299,3 +299,13 @@ def test_units_and_distant_sites_change_nothing(scale, shift):
 def test_a_bad_sketch_is_refused_with_its_line(text, words):
     with pytest.raises(InputError, match=f"line 2, column .*{words}"):
         solve(Sketch(f"{ROUGH}\n{text}"))
+
+
+def test_a_loose_wall_that_must_turn_far_keeps_most_of_its_length():
+    a, b = solve(joints(a=(0, 0), b=(4, 0)) + "(slope a b 90)").plan
+    assert (b - a).real == approx(0, abs=1e-7) and (b - a).imag > 2.7
+
+
+def test_a_joint_past_the_end_of_its_line_is_noted():
+    assert "past an end" in solve(BASE + "(collinear a c b 9)").notes[0]
+    assert not solve(BASE + "(collinear a c b 4)").notes

@@ -81,7 +81,8 @@ def nearest_point(view: View, points: Floats, pixel: Floats, reach: float = REAC
 
 def axis_segments(building: Building, tops: bool = False) -> tuple[Floats, Floats]:
     """(k, 2, 3) pieces of the walls' axes at their bases or tops, and each one's wall."""
-    segments, owners = [np.zeros((0, 2, 3))], []
+    segments: list[Floats] = [np.zeros((0, 2, 3))]
+    owners = []
     for member in building.members:
         line = member.line + building.origin
         shares = member.shares if len(line) > 2 else np.array([0.0, 1.0])
@@ -132,7 +133,7 @@ class Snap:
 def snapped(
     view: View, pixel: Floats, level: float, building: Building, drawn: Floats, step: float | None
 ) -> Snap | None:
-    """Snap to a joint or a `drawn` point, else onto a wall and into line with them, else to `step`."""
+    """Snap to a joint or a `drawn` point, else to a wall or into line, else to `step`."""
     solution, none = building.solution, np.zeros((0, 2, 3))
     ends = sorted({end for wall in solution.sketch.walls for end in wall.ends})
     points = np.concatenate([drawn[::-1], solution.points[ends]])

@@ -206,7 +206,7 @@ class DrawWalls(Stroke):
     bl_idname = "strutwork.walls_draw"
     bl_label = "Draw Walls"
     keys = (
-        "Click: next point    Type: length    Tab: set height    Enter: finish    Backspace: go back"
+        "Click: next point    Type: length    Tab: set height    Enter: finish    Backspace: back"
         "    Ctrl: grid    Shift: no snapping    Esc, right click: cancel"
     )
 

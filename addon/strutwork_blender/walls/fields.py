@@ -26,7 +26,11 @@ def unit_of(scene: Any) -> str:
 
 
 def typed_length(scene: Any, draft: Draft, text: str) -> Node:
+    from strutwork.lisp.evaluator import head, items_of
+
     node = draft.node(text)
+    if head(node) == "m" and isinstance((metres := items_of(node, "")[-1]).value, float):
+        return metres
     bare = isinstance(node.value, float) and unit_of(scene) != "m"
     return draft.node(f"({unit_of(scene)} {node})") if bare else node
 

@@ -74,7 +74,7 @@ def draft_of(obj: Any, settle: bool = True) -> Draft:
 
 
 def frame(obj: Any, scene: Any) -> Floats:
-    """The (4, 4) matrix from the sketch's metres to the world. A new sketch has the world's axes."""
+    """The (4, 4) matrix from the sketch's metres to the world. A new sketch has its axes."""
     metres = storage.peek(obj, "metres")
     if not isinstance(metres, float) or not 1e-12 < metres < 1e12:
         metres = Units.of(scene).metres

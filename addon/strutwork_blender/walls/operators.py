@@ -318,6 +318,14 @@ class EditWall(Dialog):
             options["controls"] = controls(*map(draft.add_joint, places))
         elif self.shape == "ARC" or self.bulge.strip():
             options["bulge"] = self.bulge.strip() or 0.4
+        # A joint's own height would hide the wall's new one.
+        sketch = draft.solution.sketch
+        if "height" in options and draft.node(options["height"]) != sketch.walls[wall].options.get(
+            "height"
+        ):
+            for end in sketch.walls[wall].ends:
+                if "height" in sketch.joints[end].options:
+                    draft.set_joint(sketch.names[end], height=None)
         draft.set_wall(wall, **options)
         model.commit(context, obj, draft)
 

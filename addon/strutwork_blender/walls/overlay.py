@@ -65,7 +65,8 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
     solution, chosen, gap = building.solution, scene.strutwork_walls, spacing(building)
     sketch, points, layer = solution.sketch, solution.points, Layer(np.eye(4))
     faulty = {*solution.conflicts, *(each.index for each in building.openings if each.fault)}
-    redundant, constraints, strokes_of = set(solution.redundant), [], dict[Colour, list[Any]]()
+    constraints: list[int] = []
+    redundant, strokes_of = set(solution.redundant), dict[Colour, list[Any]]()
     # Where labels crowd, the first keep their places: faults, then dimensions, then relations.
     found = marks(building, fields.length_words(scene))
     for mark in sorted(
@@ -142,7 +143,7 @@ def drawn(context: Any, obj: Any) -> Drawn | None:
 
 
 def boxes(context: Any, obj: Any, found: Drawn, view: View) -> Floats:
-    """(k, 2, 2) low and high pixels of each label, moved clear of those before it; NaN if hidden."""
+    """(k, 2, 2) low and high pixels of each label, clear of those before; NaN if hidden."""
 
     def lay_out() -> Floats:
         labels, laid = found.layer.labels, np.full((len(found.layer.labels), 2, 2), np.nan)

@@ -67,6 +67,8 @@ class Workbench(Sidebar):
 
     def _draw_report(self, context: Any, box: Any, building: Building) -> None:
         solution = building.solution
+        for note in solution.notes[:3]:
+            paragraph(context, box, note)
         if solution.redundant:
             box.label(text="Redundant, and in agreement:", icon="INFO")
         column = box.column(align=True)

@@ -88,14 +88,19 @@ def summary(building: Building, name: str) -> list[str]:
     sizes = (sketch.joints, "joint"), (sketch.walls, "wall"), (sketch.constraints, "constraint")
     redundant = [str(sketch.constraints[at]) for at in solution.redundant]
     area = sum(room.area for room in building.rooms)
+    fitting = sum(not opening.fault for opening in building.openings)
     rows = {
         "Sketch": ", ".join(counted(len(items), noun) for items, noun in sizes),
         "Freedoms": solution.freedoms,
         "Redundant": " ".join(redundant[:6]) + " and more" * (len(redundant) > 6) or "none",
         "Residual": f"{solution.residual:.3g}",
-        "Openings": f"{sum(not o.fault for o in building.openings)} of {len(building.openings)} fit",
+        "Openings": f"{fitting} of {len(building.openings)} fit",
         "Rooms": f"{len(building.rooms)}, with a net area of {area:.6g}",
     }
     verdict = "solved" if solution.solved else "NOT SOLVED; this is the closest result"
     verdict += ", but NOT ALL BUILT" * bool(solution.solved and building.faults)
-    return [f"{name}: {verdict}", *(f"  {key:20}{text}" for key, text in rows.items())]
+    return [
+        f"{name}: {verdict}",
+        *(f"  {key:20}{text}" for key, text in rows.items()),
+        *solution.notes,
+    ]

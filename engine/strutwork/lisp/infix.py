@@ -102,7 +102,7 @@ class _Parser:
         elif word[0] in "0123456789.":
             node = Node(read(word)[0].value, 1, place.column)
         elif self.next == "(":
-            arguments = []
+            arguments: list[Node] = []
             while self.next in ("(", ",") and (self.next == ",") == bool(arguments):
                 self.tokens.pop()
                 arguments.append(self.expression(0, depth + 1))

@@ -28,7 +28,7 @@ class Symbol:
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A number, a symbol, quoted text or a list. Nodes that read alike are equal, wherever they are."""
+    """A number, a symbol, quoted text or a list. Nodes that read alike are equal anywhere."""
 
     value: float | Symbol | str | tuple[Node, ...]
     line: int = field(default=0, compare=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,7 +21,7 @@ _SIGNS = {"equal-distance": "=", "equal-slope": "= slope", "parallel": "//", "pe
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """`lines` and a `text` at `place`, in plan as x + iy, for one constraint; −1 for a mere measure.
+    """`lines` and a `text` at `place`, as x + iy, for one constraint; −1 for a mere measure.
 
     The text runs in the direction `along`. `level` is the height at which the mark lies.
     """
@@ -43,20 +44,36 @@ def spacing(building: Building) -> float:
 
 
 def marks(building: Building, length: Callable[[float], str], measures: bool = False) -> list[Mark]:
-    """`length` words a length. With `measures`, walls that have no dimension get one in brackets."""
+    """`length` words a length. With `measures`, undimensioned walls get one in brackets."""
     solution, gap = building.solution, spacing(building)
     sketch, values, plan = solution.sketch, solution.values, solution.plan.tolist()
     middle, found = sum(plan) / max(len(plan), 1), []
+    offsets: dict[frozenset[int], list[tuple[float, int]]] = defaultdict(list)
+    for at, each in enumerate(sketch.constraints):
+        if each.kind in (*OPENINGS, "collinear") and values.numbers[at] is not None:
+            offsets[frozenset(each.joints[::2])].append((values.numbers[at], at))
+    lines = {member.index: member.line + building.origin for member in building.members}
+
+    def beside(ends: Sequence[int]) -> complex:
+        """From two joints to their dimension line, clear of a curved wall between them."""
+        a, b, wall = plan[ends[0]], plan[ends[1]], sketch.wall_between(ends[0], ends[1])
+        normal = _outward(a, b, middle)
+        swell = ((lines[wall] - a) / normal).real.max() if wall in lines else 0.0
+        return normal * (gap + float(swell))
+
     for at, each in enumerate(sketch.constraints):
         kind, number, node = each.kind, values.numbers[at], each.value
         points, level = [plan[joint] for joint in each.joints], solution.points[each.joints[0], 2]
         formula = f"{field_text(node)[:60]} = " if node is not None and _has_names(node) else ""
+        a, b = points[0], points[-1]
         drawn: list[tuple[list[tuple[complex, complex]], complex, str, complex]] = []
         if kind == "distance":
-            drawn = [_dimension(*points, _outward(*points, middle) * gap, formula + length(number))]
+            drawn = [_dimension(a, b, beside(each.joints), formula + length(number))]
         elif kind in OPENINGS or (kind == "collinear" and number is not None):
-            side = -0.7 * _outward(points[0], points[2], middle) * gap
-            name = f"{kind} " * (kind in OPENINGS)
+            # Offsets along one wall are stacked, the shortest nearest to it.
+            row = sorted(offsets[frozenset(each.joints[::2])]).index((number, at))
+            side = -(0.6 + 0.35 * (row % 4)) * _outward(a, b, middle) * gap
+            name = f"{kind} at " * (kind in OPENINGS)
             drawn = [_dimension(points[0], points[1], side, name + formula + length(number))]
             if values.host(kind, each.joints):
                 drawn = [([], points[1] + 0.5j * gap, drawn[0][2], 1)]
@@ -65,9 +82,7 @@ def marks(building: Building, length: Callable[[float], str], measures: bool = F
         elif kind == "equal-angle":
             drawn = [_angle(points[i : i + 3], 1.4 * gap, "= angle") for i in (0, 3)]
         elif kind == "slope":
-            drawn = [
-                _tag(*points, 0.22, f"{formula}{number:.6g}° →" if formula else _slope(number))
-            ]
+            drawn = [_tag(a, b, 0.22, f"{formula}{number:.6g}° →" if formula else _slope(number))]
         elif kind in _SIGNS:
             share = 0.62 + 0.08 * list(_SIGNS).index(kind)
             drawn = [_tag(points[i], points[i + 1], share, _SIGNS[kind]) for i in (0, 2)]
@@ -82,7 +97,7 @@ def marks(building: Building, length: Callable[[float], str], measures: bool = F
             ends = sketch.walls[member.index].ends
             if frozenset(ends) not in done:
                 a, b = (plan[end] for end in ends)
-                parts = _dimension(a, b, _outward(a, b, middle) * gap, f"({length(abs(b - a))})")
+                parts = _dimension(a, b, beside(ends), f"({length(abs(b - a))})")
                 found.append(Mark(-1, *parts, member.bases[0]))
     return found
 
@@ -110,7 +125,7 @@ def _dimension(
     a: complex, b: complex, side: complex, text: str
 ) -> tuple[list[tuple[complex, complex]], complex, str, complex]:
     along = _unit(b - a)
-    tick = 0.09 * abs(side) * along * (1 + 1j)
+    tick = 0.09 * min(abs(side), abs(b - a) / 5) * along * (1 + 1j)
     lines = [(a + side, b + side)]
     for end in (a, b):
         lines += [(end + 0.35 * side, end + 1.15 * side), (end + side - tick, end + side + tick)]

@@ -42,7 +42,7 @@ def lines(a: complex, slope_a: float, b: complex, slope_b: float) -> complex:
 
 
 def ray_circle(a: complex, slope: float, centre: complex, radius: float, side: float) -> complex:
-    """Where a ray meets a circle; side 1 is the far place. A place behind the ray is passed over."""
+    """Where a ray meets a circle; side 1 is the far place. One behind the ray is passed over."""
     u = heading(slope)
     local = (centre - a) / u
     half = math.sqrt(max((radius - local.imag) * (radius + local.imag), 0.0))

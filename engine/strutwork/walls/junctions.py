@@ -73,7 +73,8 @@ def footprints(members: Sequence[Member], near: float) -> Footprints:
     import shapely
 
     setbacks = np.zeros((len(members), 2))
-    rings, strips, meetings = [], [], []
+    rings, meetings = [], []
+    strips: list[list[complex]] = []
     for centre, arms in _junctions(members, near):
         rings.append(_hub(centre, arms))
         meetings.append((centre, arms))

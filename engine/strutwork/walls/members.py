@@ -78,7 +78,7 @@ class Member:
         return axis.at(axis.parameter(self.shares * axis.length))
 
     def sides(self, shares: Floats, grow: float = 0.0) -> tuple[Plane, Plane]:
-        """Points of its left and right faces. On the inside of a bend, a face stops at its centre."""
+        """Points of its left and right faces. Inside a bend, a face stops at the centre."""
         t = self.axis.parameter(shares * self.axis.length)
         points, normals = self.axis.at(t), 1j * self.axis.tangent(t)
         left = profile(self.section.left, shares) + grow
@@ -87,7 +87,7 @@ class Member:
             low, high = np.clip(t - 1e-5, 0, 1), np.clip(t + 1e-5, 0, 1)
             turned = np.angle(self.axis.tangent(high) / self.axis.tangent(low))
             bend = turned / np.maximum(self.axis.station(high) - self.axis.station(low), 1e-300)
-            # An arc's faces all end at its centre. A cubic's sharp bend is filled by its neighbours.
+            # An arc's faces all end at its centre. Neighbours fill a cubic's sharp bend.
             left = np.where(bend * left > 1, 1 / np.maximum(bend, 1e-300), left)
             right = np.where(-bend * right > 1, 1 / np.maximum(-bend, 1e-300), right)
         return points + left * normals, points - right * normals

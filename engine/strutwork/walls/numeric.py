@@ -29,7 +29,7 @@ class System:
         return TOLERANCE * self.size + 3e-14 * float(np.abs(z).max(initial=0))
 
     def misses(self, z: Plane) -> Floats:
-        """How far each fact is from holding. One that needs a direction fails where there is none."""
+        """How far each fact is from holding. One that needs a direction fails without it."""
         equations = self.equations
         found = np.abs(self._residuals(z, equations.senses(z)))
         rows, a, b = equations.directed
@@ -68,16 +68,22 @@ class System:
                 damping, failures = max(damping * 20, 1e-3), failures + 1
         return z, bool(np.abs(residuals).max(initial=0) <= self.tolerance(z))
 
-    def approach(self, z: Plane, aim: Plane, weights: Floats, rounds: int = 30) -> Plane:
-        """From a solution, slide along the equations to the one nearest to `aim`."""
+    def approach(self, z: Plane, aim: Plane, weights: Floats, keep: float = 0.7) -> Plane:
+        """From a solution, slide along the equations to the one nearest to `aim`.
+
+        No segment shrinks below the share `keep`: a wall that must turn far should not vanish.
+        """
         (a, b), senses = self.equations.segments, self.equations.senses(z)
-        free, shortest = np.isfinite(weights), 0.05 * np.abs(z[b] - z[a])
+        free, shortest = (
+            np.isfinite(weights),
+            keep * np.minimum(np.abs(z[b] - z[a]), np.abs(aim[b] - aim[a])),
+        )
         still, reach = np.zeros(len(self.wanted)), 1.0
 
         def cost(points: Plane) -> float:
             return float(weights[free] @ np.abs(points - aim)[free] ** 2)
 
-        for _ in range(rounds):
+        for _ in range(50):
             step = reach * self._step(z, still, senses, weights, 1e-9 / weights[free].max(), aim)
             if np.abs(step).max() < 1e-7 * self.size:
                 break

@@ -33,7 +33,7 @@ class Opening:
 def find_openings(
     solution: Solution, members: Sequence[Member], prints: Footprints, origin: complex, hair: float
 ) -> list[Opening]:
-    """Members stand about `origin`. Each outline is larger by a `hair`, so that it leaves no skin."""
+    """Members stand about `origin`. Each outline is larger by a `hair`, to leave no skin."""
     import shapely
 
     values, sketch, near = solution.values, solution.sketch, 100 * hair
@@ -129,7 +129,7 @@ def _cutter(member: Member, low: float, high: float, hair: float) -> Any:
 
 
 def jambs(opening: Opening) -> Any:
-    """(k, 2, 2): the left and right points of the wall's faces, along the opening's longest span."""
+    """(k, 2, 2): the left and right points of the wall, along the opening's longest span."""
     member, low, high = max(opening.spans, key=lambda span: span[2] - span[1])
     stations = np.linspace(low, high, 2 if member.axis.straight else 9)
     return coordinates(np.stack(member.sides(stations / member.axis.length), axis=1))

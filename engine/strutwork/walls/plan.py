@@ -85,7 +85,7 @@ class Plan:
     def evaluate(
         self, numbers: Sequence[Any], machine: Machine, signs: Sequence[float], sketched: Plane
     ) -> Plane:
-        """Every joint: constructed, or in a rigid part laid nearest to the sketch, or as sketched."""
+        """Every joint: constructed, in a rigid part laid nearest the sketch, or as sketched."""
         slots = [*numbers, machine, *self.slots[len(numbers) + 1 :]]
         for slot, sign in zip(self.choices.values(), signs, strict=True):
             slots[slot] = sign

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import operator
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeAlias
@@ -54,6 +54,7 @@ class _Planner:
         self.origins: list[tuple[int, Sequence[Fact], str]] = []
         self.sources: dict[int, int] = {}
         self.seeds: list[Match] = []
+        self.uses = Counter(joint for given in givens for joint in given.joints)
         self.matcher = Matcher(
             [rule.pattern for rule in rules],
             {"point", *(given.kind for given in givens)},
@@ -78,7 +79,7 @@ class _Planner:
 
     def step(self, function: Callable[..., Any], inputs: Sequence[int]) -> int:
         out = self.constant(None)
-        picks = inputs if len(inputs) > 1 else [slice(inputs[0], inputs[0] + 1)]
+        picks: list[Any] = [*inputs] if len(inputs) > 1 else [slice(inputs[0], inputs[0] + 1)]
         step = Step(out, function, operator.itemgetter(*picks))
         self.steps[out] = step, inputs
         run((step,), self.slots)
@@ -118,6 +119,8 @@ class _Planner:
         memberships: dict[int, set[int]] = defaultdict(set)
         for number, seed in enumerate(self.seeds):
             if all((joint,) in placed for joint in seed.terms):
+                continue
+            if any(self.uses[joint] == 1 for joint in seed.terms):
                 continue
             if set.intersection(*(memberships[joint] for joint in seed.terms)):
                 continue

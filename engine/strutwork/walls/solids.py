@@ -27,7 +27,7 @@ MAX_WALLS = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Room:
-    """The floor inside a closed loop of walls. `outline` is a shapely polygon, and `area` is net."""
+    """The floor inside a loop of walls. `outline` is a shapely polygon, and `area` is net."""
 
     outline: Any
     level: float
@@ -80,7 +80,7 @@ class Building:
         """A sentence for each wall that cannot be built and each opening that does not fit."""
         constraints = self.solution.sketch.constraints
         return self._faults + [
-            f"{constraints[o.index]} on line {constraints[o.index].node.line} does not fit: {o.fault}."
+            f"{(each := constraints[o.index])} on line {each.node.line} does not fit: {o.fault}."
             for o in self.openings
             if o.fault
         ]
@@ -115,7 +115,7 @@ class Building:
             return []
         bases = np.array([min(member.bases) for member in self.members])
         rise = 0.75 * float(np.median([max(member.section.height) for member in self.members]))
-        found, prints = [], self._prints
+        found, prints = list[tuple[float, Any]](), self._prints
         for level in np.unique(bases).tolist():
             if not found or level >= found[-1][0] + rise:
                 on = (bases >= level) & (bases < level + rise)
@@ -224,8 +224,8 @@ class Building:
     def _faces(self, solid: Any) -> Polygons:
         faces = tidy_faces(*cleaned(solid, 100 * self.hair), 20 * self.hair)
         # Rounding takes the hairs off again, so that a wall drawn to 3.1 ends at 3.1.
-        neat = np.round(faces.points, self._digits - 3)
-        points = np.where(np.abs(neat - faces.points) < 3 * self.hair, neat, faces.points)
+        neat = faces.points.round(self._digits - 3)
+        points: Floats = np.where(np.abs(neat - faces.points) < 3 * self.hair, neat, faces.points)
         return Polygons(points + self._shift, faces.corners, faces.starts)
 
 
@@ -265,7 +265,8 @@ def _triangulated(shape: Any) -> tuple[Floats, Ints]:
     """The (n, 2) corners of polygons, and (t, 3) anticlockwise triangles that cover them."""
     import manifold3d
 
-    groups, triangles, first = _loops(shape), [np.zeros((0, 3), np.int64)], 0
+    groups, first = _loops(shape), 0
+    triangles: list[Ints] = [np.zeros((0, 3), np.int64)]
     for group in groups:
         triangles.append(np.array(manifold3d.triangulate(group), np.int64) + first)
         first += sum(map(len, group))

@@ -101,10 +101,11 @@ class Solution:
         """(n, 3), in the order of `sketch.names`. Constraints act in plan; z is a wall's base."""
         values, levels = self.values, self.values.sketched[:, 2].copy()
         constraints = self.sketch.constraints
-        for each in (
-            constraints[g.source] for g in self._solver.problem.givens if g.kind == "point"
-        ):
+        pinned: dict[int, float] = {}
+        for each in (each for each in constraints if each.kind == "point"):
             if each.value is not None and len(given := values.position(each.value)) == 3:
+                if pinned.setdefault(each.joints[0], given[2]) != given[2]:
+                    raise each.node.error("this joint is already fixed at another level.")
                 levels[each.joints[0]] = given[2]
         for at in values.program.openings:
             a, b, c = joints = constraints[at].joints
@@ -163,6 +164,16 @@ class Solution:
         doubt = "" if self._conflict[1] else " The search stopped early, so some may be blameless."
         return f"These cannot all hold: {named}. Change or remove one.{doubt}"
 
+    @property
+    def notes(self) -> list[str]:
+        """A sentence for each joint that is on its line, but no longer between the line's ends."""
+        found = []
+        for each in (each for each in self.sketch.constraints if each.kind == "collinear"):
+            a, b, c = self.plan[list(each.joints)]
+            if self.solved and not -1e-7 <= ((b - a) / (c - a)).real <= 1 + 1e-7:
+                found.append(f"{each} on line {each.node.line} puts its joint past an end.")
+        return found
+
     def with_variables(self, variables: Mapping[str, float]) -> Solution:
         """The solution for other values. The plan runs again; no rule is matched while it holds."""
         values = Values(self.values.program, {**self.values.given, **variables})
@@ -181,7 +192,7 @@ class Solution:
         return Solution(self._solver, Outcome(points, True, self._outcome.plan))
 
     def alternatives(self, joint: str | None = None) -> Iterator[Solution]:
-        """The other solutions in turn; with a `joint`, only those that turn on that joint's side."""
+        """The solution for other values. The plan runs again; while it holds, no rule is tried."""
         only = None if joint is None else self.index(joint)
         seen, near = [self.plan], 1e-5 * self._solver.system.size
         for outcome in self._others(only) if self.solved else ():
@@ -197,6 +208,7 @@ class Solution:
     def _others(self, only: int | None) -> Iterator[Outcome]:
         solver, problem = self._solver, self._solver.problem
         plan, signs = problem.plan, problem.plan.signs(self.plan)
+        start_signs = signs[:]
         tries = _TRIES // (len(problem.givens) + 50) // (1 if problem.fixed.all() else 10) + 2
         # Counting in binary from the present signs visits every solution and comes round again.
         turn = {joint: at for at, joint in enumerate(plan.placed)}
@@ -213,6 +225,9 @@ class Solution:
             outcome = solver.by_plan(signs)
             if plan.signs(outcome.points) == signs:
                 yield outcome
+        # One flip can change the signs that later joints show, which counting passes over.
+        for flipped in digits[:tries]:
+            yield solver.by_plan([-s if at == flipped else s for at, s in enumerate(start_signs)])
         # What no rule placed has no signs. Its joints are mirrored in their neighbours instead.
         unknown = problem.loose if self._outcome.plan else problem.whole
         ends, loose = unknown[0].segments, np.flatnonzero(unknown[1]).tolist()

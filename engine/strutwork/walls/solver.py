@@ -143,7 +143,7 @@ class Solver:
             weights: Floats = np.where(free, 1e-4, np.inf)
             weights[joint] = 1.0
             system = System(equations, self.numbers, outcome.points)
-            aim = system.approach(outcome.points, aim, weights, 60)
+            aim = system.approach(outcome.points, aim, weights, 0.05)
             # Being heavy brings the joint near; where it can arrive, it is put there exactly.
             exact, weights[joint] = aim.copy(), np.inf
             if abs(aim[joint] - to) < 1e-2 * abs(outcome.points[joint] - to):

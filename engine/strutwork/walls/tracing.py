@@ -62,7 +62,7 @@ def draw_walls(
         if pair[0] != pair[1] and frozenset(pair) not in known:
             known.add(frozenset(pair))
             if not _covered(draft, pair, near):
-                draft.add_wall(*pair, **options)
+                draft.add_wall(pair[0], pair[1], **options)
                 x, y, _ = draft.points[pair[1]] - draft.points[pair[0]]
                 if square and min(abs(x), abs(y)) < 1e-9 * max(abs(x), abs(y)):
                     draft.constrain(

@@ -12,7 +12,16 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..lisp.evaluator import BUILTINS, SPECIAL_FORMS, Builtin, Code, Machine, compiled, describe
+from ..lisp.evaluator import (
+    BUILTINS,
+    SPECIAL_FORMS,
+    Builtin,
+    Code,
+    Function,
+    Machine,
+    compiled,
+    describe,
+)
 from ..lisp.reader import Node, Symbol
 from .axes import Axis, Plane, arc
 from .constraints import KINDS, OPENINGS, Constraint, measure
@@ -55,7 +64,7 @@ class Program:
     def __init__(self, sketch: Sketch) -> None:
         self.sketch = sketch
         self.variables = {name: compiled(node) for name, node in sketch.variables.items()}
-        self.functions = {**_GEOMETRY, **sketch.functions}
+        self.functions: dict[str, Function | Builtin] = {**_GEOMETRY, **sketch.functions}
         self._codes: dict[int, Code] = {}
         self.sketched: Floats | None = None
         self.numbers: list[Any] = []
