@@ -45,7 +45,10 @@ def shown(obj: Any) -> Building | str:
         from strutwork.walls import build
 
         try:
-            return build(solved(*load_record(storage.read(obj))))
+            building = build(solved(*load_record(storage.read(obj))))
+            # Openings are worked out on demand, and must not first fail in a redraw.
+            _ = building.openings
+            return building
         except InputError as error:
             return str(error)
 

@@ -19,7 +19,7 @@ from .axes import Axis
 from .constraints import KINDS, OPENINGS
 from .sketch import WALL_OPTIONS, Sketch, arguments
 from .solution import Solution
-from .values import profile
+from .values import MAX_STATIONS, profile
 
 #: A number, the text of a field such as `2 * side` or `90 cm`, or several of them.
 Value: TypeAlias = float | str | Node | Sequence[Any]
@@ -197,7 +197,9 @@ class Draft:
             numbers = values.several(old.options[option], option)
             for half, part in zip(halves, ((0, share), (share, 1)), strict=True):
                 if len(numbers) > 1:
-                    steps = np.linspace(*part, 2 if len(numbers) == 2 else 4 * len(numbers))
+                    steps = np.linspace(
+                        *part, 2 if len(numbers) == 2 else min(4 * len(numbers), MAX_STATIONS)
+                    )
                     half[option] = profile(numbers, steps).tolist()
         section, ends = values.section(old), [sketch.joints[end] for end in old.ends]
         middle = {

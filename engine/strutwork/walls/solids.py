@@ -62,6 +62,7 @@ class Building:
         plan, levels = (solution.plan - self.origin).tolist(), solution.points[:, 2].tolist()
         self.members: list[Member] = []
         self._faults: list[str] = []
+        self._slab = 0.0 if sketch.floor is None else values.option(sketch.floor, "thickness", SLAB)
         for at, wall in sorted(enumerate(sketch.walls), key=lambda each: each[1].ends):
             axis, (a, b), section = values.axis(wall, plan), wall.ends, sections[at]
             place = f"{sketch.title(at)} on line {wall.node.line}"
@@ -153,9 +154,8 @@ class Building:
         """A slab under each group of rooms and its walls, if the sketch has `(floor)`."""
         import shapely
 
-        options, slabs = self.solution.sketch.floor, []
-        if options is not None:
-            thickness = self.solution.values.option(options, "thickness", SLAB)
+        thickness, slabs = self._slab, []
+        if thickness:
             for level, footprint in self.storeys:
                 closed = [part for part in shapely.get_parts(footprint) if len(part.interiors)]
                 if closed:
@@ -214,6 +214,7 @@ class Building:
             cells = shapely.get_parts(footprint)
         tips, triangles = _triangulated(cells)
         flat, index = np.unique(tips[:, 0] + 1j * tips[:, 1], return_inverse=True)
+        shares: Floats
         if axis.straight:
             shares = ((flat - axis.start) / (axis.end - axis.start)).real
         else:
@@ -225,7 +226,7 @@ class Building:
         faces = tidy_faces(*cleaned(solid, 100 * self.hair), 20 * self.hair)
         # Rounding takes the hairs off again, so that a wall drawn to 3.1 ends at 3.1.
         neat = faces.points.round(self._digits - 3)
-        points: Floats = np.where(np.abs(neat - faces.points) < 3 * self.hair, neat, faces.points)
+        points = np.where(np.abs(neat - faces.points) < 3 * self.hair, neat, faces.points)
         return Polygons(points + self._shift, faces.corners, faces.starts)
 
 

@@ -29,6 +29,7 @@ from .geometry import FUNCTIONS
 from .sketch import ALIGNMENTS, Sketch, Wall, alignment
 
 THICKNESS, HEIGHT, SLAB, MAX_NUMBER = 0.2, 2.7, 0.2, 1e12
+MAX_STATIONS = 200
 #: Width, height and sill.
 OPENING_SIZES = {"door": (0.9, 2.1, 0.0), "window": (1.2, 1.2, 0.9)}
 
@@ -227,6 +228,8 @@ class Values:
 
     def _along(self, wall: Wall, name: str, default: float) -> list[float]:
         given = self.several(wall.options[name], name) if name in wall.options else [default]
+        if len(given) > MAX_STATIONS:
+            raise wall.options[name].error(f":{name} may list {MAX_STATIONS} values.")
         given = given * 2 if len(given) == 1 else given
         for place, end in zip((0, -1), wall.ends, strict=True):
             given[place] = self.option(self.sketch.joints[end].options, name, given[place])
