@@ -47,7 +47,10 @@ def main():
         verdict(f"first solve {peer / first:.1f} times as fast (target 10)", peer / first >= 10)
         verdict(f"re-evaluation {peer / again:.0f} times as fast (target 300)", peer / again >= 300)
     growth = strip(10_000)[2] / first
-    verdict(f"ten times the joints take {growth:.1f} times as long (target 15)", growth <= 15)
+    verdict(
+        f"ten times the joints take {growth:.1f} times as long (near-linear: 15 at most)",
+        growth <= 15,
+    )
 
     plan = solve(office())
 
