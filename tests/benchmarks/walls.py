@@ -59,7 +59,7 @@ def main():
         assert len(building.walls) and not building.faults and len(building.rooms) == 45
         return building
 
-    seconds, building = timed(rebuild, 9)
+    seconds, building = timed(rebuild, 30)
     print(f"{len(building.members)} walls and {len(building.openings)} openings")
     verdict(f"solved and rebuilt in {seconds * 1e3:.0f} ms (target 100)", seconds <= 0.1)
 

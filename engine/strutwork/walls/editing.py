@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..lisp.evaluator import items_of
+from ..lisp.evaluator import head, items_of
 from ..lisp.infix import read_field
-from ..lisp.reader import Node, Symbol, read, spans
+from ..lisp.reader import Node, Symbol, read
 from .axes import Axis
 from .constraints import KINDS, OPENINGS
 from .sketch import WALL_OPTIONS, Sketch, arguments
@@ -59,7 +59,7 @@ class Draft:
 
     def text(self) -> str:
         text, old, parts, at = self._sketch.text, self._sketch.forms, [], 0
-        for (start, end), before, after in zip(spans(text), old, self._forms, strict=False):
+        for (start, end), before, after in zip(self._sketch.spans, old, self._forms, strict=False):
             if after is before:
                 continue
             # Comments inside a form that is rewritten move up above it.
@@ -303,8 +303,9 @@ def controls(first: str, second: str) -> Node:
 
 
 def _names(form: Node | None, word: str, name: str | None) -> bool:
-    items = () if form is None else items_of(form, "a form")
-    return bool(items) and str(items[0]).lower() == word and (name is None or str(items[1]) == name)
+    if form is None or head(form) != word:
+        return False
+    return name is None or str(items_of(form, word)[1]) == name
 
 
 def _point(position: ArrayLike) -> Floats:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..lisp.evaluator import Function, function_of, head, items_of, name_of
-from ..lisp.reader import Node, Symbol, read
+from ..lisp.reader import Node, Symbol, read, spans
 from .constraints import KINDS, OPENINGS, Constraint
 from .rules import MAX_RULES, Rule, read_rule, standard_rules
 
@@ -94,6 +94,11 @@ class Sketch:
 
     def title(self, wall: int) -> str:
         return "wall " + " ".join(self.names[end] for end in self.walls[wall].ends)
+
+    @cached_property
+    def spans(self) -> list[tuple[int, int]]:
+        """Where each form starts and ends in the text."""
+        return spans(self.text)
 
     @cached_property
     def _walls_by_ends(self) -> dict[frozenset[int], int]:

@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot
+from ..arrays import Floats, Ints, dot, offsets
 from ..errors import InputError
 from ..polygons import Polygons
 from .axes import coordinates
@@ -93,16 +94,9 @@ class Building:
     @cached_property
     def walls(self) -> Polygons:
         """Closed, with outward faces. An opening that does not fit is left uncut."""
-        prints, hair = self._prints, self.hair
-        levels: dict[tuple[float, float], list[Any]] = defaultdict(list)
-        sloping: dict[int, list[Any]] = defaultdict(list)
-        for piece, owner in zip(prints.pieces, prints.owners.tolist(), strict=True):
-            level = self.members[owner].level
-            (levels[level] if level else sloping[owner]).append(piece)
-        for piece, level in prints.fillers:
-            levels[level].append(piece)
-        parts = [_prism(self._merged(each), *level, hair / 10) for level, each in levels.items()]
-        parts += [self._sloping(self.members[at], each) for at, each in sloping.items()]
+        (levels, sloping), hair = self._outlines, self.hair
+        parts = [_prism(outline, *level, hair / 10) for level, outline in levels.items()]
+        parts += [self._sloping(self.members[at], outline) for at, outline in sloping.items()]
         cuts: dict[tuple[float, float], list[Any]] = defaultdict(list)
         for opening in (opening for opening in self.openings if not opening.fault):
             cuts[opening.bottom, opening.top].append(opening.outline)
@@ -116,14 +110,13 @@ class Building:
             return []
         bases = np.array([min(member.bases) for member in self.members])
         rise = 0.75 * float(np.median([max(member.section.height) for member in self.members]))
-        found, prints = list[tuple[float, Any]](), self._prints
+        found, (levels, sloping) = list[tuple[float, Any]](), self._outlines
+        outlines = [(low, outline) for (low, _), outline in levels.items()]
+        outlines += [(bases[at], outline) for at, outline in sloping.items()]
         for level in np.unique(bases).tolist():
             if not found or level >= found[-1][0] + rise:
-                on = (bases >= level) & (bases < level + rise)
-                fillers = [
-                    piece for piece, (low, _) in prints.fillers if level <= low < level + rise
-                ]
-                found.append((level, self._merged([*prints.pieces[on[prints.owners]], *fillers])))
+                on = [outline for low, outline in outlines if level <= low < level + rise]
+                found.append((level, on[0] if len(on) == 1 else self._merged(on)))
         return found
 
     @cached_property
@@ -182,6 +175,22 @@ class Building:
             return Footprints(np.zeros(0, object), np.zeros(0, np.int64), [])
         return footprints(self.members, 1000 * self.hair)
 
+    @cached_property
+    def _outlines(self) -> tuple[dict[tuple[float, float], Any], dict[int, Any]]:
+        """The footprint of the walls with each base and top, and that of each other member."""
+        prints = self._prints
+        levels: dict[tuple[float, float], list[Any]] = defaultdict(list)
+        sloping: dict[int, list[Any]] = defaultdict(list)
+        for piece, owner in zip(prints.pieces, prints.owners.tolist(), strict=True):
+            level = self.members[owner].level
+            (levels[level] if level else sloping[owner]).append(piece)
+        for piece, level in prints.fillers:
+            levels[level].append(piece)
+        return (
+            {level: self._merged(pieces) for level, pieces in levels.items()},
+            {at: self._merged(pieces) for at, pieces in sloping.items()},
+        )
+
     def _merged(self, pieces: Sequence[Any]) -> Any:
         """The union, with every crack of round-off closed."""
         import manifold3d
@@ -199,11 +208,11 @@ class Building:
         merged = shapely.MultiPolygon(polygons).simplify(hair)
         return swollen(merged, -49.9 * hair).simplify(10 * hair)
 
-    def _sloping(self, member: Member, pieces: Sequence[Any]) -> Any:
+    def _sloping(self, member: Member, footprint: Any) -> Any:
         """A wall whose base or top varies: its footprint, with each corner at its own levels."""
         import shapely
 
-        footprint, axis, hair = self._merged(pieces), member.axis, self.hair
+        axis, hair = member.axis, self.hair
         if len(member.shares) > 2:
             # Cut across at each station, the top follows the profile and not a long diagonal.
             left, right = member.sides(member.shares[1:-1], 1e3 * hair)
@@ -255,7 +264,7 @@ def _loops(shape: Any) -> list[list[Floats]]:
     # Debian's Blender loads an older GEOS, under which `shapely.orient_polygons` crashes.
     rings, owners = shapely.get_rings(shapely.get_parts(shape), return_index=True)
     corners, ring_of = shapely.get_coordinates(rings, return_index=True)
-    loops = [loop[:-1] for loop in np.split(corners, np.flatnonzero(np.diff(ring_of)) + 1)]
+    loops = [corners[a : b - 1] for a, b in pairwise(offsets(np.bincount(ring_of)).tolist())]
     groups: dict[int, list[Floats]] = defaultdict(list)
     for owner, loop, ccw in zip(owners.tolist(), loops, shapely.is_ccw(rings), strict=False):
         groups[owner].append(loop[::-1].copy() if ccw == bool(groups[owner]) else loop)
