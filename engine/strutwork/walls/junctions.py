@@ -39,6 +39,11 @@ class _Arm:
     def across(self, centre: complex, station: float) -> list[complex]:
         return [centre + self.along * complex(station, side) for side in (-self.right, self.left)]
 
+    def covers(self, centre: complex, corners: Sequence[complex], near: float) -> bool:
+        """Whether all the corners lie between its faces."""
+        sides = [((corner - centre) / self.along).imag for corner in corners]
+        return -self.right - near / 100 <= min(sides) and max(sides) <= self.left + near / 100
+
 
 @dataclass(frozen=True, eq=False)
 class Footprints:
@@ -107,6 +112,9 @@ def footprints(members: Sequence[Member], near: float) -> Footprints:
             shared.append((number, arm))
     bands = polygons_of(strips)
     for number, first, last in mixed:
+        centre, arms = meetings[number]
+        if any(arm.covers(centre, rings[number], near) for arm in arms):
+            continue
         rest = hubs[number].difference(shapely.union_all(bands[first:last]))
         spans = [_span(members[arm.member], arm) for _, arm in shared[first:last]]
         low, high = max(span[0] for span in spans), min(span[1] for span in spans)

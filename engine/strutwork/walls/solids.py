@@ -198,8 +198,8 @@ class Building:
 
         # Manifold's plane union is many times faster than shapely's on hundreds of small pieces.
         hair = self.hair
-        grown = swollen(np.array(pieces, object), 50 * hair)
-        union = manifold3d.CrossSection([loop for group in _loops(grown) for loop in group])
+        loops = [loop for group in _loops(np.array(pieces, object)) for loop in group]
+        union = manifold3d.CrossSection(loops).offset(50 * hair, manifold3d.JoinType.Miter, 5.0)
         polygons = []
         for part in union.decompose():
             rings = [shapely.LinearRing(loop) for loop in part.to_polygons()]
