@@ -85,7 +85,7 @@ def photograph(context: Any, points: Floats, caption: str) -> None:
     write_polygons(floor.data, Polygons.from_lists(size * np.array(corners), [[0, 2, 3, 1]]))
     floor.data.materials.append(plain_material("Floor", (0.8, 0.8, 0.8, 1)))
     for obj in scene.objects:
-        obj.visible_diffuse = False
+        obj.visible_diffuse = obj.type == "LIGHT"
 
     render = scene.render
     for switch in (name for name in dir(render) if name.startswith("use_stamp_")):

@@ -21,13 +21,15 @@ IN_BARE_BLENDER = """
 import importlib.util, sys
 sys.path.append(sys.argv[1])
 import bpy
-assert not any(map(importlib.util.find_spec, ("strutwork", "scipy", "shapely")))
+assert not any(map(importlib.util.find_spec, ("strutwork", "scipy", "shapely", "manifold3d")))
 install = bpy.ops.extensions.package_install_files
 install(filepath=sys.argv[2], repo="user_default", enable_on_install=True)
 bpy.ops.wm.read_homefile(use_empty=True)
 bpy.ops.strutwork.add_vault()
 bpy.ops.strutwork.find_form()
 forces = [each.value for each in bpy.context.object.data.attributes["force"].data]
+bpy.ops.strutwork.make_solid()
+assert len(bpy.context.object.data.polygons) > 1000
 import addon_utils
 print("WARNINGS", addon_utils._extensions_warnings_get())
 preferences = bpy.context.preferences.addons["bl_ext.user_default.strutwork"].preferences
@@ -106,4 +108,7 @@ def test_the_demo_writes_a_picture_and_a_blend_that_the_addon_can_work_on(tmp_pa
     pixels = np.array(bpy.data.images.load(str(tmp_path / "out/vault.png")).pixels[:]).reshape(
         -1, 4
     )
+    # The floor is bright where the sun reaches it, and the model casts shadows.
+    grey = pixels[np.ptp(pixels[:, :3], axis=1) < 0.03, 0]
+    assert np.median(grey) > 0.88 and (grey < 0.75).mean() > 0.01
     assert 0.02 < (pixels[:, 2] > pixels[:, 0] + 0.4).mean() < 0.2

@@ -1,7 +1,9 @@
 """Times enabling the add-on, beside enabling one of Blender's own, and Find Form in a scene."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
 
 
@@ -17,9 +19,11 @@ def enable(name):
 
 
 def fresh(name):
-    runs = [
-        subprocess.check_output([sys.executable, "-P", __file__, name], text=True) for _ in range(5)
-    ]
+    """The best of several starts. The first leaves the bytecode that an installed add-on has."""
+    variables = {key: value for key, value in os.environ.items() if "BYTECODE" not in key}
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-P", "-X", f"pycache_prefix={cache}", __file__, name]
+        runs = [subprocess.check_output(command, env=variables, text=True) for _ in range(6)]
     return min(float(output.partition("SECONDS")[2].split()[0]) for output in runs)
 
 

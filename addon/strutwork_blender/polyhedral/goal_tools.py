@@ -12,13 +12,14 @@ from bpy.props import IntProperty, StringProperty
 from strutwork import InputError, Polygons
 from strutwork.formats.polyhedral_record import VERSION
 
-from ..interface import Sidebar, paragraph
+from ..interface import paragraph
 from ..scene import storage
 from ..scene.meshes import editable
 from ..scene.sources import world_matrix
 from ..task import Action
 from . import goals, model
 from .goals import KINDS, Elements, GoalProperties
+from .panel import Part
 
 _FIELDS = {
     **dict.fromkeys(("FIXED", "CURVE", "MESH"), ("target",)),
@@ -202,7 +203,7 @@ class GoalList(bpy.types.UIList):
         return [self.bitflag_filter_item * _present(data.id_data, goal) for goal in data.goals], []
 
 
-class GoalPanel(Sidebar):
+class GoalPanel(Part):
     bl_idname = "STRUTWORK_PT_polyhedral_goals"
     bl_parent_id = "STRUTWORK_PT_polyhedral"
     bl_label = "Goals"

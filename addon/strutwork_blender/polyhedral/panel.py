@@ -32,6 +32,21 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
     return rows
 
 
+def _in_use(context: Any) -> bool:
+    """Whether the user is not at work on another workbench's object, whose panel needs the room."""
+    return storage.kind_of(context.active_object).partition(".")[0] in ("", "polyhedral")
+
+
+class Part(Sidebar):
+    """The base of the panels within the workbench's."""
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _in_use(context) and (
+            model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
+        )
+
+
 class Workbench(Sidebar):
     bl_idname = "STRUTWORK_PT_polyhedral"
     bl_label = "3D Graphic Statics"
@@ -52,7 +67,7 @@ class Workbench(Sidebar):
             self._draw_form(context, obj)
         elif storage.kind_of(context.active_object) == FORCE:
             paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
-        else:
+        elif _in_use(context):
             paragraph(context, layout, "Select faces that enclose cells, or start from an example.")
             layout.menu(AddMenu.bl_idname, text="Add Example", icon="ADD")
 
@@ -81,7 +96,7 @@ class Workbench(Sidebar):
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
 
 
-class Diagram(Sidebar):
+class Diagram(Part):
     bl_idname = "STRUTWORK_PT_polyhedral_diagram"
     bl_parent_id = Workbench.bl_idname
     bl_label = "Force Diagram"
@@ -119,7 +134,7 @@ class Display(Sidebar):
         layout.operator(MakeSolid.bl_idname)
 
 
-class Solver(Sidebar):
+class Solver(Part):
     bl_idname = "STRUTWORK_PT_polyhedral_settings"
     bl_parent_id = Workbench.bl_idname
     bl_label = "Settings"
@@ -150,6 +165,10 @@ class Overlay(Sidebar):
     bl_idname = "STRUTWORK_PT_polyhedral_overlay"
     bl_parent_id = Workbench.bl_idname
     bl_label = "Overlay"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return model.form_in_hand(context) is not None
 
     def draw_header(self, context: Any) -> None:
         layout = self.layout
