@@ -1,0 +1,64 @@
+"""`strutwork statics`: replays a construction plan."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from ..errors import InputError, counted
+from ..formats import statics_json, statics_svg
+from ..formats.files import read_text
+from ..statics import Diagrams, Sketch, plan
+from .outputs import BLENDER_FORMATS, check_outputs, frame_texts, write_outputs
+
+HELP = "Replay a construction plan of plane graphic statics."
+FORMATS = (".json", ".svg", ".obj", ".lisp", *BLENDER_FORMATS)
+_MAX_RESIDUAL = 1e-6
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN.lisp", help="the construction plan")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        required=True,
+        metavar="OUT",
+        help=f"a file to write ({', '.join(FORMATS)}); may be repeated",
+    )
+    parser.add_argument("--domain", metavar="POINT", help="shade this point's domain in the SVG")
+
+
+def run(options: argparse.Namespace) -> int:
+    check_outputs(options.output, FORMATS, [options.plan])
+    text, sketch = read_text(options.plan), Sketch()
+    try:
+        notes = plan.run(sketch, text)
+        if not sketch.points:
+            raise InputError("the plan makes no point. Start with (form-point a (0 0)).")
+        if options.domain is not None:
+            sketch.require(options.domain)
+    except InputError as error:
+        raise InputError(f"{options.plan}: {error}") from error
+    frame = Diagrams.of(sketch).frame()
+    texts = frame_texts(frame) | {
+        ".json": lambda: statics_json.dumps(sketch),
+        ".svg": lambda: statics_svg.dumps(sketch, options.domain),
+        ".lisp": lambda: plan.dumps(sketch),
+    }
+    write_outputs(options.output, texts, lambda: {"kind": "statics.sketch", "plan": plan.dumps(sketch)})
+    sizes = (sketch.points, "point"), (sketch.rods, "rod"), (frame.external.nodes, "external force")
+    sound = frame.residual <= _MAX_RESIDUAL
+    print(f"{options.plan}: {'in equilibrium' if sound else 'NOT IN EQUILIBRIUM'}")
+    print(f"  {'Sketch':20}{', '.join(counted(len(each), noun) for each, noun in sizes)}")
+    print(f"  {'Residual':20}{frame.residual:.3g}\n  {'Load path':20}{frame.load_path:.6g}")
+    print(*notes, f"Wrote {', '.join(map(str, options.output))}", sep="\n")
+    if not sound:
+        worst = frame.report["node_names"][(frame.imbalance**2).sum(axis=1).argmax()]
+        print(
+            f"strutwork: {options.plan}: rounding unbalances {worst}. Lengthen its shortest rod.",
+            file=sys.stderr,
+        )
+    return 0 if sound else 1

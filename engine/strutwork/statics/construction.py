@@ -1,0 +1,325 @@
+"""The native operations on points and constraints."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ..errors import InputError
+from .model import FORCE, FORM, Force, Model
+from .motion import DivergenceError, Motion
+from .regions import MAX_PRIMITIVES, Region, compass, facing, straightedge
+from .shapes import XY, holds
+
+MAX_POINTS, MAX_COORDINATE = 100_000, 1e15
+_NAME = re.compile(r"[^\W\d][\w.'*+/<>=!?-]{0,79}")
+
+
+def coordinates(at: Sequence[float]) -> XY:
+    """Two checked numbers."""
+    try:
+        x, y = map(float, at)
+    except (TypeError, ValueError):
+        raise InputError("A position is two numbers, x and y.") from None
+    if not (abs(x) <= MAX_COORDINATE and abs(y) <= MAX_COORDINATE):
+        raise InputError(f"Coordinates must be finite and within ±{MAX_COORDINATE:g}.")
+    return x + 0.0, y + 0.0
+
+
+def written(*words: object) -> str:
+    """A form of the construction plan."""
+
+    def text(word: object) -> str:
+        if isinstance(word, tuple):
+            return written(*word)
+        return repr(word).removesuffix(".0") if isinstance(word, float) else str(word)
+
+    return f"({' '.join(map(text, words))})"
+
+
+class Construction(Model):
+    """Points under constraints. A refused operation raises InputError and changes nothing."""
+
+    @contextmanager
+    def _step(self, *words: object) -> Iterator[None]:
+        """One operation, which stands in the plan for any that it is made of."""
+        count = len(self.steps)
+        with self.atomic():
+            yield
+            self.steps[count:] = [written(*words)]
+
+    def is_taken(self, name: str) -> bool:
+        return any(name in table for table in (self.points, self.forces, self.rods, self.regions))
+
+    def fresh(self, stem: str, *besides: str) -> str:
+        """An unused name: the stem and a number."""
+        number = 1
+        while self.is_taken(name := f"{stem}{number}") or name in besides:
+            number += 1
+        return name
+
+    def _claim(self, name: str) -> None:
+        if not isinstance(name, str) or not _NAME.fullmatch(name):
+            raise InputError(
+                f"{str(name)[:40]!r} cannot be a name. Start with a letter, and use up to 80 "
+                "letters, digits, hyphens and points."
+            )
+        if self.is_taken(name):
+            raise InputError(f"The name {name} is taken. Choose another.")
+
+    def _create(self, diagram: str, name: str, at: Sequence[float]) -> str:
+        xy = coordinates(at)
+        with self._step(f"{diagram}-point", name, xy):
+            self._claim(name)
+            if len(self.points) >= MAX_POINTS:
+                raise InputError(f"A sketch may have {MAX_POINTS:,} points.")
+            self._put(self.points, name, xy)
+            self._put(self.diagram, name, diagram)
+            for table in self._links():
+                self._put(table, name, ())
+            self._extend(name)
+        return name
+
+    def _links(self) -> tuple[dict, ...]:
+        return self.applied, self.uses, self.bounds, self.parents, self.children
+
+    def form_point(self, name: str, at: Sequence[float]) -> str:
+        """Add a free point to the form diagram."""
+        return self._create(FORM, name, at)
+
+    def force_point(self, name: str, at: Sequence[float]) -> str:
+        """Add a free point to the force diagram."""
+        return self._create(FORCE, name, at)
+
+    def delete_point(self, point: str) -> None:
+        """Remove a point that no constraint and no force names."""
+        with self._step("delete-point", point):
+            self.require(point)
+            users = [f"the force {name}" for name in self.uses[point]]
+            users += [f"a constraint on {name}" for name in self.children[point]]
+            users += [f"the region {n}" for n, r in self.regions.items() if point in r.parameters]
+            users += [f"its constraint {region}" for region in self.constraints(point)]
+            if users:
+                raise InputError(f"{point} is used by {users[0]}. Remove that first.")
+            for table in (self.points, self.diagram, *self._links()):
+                self._drop(table, point)
+
+    def merge_point(self, kept: str, merged: str) -> None:
+        """Put `kept` wherever `merged`, a point at the same place, is named."""
+        with self._step("merge-point", kept, merged):
+            self.require(kept)
+            self.require(merged, self.diagram[kept])
+            if kept == merged:
+                raise InputError(f"{kept} cannot be merged with itself.")
+            if not self.coincide(kept, merged):
+                raise InputError(f"{kept} and {merged} are apart. Move one onto the other first.")
+            if self.diagram[merged] == FORM and self.uses[merged]:
+                raise InputError(f"{merged} belongs to the force {self.uses[merged][0]}.")
+
+            def rename(name: str) -> str:
+                return kept if name == merged else name
+
+            touched = [p for p in dict.fromkeys((kept, *self.children[merged])) if p != merged]
+            self._put(self.applied, kept, self.applied[kept] + self.applied[merged])
+            self._put(self.applied, merged, ())
+            for point in touched:
+                rows = {each.renamed(rename): step for step, each in self.applied[point]}
+                self._put(self.applied, point, tuple((step, each) for each, step in rows.items()))
+            for name, region in list(self.regions.items()):
+                self._put(self.regions, name, region.renamed(rename))
+            for name in self.uses[merged]:
+                force = self.forces[name]
+                self._set_force(name, replace(force, tail=rename(force.tail), head=rename(force.head)))
+            for point in (merged, *touched):
+                self._relink(point)
+            self.delete_point(merged)
+            self._settle(touched)
+
+    def _set_force(self, name: str, force: Force | None) -> None:
+        old = self.forces.get(name)
+        for point in dict.fromkeys(old.points if old else ()):
+            self._put(self.uses, point, tuple(each for each in self.uses[point] if each != name))
+        if force is None:
+            self._drop(self.forces, name)
+        else:
+            self._put(self.forces, name, force)
+            for point in dict.fromkeys(force.points):
+                self._put(self.uses, point, (*self.uses[point], name))
+        for each in (old, force):
+            if each is not None:
+                self._relink(each.side)
+
+    def _begin(self, roots: Iterable[str]) -> Motion:
+        """A motion whose changes are taken back if the operation is refused."""
+        motion = Motion(self, roots)
+        self._journal.extend((self.points, point, xy) for point, xy in motion.start.items())
+        return motion
+
+    def _settle(self, roots: Iterable[str]) -> None:
+        self._begin(roots).settle()
+
+    def _check(self, region: Region) -> None:
+        if not isinstance(region, Region):
+            raise InputError(f"{str(region)[:40]} is not a region.")
+        for name in region.parameters:
+            self.require(name)
+
+    def define_region(self, name: str, region: Region) -> Region:
+        """Name a region, to apply or combine later."""
+        with self._step("region", name, region):
+            self._claim(name)
+            self._check(region)
+            self._put(self.regions, name, region)
+        return region
+
+    def delete_region(self, name: str) -> None:
+        """Forget a named region that is neither applied nor part of another."""
+        with self._step("delete-region", name):
+            if name not in self.regions:
+                raise InputError(f"There is no region {name}.")
+            region = self.regions[name]
+            for other, each in self.regions.items():
+                if each != region and each.includes(region):
+                    raise InputError(f"{name} is part of the region {other}. Delete that first.")
+            for point in self.children[region.parameters[0]]:
+                held = self.constraints(point)
+                if all(any(each.includes(part) for each in held) for part in region.conjuncts):
+                    raise InputError(f"{name} is applied to {point}. Cancel it first.")
+            self._drop(self.regions, name)
+
+    def _attach(self, point: str, region: Region) -> None:
+        held = self.constraints(point)
+        new = [part for part in dict.fromkeys(region.conjuncts) if part not in held]
+        if sum(each.size for each in (*held, *new)) > MAX_PRIMITIVES:
+            raise InputError(f"The constraints of one point may have {MAX_PRIMITIVES} primitives.")
+        rows = tuple((len(self.steps), part) for part in new)
+        self._put(self.applied, point, self.applied[point] + rows)
+        self._relink(point)
+
+    def _detach(self, point: str, region: Region) -> None:
+        parts = region.conjuncts
+        if not set(parts) <= set(self.constraints(point)):
+            raise InputError(f"{region} is not applied to {point}.")
+        self._put(self.applied, point, tuple(r for r in self.applied[point] if r[1] not in parts))
+        self._relink(point)
+
+    def constrain(self, point: str, region: Region) -> None:
+        """Keep a point in a region. It goes to the nearest place there; descendants follow."""
+        with self._step("constrain", point, region):
+            self._check(region)
+            self._attach(point, region)
+            try:
+                self._settle([point])
+            except DivergenceError as error:
+                raise InputError(f"{error} The constraint that closes it is cancelled.") from None
+
+    def cancel_constraint(self, point: str, region: Region) -> None:
+        """Free a point from a region that no rod relies on."""
+        with self._step("cancel-constraint", point, region):
+            self._check(region)
+            self._detach(point, region)
+            self._guard_rods([point])
+
+    def replace_constraint(self, point: str, old: Region, new: Region) -> None:
+        """Cancel one region and apply another, as one operation."""
+        with self.atomic():
+            self.cancel_constraint(point, old)
+            self.constrain(point, new)
+
+    def _turn(self, point: str, parameter: str, region: Region) -> None:
+        mirror = region.symmetric(point, parameter)
+        if mirror is None:
+            raise InputError(
+                f"{region} on {point} cannot be turned into a constraint on {parameter}. Each "
+                f"primitive in it must name {parameter}, and have a symmetry for that place."
+            )
+        self._detach(point, region)
+        self._attach(parameter, mirror)
+        if not holds(self.shape([mirror]), *self.points[parameter], 1e3 * self.tolerance(parameter)):
+            raise InputError(f"{mirror} is degenerate here. Move its points apart first.")
+
+    def switch_dependencies(self, point: str, parameter: str, region: Region) -> None:
+        """Turn one constraint on `point` into the symmetric one on `parameter`. Nothing moves."""
+        with self._step("switch-dependencies", point, parameter, region):
+            self._check(region)
+            self.require(parameter)
+            self._turn(point, parameter, region)
+            self._guard_rods([point])
+
+    def switch(self, ancestor: str, point: str) -> None:
+        """Make `ancestor` depend on `point`, along every chain between them. Nothing moves."""
+        with self._step("switch", ancestor, point):
+            self.require(ancestor)
+            self.require(point)
+            above = self.ancestors(point)
+            if ancestor not in above:
+                raise InputError(f"{point} does not depend on {ancestor}: there is nothing to switch.")
+            stages = [s for s in self.stages([ancestor]) if s[0] in above or point in s]
+            if any(map(self.is_loop, stages)):
+                raise InputError(f"A loop lies between {ancestor} and {point}. Cancel it first.")
+            rank = {stage[0]: at for at, stage in enumerate(stages)}
+            turns = []
+            for holder in rank:
+                if any(n in rank for r in self.force_constraints(holder) for n in r.parameters):
+                    raise InputError(f"{holder} marks a force's side, and must follow that force.")
+                for region in self.constraints(holder):
+                    # The earliest ends up last, so giving it the constraint closes no loop.
+                    if named := [name for name in region.parameters if name in rank]:
+                        turns.append((holder, min(named, key=rank.__getitem__), region))
+            for turn in turns:
+                self._turn(*turn)
+            self._guard_rods(rank)
+
+    def _is_on(self, point: str, through: str, a: str, b: str) -> bool:
+        held = self.constraints(point)
+        return straightedge(through, a, b) in held or straightedge(through, b, a) in held
+
+    def _is_parallel(self, a: str, c: str, e: str, f: str) -> bool:
+        """Whether constraints keep ac parallel to ef, wherever the points go."""
+        for p, q, r, s in ((a, c, e, f), (c, a, e, f), (e, f, a, c), (f, e, a, c)):
+            for region in self.constraints(p):
+                if region.kind != "straightedge":
+                    continue
+                through, start, end = region.points
+                if {start, end} == {r, s} and (through == q or self._is_on(q, through, r, s)):
+                    return True
+        return False
+
+    def _faces(self, side: str, node: str, far: str) -> bool:
+        """Whether `side` is held towards `far`: by `facing`, or by the paper's two apexes."""
+
+        def is_apex(point: str) -> bool:
+            held = set(self.constraints(point))
+            return all(
+                {compass(centre, node, far), compass(centre, far, node)} & held
+                for centre in (node, far)
+            )
+
+        return any(
+            region == facing(node, far)
+            or (
+                region.kind == "half-plane"
+                and region.points[0] == node
+                and all(map(is_apex, region.points[1:]))
+                and not self.coincide(*region.points[1:])
+                and holds(self.shape([region]), *self.points[far], self.tolerance(far))
+            )
+            for region in self.constraints(side)
+        )
+
+    def _rod_lacks(self, one: Force, two: Force) -> str:
+        """The constraint that two opposite forces still need to be a rod; empty if none."""
+        if not self._is_parallel(one.at, two.at, one.tail, one.head):
+            return f"{straightedge(one.at, one.tail, one.head)} on {two.at}, or a symmetry of it"
+        for near, far in ((one, two), (two, one)):
+            if not self._faces(near.side, near.at, far.at):
+                return f"{facing(near.at, far.at)} on {near.side}"
+        return ""
+
+    def _guard_rods(self, points: Iterable[str]) -> None:
+        near = dict.fromkeys(p for point in points for p in (point, *self.children[point]))
+        for rod in dict.fromkeys(self.forces[name].rod for p in near for name in self.uses[p]):
+            if rod and (lack := self._rod_lacks(*(self.forces[n] for n in self.rods[rod]))):
+                raise InputError(f"The rod {rod} needs {lack}. Cancel the rod first.")

@@ -1,0 +1,123 @@
+"""A sketch as arrays, for drawing it and for making its frame."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask
+from ..frame import External, Frame
+from .model import FORCE, Force, Model
+from .shapes import XY
+
+
+@dataclass(frozen=True, eq=False)
+class Diagrams:
+    """Points are rows of `xy`, (n, 2). `ends` is each force's node, side, tail and head, (k, 4).
+
+    `rods`, (m, 2), and `loose`, the forces in no rod, are rows of `ends`. `handles` marks the
+    points that a designer works with: all but the side points of rods.
+    """
+
+    names: list[str]
+    rows: dict[str, int]
+    xy: Floats
+    in_force: Mask
+    handles: Mask
+    force_names: list[str]
+    ends: Ints
+    is_reaction: Mask
+    loose: Ints
+    rod_names: list[str]
+    rods: Ints
+
+    @classmethod
+    def of(cls, model: Model) -> Diagrams:
+        rows = {name: row for row, name in enumerate(model.points)}
+        number = {name: row for row, name in enumerate(model.forces)}
+        forces = model.forces.values()
+        ends = np.array([[rows[p] for p in f.points] for f in forces], np.int64).reshape(-1, 4)
+        pairs = [[number[name] for name in pair] for pair in model.rods.values()]
+        rods = np.array(pairs, np.int64).reshape(-1, 2)
+        handles = np.ones(len(rows), bool)
+        handles[ends[rods, 1]] = False
+        handles[ends[:, 0]] = True
+        return cls(
+            list(rows),
+            rows,
+            np.array(list(model.points.values())).reshape(-1, 2),
+            np.array([model.diagram[name] == FORCE for name in rows], bool),
+            handles,
+            list(number),
+            ends,
+            np.array([force.is_reaction for force in forces], bool),
+            np.flatnonzero([not force.rod for force in forces]),
+            list(model.rods),
+            rods,
+        )
+
+    def after(self, points: Mapping[str, XY], forces: Mapping[str, Force] | None = None) -> Diagrams:
+        """The same diagrams with some points moved and some forces swapped."""
+        xy, ends = self.xy.copy(), self.ends.copy()
+        if points:
+            xy[[self.rows[name] for name in points]] = list(points.values())
+        for name, force in (forces or {}).items():
+            ends[self.force_names.index(name)] = [self.rows[point] for point in force.points]
+        return replace(self, xy=xy, ends=ends)
+
+    @property
+    def vectors(self) -> Floats:
+        """(k, 2) forces."""
+        return self.xy[self.ends[:, 3]] - self.xy[self.ends[:, 2]]
+
+    @property
+    def rod_nodes(self) -> Ints:
+        """(m, 2) rows of each rod's two nodes."""
+        return self.ends[self.rods, 0]
+
+    @property
+    def rod_forces(self) -> Floats:
+        """(m,) signed length of each rod in the force diagram; tension is positive."""
+        spans = np.diff(self.xy[self.rod_nodes], axis=1)[:, 0]
+        vectors = self.vectors[self.rods[:, 0]]
+        return np.hypot(*vectors.T) * np.where((spans * vectors).sum(axis=1) < 0, -1.0, 1.0)
+
+    @property
+    def arrows(self) -> Floats:
+        """(len(loose), 2, 2) each loose force in the form diagram, from its tail to its tip."""
+        segments = self.xy[self.ends[self.loose, :2]]
+        pulls = ((segments[:, 1] - segments[:, 0]) * self.vectors[self.loose]).sum(axis=1) > 0
+        return np.where(pulls[:, None, None], segments, segments[:, ::-1])
+
+    def crossings(self) -> Ints:
+        """(k, 2) pairs of rods that cross in the form diagram, away from their ends."""
+        segments = self.xy[self.rod_nodes]
+        spans = segments[:, 1] - segments[:, 0]
+        offsets = segments[None] - segments[:, None, None, 0]
+        sides = spans[:, None, None, 0] * offsets[..., 1] - spans[:, None, None, 1] * offsets[..., 0]
+        sides[np.abs(sides) <= 1e-10 * (spans**2).sum(axis=1)[:, None, None]] = 0
+        straddles = sides[..., 0] * sides[..., 1] < 0
+        return np.argwhere(np.triu(straddles & straddles.T))
+
+    def frame(self) -> Frame:
+        """The rods and the loose forces, in the plane z = 0. Nodes are in the points' order."""
+        nodes = np.unique(self.ends[:, 0])
+        loose = self.loose[self.ends[self.loose, 2] != self.ends[self.loose, 3]]
+        flat = ((0, 0), (0, 1))
+        return Frame(
+            np.pad(self.xy[nodes], flat),
+            np.searchsorted(nodes, self.rod_nodes),
+            self.rod_forces,
+            External(
+                np.searchsorted(nodes, self.ends[loose, 0]),
+                np.pad(self.vectors[loose], flat),
+                ~self.is_reaction[loose],
+            ),
+            report={
+                "node_names": [self.names[row] for row in nodes],
+                "member_names": self.rod_names,
+                "external_names": [self.force_names[row] for row in loose],
+            },
+        )

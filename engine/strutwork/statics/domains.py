@@ -1,0 +1,115 @@
+"""The seven domains of a point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import dist, sqrt
+
+import numpy as np
+
+from ..errors import InputError
+from .construction import coordinates
+from .diagrams import Diagrams
+from .motion import DivergenceError, Motion, NoRoomError
+from .outline import Picture, Window, picture
+from .shapes import NUDGE, XY, Shape, group, holds
+from .sketch import Sketch
+
+DOMAINS = ("solution", "explicit", "strict", "force", "reading-cycle", "topological", "consistency")
+#: About how many updates of a point one sampled picture may cost.
+_BUDGET = 25_000
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The places in `shape` that pass `test`, which tries the move at a `cost` in updates."""
+
+    shape: Shape
+    tolerance: float
+    here: XY
+    test: Callable[[XY], bool] | None = None
+    cost: int = 1
+
+    @property
+    def exact(self) -> bool:
+        """Whether it is known in lines and circles. If not, its picture is sampled."""
+        return self.test is None
+
+    def __contains__(self, at: Sequence[float]) -> bool:
+        xy = coordinates(at)
+        return holds(self.shape, *xy, self.tolerance) and (self.test is None or self.test(xy))
+
+    def picture(self, window: Window, samples: int | None = None) -> Picture:
+        """What lies in (x0, y0, x1, y1). A sampled domain gets a grid `samples` wide."""
+        if not (window[0] < window[2] and window[1] < window[3]):
+            raise InputError("A window is its least x and y, then its greatest x and y.")
+        samples = samples or max(10, min(64, int(sqrt(_BUDGET / self.cost))))
+        return picture(self.shape, window, self.tolerance, self.test, samples, self.here)
+
+
+def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
+    """One of a point's `DOMAINS`, for the sketch as it stands now."""
+    sketch.require(point)
+    if kind not in DOMAINS:
+        raise InputError(f"There is no {kind} domain. Choose from {', '.join(DOMAINS)}.")
+    tolerance, here = sketch.tolerance(point), sketch.points[point]
+    if kind in ("explicit", "force"):
+        regions = sketch.constraints if kind == "explicit" else sketch.force_constraints
+        return Domain(sketch.shape(regions(point)), tolerance, here)
+    sketch = sketch.copy()
+    motion = Motion(sketch, [point])
+    in_loop = sketch.is_loop(motion.stages[0])
+
+    def sampled(shape: Shape, accept: Callable[[], bool], extra: int = 0) -> Domain:
+        def test(at: XY) -> bool:
+            try:
+                motion.place(point, at)
+                return dist(sketch.points[point], at) <= NUDGE * tolerance and accept()
+            except (NoRoomError, DivergenceError):
+                return False
+            finally:
+                motion.rewind()
+
+        general = sum(sketch.aimed(name) is None for name in motion.start)
+        loops = sum(len(stage) for stage in motion.stages if sketch.is_loop(stage))
+        return Domain(shape, tolerance, here, test, len(motion.start) + general + 150 * loops + extra)
+
+    if kind in ("solution", "consistency"):
+        shape = motion.limits.get(point, True)
+        if kind == "solution" and not in_loop:
+            shape = motion.solution(point)
+        return Domain(shape, tolerance, here) if motion.exact else sampled(shape, lambda: True)
+    if kind == "strict":
+        mirrors = [
+            region.symmetric(child, point)
+            for child in sketch.children[point]
+            for region in sketch.bounds[child]
+            if point in region.parameters
+        ]
+        known = [mirror for mirror in mirrors if mirror is not None]
+        shape = in_loop or group(True, [motion.solution(point), sketch.shape(known)])
+        if len(known) == len(mirrors) and not in_loop:
+            return Domain(shape, tolerance, here)
+        others = {name: xy for name, xy in motion.start.items() if name != point}
+        return sampled(
+            shape,
+            lambda: all(dist(sketch.points[n], xy) <= sketch.tolerance(n) for n, xy in others.items()),
+        )
+    if kind == "reading-cycle":
+        orders = {cycle: sketch.ray_order(cycle) for cycle in sketch.cycles_of(motion.start)}
+        if not orders:
+            return Domain(True, tolerance, here)
+        return sampled(
+            True, lambda: all(sketch.ray_order(c) == order for c, order in orders.items()), len(orders)
+        )
+    drawn = Diagrams.of(sketch)
+    if len(sketch.rods) < 2 or not any(drawn.names[n] in motion.start for n in drawn.rod_nodes.flat):
+        return Domain(True, tolerance, here)
+    before = drawn.crossings()
+
+    def same_crossings() -> bool:
+        moved = drawn.after({name: sketch.points[name] for name in motion.start})
+        return np.array_equal(moved.crossings(), before)
+
+    return sampled(True, same_crossings, 10 + len(sketch.rods) ** 2 // 100)

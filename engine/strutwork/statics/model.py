@@ -1,0 +1,225 @@
+"""What a sketch holds, who depends on whom, and the journal that takes back a refused change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass
+from math import dist
+from typing import Any, Self
+
+from ..errors import InputError
+from .outline import Window
+from .regions import Region, facing, parameters_of, straightedge
+from .shapes import XY, Shape, evaluate, group
+
+FORM, FORCE = "form", "force"
+_ABSENT, _ALL = object(), object()
+
+
+@dataclass(frozen=True)
+class Force:
+    """Acts on the form point `at` and runs from the force point `tail` to `head`.
+
+    It is drawn towards the form point `side`: it pulls if that lies ahead, and pushes if behind.
+    `cycle` names its closed polygon, and `rod` the rod that it is one end of.
+    """
+
+    at: str
+    side: str
+    tail: str
+    head: str
+    cycle: str
+    rod: str = ""
+    is_reaction: bool = False
+
+    @property
+    def points(self) -> tuple[str, str, str, str]:
+        return self.at, self.side, self.tail, self.head
+
+
+class Model:
+    """Tables of immutable values, by name. Read them freely; only operations may change them."""
+
+    def __init__(self) -> None:
+        self.points: dict[str, XY] = {}
+        self.diagram: dict[str, str] = {}
+        #: The regions applied to a point, each with the step that applied it.
+        self.applied: dict[str, tuple[tuple[int, Region], ...]] = {}
+        self.regions: dict[str, Region] = {}
+        self.forces: dict[str, Force] = {}
+        self.rods: dict[str, tuple[str, str]] = {}
+        #: The forces of each closed polygon, head to tail.
+        self.cycles: dict[str, tuple[str, ...]] = {}
+        #: The forces that name a point.
+        self.uses: dict[str, tuple[str, ...]] = {}
+        #: A point's explicit and force constraints together.
+        self.bounds: dict[str, tuple[Region, ...]] = {}
+        self.parents: dict[str, tuple[str, ...]] = {}
+        self.children: dict[str, tuple[str, ...]] = {}
+        self.extents: dict[str, Window] = {}
+        self.tolerances: dict[str, float] = {FORM: 1e-11, FORCE: 1e-11}
+        #: The construction plan, a form a line.
+        self.steps: list[str] = []
+        self._journal: list[tuple[dict[str, Any], Any, Any]] = []
+        self._depth = 0
+
+    def copy(self) -> Self:
+        """An independent sketch that is the same."""
+        twin = copy(self)
+        vars(twin).update({name: copy(value) for name, value in vars(self).items()})
+        twin._journal, twin._depth = [], 0
+        return twin
+
+    @contextmanager
+    def atomic(self) -> Iterator[None]:
+        """Make several operations one: if any is refused, none has happened."""
+        mark, steps = len(self._journal), len(self.steps)
+        self._depth += 1
+        try:
+            yield
+        except BaseException:
+            while len(self._journal) > mark:
+                table, key, old = self._journal.pop()
+                if key is _ALL:
+                    table.clear()
+                    table.update(old)
+                elif old is _ABSENT:
+                    del table[key]
+                else:
+                    table[key] = old
+            del self.steps[steps:]
+            raise
+        finally:
+            self._depth -= 1
+            if not self._depth:
+                self._journal.clear()
+
+    def _put(self, table: dict[str, Any], key: str, value: Any) -> None:
+        self._journal.append((table, key, table.get(key, _ABSENT)))
+        table[key] = value
+
+    def _drop(self, table: dict[str, Any], key: str) -> None:
+        # The whole table is kept, so that taking this back restores its order too.
+        self._journal.append((table, _ALL, table.copy()))
+        del table[key]
+
+    def tolerance(self, point: str) -> float:
+        """Positions this close in the point's diagram are the same."""
+        return self.tolerances[self.diagram[point]]
+
+    def size(self, diagram: str) -> float:
+        """The width of everything placed in a diagram so far; 1 until that is more than a point."""
+        x0, y0, x1, y1 = self.extents.get(diagram, (0, 0, 0, 0))
+        return max(x1 - x0, y1 - y0) or 1.0
+
+    def _extend(self, point: str) -> None:
+        diagram, (x, y) = self.diagram[point], self.points[point]
+        x0, y0, x1, y1 = self.extents.get(diagram, (x, y, x, y))
+        extent = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
+        self._put(self.extents, diagram, extent)
+        rounding = 4e-15 * max(map(abs, extent))
+        self._put(self.tolerances, diagram, 1e-11 * self.size(diagram) + rounding)
+
+    def require(self, point: str, diagram: str | None = None) -> None:
+        """Refuse a name that is not a point, or not one of the given diagram."""
+        if point not in self.points:
+            raise InputError(f"There is no point {point}. Create it first.")
+        if diagram and self.diagram[point] != diagram:
+            raise InputError(f"{point} must be a point of the {diagram} diagram.")
+
+    def coincide(self, a: str, b: str) -> bool:
+        return dist(self.points[a], self.points[b]) <= self.tolerance(a)
+
+    def constraints(self, point: str) -> tuple[Region, ...]:
+        """The regions applied to a point, oldest first."""
+        self.require(point)
+        return tuple(region for _, region in self.applied[point])
+
+    def aimed(self, point: str) -> Force | None:
+        """The force whose side the point marks."""
+        forces = (self.forces[name] for name in self.uses[point])
+        return next((force for force in forces if force.side == point != force.at), None)
+
+    def far_end(self, force: Force) -> str:
+        """The node at the other end of the force's rod."""
+        first, second = (self.forces[name].at for name in self.rods[force.rod])
+        return second if first == force.at else first
+
+    def force_constraints(self, point: str) -> tuple[Region, ...]:
+        """What keeps a side point on its force's line of action."""
+        force = self.aimed(point)
+        if force is None:
+            return ()
+        line = force.at, force.tail, force.head
+        regions = straightedge(*line), Region("coincidence-condition", line)
+        return (*regions, facing(force.at, self.far_end(force))) if force.rod else regions
+
+    def shape(self, regions: Iterable[Region], xy: dict[str, XY] | None = None) -> Shape:
+        """The intersection of regions, at the present positions or at `xy`."""
+        return group(True, [evaluate(each, xy or self.points, self.tolerance) for each in regions])
+
+    def _relink(self, point: str) -> None:
+        """Bring a point's bounds, parents and their children up to date."""
+        bounds = tuple(dict.fromkeys(self.force_constraints(point) + self.constraints(point)))
+        old, new = self.parents[point], parameters_of(bounds)
+        for parent in old:
+            if parent not in new:
+                rest = tuple(child for child in self.children[parent] if child != point)
+                self._put(self.children, parent, rest)
+        for parent in new:
+            if parent not in old:
+                self._put(self.children, parent, (*self.children[parent], point))
+        self._put(self.bounds, point, bounds)
+        self._put(self.parents, point, new)
+
+    def descendants(self, point: str) -> set[str]:
+        """The points that depend on this one; itself too, if it is in a loop."""
+        return _reached(point, self.children)
+
+    def ancestors(self, point: str) -> set[str]:
+        """The points that this one depends on; itself too, if it is in a loop."""
+        return _reached(point, self.parents)
+
+    def stages(self, roots: Iterable[str]) -> list[list[str]]:
+        """The roots and their descendants, parents first. The points of a loop share a stage."""
+        # Tarjan's strongly connected components, without recursion, as chains may be long.
+        order: dict[str, int] = {}
+        low: dict[str, int] = {}
+        stack: list[str] = []
+        stages: list[list[str]] = []
+        path: list[tuple[str, Iterator[str], int]] = [("", iter(roots), 0)]
+        while path:
+            point, rest, height = path[-1]
+            for child in rest:
+                if child not in order:
+                    order[child] = low[child] = len(order)
+                    path.append((child, iter(self.children[child]), len(stack)))
+                    stack.append(child)
+                    break
+                if child in low:
+                    low[point] = min(low[point], order[child])
+            else:
+                path.pop()
+                if point and low[point] == order[point]:
+                    stages.append(stack[height:])
+                    while len(stack) > height:
+                        del low[stack.pop()]
+                elif point:
+                    low[path[-1][0]] = min(low[path[-1][0]], low[point])
+        return stages[::-1]
+
+    def is_loop(self, stage: list[str]) -> bool:
+        return len(stage) > 1 or stage[0] in self.parents[stage[0]]
+
+
+def _reached(start: str, links: dict[str, tuple[str, ...]]) -> set[str]:
+    found: set[str] = set()
+    todo = list(links[start])
+    while todo:
+        point = todo.pop()
+        if point not in found:
+            found.add(point)
+            todo += links[point]
+    return found

@@ -1,0 +1,186 @@
+"""Moves a point as far as its solution domain allows, and its descendants after it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from math import dist, hypot, inf
+
+from ..errors import InputError
+from .model import FORCE, FORM, Force, Model
+from .propagation import always_has_room, room_for
+from .shapes import NUDGE, PARALLEL, XY, Shape, group, nearest
+
+MAX_SWEEPS, _PATIENCE, _HALVINGS = 3_000, 30, 36
+
+
+class NoRoomError(InputError):
+    """A point's domain is empty."""
+
+    def __init__(self, point: str) -> None:
+        super().__init__(f"That leaves no place for {point}: its constraints would not meet.")
+        self.point = point
+
+
+class DivergenceError(InputError):
+    """The points of a loop do not come to rest."""
+
+    def __init__(self, loop: list[str]) -> None:
+        names = ", ".join(loop[:8]) + (" and more" if len(loop) > 8 else "")
+        super().__init__(f"The loop through {names} does not converge.")
+        self.loop = loop
+
+
+class Motion:
+    """The order and the limits for updating `roots` and their descendants, worked out once.
+
+    It writes to the model's positions, and `rewind` puts them back. `exact` says that `limits`,
+    the consistency domains in lines and circles, are all that there is to keep to.
+    """
+
+    def __init__(self, model: Model, roots: Iterable[str]) -> None:
+        self.model = model
+        self.stages = model.stages(roots)
+        self.start = {point: model.points[point] for stage in self.stages for point in stage}
+        self.limits: dict[str, Shape] = {}
+        self.exact = True
+        for stage in reversed(self.stages):
+            if model.is_loop(stage):
+                self.exact = False
+            else:
+                self._propagate(stage[0])
+        self._rules = {point: self._rule(point) for point in self.start}
+        self._order = [(stage, model.is_loop(stage)) for stage in self.stages]
+
+    def _propagate(self, point: str) -> None:
+        model, limit = self.model, self.limits.get(point, True)
+        moving = [parent for parent in model.parents[point] if parent in self.start]
+        if not moving or (limit is True and always_has_room(model, point)):
+            return
+        room = room_for(model, point, limit, moving[0]) if len(moving) == 1 else None
+        if room is None:
+            self.exact = False
+        else:
+            self.limits[moving[0]] = group(True, [self.limits.get(moving[0], True), room])
+
+    def rewind(self) -> None:
+        self.model.points.update(self.start)
+
+    def solution(self, point: str) -> Shape:
+        """The point's bounds and its limits, at the present positions."""
+        return group(True, [self.model.shape(self.model.bounds[point]), self.limits.get(point, True)])
+
+    def _rule(self, point: str) -> Callable[[], XY]:
+        """How to place the point. The two commonest cases have short cuts."""
+        model, bounds = self.model, self.model.bounds[point]
+        if self.limits.get(point, True) is True:
+            force = model.aimed(point)
+            if force is not None and len(bounds) == (3 if force.rod else 2):
+                (x, y), (x0, y0) = model.points[point], model.points[force.at]
+                far = model.far_end(force) if force.rod else ""
+                return partial(self._aim, force, far, x - x0, y - y0)
+            if [region.kind for region in bounds] == ["straightedge"] * 2:
+                names = bounds[0].points + bounds[1].points
+                least = max(model.tolerances.values())
+                return partial(self._meet, point, least, *names)
+        return partial(self._project, point)
+
+    def _project(self, point: str) -> XY:
+        model = self.model
+        found = nearest(self.solution(point), model.points[point], model.tolerance(point))
+        if found is None:
+            raise NoRoomError(point)
+        return found
+
+    def _meet(self, point: str, least: float, *names: str) -> XY:
+        at = self.model.points.__getitem__
+        (x, y), (x0, y0), (x1, y1), (s, t), (s0, t0), (s1, t1) = map(at, names)
+        dx, dy, ds, dt = x1 - x0, y1 - y0, s1 - s0, t1 - t0
+        first, second, cross = hypot(dx, dy), hypot(ds, dt), dx * dt - dy * ds
+        if first <= least or second <= least or abs(cross) <= PARALLEL * first * second:
+            return self._project(point)
+        along = ((s - x) * dt - (t - y) * ds) / cross
+        return x + along * dx, y + along * dy
+
+    def _aim(self, force: Force, far: str, u: float, v: float) -> XY:
+        """A side point turns with its force. Projected, it would creep into its node."""
+        xy, tolerances = self.model.points, self.model.tolerances
+        (x, y), (x0, y0), (x1, y1) = xy[force.at], xy[force.tail], xy[force.head]
+        dx, dy, reach = x1 - x0, y1 - y0, hypot(u, v)
+        if far:
+            u, v = xy[far][0] - x, xy[far][1] - y
+            if hypot(u, v) <= NUDGE * tolerances[FORM]:
+                raise NoRoomError(force.side)
+        size = hypot(dx, dy)
+        if size <= tolerances[FORCE]:
+            return x, y
+        if reach <= NUDGE * tolerances[FORM]:
+            reach = 0.15 * self.model.size(FORM)
+        scale = reach / size if dx * u + dy * v > 0 else -reach / size
+        return x + scale * dx, y + scale * dy
+
+    def settle(self, skip: int = 0) -> None:
+        """Put each point, after the first `skip` stages, at the nearest place in its domain."""
+        xy, rules = self.model.points, self._rules
+        for stage, is_loop in self._order[skip:]:
+            if is_loop:
+                self._iterate(stage)
+            else:
+                xy[stage[0]] = rules[stage[0]]()
+
+    def _iterate(self, loop: list[str]) -> None:
+        xy, tolerance = self.model.points, self.model.tolerance
+        start = {point: xy[point] for point in loop}
+        # The first point is the one that was moved, so the others answer it before it yields.
+        turn = loop[1:] + loop[:1]
+        # Half steps calm a loop that overshoots, as a parabola's does at its vertex.
+        for share in (1.0, 0.5):
+            xy.update(start)
+            best, stalled = inf, 0
+            for _ in range(MAX_SWEEPS):
+                worst = 0.0
+                for point in turn:
+                    (x0, y0), (x, y) = xy[point], self._project(point)
+                    step = hypot(x - x0, y - y0) / tolerance(point)
+                    worst, part = max(worst, step), share if step > 10 else 1.0
+                    xy[point] = x + (1 - part) * (x0 - x), y + (1 - part) * (y0 - y)
+                if not worst:
+                    return
+                best, stalled = (worst, 0) if worst < 0.99 * best else (best, stalled + 1)
+                if stalled > _PATIENCE or worst > 1e20:
+                    break
+        raise DivergenceError(loop)
+
+    def place(self, point: str, at: XY) -> None:
+        """Start again with the only root at `at`, and update its descendants."""
+        self.rewind()
+        self.model.points[point] = at
+        self.settle(0 if self._order[0][1] else 1)
+
+    def reach(self, point: str, target: XY) -> str:
+        """Take the only root towards `target`. Returns the descendant that stopped it, if any."""
+        self.rewind()
+        domain = self._order[0][1] or self.solution(point)
+        start, tolerance = self.start[point], self.model.tolerance(point)
+        goal = nearest(domain, target, tolerance) or start
+        try:
+            self.place(point, goal)
+        except NoRoomError as error:
+            blocker = error.point
+        else:
+            return ""
+        low, high, best = 0.0, 1.0, dict(self.start)
+        for _ in range(_HALVINGS):
+            share = (low + high) / 2
+            between = tuple(a + share * (b - a) for a, b in zip(start, goal, strict=True))
+            trial = nearest(domain, (between[0], between[1]), tolerance) or start
+            try:
+                self.place(point, trial)
+            except (NoRoomError, DivergenceError):
+                high = share
+            else:
+                low, best = share, {name: self.model.points[name] for name in self.start}
+            if (high - low) * dist(start, goal) <= tolerance:
+                break
+        self.model.points.update(best)
+        return blocker

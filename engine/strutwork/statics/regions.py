@@ -1,0 +1,205 @@
+"""Regions of the plane, described by points' names alone: no coordinate appears here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import InputError, counted
+
+MAX_PRIMITIVES, MAX_DEPTH, MAX_TERMS = 200, 60, 2_000
+
+#: How many points each kind of simple region takes.
+ARITY = {
+    "half-plane": 3,
+    "disc-inside": 3,
+    "disc-outside": 3,
+    "unit-compass": 1,
+    "compass": 3,
+    "straightedge": 3,
+    "position": 1,
+    "facing": 2,
+    "coincidence-condition": 3,
+    "half-plane-condition": 5,
+    "disc-inside-condition": 5,
+    "conjunction-condition": 5,
+    "disjunction-condition": 5,
+}
+BOOLEANS = ("intersection", "union", "not")
+_OPPOSITE = {"disc-inside": "disc-outside", "disc-outside": "disc-inside", "compass": "compass"}
+
+
+@dataclass(frozen=True)
+class Region:
+    """A simple region of `points`, or a Boolean of `parts`. Combine with `&`, `|` and `~`."""
+
+    kind: str
+    points: tuple[str, ...] = ()
+    parts: tuple[Region, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind in ARITY:
+            if len(self.points) != ARITY[self.kind] or self.parts:
+                raise InputError(f"{self.kind} takes {counted(ARITY[self.kind], 'point')}.")
+        elif self.kind not in BOOLEANS:
+            raise InputError(f"There is no region called {self.kind}.")
+        elif self.points or not self.parts or (self.kind == "not" and len(self.parts) > 1):
+            amount = "one region" if self.kind == "not" else "one or more regions"
+            raise InputError(f"{self.kind} takes {amount}.")
+        if self.size > MAX_PRIMITIVES or self.depth > MAX_DEPTH:
+            raise InputError(
+                f"A region may have {MAX_PRIMITIVES} primitives, nested {MAX_DEPTH} deep. "
+                "Simplify this one."
+            )
+
+    @cached_property
+    def size(self) -> int:
+        """The number of simple regions in it."""
+        return sum(part.size for part in self.parts) or 1
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((part.depth for part in self.parts), default=0)
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        """Every point that it names, once."""
+        inner = (name for part in self.parts for name in part.parameters)
+        return tuple(dict.fromkeys((*self.points, *inner)))
+
+    @property
+    def conjuncts(self) -> tuple[Region, ...]:
+        """The regions whose intersection it is."""
+        if self.kind != "intersection":
+            return (self,)
+        return tuple(each for part in self.parts for each in part.conjuncts)
+
+    def includes(self, other: Region) -> bool:
+        """Whether `other` is this region or is written inside it."""
+        return self == other or any(part.includes(other) for part in self.parts)
+
+    def renamed(self, rename: Callable[[str], str]) -> Region:
+        parts = tuple(part.renamed(rename) for part in self.parts)
+        return Region(self.kind, tuple(map(rename, self.points)), parts)
+
+    def symmetric(self, holder: str, parameter: str) -> Region | None:
+        """The region that holds `parameter` just when this one holds `holder`, if there is one."""
+        if self.parts:
+            parts = [part.symmetric(holder, parameter) for part in self.parts]
+            found = tuple(part for part in parts if part is not None)
+            return Region(self.kind, parts=found) if len(found) == len(parts) else None
+        roles = tuple(at for at, name in enumerate(self.points) if name == parameter)
+        if self.kind in ("position", "unit-compass") and roles:
+            return Region(self.kind, (holder,))
+        if self.kind in ("half-plane", "straightedge"):
+            a, b, c = self.points
+            turned: dict[tuple[int, ...], tuple[str, ...]] = {
+                (0,): (holder, c, b),
+                (1,): (c, a, holder),
+                (2,): (b, holder, a),
+                (0, 1): (c, c, holder),
+                (0, 2): (b, holder, b),
+            }
+            return Region(self.kind, turned[roles]) if roles in turned else None
+        if self.kind in _OPPOSITE and len(roles) == 1:
+            a, b, c = self.points
+            if roles == (0,):
+                return Region(self.kind, (holder, b, c))
+            return Region(_OPPOSITE[self.kind], (c if roles == (1,) else b, holder, a))
+        return None
+
+    def disjunctive(self) -> list[tuple[Region, ...]]:
+        """Terms whose union is this region; each intersects simple regions and their inverses."""
+        return _normal(self, False, "union")
+
+    def conjunctive(self) -> list[tuple[Region, ...]]:
+        """Clauses whose intersection is this region; each unites simple regions and inverses."""
+        return _normal(self, False, "intersection")
+
+    def __and__(self, other: Region) -> Region:
+        return intersection(*self.conjuncts, *other.conjuncts)
+
+    def __or__(self, other: Region) -> Region:
+        return union(*(self.parts if self.kind == "union" else (self,)), other)
+
+    def __invert__(self) -> Region:
+        return Region("not", parts=(self,))
+
+    def __str__(self) -> str:
+        return f"({' '.join((self.kind, *self.points, *map(str, self.parts)))})"
+
+
+def _normal(region: Region, inverted: bool, outer: str) -> list[tuple[Region, ...]]:
+    if region.kind == "not":
+        return _normal(region.parts[0], not inverted, outer)
+    if not region.parts:
+        return [(~region if inverted else region,)]
+    forms = [_normal(part, inverted, outer) for part in region.parts]
+    if (region.kind == outer) != inverted:
+        terms = [term for form in forms for term in form]
+        _check_terms(len(terms))
+        return terms
+    terms = [()]
+    for form in forms:
+        _check_terms(len(terms) * len(form))
+        terms = [tuple(dict.fromkeys(left + right)) for left in terms for right in form]
+    return terms
+
+
+def _check_terms(count: int) -> None:
+    if count > MAX_TERMS:
+        raise InputError(f"The region's normal form has more than {MAX_TERMS:,} terms.")
+
+
+def parameters_of(regions: Iterable[Region]) -> tuple[str, ...]:
+    """Every point that the regions name, once."""
+    return tuple(dict.fromkeys(name for region in regions for name in region.parameters))
+
+
+def half_plane(through: str, start: str, end: str) -> Region:
+    """On or left of the line through a point, looking from `start` to `end`."""
+    return Region("half-plane", (through, start, end))
+
+
+def disc_inside(centre: str, start: str, end: str) -> Region:
+    """On or inside the circle whose radius is the distance from `start` to `end`."""
+    return Region("disc-inside", (centre, start, end))
+
+
+def disc_outside(centre: str, start: str, end: str) -> Region:
+    """On or outside the circle whose radius is the distance from `start` to `end`."""
+    return Region("disc-outside", (centre, start, end))
+
+
+def unit_compass(centre: str) -> Region:
+    """The circle of radius 1."""
+    return Region("unit-compass", (centre,))
+
+
+def compass(centre: str, start: str, end: str) -> Region:
+    """The circle whose radius is the distance from `start` to `end`."""
+    return Region("compass", (centre, start, end))
+
+
+def straightedge(through: str, start: str, end: str) -> Region:
+    """The line through a point, parallel to `start` and `end`; the plane if those coincide."""
+    return Region("straightedge", (through, start, end))
+
+
+def position(point: str) -> Region:
+    """One point."""
+    return Region("position", (point,))
+
+
+def facing(point: str, towards: str) -> Region:
+    """The closed half-plane ahead of `point`, looking at `towards`; empty if they coincide."""
+    return Region("facing", (point, towards))
+
+
+def intersection(*parts: Region) -> Region:
+    return Region("intersection", parts=parts)
+
+
+def union(*parts: Region) -> Region:
+    return Region("union", parts=parts)
