@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,6 +66,34 @@ class Diagrams:
         for name, force in (forces or {}).items():
             ends[self.force_names.index(name)] = [self.rows[point] for point in force.points]
         return replace(self, xy=xy, ends=ends)
+
+    def split(self, moving: Iterable[str]) -> tuple[Diagrams, Diagrams]:
+        """The part that stays as it is when some points move, and the part that may change."""
+        points = np.zeros(len(self.xy), bool)
+        points[[self.rows[name] for name in moving]] = True
+        # A swap may reach any force at a node where one has turned.
+        forces = np.isin(self.ends[:, 0], self.ends[points[self.ends].any(axis=1), 0])
+        forces[self.rods[forces[self.rods].any(axis=1)]] = True
+        points[self.ends[forces]] = True
+        return self._part(~points, ~forces), self._part(points, forces)
+
+    def _part(self, points: Mask, forces: Mask) -> Diagrams:
+        kept = np.union1d(np.flatnonzero(points), self.ends[forces])
+        names, number = [self.names[row] for row in kept], np.cumsum(forces) - 1
+        rods = np.flatnonzero(forces[self.rods[:, 0]])
+        return Diagrams(
+            names,
+            {name: row for row, name in enumerate(names)},
+            self.xy[kept],
+            self.in_force[kept],
+            (self.handles & points)[kept],
+            [self.force_names[row] for row in np.flatnonzero(forces)],
+            np.searchsorted(kept, self.ends[forces]),
+            self.is_reaction[forces],
+            number[self.loose[forces[self.loose]]],
+            [self.rod_names[row] for row in rods],
+            number[self.rods[rods]],
+        )
 
     @property
     def vectors(self) -> Floats:

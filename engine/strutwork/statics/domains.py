@@ -81,6 +81,8 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
             shape = motion.solution(point)
         return Domain(shape, tolerance, here) if motion.exact else sampled(shape, lambda: True)
     if kind == "strict":
+        # A child is in its domain only to its own tolerance, which a symmetry may magnify.
+        tolerance = 10 * max(sketch.tolerances.values())
         mirrors = [
             region.symmetric(child, point)
             for child in sketch.children[point]

@@ -13,14 +13,14 @@ def arch(loads: int = 5, span: float = 8.0, total: float = 10.0) -> Sketch:
         raise InputError("The arch takes from 1 to 2,000 loads.")
     sketch, bay = Sketch(), span / (loads + 1)
     sketch.form_point("n0", (0, 0))
-    sketch.form_point("ground", (span, 0))
+    for at in range(1, loads + 2):
+        sketch.form_point(f"x{at}", (at * bay, -span / 10))
     for at in range(loads + 1):
         sketch.force_point(f"q{at}", (0, total / 2 - total * at / loads))
     sketch.force_point("pole", (-0.6 * total, 0))
     for at in range(loads + 2):
         node = f"n{at}"
         if at:
-            sketch.form_point(f"x{at}", (at * bay, -span / 10))
             sketch.form_point(node, (at * bay, 0))
             sketch.constrain(node, straightedge(f"x{at}", "q0", f"q{loads}"))
             sketch.constrain(node, straightedge(f"n{at - 1}", "pole", f"q{at - 1}"))
@@ -34,7 +34,6 @@ def arch(loads: int = 5, span: float = 8.0, total: float = 10.0) -> Sketch:
             sketch.split_force("rest", f"q{at}", f"load{at}", f"out{at}")
         if at:
             sketch.join(f"rod{at}", f"out{at - 1}", f"in{at}")
-    sketch.delete_point("ground")
     sketch.mark_force("left", "reaction")
     sketch.mark_force("right", "reaction")
     # On this side of the load line every rod is in compression.

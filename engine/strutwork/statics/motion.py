@@ -78,7 +78,9 @@ class Motion:
             if force is not None and len(bounds) == (3 if force.rod else 2):
                 (x, y), (x0, y0) = model.points[point], model.points[force.at]
                 far = model.far_end(force) if force.rod else ""
-                return partial(self._aim, force, far, x - x0, y - y0)
+                (u0, v0), (u, v) = model.points[force.tail], model.points[force.head]
+                pulls = (x - x0) * (u - u0) + (y - y0) * (v - v0) > 0
+                return partial(self._aim, force, far, hypot(x - x0, y - y0), pulls)
             if [region.kind for region in bounds] == ["straightedge"] * 2:
                 names = bounds[0].points + bounds[1].points
                 least = max(model.tolerances.values())
@@ -102,21 +104,22 @@ class Motion:
         along = ((s - x) * dt - (t - y) * ds) / cross
         return x + along * dx, y + along * dy
 
-    def _aim(self, force: Force, far: str, u: float, v: float) -> XY:
+    def _aim(self, force: Force, far: str, reach: float, pulls: bool) -> XY:
         """A side point turns with its force. Projected, it would creep into its node."""
         xy, tolerances = self.model.points, self.model.tolerances
         (x, y), (x0, y0), (x1, y1) = xy[force.at], xy[force.tail], xy[force.head]
-        dx, dy, reach = x1 - x0, y1 - y0, hypot(u, v)
+        dx, dy = x1 - x0, y1 - y0
         if far:
             u, v = xy[far][0] - x, xy[far][1] - y
             if hypot(u, v) <= NUDGE * tolerances[FORM]:
                 raise NoRoomError(force.side)
+            pulls = dx * u + dy * v > 0
         size = hypot(dx, dy)
         if size <= tolerances[FORCE]:
             return x, y
-        if reach <= NUDGE * tolerances[FORM]:
+        if reach <= 100 * NUDGE * tolerances[FORM]:
             reach = 0.15 * self.model.size(FORM)
-        scale = reach / size if dx * u + dy * v > 0 else -reach / size
+        scale = reach / size if pulls else -reach / size
         return x + scale * dx, y + scale * dy
 
     def settle(self, skip: int = 0) -> None:
@@ -141,9 +144,8 @@ class Motion:
                 worst = 0.0
                 for point in turn:
                     (x0, y0), (x, y) = xy[point], self._project(point)
-                    step = hypot(x - x0, y - y0) / tolerance(point)
-                    worst, part = max(worst, step), share if step > 10 else 1.0
-                    xy[point] = x + (1 - part) * (x0 - x), y + (1 - part) * (y0 - y)
+                    worst = max(worst, hypot(x - x0, y - y0) / tolerance(point))
+                    xy[point] = x + (1 - share) * (x0 - x), y + (1 - share) * (y0 - y)
                 if not worst:
                     return
                 best, stalled = (worst, 0) if worst < 0.99 * best else (best, stalled + 1)

@@ -1,0 +1,203 @@
+"""The operators that need no pointer."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from strutwork import InputError, statics
+
+from ..scene.frames import write_frame
+from ..scene.meshes import new_object
+from ..scene.selection import select_only
+from ..scene.sources import world_matrix
+from ..scene.units import as_typed
+from ..viewport.overlay import redraw
+from ..viewport.view import reveal
+from . import model
+from .figure import Figure, raised
+
+_PLANES = [
+    ("XZ", "Front", "Upright, facing the front view"),
+    ("YZ", "Side", "Upright, facing the side view"),
+    ("XY", "Ground", "Flat"),
+    ("VIEW", "View", "Facing the present view"),
+    ("CURSOR", "3D Cursor", "Turned as the 3D cursor is"),
+]
+
+
+class Action(bpy.types.Operator):
+    """One undo step. A refusal is reported, and changes nothing."""
+
+    bl_options = {"REGISTER", "UNDO"}
+
+    def act(self, context: Any) -> None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            self.act(context)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        redraw(context)
+        return {"FINISHED"}
+
+
+class _Create(Action):
+    plane: EnumProperty(name="Plane", description="The work plane", items=_PLANES)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode == "OBJECT"
+
+    def create(self, context: Any, name: str, sketch: statics.Sketch) -> Any:
+        obj = model.create(context, name, sketch, self.plane)
+        context.view_layer.update()
+        xy = Figure(statics.Diagrams.of(sketch), model.layout_of(obj)).xy
+        matrix = world_matrix(obj)
+        points = raised(xy if len(xy) else np.array([[-4.0, -4], [16, 4]])) @ matrix[:3, :3].T
+        reveal(context, points + matrix[:3, 3], points + matrix[:3, 3])
+        if context.area is not None and context.area.type == "VIEW_3D" and not bpy.app.background:
+            bpy.ops.wm.tool_set_by_id(name="strutwork.statics_points")
+        return obj
+
+
+class New(_Create):
+    """Add an empty sketch for plane graphic statics"""
+
+    bl_idname = "strutwork.statics_new"
+    bl_label = "Plane Sketch"
+
+    def act(self, context: Any) -> None:
+        self.create(context, "Sketch", statics.Sketch())
+
+
+class AddArch(_Create):
+    """Add a sketch of a funicular arch. Drag its pole to shape it"""
+
+    bl_idname = "strutwork.statics_add_arch"
+    bl_label = "Funicular Arch"
+
+    loads: IntProperty(name="Loads", description="How many loads", default=5, min=1, max=2000)
+    span: FloatProperty(name="Span", description="Its width", default=8, min=1e-3, unit="LENGTH")
+    total: FloatProperty(name="Total Load", description="In kilonewtons", default=10, min=1e-3)
+
+    def act(self, context: Any) -> None:
+        sketch = statics.arch(self.loads, as_typed(self.span), as_typed(self.total))
+        self.create(context, "Arch", sketch).strutwork_statics.picked = "pole"
+
+
+class _File(Action):
+    filepath: StringProperty(name="File", subtype="FILE_PATH")
+    filter_glob: StringProperty(default="*.lisp;*.svg;*.json", options={"HIDDEN"})
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        self.filepath = self.filepath or "sketch.lisp"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+
+class Import(_File, _Create):
+    """Make a sketch from a construction plan"""
+
+    bl_idname = "strutwork.statics_import"
+    bl_label = "Open Plan"
+
+    def act(self, context: Any) -> None:
+        from strutwork.formats.files import read_text
+
+        path = Path(bpy.path.abspath(self.filepath))
+        text = read_text(path)
+        try:
+            sketch = statics.loads(text)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+        self.create(context, path.stem, sketch)
+
+
+class Export(_File):
+    """Write the sketch as a plan (.lisp), a drawing (.svg) or a frame (.json)"""
+
+    bl_idname = "strutwork.statics_export"
+    bl_label = "Export"
+    bl_options = {"REGISTER"}
+
+    check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
+
+    def act(self, context: Any) -> None:
+        from strutwork.formats import files, statics_json, statics_svg
+
+        path, sketch = Path(bpy.path.abspath(self.filepath)), model.in_hand(context)[1].sketch
+        writers: dict[str, Any] = {
+            ".lisp": statics.dumps,
+            ".svg": statics_svg.dumps,
+            ".json": statics_json.dumps,
+        }
+        if path.suffix.lower() not in writers:
+            raise InputError(f"{path}: the name must end in one of {', '.join(writers)}.")
+        with files.replacing([path]) as (draft,):
+            draft.write_text(writers[draft.suffix](sketch), encoding="utf-8")
+
+
+class Run(Action):
+    """Carry out forms of a construction plan on the sketch"""
+
+    bl_idname = "strutwork.statics_run"
+    bl_label = "Run Plan Text"
+
+    plan: StringProperty(name="Plan", description="Forms such as (move a (1 2))")
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return context.window_manager.invoke_props_dialog(self, width=500)
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            notes = statics.run(sketch, self.plan)
+        for note in notes:
+            self.report({"INFO"}, note)
+
+
+class Cancel(Action):
+    """Free the point from this constraint"""
+
+    bl_idname = "strutwork.statics_cancel"
+    bl_label = "Cancel Constraint"
+
+    point: StringProperty(name="Point", description="The point to free")
+    index: IntProperty(name="Constraint", description="Its place in the list, from 0", min=0)
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            held = sketch.constraints(self.point)
+            if self.index >= len(held):
+                raise InputError(f"{self.point} has no constraint {self.index}.")
+            sketch.cancel_constraint(self.point, held[self.index])
+
+
+class Bake(Action):
+    """Copy the sketch's rods and forces to a frame mesh of their own"""
+
+    bl_idname = "strutwork.statics_bake"
+    bl_label = "Bake to Frame"
+
+    def act(self, context: Any) -> None:
+        obj, found = model.in_hand(context)
+        if not found.sketch.rods:
+            raise InputError("The sketch has no rod yet. Join two forces first.")
+        context.view_layer.update()
+        axes = world_matrix(obj)[:3, :2]
+        gram = axes.T @ axes
+        if not np.allclose(gram, gram[0, 0] * np.eye(2), rtol=0, atol=1e-5 * gram[0, 0]):
+            raise InputError(f'"{obj.name}" is stretched, which unbalances it. Scale it evenly.')
+        baked = new_object(f"{obj.name} Frame", context.collection)
+        baked.matrix_world = obj.matrix_world
+        write_frame(baked.data, found.diagrams.frame(), np.zeros(0, np.int64))
+        select_only(context, [baked])
+
+
+CLASSES = New, AddArch, Import, Export, Run, Cancel, Bake

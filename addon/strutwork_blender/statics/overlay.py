@@ -1,0 +1,117 @@
+"""Draws every visible sketch, and the picked point's domain in the active one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from strutwork.arrays import Floats
+from strutwork.statics import Diagrams, Domain, domain
+
+from ..preferences import style
+from ..scene.memo import edits, remembered
+from ..scene.sources import world_matrix
+from ..scene.units import Units
+from ..viewport.drawing import Key, Label, Layer, Shapes, lines
+from ..viewport.view import View
+from . import model
+from .figure import DOMAIN, MAX_LABELS, WHITE, Figure, dots, raised, shading
+from .pointer import pixel_length, visible_box
+
+
+def picked_domain(obj: Any, found: model.Shown) -> Domain | None:
+    chosen = obj.strutwork_statics
+    if chosen.picked not in found.sketch.points:
+        return None
+    key = found, chosen.picked, chosen.domain
+    return remembered(obj, "domain", key, lambda: domain(found.sketch, *key[1:]))
+
+
+def paint(context: Any) -> Iterator[Layer]:
+    names = remembered(
+        context.scene,
+        "sketches",
+        (edits(), len(context.scene.objects)),
+        lambda: [obj.name for obj in context.scene.objects if model.is_sketch(obj)],
+    )
+    for name in names:
+        obj = context.scene.objects.get(name)
+        if model.is_sketch(obj) and obj.visible_get():
+            found = model.shown(obj)
+            if isinstance(found, model.Shown):
+                yield layer(context, obj, found, View.of(context))
+
+
+def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
+    """Everything that a view shows of one sketch."""
+    matrix, layout, chosen = world_matrix(obj), model.layout_of(obj), obj.strutwork_statics
+    view, live, colours = view.through(matrix), found.live, style(context)
+    drawn, units = live.preview[1] if live.preview else found.diagrams, Units.of(context.scene)
+    centre = np.array([layout.divide, layout.origin[1]])
+    # Rounded, so that orbiting the view reuses the shapes.
+    pixel = pixel_length(view, centre) * (context.preferences.system.ui_scale or 1.0)
+    pixel = 2 ** (round(4 * np.log2(pixel)) / 4)
+
+    whole = found.diagrams
+    peak = remembered(obj, "peak", whole, lambda: float(np.abs(whole.rod_forces).max(initial=0)))
+    labelled = chosen.show_forces and max(len(whole.rods), len(whole.loose)) <= MAX_LABELS
+
+    def part(slot: str, some: Diagrams) -> tuple[Figure, list[Shapes], list[Label], Floats]:
+        def draw() -> tuple[Figure, list[Shapes], list[Label], Floats]:
+            figure, forces = Figure(some, layout), np.append(some.rod_forces, 0)
+            labels = figure.force_labels(colours, units.force) if labelled else []
+            extremes = np.array([forces.min(), forces.max()])
+            return figure, figure.shapes(colours, pixel, peak), labels, extremes
+
+        return remembered(obj, slot, (some, layout, colours, pixel, units, labelled), draw)
+
+    figure, shapes, labels, extremes = part("figure", drawn)
+    if live.preview:
+        _, still_shapes, still_labels, others = part("still", live.preview[0])
+        shapes, labels = still_shapes + shapes, still_labels + labels
+        extremes = np.append(extremes, others)
+    if obj != context.view_layer.objects.active:
+        return Layer(matrix, shapes, labels)
+
+    box, sketch = visible_box(view, centre), found.sketch
+    under = lines(raised(np.array([[[layout.divide, y] for y in box[:, 1]]])), WHITE, 1, 0.3)
+    legend = [Key("Form diagram left, force diagram right")]
+    largest = float(extremes.min()), float(extremes.max())
+    for word, force in zip(("compression", "tension"), largest, strict=True):
+        if force:
+            width = 1.5 + (colours.width - 1.5) * min(abs(force) / (peak or 1), 2)
+            legend.append(Key(f"{units.force(abs(force))} {word}", getattr(colours, word), width))
+    area = picked_domain(obj, found)
+    if area is not None:
+        under += _shade(obj, area, box, pixel, sketch.diagram[chosen.picked] == "force")
+        how = "exact" if area.exact else "sampled"
+        kind = chosen.domain.replace("-", " ").capitalize()
+        legend.append(Key(f"{kind} domain of {chosen.picked}: {how}", DOMAIN, 6))
+    lit = [name for name in (live.hovered, *live.chosen) if name]
+    marked = [name for name in dict.fromkeys((chosen.picked, *lit)) if name in drawn.rows]
+    over = dots(figure.xy[[drawn.rows[name] for name in marked]], 6 * pixel, colours.highlight)
+    for name in lit:
+        over = lines(raised(figure.twins(name)), colours.highlight, 4) + over
+    named = [*marked, *sketch.parents.get(chosen.picked, ())]
+    if chosen.show_names and drawn.handles.sum() <= 3 * MAX_LABELS:
+        named += [drawn.names[row] for row in np.flatnonzero(drawn.handles)]
+    if live.hovered in sketch.rods or live.hovered in sketch.forces:
+        force = sketch.rods.get(live.hovered, [live.hovered])[0]
+        size = units.force(float(np.hypot(*sketch.vector(force))))
+        legend.append(Key(f"{live.hovered}: {size}", colours.highlight, 4))
+    labels = labels + figure.name_labels(dict.fromkeys(named))
+    return Layer(matrix, under + shapes + over, labels, legend)
+
+
+def _shade(obj: Any, area: Domain, box: Floats, pixel: float, in_force: bool) -> list[Shapes]:
+    layout = model.layout_of(obj)
+    # The window grows in steps, so that a small pan does not sample the domain again.
+    step = 2 ** np.floor(np.log2(np.ptp(box, axis=0).max() / 6))
+    box = np.array([np.floor(box[0] / step), np.floor(box[1] / step) + 1]) * step
+    x0, y0, x1, y1 = layout.from_plane(box, in_force).ravel().tolist()
+    window = x0, y0, x1, y1
+    found = remembered(obj, "picture", (area, window), lambda: area.picture(window))
+    key = found, layout, pixel
+    return remembered(obj, "shading", key, lambda: shading(found, layout, in_force, pixel))

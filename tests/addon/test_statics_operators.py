@@ -1,0 +1,104 @@
+"""Plane graphic statics from a script."""
+
+import json
+
+import bpy
+import numpy as np
+import pytest
+
+from scenes import active, nodes, residual, select, values
+from strutwork.cli import main
+from strutwork.statics import arch, dumps
+from strutwork_blender.scene import storage
+from strutwork_blender.statics import model, overlay
+from strutwork_blender.statics.figure import DOMAIN
+from strutwork_blender.viewport.view import View
+
+ops = bpy.ops.strutwork
+
+
+def sketch():
+    return model.shown(active()).sketch
+
+
+def test_a_tie_is_built_from_operators_and_baked_on_its_plane():
+    ops.statics_new(plane="YZ")
+    ops.statics_add_force(node_at=(0, 0), tail_at=(0, 0), head_at=(3, 4))
+    ops.statics_add_force(node_at=(3, 4), tail_at=(9, 9), head_at=(7, 7))
+    ops.statics_join(first="f1", second="f3")
+    ops.statics_mark(force="f2")
+    ops.statics_bake()
+    assert values(active(), "force") == pytest.approx([5]) and residual(active()) < 1e-6
+    assert nodes(active()) == pytest.approx(np.array([[0, 0, 0], [0, 3, 4]]), abs=1e-5)
+    assert values(active(), "reaction")[0] == pytest.approx([-3, -4, 0])
+
+
+def test_constraints_combine_and_cancel():
+    ops.statics_new()
+    for at in ((0, 0), (4, 0), (1, 1)):
+        ops.statics_add_point(at=at)
+    ops.statics_constrain(point="p3", region="position", points="p1")
+    ops.statics_constrain(point="p3", region="position", points="p2", combine="OR")
+    ops.statics_move(point="p3", to=(3, 5))
+    assert sketch().points["p3"] == (4, 0)
+    with pytest.raises(RuntimeError, match="used by a constraint on p3"):
+        ops.statics_delete(element="p1")
+    ops.statics_cancel(point="p3", index=0)
+    ops.statics_delete(element="p1")
+    assert list(sketch().points) == ["p2", "p3"]
+
+
+def test_a_sketch_survives_undo_duplication_and_reopening(tmp_path):
+    ops.statics_add_arch()
+    bpy.ops.ed.undo_push()
+    ops.statics_move("EXEC_DEFAULT", True, point="pole", to=(-3, 0))
+    assert nodes(active())[3] == pytest.approx([4, 0, 4], abs=1e-5)
+    bpy.ops.ed.undo()
+    assert sketch().points["pole"] == (-6, 0)
+    bpy.ops.object.duplicate(linked=True)
+    ops.statics_run(plan="(move pole (-3.123456789012 0))")
+    path = str(tmp_path / "arch.blend")
+    bpy.ops.wm.save_as_mainfile(filepath=path)
+    bpy.ops.wm.open_mainfile(filepath=path)
+    model._recent.clear()
+    assert sketch().points["pole"] == (-3.123456789012, 0)
+    select(bpy.data.objects["Arch"])
+    assert sketch().points["pole"] == (-6, 0) and nodes(active())[3, 2] == pytest.approx(2)
+
+
+def test_a_newer_sketch_is_refused_and_left_alone():
+    ops.statics_add_arch()
+    active()[storage.KEY]["version"] = 99
+    with pytest.raises(RuntimeError, match="newer Strutwork"):
+        ops.statics_move(point="pole", to=(-3, 0))
+    assert storage.peek(active(), "plan") == dumps(arch())
+
+
+def test_plans_go_out_and_come_back(tmp_path):
+    ops.statics_add_arch(loads=3)
+    for kind in ("lisp", "json", "svg"):
+        ops.statics_export(filepath=str(tmp_path / f"bridge.{kind}"))
+    ops.statics_import(filepath=str(tmp_path / "bridge.lisp"))
+    points = json.loads((tmp_path / "bridge.json").read_text())["points"]
+    assert active().name == "bridge"
+    assert {name: list(xy) for name, xy in sketch().points.items()} == points
+
+
+def test_an_unbounded_domain_is_shaded_up_to_the_edge_of_the_view():
+    ops.statics_add_arch(plane="XY")
+    view = View(np.diag([1 / 30, 1 / 20, 1, 1]), (900, 600))
+    layer = overlay.layer(bpy.context, active(), model.shown(active()), view)
+    tips = next(s.points for s in layer.shapes if not s.width and tuple(s.colours[0, :3]) == DOMAIN)
+    assert -60 < tips[..., 0].min() <= -30
+    assert tips[..., 0].max() == pytest.approx(model.layout_of(active()).origin[0])
+    assert "Solution domain of pole: exact" in [key.text for key in layer.legend]
+    assert "7.81 kN" in [label.text for label in layer.labels]
+
+
+@pytest.mark.bpy_module
+def test_the_command_writes_a_live_sketch(tmp_path):
+    plan, out = tmp_path / "arch.lisp", tmp_path / "arch.blend"
+    plan.write_text(dumps(arch()))
+    assert main(["statics", str(plan), "-o", str(out)]) == 0
+    bpy.ops.wm.open_mainfile(filepath=str(out))
+    assert sketch().points == arch().points
