@@ -172,7 +172,7 @@ def test_a_condition_is_one_point_when_met_and_all_others_when_not(kind, true, f
         assert ((7, 7) in area, (5, 5) in area) == (met, not met)
 
 
-@pytest.mark.parametrize("target", [(3, 1), (-2, 4), (0.5, -3), (0, 0.2), (6, 9)])
+@pytest.mark.parametrize("target", [(3, 1), (-2, 4), (0.5, -3), (0, 0.2), (6, 9), (40, 300)])
 def test_the_papers_loop_keeps_a_point_on_a_parabola(target):
     sketch = plane(p0=(0, 1), p1=(0, -1), p2=(2, 2), p3=(3, 0), p4=(-3, 0), p5=(2, -2))
     run(
@@ -185,7 +185,7 @@ def test_the_papers_loop_keeps_a_point_on_a_parabola(target):
     )
     moved = sketch.move("p2", target)
     x, y = moved.at
-    assert y == pytest.approx(x * x / 4, abs=1e-7) and not moved.notes
+    assert y == pytest.approx(x * x / 4, abs=1e-7, rel=1e-7) and not moved.notes
     assert x * target[0] > 0 or x == pytest.approx(target[0])
 
 

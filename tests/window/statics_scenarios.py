@@ -66,7 +66,6 @@ def _clicks(window, *pixels):
 
 def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from _open(window)
-    yield from window.screenshot("statics-empty")
     yield from _press(window, 0.5, 74)
     assert model.is_sketch(active())
     yield from window.look((7.5, 0, 0), 19, FRONT)
@@ -77,12 +76,11 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from _tool(window, "Add Force")
     yield from _clicks(window, _at(window, "p1"), _force(window, 0, 4), _force(window, 0, -4))
     yield from _tool(window, "Resolve")
-    reaction = _at(window, "p1") + [0, -30]
+    reaction = _at(window, "p1") - np.array([0, 30])
     yield from _clicks(window, reaction, _force(window, -4, 0))
     yield from _tool(window, "Add Force")
     for node, end in (("p2", "q1"), ("p3", "q2")):
         yield from _clicks(window, _at(window, node), _at(window, "q3"), _at(window, end))
-    yield from window.screenshot("statics-forces")
     yield from _tool(window, "Join")
     yield from _clicks(window, _arrow(window, "p1", "q3", "q1"), _arrow(window, "p2", "q1", "q3"))
     yield from _clicks(window, _arrow(window, "p1", "q2", "q3"), _arrow(window, "p3", "q3", "q2"))
@@ -107,6 +105,7 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     built, foot = dumps(_sketch()), _at(window, "p2")
     yield from window.hold_and_move("LEFTMOUSE", _at(window, "q3"), _force(window, -11, 0))
     picture = yield from window.screenshot("statics-drag")
+    assert active().strutwork_statics.picked == "q3"
     assert count(picture, (0.95, 0.95, 0.95), foot, within=0.05) < 5
     yield from window.tap("RIGHTMOUSE")
     yield from window.release("LEFTMOUSE")

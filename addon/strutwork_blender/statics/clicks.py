@@ -71,7 +71,9 @@ class Clicks(Action):
         self._wanted = self.wanted(context)
         result = self.modal(context, event)
         if "RUNNING_MODAL" in result:
-            context.workspace.status_text_set("Click: pick    Ctrl: snap    Esc, right click: cancel")
+            context.workspace.status_text_set(
+                "Click: pick    Ctrl: snap    Esc, right click: cancel"
+            )
             context.window_manager.modal_handler_add(self)
         return result
 
@@ -122,7 +124,8 @@ def _under(pointer: Pointer, kind: str, event: Any) -> Click | None:
         if name or at is None or pointer.is_force_side(pixel) != (kind == "force"):
             return Click(name) if name else None
         return Click("", at)
-    name = {"point": pointer.point, "arrow": pointer.force, "any": pointer.element}[kind](pixel)
+    finders: dict[str, Any] = {"point": pointer.point, "arrow": pointer.force}
+    name = finders.get(kind, pointer.element)(pixel)
     return Click(name) if name else None
 
 
@@ -147,7 +150,10 @@ class Constrain(Clicks):
         self.point, self.points = clicks[0].name, " ".join(click.name for click in clicks[1:])
 
     def change(self, sketch: Sketch) -> str:
-        region, held = Region(self.region, tuple(self.points.split())), sketch.constraints(self.point)
+        region, held = (
+            Region(self.region, tuple(self.points.split())),
+            sketch.constraints(self.point),
+        )
         region = ~region if self.invert else region
         if self.combine == "OR" and held:
             sketch.replace_constraint(self.point, held[-1], held[-1] | region)

@@ -64,7 +64,7 @@ def _arrows(segments: Floats, colour: Colour, pixel: float) -> list[Shapes]:
     back = spans * np.minimum(14 * pixel / np.maximum(lengths, 1e-300), 0.6)
     tips, across = segments[:, 1], 0.33 * back[:, ::-1] * [1, -1]
     heads = np.stack([tips, tips - back + across, tips - back - across], axis=1)
-    return lines(raised(segments), colour, 1.5) + triangles(raised(heads), colour)
+    return lines(raised(segments), colour, 1) + triangles(raised(heads), colour)
 
 
 def shading(area: Picture, layout: Layout, in_force: bool, pixel: float) -> list[Shapes]:
@@ -74,7 +74,7 @@ def shading(area: Picture, layout: Layout, in_force: bool, pixel: float) -> list
         return raised(layout.to_plane(xy, in_force))
 
     return (
-        triangles(put(area.triangles), DOMAIN, 0.16)
+        triangles(put(area.triangles), DOMAIN, 0.07)
         + lines(put(area.strokes), DOMAIN, 2.5)
         + lines(put(area.open_strokes), DOMAIN, 1, 0.5)
         + dots(layout.to_plane(area.dots, in_force), 11 * pixel, DOMAIN)
@@ -98,7 +98,7 @@ class Figure:
         palette = np.array([style.reaction, style.tension, style.compression])
         colours = palette[np.sign(forces).astype(int)]
         shapes = lines(raised(self.rods[0]), colours, widths)
-        shapes += lines(raised(self.rods[1]), colours, 2.5)
+        shapes += lines(raised(self.rods[1]), colours, 4)
         is_reaction = drawn.is_reaction[drawn.loose]
         for which, colour in ((is_reaction, style.reaction), (~is_reaction, style.load)):
             shapes += _arrows(self.forces[:, which].reshape(-1, 2, 2), colour, pixel)

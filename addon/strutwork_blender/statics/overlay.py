@@ -98,8 +98,8 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
     if chosen.show_names and drawn.handles.sum() <= 3 * MAX_LABELS:
         named += [drawn.names[row] for row in np.flatnonzero(drawn.handles)]
     if live.hovered in sketch.rods or live.hovered in sketch.forces:
-        force = sketch.rods.get(live.hovered, [live.hovered])[0]
-        size = units.force(float(np.hypot(*sketch.vector(force))))
+        end = sketch.rods.get(live.hovered, [live.hovered])[0]
+        size = units.force(float(np.hypot(*sketch.vector(end))))
         legend.append(Key(f"{live.hovered}: {size}", colours.highlight, 4))
     labels = labels + figure.name_labels(dict.fromkeys(named))
     return Layer(matrix, under + shapes + over, labels, legend)

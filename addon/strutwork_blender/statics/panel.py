@@ -36,7 +36,9 @@ class Statics(Sidebar):
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for tool in tools.TOOLS:
             is_on = active is not None and active.idname == tool.bl_idname
-            grid.operator("wm.tool_set_by_id", text=tool.bl_label, depress=is_on).name = tool.bl_idname
+            grid.operator(
+                "wm.tool_set_by_id", text=tool.bl_label, depress=is_on
+            ).name = tool.bl_idname
         chosen, name = context.scene.strutwork_statics, active.idname if active else ""
         if name.endswith("_constraints"):
             layout.prop(chosen, "region", text="")
@@ -48,7 +50,9 @@ class Statics(Sidebar):
         frame = remembered(obj, "frame", found, found.diagrams.frame)
         warning = "Out of balance", "Rounding has unbalanced a node. Lengthen the shortest rod."
         draw_verdict(context, layout, warning if frame.residual > 1e-6 else None, "In equilibrium")
-        path = Units.of(context.scene).load_path(frame.load_path * abs(obj.matrix_world.median_scale))
+        path = Units.of(context.scene).load_path(
+            frame.load_path * abs(obj.matrix_world.median_scale)
+        )
         draw_figures(layout, {"Structure": counted(len(frame.members), "rod"), "Load path": path})
         layout.operator(operators.Bake.bl_idname)
         row = layout.row(align=True)

@@ -77,7 +77,7 @@ class Pointer:
         return self._line(pixel, self.figure.forces, [drawn.force_names[k] for k in drawn.loose])
 
     def element(self, pixel: Floats) -> str:
-        """A point, else a force, else a rod. A side point or a zero force's node means its force."""
+        """A point, else a force, else a rod. A force's side point stands for it."""
         point, sketch = self.point(pixel), self.shown.sketch
         for name in sketch.uses.get(point, ()):
             if sketch.forces[name].side == point:

@@ -36,6 +36,8 @@ class AddPoint(Action):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         pixel = pointer.view.mouse(event)
+        if pointer.point(pixel):
+            return {"PASS_THROUGH"}
         self.in_force = pointer.is_force_side(pixel)
         at = pointer.place(pixel, self.in_force, event.ctrl)
         if at is None:
@@ -185,7 +187,7 @@ TOOLS = [
         "points",
         "Points",
         "ops.curve.draw",
-        "Click to add or pick a point. Drag one to move it.\nIt snaps to points; with Ctrl, to a grid",
+        "Click to add or pick a point, and drag to move it.\nHold Ctrl to snap to a grid",
         Move,
         AddPoint,
     ),

@@ -48,7 +48,9 @@ def run(options: argparse.Namespace) -> int:
         ".svg": lambda: statics_svg.dumps(sketch, options.domain),
         ".lisp": lambda: plan.dumps(sketch),
     }
-    write_outputs(options.output, texts, lambda: {"kind": "statics.sketch", "plan": plan.dumps(sketch)})
+    write_outputs(
+        options.output, texts, lambda: {"kind": "statics.sketch", "plan": plan.dumps(sketch)}
+    )
     sizes = (sketch.points, "point"), (sketch.rods, "rod"), (frame.external.nodes, "external force")
     sound = frame.residual <= _MAX_RESIDUAL
     print(f"{options.plan}: {'in equilibrium' if sound else 'NOT IN EQUILIBRIUM'}")

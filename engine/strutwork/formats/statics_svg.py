@@ -45,11 +45,14 @@ def _panel(sketch: Sketch, drawn: Diagrams, is_force: bool, shaded: str | None) 
         area = domain(sketch, shaded).picture((x - half, y - half, x + half, y + half))
         title += f", with the domain of {shaded} ({'exact' if area.exact else 'sampled'})"
         path = "".join(
-            "M" + "L".join(f"{x:.2f} {y:.2f}" for x, y in tips) + "Z" for tips in page(area.triangles)
+            "M" + "L".join(f"{x:.2f} {y:.2f}" for x, y in tips) + "Z"
+            for tips in page(area.triangles)
         )
         out.append(f'<path d="{path}" fill="#fbefb8"/>')
         out += [_line(each, "#d9a400", 2) for each in page(area.strokes)]
-        out += [_line(each, "#d9a400", 1, 'stroke-dasharray="4"') for each in page(area.open_strokes)]
+        out += [
+            _line(each, "#d9a400", 1, 'stroke-dasharray="4"') for each in page(area.open_strokes)
+        ]
         out += [_line(np.array([dot, dot]), "#d9a400", 12) for dot in page(area.dots)]
     out.append(_text(left + 20, 28, title, 'font-size="15" font-weight="bold"'))
     labels, forces = [], drawn.rod_forces

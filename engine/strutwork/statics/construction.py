@@ -103,7 +103,9 @@ class Construction(Model):
             users += [f"its constraint {region}" for region in self.constraints(point)]
             if users:
                 raise InputError(f"{point} is used by {users[0]}. Remove that first.")
-            for table in (self.points, self.diagram, *self._links()):
+            self._drop(self.points, point)
+            self._drop(self.diagram, point)
+            for table in self._links():
                 self._drop(table, point)
 
     def merge_point(self, kept: str, merged: str) -> None:
@@ -131,7 +133,9 @@ class Construction(Model):
                 self._put(self.regions, name, region.renamed(rename))
             for name in self.uses[merged]:
                 force = self.forces[name]
-                self._set_force(name, replace(force, tail=rename(force.tail), head=rename(force.head)))
+                self._set_force(
+                    name, replace(force, tail=rename(force.tail), head=rename(force.head))
+                )
             for point in (merged, *touched):
                 self._relink(point)
             self.delete_point(merged)
@@ -237,7 +241,9 @@ class Construction(Model):
             )
         self._detach(point, region)
         self._attach(parameter, mirror)
-        if not holds(self.shape([mirror]), *self.points[parameter], 1e3 * self.tolerance(parameter)):
+        if not holds(
+            self.shape([mirror]), *self.points[parameter], 1e3 * self.tolerance(parameter)
+        ):
             raise InputError(f"{mirror} is degenerate here. Move its points apart first.")
 
     def switch_dependencies(self, point: str, parameter: str, region: Region) -> None:
@@ -255,7 +261,9 @@ class Construction(Model):
             self.require(point)
             above = self.ancestors(point)
             if ancestor not in above:
-                raise InputError(f"{point} does not depend on {ancestor}: there is nothing to switch.")
+                raise InputError(
+                    f"{point} does not depend on {ancestor}: there is nothing to switch."
+                )
             stages = [s for s in self.stages([ancestor]) if s[0] in above or point in s]
             if any(map(self.is_loop, stages)):
                 raise InputError(f"A loop lies between {ancestor} and {point}. Cancel it first.")

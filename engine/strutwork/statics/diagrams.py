@@ -58,7 +58,9 @@ class Diagrams:
             rods,
         )
 
-    def after(self, points: Mapping[str, XY], forces: Mapping[str, Force] | None = None) -> Diagrams:
+    def after(
+        self, points: Mapping[str, XY], forces: Mapping[str, Force] | None = None
+    ) -> Diagrams:
         """The same diagrams with some points moved and some forces swapped."""
         xy, ends = self.xy.copy(), self.ends.copy()
         if points:
@@ -124,7 +126,9 @@ class Diagrams:
         segments = self.xy[self.rod_nodes]
         spans = segments[:, 1] - segments[:, 0]
         offsets = segments[None] - segments[:, None, None, 0]
-        sides = spans[:, None, None, 0] * offsets[..., 1] - spans[:, None, None, 1] * offsets[..., 0]
+        sides = (
+            spans[:, None, None, 0] * offsets[..., 1] - spans[:, None, None, 1] * offsets[..., 0]
+        )
         sides[np.abs(sides) <= 1e-10 * (spans**2).sum(axis=1)[:, None, None]] = 0
         straddles = sides[..., 0] * sides[..., 1] < 0
         return np.argwhere(np.triu(straddles & straddles.T))

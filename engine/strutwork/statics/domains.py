@@ -13,6 +13,7 @@ from .construction import coordinates
 from .diagrams import Diagrams
 from .motion import DivergenceError, Motion, NoRoomError
 from .outline import Picture, Window, picture
+from .regions import position
 from .shapes import NUDGE, XY, Shape, group, holds
 from .sketch import Sketch
 
@@ -63,6 +64,8 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
 
     def sampled(shape: Shape, accept: Callable[[], bool], extra: int = 0) -> Domain:
         def test(at: XY) -> bool:
+            if at == here and kind == "strict":
+                return True
             try:
                 motion.place(point, at)
                 return dist(sketch.points[point], at) <= NUDGE * tolerance and accept()
@@ -73,7 +76,9 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
 
         general = sum(sketch.aimed(name) is None for name in motion.start)
         loops = sum(len(stage) for stage in motion.stages if sketch.is_loop(stage))
-        return Domain(shape, tolerance, here, test, len(motion.start) + general + 150 * loops + extra)
+        return Domain(
+            shape, tolerance, here, test, len(motion.start) + general + 150 * loops + extra
+        )
 
     if kind in ("solution", "consistency"):
         shape = motion.limits.get(point, True)
@@ -91,22 +96,30 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         ]
         known = [mirror for mirror in mirrors if mirror is not None]
         shape = in_loop or group(True, [motion.solution(point), sketch.shape(known)])
+        shape = group(False, [shape, sketch.shape([position(point)])])
         if len(known) == len(mirrors) and not in_loop:
             return Domain(shape, tolerance, here)
         others = {name: xy for name, xy in motion.start.items() if name != point}
         return sampled(
             shape,
-            lambda: all(dist(sketch.points[n], xy) <= sketch.tolerance(n) for n, xy in others.items()),
+            lambda: all(
+                dist(sketch.points[n], xy) <= NUDGE * sketch.tolerance(n)
+                for n, xy in others.items()
+            ),
         )
     if kind == "reading-cycle":
         orders = {cycle: sketch.ray_order(cycle) for cycle in sketch.cycles_of(motion.start)}
         if not orders:
             return Domain(True, tolerance, here)
         return sampled(
-            True, lambda: all(sketch.ray_order(c) == order for c, order in orders.items()), len(orders)
+            True,
+            lambda: all(sketch.ray_order(c) == order for c, order in orders.items()),
+            len(orders),
         )
     drawn = Diagrams.of(sketch)
-    if len(sketch.rods) < 2 or not any(drawn.names[n] in motion.start for n in drawn.rod_nodes.flat):
+    if len(sketch.rods) < 2 or not any(
+        drawn.names[n] in motion.start for n in drawn.rod_nodes.flat
+    ):
         return Domain(True, tolerance, here)
     before = drawn.crossings()
 

@@ -11,7 +11,9 @@ from .model import FORCE, FORM, Force, Model
 from .propagation import always_has_room, room_for
 from .shapes import NUDGE, PARALLEL, XY, Shape, group, nearest
 
-MAX_SWEEPS, _PATIENCE, _HALVINGS = 3_000, 30, 36
+MAX_SWEEPS, _PATIENCE, _HALVINGS = 400, 30, 36
+#: A point that is stopped flings no descendant farther than this many diagram widths.
+_FLING = 100
 
 
 class NoRoomError(InputError):
@@ -68,7 +70,9 @@ class Motion:
 
     def solution(self, point: str) -> Shape:
         """The point's bounds and its limits, at the present positions."""
-        return group(True, [self.model.shape(self.model.bounds[point]), self.limits.get(point, True)])
+        return group(
+            True, [self.model.shape(self.model.bounds[point]), self.limits.get(point, True)]
+        )
 
     def _rule(self, point: str) -> Callable[[], XY]:
         """How to place the point. The two commonest cases have short cuts."""
@@ -140,8 +144,9 @@ class Motion:
         for share in (1.0, 0.5):
             xy.update(start)
             best, stalled = inf, 0
-            for _ in range(MAX_SWEEPS):
-                worst = 0.0
+            last: list[float] = []
+            for sweep in range(MAX_SWEEPS):
+                worst, before = 0.0, [part for point in loop for part in xy[point]]
                 for point in turn:
                     (x0, y0), (x, y) = xy[point], self._project(point)
                     worst = max(worst, hypot(x - x0, y - y0) / tolerance(point))
@@ -151,6 +156,12 @@ class Motion:
                 best, stalled = (worst, 0) if worst < 0.99 * best else (best, stalled + 1)
                 if stalled > _PATIENCE or worst > 1e20:
                     break
+                after = [part for point in loop for part in xy[point]]
+                steps = [b - a for a, b in zip(before, after, strict=True)]
+                if sweep % 10 == 9 and (ahead := _remainder(last, steps)):
+                    ends = [at + ahead * step for at, step in zip(after, steps, strict=True)]
+                    xy.update(zip(loop, zip(ends[::2], ends[1::2], strict=True), strict=True))
+                last = steps
         raise DivergenceError(loop)
 
     def place(self, point: str, at: XY) -> None:
@@ -171,18 +182,46 @@ class Motion:
             blocker = error.point
         else:
             return ""
-        low, high, best = 0.0, 1.0, dict(self.start)
-        for _ in range(_HALVINGS):
-            share = (low + high) / 2
-            between = tuple(a + share * (b - a) for a, b in zip(start, goal, strict=True))
-            trial = nearest(domain, (between[0], between[1]), tolerance) or start
+        best, length = dict(self.start), dist(start, goal)
+
+        def has_room(share: float) -> bool:
+            x, y = (a + share * (b - a) for a, b in zip(start, goal, strict=True))
             try:
-                self.place(point, trial)
+                self.place(point, nearest(domain, (x, y), tolerance) or start)
+                self._check_flung(point)
             except (NoRoomError, DivergenceError):
-                high = share
-            else:
-                low, best = share, {name: self.model.points[name] for name in self.start}
-            if (high - low) * dist(start, goal) <= tolerance:
+                return False
+            best.update({name: self.model.points[name] for name in self.start})
+            return True
+
+        low, high, margin = 0.0, 1.0, NUDGE * tolerance
+        has_loop = any(is_loop for _, is_loop in self._order)
+        for _ in range(_HALVINGS // 2 if has_loop else _HALVINGS):
+            if (high - low) * length <= margin / 10:
                 break
+            share = (low + high) / 2
+            low, high = (share, high) if has_room(share) else (low, share)
+        # On the very edge, rounding would decide whether the descendants are in their domains.
+        if low * length <= margin:
+            best.update(self.start)
+        else:
+            has_room(low - margin / length)
         self.model.points.update(best)
         return blocker
+
+    def _check_flung(self, root: str) -> None:
+        """Lines that are about to turn parallel meet too far away to be of use."""
+        model = self.model
+        allowed = {diagram: _FLING * model.size(diagram) for diagram in (FORM, FORCE)}
+        travel = _FLING * dist(model.points[root], self.start[root])
+        for point, start in self.start.items():
+            if dist(model.points[point], start) > allowed[model.diagram[point]] + travel:
+                raise NoRoomError(point)
+
+
+def _remainder(last: list[float], steps: list[float]) -> float:
+    """Aitken's estimate of the way still to go, in `steps`, if they shrink slowly and steadily."""
+    sizes = hypot(*last), hypot(*steps)
+    aligned = sum(a * b for a, b in zip(last, steps, strict=True)) > 0.9999 * sizes[0] * sizes[1]
+    ratio = sizes[1] / sizes[0] if aligned else 0.0
+    return ratio / (1 - ratio) if 0.6 < ratio < 0.9999 else 0.0

@@ -85,7 +85,9 @@ def parse_region(sketch: Sketch, text: str) -> Region:
 def _head(node: Node, known: Iterable[str], what: str) -> tuple[str, tuple[Node, ...]]:
     items = node.value
     if not (isinstance(items, tuple) and items and isinstance(items[0].value, Symbol)):
-        raise node.error(f"expected a list that starts with the {what}'s name, not {str(node)[:40]}.")
+        raise node.error(
+            f"expected a list that starts with the {what}'s name, not {str(node)[:40]}."
+        )
     word, words = items[0].value.key, list(known)
     if word not in words:
         close = difflib.get_close_matches(word[:40], words, 1)

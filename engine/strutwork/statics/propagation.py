@@ -48,9 +48,7 @@ def always_has_room(model: Model, point: str) -> bool:
     bounds = model.bounds[point]
     if bounds == model.force_constraints(point):
         return True
-    kinds = [
-        ("not " + each.parts[0].kind) if each.kind == "not" else each.kind for each in bounds
-    ]
+    kinds = [("not " + each.parts[0].kind) if each.kind == "not" else each.kind for each in bounds]
     if len(bounds) == 1 and not bounds[0].parts:
         return True
     if kinds == ["straightedge"] * 2:
@@ -73,7 +71,8 @@ def room_for(model: Model, child: str, limit: Shape, parent: str) -> Shape | Non
         return None
     try:
         room = group(
-            False, [_term(model, child, parent, term, group(True, [still, limit])) for term in terms]
+            False,
+            [_term(model, child, parent, term, group(True, [still, limit])) for term in terms],
         )
     except _NoPatternError:
         return None

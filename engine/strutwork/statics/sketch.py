@@ -71,7 +71,7 @@ class Sketch(Construction):
             force = self._force(name, free=True)
             if force.tail != force.head:
                 raise InputError(
-                    f"{name} is not a zero force. Move {force.head} onto {force.tail} and merge them."
+                    f"{name} is not a zero force. Merge {force.head} with {force.tail} first."
                 )
             self._splice(name, ())
 
@@ -90,7 +90,9 @@ class Sketch(Construction):
                 self._claim(part)
                 self.require(side, FORM)
                 if side == force.at or self.aimed(side):
-                    raise InputError(f"{side} is this force's node or another's side. Use a new point.")
+                    raise InputError(
+                        f"{side} is this force's node or another's side. Use a new point."
+                    )
                 tail, head = ends.get("tail", force.tail), ends.get("head", force.head)
                 self._set_force(part, replace(force, side=side, tail=tail, head=head))
             self._settle([side_one, side_two])
@@ -266,7 +268,9 @@ class Sketch(Construction):
                 self._gather(kept, merged)
                 self.delete_zero_force(name)
                 return
-        raise InputError(f"Rods at {force.at} rely on {name} for balance. Remove one of them first.")
+        raise InputError(
+            f"Rods at {force.at} rely on {name} for balance. Remove one of them first."
+        )
 
     def ray_order(self, cycle: str) -> tuple[str, ...]:
         """A polygon's non-zero forces as they lie clockwise round their node, from the first."""
@@ -340,7 +344,7 @@ class Dragging:
         }
 
     def preview(self, to: Sequence[float]) -> tuple[Moved, dict[str, XY], dict[str, Force]]:
-        """What `finish` would do, the points that it would move and the forces that it would swap."""
+        """What `finish` would do, and the points and forces that it would change."""
         sketch = self.sketch
         with suppress(_PreviewError), sketch.atomic():
             mark = len(sketch._journal)
