@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from ..errors import InputError
@@ -81,6 +81,22 @@ class Construction(Model):
                 self._put(table, name, ())
             self._extend(name)
         return name
+
+    def _extend(self, point: str) -> None:
+        """Take a point into its diagram's extent, and keep the tolerance in step with that."""
+        diagram, (x, y) = self.diagram[point], self.points[point]
+        x0, y0, x1, y1 = self.extents.get(diagram, (x, y, x, y))
+        extent = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
+        self._put(self.extents, diagram, extent)
+        wanted = 1e-11 * self.size(diagram) + 4e-15 * max(map(abs, extent))
+        if not 1 / 4 < wanted / self.tolerances[diagram] < 4:
+            # A point that was barely off an open boundary may now count as on it.
+            with suppress(InputError), self.atomic():
+                self._put(self.tolerances, diagram, wanted)
+                self._settle([name for name in self.points if not self._is_placed(name)])
+
+    def _is_placed(self, point: str) -> bool:
+        return holds(self.shape(self.bounds[point]), *self.points[point], self.tolerance(point))
 
     def _links(self) -> tuple[dict, ...]:
         return self.applied, self.uses, self.bounds, self.parents, self.children

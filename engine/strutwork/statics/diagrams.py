@@ -63,8 +63,8 @@ class Diagrams:
     ) -> Diagrams:
         """The same diagrams with some points moved and some forces swapped."""
         xy, ends = self.xy.copy(), self.ends.copy()
-        if points:
-            xy[[self.rows[name] for name in points]] = list(points.values())
+        if mine := [name for name in points if name in self.rows]:
+            xy[[self.rows[name] for name in mine]] = [points[name] for name in mine]
         for name, force in (forces or {}).items():
             ends[self.force_names.index(name)] = [self.rows[point] for point in force.points]
         return replace(self, xy=xy, ends=ends)

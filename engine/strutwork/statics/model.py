@@ -114,14 +114,6 @@ class Model:
         x0, y0, x1, y1 = self.extents.get(diagram, (0, 0, 0, 0))
         return max(x1 - x0, y1 - y0) or 1.0
 
-    def _extend(self, point: str) -> None:
-        diagram, (x, y) = self.diagram[point], self.points[point]
-        x0, y0, x1, y1 = self.extents.get(diagram, (x, y, x, y))
-        extent = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
-        self._put(self.extents, diagram, extent)
-        rounding = 4e-15 * max(map(abs, extent))
-        self._put(self.tolerances, diagram, 1e-11 * self.size(diagram) + rounding)
-
     def require(self, point: str, diagram: str | None = None) -> None:
         """Refuse a name that is not a point, or not one of the given diagram."""
         if point not in self.points:
