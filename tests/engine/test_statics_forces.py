@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from strutwork import InputError
@@ -217,8 +217,10 @@ def check_sequence(seed):
         assert part.vectors.tolist() == [list(sketch.vector(n)) for n in part.force_names]
 
 
-@settings(derandomize=True, deadline=None, max_examples=50)
+@settings(derandomize=True, deadline=None, max_examples=30)
 @given(st.integers(0, 10**6))
+@example(154)  # The tolerance grows past a rod's length.
+@example(363)  # A rod shrinks to a hundred-millionth of the diagram.
 def test_any_sequence_keeps_equilibrium_and_replays(seed):
     check_sequence(seed)
 

@@ -143,7 +143,7 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
 def the_arch_shows_its_domains(window):
     yield from _open(window)
     yield from _press(window, 0.5, 95)
-    yield from window.look((8.5, 0, 0.5), 19, FRONT)
+    yield from window.look((9, 0, 0.5), 18.5, FRONT)
     yield from window.hold_and_move("LEFTMOUSE", _at(window, "pole"), _force(window, -3.5, 0))
     yield from window.release("LEFTMOUSE")
     assert np.allclose(_sketch().points["pole"], (-3.5, 0), atol=0.1)

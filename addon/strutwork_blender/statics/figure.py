@@ -77,7 +77,7 @@ def shading(area: Picture, layout: Layout, in_force: bool, pixel: float) -> list
         triangles(put(area.triangles), DOMAIN, 0.07)
         + lines(put(area.strokes), DOMAIN, 2.5)
         + lines(put(area.open_strokes), DOMAIN, 1, 0.5)
-        + dots(layout.to_plane(area.dots, in_force), 11 * pixel, DOMAIN)
+        + dots(layout.to_plane(area.dots, in_force), 14 * pixel, DOMAIN)
     )
 
 
@@ -111,11 +111,13 @@ class Figure:
         shapes += dots(self.xy[points], 5.5 * pixel, _DARK)
         return shapes + dots(self.xy[points], 4 * pixel, WHITE)
 
-    def force_labels(self, style: Style, text: Callable[[float], str]) -> list[Label]:
+    def force_labels(self, style: Style, text: Callable[[float], str], pixel: float) -> list[Label]:
         drawn, labels = self.drawn, []
-        for (x, y), force in zip(self.rods[0].mean(axis=1), drawn.rod_forces, strict=True):
-            colour = style.tension if force > 0 else style.compression
-            labels.append(Label((x, y, 0), text(abs(force)), colour))
+        # A label's box lies up and right of its point, so this hangs it under the rod.
+        places = self.rods[0].mean(axis=1) - pixel * np.array([34, 48])
+        for (x, y), force in zip(places, drawn.rod_forces, strict=True):
+            r, g, b = (0.4 + 0.6 * c for c in (style.tension if force > 0 else style.compression))
+            labels.append(Label((x, y, 0), text(abs(force)), (r, g, b)))
         for row, vector in zip(drawn.loose, drawn.vectors[drawn.loose], strict=True):
             colour = style.reaction if drawn.is_reaction[row] else style.load
             if vector.any():

@@ -61,7 +61,7 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
     def part(slot: str, some: Diagrams) -> tuple[Figure, list[Shapes], list[Label], Floats]:
         def draw() -> tuple[Figure, list[Shapes], list[Label], Floats]:
             figure, forces = Figure(some, layout), np.append(some.rod_forces, 0)
-            labels = figure.force_labels(colours, units.force) if labelled else []
+            labels = figure.force_labels(colours, units.force, pixel) if labelled else []
             extremes = np.array([forces.min(), forces.max()])
             return figure, figure.shapes(colours, pixel, peak), labels, extremes
 

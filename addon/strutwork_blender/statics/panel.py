@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 from strutwork.errors import counted
@@ -80,12 +81,17 @@ class PickedPoint(_Part):
         if area is None:
             paragraph(context, layout, "Click a point with the Points tool to see where it may go.")
             return
-        layout.prop(chosen, "domain")
+        layout.prop(chosen, "domain", text="")
         layout.label(text="The shading is exact" if area.exact else "The shading is sampled")
         held = found.sketch.constraints(chosen.picked)
+        letters = max(
+            int((context.region.width / context.preferences.system.ui_scale - 85) / 6), 12
+        )
         for index, region in enumerate(held):
             row = layout.box().row()
-            paragraph(context, row, str(region)[1:-1])
+            column = row.column(align=True)
+            for line in textwrap.wrap(str(region)[1:-1], letters, break_on_hyphens=False):
+                column.label(text=line)
             cancel = row.operator(operators.Cancel.bl_idname, text="", icon="X", emboss=False)
             cancel.point, cancel.index = chosen.picked, index
         if not held:

@@ -88,7 +88,7 @@ class Move(Drag):
         self._still, self._moving = self._shown.diagrams.split(self._dragging.motion.start)
         obj.strutwork_statics.picked = self.point
         self.to = self._start = self._shown.sketch.points[self.point]
-        self._moved = False
+        self._moved, self._shown.live.hovered = False, ""
         redraw(context)
 
     def follow(self, motion: Motion) -> None:

@@ -17,14 +17,14 @@ _MAX_LABELS = 120
 
 
 def _text(x: float, y: float, words: str, extra: str = "") -> str:
-    return f'<text x="{x:.2f}" y="{y:.2f}" {extra}>{escape(words)}</text>'
+    return f'<text x="{x:.2f}" y="{y:.2f}" stroke="none" {extra}>{escape(words)}</text>'
 
 
 def _line(segment: Floats, colour: str, width: float, extra: str = "", title: str = "") -> str:
     (x0, y0), (x1, y1) = segment
     place = f'x1="{x0:.2f}" y1="{y0:.2f}" x2="{x1:.2f}" y2="{y1:.2f}"'
-    inner = f"<title>{escape(title)}</title>" if title else ""
-    return f'<line {place} stroke="{colour}" stroke-width="{width:.2f}" {extra}>{inner}</line>'
+    extra += f' aria-label="{escape(title)}"' if title else ""
+    return f'<line {place} stroke="{colour}" stroke-width="{width:.2f}" {extra}/>'
 
 
 def _panel(sketch: Sketch, drawn: Diagrams, is_force: bool, shaded: str | None) -> list[str]:
@@ -48,7 +48,7 @@ def _panel(sketch: Sketch, drawn: Diagrams, is_force: bool, shaded: str | None) 
             "M" + "L".join(f"{x:.2f} {y:.2f}" for x, y in tips) + "Z"
             for tips in page(area.triangles)
         )
-        out.append(f'<path d="{path}" fill="#fbefb8"/>')
+        out.append(f'<path d="{path}" fill="#fbefb8" stroke="none"/>')
         out += [_line(each, "#d9a400", 2) for each in page(area.strokes)]
         out += [
             _line(each, "#d9a400", 1, 'stroke-dasharray="4"') for each in page(area.open_strokes)

@@ -9,11 +9,13 @@ from math import dist, hypot, inf
 from ..errors import InputError
 from .model import FORCE, FORM, Force, Model
 from .propagation import always_has_room, room_for
-from .shapes import NUDGE, PARALLEL, XY, Shape, group, nearest
+from .shapes import NUDGE, ON, PARALLEL, XY, Shape, group, holds, leaves, nearest
 
 MAX_SWEEPS, _PATIENCE, _HALVINGS = 400, 30, 36
 #: A point that is stopped flings no descendant farther than this many diagram widths.
 _FLING = 100
+#: Radians. A move stops before rounding turns a rod further than this from its force.
+_SKEW = 2e-8
 
 
 class NoRoomError(InputError):
@@ -91,11 +93,16 @@ class Motion:
                 return partial(self._meet, point, least, *names)
         return partial(self._project, point)
 
-    def _project(self, point: str) -> XY:
-        model = self.model
-        found = nearest(self.solution(point), model.points[point], model.tolerance(point))
+    def _project(self, point: str, polish: bool = True) -> XY:
+        shape, tolerance = self.solution(point), self.model.tolerance(point)
+        found = nearest(shape, self.model.points[point], tolerance)
         if found is None:
             raise NoRoomError(point)
+        # Being on a line only to the tolerance would visibly skew a very short rod.
+        for curve in leaves(shape) if polish else ():
+            if curve.sides == ON and tolerance / 1e4 < abs(curve.height(*found)) <= tolerance:
+                foot = curve.foot(*found)
+                found = foot if holds(shape, *foot, tolerance) else found
         return found
 
     def _meet(self, point: str, least: float, *names: str) -> XY:
@@ -115,7 +122,8 @@ class Motion:
         dx, dy = x1 - x0, y1 - y0
         if far:
             u, v = xy[far][0] - x, xy[far][1] - y
-            if hypot(u, v) <= NUDGE * tolerances[FORM]:
+            length, slack = hypot(u, v), _SKEW * hypot(dx, dy) + 10 * tolerances[FORCE]
+            if length <= NUDGE * tolerances[FORM] or abs(dx * v - dy * u) > slack * length:
                 raise NoRoomError(force.side)
             pulls = dx * u + dy * v > 0
         size = hypot(dx, dy)
@@ -148,7 +156,7 @@ class Motion:
             for sweep in range(MAX_SWEEPS):
                 worst, before = 0.0, [part for point in loop for part in xy[point]]
                 for point in turn:
-                    (x0, y0), (x, y) = xy[point], self._project(point)
+                    (x0, y0), (x, y) = xy[point], self._project(point, polish=False)
                     worst = max(worst, hypot(x - x0, y - y0) / tolerance(point))
                     xy[point] = x + (1 - share) * (x0 - x), y + (1 - share) * (y0 - y)
                 if not worst:
