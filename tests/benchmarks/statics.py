@@ -34,9 +34,13 @@ def main():
     plan, start = dumps(arch(199)), time.perf_counter()
     loads(plan)
     print(f"Baseline, replaying the 200-rod plan: {1e3 * (time.perf_counter() - start):.0f} ms")
+    dragging, start = Dragging(arch(199), "pole"), time.perf_counter()
+    assert dragging.preview((1, 0))[0].notes
+    stopped = 1e3 * (time.perf_counter() - start)
     growth = [rows[2000, "last"][at] / rows[200, "last"][at] for at in (0, 1)]
     for target, met in (
         ("A 200-rod step within 16 ms", rows[200, "pole"][1] <= 16),
+        (f"The same when bisection stops the point ({stopped:.0f} ms)", stopped <= 16),
         (f"The move ignores a tenfold model ({growth[0]:.1f} times)", growth[0] < 2),
         (f"The move and overlay ignore a tenfold model ({growth[1]:.1f} times)", growth[1] < 2),
     ):

@@ -27,6 +27,18 @@ def _line(segment: Floats, colour: str, width: float, extra: str = "", title: st
     return f'<line {place} stroke="{colour}" stroke-width="{width:.2f}" {extra}/>'
 
 
+def _along(segment: Floats) -> Floats:
+    span = segment[1] - segment[0]
+    return span / (np.hypot(*span) or 1.0)
+
+
+def _head(segment: Floats, colour: str) -> str:
+    tip, (u, v) = segment[1], _along(segment)
+    corners = tip - np.array([[0, 0], [11, 3.5], [11, -3.5]]) @ [[u, v], [-v, u]]
+    points = " ".join(f"{x:.2f},{y:.2f}" for x, y in corners)
+    return f'<polygon points="{points}" fill="{colour}" stroke="none"/>'
+
+
 def _panel(sketch: Sketch, drawn: Diagrams, is_force: bool, shaded: str | None) -> list[str]:
     shown = np.flatnonzero(drawn.handles & (drawn.in_force == is_force))
     points = drawn.xy[shown] if len(shown) else np.zeros((1, 2))
@@ -62,15 +74,17 @@ def _panel(sketch: Sketch, drawn: Diagrams, is_force: bool, shaded: str | None) 
         colour = _COLOURS["tension" if force > 0 else "compression" if force < 0 else "reaction"]
         width = 2 if is_force else 1 + 5 * abs(force) / largest
         out.append(_line(segment, colour, width, 'class="rod"', f"{rod}: {force:.6g}"))
-        x, y = segment.mean(axis=0)
-        labels.append(_text(x, y + 17, f"{force:.3g}", f'fill="{colour}" text-anchor="middle"'))
+        u, v = _along(segment)
+        x, y = segment.mean(axis=0) + np.array([-22 * v, 12 * u]) * (1 if u >= 0 else -1)
+        labels.append(_text(x, y + 4, f"{force:.3g}", f'fill="{colour}" text-anchor="middle"'))
     arrows = page(drawn.xy[drawn.ends[drawn.loose, 2:]] if is_force else drawn.arrows)
     for row, segment, size in zip(
         drawn.loose, arrows, np.hypot(*drawn.vectors[drawn.loose].T), strict=True
     ):
         if size:
             kind = "reaction" if drawn.is_reaction[row] else "load"
-            extra = f'class="{kind}" marker-end="url(#{kind})"'
+            extra = f'class="{kind}"'
+            out.append(_head(segment, _COLOURS[kind]))
             out.append(_line(segment, _COLOURS[kind], 1.3, extra, drawn.force_names[row]))
             x, y = segment.mean(axis=0)
             labels.append(_text(x + 5, y, f"{size:.3g}", f'fill="{_COLOURS[kind]}"'))
@@ -93,11 +107,6 @@ def dumps(sketch: Sketch, shaded: str | None = None) -> str:
         f'height="{_HEIGHT}" font-family="sans-serif" font-size="12" stroke-linecap="round">',
         f'<rect width="{width}" height="{_HEIGHT}" fill="white"/>',
     ]
-    for kind in ("load", "reaction"):
-        out.append(
-            f'<marker id="{kind}" markerWidth="9" markerHeight="6" refX="9" refY="3" '
-            f'orient="auto"><path d="M0 0L9 3L0 6Z" fill="{_COLOURS[kind]}"/></marker>'
-        )
     out += _panel(sketch, drawn, False, shaded) + _panel(sketch, drawn, True, shaded)
     for at, (kind, colour) in enumerate(_COLOURS.items()):
         x, y = 20 + 130 * at, _HEIGHT - 20
