@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy
 
 from .arrays import Floats, Sparse
+from .lazy import scipy
 
 Solve = Callable[[Floats], Floats]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy
 
 from .arrays import Floats, Ints, Mask, offsets
+from .lazy import scipy
 from .polygons import Polygons
 
 

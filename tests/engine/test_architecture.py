@@ -56,7 +56,7 @@ def test_the_addons_shared_parts_and_workbenches_import_no_other_workbench():
 def test_importing_the_command_loads_no_heavy_library():
     code = "import sys, strutwork.cli.polyhedral; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert loaded & {"scipy.sparse", "scipy.spatial", "scipy.linalg", "shapely", "bpy"} == set()
+    assert loaded & {"scipy", "shapely", "manifold3d", "bpy"} == set()
 
 
 def test_the_extension_has_the_engines_version():

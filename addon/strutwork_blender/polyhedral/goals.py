@@ -12,12 +12,12 @@ from typing import Any
 
 import bpy
 import numpy as np
-import scipy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 
 from strutwork import InputError, Polygons
 from strutwork import polyhedral as engine
 from strutwork.arrays import Floats, Ints, tangents
+from strutwork.lazy import scipy
 from strutwork.polyhedral import Goal
 
 from ..scene.meshes import editable, read_edges, read_points, read_polygons

@@ -9,9 +9,9 @@ from typing import Any
 import bmesh
 import bpy
 import numpy as np
-import scipy
 
 from strutwork.arrays import Floats, Ints
+from strutwork.lazy import scipy
 
 from . import memo
 from .meshes import read_edges, read_points

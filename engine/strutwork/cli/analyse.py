@@ -19,7 +19,7 @@ from ..formats.files import read_text
 from ..frame import MATERIALS, Analysis, External, Frame, Loading, Sections, Sizing, Supports
 from ..frame.analysis import analyse_in_steps, check_forces
 from ..progress import finish
-from .outputs import BLENDER_FORMATS, check_outputs, write_outputs
+from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 from .ticker import Ticker
 
 HELP = "Find a pin-jointed frame's forces, reactions and displacements, and size its members."
@@ -31,8 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     add = parser.add_argument
     add("frame", type=Path, metavar="FRAME.json", help="the frame, with its supports and loads")
-    text = f"a file to write ({', '.join(FORMATS)}); may be repeated"
-    add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=text)
+    add_output_argument(parser, FORMATS)
 
     add = parser.add_argument_group("supports and loads, added to the file's").add_argument
     many: dict[str, Any] = {"action": "append", "default": []}

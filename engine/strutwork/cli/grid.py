@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, counted, require_positive
-from .outputs import BLENDER_FORMATS, check_outputs, write_outputs
+from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 
 if TYPE_CHECKING:
     from ..grids import Grid
@@ -19,8 +19,7 @@ FORMATS = (".json", ".obj", ".csv", *BLENDER_FORMATS)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("spec", type=Path, metavar="SPEC.toml", help="the surface, the mosaic and the layers")
-    text = f"a file to write ({', '.join(FORMATS)}; .csv is the cut list); may be repeated"
-    add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=text)
+    add_output_argument(parser, FORMATS, "; .csv is the cut list")
     text = "lengths within this of each other share a mark in the cut list (%(default)g)"
     add("--tolerance", type=float, default=0.001, metavar="L", help=text)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import importlib.util
 import json
 import subprocess
@@ -23,6 +24,15 @@ INSTALL_BLENDER = "Install it with `pip install bpy`, on Python 3.11 or 3.13."
 def has_blender() -> bool:
     """Whether Blender's module is installed. It is not loaded."""
     return importlib.util.find_spec("bpy") is not None
+
+
+def add_output_argument(
+    parser: argparse.ArgumentParser, formats: Sequence[str], note: str = ""
+) -> None:
+    text = f"a file to write ({', '.join(formats)}{note}); may be repeated"
+    parser.add_argument(
+        "-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=text
+    )
 
 
 def check_outputs(

@@ -18,7 +18,7 @@ from ..polyhedral.inverse import find_force_in_steps
 from ..polyhedral.reciprocal import reciprocate_in_steps
 from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
 from ..progress import finish
-from .outputs import BLENDER_FORMATS, check_outputs, frame_texts, write_outputs
+from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, frame_texts, write_outputs
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."
@@ -28,15 +28,7 @@ FORMATS = (".json", ".obj", *BLENDER_FORMATS)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("force", type=Path, metavar="FORCE.obj", help="the force diagram, as any soup of faces")
-    add(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        required=True,
-        metavar="OUT",
-        help=f"a file to write ({', '.join(FORMATS)}); may be repeated",
-    )
+    add_output_argument(parser, FORMATS)
     for flag, metavar, default, text in (
         ("--min-length", "L", None, "the shortest member (default: a tenth of the typical one)"),
         ("--max-length", "L", None, "the longest member (default: no limit)"),

@@ -10,7 +10,7 @@ from ..errors import InputError, counted
 from ..formats import statics_json, statics_svg
 from ..formats.files import read_text
 from ..statics import Diagrams, Sketch, plan
-from .outputs import BLENDER_FORMATS, check_outputs, frame_texts, write_outputs
+from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, frame_texts, write_outputs
 
 HELP = "Replay a construction plan of plane graphic statics."
 FORMATS = (".json", ".svg", ".obj", ".lisp", *BLENDER_FORMATS)
@@ -19,15 +19,7 @@ _MAX_RESIDUAL = 1e-6
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN.lisp", help="the construction plan")
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        action="append",
-        required=True,
-        metavar="OUT",
-        help=f"a file to write ({', '.join(FORMATS)}); may be repeated",
-    )
+    add_output_argument(parser, FORMATS)
     parser.add_argument("--domain", metavar="POINT", help="shade this point's domain in the SVG")
 
 

@@ -14,7 +14,7 @@ from ..formats.walls_files import WRITERS, read_sketch, sketch_record
 from ..lisp.infix import read_field
 from ..walls import Building, Draft, Sketch, build, solve
 from ..walls.values import Program, Values
-from .outputs import BLENDER_FORMATS, check_outputs, write_outputs
+from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 
 HELP = "Solve a constrained wall sketch, and write its joints, solids or dimensioned plan."
 FORMATS = (*WRITERS, ".lisp", *BLENDER_FORMATS)
@@ -23,8 +23,7 @@ FORMATS = (*WRITERS, ".lisp", *BLENDER_FORMATS)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("sketch", type=Path, metavar="SKETCH.lisp", help="joints, walls and constraints")
-    text = f"a file to write ({', '.join(FORMATS)}); may be repeated"
-    add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=text)
+    add_output_argument(parser, FORMATS)
     text = "override a variable, as in side=4 or side=90cm; may be repeated"
     add("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
     text = "take the Nth other solution; 0 keeps the sketched sides (%(default)d)"

@@ -7,9 +7,9 @@ from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..errors import InputError
+from ..lazy import scipy
 from ..polygons import Polygons
 from ..polyhedral import ForceDiagram, Form, Repairs
 from ..polyhedral.finder.defects import check_input

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Sparse, unit
 from ..cholesky import Cholesky, Solve, negative_eigenvalues
 from ..errors import InputError, listed
+from ..lazy import scipy
 from .frame import Frame
 
 MAX_MEMBERS = 1_200_000

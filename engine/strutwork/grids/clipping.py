@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, Mask, dot, norm, segment_distance, unit
 from ..errors import InputError
+from ..lazy import scipy
 from ..planar import cells, cross, inside, lifted, wound
 from ..polygons import Polygons
 from .mosaic import Mosaic, among, distinct, joined, shapes_of, sides

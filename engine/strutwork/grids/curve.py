@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, dot, norm, unit
 from ..errors import InputError
+from ..lazy import scipy
 from .bernstein import check_order
 from .projection import Projection, numbers, place
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, norm
 from ..errors import InputError
 from ..frame import Frame, Supports
+from ..lazy import scipy
 from ..polygons import Polygons
 from . import bernstein
 from .clipping import EDGES, clip

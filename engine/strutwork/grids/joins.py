@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, Mask, norm
 from ..errors import InputError
+from ..lazy import scipy
 from ..planar import cross
 from . import bernstein
 from .patch import Patch

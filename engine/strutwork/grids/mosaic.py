@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, Mask, components, norm, offsets, segment_distance
 from ..errors import InputError
+from ..lazy import scipy
 from ..planar import cells, cross, crossings, lifted
 from ..polygons import Polygons
 from .projection import numbers

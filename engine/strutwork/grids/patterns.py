@@ -8,10 +8,10 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, offsets
 from ..errors import InputError, require_positive
+from ..lazy import scipy
 from ..planar import cells, cross, lifted
 from ..polygons import Polygons
 from .mosaic import Mosaic, check_count, joined

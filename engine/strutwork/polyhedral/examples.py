@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, offsets
 from ..errors import InputError
+from ..lazy import scipy
 from ..polygons import Polygons
 from .finder.find import find_cells
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ..cholesky import negative_eigenvalues
+from ..lazy import scipy
 from .force import ForceDiagram
 from .proportion import ordering_for
 from .unknowns import node_unknowns, stress_unknowns, suits_stress_function

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, Sparse, dot, norm, tangents, unit
 from ..errors import InputError
+from ..lazy import scipy
 from .nearest import on_segments, on_triangles
 
 

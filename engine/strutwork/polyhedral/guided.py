@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, angle_between
+from ..lazy import scipy
 from ..progress import Steps
 from .exact import factorizer, natural_lengths
 from .force import ForceDiagram

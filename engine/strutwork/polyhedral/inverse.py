@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, components, offsets
 from ..errors import InputError, counted
+from ..lazy import scipy
 from ..polygons import Polygons
 from ..progress import Steps, finish
 from .exact import exact_nodes

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, dot, norm, tangents, unit
 from ..cholesky import Cholesky
 from ..errors import InputError
+from ..lazy import scipy
 from ..polygons import Polygons
 from .form import Form
 from .goals import Rows

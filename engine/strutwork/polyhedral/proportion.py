@@ -11,10 +11,10 @@ import copy
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
-from ..arrays import Floats, Mask, Sparse
+from ..arrays import Floats, Mask, Sparse, incidence, offsets, runs
 from ..cholesky import Cholesky, Solve
+from ..lazy import scipy
 from ..progress import Steps
 from .unknowns import Unknowns
 
@@ -104,6 +104,7 @@ class Proportioner:
         self.aim(targets)
         self.enforce, self.direct = enforce, direct
         self._transposed = unknowns.lengths.T.tocsr()
+        self._gram = _Gram(self._transposed, unknowns.lengths)
         self._penalty = _weighted_gram(unknowns.misfit.T.tocsr(), unknowns.misfit, stiffness)
         typical = float(np.median(unknowns.lengths @ unknowns.start / targets))
         self.z = unknowns.start / (typical if typical > 0.05 else 1.0)
@@ -173,7 +174,7 @@ class Proportioner:
             stiffness, force = state.linearize(self.lengths, barrier)
             pushes, all_weights = pushes + force, all_weights + stiffness
         right = self._transposed @ pushes
-        matrix = _weighted_gram(self._transposed, unknowns.lengths, all_weights)
+        matrix = self._gram.weighted(all_weights)
         if len(self.stiffness):
             tension = self._multipliers + self.stiffness * (unknowns.misfit @ self.z)
             right, matrix = right - unknowns.misfit.T @ tension, matrix + self._penalty
@@ -219,6 +220,43 @@ def _weighted_gram(transposed: Sparse, matrix: Sparse, weights: Floats) -> Spars
     scaled = transposed.copy()
     scaled.data *= weights[scaled.indices]
     return scaled @ matrix
+
+
+class _Gram:
+    """Aᵀ W A for one diagonal W after another.
+
+    Once a few have been asked for, a table of each row's products replaces the sparse product. It
+    costs as much as four of them, and makes each later one five times faster.
+    """
+
+    def __init__(self, transposed: Sparse, matrix: Sparse) -> None:
+        self._transposed, self._matrix, self._calls = transposed, matrix, 0
+        self._pattern: Sparse = None
+
+    def weighted(self, weights: Floats) -> Sparse:
+        self._calls += 1
+        if self._calls <= 5 or self._matrix.nnz > 8 * self._matrix.shape[0]:
+            return _weighted_gram(self._transposed, self._matrix, weights)
+        if self._pattern is None:
+            self._tabulate()
+        gram = self._pattern.copy()
+        gram.data = self._table @ weights
+        return gram
+
+    def _tabulate(self) -> None:
+        matrix, sizes = self._matrix, np.diff(self._matrix.indptr)
+        second, first = runs(matrix.indptr[:-1].repeat(sizes), sizes.repeat(sizes))
+        present = incidence(np.arange(len(sizes)).repeat(sizes), matrix.indices, matrix.shape)
+        pattern = (present.T.tocsr() @ present).astype(np.float64)
+        pattern.sort_indices()
+        pattern.data = np.arange(pattern.nnz, dtype=np.float64)
+        places = np.asarray(pattern[matrix.indices[first], matrix.indices[second]]).ravel()
+        products = matrix.data[first] * matrix.data[second]
+        table = (products, places.astype(np.int64), offsets(sizes.astype(np.int64) ** 2))
+        self._pattern, self._table = (
+            pattern,
+            scipy.sparse.csc_matrix(table, (pattern.nnz, len(sizes))),
+        )
 
 
 def _share(values: Floats, changes: Floats) -> float:

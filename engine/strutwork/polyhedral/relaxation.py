@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import scipy
 
-from ..arrays import Floats, norm
+from ..arrays import Floats, Sparse, norm
 from ..errors import InputError
+from ..lazy import scipy
 from ..progress import Steps
 from .goals import Goal, check_goals
 
@@ -51,7 +51,7 @@ def relax(
     return points
 
 
-def _shares(goals: Sequence[Goal], count: int) -> list[scipy.sparse.csr_matrix]:
+def _shares(goals: Sequence[Goal], count: int) -> list[Sparse]:
     """For each goal, the matrix that adds its moves into each vertex's weighted mean."""
     entries = []
     for goal in goals:

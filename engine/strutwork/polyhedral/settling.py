@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats
 from ..cholesky import Cholesky
+from ..lazy import scipy
 from ..progress import Steps
 from .goals import Goal, Rows, rows_of
 

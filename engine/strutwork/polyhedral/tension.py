@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats
+from ..lazy import scipy
 from ..progress import Steps
 from .exact import factorizer, natural_lengths
 from .force import ForceDiagram

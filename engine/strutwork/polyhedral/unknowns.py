@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Ints, Sparse, components, dot, mean_by, norm, offsets, tangents
+from ..lazy import scipy
 from .force import ForceDiagram
 
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..arrays import components, members_of
+from ..lazy import scipy
 from .axes import coordinates
 from .members import Member
 from .values import profile

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..arrays import Floats, Mask
+from ..lazy import scipy
 from .axes import Plane
 from .equations import Equations
 

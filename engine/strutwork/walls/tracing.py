@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, components, norm
 from ..errors import InputError
+from ..lazy import scipy
 from .editing import Draft, Value, controls
 from .solids import MAX_WALLS
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ...arrays import Floats, Ints, components, dot, members_of, norm, segment_distance
 from ...errors import InputError, counted, listed
+from ...lazy import scipy
 from ...polygons import Polygons
 from .contacts import face_boxes, touching_boxes
 from .shells import Shells

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ...arrays import (
     Ints,
@@ -15,6 +14,7 @@ from ...arrays import (
     segment_distance,
     sum_by,
 )
+from ...lazy import scipy
 from ...polygons import Polygons
 from .soup import Soup, keep_corners, without_spurs
 

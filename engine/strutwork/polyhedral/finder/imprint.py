@@ -6,7 +6,6 @@ from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
-import scipy
 
 from ...arrays import (
     Floats,
@@ -19,6 +18,7 @@ from ...arrays import (
     tangents,
     unit,
 )
+from ...lazy import scipy
 from ...polygons import Polygons
 from .contacts import Contacts
 from .junctions import points_on_edges

@@ -5,9 +5,9 @@ from __future__ import annotations
 from itertools import chain
 
 import numpy as np
-import scipy
 
 from ...arrays import Floats, Ints, norm, offsets, runs, segment_distance
+from ...lazy import scipy
 from ...polygons import Polygons
 from .soup import Soup, without_spurs
 

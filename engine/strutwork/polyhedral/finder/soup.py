@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy
 
 from ...arrays import Floats, Ints, Mask, Sparse, components, incidence, mean_by, norm, offsets
+from ...lazy import scipy
 from ...polygons import Polygons
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ...arrays import Floats, Ints, Mask, dot, norm, offsets, runs
 from ...errors import InputError, require_positive
+from ...lazy import scipy
 from ...polygons import Polygons
 from ..nearest import on_triangle
 from .contacts import nearby_faces, overlapping

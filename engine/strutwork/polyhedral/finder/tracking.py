@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
 from ...arrays import mean_by, norm
+from ...lazy import scipy
 from ...polygons import Polygons
 from ..force import ForceDiagram
 from ..radial import wedges_of

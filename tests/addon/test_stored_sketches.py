@@ -1,0 +1,36 @@
+"""Sketches that version 1 saved open whole."""
+
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from scenes import nodes, residual, select
+from strutwork_blender.walls import model as walls
+
+
+def opened(workbench, name):
+    bpy.ops.wm.open_mainfile(
+        filepath=str(Path(__file__).parents[1] / f"stored/{workbench}-1.blend")
+    )
+    return select(bpy.data.objects[name])
+
+
+def test_a_plane_sketch_replays_to_its_stored_mesh_and_can_be_dragged():
+    arch = opened("statics", "Arch")
+    before = nodes(arch)
+    bpy.ops.strutwork.statics_move(point="pole", to=(-6, 0))
+    assert nodes(arch) == pytest.approx(before, abs=1e-5)
+    # Half the thrust makes an arch twice as high.
+    bpy.ops.strutwork.statics_move(point="pole", to=(-3, 0))
+    assert (
+        np.ptp(nodes(arch)[:, 2]) == pytest.approx(2 * np.ptp(before[:, 2]))
+        and residual(arch) < 1e-5
+    )
+
+
+def test_a_wall_sketch_solves_to_its_dimensions():
+    solution = walls.load(opened("walls", "Walls")).solution
+    joints = np.array(list(solution.joints.values()))
+    assert solution.solved and np.ptp(joints, axis=0)[:2] == pytest.approx([9, 5])
