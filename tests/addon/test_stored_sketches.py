@@ -33,4 +33,4 @@ def test_a_plane_sketch_replays_to_its_stored_mesh_and_can_be_dragged():
 def test_a_wall_sketch_solves_to_its_dimensions():
     solution = walls.load(opened("walls", "Walls")).solution
     joints = np.array(list(solution.joints.values()))
-    assert solution.solved and np.ptp(joints, axis=0)[:2] == pytest.approx([9, 5])
+    assert solution.solved and np.abs(joints - [9, 5, 0]).max(axis=1).min() < 1e-9

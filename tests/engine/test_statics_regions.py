@@ -128,6 +128,20 @@ def test_each_symmetry_holds_just_when_its_constraint_does(kind, names):
                     ]
                     assert stays[0] == stays[1]
     assert all(kind(*"abc").symmetric("p", name) for name in "abc")
+    assert kind(*names).symmetric("p", "a")
+
+
+def test_a_point_outside_a_circle_can_take_control_of_its_centre_and_give_it_back():
+    sketch = plane(a=(0, 0), b=(4, 0), p=(1, 1))
+    sketch.constrain("p", half_plane(*"aab") & ~disc_inside(*"aab"))
+    sketch.move("p", (4, 6))
+    sketch.switch("a", "p")
+    assert (sketch.points["a"], sketch.points["p"]) == ((0, 0), (4, 6))
+    # The centre must now stay below the bisector of b and p.
+    assert sketch.move("a", (-1, 9)).at == pytest.approx((-1, 3), abs=1e-5)
+    sketch.move("a", (0, 0))
+    sketch.switch("p", "a")
+    assert sketch.move("p", (0, 1)).at == pytest.approx((0, 4), abs=1e-5)
 
 
 def test_open_boundaries_and_degenerate_regions_follow_the_paper():

@@ -11,6 +11,7 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, statics
 
+from .. import task
 from ..scene.frames import write_frame
 from ..scene.meshes import new_object
 from ..scene.selection import select_only
@@ -30,22 +31,12 @@ _PLANES = [
 ]
 
 
-class Action(bpy.types.Operator):
-    """One undo step. A refusal is reported, and changes nothing."""
-
-    bl_options = {"REGISTER", "UNDO"}
-
-    def act(self, context: Any) -> None:
-        raise NotImplementedError
+class Action(task.Action):
+    """A change to a sketch, which only the overlay may show."""
 
     def execute(self, context: Any) -> set[str]:
-        try:
-            self.act(context)
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
         redraw(context)
-        return {"FINISHED"}
+        return super().execute(context)
 
 
 class _Create(Action):

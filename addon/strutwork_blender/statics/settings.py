@@ -22,6 +22,7 @@ REGIONS = {
     "unit-compass": ("Unit Compass", "the centre"),
     "position": ("Position", "the point to stay on"),
     "facing": ("Facing", "a point of the edge", "the point to face"),
+    "nearer": ("Nearer", "the point to be nearer to", "the other point"),
     "coincidence-condition": ("If Coincident", "the position", "a point", "another"),
     "half-plane-condition": (
         "If in Half-Plane",

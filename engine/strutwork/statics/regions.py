@@ -20,6 +20,7 @@ ARITY = {
     "straightedge": 3,
     "position": 1,
     "facing": 2,
+    "nearer": 2,
     "coincidence-condition": 3,
     "half-plane-condition": 5,
     "disc-inside-condition": 5,
@@ -107,6 +108,14 @@ class Region:
             if roles == (0,):
                 return Region(self.kind, (holder, b, c))
             return Region(_OPPOSITE[self.kind], (c if roles == (1,) else b, holder, a))
+        if self.kind in _OPPOSITE and roles in ((0, 1), (0, 2)):
+            # A circle about the parameter through a third point turns into a bisector.
+            other = self.points[3 - roles[1]]
+            inside, outside = nearer(holder, other), nearer(other, holder)
+            return {"disc-inside": inside, "disc-outside": outside}.get(self.kind, inside & outside)
+        if self.kind == "nearer" and len(roles) == 1:
+            kind = "disc-outside" if roles[0] else "disc-inside"
+            return Region(kind, (holder, holder, self.points[1 - roles[0]]))
         return None
 
     def disjunctive(self) -> list[tuple[Region, ...]]:
@@ -195,6 +204,11 @@ def position(point: str) -> Region:
 def facing(point: str, towards: str) -> Region:
     """The closed half-plane ahead of `point`, looking at `towards`; empty if they coincide."""
     return Region("facing", (point, towards))
+
+
+def nearer(point: str, than: str) -> Region:
+    """The closed half-plane nearer to `point` than to `than`; the plane if they coincide."""
+    return Region("nearer", (point, than))
 
 
 def intersection(*parts: Region) -> Region:

@@ -122,6 +122,10 @@ def evaluate(region: Region, xy: Mapping[str, XY], tolerance: Callable[[str], fl
         return Curve(_CIRCLES[kind], True, *first, radius)
     if kind in ("position", "unit-compass"):
         return Curve(ON, True, *first, float(kind == "unit-compass"))
+    if kind == "nearer":
+        (x, y), (u, v) = first, xy[names[1]]
+        middle = (x + u) / 2, (y + v) / 2
+        return line(ON | ABOVE, middle, (0.0, 0.0), (y - v, u - x), tolerance(names[0]))
     if kind == "facing":
         (x, y), length = xy[names[1]], dist(first, xy[names[1]])
         if length <= NUDGE * tolerance(names[0]):
