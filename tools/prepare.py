@@ -69,7 +69,7 @@ def install_system(packages: Sequence[str]) -> None:
     print(f"Installing {' '.join(missing)}", flush=True)
     apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
     subprocess.run([*apt, "update"], check=True)
-    install = [*apt, "install", "--yes", "--no-install-recommends", *missing]
+    install = [*apt, "install", "--yes", *missing]
     subprocess.run(install, check=True, stdout=subprocess.DEVNULL)
 
 
