@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,24 +19,12 @@ from strutwork.progress import Steps, finish
 
 from ..scene.frames import read_attribute
 from ..scene.meshes import column, own_mesh, read_lines, write_attribute
+from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 from ..scene.struts import give_struts
 from ..scene.units import Units
 from ..task import Apply, Task
 from . import model
-
-
-@contextmanager
-def object_mode(context: Any) -> Iterator[None]:
-    """Attributes cannot be read or written in Edit Mode, so leave it for a moment."""
-    editing = context.mode == "EDIT_MESH"
-    if editing:
-        bpy.ops.object.mode_set(mode="OBJECT")
-    try:
-        yield
-    finally:
-        if editing:
-            bpy.ops.object.mode_set(mode="EDIT")
 
 
 def _has_frame(operator: Any, context: Any) -> bool:
@@ -129,7 +116,7 @@ class ClearAnalysis(Action):
 
     def act(self, context: Any, obj: Any) -> None:
         model.check_editable(obj)
-        with object_mode(context):
+        with in_object_mode(context):
             own_mesh(obj)
             model.clear(obj)
             obj.data.update()
@@ -141,7 +128,7 @@ class _OnNodes(Action):
 
     def act(self, context: Any, obj: Any) -> None:
         model.check_editable(obj)
-        with object_mode(context):
+        with in_object_mode(context):
             chosen = column(obj.data.vertices, "select", np.bool_)
             if not chosen.any():
                 raise InputError("No node is selected. Select some in Edit Mode.")
@@ -190,7 +177,7 @@ class ExportAnalysis(FileProperties, Export):
     bl_label = "Export Analysis"
 
     def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
-        with object_mode(context):
+        with in_object_mode(context):
             context.view_layer.update()
             result = finish(model.solve(context, obj))
         if not result.solved:

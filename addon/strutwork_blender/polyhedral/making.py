@@ -182,6 +182,8 @@ class Subdivide(Action):
         chosen = column(obj.data.polygons, "select", bool) if editing else np.ones(len(given), bool)
         if not chosen.any():
             raise InputError("Select the faces to divide.")
+        if not editing:
+            leave_edit_mode(context)
         with in_object_mode(context):
             force = polyhedral.find_cells(given).marked(read_marks(obj.data))
             divided, held = (

@@ -176,9 +176,7 @@ class ParallelTransform(Drag):
 def _sculpted(context: Any, obj: Any, form: Form, nodes: Floats) -> Form:
     """The form at its new nodes, with reversed members in tension and its goals measured again."""
     force = form.force.signed(None)
-    signs = np.where(
-        dot(np.diff(nodes[force.members], axis=1)[:, 0], force.directions) < 0, -1.0, 1.0
-    )
+    signs = np.where(dot(force.spans(nodes), force.directions) < 0, -1.0, 1.0)
     wanted = goals.engine_goals(
         obj, goals.read_elements(obj), nodes, world_matrix(obj), context.evaluated_depsgraph_get()
     )

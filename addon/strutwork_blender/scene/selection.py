@@ -41,7 +41,8 @@ def leave_edit_mode(context: Any) -> None:
 def in_object_mode(context: Any) -> Iterator[None]:
     """Leave Edit Mode for a while, so that whole arrays can be written to a mesh."""
     editing = context.mode == "EDIT_MESH"
-    leave_edit_mode(context)
+    if editing:
+        leave_edit_mode(context)
     try:
         yield
     finally:

@@ -46,15 +46,6 @@ def world_matrix(obj: Any) -> Floats:
     return np.array(obj.matrix_world, np.float64)
 
 
-def evaluated_faces(obj: Any, depsgraph: Any) -> Polygons:
-    """The faces that the user sees: with modifiers and Edit Mode changes, in local coordinates."""
-    evaluated = obj.evaluated_get(depsgraph)
-    try:
-        return read_polygons(evaluated.to_mesh())
-    finally:
-        evaluated.to_mesh_clear()
-
-
 def stamp(faces: Polygons) -> str:
     """A few characters that change whenever the faces do."""
     digest = hashlib.blake2b(digest_size=8)

@@ -206,7 +206,7 @@ class _Problem:
 
     def measure(self, coordinates: Floats) -> _Attempt:
         force, nodes = self.force, coordinates.reshape(-1, 3)
-        spans = nodes[force.members[:, 1]] - nodes[force.members[:, 0]]
+        spans = force.spans(nodes)
         lengths, angles = norm(spans), angle_between(spans, force.directions)
         # A short member no longer than the misfit beside it is there only to absorb that misfit.
         collapsed = lengths < DEFAULT_SHORTEST * np.median(lengths)

@@ -79,6 +79,10 @@ class ForceDiagram(HalfFaceMesh):
             self.cell_vertices.nnz == 4 * self.cell_count and self.member_count < len(self.sides)
         )
 
+    def spans(self, nodes: Floats) -> Floats:
+        """(m, 3) vector along each member of the form at `nodes`."""
+        return nodes[self.members[:, 1]] - nodes[self.members[:, 0]]
+
     def members_between(self, pairs: Ints) -> Ints:
         """The member that joins each of (k, 2) pairs of nodes; −1 where none does."""
         keys, wanted = (
@@ -132,7 +136,7 @@ class ForceDiagram(HalfFaceMesh):
     @cached_property
     def distances(self) -> Floats:
         """(m,) distance between the centres of the cells on either side of each inner face."""
-        return norm(self.cell_centres[self.members[:, 1]] - self.cell_centres[self.members[:, 0]])
+        return norm(self.spans(self.cell_centres))
 
     @cached_property
     def spacing(self) -> float:

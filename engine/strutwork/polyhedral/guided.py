@@ -30,7 +30,7 @@ def goal_misses(
     force: ForceDiagram, settings: Settings, goals: Sequence[Goal], nodes: Floats
 ) -> dict[str, float]:
     """The goals that miss by more than a ten-thousandth of the typical member."""
-    lengths = np.linalg.norm(np.diff(nodes[force.members], axis=1)[:, 0], axis=1)
+    lengths = np.linalg.norm(force.spans(nodes), axis=1)
     share = 1e-4 if settings.method == "exact" else max(1e-4, np.radians(settings.max_angle))
     return misses(
         goals, nodes, share * (float(np.median(lengths)) if len(lengths) else force.spacing)
@@ -100,7 +100,7 @@ class _Guided:
             max((np.max(goal.weight) for goal in goals), default=1.0),
         )
         self.heaviest = float(heaviest) or 1.0
-        lengths = np.linalg.norm(np.diff(start[force.members], axis=1)[:, 0], axis=1) / self.typical
+        lengths = np.linalg.norm(force.spans(start), axis=1) / self.typical
         self.natural_floor = np.minimum(DEFAULT_SHORTEST, lengths / 2)
         self.low = np.full(count, (settings.min_length or 0.0) / self.typical)
         self.high = np.full(count, min((settings.max_length or np.inf) / self.typical, _FAR))
@@ -215,7 +215,7 @@ class _Guided:
             self.solver.costs = price * areas / areas.mean() / self.size**2
             self.heaviest /= 3
             yield from self._run("Shortening the load path", self._pull())
-            spans = np.diff(self.nodes[force.members], axis=1)[:, 0]
+            spans = force.spans(self.nodes)
             if np.degrees(angle_between(spans, force.directions).max()) > self.settings.max_angle:
                 self.nodes = kept
                 return

@@ -98,7 +98,7 @@ def adjusted(
         nodes, force = _stretched(nodes, force, goals)
     count, faces = len(nodes), force.polygons
     typical, size = (
-        float(np.median(norm(np.diff(nodes[force.members], axis=1)))),
+        float(np.median(norm(force.spans(nodes)))),
         float(np.median(faces.edge_lengths)),
     )
     # Drawn at the form's scale, the diagram's moves compare with the form's.

@@ -74,14 +74,6 @@ def run(sketch: Sketch, text: str) -> list[str]:
     return notes
 
 
-def parse_region(sketch: Sketch, text: str) -> Region:
-    """The one region that a text spells."""
-    nodes = read(text)
-    if len(nodes) != 1:
-        raise InputError("Write one region, such as (half-plane a a b).")
-    return _region(sketch, nodes[0])
-
-
 def _head(node: Node, known: Iterable[str], what: str) -> tuple[str, tuple[Node, ...]]:
     items = node.value
     if not (isinstance(items, tuple) and items and isinstance(items[0].value, Symbol)):
