@@ -205,6 +205,17 @@ def test_a_live_form_waits_while_its_diagram_is_open_and_says_why(pair):
     assert "open along" in warning(form)[1] and len(form.data.edges) == 20
 
 
+def test_a_live_form_with_impossible_settings_says_so_and_follows_once_they_are_mended(pair):
+    diagram, form = pair
+    chosen = form.strutwork_polyhedral
+    chosen.live, chosen.min_length, chosen.max_length = True, 3, 2
+    diagram.scale.x = 2
+    assert "above the maximum" in warning(form)[1]
+    chosen.max_length = 0
+    diagram.update_tag()
+    assert warning(form) is None and lengths(form).min() >= 3
+
+
 def test_planarizing_flattens_unwelded_objects_together_and_keeps_a_fixed_corner():
     def bent(face):
         return face + np.all(face == (1, 1, 1), axis=1)[:, None] * [0.2, 0.1, 0.2]

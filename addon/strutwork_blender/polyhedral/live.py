@@ -16,7 +16,7 @@ from ..scene import memo, storage
 from ..scene.sources import changed, read_sources
 from ..scene.units import Units, as_typed
 from . import model, results, solving
-from .settings import engine_settings
+from .settings import NAMES, engine_settings
 
 #: Seconds. A longer solve is given up, as it would freeze every edit.
 _PATIENCE = 2.0
@@ -32,20 +32,21 @@ def follow(context: Any, obj: Any, depsgraph: Any) -> None:
         return
     faces, sources = read_sources([source.object for source in sources], depsgraph)
     chosen, until = obj.strutwork_polyhedral, time.monotonic() + _PATIENCE
-    settings = engine_settings(chosen, Units.of(context.scene))
+    units = Units.of(context.scene)
 
     def watch(_: str) -> None:
         if time.monotonic() > until:
             raise InputError("It is too large to follow live.")
 
     # A diagram that failed is not tried again until it changes.
-    state = [(source.stamp, source.matrix.tobytes()) for source in sources], settings
+    asked = [getattr(chosen, name) for name in NAMES]
+    state = [(source.stamp, source.matrix.tobytes()) for source in sources], asked, units
     failures: list[str] = memo.remembered(obj, "live", state, list)
     if failures:
         return
     try:
         storage.check_writable(obj, VERSION)
-        distance = as_typed(chosen.merge_distance)
+        settings, distance = engine_settings(chosen, units), as_typed(chosen.merge_distance)
         trackers: list[Tracker] = memo.remembered(obj, "tracker", distance, list)
         force = trackers[0].follow(faces) if trackers else None
         if force is None:
