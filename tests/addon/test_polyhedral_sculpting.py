@@ -314,3 +314,27 @@ def test_the_solid_is_manifold_in_blender():
     bm = bmesh.new()
     bm.from_mesh(active().data)
     assert all(edge.is_contiguous for edge in bm.edges) and bm.calc_volume(signed=True) > 0
+
+
+def test_a_planar_goal_is_met_and_its_vertices_can_be_selected_again():
+    scenes.add(d.tetrahedra(*d.shaken_lattice(2, 0.1)))
+    ops.find_form()
+    form = active()
+    low = [int((nodes(form) @ [x, y, -1]).argmax()) for x in (-1, 1) for y in (-1, 1)]
+
+    def flatness():
+        return np.linalg.svd(nodes(form)[low] - nodes(form)[low].mean(axis=0))[1][-1]
+
+    assert flatness() > 1e-3
+    edit(form, low)
+    ops.add_goal(kind="PLANAR")
+    ops.find_form()
+    assert warning(form) is None and flatness() < 1e-4
+    bm = edit(form, [next(v for v in range(7) if v not in low)])
+    ops.select_goal()
+    assert [vertex.index for vertex in bm.verts if vertex.select] == sorted(low)
+
+
+def test_the_least_load_path_of_a_grid_has_every_member_at_its_minimum(pair):
+    ops.find_form(minimize=True, min_length=0.5)
+    assert lengths(pair[1]) == pytest.approx(np.full(20, 0.5), rel=1e-3)

@@ -105,6 +105,7 @@ class _Guided:
         self.low = np.full(count, (settings.min_length or 0.0) / self.typical)
         self.high = np.full(count, min((settings.max_length or np.inf) / self.typical, _FAR))
         self.size = self.floor = 1.0
+        self.damping = 0.0
         self.ranges: list[tuple[Ints, Floats, Floats, float]] = []
         self.others: list[Goal] = []
         for goal in goals:
@@ -142,9 +143,10 @@ class _Guided:
         matrices, values, weights = zip(*parts, strict=True)
         return Pull(
             scipy.sparse.vstack([*matrices, self.unknowns.nodes], "csr"),
-            np.concatenate([*values, self.start]),
+            np.concatenate([*values, here if self.damping else self.start]),
             np.append(
-                np.concatenate(weights) * _GOAL / self.heaviest, np.full(len(self.start), _DRIFT)
+                np.concatenate(weights) * _GOAL / self.heaviest,
+                np.full(len(self.start), self.damping or _DRIFT),
             ),
         )
 
@@ -186,8 +188,10 @@ class _Guided:
             self.size = float(np.median(solver.lengths / solver.targets))
             solver.aim(solver.targets * self.size)
         self.floor = floor
-        for _ in range(12 if curved else 1):
+        for turn in range(12 if curved else 1):
             before = self.nodes
+            # A curved goal's equations hold only nearby, so free steps can swing for ever.
+            self.damping = min(0.03 * 3**turn / self.size**2, 100.0) if turn > 2 else 0.0
             yield from self._run("Meeting the goals", self._pull())
             if np.abs(self.nodes - before).max() < 1e-5 * self.typical * self.size:
                 break
@@ -199,6 +203,7 @@ class _Guided:
         for _ in range(4):
             pull = self._pull()
             miss = (pull.matrix @ self.solver.z - pull.values) * (pull.weights > _DRIFT)
+            miss[-len(self.start) :] = 0
             miss[np.abs(miss) > 0.01 * self.size] = 0
             if np.abs(miss).max() < 1e-9 * self.size:
                 return
@@ -210,6 +215,7 @@ class _Guided:
     def shorten_load_path(self) -> Steps[None]:
         """Raise the price of force × length until it alone decides, or members begin to turn."""
         force, areas = self.force, self.force.polygons.areas[: self.force.member_count]
+        self.damping = 0.0
         for price in (1e1, 1e2, 1e3, 1e4):
             kept = self.nodes
             self.solver.costs = price * areas / areas.mean() / self.size**2
