@@ -142,6 +142,7 @@ def application() -> None:
             "scipy",
             "shapely",
             "manifold3d",
+            "ezdxf",
             "pytest",
         )
 
