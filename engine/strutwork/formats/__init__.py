@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..arrays import Ints
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
@@ -16,7 +17,15 @@ from .files import read_text, replacing
 if TYPE_CHECKING:
     from ..grids import Design, Grid
 
-__all__ = ["read_design", "read_faces", "read_frame", "write_faces", "write_frame", "write_grid"]
+__all__ = [
+    "read_design",
+    "read_drawing",
+    "read_faces",
+    "read_frame",
+    "write_faces",
+    "write_frame",
+    "write_grid",
+]
 
 #: The text of a frame, by extension.
 FRAME_WRITERS: dict[str, Callable[[Frame], str]] = {
@@ -36,6 +45,12 @@ def read_faces(path: str | os.PathLike[str]) -> Polygons:
     """The faces of an OBJ file, as they stand."""
     path = _checked(path, "faces", ".obj")
     return obj.load_faces(read_text(path), str(path))
+
+
+def read_drawing(path: str | os.PathLike[str]) -> tuple[Polygons, Ints]:
+    """The faces of an OBJ file, and its lines as (k, 2) segments over the same points."""
+    path = _checked(path, "a drawing", ".obj")
+    return obj.load_drawing(read_text(path), str(path))
 
 
 def write_faces(faces: Polygons, path: str | os.PathLike[str]) -> None:

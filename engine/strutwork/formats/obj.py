@@ -59,6 +59,7 @@ def load_drawing(text: str, name: str) -> tuple[Polygons, Ints]:
 def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
     """The faces and, if asked, the polylines among them; and which are polylines."""
     is_line: list[bool] = []
+    degree: list[str] = []
     coordinates: list[float] = []
     corners: list[int] = []
     point_lines, face_lines, sizes, points_before = [], [], [], []
@@ -68,6 +69,11 @@ def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
 
     for line, (keyword, *values) in _statements(text):
         keyword = keyword.lower()
+        if keyword == "deg":
+            degree = values[:1]
+        elif lines and keyword == "curv" and degree == ["1"]:
+            # Rhino writes a polyline so, with its range of parameters first.
+            keyword, values = "l", values[2:]
         if keyword == "v":
             try:
                 x, y, z, *_ = map(float, values)
