@@ -23,12 +23,12 @@ _registered: list[ModuleType] = []
 
 def register() -> None:
     # Imported here so that the modules that need no Blender can be used without it.
-    from . import compat, interface, preferences
+    from . import benches, compat, interface, preferences
     from .scene import memo
     from .viewport import overlay
 
     workbenches = [import_module(f".{name}", __name__) for name in WORKBENCHES]
-    for part in (preferences, memo, overlay, interface, *workbenches):
+    for part in (preferences, memo, overlay, interface, benches, *workbenches):
         if part not in _registered:
             part.register()
             _registered.append(part)

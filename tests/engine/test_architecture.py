@@ -13,7 +13,7 @@ import strutwork
 
 ROOT = Path(__file__).resolve().parents[2]
 BLENDER = {"bpy", "bmesh", "gpu", "gpu_extras", "blf", "mathutils", "strutwork_blender"}
-WORKBENCHES = {"statics", "polyhedral", "grids", "walls"}
+WORKBENCHES = {"statics", "truss", "polyhedral", "grids", "walls"}
 #: A package may import those of a lower rank. Modules at the top level have rank 0.
 RANKS = {
     "lisp": 1,

@@ -18,6 +18,8 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Euler, Vector
 
 SHOTS = Path(__file__).resolve().parents[2] / "build" / "screenshots"
+#: The height of the workbench switch, in pixels.
+SWITCH = 86
 
 
 class Window:
@@ -97,7 +99,7 @@ class Window:
         view.view_rotation = Euler(turn).to_quaternion()
         yield from self.settle()
 
-    def open_sidebar(self):
+    def open_sidebar(self, bench="polyhedral"):
         self.area.spaces.active.show_region_ui = True
         yield from self.settle(6)
         sidebar = self.region("UI")
@@ -107,15 +109,28 @@ class Window:
             # The Item tab above ours is there only while an object is active.
             down = 175 if bpy.context.view_layer.objects.active else 130
             yield from self.click(sidebar.x + sidebar.width - 10, sidebar.y + sidebar.height - down)
-        yield from self.settle()
+        yield from self.choose(bench)
+
+    def choose(self, bench):
+        """Click a workbench in the switch."""
+        rows = ["statics", "truss", "polyhedral", "grids"], ["walls", "analysis", "batch"]
+        row = int(bench in rows[1])
+        across = 0.05 + 0.82 * (rows[row].index(bench) + 0.5) / len(rows[row])
+        yield from self.press_at(across, 45 + 20 * row - SWITCH)
+        assert bpy.context.window_manager.strutwork_bench == bench
+
+    def press_at(self, across, down):
+        """Click the sidebar at a share of its width, and so many pixels below the switch."""
+        sidebar = self.region("UI")
+        top = sidebar.y + sidebar.height - SWITCH
+        yield from self.click(sidebar.x + across * sidebar.width, top - down)
 
     def press(self, button):
         """Click one of the buttons at the top of the panel."""
         across, down = {"Find Form": (0.5, 55), "Build": (0.25, 86), "Dual": (0.7, 86)}.get(
             button, (0.5, 107)
         )
-        sidebar = self.region("UI")
-        yield from self.click(sidebar.x + across * sidebar.width, sidebar.y + sidebar.height - down)
+        yield from self.press_at(across, down)
 
     def screenshot(self, name):
         """Save the screen, and return it as (y, x, 3) colours with y upwards."""
@@ -169,6 +184,8 @@ def main():
         except BaseException:
             traceback.print_exc()
             sys.stderr.flush()
+            SHOTS.mkdir(parents=True, exist_ok=True)
+            subprocess.run(["import", "-window", "root", SHOTS / f"failed-{name}.png"], timeout=60)
             os._exit(1)
 
     bpy.app.timers.register(step, first_interval=0.2, persistent=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units, figure
 from . import model
@@ -37,7 +38,8 @@ def figures(outcome: model.Outcome, units: Units) -> dict[str, str]:
     return {name.capitalize(): text(known[name]) for name, text in rows.items() if name in known}
 
 
-class Workbench(Sidebar):
+class Workbench(Bench):
+    bench = "analysis"
     bl_idname = "STRUTWORK_PT_analysis"
     bl_label = "Frame Analysis"
 

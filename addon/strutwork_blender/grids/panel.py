@@ -9,6 +9,7 @@ import numpy as np
 from strutwork import InputError
 from strutwork.grids import RADIALS, Design, OddTileError
 
+from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
 from . import model, patching
@@ -31,7 +32,8 @@ def figures(obj: Any, design: Design, units: Units) -> dict[str, str]:
     return rows
 
 
-class Workbench(Sidebar):
+class Workbench(Bench):
+    bench = "grids"
     bl_idname = "STRUTWORK_PT_grids"
     bl_label = "Space Frames"
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from strutwork.formats.polyhedral_record import FORCE
 
+from ..benches import Bench
 from ..interface import AddMenu, Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene import storage
 from ..scene.units import Units
@@ -47,7 +48,8 @@ class Part(Sidebar):
         )
 
 
-class Workbench(Sidebar):
+class Workbench(Bench):
+    bench = "polyhedral"
     bl_idname = "STRUTWORK_PT_polyhedral"
     bl_label = "3D Graphic Statics"
 

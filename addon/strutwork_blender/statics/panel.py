@@ -7,6 +7,7 @@ from typing import Any
 
 from strutwork.errors import counted
 
+from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.memo import remembered
 from ..scene.units import Units
@@ -19,7 +20,8 @@ def _sound(context: Any) -> model.Shown | None:
     return found if isinstance(found, model.Shown) else None
 
 
-class Statics(Sidebar):
+class Statics(Bench):
+    bench = "statics"
     bl_idname = "STRUTWORK_PT_statics"
     bl_label = "Plane Graphic Statics"
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.sources import world_matrix
 from . import exchange, fields, model, operators, tools
@@ -34,7 +35,8 @@ def warning(obj: Any, found: Building | str) -> tuple[str, str] | None:
     return None
 
 
-class Workbench(Sidebar):
+class Workbench(Bench):
+    bench = "walls"
     bl_idname = "STRUTWORK_PT_walls"
     bl_label = "Walls"
 
