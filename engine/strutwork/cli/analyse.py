@@ -14,23 +14,32 @@ import numpy as np
 from ..arrays import norm
 from ..errors import InputError
 from ..formats import frame_json
-from ..formats.analysis_files import analysis_texts, loaded_faces, stored_sections
+from ..formats.analysis_files import analysis_writers, loaded_faces, stored_sections
+from ..formats.drawing_files import as_frame
 from ..formats.files import read_text
 from ..frame import MATERIALS, Analysis, External, Frame, Loading, Sections, Sizing, Supports
 from ..frame.analysis import analyse_in_steps, check_forces
 from ..progress import finish
-from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
+from .inputs import add_drawing_arguments, drawing_if_any
+from .outputs import (
+    BLENDER_FORMATS,
+    FRAME_FORMATS,
+    add_output_argument,
+    check_outputs,
+    write_outputs,
+)
 from .ticker import Ticker
 
 HELP = "Find a pin-jointed frame's forces, reactions and displacements, and size its members."
-FORMATS = (".json", ".obj", ".csv", *BLENDER_FORMATS)
+FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     # Left alone, argparse takes a load such as -1e3 for an option.
     vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     add = parser.add_argument
-    add("frame", type=Path, metavar="FRAME.json", help="the frame, with its supports and loads")
+    text = "the frame, with its supports and loads; or a drawing of its members (.obj, .dxf, .3dm)"
+    add("frame", type=Path, metavar="FRAME.json", help=text)
     add_output_argument(parser, FORMATS)
 
     add = parser.add_argument_group("supports and loads, added to the file's").add_argument
@@ -54,12 +63,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--strength", type=float, metavar="MPA", help="overrides the material's")
     add("--density", type=float, metavar="KG_M3", help="overrides the material's")
     add("--safety", type=float, metavar="F", help="divides strength and buckling load (1.5)")
+    add_drawing_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     name = str(options.frame)
     check_outputs(options.output, FORMATS, [options.frame])
-    frame, extras = frame_json.loads_with_extras(read_text(options.frame), name)
+    if (drawing := drawing_if_any(options.frame, options)) is None:
+        frame, extras = frame_json.loads_with_extras(read_text(options.frame), name)
+    else:
+        frame, extras = as_frame(drawing)
     try:
         given, sections = _with_options(frame, options), _sections(options, stored_sections(extras))
         spread = options.area_load, options.plan_load
@@ -75,11 +88,12 @@ def run(options: argparse.Namespace) -> int:
             result = check_forces(frame, sections)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
-    texts = analysis_texts(result, extras)
+    texts = analysis_writers(result, extras)
     write_outputs(
         options.output, texts, lambda: {"kind": "analysis.frame", "json": texts[".json"]()}
     )
-    print(*summary(result, name), f"Wrote {', '.join(map(str, options.output))}", sep="\n")
+    wrote = f"Wrote {', '.join(map(str, options.output))}"
+    print(*summary(result, name), *(drawing.remarks if drawing else ()), wrote, sep="\n")
     if not result.solved:
         print(f"strutwork: {name}: {result.message}", file=sys.stderr)
     return 0 if result.solved else 1

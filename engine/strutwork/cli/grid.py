@@ -7,13 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, counted, require_positive
-from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
+from .outputs import (
+    BLENDER_FORMATS,
+    FRAME_FORMATS,
+    add_output_argument,
+    check_outputs,
+    write_outputs,
+)
 
 if TYPE_CHECKING:
     from ..grids import Grid
 
 HELP = "Project a mosaic onto patches, as a space frame of one layer or two."
-FORMATS = (".json", ".obj", ".csv", *BLENDER_FORMATS)
+FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..formats import grid_toml
-    from ..formats.grid_files import grid_texts
+    from ..formats.grid_files import grid_writers
     from ..formats.grid_record import design_record
 
     require_positive("tolerance", options.tolerance)
@@ -38,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(f"{options.spec}: {error}") from error
     write_outputs(
-        options.output, grid_texts(grid, options.tolerance), lambda: design_record(spec.design)
+        options.output, grid_writers(grid, options.tolerance), lambda: design_record(spec.design)
     )
     wrote = f"Wrote {', '.join(map(str, options.output))}"
     print(*summary(grid, str(options.spec)), *spec.notes, wrote, sep="\n")

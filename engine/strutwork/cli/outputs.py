@@ -8,13 +8,13 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats import FRAME_WRITERS
-from ..formats.files import check_writable, replacing
+from ..formats.files import Writers, check_writable, fill, replacing
+from ..formats.frame_files import FRAME_FORMATS as FRAME_FORMATS
+from ..formats.frame_files import frame_writers
 from ..frame import Frame
 
 BLENDER_FORMATS = (".blend", ".png")
@@ -49,21 +49,21 @@ def check_outputs(
             raise InputError(f"{path}: this format needs Blender's module. {INSTALL_BLENDER}")
 
 
-def frame_texts(frame: Frame) -> dict[str, Callable[[], str]]:
-    """The `texts` of every format that holds a frame."""
-    return {extension: partial(write, frame) for extension, write in FRAME_WRITERS.items()}
+def frame_texts(frame: Frame) -> dict[str, Callable[[], str | bytes]]:
+    """The `texts` of every format that holds a bare frame: `FRAME_FORMATS`."""
+    return frame_writers(frame)
 
 
 def write_outputs(
     paths: Sequence[Path],
-    texts: Mapping[str, Callable[[], str]],
+    texts: Writers,
     record: Callable[[], Mapping[str, Any]],
 ) -> None:
-    """`texts` make a file's text, by extension; `record`, the model for Blender's formats."""
+    """`texts` make a file's content, by extension; `record`, the model for Blender's formats."""
     with replacing(paths) as drafts:
         for draft in drafts:
             if draft.suffix in texts:
-                draft.write_text(texts[draft.suffix](), encoding="utf-8")
+                fill(draft, texts[draft.suffix]())
         scenes = [str(draft) for draft in drafts if draft.suffix in BLENDER_FORMATS]
         if not scenes:
             return

@@ -9,25 +9,26 @@ from dataclasses import fields
 from pathlib import Path
 
 from ..errors import InputError, counted, require_positive
-from ..formats import read_faces
-from ..formats.files import replacing
-from ..formats.obj import dump_faces
+from ..formats.files import fill, replacing
+from ..formats.frame_files import FRAME_FORMATS, face_writers, form_writers
 from ..formats.polyhedral_record import form_record
 from ..polyhedral import Form, find_cells
 from ..polyhedral.inverse import find_force_in_steps
 from ..polyhedral.reciprocal import reciprocate_in_steps
 from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
 from ..progress import finish
-from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, frame_texts, write_outputs
+from .inputs import add_drawing_arguments, load_drawing
+from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."
-FORMATS = (".json", ".obj", *BLENDER_FORMATS)
+FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("force", type=Path, metavar="FORCE.obj", help="the force diagram, as any soup of faces")
+    text = "the force diagram, as any soup of faces (.obj, .dxf, .3dm)"
+    add("force", type=Path, metavar="FORCE.obj", help=text)
     add_output_argument(parser, FORMATS)
     for flag, metavar, default, text in (
         ("--min-length", "L", None, "the shortest member (default: a tenth of the typical one)"),
@@ -57,7 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--allow-tension", action="store_true", help="where compression alone has no form")
     add("--total-load", type=float, metavar="F", help="sets the force scale to give this load")
     add("--from-form", action="store_true", help="the input is a form diagram; find its forces")
-    add("--force-output", type=Path, metavar="FORCE.obj", help="write the force diagram as used")
+    text = "write the force diagram as used (.obj, .dxf)"
+    add("--force-output", type=Path, metavar="FORCE.obj", help=text)
+    add_drawing_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -65,7 +68,7 @@ def run(options: argparse.Namespace) -> int:
     require_positive("merge distance", options.merge_distance)
     check_outputs(options.output, FORMATS, [options.force])
     if options.force_output:
-        check_outputs([options.force_output], [".obj"], [options.force])
+        check_outputs([options.force_output], [".obj", ".dxf"], [options.force])
         if options.force_output.resolve() in [path.resolve() for path in options.output]:
             raise InputError(
                 f"{options.force_output}: the form and the force diagram need a file each."
@@ -76,7 +79,8 @@ def run(options: argparse.Namespace) -> int:
             "--from-form keeps the form as it is drawn, so it takes no solver options."
         )
     with Ticker() as ticker:
-        faces = read_faces(options.force)
+        drawing = load_drawing(options.force, options, lines=False)
+        faces = drawing.required_faces()
         try:
             if options.from_form:
                 form = finish(find_force_in_steps(faces, options.merge_distance, settings), ticker)
@@ -85,17 +89,26 @@ def run(options: argparse.Namespace) -> int:
                 form = finish(reciprocate_in_steps(force, settings), ticker)
         except InputError as error:
             raise InputError(f"{options.force}: {error}") from error
-    return deliver(form, str(options.force), options.output, options.force_output)
+    return deliver(form, str(options.force), options.output, options.force_output, drawing.remarks)
 
 
-def deliver(form: Form, name: str, outputs: Sequence[Path], diagram: Path | None = None) -> int:
+def deliver(
+    form: Form,
+    name: str,
+    outputs: Sequence[Path],
+    diagram: Path | None = None,
+    notes: Sequence[str] = (),
+) -> int:
     """Write the form and perhaps its force `diagram`, print a summary, and return the exit code."""
     extra = [diagram] if diagram else []
     with replacing(extra) as drafts:
         for draft in drafts:
-            draft.write_text(dump_faces(form.force.polygons), encoding="utf-8")
-        write_outputs(outputs, frame_texts(form.frame), lambda: form_record(form))
-    print(*summary(form, name), f"Wrote {', '.join(map(str, [*outputs, *extra]))}", sep="\n")
+            fill(draft, face_writers(form.force.polygons)[draft.suffix]())
+        write_outputs(
+            outputs, form_writers(form.frame, form.force.polygons), lambda: form_record(form)
+        )
+    wrote = f"Wrote {', '.join(map(str, [*outputs, *extra]))}"
+    print(*summary(form, name), *notes, wrote, sep="\n")
     if not form.solved:
         print(f"strutwork: {name}: {form.message}", file=sys.stderr)
     return 0 if form.solved else 1

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, counted
-from ..formats.walls_files import WRITERS, read_sketch, sketch_record
+from ..formats.walls_drawing import sketch_text
+from ..formats.walls_files import WRITERS, building_writers, read_sketch, sketch_record
 from ..lisp.infix import read_field
 from ..walls import Building, Draft, Sketch, build, solve
 from ..walls.values import Program, Values
+from .inputs import add_drawing_arguments, drawing_if_any
 from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 
 HELP = "Solve a constrained wall sketch, and write its joints, solids or dimensioned plan."
@@ -22,20 +23,23 @@ FORMATS = (*WRITERS, ".lisp", *BLENDER_FORMATS)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("sketch", type=Path, metavar="SKETCH.lisp", help="joints, walls and constraints")
+    text = "joints, walls and constraints; or a drawing of the walls' axes (.obj, .dxf, .3dm)"
+    add("sketch", type=Path, metavar="SKETCH.lisp", help=text)
     add_output_argument(parser, FORMATS)
     text = "override a variable, as in side=4 or side=90cm; may be repeated"
     add("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
     text = "take the Nth other solution; 0 keeps the sketched sides (%(default)d)"
     add("--solution", type=int, default=0, metavar="N", help=text)
     add("--explain", action="store_true", help="list the rule that placed each joint")
+    add_drawing_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     check_outputs(options.output, FORMATS, [options.sketch])
     if options.solution < 0:
         raise InputError("--solution counts from 0.")
-    sketch = read_sketch(options.sketch)
+    drawing = drawing_if_any(options.sketch, options)
+    sketch = read_sketch(options.sketch) if drawing is None else Sketch(sketch_text(drawing))
     try:
         solution = solve(sketch, _overrides(sketch, options.set))
         if options.solution and solution.solved:
@@ -47,12 +51,17 @@ def run(options: argparse.Namespace) -> int:
         if not building.members and {p.suffix.lower() for p in options.output} & {*BLENDER_FORMATS}:
             raise InputError("there is no wall to show. Add one: (wall a b).")
         lines = summary(building, str(options.sketch))
-        texts: dict[str, Callable[[], str]] = {k: partial(w, building) for k, w in WRITERS.items()}
-        texts[".lisp"] = lambda: Draft(solution, settle=solution.solved).text()
     except InputError as error:
         joiner = "," if str(error).startswith("line ") else ":"
         raise InputError(f"{options.sketch}{joiner} {error}") from error
-    write_outputs(options.output, texts, lambda: sketch_record(texts[".lisp"](), solution.joints))
+
+    def settled() -> str:
+        return Draft(solution, settle=solution.solved).text()
+
+    texts = building_writers(building) | {".lisp": settled}
+    write_outputs(options.output, texts, lambda: sketch_record(settled(), solution.joints))
+    if drawing is not None:
+        lines += [*drawing.remarks, *drawing.losses]
     if options.explain:
         lines += [f"  joint {name:14}{rule}" for name, rule in solution.placed_by.items()]
     print(*lines, f"Wrote {', '.join(map(str, options.output))}", sep="\n")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,8 +11,9 @@ from ..arrays import Ints
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
-from . import frame_json, obj
-from .files import read_text, replacing
+from . import frame_json
+from .drawing import ARC_STEP
+from .files import read_text, write_file
 
 if TYPE_CHECKING:
     from ..grids import Design, Grid
@@ -27,12 +28,6 @@ __all__ = [
     "write_grid",
 ]
 
-#: The text of a frame, by extension.
-FRAME_WRITERS: dict[str, Callable[[Frame], str]] = {
-    ".json": frame_json.dumps,
-    ".obj": obj.dump_frame,
-}
-
 
 def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:
     path = Path(path)
@@ -41,22 +36,39 @@ def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:
     return path
 
 
-def read_faces(path: str | os.PathLike[str]) -> Polygons:
-    """The faces of an OBJ file, as they stand."""
-    path = _checked(path, "faces", ".obj")
-    return obj.load_faces(read_text(path), str(path))
+def read_faces(
+    path: str | os.PathLike[str], *, units: str | None = None, layers: Sequence[str] = ()
+) -> Polygons:
+    """The faces of an OBJ, DXF, Rhino or frame JSON file: in metres, if its unit is known.
+
+    `units`, such as "mm", overrides the file's. `layers` chooses layers or groups by name.
+    """
+    from .drawing_files import load
+
+    return load(path, units, layers, lines=False).required_faces()
 
 
-def read_drawing(path: str | os.PathLike[str]) -> tuple[Polygons, Ints]:
-    """The faces of an OBJ file, and its lines as (k, 2) segments over the same points."""
-    path = _checked(path, "a drawing", ".obj")
-    return obj.load_drawing(read_text(path), str(path))
+def read_drawing(
+    path: str | os.PathLike[str],
+    *,
+    units: str | None = None,
+    layers: Sequence[str] = (),
+    arc_step: float = ARC_STEP,
+) -> tuple[Polygons, Ints]:
+    """As `read_faces`, and the lines as (k, 2) segments over the same points.
+
+    An arc becomes segments of at most `arc_step` degrees.
+    """
+    from .drawing_files import load
+
+    return load(path, units, layers).required().straightened(arc_step)
 
 
 def write_faces(faces: Polygons, path: str | os.PathLike[str]) -> None:
-    """Write an OBJ file, whole or not at all."""
-    with replacing([_checked(path, "faces", ".obj")]) as (draft,):
-        draft.write_text(obj.dump_faces(faces), encoding="utf-8")
+    """Write OBJ, DXF or STL, whole or not at all."""
+    from .frame_files import face_writers
+
+    write_file(path, face_writers(faces))
 
 
 def read_frame(path: str | os.PathLike[str]) -> Frame:
@@ -66,10 +78,10 @@ def read_frame(path: str | os.PathLike[str]) -> Frame:
 
 
 def write_frame(frame: Frame, path: str | os.PathLike[str]) -> None:
-    """Write a frame as JSON or as OBJ lines, whole or not at all."""
-    path = _checked(path, "a frame", *FRAME_WRITERS)
-    with replacing([path]) as (draft,):
-        draft.write_text(FRAME_WRITERS[path.suffix.lower()](frame), encoding="utf-8")
+    """Write JSON, OBJ, DXF, SVG, CSV or STL, whole or not at all."""
+    from .frame_files import frame_writers
+
+    write_file(path, frame_writers(frame))
 
 
 def read_design(path: str | os.PathLike[str]) -> Design:
@@ -80,10 +92,7 @@ def read_design(path: str | os.PathLike[str]) -> Design:
 
 
 def write_grid(grid: Grid, path: str | os.PathLike[str], tolerance: float = 0.001) -> None:
-    """Write a grid as JSON, as OBJ lines, or as a CSV cut list within `tolerance`."""
-    from .grid_files import grid_texts
+    """As `write_frame`. The CSV is a cut list, with lengths grouped within `tolerance`."""
+    from .grid_files import grid_writers
 
-    texts = grid_texts(grid, tolerance)
-    path = _checked(path, "a grid", *texts)
-    with replacing([path]) as (draft,):
-        draft.write_text(texts[path.suffix.lower()](), encoding="utf-8")
+    write_file(path, grid_writers(grid, tolerance))

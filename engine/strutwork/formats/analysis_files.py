@@ -1,9 +1,9 @@
-"""Reads what an analysis needs from frame JSON, and writes its results as JSON and CSV."""
+"""Reads what an analysis needs from frame JSON, and writes its results in every format."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..frame import Analysis, Frame, Material, Sections
 from ..frame.loading import roof_faces
 from ..polygons import Polygons
 from . import frame_json, obj
+from .files import Writers
 
 #: A workbench's fields that still hold once the frame has other forces.
 _CARRIED = ("layers", "roles", "faces", "points")
@@ -28,6 +29,8 @@ def loaded_faces(frame: Frame, extras: Mapping[str, Any]) -> Polygons:
         )
         if not whole:
             raise InputError('Each of the "faces" must list three or more nodes.')
+        if any(not 0 <= node < len(frame.nodes) for face in faces for node in face):
+            raise InputError('One of the "faces" names a node that the frame does not have.')
         return Polygons.from_lists(frame.nodes, faces)
     if layers is not None and (not isinstance(layers, list) or len(layers) != len(frame.nodes)):
         raise InputError('"layers" needs one entry for each node.')
@@ -74,33 +77,44 @@ def result_fields(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Any]
     return fields
 
 
-def dump_schedule(result: Analysis) -> str:
-    """A CSV row for each member. What is not known is left empty."""
-    frame, sections = result.structure, result.sections
-    columns: dict[str, Any] = {
-        "member": np.arange(len(frame.members)),
-        "from": frame.members[:, 0],
-        "to": frame.members[:, 1],
-        "length": frame.lengths,
-        "force": frame.forces,
-        "diameter": sections and sections.diameters,
-        "wall": sections and sections.walls,
-        "utilization": result.utilization,
-        "mass": sections and sections.masses(frame),
-    }
-    cells = [
-        [""] * len(frame.members)
-        if values is None
-        else [f"{value:.10g}" for value in np.broadcast_to(values, frame.lengths.shape).tolist()]
-        for values in columns.values()
-    ]
-    return "".join(",".join(row) + "\n" for row in [tuple(columns), *zip(*cells, strict=True)])
-
-
 def analysis_texts(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Callable[[], str]]:
-    """What makes a file's text, by extension."""
+    """What makes a text file's text, by extension."""
+    from . import dxf, frame_svg, schedule
+    from .layers import Layer, along, frame_layers
+
+    frame, sections = result.frame, result.sections
+    marked = replace(frame, report={**frame.report, "faults": result.faults.tolist()})
+
+    def as_dxf() -> str:
+        layers = frame_layers(marked)
+        if sections is not None:
+            sizes = np.broadcast_arrays(
+                sections.diameters, np.asarray(sections.walls), frame.lengths
+            )
+            texts = [f"{1000 * d:.4g} x {1000 * t:.4g}" for d, t, _ in zip(*sizes, strict=True)]
+            labels = along(frame.nodes[frame.members], texts)
+            layers.append(Layer("SECTIONS", labels=labels, shown=False))
+        return dxf.dump_layers(layers)
+
     return {
-        ".json": lambda: frame_json.dumps(result.frame, result_fields(result, extras)),
-        ".obj": lambda: obj.dump_frame(result.frame),
-        ".csv": lambda: dump_schedule(result),
+        ".json": lambda: frame_json.dumps(frame, result_fields(result, extras)),
+        ".obj": lambda: obj.dump_frame(frame),
+        ".dxf": as_dxf,
+        ".svg": lambda: frame_svg.dumps(marked),
+        ".csv": lambda: schedule.dump_members(
+            replace(frame, report={}),
+            diameter=sections and sections.diameters,
+            wall=sections and sections.walls,
+            utilization=result.utilization,
+            mass=sections and sections.masses(frame),
+        ),
     }
+
+
+def analysis_writers(result: Analysis, extras: Mapping[str, Any]) -> Writers:
+    """`analysis_texts`, and STL of struts with the sections' diameters."""
+    from . import stl
+
+    diameters = None if result.sections is None else result.sections.diameters
+    solid = {".stl": lambda: stl.dump_frame(result.frame, diameters)}
+    return {**analysis_texts(result, extras), **solid}

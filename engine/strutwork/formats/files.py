@@ -5,11 +5,16 @@ from __future__ import annotations
 import codecs
 import os
 import secrets
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeAlias
 
 from ..errors import InputError
+
+#: What makes a file's content, by extension.
+Writers: TypeAlias = Mapping[str, Callable[[], str | bytes]]
 
 MAX_BYTES = 500_000_000
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -21,18 +26,44 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with \\n for every kind of line end."""
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """The file's content. One of more than `limit` bytes is refused unread."""
     try:
         if not path.is_file():
-            raise InputError(f"{path}: there is no such file. Check the name and the folder.")
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path}: the file is over the limit of {MAX_BYTES // 10**6} MB.")
+            raise InputError(f"{path}: there is no such file. {_where_else(path)}")
+        if path.stat().st_size > limit:
+            raise InputError(f"{path}: the file is over the limit of {limit // 10**6} MB.")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+    if not data:
+        raise InputError(f"{path}: the file is empty. Export it again.")
+    return data
+
+
+def folded(name: str) -> str:
+    """A name for comparing: without its case, and with one spelling of each accent."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def _where_else(path: Path) -> str:
+    """Windows and macOS find a file under spellings that Linux does not."""
+    with suppress(OSError, ValueError):
+        for other in path.parent.iterdir():
+            if other.name != path.name and folded(other.name) == folded(path.name):
+                return f'Did you mean "{other.name}"?'
+    return "Check the name and the folder."
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """The file's text, with \\n for every kind of line end."""
+    return as_text(read_bytes(path, limit), path)
+
+
+def as_text(data: bytes, path: Path, code_page: str = "cp1252") -> str:
+    """`read_text` for bytes already read. The `code_page` serves if they are not Unicode."""
     try:
-        text = _decode(data)
+        text = _decode(data, code_page)
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: the text is cut off or damaged. Export it again.") from error
     if "\0" in text:
@@ -44,7 +75,7 @@ def read_text(path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, code_page: str) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -54,7 +85,7 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Numbers and keywords are ASCII in every code page, so only names can come out wrong.
-        return data.decode("cp1252", errors="replace")
+        return data.decode(code_page, errors="replace")
 
 
 def check_writable(path: Path) -> None:
@@ -92,3 +123,20 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
         for draft in drafts:
             if draft.is_file():
                 draft.unlink()
+
+
+def fill(draft: Path, content: str | bytes) -> None:
+    """Write a draft from `replacing`. Text is UTF-8."""
+    if isinstance(content, bytes):
+        draft.write_bytes(content)
+    else:
+        draft.write_text(content, encoding="utf-8", errors="replace")
+
+
+def write_file(path: str | os.PathLike[str], writers: Writers) -> None:
+    """Write what the path's extension calls for, whole or not at all."""
+    path = Path(path)
+    if path.suffix.lower() not in writers:
+        raise InputError(f"{path}: the name must end in one of {', '.join(writers)}.")
+    with replacing([path]) as (draft,):
+        fill(draft, writers[draft.suffix]())

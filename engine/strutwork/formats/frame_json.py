@@ -82,6 +82,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _frame(document: Any) -> Frame:
+    if isinstance(document, dict) and document.get("format") == "strutwork.walls":
+        raise InputError("This is a report on walls, not a frame. Open the sketch's .lisp file.")
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'This is not a frame: it needs "format": "{FORMAT}".')
     version = document.get("version")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,10 +30,13 @@ from ..grids import (
 )
 from ..grids.outline import Ring
 from ..grids.projection import Plane, numbers, place
-from . import obj
-from .files import read_text
+from . import drawing_files
+from .drawing import ARC_STEP, Drawing
+from .files import folded, read_text
 
-VERSION = 1
+VERSION, MAX_BYTES = 1, 20_000_000
+#: The keys that say how to read the drawing in a `file`.
+_READING = "units", "layers", "arc_step"
 _KINDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
 _REQUIRED: Any = object()
 
@@ -54,7 +58,8 @@ class _Table:
             raise InputError(f"{name} must be a table.")
         self.values, self.name = values, name
         for key in (key for key in values if key not in keys):
-            meant = difflib.get_close_matches(key[:40].lower(), keys, 1)
+            absent = [known for known in keys if known not in values] or keys
+            meant = difflib.get_close_matches(folded(key[:40]), absent, 1, 0.5)
             hint = f'Did you mean "{meant[0]}"?' if meant else f"It takes {', '.join(keys)}."
             raise InputError(f"{name} has no use for {key[:40]!r}. {hint}")
 
@@ -80,15 +85,30 @@ class _Table:
         return given[0]
 
 
-def load(path: Path) -> Specification:
-    """Read a specification. The paths in it are relative to the file."""
-    text = read_text(path)
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of any TOML file."""
+    text = read_text(path, MAX_BYTES)
+    # tomllib's time grows with the square of the number of parts in a dotted key.
+    part = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
     try:
-        return _Reader(path).read(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}.") from None
+        if re.search(rf"\.[ \t]*+(?:{part}){{32}}", text):
+            raise RecursionError
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{path}: the TOML is nested too deeply.") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else ""
+        hint = " Write a path with / in place of \\." * ("\\" in line)
+        hint += " Use straight quotes." * bool(set(line) & set("“”„‘’"))
+        raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
+
+
+def load(path: Path) -> Specification:
+    """Read a specification. The paths in it are relative to the file."""
+    document = read_toml(path)
+    try:
+        return _Reader(path).read(document)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -145,9 +165,9 @@ class _Reader:
             return shape(table.get("name", str).strip().lower(), *sizes, table.get("order", int, 3))
         rays = top.get("centre", list, None), top.get("direction", list, None)
         if source == "fit":
-            table = _Table(top.values[source], "[fit]", "file", "order", "divisions")
+            table = _Table(top.values[source], "[fit]", "file", "order", "divisions", *_READING[:2])
             fitted = fit_mesh(
-                obj.load_faces(*self._file(table)),
+                self._file(table, lines=False).required_faces(),
                 table.get("order", int, 3),
                 table.get("divisions", int, 2),
                 None if rays == (None, None) else Projection(*rays),
@@ -177,13 +197,13 @@ class _Reader:
 
     def _pattern(self, values: Any) -> tuple[Tiling | Radial | Mosaic, _Table]:
         if isinstance(values, dict) and "file" in values:
-            table = _Table(values, "A [mosaic] from a file", "file", "edge")
+            table = _Table(values, "A [mosaic] from a file", "file", "edge", *_READING)
             return self._drawing(table)[0], table
         shared, radial = (
             ("pattern", "angle", "origin", "edge"),
             ("rings", "sectors", "radius", "opening"),
         )
-        table = _Table(values, "[mosaic]", "file", "size", *shared, *radial)
+        table = _Table(values, "[mosaic]", "file", "size", *shared, *radial, *_READING)
         name = table.get(table.one_of("pattern", "file"), str).strip().lower()
         angle, origin = table.get("angle", float, 0.0), table.get("origin", list, None)
         origin = None if origin is None else tuple(self._places([origin], "The origin")[0])
@@ -201,9 +221,10 @@ class _Reader:
         parts: list[Ring] = []
         holes: list[Ring] = []
         for values in _tables(top, key):
-            table = _Table(values, f"[[{key}]]", "points", "radius", "centre", "file")
+            table = _Table(values, f"[[{key}]]", "points", "radius", "centre", "file", *_READING)
             kind = table.one_of("points", "radius", "file")
-            _Table(values, f"[[{key}]] with {kind}", kind, *["centre"] * (kind == "radius"))
+            more = {"radius": ("centre",), "file": _READING}.get(kind, ())
+            _Table(values, f"[[{key}]] with {kind}", kind, *more)
             if kind == "points":
                 parts.append(self._places(table.get("points", list), f"A corner of the {key}"))
             elif kind == "radius":
@@ -217,19 +238,25 @@ class _Reader:
                 holes += drawn.holes
         return parts, holes
 
-    def _file(self, table: _Table) -> tuple[str, str]:
-        path = self.inputs[0].parent / table.get("file", str).replace("\\", "/")
-        if path.suffix.lower() != ".obj":
-            raise InputError(f"{path}: a drawing or a mesh must be in a file ending in .obj.")
+    def _file(self, table: _Table, lines: bool = True) -> Drawing:
+        name, layers = table.get("file", str), table.get("layers", object, [])
+        if re.search("[\x00-\x1f]", name):
+            raise InputError(f"{name[:80]!r} is no file's name. Write it with / in place of \\.")
+        layers = [layers] if isinstance(layers, str) else layers
+        if not isinstance(layers, list) or not all(isinstance(each, str) for each in layers):
+            raise InputError(f'In {table.name}, "layers" must list names in quotes.')
+        path = self.inputs[0].parent / name.replace("\\", "/")
         self.inputs.append(path)
-        return read_text(path), str(path)
+        drawing = drawing_files.load(path, table.get("units", str, None), layers, lines)
+        self.notes += [f"{path.name}: {remark}" for remark in drawing.remarks]
+        return drawing
 
     def _drawing(self, table: _Table) -> tuple[Mosaic, bool]:
         """The file's mosaic, and whether it has faces."""
-        text, name = self._file(table)
-        faces, lines = obj.load_drawing(text, name)
+        drawing = self._file(table).required()
+        faces, lines = drawing.straightened(table.get("arc_step", float, ARC_STEP))
         used = np.union1d(faces.corners, lines)
-        self._refuse_off_plane(faces.points[used], f"{name}: the vertex")
+        self._refuse_off_plane(faces.points[used], f"{drawing.source}: the vertex")
         return Mosaic.drawn(self.plane.flat(faces.points), lines, faces), len(faces) > 0
 
     def _places(self, given: Any, what: str) -> np.ndarray:

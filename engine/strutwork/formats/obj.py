@@ -6,19 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, offsets
+from ..arrays import Floats, Ints, offsets
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
+from .drawing import MAX_COORDINATE, Drawing
 
 #: Statements that say nothing about faces. Any other may be a misspelt face, and is refused.
 _IGNORED = frozenset(
-    "vt vn vp o g s mg usemtl mtllib usemap maplib p l curv curv2 cstype deg bmat step parm trim "
+    "vt vn vp s mg usemtl mtllib usemap maplib p l curv curv2 cstype deg bmat step parm trim "
     "hole scrv sp end con bevel c_interp d_interp lod shadow_obj trace_obj ctech stech".split()
 )
 
 
-def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
+def _statements(text: str, name: str) -> Iterator[tuple[int, list[str]]]:
     """Each statement's first line and its words, without comments and with continuations joined."""
     carried: list[str] = []
     first = 0
@@ -27,38 +28,32 @@ def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
         if words and words[-1][-1] == "\\":
             first = first or number
             carried += " ".join(words)[:-1].split()
-        elif carried:
-            yield first, carried + words
+        elif first:
+            if carried or words:
+                yield first, carried + words
             carried, first = [], 0
         elif words:
             yield number, words
     if carried:
-        yield first, carried
+        raise InputError(f"{name}, line {first}: this goes on past the end. Is the file cut off?")
 
 
 def load_faces(text: str, name: str) -> Polygons:
     """The `f` statements of OBJ `text`. `name` is the file's, for messages."""
-    faces = _load(text, name, lines=False)[0]
-    if not len(faces):
-        raise InputError(
-            f"{name}: there are no faces (f lines). Export the model as a polygon mesh."
-        )
-    return faces
+    return load(text, name, lines=False).required_faces()
 
 
 def load_drawing(text: str, name: str) -> tuple[Polygons, Ints]:
     """The `f` statements, and the `l` statements as (k, 2) segments over the same points."""
-    loops, is_line = _load(text, name, lines=True)
-    if not len(loops):
-        raise InputError(f"{name}: there are no lines or faces. Export the drawing as a mesh.")
-    inner = is_line[loops.owners] & (loops.following > np.arange(len(loops.corners)))
-    segments = np.stack([loops.corners, loops.corners[loops.following]], axis=1)[inner]
-    return loops.take(np.flatnonzero(~is_line)), segments
+    return load(text, name).required().straightened()
 
 
-def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
-    """The faces and, if asked, the polylines among them; and which are polylines."""
+def load(text: str, name: str, lines: bool = True) -> Drawing:
+    """The faces and, if asked, the polylines. Objects and groups are the layers."""
     is_line: list[bool] = []
+    layers: list[int] = []
+    names = {"": 0}
+    owner, layer = "", 0
     degree: list[str] = []
     coordinates: list[float] = []
     corners: list[int] = []
@@ -67,7 +62,7 @@ def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
     def refuse(line: int, why: str) -> InputError:
         return InputError(f"{name}, line {line}: {why}")
 
-    for line, (keyword, *values) in _statements(text):
+    for line, (keyword, *values) in _statements(text, name):
         keyword = keyword.lower()
         if keyword == "deg":
             degree = values[:1]
@@ -99,23 +94,33 @@ def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
             sizes.append(len(values))
             face_lines.append(line)
             points_before.append(len(point_lines))
+            layers.append(layer)
+        elif keyword in ("o", "g"):
+            title = " ".join(values)
+            owner = title if keyword == "o" else owner
+            layer = names.setdefault(
+                "::".join(filter(None, dict.fromkeys([owner, title]))), len(names)
+            )
         elif keyword == "surf":
             raise refuse(line, "this is a NURBS surface. Export the model as a polygon mesh.")
         elif lines and keyword == "curv":
             raise refuse(line, "this is a NURBS curve. Export curves as polylines.")
         elif keyword not in _IGNORED:
             raise refuse(line, f"{_quoted([keyword])} is no OBJ statement. Correct or remove it.")
-    if not sizes:
-        return Polygons.from_lists(np.zeros((0, 3)), []), np.zeros(0, bool)
 
     points = np.array(coordinates).reshape(-1, 3)
     wild = np.flatnonzero(~np.isfinite(points).all(axis=1))
     if len(wild):
         raise refuse(point_lines[wild[0]], "a coordinate is not a finite number. Correct it.")
-    if max(max(corners), -min(corners)) > 2**62:
+    far = np.flatnonzero((np.abs(points) > MAX_COORDINATE).any(axis=1))
+    if len(far):
+        raise refuse(point_lines[far[0]], f"a coordinate is over {MAX_COORDINATE:g}. Correct it.")
+    if max(map(abs, corners), default=0) > 2**62:
         corners = [min(max(corner, -(2**62)), 2**62) for corner in corners]
     written = np.array(corners, np.int64)
-    indices = np.where(written < 0, written + np.repeat(points_before, sizes), written - 1)
+    counts = np.array(sizes, np.int64)
+    before = np.repeat(np.array(points_before, np.int64), counts)
+    indices = np.where(written < 0, written + before, written - 1)
     missing = np.flatnonzero((indices < 0) | (indices >= len(points)))
     if len(missing):
         raise refuse(
@@ -123,8 +128,9 @@ def _load(text: str, name: str, lines: bool) -> tuple[Polygons, Mask]:
             f"there is no vertex {written[missing[0]]}; the file has {len(points):,}, counted "
             "from 1. Export it again.",
         )
-    loops = Polygons(points, indices, offsets(np.array(sizes)), lines=np.array(face_lines))
-    return loops, np.array(is_line)
+    loops = Polygons(points, indices, offsets(counts), lines=np.array(face_lines, np.int64))
+    is_face, sweeps = ~np.array(is_line, bool), np.zeros(len(loops))
+    return Drawing(name, loops, is_face, sweeps, np.array(layers, np.int64), list(names))
 
 
 def _quoted(words: list[str]) -> str:
@@ -136,6 +142,11 @@ def _vertices(points: Floats) -> str:
     return "".join(f"v {x!r} {y!r} {z!r}\n" for x, y, z in points.tolist())
 
 
+def dump_lines(lines: Ints) -> str:
+    """An `l` statement for each of the (k, 2) segments."""
+    return "".join(f"l {a} {b}\n" for a, b in (lines + 1).tolist())
+
+
 def dump_faces(faces: Polygons) -> str:
     """OBJ text with one `f` per face."""
     loops = (" ".join(str(corner + 1) for corner in loop) for loop in faces.to_lists())
@@ -145,5 +156,5 @@ def dump_faces(faces: Polygons) -> str:
 def dump_frame(frame: Frame) -> str:
     """OBJ text with one `v` per node and one `l` per member."""
     warning = "# Not solved: this is only the closest form.\n"
-    lines = "".join(f"l {a} {b}\n" for a, b in (frame.members + 1).tolist())
+    lines = dump_lines(frame.members)
     return (warning if frame.report.get("solved") is False else "") + _vertices(frame.nodes) + lines

@@ -1,10 +1,11 @@
-"""Reads wall sketches, and writes buildings as JSON, OBJ and SVG."""
+"""Reads wall sketches, and writes buildings in every format that can hold one."""
 
 from __future__ import annotations
 
 import json
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ import numpy as np
 from ..errors import InputError
 from ..polygons import Polygons
 from ..walls import Building, Sketch
-from .files import read_text, replacing
+from . import stl, walls_tables
+from .files import read_text, write_file
 from .obj import dump_faces
 from .walls_svg import dump_plan
 
@@ -33,12 +35,13 @@ def read_sketch(path: str | os.PathLike[str]) -> Sketch:
 
 
 def write_building(building: Building, path: str | os.PathLike[str]) -> None:
-    """Write JSON, OBJ or SVG, whole or not at all."""
-    path = Path(path)
-    if path.suffix.lower() not in WRITERS:
-        raise InputError(f"{path}: the name must end in one of {', '.join(WRITERS)}.")
-    with replacing([path]) as (draft,):
-        draft.write_text(WRITERS[path.suffix.lower()](building), encoding="utf-8")
+    """Write JSON, OBJ, DXF, SVG, CSV or STL, whole or not at all."""
+    write_file(path, building_writers(building))
+
+
+def building_writers(building: Building) -> dict[str, Callable[[], str | bytes]]:
+    """What makes a file's content, by extension."""
+    return {extension: partial(write, building) for extension, write in WRITERS.items()}
 
 
 def all_faces(building: Building) -> Polygons:
@@ -62,6 +65,19 @@ def dump_solids(building: Building) -> str:
         + "o Walls\n"
         + "".join(lines)
     )
+
+
+def dump_stl(building: Building) -> bytes:
+    """The walls and the slabs as one solid."""
+    faces, sound = building.walls, building.solution.solved and not building.faults
+    if not len(building.floors):
+        return stl.dump_faces(faces, sound)
+    # The slabs rise a little into the walls, so that round-off cannot leave them apart.
+    least, shift = 100 * building.hair, faces.points[0]
+    parts = [(faces, 0.0), (building.floors, least / 10)]
+    shells = [((f.points - shift + [0, 0, lift])[None], f.triangles[0]) for f, lift in parts]
+    points, triangles = stl.fused(shells, least)
+    return stl.dump_triangles(points + shift, triangles, sound)
 
 
 def dump_report(building: Building) -> str:
@@ -123,8 +139,11 @@ def load_record(record: dict[str, Any]) -> tuple[str, dict[str, list[float]]]:
     return text, dict(zip(listed, points.reshape(-1, 3).tolist(), strict=True))
 
 
-WRITERS: dict[str, Callable[[Building], str]] = {
+WRITERS: dict[str, Callable[[Building], str | bytes]] = {
     ".json": dump_report,
     ".obj": dump_solids,
+    ".dxf": walls_tables.dump_dxf,
     ".svg": dump_plan,
+    ".csv": walls_tables.dump_schedule,
+    ".stl": dump_stl,
 }

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import cmath
 import math
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ..walls import Building
-from ..walls.drafting import marks
+from ..walls import Building, Room
+from ..walls.drafting import Mark, marks
+from ..walls.members import Member
 from ..walls.openings import Opening, jambs
+from .layers import printable
 
 _PAPER, _MARGIN, _FONT = 340.0, 16.0, 2.8
 _STYLE = (
@@ -25,26 +27,31 @@ _STYLE = (
 )
 
 
-def _metres(value: float) -> str:
+def in_metres(value: float) -> str:
     return f"{value:.3f}".rstrip("0").rstrip(".") if abs(value) >= 0.1 else f"{value:.3g}"
 
 
-def _square_metres(value: float) -> str:
+def square_metres(value: float) -> str:
     return f"{value:.2f} m²"
 
 
-def dump_plan(
-    building: Building,
-    length: Callable[[float], str] = _metres,
-    area: Callable[[float], str] = _square_metres,
-) -> str:
-    """Each storey's walls, openings, rooms and dimensions; the storeys stand side by side."""
-    import shapely
+@dataclass(frozen=True, eq=False)
+class Storey:
+    """What a plan shows of one level. `solid` is the walls less openings, about the origin."""
 
-    solution, origin = building.solution, building.origin
-    kinds = [each.kind for each in solution.sketch.constraints]
-    conflicts = set(solution.conflicts)
-    drawn = [
+    level: float
+    solid: Any
+    members: list[Member]
+    openings: list[Opening]
+    rooms: list[Room]
+    marks: list[Mark]
+
+
+def plan_marks(building: Building, length: Callable[[float], str]) -> list[Mark]:
+    """The dimensions, and the other constraints only where they conflict."""
+    kinds = [each.kind for each in building.solution.sketch.constraints]
+    conflicts = set(building.solution.conflicts)
+    return [
         mark
         for mark in marks(building, length, measures=True)
         if mark.constraint in conflicts
@@ -52,6 +59,43 @@ def dump_plan(
         or (kinds[mark.constraint] != "point" and len(mark.lines) > 1)
         or kinds[mark.constraint] in ("door", "window")
     ]
+
+
+def storeys(building: Building, drawn: list[Mark]) -> Iterator[Storey]:
+    import shapely
+
+    footprints = building.storeys or [(0.0, shapely.Polygon())]
+    levels = [level for level, _ in footprints]
+    for number, (level, footprint) in enumerate(footprints):
+
+        def here(z: float, number: int = number) -> bool:
+            return max(int(np.searchsorted(levels, z + 1e-9)) - 1, 0) == number
+
+        openings = [o for o in building.openings if not o.fault and here(min(o.spans[0][0].bases))]
+        yield Storey(
+            level,
+            footprint - shapely.union_all([opening.outline for opening in openings]),
+            [member for member in building.members if here(min(member.bases))],
+            openings,
+            [room for room in building.rooms if room.level == level],
+            [mark for mark in drawn if here(mark.level)],
+        )
+
+
+def cautions(building: Building) -> list[str]:
+    """What a plan must say if it is not solved or not all built."""
+    solution = building.solution
+    return [f"Not solved. {solution.message}"] * (not solution.solved) + building.faults[:20]
+
+
+def dump_plan(
+    building: Building,
+    length: Callable[[float], str] = in_metres,
+    area: Callable[[float], str] = square_metres,
+) -> str:
+    """Each storey's walls, openings, rooms and dimensions; the storeys stand side by side."""
+    solution, origin = building.solution, building.origin
+    drawn = plan_marks(building, length)
     spots = [*solution.plan, *(end for mark in drawn for line in mark.lines for end in line)]
     for _, footprint in building.storeys:
         x0, y0, x1, y1 = footprint.bounds
@@ -63,35 +107,26 @@ def dump_plan(
     ratio = min(
         r for step in (1, 2, 5, 10) if (r := step * 10 ** math.floor(math.log10(need))) >= need
     )
-    scale, levels = 1000 / ratio, [level for level, _ in building.storeys] or [0.0]
+    scale = 1000 / ratio
     sheet = _Sheet(corner, scale)
+    faulty = {*solution.conflicts, *(each.index for each in building.openings if each.fault)}
 
-    for number, level in enumerate(levels):
+    for number, storey in enumerate(storeys(building, drawn)):
         sheet.shift = number * (width * scale + _MARGIN)
-
-        def here(z: float, number: int = number) -> bool:
-            return max(int(np.searchsorted(levels, z + 1e-9)) - 1, 0) == number
-
-        rooms = [room for room in building.rooms if room.level == level]
-        openings = [o for o in building.openings if not o.fault and here(min(o.spans[0][0].bases))]
-        for room in rooms:
+        for room in storey.rooms:
             sheet.area(room.outline, 0, "room")
-        if building.storeys:
-            gaps = shapely.union_all([opening.outline for opening in openings])
-            sheet.area(building.storeys[number][1] - gaps, origin, "wall")
-        for opening in openings:
-            sheet.path([line + origin for line in _symbol(opening)], opening.kind)
-        faulty = conflicts | {opening.index for opening in building.openings if opening.fault}
-        for mark in (mark for mark in drawn if here(mark.level)):
+        sheet.area(storey.solid, origin, "wall")
+        for opening in storey.openings:
+            sheet.path([line + origin for line in symbol(opening)], opening.kind)
+        for mark in storey.marks:
             style = "fault" if mark.constraint in faulty else "dimension"
             sheet.path(mark.lines, style)
             sheet.text(sheet.place(mark.place), mark.text, style, mark.along)
-        for room in rooms:
+        for room in storey.rooms:
             sheet.text(sheet.place(complex(*room.centre)), area(room.area), "area")
 
-    notes = [] if solution.solved else [f"Not solved. {solution.message}"]
-    notes += building.faults[:20]
-    title = f"Scale 1:{ratio:g}." + " Lengths in metres, between axes." * (length is _metres)
+    notes = cautions(building)
+    title = f"Scale 1:{ratio:g}." + " Lengths in metres, between axes." * (length is in_metres)
     bottom = depth * scale + 1.6 * _MARGIN
     for row, note in enumerate([title, *notes]):
         sheet.text(complex(_MARGIN, bottom + 5 * row), note, "note fault" if row else "note")
@@ -105,7 +140,7 @@ def dump_plan(
     return "\n".join([opening_tag, f"<style>{_STYLE}</style>", ground, *sheet.parts, "</svg>\n"])
 
 
-def _symbol(opening: Opening) -> list[Any]:
+def symbol(opening: Opening) -> list[Any]:
     """A door's leaf and swing, or a window's frame and glass."""
     left, right = (jambs(opening) @ [1, 1j]).T
     if opening.kind == "window":
@@ -139,8 +174,7 @@ class _Sheet:
     def text(self, at: complex, words: str, style: str, along: complex = 1) -> None:
         # Text reads from the bottom or the right of the sheet.
         turn = (-math.degrees(cmath.phase(along)) + 90.01) % 180 - 90.01
-        words = re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", words)
         self.parts.append(
             f'<text class="{style}" transform="translate({at.real:.3f} {at.imag:.3f}) '
-            f'rotate({turn:.2f})" y="-0.8">{escape(words)}</text>'
+            f'rotate({turn:.2f})" y="-0.8">{escape(printable(words))}</text>'
         )

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
+from itertools import islice
 
 from ..errors import InputError
 
 MAX_DEPTH, MAX_NODES, MAX_TOKEN = 100, 2_000_000, 1_000
+MAX_CHARACTERS = 50_000_000
 
-_TOKEN = re.compile(r'\n|;[^\n]*|[()]|"[^"\n]*"?|[^\s();"]+')
+# Text pasted from the web brings spaces of no width.
+_ITEM = r'\(|"[^"\n]*"?|[^\s\u200b\ufeff();"]+'
+_TOKEN = re.compile(rf"\n|;[^\n]*|\)|{_ITEM}")
+_COUNTED = re.compile(rf"(?:[\s\u200b\ufeff)]++|;[^\n]*+)*+(?:{_ITEM}|\Z)")
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9.]+,[-+0-9.,]*")
 
@@ -50,9 +56,10 @@ class Node:
 
 def read(text: str) -> list[Node]:
     """The top-level nodes of `text`. A semicolon starts a comment."""
+    _check_size(text)
     items: list[Node] = []
     unclosed: list[tuple[Node, list[Node]]] = []
-    line, line_start, count = 1, 0, 0
+    line, line_start = 1, 0
     for match in _TOKEN.finditer(text):
         token = match.group()
         if token == "\n":
@@ -68,9 +75,6 @@ def read(text: str) -> list[Node]:
             outer.append(Node(tuple(items), opening.line, opening.column))
             items = outer
             continue
-        count += 1
-        if count > MAX_NODES:
-            raise place.error(f"the text is over the limit of {MAX_NODES:,} words and lists.")
         if token != "(":
             items.append(Node(_atom(token, place), place.line, place.column))
         elif len(unclosed) == MAX_DEPTH:
@@ -83,6 +87,19 @@ def read(text: str) -> list[Node]:
     return items
 
 
+def _check_size(text: str) -> None:
+    """Counting is many times quicker than reading."""
+    if len(text) > MAX_CHARACTERS or text.count("\n") > MAX_NODES:
+        raise Node((), 1, 1).error(
+            f"the text is over the limit of {MAX_CHARACTERS:,} characters or {MAX_NODES:,} lines."
+        )
+    if len(text) > MAX_NODES:
+        extra = next(islice(_COUNTED.finditer(text), MAX_NODES, None), None)
+        if extra is not None and extra.end() < len(text):
+            place = Node((), text.count("\n", 0, extra.end()) + 1, 1)
+            raise place.error(f"the text is over the limit of {MAX_NODES:,} words and lists.")
+
+
 def _atom(token: str, place: Node) -> float | Symbol | str:
     if len(token) > MAX_TOKEN:
         raise place.error(f"a word may have {MAX_TOKEN:,} characters.")
@@ -90,8 +107,8 @@ def _atom(token: str, place: Node) -> float | Symbol | str:
         if len(token) == 1 or token[-1] != '"':
             raise place.error("this quotation is not closed on its line.")
         return token[1:-1]
-    # Word processors turn a hyphen into a minus sign.
-    plain = token.replace("\u2212", "-")
+    # Word processors turn a hyphen into a minus sign or a dash.
+    plain = token.replace("\u2212", "-").replace("\u2013", "-")
     if _NUMBER.fullmatch(plain):
         if not math.isfinite(float(plain)):
             raise place.error(f"{token[:40]} is too large for a number.")
@@ -100,7 +117,8 @@ def _atom(token: str, place: Node) -> float | Symbol | str:
         raise place.error(
             f"{token[:40]} has a comma. Use a point for decimals, and spaces between."
         )
-    return Symbol(token)
+    # An accent is one character as most systems type it, and two as macOS may paste it.
+    return Symbol(token if token.isascii() else unicodedata.normalize("NFC", token))
 
 
 def spans(text: str) -> list[tuple[int, int]]:
