@@ -20,6 +20,7 @@ from ..scene.meshes import read_lines
 from ..scene.selection import leave_edit_mode
 from ..scene.sources import world_matrix
 from ..scene.units import Units
+from ..transfers import Export, Exporter, exporters, importers
 from . import fields, model
 from .operators import Edit
 
@@ -194,16 +195,41 @@ class ExportPlan(Edit):
         return {"RUNNING_MODAL"}
 
     def change(self, context: Any, obj: Any) -> None:
-        from strutwork.formats.files import replacing
-        from strutwork.formats.walls_svg import dump_plan
+        from strutwork.formats.files import write_file
 
         if not self.filepath:
             raise InputError("Name a file to write.")
-        words = fields.length_words(context.scene), fields.area_words(context.scene)
-        with replacing([Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".svg"))]) as (
-            draft,
-        ):
-            draft.write_text(dump_plan(model.load(obj), *words), encoding="utf-8")
+        path = bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".svg")
+        write_file(path, _read(context, obj).writers)
 
 
+def _read(context: Any, obj: Any) -> Export:
+    """The sketch in its own coordinates, which its text and its dimensions are in."""
+    from strutwork.formats.walls_files import building_writers
+    from strutwork.formats.walls_svg import cautions, dump_plan
+
+    building = model.load(obj)
+    words = fields.length_words(context.scene), fields.area_words(context.scene)
+    own = {
+        ".svg": lambda: dump_plan(building, *words),
+        ".lisp": lambda: building.solution.sketch.text,
+    }
+    return Export({**building_writers(building), **own}, " ".join(cautions(building)[:3]))
+
+
+def _open(context: Any, path: Path, text: str) -> Any:
+    try:
+        obj = model.store(context, None, text, model.solved(text))
+    except InputError as error:
+        raise InputError(
+            f"{path}{',' if str(error).startswith('line ') else ':'} {error}"
+        ) from error
+    obj.name = obj.data.name = path.stem
+    return obj
+
+
+exporters[model.SKETCH] = Exporter(
+    (".dxf", ".svg", ".csv", ".stl", ".obj", ".json", ".lisp"), _read
+)
+importers[model.SKETCH] = _open
 CLASSES = AddSample, FromObjects, OpenText, ApplyText, ExportPlan

@@ -64,12 +64,17 @@ def _of_frame(path: Path) -> Drawing:
         given = loaded_faces(frame, {"faces": extras.get("faces") or []})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if np.abs(frame.nodes).max(initial=0) > MAX_COORDINATE:
-        raise InputError(f"{path}: a coordinate is over {MAX_COORDINATE:g}. Correct it.")
-    sizes = np.concatenate([given.sizes, np.full(len(frame.members), 2)])
-    loops = Polygons(frame.nodes, np.append(given.corners, frame.members), offsets(sizes))
+    return line_drawing(str(path), given, frame.members)
+
+
+def line_drawing(source: str, faces: Polygons, lines: Ints) -> Drawing:
+    """Faces, and (k, 2) lines over their points, on the layers `faces` and `members`."""
+    if not np.abs(faces.points).max(initial=0) <= MAX_COORDINATE:
+        raise InputError(f"{source}: a coordinate is over {MAX_COORDINATE:g}. Correct it.")
+    sizes = np.concatenate([faces.sizes, np.full(len(lines), 2)])
+    loops = Polygons(faces.points, np.append(faces.corners, lines), offsets(sizes))
     is_face, layers = sizes > 2, (sizes > 2).astype(np.int64)
-    return Drawing(str(path), loops, is_face, np.zeros(len(loops)), layers, ["members", "faces"])
+    return Drawing(source, loops, is_face, np.zeros(len(loops)), layers, ["members", "faces"])
 
 
 def distinct_edges(faces: Polygons, lines: Ints) -> Ints:

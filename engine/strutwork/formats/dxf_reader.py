@@ -98,6 +98,8 @@ def _document(content: str | bytes) -> Any:
                 tag = DXFTag(tag.code, tag.value.strip().upper())
                 if tag.value == "$INSUNITS":
                     stated.append(tag)
+            elif tag.code in (2, 8):
+                tag = DXFTag(tag.code, tag.value.strip())
             yield tag
 
     document = Document.load(tidied())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,6 +24,11 @@ __all__ = ["read_sketch", "write_building"]
 
 #: The kind and the version of a sketch that a host stores, and the version of the JSON.
 SKETCH, VERSION = "walls.sketch", 1
+
+
+def is_sketch_text(text: str) -> bool:
+    """Whether Lisp text is a wall sketch, and not a construction plan."""
+    return bool(re.search(r"\(\s*(joint|wall)\s", re.sub(";.*", "", text), re.IGNORECASE))
 
 
 def read_sketch(path: str | os.PathLike[str]) -> Sketch:

@@ -1,0 +1,30 @@
+"""Strutwork's entries in File > Import and File > Export."""
+
+from typing import Any
+
+import bpy
+
+from .exporting import ExportFile
+from .importing import HANDLERS, ImportFile
+
+_register, _unregister = bpy.utils.register_classes_factory([ImportFile, ExportFile, *HANDLERS])
+
+
+def _draw_import(menu: Any, context: Any) -> None:
+    menu.layout.operator(ImportFile.bl_idname, text="Strutwork (.dxf, .3dm, .obj, .json, .lisp)")
+
+
+def _draw_export(menu: Any, context: Any) -> None:
+    menu.layout.operator(ExportFile.bl_idname, text="Strutwork (.dxf, .svg, .csv, .stl, ...)")
+
+
+def register() -> None:
+    _register()
+    bpy.types.TOPBAR_MT_file_import.append(_draw_import)
+    bpy.types.TOPBAR_MT_file_export.append(_draw_export)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_export.remove(_draw_export)
+    bpy.types.TOPBAR_MT_file_import.remove(_draw_import)
+    _unregister()
