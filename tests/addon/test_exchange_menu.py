@@ -97,7 +97,11 @@ def test_an_obj_with_y_up_gives_a_form_that_is_written_where_it_stands():
     assert np.allclose(frame["nodes"], scenes.nodes(form), atol=1e-5)
     assert sorted(frame["forces"]) == approx([-4, -2, -2, -2])
     assert frame["report"]["residual"] < 1e-6 and frame["report"]["solved"]
-    form.scale.x = 2
+    ops.export_file(filepath="form.obj")
+    bpy.ops.wm.obj_import(filepath=str(Path("form.obj").resolve()), forward_axis="Y", up_axis="Z")
+    assert np.allclose(scenes.nodes(scenes.active()), frame["nodes"], atol=1e-5)
+    assert np.sort(scenes.members(scenes.active())).tolist() == frame["members"]
+    scenes.select(form).scale.x = 2
     assert "unevenly" in exported()["report"]["message"]
 
 
@@ -167,6 +171,11 @@ def test_a_picture_and_a_blend_hold_the_model_and_leave_the_scene_as_it_was():
         ("a.lisp", "(joint a (0 0)) (wall a z)", "a.lisp, line 1"),
         ("a.lisp", "(form-point a", "never closed"),
         ("a.json", '{"format": "strutwork.walls"}', ".lisp"),
+        (
+            "a.json",
+            (STORED / "frame-1.json").read_text().replace("3.5", "3e200"),
+            "over",
+        ),
         ("a.toml", "[shap]", '"shape"'),
         ("a.skp", "x", "must end in"),
     ],

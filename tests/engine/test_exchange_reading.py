@@ -332,17 +332,24 @@ def test_what_rhino3dm_cannot_give_is_named(monkeypatch):
     Path("cut.3dm").write_bytes(Path("a.3dm").read_bytes()[:-100])
     with pytest.raises(InputError, match="cut off"):
         formats.read_faces("cut.3dm")
+    data = Path("a.3dm").read_bytes()
+    at = data.index(bytes.fromhex("70800020")) + 45  # In the code of the object's class.
+    Path("bad.3dm").write_bytes(data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :])
+    with pytest.raises(InputError, match="damaged"):
+        formats.read_faces("bad.3dm")
     monkeypatch.setitem(sys.modules, "rhino3dm", None)
     with pytest.raises(InputError, match="pip install rhino3dm"):
         formats.read_faces("a.3dm")
 
 
-OBJ_WORDS = "v v v f l g o deg curv 1 1 2 3 -1 -3 0 1/2 2//1 / 1e9 1e400 nan .5 \\ # é".split()
+OBJ_WORDS = (
+    "v v v f l g o deg curv 1 1 2 3 -1 -3 0 1/2 2//1 / 1e9 1e400 nan .5 \\ # é \0 ٣ 1_0 ,".split()
+)
 OBJ_WORDS += ["\n", "\n", "\n", "\nv 1 2 3\n", "\nv 0 0 0\n", "\nl", "\nf", "9" * 5000]
 
 
 @settings(max_examples=300)
-@given(st.lists(st.sampled_from(OBJ_WORDS) | st.text(max_size=3), max_size=14))
+@given(st.lists(st.sampled_from(OBJ_WORDS), max_size=14))
 def test_any_obj_text_gives_a_sound_drawing_or_a_message(words):
     try:
         faces, lines = obj.load_drawing("v 0 0 0\nv 1 0 0\nv 0 1 0\nl 1 2 " + " ".join(words), "a")

@@ -56,6 +56,8 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
 
     yield from _menu(window, "E", "exchange-export-menu")
     assert _browser().spaces.active.params.filename.endswith(".dxf")
+    yield from window.click(1350, window.window.height - 192)
+    assert _browser().spaces.active.params.filename.endswith(".json")
     yield from _accept(window, folder / "frame.json", "exchange-export")
     assert len(formats.read_frame(folder / "frame.json").members) == 40
 

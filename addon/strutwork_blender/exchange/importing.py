@@ -28,11 +28,11 @@ _FORMATS = (*_DRAWINGS, ".json", ".lisp", ".toml")
 _UNITS = [
     ("FILE", "From the File", "The unit that the file states; metres if it states none"),
     ("SCENE", "Blender Units", "Take the numbers as they stand"),
-    ("MM", "Millimetres", ""),
-    ("CM", "Centimetres", ""),
-    ("M", "Metres", ""),
-    ("IN", "Inches", ""),
-    ("FT", "Feet", ""),
+    ("MM", "Millimetres", "The numbers are millimetres, whatever the file states"),
+    ("CM", "Centimetres", "The numbers are centimetres, whatever the file states"),
+    ("M", "Metres", "The numbers are metres, whatever the file states"),
+    ("IN", "Inches", "The numbers are inches, whatever the file states"),
+    ("FT", "Feet", "The numbers are feet, whatever the file states"),
 ]
 
 

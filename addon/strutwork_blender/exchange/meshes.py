@@ -15,7 +15,7 @@ from strutwork.arrays import Floats, members_of, norm, offsets
 from strutwork.formats import dxf, frame_json
 from strutwork.formats import obj as obj_text
 from strutwork.formats.analysis_files import analysis_writers, stored_sections
-from strutwork.formats.drawing import Drawing
+from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
 from strutwork.formats.files import read_text
 from strutwork.formats.frame_files import frame_writers
@@ -80,6 +80,9 @@ def add_frame(context: Any, path: Path) -> tuple[Any, str]:
         use = None if sections is None or frame.forces is None else sections.utilization(frame)
         if not len(frame.members):
             raise InputError("The frame has no members.")
+        numbers = frame.nodes, frame.external.vectors, () if frame.forces is None else frame.forces
+        if max(np.abs(each).max(initial=0) for each in numbers) > MAX_COORDINATE:
+            raise InputError(f"A number is over {MAX_COORDINATE:g}. Check the units.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     origin = local_origin(frame.nodes / metres)

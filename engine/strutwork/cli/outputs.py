@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..formats import FRAME_FORMATS as FRAME_FORMATS
 from ..formats.files import Writers, check_writable, fill, replacing
-from ..formats.frame_files import FRAME_FORMATS as FRAME_FORMATS
 from ..formats.frame_files import frame_writers
 from ..frame import Frame
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError, counted, require_positive
 from ..formats.files import fill, replacing
-from ..formats.frame_files import FRAME_FORMATS, face_writers, form_writers
+from ..formats.frame_files import face_writers, form_writers
 from ..formats.polyhedral_record import form_record
 from ..polyhedral import Form, find_cells
 from ..polyhedral.inverse import find_force_in_steps
@@ -18,7 +18,13 @@ from ..polyhedral.reciprocal import reciprocate_in_steps
 from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
 from ..progress import finish
 from .inputs import add_drawing_arguments, load_drawing
-from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
+from .outputs import (
+    BLENDER_FORMATS,
+    FRAME_FORMATS,
+    add_output_argument,
+    check_outputs,
+    write_outputs,
+)
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,19 @@ __all__ = [
     "write_frame",
     "write_grid",
 ]
+
+
+def _frame_content(extension: str, frame: Frame) -> str | bytes:
+    from .frame_files import frame_writers
+
+    return frame_writers(frame)[extension]()
+
+
+FRAME_FORMATS = ".json", ".obj", ".dxf", ".svg", ".csv", ".stl"
+#: The content of a frame's file, by extension.
+FRAME_WRITERS: dict[str, Callable[[Frame], str | bytes]] = {
+    extension: partial(_frame_content, extension) for extension in FRAME_FORMATS
+}
 
 
 def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:

@@ -77,9 +77,23 @@ def result_fields(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Any]
     return fields
 
 
+def dump_schedule(result: Analysis) -> str:
+    """A CSV row for each member. What is not known is left empty."""
+    from .schedule import dump_members
+
+    frame, sections = result.structure, result.sections
+    return dump_members(
+        replace(frame, report={}),
+        diameter=sections and sections.diameters,
+        wall=sections and sections.walls,
+        utilization=result.utilization,
+        mass=sections and sections.masses(frame),
+    )
+
+
 def analysis_texts(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Callable[[], str]]:
     """What makes a text file's text, by extension."""
-    from . import dxf, frame_svg, schedule
+    from . import dxf, frame_svg
     from .layers import Layer, along, frame_layers
 
     frame, sections = result.frame, result.sections
@@ -101,13 +115,7 @@ def analysis_texts(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Cal
         ".obj": lambda: obj.dump_frame(frame),
         ".dxf": as_dxf,
         ".svg": lambda: frame_svg.dumps(marked),
-        ".csv": lambda: schedule.dump_members(
-            replace(frame, report={}),
-            diameter=sections and sections.diameters,
-            wall=sections and sections.walls,
-            utilization=result.utilization,
-            mass=sections and sections.masses(frame),
-        ),
+        ".csv": lambda: dump_schedule(result),
     }
 
 

@@ -12,9 +12,6 @@ from ..polygons import Polygons
 from . import dxf, frame_json, frame_svg, obj, schedule, stl
 from .layers import GREY, Layer, frame_layers
 
-FRAME_FORMATS = ".json", ".obj", ".dxf", ".svg", ".csv", ".stl"
-FACE_FORMATS = ".obj", ".dxf", ".stl"
-
 
 def frame_writers(frame: Frame) -> dict[str, Callable[[], str | bytes]]:
     """What makes a file's content, for each of `FRAME_FORMATS`."""
@@ -29,7 +26,7 @@ def frame_writers(frame: Frame) -> dict[str, Callable[[], str | bytes]]:
 
 
 def face_writers(faces: Polygons) -> dict[str, Callable[[], str | bytes]]:
-    """What makes a file's content, for each of `FACE_FORMATS`."""
+    """What makes a file's content, by extension."""
     return {
         ".obj": lambda: obj.dump_faces(faces),
         ".dxf": lambda: dxf.dump_layers([Layer("FACES", faces=faces)]),

@@ -87,7 +87,8 @@ def _flat(sizes: Floats, axis: int) -> bool:
 
 
 def _text(x: float, y: float, words: str, kind: str = "note", colour: str = "#000") -> str:
-    style = {"title": ' font-weight="bold"', "value": ' text-anchor="middle"'}.get(kind, "")
+    halo = ' text-anchor="middle" stroke="#fff" stroke-width="4" paint-order="stroke"'
+    style = {"title": ' font-weight="bold"', "value": halo}.get(kind, "")
     place = f'x="{x:.2f}" y="{y:.2f}"'
     return f'<text class="{kind}" {place} fill="{colour}"{style}>{escape(printable(words))}</text>'
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import tangents, unit
-from ..errors import InputError
+from ..errors import InputError, counted
 from .blocks import INHERITED, SPLINE_PIECES, Assembly, Block, Insert, Point
 from .drawing import Drawing
 from .files import read_bytes
 
+_OBJECT_TABLE, _OBJECT, _NO_DATA = 0x10000013, 0x20008070, 0x80000000
 _MESH_IT = "Convert it with Rhino's Mesh command"
 
 
@@ -36,11 +37,28 @@ def load(path: Path) -> Drawing:
         model = rhino3dm.File3dm.FromByteArray(data)
         if model is None:
             raise InputError("the file is damaged, or from a Rhino newer than rhino3dm reads")
+        # The library passes over a damaged object without a word.
+        if (lost := _count_objects(data) - len(model.Objects)) > 0:
+            raise InputError(f"{counted(lost, 'object')} cannot be read; the file may be damaged")
         return _Reader(rhino3dm, model).drawing(str(path))
     except InputError as error:
         raise InputError(f"{path}: {error}. Correct that, and save it again.") from None
     except (AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"{path}: the Rhino file is damaged ({error}). Save it again.") from error
+
+
+def _count_objects(data: bytes) -> int:
+    """After its header, a file is chunks within chunks: a code, a length and so many bytes."""
+    width = 8 if int(data[24:32]) >= 50 else 4
+
+    def chunks(at: int, end: int, wanted: int) -> Iterator[tuple[int, int]]:
+        while (start := at + 4 + width) <= min(end, len(data)):
+            code = int.from_bytes(data[at : at + 4], "little")
+            at = start + (0 if code & _NO_DATA else int.from_bytes(data[at + 4 : start], "little"))
+            if code == wanted:
+                yield start, at
+
+    return sum(1 for table in chunks(32, len(data), _OBJECT_TABLE) for _ in chunks(*table, _OBJECT))
 
 
 def _xyz(point: Any) -> Point:

@@ -30,7 +30,7 @@ def dump_dxf(building: Building) -> str:
         Label((below.real, below.imag - 0.4 * gap * row), note)
         for row, note in enumerate(cautions(building))
     ]
-    return dump_layers([*layers, Layer("FAULTS", labels=notes, colour=FAULT)], gap / 6)
+    return dump_layers([*layers, Layer("FAULTS", labels=notes, colour=FAULT)], gap / 8)
 
 
 def _layers(building: Building, storey: Storey, suffix: str) -> Iterator[Layer]:
