@@ -36,7 +36,7 @@ class Export:
 
 @dataclass(frozen=True)
 class Exporter:
-    """`read(context, obj)` gives a writer for each of the `formats`. The first is the usual one."""
+    """`read(context, obj)` gives a writer for each of the `formats`."""
 
     formats: Sequence[str]
     read: Callable[[Any, Any], Export]

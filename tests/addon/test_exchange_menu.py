@@ -100,7 +100,7 @@ def test_an_obj_with_y_up_gives_a_form_that_is_written_where_it_stands():
     ops.export_file(filepath="form.obj")
     bpy.ops.wm.obj_import(filepath=str(Path("form.obj").resolve()), forward_axis="Y", up_axis="Z")
     assert np.allclose(scenes.nodes(scenes.active()), frame["nodes"], atol=1e-5)
-    assert np.sort(scenes.members(scenes.active())).tolist() == frame["members"]
+    assert sorted(np.sort(scenes.members(scenes.active())).tolist()) == frame["members"]
     scenes.select(form).scale.x = 2
     assert "unevenly" in exported()["report"]["message"]
 

@@ -61,6 +61,9 @@ def test_obj_objects_and_groups_are_layers():
     text = "v 0 0 0\nv 1000 0 0\nv 0 300 0\nl 1 2\no Haus Süd\ng roof\nf 1 2 \\\n\\\n-1\ng\nl 2 3\n"
     Path("a.obj").write_text(text, encoding="cp1252")
     assert len(ends("a.obj")) == 2
+    assert drawing_files.load("a.obj").remarks == [
+        "Layers that were read: Haus Süd, Haus Süd::roof."
+    ]
     assert ends("a.obj", layers=["HAUS SU\u0308D"], units="MM").tolist() == [
         [[1, 0, 0], [0, 0.3, 0]]
     ]
@@ -166,10 +169,11 @@ def test_hidden_layers_and_annotation_are_left_out_and_reported(doc):
     assert length(drawn(doc)) == 1 and length(ends("a.dxf", layers=["off"])) == 2
     remarks = ["Hidden layers were left out: cold, off.", "Passed over: 1 × TEXT."]
     assert drawing_files.load("a.dxf").remarks == remarks
-    space.add_3dsolid({"layer": "cells"})
-    Path("a.dxf").write_text(text_of(doc).replace("\nTEXT\n", "\n3DSOLID\n"))
-    with pytest.raises(InputError, match=r"3DSOLID.*meshes"):
-        ends("a.dxf")
+    for kind in ("3DSOLID", "AEC_WALL"):
+        Path("a.dxf").write_text(text_of(doc).replace("\nTEXT\n", f"\n{kind}\n"))
+        with pytest.raises(InputError, match=f'{kind} on layer "0".*meshes'):
+            ends("a.dxf")
+        assert length(ends("a.dxf", layers=["off"])) == 2
 
 
 @pytest.mark.parametrize("way", ["R12", "cp1251", "binary", "utf-16", "utf-8-sig", "crlf", "bare"])
@@ -181,7 +185,7 @@ def test_a_dxf_reads_the_same_however_it_was_saved(way):
     if way.startswith("utf"):
         path.write_text(text_of(doc), encoding=way)
     elif way == "crlf":
-        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+        path.write_bytes(path.read_bytes().replace(b"\n", b" \r\n"))
     elif way == "bare":
         tags = "0 SECTION 2 ENTITIES 0 line 8 Стены 10 0 20 0 11 3 21 4 0 ENDSEC 0 EOF"
         path.write_text("\n" + tags.replace(" ", " \n"), encoding="utf-8")
@@ -204,7 +208,7 @@ def chain(doc, depth, copies):
         (lambda doc: chain(doc, 0, 0).grid((30_000, 30_000), (1, 1)), "over 5,000,000 points"),
         (lambda doc: chain(doc, 33, 1), "nested more than 32"),
         (lambda doc: chain(doc, 1, 1).block().add_blockref("b1", (0, 0)), "contains itself"),
-        (lambda doc: doc.modelspace().add_blockref("gone", (0, 0)), "not defined"),
+        (lambda doc: doc.modelspace().add_blockref("gone", (0, 0)), 'undefined block "gone"'),
         (lambda doc: doc.modelspace().add_line((0, 0), (np.nan, 0)), 'layer "0" is not a finite'),
         (lambda doc: doc.modelspace().add_circle((0, 0), 1e308), "not a finite"),
         (lambda doc: doc.modelspace().add_arc((0, 0), 1, 0, np.inf), "not a finite"),

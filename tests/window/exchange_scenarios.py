@@ -60,6 +60,8 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
     assert _browser().spaces.active.params.filename.endswith(".json")
     yield from _accept(window, folder / "frame.json", "exchange-export")
     assert len(formats.read_frame(folder / "frame.json").members) == 40
+    bpy.ops.strutwork.export_file(filepath=str(folder / "frame.png"), width=64)
+    assert (folder / "frame.png").is_file() and len(bpy.data.scenes) == 1
 
     yield from window.move(600, 500)
     yield from window.tap("Z", ctrl=True)

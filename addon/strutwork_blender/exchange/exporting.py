@@ -44,9 +44,11 @@ def _exporter(obj: Any) -> Exporter:
         from .statics import EXPORTER
 
         return EXPORTER
+    from strutwork.formats import FRAME_FORMATS
+
     from .meshes import read
 
-    return Exporter((".dxf", ".json", ".obj", ".svg", ".csv", ".stl"), read)
+    return Exporter(FRAME_FORMATS, read)
 
 
 def _formats(context: Any) -> list[str]:
@@ -86,11 +88,9 @@ class ExportFile(Action):
         return getattr(context.view_layer.objects.active, "type", "") == "MESH"
 
     def invoke(self, context: Any, event: Any) -> set[str]:
-        formats = _formats(context)
-        last = self.properties.get("format")
-        kept = [each for each in formats if each in _ITEMS and _ITEMS[each][3] == last]
-        self._shown = (kept or formats)[0]
-        self.format = self._shown[1:].upper()
+        # The last format that was chosen may be one that this model lacks.
+        self.format = self.format or _offered(self, context)[0][0]
+        self._shown = f".{self.format.lower()}"
         name = bpy.path.clean_name(context.view_layer.objects.active.name)
         self.filepath = self.filepath or str(Path(bpy.data.filepath).parent / name) + self._shown
         context.window_manager.fileselect_add(self)

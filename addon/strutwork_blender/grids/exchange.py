@@ -7,6 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from strutwork.formats import FRAME_FORMATS, read_design
+from strutwork.formats.grid_files import grid_writers
+from strutwork.formats.grid_record import design_record
+from strutwork.grids import Grid
+
 from ..scene.meshes import read_lines
 from ..scene.units import Units
 from ..transfers import Export, Exporter, exporters, importers, to_metres
@@ -14,9 +19,6 @@ from . import model, staging
 
 
 def _read(context: Any, obj: Any) -> Export:
-    from strutwork.formats.grid_files import grid_writers
-    from strutwork.grids import Grid
-
     design = model.design_of(obj, context.evaluated_depsgraph_get())
     nodes, shown, matrix = design.grid.nodes, read_lines(obj.data)[0], to_metres(context, obj)
     same = shown.shape == nodes.shape and np.abs(shown - nodes).max() <= 1e-6 * np.abs(nodes).max()
@@ -27,14 +29,11 @@ def _read(context: Any, obj: Any) -> Export:
 
 
 def _open(context: Any, path: Path, text: str) -> Any:
-    from strutwork.formats import read_design
-    from strutwork.formats.grid_record import design_record
-
     obj = staging.place_design(context, design_record(read_design(path)), path.stem)
     metres = Units.of(context.scene).metres
     obj.location, obj.scale = obj.location / metres, obj.scale / metres
     return obj
 
 
-exporters["grids.grid"] = Exporter((".dxf", ".json", ".obj", ".svg", ".csv", ".stl"), _read)
+exporters["grids.grid"] = Exporter(FRAME_FORMATS, _read)
 importers["grids.grid"] = _open

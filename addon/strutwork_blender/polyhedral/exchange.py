@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from strutwork import InputError
+from strutwork.formats import FRAME_FORMATS
+from strutwork.formats.frame_files import form_writers
 
 from ..transfers import Export, Exporter, exporters, placed, to_metres
 from . import model
 
 
 def _read(context: Any, obj: Any) -> Export:
-    from strutwork.formats.frame_files import form_writers
-
     obj = obj if model.is_form(obj) else obj.parent
     if not model.is_form(obj):
         raise InputError("This shows a form that is gone. Select a form.")
@@ -27,6 +27,4 @@ def _read(context: Any, obj: Any) -> Export:
     return Export(form_writers(frame, diagram), warning)
 
 
-exporters[model.FORM] = exporters[model.COMPANION] = Exporter(
-    (".dxf", ".json", ".obj", ".svg", ".csv", ".stl"), _read
-)
+exporters[model.FORM] = exporters[model.COMPANION] = Exporter(FRAME_FORMATS, _read)

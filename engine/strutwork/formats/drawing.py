@@ -78,6 +78,8 @@ class Drawing:
             if not found:
                 raise InputError(f"{self.source}: {self._no_layer(word, used)}")
             chosen |= found
+        if not wanted and len(filled := set(np.unique(self.layers).tolist()) & chosen) > 1:
+            notes.append(f"Layers that were read: {self._listed(filled)}.")
         if not wanted and used & self.hidden:
             notes.append(f"Hidden layers were left out: {self._listed(used & self.hidden)}.")
         return replace(

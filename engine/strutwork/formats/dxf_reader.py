@@ -98,7 +98,7 @@ def _document(content: str | bytes) -> Any:
                 tag = DXFTag(tag.code, tag.value.strip().upper())
                 if tag.value == "$INSUNITS":
                     stated.append(tag)
-            elif tag.code in (2, 8):
+            elif isinstance(tag.value, str) and tag.value != tag.value.strip():
                 tag = DXFTag(tag.code, tag.value.strip())
             yield tag
 
@@ -166,7 +166,8 @@ class _Reader:
     def insert(self, block: Block, entity: Any) -> None:
         given, layout = entity.dxf, entity.block()
         if layout is None:
-            raise InputError(f'the block "{given.name[:60]}" is used but not defined')
+            block.omit(f'undefined block "{given.name[:60]}"', "Audit the drawing")
+            return
         if layout.block.is_xref and not len(layout):
             block.omit("external reference", "Bind it into the drawing")
             return

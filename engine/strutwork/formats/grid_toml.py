@@ -101,6 +101,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         line = text.split("\n")[int(place[1]) - 1] if place else ""
         hint = " Write a path with / in place of \\." * ("\\" in line)
         hint += " Use straight quotes." * bool(set(line) & set("“”„‘’"))
+        hint += " Retype its spaces: one is a no-break space." * ("\u00a0" in line)
         raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
 
 
