@@ -9,6 +9,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from plane import state
 from strutwork import InputError
 from strutwork.cli import main
 from strutwork.statics import (
@@ -31,11 +32,6 @@ PAIR = """(form-point a (0 0)) (form-point c (4 0)) (force-point e (0 0)) (force
 """
 TRIPOD = """(form-point n (0 0)) (force-point a (0 0)) (force-point b (0 -4)) (force-point c (3 -2))
 (zero-force z n a) (split-force z b load rest) (split-force rest c one two)"""
-
-
-def state(sketch):
-    tables = {k: v for k, v in vars(sketch).items() if not k.startswith("_")}
-    return {k: list(v.items()) if isinstance(v, dict) else list(v) for k, v in tables.items()}
 
 
 @pytest.mark.parametrize("span", [8, 8000, 0.008])
@@ -103,7 +99,7 @@ def test_a_rod_needs_its_constraints_and_then_keeps_them():
         ("(move a (1 2 3))", "position"),
         ("(move a (1e300 0))", "within"),
         ("(move a)", r"\(move POINT \(X Y\)\)"),
-        ("(plan-version 2)", "version 1"),
+        ("(plan-version 3)", "version 2"),
     ],
 )
 def test_a_refusal_names_its_line_and_changes_nothing(form, reason):

@@ -7,13 +7,19 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError, counted
-from ..formats import statics_json, statics_svg
 from ..formats.files import read_text
-from ..statics import Diagrams, Sketch, plan
-from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, frame_texts, write_outputs
+from ..formats.statics_files import sketch_writers
+from ..statics import Diagrams, Sketch, plan, procedures
+from .outputs import (
+    BLENDER_FORMATS,
+    FRAME_FORMATS,
+    add_output_argument,
+    check_outputs,
+    write_outputs,
+)
 
 HELP = "Replay a construction plan of plane graphic statics."
-FORMATS = (".json", ".svg", ".obj", ".lisp", *BLENDER_FORMATS)
+FORMATS = (*FRAME_FORMATS, ".lisp", *BLENDER_FORMATS)
 _MAX_RESIDUAL = 1e-6
 
 
@@ -21,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN.lisp", help="the construction plan")
     add_output_argument(parser, FORMATS)
     parser.add_argument("--domain", metavar="POINT", help="shade this point's domain in the SVG")
+    parser.add_argument("--case", metavar="NAME", help="finish with this load case")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -30,24 +37,23 @@ def run(options: argparse.Namespace) -> int:
         notes = plan.run(sketch, text)
         if not sketch.points:
             raise InputError("the plan makes no point. Start with (form-point a (0 0)).")
+        if options.case is not None:
+            procedures.use_case(sketch, options.case)
         if options.domain is not None:
             sketch.require(options.domain)
     except InputError as error:
         raise InputError(f"{options.plan}: {error}") from error
     frame = Diagrams.of(sketch).frame()
-    texts = frame_texts(frame) | {
-        ".json": lambda: statics_json.dumps(sketch),
-        ".svg": lambda: statics_svg.dumps(sketch, options.domain),
-        ".lisp": lambda: plan.dumps(sketch),
-    }
-    write_outputs(
-        options.output, texts, lambda: {"kind": "statics.sketch", "plan": plan.dumps(sketch)}
-    )
-    sizes = (sketch.points, "point"), (sketch.rods, "rod"), (frame.external.nodes, "external force")
+    record = {"kind": "statics.sketch", "plan": plan.dumps(sketch)}
+    write_outputs(options.output, sketch_writers(sketch, options.domain), lambda: record)
+    points = [name for name in sketch.points if name not in sketch.aids]
+    sizes = (points, "point"), (sketch.rods, "rod"), (frame.external.nodes, "external force")
     sound = frame.residual <= _MAX_RESIDUAL
     print(f"{options.plan}: {'in equilibrium' if sound else 'NOT IN EQUILIBRIUM'}")
     print(f"  {'Sketch':20}{', '.join(counted(len(each), noun) for each, noun in sizes)}")
     print(f"  {'Residual':20}{frame.residual:.3g}\n  {'Load path':20}{frame.load_path:.6g}")
+    for name in sketch.parts_of("bending"):
+        print(f"  {'Peak moment':20}{procedures.moments(sketch, name).peak:.6g} in {name}")
     print(*notes, f"Wrote {', '.join(map(str, options.output))}", sep="\n")
     if not sound:
         worst = frame.report["node_names"][(frame.imbalance**2).sum(axis=1).argmax()]

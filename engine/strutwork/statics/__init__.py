@@ -4,9 +4,10 @@ After Fivet and Zastavni, "A fully geometric approach for interactive constraint
 equilibrium design".
 """
 
+from . import procedures
 from .diagrams import Diagrams
 from .domains import DOMAINS, Domain, domain
-from .examples import arch
+from .examples import arch, chiasso
 from .plan import dumps, loads, run
 from .regions import (
     Region,
@@ -17,6 +18,7 @@ from .regions import (
     half_plane,
     intersection,
     nearer,
+    polygon,
     position,
     straightedge,
     union,
@@ -33,6 +35,7 @@ __all__ = [
     "Region",
     "Sketch",
     "arch",
+    "chiasso",
     "compass",
     "disc_inside",
     "disc_outside",
@@ -43,7 +46,9 @@ __all__ = [
     "intersection",
     "loads",
     "nearer",
+    "polygon",
     "position",
+    "procedures",
     "run",
     "straightedge",
     "union",

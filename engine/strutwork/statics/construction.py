@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -51,7 +51,8 @@ class Construction(Model):
             self.steps[count:] = [written(*words)]
 
     def is_taken(self, name: str) -> bool:
-        return any(name in table for table in (self.points, self.forces, self.rods, self.regions))
+        tables = self.points, self.forces, self.rods, self.regions, self.parts
+        return any(name in table for table in tables)
 
     def fresh(self, stem: str, *besides: str) -> str:
         """An unused name: the stem and a number."""
@@ -69,7 +70,7 @@ class Construction(Model):
         if self.is_taken(name):
             raise InputError(f"The name {name} is taken. Choose another.")
 
-    def _create(self, diagram: str, name: str, at: Sequence[float]) -> str:
+    def _create(self, diagram: str, name: str, at: Sequence[float], aid: bool = False) -> str:
         xy = coordinates(at)
         with self._step(f"{diagram}-point", name, xy):
             self._claim(name)
@@ -79,7 +80,10 @@ class Construction(Model):
             self._put(self.diagram, name, diagram)
             for table in self._links():
                 self._put(table, name, ())
-            self._extend(name)
+            if aid:
+                self._put(self.aids, name, True)
+            else:
+                self._extend(name)
         return name
 
     def _extend(self, point: str) -> None:
@@ -117,12 +121,14 @@ class Construction(Model):
             users += [f"a constraint on {name}" for name in self.children[point]]
             users += [f"the region {n}" for n, r in self.regions.items() if point in r.parameters]
             users += [f"its constraint {region}" for region in self.constraints(point)]
+            users += [name for name, p in self.parts.items() if point in p.points + p.line]
             if users:
                 raise InputError(f"{point} is used by {users[0]}. Remove that first.")
             self._drop(self.points, point)
             self._drop(self.diagram, point)
-            for table in self._links():
-                self._drop(table, point)
+            for table in (*self._links(), self.aids):
+                if point in table:
+                    self._drop(table, point)
 
     def merge_point(self, kept: str, merged: str) -> None:
         """Put `kept` wherever `merged`, a point at the same place, is named."""
@@ -147,6 +153,13 @@ class Construction(Model):
                 self._put(self.applied, point, tuple((step, each) for each, step in rows.items()))
             for name, region in list(self.regions.items()):
                 self._put(self.regions, name, region.renamed(rename))
+            for name, part in list(self.parts.items()):
+                a, b, c = (
+                    tuple(map(rename, each)) for each in (part.points, part.line, part.shaping)
+                )
+                self._put(self.parts, name, replace(part, points=a, line=b, shaping=c))
+            if kept in self.aids and merged not in self.aids:
+                self._drop(self.aids, kept)
             for name in self.uses[merged]:
                 force = self.forces[name]
                 self._set_force(
@@ -180,6 +193,14 @@ class Construction(Model):
     def _settle(self, roots: Iterable[str]) -> None:
         self._begin(roots).settle()
 
+    def place(self, places: Mapping[str, Sequence[float]]) -> None:
+        """Move several points at once, without searching: each must leave its descendants room."""
+        targets = {point: coordinates(at) for point, at in places.items()}
+        with self._step("place", *targets.items()):
+            for point in targets:
+                self.require(point)
+            self._begin(targets).put(targets)
+
     def _check(self, region: Region) -> None:
         if not isinstance(region, Region):
             raise InputError(f"{str(region)[:40]} is not a region.")
@@ -197,6 +218,8 @@ class Construction(Model):
     def delete_region(self, name: str) -> None:
         """Forget a named region that is neither applied nor part of another."""
         with self._step("delete-region", name):
+            if name in self.parts:
+                raise InputError(f"{name} is a buildable area. Use remove.")
             if name not in self.regions:
                 raise InputError(f"There is no region {name}.")
             region = self.regions[name]
@@ -214,7 +237,8 @@ class Construction(Model):
         new = [part for part in dict.fromkeys(region.conjuncts) if part not in held]
         if sum(each.size for each in (*held, *new)) > MAX_PRIMITIVES:
             raise InputError(f"The constraints of one point may have {MAX_PRIMITIVES} primitives.")
-        rows = tuple((len(self.steps), part) for part in new)
+        age = len(self.steps) if self._began is None else self._began
+        rows = tuple((age, part) for part in new)
         self._put(self.applied, point, self.applied[point] + rows)
         self._relink(point)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import dist, sqrt
 
 import numpy as np
@@ -14,8 +14,10 @@ from .diagrams import Diagrams
 from .motion import DivergenceError, Motion, NoRoomError
 from .outline import Picture, Window, picture
 from .regions import position
+from .sampling import Test, sampled
 from .shapes import NUDGE, XY, Shape, group, holds
 from .sketch import Sketch
+from .trials import Trials
 
 DOMAINS = ("solution", "explicit", "strict", "force", "reading-cycle", "topological", "consistency")
 #: About how many updates of a point one sampled picture may cost.
@@ -31,6 +33,7 @@ class Domain:
     here: XY
     test: Callable[[XY], bool] | None = None
     cost: int = 1
+    _batch: Test | None = None
 
     @property
     def exact(self) -> bool:
@@ -45,8 +48,15 @@ class Domain:
         """What lies in (x0, y0, x1, y1). A sampled domain gets a grid `samples` wide."""
         if not (window[0] < window[2] and window[1] < window[3]):
             raise InputError("A window is its least x and y, then its greatest x and y.")
-        samples = samples or max(10, min(64, int(sqrt(_BUDGET / self.cost))))
-        return picture(self.shape, window, self.tolerance, self.test, samples, self.here)
+        if self.test is None:
+            return picture(self.shape, window, self.tolerance)
+        samples = samples or max(10, min(96, int(sqrt(_BUDGET / self.cost))))
+        singly = np.vectorize(
+            lambda z, test=self.test: test((float(z.real), float(z.imag))), [bool]
+        )
+        return sampled(
+            self.shape, window, self.tolerance, self._batch or singly, samples, self.here
+        )
 
 
 def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
@@ -62,7 +72,7 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
     motion = Motion(sketch, [point])
     in_loop = sketch.is_loop(motion.stages[0])
 
-    def sampled(shape: Shape, accept: Callable[[], bool], extra: int = 0) -> Domain:
+    def tested(shape: Shape, accept: Callable[[], bool], extra: int = 0) -> Domain:
         def test(at: XY) -> bool:
             if at == here and kind == "strict":
                 return True
@@ -84,7 +94,15 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         shape = motion.limits.get(point, True)
         if kind == "solution" and not in_loop:
             shape = motion.solution(point)
-        return Domain(shape, tolerance, here) if motion.exact else sampled(shape, lambda: True)
+        if motion.exact:
+            return Domain(shape, tolerance, here)
+        found = tested(shape, lambda: True)
+        if in_loop or kind == "consistency":
+            return found
+        trials = Trials(motion, [point])
+        ring = np.exp(2j * np.pi * np.arange(8) / 8) * sketch.size(sketch.diagram[point]) / 4
+        trials.allow(complex(*here) + ring)
+        return replace(found, cost=trials.cost, _batch=trials.allow)
     if kind == "strict":
         # A child is in its domain only to its own tolerance, which a symmetry may magnify.
         tolerance = 10 * max(sketch.tolerances.values())
@@ -100,7 +118,7 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         if len(known) == len(mirrors) and not in_loop:
             return Domain(shape, tolerance, here)
         others = {name: xy for name, xy in motion.start.items() if name != point}
-        return sampled(
+        return tested(
             shape,
             lambda: all(
                 dist(sketch.points[n], xy) <= NUDGE * sketch.tolerance(n)
@@ -111,7 +129,7 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         orders = {cycle: sketch.ray_order(cycle) for cycle in sketch.cycles_of(motion.start)}
         if not orders:
             return Domain(True, tolerance, here)
-        return sampled(
+        return tested(
             True,
             lambda: all(sketch.ray_order(c) == order for c, order in orders.items()),
             len(orders),
@@ -127,4 +145,4 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         moved = drawn.after({name: sketch.points[name] for name in motion.start})
         return np.array_equal(moved.crossings(), before)
 
-    return sampled(True, same_crossings, 10 + len(sketch.rods) ** 2 // 100)
+    return tested(True, same_crossings, 10 + len(sketch.rods) ** 2 // 100)

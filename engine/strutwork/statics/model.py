@@ -6,16 +6,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
+from itertools import takewhile
 from math import dist
 from typing import Any, Self
 
 from ..errors import InputError
 from .outline import Window
+from .places import PLACES
 from .regions import Region, facing, parameters_of, straightedge
 from .shapes import XY, Shape, evaluate, group
 
 FORM, FORCE = "form", "force"
-_ABSENT, _ALL = object(), object()
+_ABSENT, _ALL, _LAST = object(), object(), object()
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,21 @@ class Force:
         return self.at, self.side, self.tail, self.head
 
 
+@dataclass(frozen=True)
+class Part:
+    """What a procedure has made and must find again. Its `kind` gives the fields their meaning."""
+
+    kind: str
+    points: tuple[str, ...] = ()
+    #: Points of the force diagram.
+    line: tuple[str, ...] = ()
+    #: Forces, rods or other parts.
+    members: tuple[str, ...] = ()
+    values: tuple[float, ...] = ()
+    #: Points that are in no force, and yet shape a structure.
+    shaping: tuple[str, ...] = ()
+
+
 class Model:
     """Tables of immutable values, by name. Read them freely; only operations may change them."""
 
@@ -58,12 +75,17 @@ class Model:
         self.bounds: dict[str, tuple[Region, ...]] = {}
         self.parents: dict[str, tuple[str, ...]] = {}
         self.children: dict[str, tuple[str, ...]] = {}
+        #: The points and forces of procedures that are neither drawn nor picked.
+        self.aids: dict[str, bool] = {}
+        self.parts: dict[str, Part] = {}
         self.extents: dict[str, Window] = {}
         self.tolerances: dict[str, float] = {FORM: 1e-11, FORCE: 1e-11}
         #: The construction plan, a form a line.
         self.steps: list[str] = []
-        self._journal: list[tuple[dict[str, Any], Any, Any]] = []
+        self._journal: list[tuple[Any, Any, Any]] = []
         self._depth = 0
+        #: The step at which a running procedure began. All its constraints are of that age.
+        self._began: int | None = None
 
     def copy(self) -> Self:
         """An independent sketch that is the same."""
@@ -83,8 +105,11 @@ class Model:
             while len(self._journal) > mark:
                 table, key, old = self._journal.pop()
                 if key is _ALL:
-                    table.clear()
-                    table.update(old)
+                    _refill(table, old)
+                elif key is _LAST:
+                    for name, value in old:
+                        table.pop(name, None)
+                        table[name] = value
                 elif old is _ABSENT:
                     del table[key]
                 else:
@@ -101,9 +126,17 @@ class Model:
         table[key] = value
 
     def _drop(self, table: dict[str, Any], key: str) -> None:
-        # The whole table is kept, so that taking this back restores its order too.
-        self._journal.append((table, _ALL, table.copy()))
+        # The later entries are kept too, so that taking this back restores their order.
+        later = takewhile(lambda entry: entry[0] != key, reversed(table.items()))
+        self._journal.append((table, _LAST, [(key, table[key]), *reversed(list(later))]))
         del table[key]
+
+    def _adopt(self, other: Model) -> None:
+        """Become another sketch."""
+        for name, table in vars(self).items():
+            if not name.startswith("_"):
+                self._journal.append((table, _ALL, copy(table)))
+                _refill(table, getattr(other, name))
 
     def tolerance(self, point: str) -> float:
         """Positions this close in the point's diagram are the same."""
@@ -147,6 +180,28 @@ class Model:
         line = force.at, force.tail, force.head
         regions = straightedge(*line), Region("coincidence-condition", line)
         return (*regions, facing(force.at, self.far_end(force))) if force.rod else regions
+
+    def fixing(self, point: str) -> tuple[tuple[Region, ...], tuple[Region, ...]]:
+        """The one place or two straightedges that fix a point, if any; and its other bounds."""
+        bounds = self.bounds[point]
+        found = [each for each in bounds if each.kind in PLACES][:1]
+        lines = [each for each in bounds if each.kind == "straightedge"]
+        found = found or (lines[:2] if len(lines) > 1 else [])
+        return tuple(found), tuple(each for each in bounds if each not in found)
+
+    def parts_of(self, *kinds: str) -> list[str]:
+        """The names of the parts of these kinds, oldest first."""
+        return [name for name, part in self.parts.items() if part.kind in kinds]
+
+    def label(self, point: str) -> str:
+        """What to call a point in a message: an aid goes by the name of its part."""
+        owners = [
+            name for name in self.parts if point in self.aids and point.startswith(f"{name}.")
+        ]
+        return max(owners, key=len, default=point)
+
+    def is_fixed(self, point: str) -> bool:
+        return bool(self.fixing(point)[0])
 
     def shape(self, regions: Iterable[Region], xy: dict[str, XY] | None = None) -> Shape:
         """The intersection of regions, at the present positions or at `xy`."""
@@ -204,6 +259,11 @@ class Model:
 
     def is_loop(self, stage: list[str]) -> bool:
         return len(stage) > 1 or stage[0] in self.parents[stage[0]]
+
+
+def _refill(table: Any, contents: Any) -> None:
+    table.clear()
+    (table.extend if isinstance(table, list) else table.update)(contents)
 
 
 def _reached(start: str, links: dict[str, tuple[str, ...]]) -> set[str]:

@@ -1,19 +1,21 @@
-"""Moves a point as far as its solution domain allows, and its descendants after it."""
+"""Updates the descendants of points that have moved, each to the nearest place in its domain."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from math import dist, hypot, inf
 
 from ..errors import InputError
 from .model import FORCE, FORM, Force, Model
+from .places import PLACES
 from .propagation import always_has_room, room_for
-from .shapes import NUDGE, ON, PARALLEL, XY, Shape, group, holds, leaves, nearest
+from .regions import Region
+from .shapes import NUDGE, ON, PARALLEL, XY, Shape, evaluate, group, holds, leaves, nearest, place
 
-MAX_SWEEPS, _PATIENCE, _HALVINGS = 400, 30, 36
+MAX_SWEEPS, _PATIENCE = 400, 30
 #: A point that is stopped flings no descendant farther than this many diagram widths.
-_FLING = 100
+FLING = 100
 #: Radians. A move stops before rounding turns a rod further than this from its force.
 _SKEW = 2e-8
 
@@ -43,8 +45,8 @@ class Motion:
     """
 
     def __init__(self, model: Model, roots: Iterable[str]) -> None:
-        self.model = model
-        self.stages = model.stages(roots)
+        self.model, self.roots = model, dict.fromkeys(roots)
+        self.stages = model.stages(self.roots)
         self.start = {point: model.points[point] for stage in self.stages for point in stage}
         self.limits: dict[str, Shape] = {}
         self.exact = True
@@ -76,22 +78,76 @@ class Motion:
             True, [self.model.shape(self.model.bounds[point]), self.limits.get(point, True)]
         )
 
+    def is_plain_side(self, point: str) -> bool:
+        """Whether the point only marks a force's side, so that no other point depends on it."""
+        return not self.model.children[point] and self._turns(point) is not None
+
+    def _turns(self, point: str) -> Force | None:
+        force = self.model.aimed(point)
+        plain = force is not None and len(self.model.bounds[point]) == (3 if force.rod else 2)
+        return force if plain and self.limits.get(point, True) is True else None
+
     def _rule(self, point: str) -> Callable[[], XY]:
-        """How to place the point. The two commonest cases have short cuts."""
-        model, bounds = self.model, self.model.bounds[point]
-        if self.limits.get(point, True) is True:
-            force = model.aimed(point)
-            if force is not None and len(bounds) == (3 if force.rod else 2):
-                (x, y), (x0, y0) = model.points[point], model.points[force.at]
-                far = model.far_end(force) if force.rod else ""
-                (u0, v0), (u, v) = model.points[force.tail], model.points[force.head]
-                pulls = (x - x0) * (u - u0) + (y - y0) * (v - v0) > 0
-                return partial(self._aim, force, far, hypot(x - x0, y - y0), pulls)
-            if [region.kind for region in bounds] == ["straightedge"] * 2:
-                names = bounds[0].points + bounds[1].points
-                least = max(model.tolerances.values())
-                return partial(self._meet, point, least, *names)
-        return partial(self._project, point)
+        """How to place the point. Side points and fixed points have short cuts."""
+        model = self.model
+        if force := self._turns(point):
+            (x, y), (x0, y0) = model.points[point], model.points[force.at]
+            far = model.far_end(force) if force.rod else ""
+            (u0, v0), (u, v) = model.points[force.tail], model.points[force.head]
+            pulls = (x - x0) * (u - u0) + (y - y0) * (v - v0) > 0
+            return partial(self._aim, force, far, hypot(x - x0, y - y0), pulls)
+        fixing, others = model.fixing(point)
+        if not fixing:
+            return partial(self._ride if self.mount(point) else self._project, point)
+        if len(fixing) == 1:
+            rule = partial(self._construct, point, fixing[0])
+        else:
+            names = fixing[0].points + fixing[1].points
+            rule = partial(self._meet, point, max(model.tolerances.values()), *names)
+        if not others:
+            return rule
+        moving = [
+            each
+            for each in others
+            if each.kind == "straightedge" or any(name in self.start for name in each.parameters)
+        ]
+        still = model.shape(each for each in others if each not in moving)
+        return partial(self._checked, point, rule, still, moving)
+
+    def mount(self, point: str) -> tuple[str, ...]:
+        """The two points that carry this one along, if either of them moves."""
+        for region in () if point in self.roots else self.model.bounds[point]:
+            if region.kind == "riding" and any(name in self.start for name in region.points):
+                return region.points
+        return ()
+
+    def _ride(self, point: str) -> XY:
+        xy, mount = self.model.points, self.mount(point)
+        before = [complex(*self.start.get(name, xy[name])) for name in mount]
+        if before[0] != before[1]:
+            at = PLACES["similar"](*(complex(*xy[n]) for n in mount), *before, complex(*xy[point]))
+            xy[point] = at.real, at.imag
+        return self._project(point)
+
+    def _construct(self, point: str, region: Region) -> XY:
+        found = place(region, self.model.points)
+        if found is None:
+            raise NoRoomError(point)
+        return found
+
+    def _checked(
+        self, point: str, rule: Callable[[], XY], still: Shape, moving: list[Region]
+    ) -> XY:
+        model, (x, y) = self.model, rule()
+        tolerance = model.tolerance(point)
+        for region in moving:
+            # A third line through a fixed point closes a diagram, and gathers all its rounding.
+            slack = tolerance * (NUDGE if region.kind == "straightedge" else 1)
+            if not holds(evaluate(region, model.points, model.tolerance), x, y, slack):
+                raise NoRoomError(point)
+        if not holds(still, x, y, tolerance):
+            raise NoRoomError(point)
+        return x, y
 
     def _project(self, point: str, polish: bool = True) -> XY:
         shape, tolerance = self.solution(point), self.model.tolerance(point)
@@ -130,7 +186,7 @@ class Motion:
         if size <= tolerances[FORCE]:
             return x, y
         if reach <= 100 * NUDGE * tolerances[FORM]:
-            reach = 0.15 * self.model.size(FORM)
+            reach = (0.07 if self.model.parts else 0.15) * self.model.size(FORM)
         scale = reach / size if pulls else -reach / size
         return x + scale * dx, y + scale * dy
 
@@ -142,6 +198,13 @@ class Motion:
                 self._iterate(stage)
             else:
                 xy[stage[0]] = rules[stage[0]]()
+
+    def update(self, stage: list[str]) -> None:
+        """Settle one stage."""
+        if self.model.is_loop(stage):
+            self._iterate(stage)
+        else:
+            self.model.points[stage[0]] = self._rules[stage[0]]()
 
     def _iterate(self, loop: list[str]) -> None:
         xy, tolerance = self.model.points, self.model.tolerance
@@ -178,50 +241,17 @@ class Motion:
         self.model.points[point] = at
         self.settle(0 if self._order[0][1] else 1)
 
-    def reach(self, point: str, target: XY) -> str:
-        """Take the only root towards `target`. Returns the descendant that stopped it, if any."""
+    def put(self, places: Mapping[str, XY]) -> None:
+        """Start again with the roots as near to these places as their own bounds allow."""
         self.rewind()
-        domain = self._order[0][1] or self.solution(point)
-        start, tolerance = self.start[point], self.model.tolerance(point)
-        goal = nearest(domain, target, tolerance) or start
-        try:
-            self.place(point, goal)
-        except NoRoomError as error:
-            blocker = error.point
-        else:
-            return ""
-        best, length = dict(self.start), dist(start, goal)
+        self.model.points.update(places)
+        self.settle()
 
-        def has_room(share: float) -> bool:
-            x, y = (a + share * (b - a) for a, b in zip(start, goal, strict=True))
-            try:
-                self.place(point, nearest(domain, (x, y), tolerance) or start)
-                self._check_flung(point)
-            except (NoRoomError, DivergenceError):
-                return False
-            best.update({name: self.model.points[name] for name in self.start})
-            return True
-
-        low, high, margin = 0.0, 1.0, NUDGE * tolerance
-        has_loop = any(is_loop for _, is_loop in self._order)
-        for _ in range(_HALVINGS // 2 if has_loop else _HALVINGS):
-            if (high - low) * length <= margin / 10:
-                break
-            share = (low + high) / 2
-            low, high = (share, high) if has_room(share) else (low, share)
-        # On the very edge, rounding would decide whether the descendants are in their domains.
-        if low * length <= margin:
-            best.update(self.start)
-        else:
-            has_room(low - margin / length)
-        self.model.points.update(best)
-        return blocker
-
-    def _check_flung(self, root: str) -> None:
+    def check_flung(self, root: str) -> None:
         """Lines that are about to turn parallel meet too far away to be of use."""
         model = self.model
-        allowed = {diagram: _FLING * model.size(diagram) for diagram in (FORM, FORCE)}
-        travel = _FLING * dist(model.points[root], self.start[root])
+        allowed = {diagram: FLING * model.size(diagram) for diagram in (FORM, FORCE)}
+        travel = FLING * dist(model.points[root], self.start[root])
         for point, start in self.start.items():
             if dist(model.points[point], start) > allowed[model.diagram[point]] + travel:
                 raise NoRoomError(point)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from math import ceil, dist, sqrt, tau
@@ -15,7 +14,7 @@ from .shapes import ABOVE, BELOW, NUDGE, ON, XY, Curve, Shape, crossings, curves
 
 #: Least x and y, then greatest x and y.
 Window: TypeAlias = tuple[float, float, float, float]
-_ARC_STEP = tau / 96
+ARC_STEP = tau / 96
 
 
 class Piece(NamedTuple):
@@ -87,7 +86,7 @@ def _trapezoids(shape: Shape, window: Window, tolerance: float) -> list[list[XY]
     graphs: list[tuple[Curve, int]] = []
     for curve in bounds:
         if curve.is_circle:
-            cuts.update(curve.at(step * _ARC_STEP)[0] for step in range(49))
+            cuts.update(curve.at(step * ARC_STEP)[0] for step in range(49))
             graphs += [(curve, ABOVE), (curve, BELOW)]
         elif abs(curve.v) > 1e-12:
             graphs.append((curve, ON))
@@ -113,38 +112,16 @@ def _trapezoids(shape: Shape, window: Window, tolerance: float) -> list[list[XY]
     return cells
 
 
-def picture(
-    shape: Shape,
-    window: Window,
-    tolerance: float,
-    test: Callable[[XY], bool] | None = None,
-    samples: int = 48,
-    known: XY | None = None,
-) -> Picture:
-    """The shape, exactly; or what passes `test` on a grid `samples` wide, and a `known` point."""
-    x0, y0, x1, y1 = window
-    pitch = max(x1 - x0, y1 - y0) / samples
+def picture(shape: Shape, window: Window, tolerance: float, filled: bool = True) -> Picture:
+    """The shape, exactly."""
     pieces = boundary(shape, window, tolerance)
     strokes: dict[bool, list[tuple[XY, XY]]] = {True: [], False: []}
     for curve, start, end, closed in pieces:
-        steps = (end - start) / _ARC_STEP if curve.is_circle else 1
-        if test is not None and not curve.is_circle:
-            steps = (end - start) / pitch
-        for a, b in pairwise(np.linspace(start, end, ceil(steps) + 1).tolist()):
-            if test is None or test(curve.at((a + b) / 2)):
-                strokes[closed].append((curve.at(a), curve.at(b)))
-    if test is None:
-        cells = _trapezoids(shape, window, tolerance)
-    else:
-        h = pitch / 2
-        cells = [
-            [(x - h, y - h), (x + h, y - h), (x + h, y + h), (x - h, y + h)]
-            for x in np.arange(x0 + h, x1, pitch).tolist()
-            for y in np.arange(y0 + h, y1, pitch).tolist()
-            if holds(shape, x, y, tolerance) and test((x, y))
-        ]
+        steps = ceil((end - start) / ARC_STEP) if curve.is_circle else 1
+        strokes[closed] += pairwise(map(curve.at, np.linspace(start, end, steps + 1).tolist()))
+    cells = _trapezoids(shape, window, tolerance) if filled else []
     ends = [piece.curve.at(t) for piece in pieces for t in (piece.start, piece.end)]
-    dots = [] if test is None or known is None else [known]
+    dots: list[XY] = []
     step = NUDGE * tolerance
     for x, y in corners(curves(shape), tolerance):
         if (
@@ -152,7 +129,6 @@ def picture(
             and holds(shape, x, y, tolerance)
             and not holds(shape, x + 0.6 * step, y + 0.8 * step, tolerance)
             and all(dist((x, y), other) > step for other in ends + dots)
-            and (test is None or test((x, y)))
         ):
             dots.append((x, y))
     return Picture(
@@ -160,5 +136,5 @@ def picture(
         np.array(strokes[True]).reshape(-1, 2, 2),
         np.array(strokes[False]).reshape(-1, 2, 2),
         np.array(dots).reshape(-1, 2),
-        test is None,
+        True,
     )

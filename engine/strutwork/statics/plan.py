@@ -3,40 +3,88 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..errors import InputError
 from ..lisp.reader import Node, Symbol, read
+from . import procedures
 from .regions import ARITY, BOOLEANS, Region
-from .sketch import Moved, Sketch
+from .sketch import Dragging, Moved, Sketch
 
-VERSION = 1
+VERSION = 2
 
-#: Each form's method and arguments. `(X Y)` is a position, `REGION` a region, the rest are names.
-FORMS = {
-    "form-point": ("form_point", "NAME", "(X Y)"),
-    "force-point": ("force_point", "NAME", "(X Y)"),
-    "delete-point": ("delete_point", "POINT"),
-    "move": ("move", "POINT", "(X Y)"),
-    "merge-point": ("merge_point", "KEPT", "MERGED"),
-    "region": ("define_region", "NAME", "REGION"),
-    "delete-region": ("delete_region", "NAME"),
-    "constrain": ("constrain", "POINT", "REGION"),
-    "cancel-constraint": ("cancel_constraint", "POINT", "REGION"),
-    "switch-dependencies": ("switch_dependencies", "POINT", "PARAMETER", "REGION"),
-    "switch": ("switch", "ANCESTOR", "POINT"),
-    "zero-force": ("zero_force", "NAME", "NODE", "FORCE-POINT"),
-    "delete-zero-force": ("delete_zero_force", "FORCE"),
-    "resolve-force": ("resolve_force", "FORCE", "SIDE", "SIDE", "VIA", "FIRST", "SECOND"),
-    "split-force": ("split_force", "FORCE", "VIA", "FIRST", "SECOND"),
-    "swap-force-cycle": ("swap_force_cycle", "FIRST", "SECOND"),
-    "mark-force": ("mark_force", "FORCE", "KIND"),
-    "rod": ("create_rod", "NAME", "FIRST", "SECOND"),
-    "cancel-rod": ("cancel_rod", "ROD"),
-    "join": ("join", "NAME", "FIRST", "SECOND", "[FOLLOWER]"),
-    "remove": ("remove", "NAME"),
+
+def _load_case(sketch: Sketch, name: str, *changes: tuple[str, list[float]]) -> None:
+    procedures.load_case(sketch, name, dict(changes))
+
+
+def _move_straight(sketch: Sketch, point: str, to: list[float]) -> Moved:
+    return Dragging(sketch, point).finish(to, straight=True)
+
+
+_FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts"
+_TRUSS = "NAME SPOT SPOT PANELS DEPTH LOAD..."
+#: Each form's function and arguments. `XY` is a position, `SPOT` a point or a position, and `A+B`
+#: a list of two. Brackets mark what may be left out, and dots what may be repeated.
+FORMS: dict[str, tuple[Callable[..., Any], str]] = {
+    "form-point": (Sketch.form_point, "NAME XY"),
+    "force-point": (Sketch.force_point, "NAME XY"),
+    "delete-point": (Sketch.delete_point, "POINT"),
+    "move": (Sketch.move, "POINT XY"),
+    "place": (lambda sketch, *pairs: sketch.place(dict(pairs)), "POINT+XY..."),
+    "merge-point": (Sketch.merge_point, "KEPT MERGED"),
+    "region": (Sketch.define_region, "NAME REGION"),
+    "delete-region": (Sketch.delete_region, "NAME"),
+    "constrain": (Sketch.constrain, "POINT REGION"),
+    "cancel-constraint": (Sketch.cancel_constraint, "POINT REGION"),
+    "switch-dependencies": (Sketch.switch_dependencies, "POINT PARAMETER REGION"),
+    "switch": (Sketch.switch, "ANCESTOR POINT"),
+    "zero-force": (Sketch.zero_force, "NAME NODE FORCE-POINT"),
+    "delete-zero-force": (Sketch.delete_zero_force, "FORCE"),
+    "resolve-force": (Sketch.resolve_force, "FORCE SIDE SIDE VIA FIRST SECOND"),
+    "split-force": (Sketch.split_force, "FORCE VIA FIRST SECOND"),
+    "swap-force-cycle": (Sketch.swap_force_cycle, "FIRST SECOND"),
+    "mark-force": (Sketch.mark_force, "FORCE KIND"),
+    "rod": (Sketch.create_rod, "NAME FIRST SECOND"),
+    "cancel-rod": (Sketch.cancel_rod, "ROD"),
+    "join": (Sketch.join, "NAME FIRST SECOND [FOLLOWER]"),
+    "remove": (Sketch.remove, "NAME"),
+    "midpoint": (procedures.midpoint, "NAME POINT POINT"),
+    "mirror": (procedures.mirror, "NAME POINT AXIS AXIS"),
+    "distance-from-segment": (
+        procedures.distance_from_segment,
+        "POINT END END DISTANCE [RELATION]",
+    ),
+    "inside": (procedures.inside, "POINT CORNER..."),
+    "point-load": (procedures.point_load, "NAME SPOT XY"),
+    "distributed-load": (procedures.distributed_load, "NAME SPOT SPOT XY [STRIPS] [FACTOR]"),
+    "refine": (procedures.refine, "LOAD [FACTOR]"),
+    "pin": (procedures.pin, "NODE"),
+    "roller": (procedures.roller, "NODE [XY]"),
+    "funicular": (procedures.funicular, _FUNICULAR),
+    "funicular-between": (procedures.funicular_between, _FUNICULAR),
+    "funicular-through": (procedures.funicular_through, _FUNICULAR.replace("XY", "SPOT")),
+    "warren": (procedures.warren, _TRUSS),
+    "pratt": (procedures.pratt, _TRUSS),
+    "howe": (procedures.howe, _TRUSS),
+    "carry": (procedures.carry, "STRUCTURE LOAD..."),
+    "join-structures": (procedures.join_structures, "NAME FORCE+FORCE..."),
+    "buildable-area": (procedures.buildable_area, "NAME SPOT..."),
+    "keep-inside": (procedures.keep_inside, "NAME AREA ROD..."),
+    "keep-compression": (procedures.keep_compression, "NAME ROD..."),
+    "keep-tension": (procedures.keep_tension, "NAME ROD..."),
+    "cap-force": (procedures.cap_force, "NAME CAP ROD..."),
+    "bending": (procedures.bending, "NAME SPOTS ROD..."),
+    "set-load": (procedures.set_load, "LOAD XY"),
+    "load-case": (_load_case, "NAME LOAD+XY..."),
+    "use-case": (procedures.use_case, "CASE"),
+    "least-load-path": (procedures.least_load_path, "POINT..."),
 }
+#: In version 1, a point that a descendant stopped did not slide along the boundary.
+_VERSIONS = {1: FORMS | {"move": (_move_straight, "POINT XY")}, VERSION: FORMS}
+_NUMBERS = "DISTANCE", "STRIPS", "FACTOR", "PANELS", "DEPTH", "CAP"
 
 
 def dumps(sketch: Sketch) -> str:
@@ -54,24 +102,43 @@ def loads(text: str) -> Sketch:
 def run(sketch: Sketch, text: str) -> list[str]:
     """Carry out a plan on a sketch, whole or not at all. Returns its moves' notes."""
     notes: list[str] = []
+    forms = FORMS
     with sketch.atomic():
         for node in read(text):
             word, arguments = _head(node, [*FORMS, "plan-version"], "operation")
             if word == "plan-version":
-                if [argument.value for argument in arguments] != [VERSION]:
-                    raise node.error(f"this Strutwork reads plans of version {VERSION}. Update it.")
+                if len(arguments) != 1 or arguments[0].value not in _VERSIONS:
+                    raise node.error(
+                        f"this Strutwork reads plans up to version {VERSION}. Update it."
+                    )
+                forms = _VERSIONS[arguments[0].value]  # type: ignore[index]
                 continue
-            method, *slots = FORMS[word]
-            if not sum(slot[0] != "[" for slot in slots) <= len(arguments) <= len(slots):
-                raise node.error(f"write this as ({word} {' '.join(slots)}).")
-            values = [_argument(sketch, *pair) for pair in zip(arguments, slots, strict=False)]
+            function, usage = forms[word]
+            slots = [slot for slot in usage.split() if slot[0] != ":"]
+            flags = [item for item in arguments if str(item).lower() in usage.split()[len(slots) :]]
+            arguments = tuple(item for item in arguments if item not in flags)
+            least = sum(slot[0] != "[" and slot[-1] != "." for slot in slots)
+            if slots[-1][-1] == ".":
+                slots += slots[-1:] * (len(arguments) - len(slots))
+            if not least <= len(arguments) <= len(slots):
+                raise node.error(f"write this as ({word} {_spelt(usage)}).")
+            values = [
+                _argument(sketch, n, s.strip("[].")) for n, s in zip(arguments, slots, strict=False)
+            ]
             try:
-                result = getattr(sketch, method)(*values)
+                result = function(
+                    sketch, *values, **{str(flag)[1:].lower(): True for flag in flags}
+                )
             except InputError as error:
                 raise node.error(str(error)) from None
             if isinstance(result, Moved):
                 notes += [f"line {node.line}: {note}" for note in result.notes]
     return notes
+
+
+def _spelt(usage: str) -> str:
+    usage = re.sub(r"(\w+)\+(\w+)", r"(\1 \2)", usage).replace("SPOTS", "(SPOT...)")
+    return re.sub(r":\w+", r"[\g<0>]", usage).replace("XY", "(X Y)").replace("SPOT", "POINT")
 
 
 def _head(node: Node, known: Iterable[str], what: str) -> tuple[str, tuple[Node, ...]]:
@@ -90,15 +157,29 @@ def _head(node: Node, known: Iterable[str], what: str) -> tuple[str, tuple[Node,
 
 def _argument(sketch: Sketch, node: Node, slot: str) -> Any:
     value = node.value
+
+    def refuse(what: str) -> InputError:
+        return node.error(f"expected {what}, not {str(node)[:40]}.")
+
     if slot == "REGION":
         return _region(sketch, node)
-    if slot == "(X Y)":
+    if slot == "SPOTS" or "+" in slot:
+        slots = slot.split("+")
+        if not isinstance(value, tuple) or (len(slots) > 1 and len(value) != len(slots)):
+            raise refuse(_spelt(slot))
+        slots = ["SPOT"] * len(value) if slot == "SPOTS" else slots
+        return tuple(_argument(sketch, *pair) for pair in zip(value, slots, strict=True))
+    if slot == "XY" or (slot == "SPOT" and not isinstance(value, Symbol)):
         if isinstance(value, tuple) and [type(item.value) for item in value] == [float, float]:
             return [item.value for item in value]
-        raise node.error(f"expected a position such as (4 0), not {str(node)[:40]}.")
+        raise refuse("a position such as (4 0)")
+    if slot in _NUMBERS:
+        if not isinstance(value, float):
+            raise refuse(f"a number for the {slot.lower()}")
+        return value
     if not isinstance(value, Symbol):
-        raise node.error(f"expected a name, not {str(node)[:40]}.")
-    return value.key if slot in ("KIND", "[FOLLOWER]") else value.name
+        raise refuse("a name")
+    return value.key if slot in ("KIND", "FOLLOWER", "RELATION") else value.name
 
 
 def _region(sketch: Sketch, node: Node) -> Region:

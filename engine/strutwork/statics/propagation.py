@@ -14,7 +14,7 @@ from math import dist, prod
 from ..errors import InputError
 from .model import Model
 from .outline import Piece, boundary, corners, walls, within
-from .regions import Region, intersection
+from .regions import OUTLINED, Region, intersection
 from .shapes import (
     ABOVE,
     BELOW,
@@ -45,11 +45,11 @@ class _NoPatternError(Exception):
 
 def always_has_room(model: Model, point: str) -> bool:
     """Whether no parent's move can empty the point's own bounds, but for isolated degeneracies."""
-    bounds = model.bounds[point]
+    bounds = tuple(each for each in model.bounds[point] if each.kind != "riding")
     if bounds == model.force_constraints(point):
         return True
     kinds = [("not " + each.parts[0].kind) if each.kind == "not" else each.kind for each in bounds]
-    if len(bounds) == 1 and not bounds[0].parts:
+    if len(bounds) == 1 and not bounds[0].parts and bounds[0].kind not in OUTLINED:
         return True
     if kinds == ["straightedge"] * 2:
         lines = curves(model.shape(bounds))
@@ -91,7 +91,7 @@ def _term(model: Model, child: str, parent: str, term: Sequence[Region], still: 
     if not all(
         each.points[0] == parent
         and parent not in each.points[1:]
-        and each.kind in (*_TRANSLATES, "position", "unit-compass")
+        and each.kind in (*_TRANSLATES, "position", "unit-compass", "ahead")
         for each in simple
     ):
         if len(moving) > 1:

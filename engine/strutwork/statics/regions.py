@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..errors import InputError, counted
+from .places import PLACES
 
-MAX_PRIMITIVES, MAX_DEPTH, MAX_TERMS = 200, 60, 2_000
+MAX_PRIMITIVES, MAX_DEPTH, MAX_TERMS, MAX_CORNERS = 200, 60, 2_000, 40
 
-#: How many points each kind of simple region takes.
+#: How many points each kind of simple region takes; for `OUTLINED` ones, at least.
 ARITY = {
     "half-plane": 3,
     "disc-inside": 3,
@@ -21,13 +22,41 @@ ARITY = {
     "position": 1,
     "facing": 2,
     "nearer": 2,
+    "ahead": 3,
+    "riding": 2,
+    "within": 4,
+    "beyond": 4,
+    "polygon": 3,
+    "sight": 4,
+    "midpoint": 2,
+    "mirror": 3,
+    "translate": 3,
+    "similar": 5,
+    "lever": 7,
+    "balance": 6,
+    "balance-between": 6,
     "coincidence-condition": 3,
     "half-plane-condition": 5,
     "disc-inside-condition": 5,
     "conjunction-condition": 5,
     "disjunction-condition": 5,
 }
+OUTLINED = ("polygon", "sight")
 BOOLEANS = ("intersection", "union", "not")
+#: A parameter's symmetry, by its place: a kind, and its points by place, with the holder as h.
+_SYMMETRIES = {
+    "ahead": ("ahead h21", "ahead 2h0", "ahead 10h"),
+    "midpoint": ("translate h1h", "translate h0h"),
+    "mirror": ("mirror h12",),
+    "translate": ("translate h21", "translate 2h0", "translate 10h"),
+    "similar": (
+        "similar h1432",
+        "similar 0h243",
+        "similar 43h10",
+        "similar 240h1",
+        "similar 2301h",
+    ),
+}
 _OPPOSITE = {"disc-inside": "disc-outside", "disc-outside": "disc-inside", "compass": "compass"}
 
 
@@ -40,7 +69,11 @@ class Region:
     parts: tuple[Region, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.kind in ARITY:
+        if self.kind in OUTLINED:
+            corners = len(self.points) - (self.kind == "sight")
+            if not 3 <= corners <= MAX_CORNERS or self.parts:
+                raise InputError(f"{self.kind} takes from 3 to {MAX_CORNERS} corners.")
+        elif self.kind in ARITY:
             if len(self.points) != ARITY[self.kind] or self.parts:
                 raise InputError(f"{self.kind} takes {counted(ARITY[self.kind], 'point')}.")
         elif self.kind not in BOOLEANS:
@@ -76,6 +109,12 @@ class Region:
             return (self,)
         return tuple(each for part in self.parts for each in part.conjuncts)
 
+    @cached_property
+    def is_thin(self) -> bool:
+        """Whether a line, a circle or a single place is among its parts."""
+        thin = self.kind in (*PLACES, "straightedge", "compass", "unit-compass")
+        return thin or any(part.is_thin for part in self.parts)
+
     def includes(self, other: Region) -> bool:
         """Whether `other` is this region or is written inside it."""
         return self == other or any(part.includes(other) for part in self.parts)
@@ -93,6 +132,13 @@ class Region:
         roles = tuple(at for at, name in enumerate(self.points) if name == parameter)
         if self.kind in ("position", "unit-compass") and roles:
             return Region(self.kind, (holder,))
+        if self.kind == "sight" and roles == (0,):
+            return Region(self.kind, (holder, *self.points[1:]))
+        if len(roles) == 1 and roles[0] < len(_SYMMETRIES.get(self.kind, ())):
+            kind, places = _SYMMETRIES[self.kind][roles[0]].split()
+            return Region(
+                kind, tuple(holder if at == "h" else self.points[int(at)] for at in places)
+            )
         if self.kind in ("half-plane", "straightedge"):
             a, b, c = self.points
             turned: dict[tuple[int, ...], tuple[str, ...]] = {
@@ -209,6 +255,11 @@ def facing(point: str, towards: str) -> Region:
 def nearer(point: str, than: str) -> Region:
     """The closed half-plane nearer to `point` than to `than`; the plane if they coincide."""
     return Region("nearer", (point, than))
+
+
+def polygon(*corners: str) -> Region:
+    """On or inside an outline of any shape; empty while it crosses itself."""
+    return Region("polygon", corners)
 
 
 def intersection(*parts: Region) -> Region:

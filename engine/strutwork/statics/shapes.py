@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import combinations
+from functools import lru_cache
+from itertools import combinations, pairwise
 from math import atan2, cos, dist, hypot, sin, sqrt, tau
 from typing import NamedTuple, TypeAlias
 
+from .area import Ring, area
+from .places import PLACES
 from .regions import Region
 
 XY: TypeAlias = tuple[float, float]
@@ -120,8 +123,25 @@ def evaluate(region: Region, xy: Mapping[str, XY], tolerance: Callable[[str], fl
         if kind == "disc-outside" and radius <= tolerance(names[1]):
             return True
         return Curve(_CIRCLES[kind], True, *first, radius)
-    if kind in ("position", "unit-compass"):
-        return Curve(ON, True, *first, float(kind == "unit-compass"))
+    if kind in PLACES:
+        found = place(region, xy)
+        return found is not None and Curve(ON, True, *found, 0.0)
+    if kind == "unit-compass":
+        return Curve(ON, True, *first, 1.0)
+    if kind == "riding":
+        return True
+    if kind == "polygon":
+        return _polygon(tuple(xy[name] for name in names))
+    if kind == "sight":
+        return _sight(first, tuple(xy[name] for name in names[1:]), tolerance(names[0]))
+    if kind in ("within", "beyond"):
+        radius = dist(xy[names[2]], xy[names[3]])
+        if kind == "within":
+            return _band(ON | BELOW, first, xy[names[1]], radius, tolerance(names[0]))
+        return inverse(_band(BELOW, first, xy[names[1]], radius, tolerance(names[0])))
+    if kind == "ahead":
+        (x, y), (u, v) = xy[names[1]], xy[names[2]]
+        return line(ON | ABOVE, first, (0.0, 0.0), (v - y, x - u), tolerance(names[1]))
     if kind == "nearer":
         (x, y), (u, v) = first, xy[names[1]]
         middle = (x + u) / 2, (y + v) / 2
@@ -139,6 +159,59 @@ def evaluate(region: Region, xy: Mapping[str, XY], tolerance: Callable[[str], fl
         same = [dist(xy[a], xy[b]) <= tolerance(a) for a, b in pairs]
         met = any(same) if kind == "disjunction-condition" else all(same)
     return Curve(ON if met else ABOVE, True, *first, 0.0)
+
+
+def place(region: Region, xy: Mapping[str, XY]) -> XY | None:
+    """Where a region that is one place lies; None if its construction is degenerate."""
+    try:
+        found = PLACES[region.kind](*[complex(*xy[name]) for name in region.points])
+    except ZeroDivisionError:
+        return None
+    return found.real, found.imag
+
+
+def _band(sides: int, a: XY, b: XY, radius: float, tolerance: float) -> Shape:
+    """Within a distance of a segment: two discs, and the strip between them."""
+    parts: list[Shape] = [Curve(sides, True, *end, radius) for end in (a, b)]
+    if isinstance(axis := line(ON, a, a, b, tolerance), Curve):
+        u, v = axis.u, axis.v
+        strip = [
+            Curve(sides, False, a[0] + s * radius * u, a[1] + s * radius * v, s * u, s * v)
+            for s in (1, -1)
+        ]
+        ends = Curve(ON | ABOVE, False, *a, v, -u), Curve(ON | BELOW, False, *b, v, -u)
+        parts.append(group(True, [*strip, *ends]))
+    return group(False, parts)
+
+
+def _left(a: XY, b: XY, tolerance: float = 0.0) -> Shape:
+    return line(ON | ABOVE, a, a, b, tolerance)
+
+
+@lru_cache(maxsize=256)
+def _polygon(corners: Ring) -> Shape:
+    found = area(corners)
+    rings = [pairwise([*piece, piece[0]]) for piece in (found.pieces if found else ())]
+    return group(False, [group(True, [_left(a, b) for a, b in ring]) for ring in rings])
+
+
+def _sight(eye: XY, corners: Ring, tolerance: float) -> Shape:
+    """The polygon, less the shadow of each edge: the paper's no-crossing construction."""
+    found, whole = area(corners), _polygon(corners)
+    if found is None or not holds(whole, *eye, tolerance):
+        return False
+    parts, ring = [whole], found.corners
+    for at in found.pockets:
+        a, b = ring[at], ring[(at + 1) % len(ring)]
+        edge = _left(a, b)
+        if (near := dist(eye, b) <= tolerance) or dist(eye, a) <= tolerance:
+            # From a corner, only the directions between its two edges lead inside.
+            before, corner, after = (ring[(at + near + step) % len(ring)] for step in (-1, 0, 1))
+            sides = _left(before, corner), _left(corner, after)
+            parts.append(group(holds(sides[0], *after, tolerance), sides))
+        elif holds(edge, *eye, tolerance):
+            parts.append(group(False, [edge, _left(a, eye), _left(eye, b)]))
+    return group(True, parts) if found.pockets else whole
 
 
 def holds(shape: Shape, x: float, y: float, tolerance: float, closed: int = 0) -> bool:

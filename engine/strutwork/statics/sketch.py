@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from math import atan2, dist, hypot, tau
 
 from ..errors import InputError
-from .construction import Construction, coordinates
+from .construction import Construction, coordinates, written
 from .model import FORCE, FORM, Force
 from .motion import DivergenceError, Motion
 from .regions import facing, straightedge
 from .shapes import XY
+from .stopping import Approach
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,15 @@ class Sketch(Construction):
             self._claim(name)
             self.require(at, FORM)
             self.require(pole, FORCE)
-            # Plans only grow, so the step's number tells this polygon from any other.
-            cycle = f"{name} {len(self.steps)}"
+            cycle = f"{name} {len(self.cycles)}"
             self._put(self.cycles, cycle, (name,))
             self._set_force(name, Force(at, at, pole, pole, cycle))
         return name
 
     def _splice(self, name: str, parts: tuple[str, ...]) -> None:
+        for user, part in self.parts.items():
+            if part.kind in ("bending", "case") and name in part.members:
+                raise InputError(f"{user} relies on the force {name}. Remove that first.")
         cycle = self.forces[name].cycle
         names = self.cycles[cycle]
         at = names.index(name)
@@ -187,7 +190,7 @@ class Sketch(Construction):
         for mover, goal in ((merged, kept), (kept, merged)):
             if not self.coincide(kept, merged):
                 with suppress(InputError), self.atomic():
-                    self._begin([mover]).reach(mover, self.points[goal])
+                    Approach(self._begin([mover]), mover).reach(self.points[goal], straight=True)
                     if not self.coincide(kept, merged):
                         raise InputError("Out of reach.")
         if not self.coincide(kept, merged):
@@ -240,8 +243,14 @@ class Sketch(Construction):
     def remove(self, name: str) -> None:
         """Take away a rod, a force or a point, with what was there only for it.
 
-        A rod leaves its two forces. A force is added to its neighbour in the polygon.
+        A rod leaves its two forces. A force is added to its neighbour in the polygon. What a
+        procedure has made under a name goes as a whole.
         """
+        if name in self.parts:
+            from .procedures.revision import remove_part
+
+            remove_part(self, name)
+            return
         with self._step("remove", name):
             if name in self.rods:
                 ends = [self.forces[force] for force in self.rods[name]]
@@ -336,6 +345,7 @@ class Dragging:
         sketch.require(point)
         self.sketch, self.point = sketch, point
         self.motion = Motion(sketch, [point])
+        self._approach = Approach(self.motion, point)
         self._senses = {
             cycle: sense
             for cycle in sketch.cycles_of(self.motion.start)
@@ -355,29 +365,39 @@ class Dragging:
             raise _PreviewError
         return moved, points, forces
 
-    def finish(self, to: Sequence[float]) -> Moved:
-        """Make the move, and add it to the plan."""
+    def finish(self, to: Sequence[float], *, straight: bool = False) -> Moved:
+        """Make the move, and add it to the plan.
+
+        If `straight`, a point that a descendant stops does not slide along the boundary.
+        """
         sketch, point, target = self.sketch, self.point, coordinates(to)
-        with sketch._step("move", point, target):
-            motion, notes = self.motion, []
-            sketch._journal.extend((sketch.points, name, xy) for name, xy in motion.start.items())
+        with sketch.atomic():
+            approach, notes, count = self._approach, [], len(sketch.steps)
+            start = self.motion.start
+            sketch._journal.extend((sketch.points, name, xy) for name, xy in start.items())
             while True:
                 try:
-                    blocker = motion.reach(point, target)
+                    stop = approach.reach(target, straight)
                     break
                 except DivergenceError as error:
-                    motion.rewind()
+                    approach.motion.rewind()
                     try:
                         notes.append(f"{error} {self._open(error.loop)}")
                     except InputError as refusal:
                         return Moved(sketch.points[point], (f"{error} {refusal}",))
-                    motion = sketch._begin([point])
-            if blocker:
-                notes.append(f"{point} stopped where {blocker} would have no place left.")
-            if dist(sketch.points[point], target) <= sketch.tolerance(point):
+                    approach = Approach(sketch._begin([point]), point)
+            if stop:
+                notes.append(
+                    f"{point} stopped where {sketch.label(stop.blocker)} would have no place left."
+                )
+                # The plan keeps what the search found, so that it replays without one.
+                sketch.steps += [written("place", (point, stop.at))] if stop.at else []
+            elif dist(sketch.points[point], target) <= sketch.tolerance(point):
                 sketch._extend(point)
             for cycle, sense in self._senses.items():
                 notes += sketch._reorder(cycle, sense)
+            if not stop:
+                sketch.steps[count:] = [written("move", point, target)]
         return Moved(sketch.points[point], tuple(notes))
 
     def _open(self, loop: list[str]) -> str:

@@ -1,0 +1,152 @@
+"""Searches over several free points at once: for room within limits, and for least load path."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..lazy import scipy
+from .diagrams import Diagrams
+from .model import FORCE, FORM, Model
+from .motion import DivergenceError, Motion, NoRoomError
+from .shapes import XY
+from .trials import Trials, Tried
+
+MAX_FREE = 100
+#: In diagram widths: the step of a difference, the room left at a limit, the reach of one round.
+_PITCH, _ROOM, _BOX = 1e-6, 1e-8, 0.2
+_ROUNDS, _SEEDS = 40, 400
+
+
+def free_points(model: Model) -> list[str]:
+    """The points that shape the structure and may move: poles, crowns and unloaded nodes."""
+    given = {point for part in model.parts.values() for point in part.line}
+    given |= {
+        p for part in model.parts.values() if part.kind in ("area", "bending") for p in part.points
+    }
+    shaping = {point for part in model.parts.values() for point in part.shaping}
+    shaping |= {p for f in model.forces.values() if f.rod for p in (f.at, f.tail, f.head)}
+    for force in model.forces.values():
+        if not force.rod and (force.is_reaction or not model.coincide(force.tail, force.head)):
+            given.update([force.at] if force.is_reaction else (force.at, force.tail, force.head))
+    return [
+        point
+        for point in model.points
+        if point in shaping and not (point in given or point in model.aids or model.is_fixed(point))
+    ]
+
+
+class _Search:
+    """The variables are the free points' moves, in diagram widths."""
+
+    def __init__(self, model: Model, free: Sequence[str], given: Mapping[str, XY]) -> None:
+        if len(free) > MAX_FREE:
+            raise InputError(f"A search may move {MAX_FREE} points, not {len(free):,}. Name fewer.")
+        self.model, self.free, self.given = model, free, given
+        drawn, roots = Diagrams.of(model), [*free, *given]
+        rods = np.column_stack([drawn.rod_nodes, drawn.ends[drawn.rods[:, 0], 2:]])
+        names = [drawn.names[row] for row in rods.ravel()]
+        self.motion = Motion(model, roots)
+        self.trials = Trials(self.motion, roots, names)
+        self.rods = np.array([self.trials.rows[name] for name in names], np.int64).reshape(-1, 4).T
+        self.start = np.array([complex(*given.get(name, model.points[name])) for name in roots])
+        self.sizes = np.array([model.size(model.diagram[name]) for name in free])
+        lengths = np.hypot(*np.diff(drawn.xy[drawn.rod_nodes], axis=1)[:, 0].T)
+        self.shortest = np.minimum(1e-3 * model.size(FORM), lengths / 2)[:, None]
+
+    def tried(self, x: Floats) -> Tried:
+        """`x` is (2 × free points, n)."""
+        places = np.repeat(self.start[:, None], x.shape[1], axis=1)
+        places[: len(self.free)] += self.sizes[:, None] * (x[::2] + 1j * x[1::2])
+        return self.trials(places)
+
+    def lengths(self, tried: Tried) -> Floats:
+        return abs(tried.xy[self.rods[0]] - tried.xy[self.rods[1]])
+
+    def load_path(self, tried: Tried) -> Floats:
+        # Rounding the corner at zero force lets the search pass along it.
+        forces = abs(tried.xy[self.rods[2]] - tried.xy[self.rods[3]])
+        return (np.hypot(forces, 1e-5 * self.model.size(FORCE)) * self.lengths(tried)).sum(axis=0)
+
+    def places(self, x: Floats) -> dict[str, XY] | None:
+        """Where the roots would be, if that really leaves every point a place."""
+        xy = self.tried(x[:, None]).xy[[self.trials.rows[name] for name in self.free], 0].tolist()
+        found = {**{n: (z.real, z.imag) for n, z in zip(self.free, xy, strict=True)}, **self.given}
+        try:
+            self.motion.put(found)
+            return found if np.isfinite(xy).all() else None
+        except (NoRoomError, DivergenceError):
+            return None
+        finally:
+            self.motion.rewind()
+
+    def descend(self, x: Floats, cost: Callable[[Floats, Tried], Floats], box: float) -> Floats:
+        """A local least `cost` within the margins, by sequential quadratic programming."""
+        steps = _PITCH * np.hstack([np.zeros((len(x), 1)), np.eye(len(x)), -np.eye(len(x))])
+        last: dict[bytes, tuple[Floats, Floats]] = {}
+
+        def measure(x: Floats) -> tuple[Floats, Floats]:
+            """The cost and then each margin; and their slopes."""
+            if x.tobytes() not in last:
+                last.clear()
+                tried = self.tried(x[:, None] + steps)
+                room = (self.lengths(tried) - self.shortest) / self.model.size(FORM)
+                margins = np.clip(np.nan_to_num(np.vstack([tried.margins, room]), nan=-9), -9, 9)
+                rows = np.vstack([np.nan_to_num(cost(x[:, None] + steps, tried), nan=1e9), margins])
+                slopes = (rows[:, 1 : len(x) + 1] - rows[:, len(x) + 1 :]) / (2 * _PITCH)
+                last[x.tobytes()] = rows[:, 0], slopes
+            return last[x.tobytes()]
+
+        values, slopes = measure(x)
+        # A point that always lies on its boundary has no room to spare.
+        room = _ROOM * ((abs(slopes) > 1e-7).any(axis=1) | (values > _ROOM))[1:]
+        return scipy.optimize.minimize(
+            lambda x: measure(x)[0][0],
+            x,
+            jac=lambda x: measure(x)[1][0].copy(),
+            method="SLSQP",
+            bounds=np.column_stack([x - box, x + box]),
+            constraints={
+                "type": "ineq",
+                "fun": lambda x: measure(x)[0][1:] - room,
+                "jac": lambda x: measure(x)[1][1:].copy(),
+            },
+            options={"ftol": 1e-13, "maxiter": 100},
+        ).x
+
+
+def with_room(model: Model, given: Mapping[str, XY] | None = None) -> dict[str, XY] | None:
+    """Places near the present ones at which the free points leave every point a place, with the
+    `given` points moved; None if none is found. The model itself need not be within its limits."""
+    free = [point for point in free_points(model) if point not in (given or {})]
+    if not 0 < len(free) <= MAX_FREE:
+        return None
+    search, rng = _Search(model, free, given or {}), np.random.default_rng(0)
+    seeds = rng.normal(size=(2 * len(free), _SEEDS)) * np.geomspace(0.003, 3, _SEEDS)
+    seeds = seeds[:, search.tried(seeds).allowed]
+    starts = [np.zeros(len(seeds)), *seeds.T[np.argsort((seeds**2).sum(axis=0))[:1]]]
+    ends = [search.descend(x, lambda x, _: (x**2).sum(axis=0), 30.0) for x in starts]
+    ends = sorted([*ends, *starts[1:]], key=lambda x: float(x @ x))
+    return next(filter(None, map(search.places, ends)), None)
+
+
+def least_path(model: Model, free: Sequence[str]) -> dict[str, XY] | None:
+    """Places of the `free` points at a local least load path; None if they are there now."""
+    search, x, found = _Search(model, free, {}), np.zeros(2 * len(free)), None
+    first, best, box = search.load_path(search.tried(x[:, None]))[0], 1.0, _BOX
+    for _ in range(_ROUNDS):
+        end = search.descend(x, lambda _, tried: search.load_path(tried) / first, box)
+        # A limit on a point that is not fixed has no margin, and is found by going back.
+        for share in 0.5 ** np.arange(12):
+            there = x + share * (end - x)
+            cost = search.load_path(search.tried(there[:, None]))[0] / first
+            if cost < best - 1e-10 and (places := search.places(there)):
+                break
+        else:
+            break
+        at_edge = abs(there - x).max() > 0.99 * box
+        x, best, found, box = there, cost, places, 1.5 * box if at_edge else box
+    return found

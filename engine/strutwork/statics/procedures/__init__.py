@@ -1,0 +1,44 @@
+"""Ready procedures. Each is a run of native operations, so what it builds can be dragged."""
+
+from .bending import Moments, bending, moments
+from .cases import load_case, set_load, use_case
+from .funiculars import funicular, funicular_between, funicular_through
+from .geometry import buildable_area, distance_from_segment, inside, midpoint, mirror
+from .joining import join_structures
+from .limits import cap_force, keep_compression, keep_inside, keep_tension, least_load_path
+from .loads import carry, distributed_load, point_load
+from .revision import refine
+from .supports import pin, roller
+from .trusses import howe, pratt, warren
+
+__all__ = [
+    "Moments",
+    "bending",
+    "buildable_area",
+    "cap_force",
+    "carry",
+    "distance_from_segment",
+    "distributed_load",
+    "funicular",
+    "funicular_between",
+    "funicular_through",
+    "howe",
+    "inside",
+    "join_structures",
+    "keep_compression",
+    "keep_inside",
+    "keep_tension",
+    "least_load_path",
+    "load_case",
+    "midpoint",
+    "mirror",
+    "moments",
+    "pin",
+    "point_load",
+    "pratt",
+    "refine",
+    "roller",
+    "set_load",
+    "use_case",
+    "warren",
+]

@@ -1,0 +1,122 @@
+"""Changes of load, and named sets of them. A case's part has loads as members, and x, y values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...errors import InputError
+from ..construction import coordinates
+from ..model import Model, Part
+from ..motion import Motion, NoRoomError
+from ..optimum import with_room
+from ..shapes import NUDGE, XY
+from ..sketch import Sketch
+from ..trials import Trials
+from .making import LOADS, part_of, procedure, where
+
+
+def load_ends(model: Model) -> dict[str, tuple[str, str]]:
+    """The tail and head of each load that can be set: of procedures, then of loose forces."""
+    ends = {name: (p.line[0], p.line[-1]) for name, p in model.parts.items() if p.kind in LOADS}
+    owners = tuple(f"{name}." for name in model.parts)
+    for name, force in model.forces.items():
+        if not (force.rod or force.is_reaction or name.startswith(owners)):
+            ends[name] = force.tail, force.head
+    tails: dict[str, str] = {}
+    found = {}
+    for name, (tail, head) in ends.items():
+        start = tail
+        while start in tails:
+            start = tails[start]
+        # A force that closes a polygon of loads is their balance, and follows from them.
+        if start != head and head not in tails and not model.is_fixed(head):
+            tails[head], found[name] = tail, (tail, head)
+    return found
+
+
+def present_loads(model: Model) -> dict[str, XY]:
+    ways = {name: where(model, b) - where(model, a) for name, (a, b) in load_ends(model).items()}
+    return {name: (way.real, way.imag) for name, way in ways.items()}
+
+
+def case_loads(model: Model, name: str) -> dict[str, XY]:
+    part = part_of(model, name, ["case"], "load case")
+    return dict(
+        zip(part.members, zip(part.values[::2], part.values[1::2], strict=True), strict=True)
+    )
+
+
+def _with(model: Model, changes: Mapping[str, Sequence[float]]) -> dict[str, XY]:
+    loads = present_loads(model)
+    for name in changes:
+        if name not in loads:
+            raise InputError(f"There is no load {str(name)[:40]} that can be set.")
+    return loads | {name: coordinates(force) for name, force in changes.items()}
+
+
+def _apply(sketch: Sketch, loads: Mapping[str, XY], words: Sequence[object], what: str) -> None:
+    """Move the loads' heads. If that passes a limit, the free points move as little as will do."""
+    ends = load_ends(sketch)
+    heads = [head for _, head in ends.values()]
+    trials = Trials(Motion(sketch, heads), heads, [tail for tail, _ in ends.values()])
+    tails, ways = (
+        [trials.rows[tail] for tail, _ in ends.values()],
+        np.array([complex(*loads[n]) for n in ends]),
+    )
+    at = np.array([where(sketch, head) for head in heads])
+    # One load may start where another ends.
+    for _ in heads:
+        before, at = at, trials(at[:, None]).xy[tails, 0] + ways
+        if np.array_equal(at, before):
+            break
+    places = {head: (z.real, z.imag) for head, z in zip(heads, at.tolist(), strict=True)}
+
+    def put(places: Mapping[str, XY]) -> None:
+        sketch.place(places)
+        for name, (x, y) in present_loads(sketch).items():
+            if abs(complex(x, y) - complex(*loads[name])) > NUDGE * sketch.tolerance(heads[0]):
+                raise NoRoomError(ends[name][1])
+
+    try:
+        with procedure(sketch, *words):
+            put(places)
+            for head in heads:
+                sketch._extend(head)
+    except NoRoomError as error:
+        found = with_room(sketch, places)
+        if found is None:
+            raise InputError(
+                f"{what} leaves no place for {sketch.label(error.point)}, and no move of the free "
+                "points was found that does. Ease a limit, or keep the load over the structure."
+            ) from None
+        with sketch.atomic():
+            put(found)
+
+
+def set_load(sketch: Sketch, load: str, force: Sequence[float]) -> None:
+    """Change one load. The others stay as they are."""
+    loads = _with(sketch, {load: force})
+    _apply(sketch, loads, ("set-load", load, loads[load]), f"That value of {load}")
+
+
+def load_case(
+    sketch: Sketch, name: str, changes: Mapping[str, Sequence[float]] | None = None
+) -> str:
+    """Name the present loads, with some `changes`. The sketch keeps the loads that it has."""
+    loads = _with(sketch, changes or {})
+    with procedure(sketch, "load-case", name, *loads.items()):
+        if name not in sketch.parts or sketch.parts[name].kind != "case":
+            sketch._claim(name)
+        if not loads:
+            raise InputError("The sketch has no load yet. Add one first.")
+        values = tuple(part for force in loads.values() for part in force)
+        sketch._put(sketch.parts, name, Part("case", members=tuple(loads), values=values))
+    return name
+
+
+def use_case(sketch: Sketch, name: str) -> None:
+    """Give the loads the values of a case. Loads that are newer than the case stay as they are."""
+    loads = _with(sketch, case_loads(sketch, name))
+    _apply(sketch, loads, ("use-case", name), f"The load case {name}")

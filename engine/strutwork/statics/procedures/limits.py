@@ -1,0 +1,169 @@
+"""Limits on rods. Each is a set of constraints, so it shows in the domains of the free points."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from ...errors import InputError, require_positive
+from ..diagrams import Diagrams
+from ..model import FORCE, Model, Part
+from ..motion import NoRoomError
+from ..optimum import free_points, least_path, with_room
+from ..regions import Region, disc_inside, polygon
+from ..sketch import Sketch
+from .making import aid, clear_spot, held, procedure, rods_of
+
+#: Past this many constraints on a point, its exact domain would be slow to search.
+_CROWDED = 24
+
+
+def _impose(sketch: Sketch, words: Sequence[object], attach: Callable[[Sketch], list[str]]) -> None:
+    """Apply a limit. If the structure is past it, free points first move as little as will do."""
+
+    def apply() -> None:
+        with procedure(sketch, *words):
+            sketch._claim(str(words[1]))
+            sketch._settle(attach(sketch))
+
+    try:
+        apply()
+    except NoRoomError as error:
+        beyond = sketch.copy()
+        with beyond.atomic():
+            attach(beyond)
+        places = with_room(beyond)
+        if places is None:
+            raise InputError(
+                f"{words[1]} leaves no place for {sketch.label(error.point)}, and no move of the "
+                "free points was found that does. Ease the limit, or drag the structure nearer."
+            ) from None
+        with sketch.atomic():
+            sketch.place(places)
+            apply()
+
+
+def _ranks(model: Model) -> dict[str, int]:
+    """Of some points, the one of highest rank can depend on the others without closing a loop."""
+    depth: dict[str, int] = {}
+    for stage in model.stages(model.points):
+        above = (
+            depth[parent] for point in stage for parent in model.parents[point] if parent in depth
+        )
+        depth.update(dict.fromkeys(stage, 1 + max(above, default=0)))
+    # At one depth, a point that may move is the one to yield.
+    free = set(free_points(model))
+    return {p: at for at, p in enumerate(sorted(depth, key=lambda p: (depth[p], p in free)))}
+
+
+def _attach_to_last(
+    sketch: Sketch, ranks: dict[str, int], point: str, region: Region, among: Iterable[str]
+) -> str:
+    holder = max([point, *among], key=ranks.__getitem__)
+    sketch._attach(holder, region if holder == point else region.symmetric(point, holder) or region)
+    return holder
+
+
+def _keep_sign(sketch: Sketch, word: str, name: str, rods: Sequence[str]) -> str:
+    def attach(sketch: Sketch) -> list[str]:
+        ranks, holders = _ranks(sketch), []
+        for rod in rods_of(sketch, rods):
+            force = sketch.forces[sketch.rods[rod][0]]
+            ends = (force.at, sketch.far_end(force))[:: 1 if word == "tension" else -1]
+            region = Region("ahead", (force.tail, *ends))
+            holders.append(_attach_to_last(sketch, ranks, force.head, region, region.points))
+        sketch._put(sketch.parts, name, Part(word))
+        return holders
+
+    _impose(sketch, (f"keep-{word}", name, *rods), attach)
+    return name
+
+
+def keep_compression(sketch: Sketch, name: str, *rods: str) -> str:
+    """Keep rods out of tension. A structure's name stands for its rods; no name, for all."""
+    return _keep_sign(sketch, "compression", name, rods)
+
+
+def keep_tension(sketch: Sketch, name: str, *rods: str) -> str:
+    """Keep rods out of compression."""
+    return _keep_sign(sketch, "tension", name, rods)
+
+
+def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
+    """Keep the size of each rod's force within `most`. Drag `name.gauge` to change it."""
+    require_positive("cap", most)
+
+    def attach(sketch: Sketch) -> list[str]:
+        at, holders, free = clear_spot(sketch, 0), [], free_points(sketch)
+        zero = aid(sketch, f"{name}.zero", at, FORCE)
+        gauge = sketch.force_point(f"{name}.gauge", (at.real, at.imag - most))
+        for rod in rods_of(sketch, rods):
+            force = sketch.forces[sketch.rods[rod][0]]
+            ends = sorted(
+                (force.tail, force.head), key=lambda p: (p not in free, not sketch.is_fixed(p))
+            )
+            holder, centre = ends[::-1] if ends[0] in sketch.ancestors(ends[1]) else ends
+            if len(sketch.bounds[holder]) >= _CROWDED:
+                copy = Region("translate", (zero, force.tail, force.head))
+                holder, centre = (
+                    held(sketch, FORCE, f"{name}.{len(holders)}", copy, hidden=True),
+                    zero,
+                )
+            sketch._attach(holder, disc_inside(centre, zero, gauge))
+            holders.append(holder)
+        sketch._put(sketch.parts, name, Part("cap", line=(zero, gauge)))
+        return holders
+
+    _impose(sketch, ("cap-force", name, float(most), *rods), attach)
+    return name
+
+
+def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> str:
+    """Keep whole rods within a buildable area, or any named polygon, convex or not."""
+    region = sketch.regions.get(area)
+    if region is None or region.kind != "polygon":
+        raise InputError(f"There is no buildable area {str(area)[:40]}.")
+
+    def attach(sketch: Sketch) -> list[str]:
+        ranks, corners, seen, ends = _ranks(sketch), region.points, set(), {}
+        # A node that is a corner, or that places one, is an eye and is never held.
+        above = {*corners, *(point for corner in corners for point in sketch.ancestors(corner))}
+        for rod in rods_of(sketch, rods):
+            pair = (sketch.forces[force].at for force in sketch.rods[rod])
+            eye, holder = sorted(pair, key=lambda node: (node not in above, ranks[node]))
+            if holder in above:
+                holder = held(
+                    sketch,
+                    "form",
+                    sketch.fresh(f"{name}.end"),
+                    Region("position", (holder,)),
+                    hidden=True,
+                )
+            sketch._attach(holder, Region("sight", (eye, *corners)))
+            seen.add(holder)
+            ends |= {eye: None, holder: None}
+        for node in ends:
+            if node not in seen and node not in above:
+                sketch._attach(node, polygon(*corners))
+        sketch._put(sketch.parts, name, Part("inside"))
+        return list(ends)
+
+    _impose(sketch, ("keep-inside", name, area, *rods), attach)
+    return name
+
+
+def least_load_path(sketch: Sketch, *points: str) -> float:
+    """Move points within their domains to a local least load path, and return it.
+
+    With no `points`, the poles, crowns and unloaded nodes move.
+    """
+    rods_of(sketch, ())
+    for point in points:
+        sketch.require(point)
+        if sketch.is_fixed(point):
+            raise InputError(f"{point} is fixed by its constraints. Name a point that can move.")
+    free = list(dict.fromkeys(points)) or free_points(sketch)
+    if not free:
+        raise InputError("No pole, crown or unloaded node is free. Name the points that may move.")
+    if places := least_path(sketch, free):
+        sketch.place(places)
+    return Diagrams.of(sketch).frame().load_path

@@ -1,0 +1,169 @@
+"""Warren, Pratt and Howe trusses, with their Cremona diagrams."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+from math import isfinite
+
+from ...errors import InputError
+from ..model import FORCE, FORM, Part
+from ..places import cross
+from ..regions import Region, straightedge
+from ..sketch import Sketch
+from .assembly import divide, finish, rollers
+from .loads import load_line, set_apart, share_out, show_loads, take, waiting
+from .making import Spot, checked, form_spot, held, polygon_at, procedure, where, whole
+from .supports import direction, record, support_at
+
+MAX_PANELS = 200
+
+
+def warren(
+    sketch: Sketch, name: str, start: Spot, end: Spot, panels: int, depth: float, *loads: str
+) -> str:
+    """A truss of diagonals only. `depth` is to the left, looking from `start` to `end`.
+
+    With no `loads`, it takes all that wait. Unless its ends have supports, they get a pin and a
+    level roller.
+    """
+    return _build(sketch, "warren", name, start, end, panels, depth, loads)
+
+
+def pratt(
+    sketch: Sketch, name: str, start: Spot, end: Spot, panels: int, depth: float, *loads: str
+) -> str:
+    """As `warren`, with verticals, and diagonals that fall towards the middle."""
+    return _build(sketch, "pratt", name, start, end, panels, depth, loads)
+
+
+def howe(
+    sketch: Sketch, name: str, start: Spot, end: Spot, panels: int, depth: float, *loads: str
+) -> str:
+    """As `warren`, with verticals, and diagonals that rise towards the middle."""
+    return _build(sketch, "howe", name, start, end, panels, depth, loads)
+
+
+def _layout(kind: str, panels: int) -> tuple[dict[str, tuple[float, int]], list[tuple[str, ...]]]:
+    """The nodes round the outline, each with its share of the span and level; the triangles."""
+    low = ["a", *(f"l{k}" for k in range(1, panels)), "b"]
+    if kind == "warren":
+        top = {f"u{k}": ((k - 0.5) / panels, 1) for k in range(1, panels + 1)}
+        strip = [each for pair in zip(low, top, strict=False) for each in pair] + ["b"]
+        triangles = [tuple(strip[at : at + 3]) for at in range(len(strip) - 2)]
+    else:
+        top = {f"u{k}": (k / panels, 1) for k in range(1, panels)}
+        triangles = [("a", "u1", low[1])]
+        for k in range(1, panels - 1):
+            falls = (kind == "pratt") == (2 * k + 1 <= panels)
+            near, far = (f"u{k}", low[k]), (f"u{k + 1}", low[k + 1])
+            triangles += [(*near, far[falls]), (near[not falls], *far)]
+        triangles.append((low[-2], f"u{panels - 1}", "b"))
+    return {
+        "a": (0, 0),
+        **top,
+        **{low[k]: (k / panels, 0) for k in range(panels, 0, -1)},
+    }, triangles
+
+
+def _build(
+    sketch: Sketch,
+    kind: str,
+    name: str,
+    start: Spot,
+    end: Spot,
+    panels: int,
+    depth: float,
+    loads: Sequence[str],
+) -> str:
+    loads = loads or waiting(sketch)
+    panels = whole(panels, "number of panels", 1 if kind == "warren" else 2, MAX_PANELS)
+    with procedure(sketch, kind, name, checked(start), checked(end), panels, float(depth), *loads):
+        sketch._claim(name)
+        some = take(sketch, name, loads)
+        a, b = form_spot(sketch, start, f"{name}.a"), form_spot(sketch, end, f"{name}.b")
+        span = where(sketch, b) - where(sketch, a)
+        if sketch.coincide(a, b) or not (isfinite(depth) and abs(depth) > 1e-6 * abs(span)):
+            raise InputError("A truss needs two supports that are apart, and a depth.")
+        places, triangles = _layout(kind, panels)
+        nodes = {label: {"a": a, "b": b}.get(label, f"{name}.{label}") for label in places}
+        for label, (share, level) in places.items():
+            if label not in ("a", "b"):
+                near = where(sketch, a) + span * complex(share, level * depth / abs(span))
+                held(sketch, FORM, nodes[label], Region("riding", (a, b)), near=near)
+        line = load_line(sketch, name, [f"-{label}" for label in nodes], loads)
+        forces = tuple(f"{name}.load-{label}" for label in nodes)
+        part = Part("truss", tuple(nodes.values()), tuple(line), forces, (list(nodes).index("b"),))
+        loaded = share_out(sketch, part, some)
+        sketch._settle(line)
+        sketch._put(sketch.parts, name, part)
+        _assemble(sketch, name, part, list(nodes), triangles)
+        show_loads(sketch, part, loaded)
+        set_apart(sketch, name, loads)
+    return name
+
+
+def _split(sketch: Sketch, name: str, part: Part) -> str:
+    """The head of the reaction at b, from moments about a. On two pins it is free to slide."""
+    at_b, line = int(part.values[0]), part.line
+    a, b, last = part.points[0], part.points[at_b], line[at_b + 1]
+    for end, other in ((a, b), (b, a)):
+        if not support_at(sketch, end):
+            is_roller = support_at(sketch, other) and not direction(sketch, other)
+            record(sketch, end, (0.0, 1.0) if is_roller else None)
+    for at, node in enumerate(part.points):
+        region = Region("balance", (last, line[at], line[at + 1], node, a, b))
+        last = held(sketch, FORCE, f"{name}.moment{at}", region, hidden=True)
+    ways, lines = rollers(sketch, a, b), [straightedge(last, a, b)]
+    if ways[0]:
+        shifted = Region("translate", (line[0], line[-1], line[at_b + 1]))
+        lines.append(
+            straightedge(held(sketch, FORCE, f"{name}.shift", shifted, hidden=True), *ways[0])
+        )
+    elif ways[1]:
+        lines.append(straightedge(line[at_b + 1], *ways[1]))
+    # Without thrust, both reactions are parallel to the sum of the loads.
+    span, total = (
+        where(sketch, b) - where(sketch, a),
+        where(sketch, line[-1]) - where(sketch, line[0]),
+    )
+    near = where(sketch, line[at_b + 1])
+    if abs(cross(span, total)) > 1e-6 * abs(span * total):
+        near += total * cross(span, where(sketch, last) - near) / cross(span, total)
+    return divide(sketch, name, *lines, near=near)
+
+
+def _assemble(
+    sketch: Sketch, name: str, part: Part, labels: Sequence[str], triangles: Sequence[Sequence[str]]
+) -> None:
+    """A force point for each space of Bow's notation, then the polygons and the rods."""
+    at_b, line, count = int(part.values[0]), part.line, len(labels)
+    outer = [*line[1 : at_b + 1], _split(sketch, name, part)]
+    for at in range(at_b + 1, count):
+        region = Region("translate", (outer[at_b], line[at_b + 1], line[at + 1]))
+        outer.append(held(sketch, FORCE, f"{name}.s-{labels[at]}", region, hidden=True))
+    # The spaces on the two sides of each rod, in the order in which they are found.
+    spaces: dict[frozenset[int], list[str]] = defaultdict(list)
+    for at, space in enumerate(outer):
+        spaces[frozenset((at, (at + 1) % count))].append(space)
+    for number, triangle in enumerate(triangles, 1):
+        sides = [frozenset(pair) for pair in combinations(map(labels.index, triangle), 2)]
+        lines = [
+            straightedge(spaces[side][0], *(part.points[at] for at in sorted(side)))
+            for side in sides
+            if side in spaces
+        ]
+        point = held(sketch, FORCE, f"{name}.s{number}", *lines)
+        for side in sides:
+            spaces[side].append(point)
+    rods = {side: f"{name}.{'-'.join(labels[at] for at in sorted(side))}" for side in spaces}
+    for at, node in enumerate(part.points):
+        legs = [(part.members[at], line[at + 1] if at <= at_b else outer[at])]
+        legs += [(f"{name}.reaction-b", outer[at])] * (at == at_b)
+        for side in sorted((s for s in spaces if at in s), key=lambda s: (sum(s) - 2 * at) % count):
+            beyond = next(space for space in spaces[side] if space != legs[-1][1])
+            legs.append((f"{rods[side]}.{'ab'[at == max(side)]}", beyond))
+        legs += [(f"{name}.reaction-a", line[0])] * (at == 0)
+        polygon_at(sketch, node, legs)
+    finish(sketch, name, part, [(rod, f"{rod}.a", f"{rod}.b") for rod in rods.values()])

@@ -1,0 +1,201 @@
+"""Tries many positions of a motion's roots at once, and measures the room that each leaves.
+
+This guides searches and draws sampled domains. `Motion` has the last word on any one position.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Mask
+from .margins import AMPLE, covers, has_margin, margin
+from .motion import FLING, DivergenceError, Motion, NoRoomError
+from .places import PLACES, cross
+from .regions import Region
+from .shapes import NUDGE, PARALLEL
+
+#: Places as complex numbers.
+Places: TypeAlias = NDArray[np.complex128]
+#: The most positions that one pass holds.
+_CELLS = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class Tried:
+    """For n trials: `xy`, (points, n); `margins`, (constraints, n), in diagram widths; and which
+    trials leave every point a place."""
+
+    xy: Places
+    margins: Floats
+    allowed: Mask
+
+
+class Trials:
+    """`rows` numbers the moving points, their parameters and the `watched` points.
+
+    `cost` is about how many single updates one trial of the last call was worth.
+    """
+
+    def __init__(self, motion: Motion, roots: Sequence[str], watched: Iterable[str] = ()) -> None:
+        model = motion.model
+        self.motion, self.model, self.roots = motion, model, roots
+        stages = [stage for stage in motion.stages if not motion.is_plain_side(stage[0])]
+        moving = [point for stage in stages for point in stage]
+        others = [name for point in moving for name in model.parents[point]]
+        self.rows = {
+            n: at for at, n in enumerate(dict.fromkeys([*moving, *roots, *others, *watched]))
+        }
+        self._base = np.array([complex(*motion.start.get(n, model.points[n])) for n in self.rows])
+        self._moving = len(moving)
+        self._sizes = np.array([model.size(model.diagram[name]) for name in moving])
+        self._steps: list[Callable[[Places, Mask], None]] = []
+        self._checks: dict[tuple[Region, str], list[list[int]]] = {}
+        self._run: list[list[int]] = []
+        self._in_run: set[str] = set()
+        self.cost = self._slow = 0
+        for stage in stages:
+            self._plan(stage)
+        self._close_run()
+        self._groups = [(key, np.array(rows)) for key, rows in self._checks.items()]
+
+    def _plan(self, stage: list[str]) -> None:
+        model, point = self.model, stage[0]
+        fixing, others = model.fixing(point)
+        simple = not model.is_loop(stage) and all(map(has_margin, model.bounds[point]))
+        if simple and len(fixing) == 2:
+            if not self._in_run.isdisjoint(fixing[0].points[1:] + fixing[1].points[1:]):
+                self._close_run()
+            self._run.append([self.rows[n] for n in (point, *fixing[0].points, *fixing[1].points)])
+            self._in_run.add(point)
+        else:
+            self._close_run()
+            lines = [each for each in others if each.kind == "straightedge"]
+            if simple and fixing:
+                rows = [self.rows[name] for name in fixing[0].points]
+                self._steps.append(partial(_place, self.rows[point], fixing[0].kind, rows))
+            elif (
+                simple
+                and point in self.roots
+                and not any(each.is_thin for each in others if each not in lines)
+            ):
+                others = tuple(each for each in others if each not in lines)
+                self._steps.append(partial(self._foot, point, lines))
+            else:
+                self._steps.append(partial(self._follow, stage, lines if simple else None))
+                return
+        for region in others:
+            # Constraints of one pattern are measured together. Points that stay are kept by name.
+            slots = {n: str(at) for at, n in enumerate(region.parameters) if n in self.motion.start}
+            pattern = region.renamed(lambda name, slots=slots: slots.get(name, name))  # type: ignore[misc]
+            if region.kind not in ("polygon", "sight"):
+                slots = {name: str(at) for at, name in enumerate(region.parameters)}
+                pattern = region.renamed(slots.__getitem__)
+            row = [self.rows[name] for name in (*region.parameters, point)]
+            self._checks.setdefault((pattern, model.diagram[point]), []).append(row)
+
+    def _close_run(self) -> None:
+        if self._run:
+            self._steps.append(partial(self._meet, np.array(self._run)))
+        self._run, self._in_run = [], set()
+
+    def _meet(self, run: Any, xy: Places, lost: Mask) -> None:
+        """A run of points, each on two lines whose directions are known before the run."""
+        first, second = xy[run[:, 3]] - xy[run[:, 2]], xy[run[:, 6]] - xy[run[:, 5]]
+        sines, least = cross(second, first), max(self.model.tolerances.values())
+        lengths = abs(first), abs(second)
+        odd = (abs(sines) <= PARALLEL * lengths[0] * lengths[1]) | (np.minimum(*lengths) <= least)
+        steps, across, names = first / sines, second.conj(), list(self.rows)
+        rows = zip(run[:, [0, 1, 4]].tolist(), steps, across, odd.any(axis=1), odd, strict=True)
+        for (row, one, other), step, normal, is_odd, cases in rows:
+            xy[row] = xy[one] + step * ((xy[other] - xy[one]) * normal).imag
+            if is_odd:
+                xy[row, cases] = self._base[row]
+                self._singly([names[row]], cases, xy, lost)
+
+    def _foot(self, point: str, lines: list[Region], xy: Places, lost: Mask) -> None:
+        for line in lines:
+            through, start, end = (xy[self.rows[name]] for name in line.points)
+            way, row = end - start, self.rows[point]
+            foot = through + way * ((xy[row] - through) / way).real
+            xy[row] = np.where(abs(way) > self.model.tolerance(line.points[1]), foot, xy[row])
+
+    def _follow(self, stage: list[str], lines: list[Region] | None, xy: Places, lost: Mask) -> None:
+        """A point that is not fixed stays, or goes straight to its line, if there is room there."""
+        model, point = self.model, stage[0]
+        cases, row = np.ones(len(lost), bool), self.rows[point]
+        if lines is not None:
+            before, tolerance = xy[row].copy(), model.tolerance(point)
+            if mount := [self.rows[name] for name in self.motion.mount(point)]:
+                xy[row] = PLACES["similar"](*xy[mount], *self._base[mount], before)
+            self._foot(point, lines, xy, lost)
+            at = {name: xy[self.rows[name]] for name in model.parents[point]}
+            at |= {n: self._base[self.rows[n]] for n in at if n not in self.motion.start}
+            cases = ~covers(self.motion.limits.get(point, True), xy[row], tolerance)
+            for region in model.bounds[point]:
+                cases |= ~(margin(region, at, xy[row], tolerance) >= -tolerance)
+            xy[row, cases] = before[cases]
+        self._singly(stage, cases, xy, lost)
+
+    def _singly(self, stage: list[str], cases: Mask, xy: Places, lost: Mask) -> None:
+        points, parents = self.model.points, self.model.parents
+        names = [
+            n for n in {*stage, *(p for n in stage for p in parents[n])} if n in self.motion.start
+        ]
+        rows, own = [self.rows[n] for n in names], [self.rows[n] for n in stage]
+        for case in np.flatnonzero(cases & ~lost & np.isfinite(xy[rows]).all(axis=0)):
+            self._slow += 150 * len(stage) if self.model.is_loop(stage) else 3
+            points.update(
+                (n, (z.real, z.imag)) for n, z in zip(names, xy[rows, case].tolist(), strict=True)
+            )
+            try:
+                self.motion.update(stage)
+                xy[own, case] = [complex(*points[name]) for name in stage]
+            except (NoRoomError, DivergenceError):
+                lost[case] = True
+
+    def __call__(self, places: Places) -> Tried:
+        """`places` is (roots, n)."""
+        count = places.shape[1]
+        xy, lost = np.repeat(self._base[:, None], count, axis=1), np.zeros(count, bool)
+        xy[[self.rows[name] for name in self.roots]] = places
+        margins, self._slow = [np.zeros((0, count))], 0
+        with np.errstate(all="ignore"):
+            try:
+                for step in self._steps:
+                    step(xy, lost)
+            finally:
+                if self._slow:
+                    self.motion.rewind()
+            for (pattern, diagram), rows in self._groups:
+                at = {
+                    name: xy[column] if name.isdigit() else self._base[column[0]]
+                    for name, column in zip(pattern.parameters, rows.T, strict=False)
+                }
+                tolerance = self.model.tolerances[diagram]
+                found = margin(pattern, at, xy[rows[:, -1]], NUDGE * tolerance)
+                margins.append((found + tolerance) / self.model.size(diagram))
+        whole = np.nan_to_num(np.concatenate(margins), nan=-AMPLE, posinf=AMPLE, neginf=-AMPLE)
+        self.cost = 1 + (len(xy) + 4 * len(whole)) // 200 + self._slow // max(count, 1)
+        return Tried(xy, whole, ~lost & np.isfinite(xy).all(axis=0) & (whole >= 0).all(axis=0))
+
+    def allow(self, places: Places) -> Mask:
+        """Which of any number of places the only root may take."""
+        passes = np.array_split(places, len(places) * len(self.rows) // _CELLS + 1)
+        return np.concatenate([self(some[None]).allowed for some in passes])
+
+    def slack(self, tried: Tried) -> Floats:
+        """(n,) margin against flinging a descendant out of sight."""
+        travel = abs(tried.xy[: self._moving] - self._base[: self._moving, None])
+        limits = FLING * (self._sizes[:, None] + travel[self.rows[self.roots[0]]])
+        with np.errstate(all="ignore"):
+            return np.nan_to_num((limits / travel).min(axis=0) - 1, nan=-1.0, posinf=AMPLE)
+
+
+def _place(row: int, kind: str, rows: list[int], xy: Places, lost: Mask) -> None:
+    xy[row] = PLACES[kind](*xy[rows])
