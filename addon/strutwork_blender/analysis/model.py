@@ -9,24 +9,12 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, norm, sum_by
-from strutwork.frame import (
-    MATERIALS,
-    Analysis,
-    External,
-    Frame,
-    Loading,
-    Material,
-    Sections,
-    Sizing,
-    Supports,
-)
-from strutwork.frame.analysis import analyse_in_steps, check_forces
 from strutwork.progress import Steps, finish
 
 from ..scene import memo
@@ -34,6 +22,9 @@ from ..scene.frames import read_attribute, remove_attributes
 from ..scene.meshes import own_mesh, read_edges, read_points, read_polygons, write_attribute
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
+
+if TYPE_CHECKING:
+    from strutwork.frame import Analysis, Sections, Sizing
 
 #: The result's record. It is apart from the object's model, which may be any workbench's.
 KEY, VERSION = "_strutwork_analysis", 1
@@ -96,6 +87,8 @@ def support_codes(obj: Any) -> np.ndarray:
 
 
 def _sections(chosen: Any) -> Sections | Sizing:
+    from strutwork.frame import MATERIALS, Material, Sections, Sizing
+
     material = MATERIALS.get(chosen.material.lower().replace("_", "-")) or Material(
         as_typed(chosen.modulus), as_typed(chosen.strength), as_typed(chosen.density)
     )
@@ -116,6 +109,9 @@ def _sections(chosen: Any) -> Sections | Sizing:
 
 def solve(context: Any, obj: Any) -> Steps[Analysis]:
     """Analyse the object by its settings. It is read before the first step."""
+    from strutwork.frame import External, Frame, Loading, Supports
+    from strutwork.frame.analysis import analyse_in_steps, check_forces
+
     mesh, chosen, turn = obj.data, obj.strutwork_analysis, rotation(obj)
     if not len(mesh.edges):
         raise InputError(f'"{obj.name}" has no edges to be members.')

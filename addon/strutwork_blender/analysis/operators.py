@@ -13,8 +13,6 @@ from bpy.props import BoolVectorProperty, FloatProperty, FloatVectorProperty, St
 
 from strutwork import InputError
 from strutwork.arrays import Mask, norm
-from strutwork.formats.analysis_files import analysis_texts
-from strutwork.formats.files import replacing
 from strutwork.progress import Steps, finish
 
 from ..scene.frames import read_attribute
@@ -67,6 +65,8 @@ class Export(Action):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Any, obj: Any) -> None:
+        from strutwork.formats.files import replacing
+
         path, texts = Path(bpy.path.abspath(self.filepath)), self.texts(context, obj)
         if path.suffix.lower() not in texts:
             raise InputError(f"{path}: the file's name must end in one of {', '.join(texts)}.")
@@ -177,6 +177,8 @@ class ExportAnalysis(FileProperties, Export):
     bl_label = "Export Analysis"
 
     def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
+        from strutwork.formats.analysis_files import analysis_texts
+
         with in_object_mode(context):
             context.view_layer.update()
             result = finish(model.solve(context, obj))

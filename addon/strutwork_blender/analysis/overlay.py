@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bmesh
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, Ints, norm
-from strutwork.frame import External, Frame
 
 from .. import preferences
 from ..scene import memo
@@ -23,6 +22,9 @@ from ..scene.units import Units, figure
 from ..viewport import forces
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, lines, triangles
 from . import model
+
+if TYPE_CHECKING:
+    from strutwork.frame import External, Frame
 
 #: Objects, by pointer, that a tool is changing just now. Their results are not drawn.
 busy: set[int] = set()
@@ -85,6 +87,8 @@ def _inputs(obj: Any, count: int) -> tuple[Ints, Floats]:
 
 def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
     """The shapes, labels and legend of a frame, in its own coordinates."""
+    from strutwork.frame import Frame
+
     (points, edges), style = read_lines(obj.data), display.style
     if not len(edges):
         return [], [], []
@@ -108,6 +112,8 @@ def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawi
 
 
 def _external(loads: Floats, reactions: Floats) -> External:
+    from strutwork.frame import External
+
     both = np.concatenate([loads, reactions])
     used = np.flatnonzero(both.any(axis=1))
     return External(used % len(loads), both[used], used < len(loads))

@@ -5,19 +5,22 @@ from __future__ import annotations
 import hashlib
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork import InputError, Polygons
+from strutwork import InputError, Polygons, grids
 from strutwork.arrays import Floats, Ints
-from strutwork.formats.grid_record import GRID, load_shape
-from strutwork.grids import RADIALS, Design, Layers, Mosaic, Outline, Radial, Shape, Tiling
 
 from ..scene import memo, storage
 from ..scene.meshes import read_edges, read_points, read_polygons
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
+
+if TYPE_CHECKING:
+    from strutwork.grids import Design, Mosaic, Radial, Shape, Tiling
+
+GRID = "grids.grid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,12 @@ class Drawing:
 
 def is_grid(obj: Any) -> bool:
     return obj is not None and obj.type == "MESH" and storage.kind_of(obj) == GRID
+
+
+def check_writable(obj: Any) -> None:
+    from strutwork.formats.grid_record import VERSION
+
+    storage.check_writable(obj, VERSION)
 
 
 def grid_in_hand(context: Any) -> Any:
@@ -51,7 +60,9 @@ def sources_of(obj: Any) -> dict[str, Any]:
 
 def shape_of(obj: Any, known: Shape | None = None) -> Shape:
     """The stored surface and outline. One that was just stored is `known`, and not read again."""
-    key = storage.peek(obj, "revision"), storage.peek(obj, "version")
+    from strutwork.formats.grid_record import load_shape
+
+    key = storage.revision(obj)
     return memo.remembered(obj, "shape", key, lambda: known or load_shape(storage.read(obj)))
 
 
@@ -91,17 +102,22 @@ def pattern_name(identifier: str) -> str:
     return identifier.removeprefix("TILING_").replace("_", ".").lower()
 
 
+def is_radial(name: str) -> bool:
+    """Tilings are named by their numbers, and radial patterns by a word."""
+    return not name[0].isdigit()
+
+
 def pattern_identifier(name: str) -> str:
-    return name.upper() if name in RADIALS else "TILING_" + name.replace(".", "_")
+    return name.upper() if is_radial(name) else "TILING_" + name.replace(".", "_")
 
 
 def _ready_pattern(chosen: Any) -> Tiling | Radial:
     name, angle = pattern_name(chosen.pattern), float(f"{math.degrees(chosen.angle):.6g}")
     origin = as_typed(chosen.origin[0]), as_typed(chosen.origin[1])
-    if name not in RADIALS:
-        return Tiling(name, as_typed(chosen.size), angle, origin)
+    if not is_radial(name):
+        return grids.Tiling(name, as_typed(chosen.size), angle, origin)
     reach = as_typed(chosen.radius) or None, as_typed(chosen.opening)
-    return Radial(name, chosen.rings, chosen.sectors, *reach, angle, origin)
+    return grids.Radial(name, chosen.rings, chosen.sectors, *reach, angle, origin)
 
 
 def design_of(obj: Any, depsgraph: Any) -> Design:
@@ -111,20 +127,22 @@ def design_of(obj: Any, depsgraph: Any) -> Design:
     layers = None
     if chosen.layers != "SINGLE":
         choices = chosen.offset.lower(), chosen.layers.lower()
-        layers = Layers(as_typed(chosen.depth), *choices, chosen.start, chosen.flip)
+        layers = grids.Layers(as_typed(chosen.depth), *choices, chosen.start, chosen.flip)
     edge, supports = None if chosen.edge == "AUTO" else chosen.edge.lower(), chosen.supports.lower()
 
     def mosaic(drawing: Drawing) -> Mosaic:
         flat = ready.surface.plane.flat(drawing.faces.points)
-        return Mosaic.drawn(flat, drawing.lines, drawing.faces)
+        return grids.Mosaic.drawn(flat, drawing.lines, drawing.faces)
 
     def make() -> Design:
-        outline = {"SHAPE": ready.outline, "PATCHES": Outline((), ready.outline.holes)}.get(
+        outline = {"SHAPE": ready.outline, "PATCHES": grids.Outline((), ready.outline.holes)}.get(
             chosen.clip
         )
         if "outline" in drawn:
-            outline = Outline.round_about(mosaic(drawn["outline"]), len(drawn["outline"].faces) > 0)
-        return Design(
+            outline = grids.Outline.round_about(
+                mosaic(drawn["outline"]), len(drawn["outline"].faces) > 0
+            )
+        return grids.Design(
             ready.surface, pattern or mosaic(drawn["mosaic"]), layers, outline, edge, supports
         )
 
@@ -155,7 +173,7 @@ def shown(context: Any, obj: Any) -> Design | InputError:
 def exact_panels(context: Any, obj: Any) -> Polygons | None:
     """For the analysis: the grid's nodes and panels, if the mesh is still just that grid."""
     design = shown(context, obj) if is_grid(obj) else None
-    if not isinstance(design, Design):
+    if not isinstance(design, grids.Design):
         return None
     grid = design.grid
     same = np.array_equal(read_edges(obj.data), grid.members) and len(obj.data.vertices) == len(

@@ -4,26 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from strutwork import InputError
-from strutwork.formats import read_design
-from strutwork.formats.grid_files import grid_texts
-from strutwork.formats.grid_record import VERSION, design_record
-from strutwork.grids import Grid, Shape, fit_mesh, shape
+from strutwork import InputError, grids
 
 from ..analysis.operators import Action, Export, FileProperties
-from ..scene import storage
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.sources import read_sources, world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.view import reveal
 from . import model, results, staging
 from .settings import EDGES, LAYERS, PATTERNS
+
+if TYPE_CHECKING:
+    from strutwork.grids import Shape
 
 
 def has_grid(operator: Any, context: Any) -> bool:
@@ -44,7 +42,7 @@ class GridAction(Action):
 
     def act(self, context: Any, obj: Any) -> None:
         grid = model.grid_in_hand(context)
-        storage.check_writable(grid, VERSION)
+        model.check_writable(grid)
         self.change(context, grid)
 
 
@@ -102,7 +100,7 @@ class _MosaicProperties:
 def _settle_layers(operator: Any) -> None:
     """Layers cannot alternate on odd tiles, so they give way to the layout that works."""
     name = model.pattern_name(operator.pattern)
-    odd = name.startswith("3") or not name[0].isdigit()
+    odd = name.startswith("3") or model.is_radial(name)
     if odd and operator.layers == "ALTERNATE":
         operator.layers = "CENTRES"
         operator.report({"INFO"}, "This pattern has odd tiles, so the lower nodes go under centres")
@@ -134,7 +132,7 @@ class AddGrid(_MosaicProperties, _Maker):
         self.span = self.span or 24 / Units.of(context.scene).metres
         self.rise = self.rise or self.span / 4
         length = as_typed(self.length) if self.length and self.shape != "SPHERE" else None
-        ready = shape(
+        ready = grids.shape(
             self.shape.lower(), as_typed(self.span), as_typed(self.rise), length, self.order
         )
         _settle_layers(self)
@@ -162,7 +160,7 @@ class FitGrid(_MosaicProperties, _Maker):
         return context.mode == "OBJECT" and getattr(context.active_object, "type", "") == "MESH"
 
     def act(self, context: Any, obj: Any) -> None:
-        fitted = fit_mesh(
+        fitted = grids.fit_mesh(
             read_sources([obj], context.evaluated_depsgraph_get())[0], self.order, self.divisions
         )
         middle = fitted.surface.corners.mean(axis=0)
@@ -188,6 +186,9 @@ class ImportGrid(_Maker):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Any, obj: Any) -> None:
+        from strutwork.formats import read_design
+        from strutwork.formats.grid_record import design_record
+
         path = Path(bpy.path.abspath(self.filepath))
         staging.place_design(context, design_record(read_design(path)), path.stem)
 
@@ -252,10 +253,12 @@ class ExportGrid(FileProperties, Export):
         return has_grid(cls, context)
 
     def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
+        from strutwork.formats.grid_files import grid_texts
+
         obj = model.grid_in_hand(context)
         design = model.design_of(obj, context.evaluated_depsgraph_get())
         local, matrix = design.grid, world_matrix(obj) * Units.of(context.scene).metres
-        placed = Grid(design, local.nodes @ matrix[:3, :3].T + matrix[:3, 3])
+        placed = grids.Grid(design, local.nodes @ matrix[:3, :3].T + matrix[:3, 3])
         return grid_texts(placed, as_typed(self.tolerance) / 1000)
 
 

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
-from strutwork.grids import Surface, bernstein
-from strutwork.grids.layers import MosaicError
-from strutwork.grids.mosaic import distinct
 
 from .. import preferences
 from ..scene import memo
 from ..scene.sources import world_matrix
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, lines, triangles
 from . import model
+
+if TYPE_CHECKING:
+    from strutwork.grids import Surface
 
 TOOL = "strutwork.shape_grid"
 #: The surface that a drag is showing, by the object's pointer.
@@ -50,6 +50,9 @@ def handles(surface: Surface) -> dict[str, Floats]:
 
 def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Shapes], list[Key]]:
     """The control net, with handles of this `radius`, and its legend."""
+    from strutwork.grids import bernstein
+    from strutwork.grids.mosaic import distinct
+
     at, free = handles(surface), surface.free
     cells = surface.joins.numbers[:, bernstein.raised(surface.order).T]
     links = distinct(cells[..., [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2))
@@ -98,6 +101,8 @@ def paint(context: Any) -> Iterator[Layer]:
         return
     matrix, style, found = world_matrix(obj), preferences.style(context), model.shown(context, obj)
     if isinstance(found, InputError):
+        from strutwork.grids.layers import MosaicError
+
         segments = found.segments if isinstance(found, MosaicError) else np.zeros((0, 2, 3))
         shapes = memo.remembered(
             obj, "fault", (id(found), style), lambda: lines(segments, style.fault, 3)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork import InputError
-from strutwork.grids import RADIALS, Design, OddTileError
+from strutwork import InputError, grids
 
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
@@ -15,6 +14,9 @@ from ..scene.units import Units
 from . import model, patching
 from .operators import AddGrid, EditMosaic, ExportGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres
 from .overlay import TOOL
+
+if TYPE_CHECKING:
+    from strutwork.grids import Design
 
 
 def figures(obj: Any, design: Design, units: Units) -> dict[str, str]:
@@ -55,7 +57,7 @@ class Workbench(Bench):
         box, found = layout.box(), model.shown(context, obj)
         if isinstance(found, InputError):
             draw_verdict(context, box, ("Grid not updated", str(found)), "")
-            if isinstance(found, OddTileError):
+            if isinstance(found, grids.OddTileError):
                 box.operator(UseCentres.bl_idname, text="Use Centres", icon="CHECKMARK")
             return
         draw_figures(box, figures(obj, found, Units.of(context.scene)))
@@ -92,7 +94,7 @@ class Pattern(_Part):
         if chosen.pattern == "OWN":
             column.prop(chosen, "mosaic", text="")
         else:
-            radial = model.pattern_name(chosen.pattern) in RADIALS
+            radial = model.is_radial(model.pattern_name(chosen.pattern))
             for name in (
                 *(("rings", "sectors", "radius", "opening") if radial else ("size",)),
                 "angle",

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, IntProperty
 
-from strutwork import InputError
+from strutwork import InputError, grids
 from strutwork.arrays import Floats, segment_distance
-from strutwork.grids import Projection, Surface
 
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 from . import model, results
 from .operators import GridAction
+
+if TYPE_CHECKING:
+    from strutwork.grids import Surface
 
 
 def point(name: str, description: str) -> Any:
@@ -163,9 +165,9 @@ class SetRays(_Reshape):
             return surface
         up, corners = surface.plane.normal, surface.corners
         if self.rays == "PARALLEL":
-            return surface.with_projection(Projection(direction=up))
+            return surface.with_projection(grids.Projection(direction=up))
         depth = 2 * np.ptp(np.concatenate([corners, surface.control_points]), axis=0).max()
-        return surface.with_projection(Projection(corners.mean(axis=0) - depth * up))
+        return surface.with_projection(grids.Projection(corners.mean(axis=0) - depth * up))
 
 
 CLASSES = AttachPatch, RemovePatch, SetJoins, ToggleCrease, RaiseOrder, SetRays

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
-from strutwork import InputError
-from strutwork.formats.grid_record import VERSION, shape_record
-from strutwork.grids import Grid, Mosaic, Shape, Surface
+from strutwork import InputError, grids
 
 from ..analysis import model as analysis
 from ..scene import storage
 from ..scene.frames import read_attribute, write_panelled
 from ..scene.meshes import new_object, own_mesh, read_edges, write_attribute
 from . import model
+
+if TYPE_CHECKING:
+    from strutwork.grids import Grid, Mosaic, Shape, Surface
 
 _paused: list[bool] = []
 
@@ -52,7 +53,7 @@ def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) 
 
 def rebuild(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool = True) -> None:
     """Make the mesh what the design says. On an `InputError` the mesh stays as it was."""
-    storage.check_writable(obj, VERSION)
+    model.check_writable(obj)
     if obj.data.is_editmode:
         raise InputError("Leave Edit Mode to change the grid.")
     with paused():
@@ -73,17 +74,19 @@ def refresh(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool =
 
 
 def store_shape(obj: Any, ready: Shape) -> None:
+    from strutwork.formats.grid_record import shape_record
+
     storage.write(obj, shape_record(ready))
     model.shape_of(obj, ready)
 
 
 def reshape(context: Any, obj: Any, surface: Surface) -> None:
     """Give the grid another surface, unless that cannot carry a mosaic that the old one could."""
-    storage.check_writable(obj, VERSION)
+    model.check_writable(obj)
     context.view_layer.update()
     if not isinstance(design := model.shown(context, obj), InputError):
         _ = design.on(surface).grid
-    store_shape(obj, Shape(surface, model.shape_of(obj).outline))
+    store_shape(obj, grids.Shape(surface, model.shape_of(obj).outline))
     refresh(context, obj)
 
 

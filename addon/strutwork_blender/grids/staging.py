@@ -4,37 +4,44 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork.formats.grid_record import load_shape
-from strutwork.grids import Circle, Mosaic, Outline, Patch, Projection, Shape, Surface
+from strutwork import grids
 
-from ..analysis.staging import light_struts, show_struts
 from ..scene.meshes import write_attribute
 from ..scene.selection import select_only
 from ..scene.staged import Staged
 from . import model, results
+
+if TYPE_CHECKING:
+    from strutwork.grids import Shape
 
 
 def shifted(ready: Shape, shift: np.ndarray) -> Shape:
     """The same shape, less `shift`."""
     surface = ready.surface
     rays, flat = surface.projection, surface.plane.axes @ shift
-    rays = Projection(rays.vector - shift) if rays.finite else rays
-    patches = [Patch(patch.corners - shift, patch.factors, rays) for patch in surface.patches]
+    rays = grids.Projection(rays.vector - shift) if rays.finite else rays
+    patches = [grids.Patch(patch.corners - shift, patch.factors, rays) for patch in surface.patches]
     parts, holes = (
-        [Circle(r.centre - flat, r.radius) if isinstance(r, Circle) else r - flat for r in rings]
+        [
+            grids.Circle(r.centre - flat, r.radius) if isinstance(r, grids.Circle) else r - flat
+            for r in rings
+        ]
         for rings in (ready.outline.parts, ready.outline.holes)
     )
-    return Shape(
-        Surface(patches, surface.smooth, surface.creases, mend=True), Outline(parts, holes)
+    return grids.Shape(
+        grids.Surface(patches, surface.smooth, surface.creases, mend=True),
+        grids.Outline(parts, holes),
     )
 
 
 def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
     """The object for a `design_record`."""
+    from strutwork.formats.grid_record import load_shape
+
     ready, pattern = load_shape(record), dict(record["pattern"])
     corners = ready.surface.corners
     # A mesh has single precision, so a distant site's coordinates go into the object's location.
@@ -47,7 +54,9 @@ def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
         "supports": supports.upper() if isinstance(supports, str) else "NONE",
     }
     if "points" in pattern:
-        own = Mosaic.drawn(np.array(pattern["points"]) - flat, pattern["bars"], pattern["faces"])
+        own = grids.Mosaic.drawn(
+            np.array(pattern["points"]) - flat, pattern["bars"], pattern["faces"]
+        )
     else:
         settings["pattern"] = model.pattern_identifier(pattern.pop("name"))
         placing = {
@@ -69,6 +78,8 @@ def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
 
 
 def stage(context: Any, record: Mapping[str, Any]) -> Staged:
+    from ..analysis.staging import light_struts, show_struts
+
     obj = place_design(context, record, "Grid")
     show_struts(obj)
     layers = "Double" if record["layers"] else "Single"

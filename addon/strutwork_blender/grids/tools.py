@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 from bpy.props import BoolProperty, FloatProperty, IntProperty
 
-from strutwork import InputError
+from strutwork import InputError, grids
 from strutwork.arrays import Floats, norm
-from strutwork.formats.grid_record import VERSION
-from strutwork.grids import Design, Projection, Surface
-from strutwork.grids.projection import place
 
 from ..analysis.overlay import busy
-from ..scene import storage
 from ..scene.meshes import read_edges, read_points, write_points
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
@@ -24,6 +20,9 @@ from ..viewport.view import View
 from . import model, overlay, results
 from .operators import has_grid
 from .patching import point, typed
+
+if TYPE_CHECKING:
+    from strutwork.grids import Surface
 
 #: Pixels from a handle within which a press grabs it.
 _REACH = 14
@@ -66,7 +65,7 @@ class Preview:
         self.object, self._mesh, self._spare = obj, obj.data, None
         self._points, self._design = read_points(obj.data), model.shown(context, obj)
         self._members = None
-        if isinstance(self._design, Design):
+        if isinstance(self._design, grids.Design):
             grid = self._design.grid
             if len(grid.nodes) == len(self._points) and np.array_equal(
                 read_edges(obj.data), grid.members
@@ -76,7 +75,7 @@ class Preview:
     def show(self, surface: Surface) -> None:
         """Raises `InputError`, and shows nothing new, if the surface cannot carry the mosaic."""
         grid, large = None, len(self._mesh.edges) > _MAX_RECLIPPED
-        if isinstance(self._design, Design):
+        if isinstance(self._design, grids.Design):
             grid = self._design.on(surface, stretch=large).grid
         overlay.previews[self.object.as_pointer()] = surface
         busy.add(self.object.as_pointer())
@@ -148,7 +147,7 @@ class _Move(Drag):
 
     def begin(self, context: Any) -> None:
         obj = model.grid_in_hand(context)
-        storage.check_writable(obj, VERSION)
+        model.check_writable(obj)
         self._surface = model.shape_of(obj).surface
         self.prepare(self._surface, obj.strutwork_grid)
         self.moved(self._surface)
@@ -290,7 +289,7 @@ class MoveCentre(_Handle, _Move):
 
     def moved(self, surface: Surface) -> Surface:
         given = {"centre" if surface.projection.finite else "direction": typed(self.location)}
-        return surface.with_projection(Projection(**given))
+        return surface.with_projection(grids.Projection(**given))
 
     def follow(self, motion: Motion) -> None:
         at = self.snapped(self._start + self.travel(motion, np.eye(3)), motion)
@@ -306,6 +305,8 @@ class MoveCentre(_Handle, _Move):
             )
 
     def describe(self, surface: Surface, units: Units) -> str:
+        from strutwork.grids.projection import place
+
         if not surface.projection.finite:
             return f"Direction {place(surface.projection.vector.round(3))}"
         return "Centre at " + ", ".join(map(units.length, self.location))

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import Polygons, polyhedral
-from strutwork.formats.polyhedral_record import VERSION
-from strutwork.polyhedral import Form
 
 from ..scene import storage
 from ..scene.cells import without_holes
 from ..scene.meshes import new_object, own_mesh, write_polygons
-from .model import COMPANION
+from .model import COMPANION, version
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import Form
 
 
 def pipe_radius(form: Form, chosen: Any) -> float:
@@ -52,6 +53,6 @@ def refresh(obj: Any, form: Form) -> None:
     if child is None:
         child = chosen.companion = new_object(f"{obj.name} View", obj.users_collection[0])
         child.parent = obj
-        storage.write(child, {"kind": COMPANION, "version": VERSION})
+        storage.write(child, {"kind": COMPANION, "version": version()})
     child.show_wire = child.show_all_edges = chosen.show_as != "PIPES"
     write_polygons(own_mesh(child), without_holes(_faces(form, chosen))[0])

@@ -10,7 +10,6 @@ import numpy as np
 from bpy.props import IntProperty, StringProperty
 
 from strutwork import InputError, Polygons
-from strutwork.formats.polyhedral_record import VERSION
 
 from ..interface import paragraph
 from ..scene import storage
@@ -66,7 +65,7 @@ class AddGoal(GoalProperties, Action):
 
     def act(self, context: Any) -> None:
         obj, given = _mesh_in_hand(context), self.properties.is_property_set
-        storage.check_writable(obj, VERSION)
+        storage.check_writable(obj, model.version())
         target = bpy.data.objects.get(self.target)
         if self.target and target is None:
             raise InputError(f'There is no object "{self.target}".')
@@ -144,7 +143,7 @@ class RemoveGoal(_OnGoal):
 
     def act(self, context: Any) -> None:
         obj = _mesh_in_hand(context)
-        storage.check_writable(obj, VERSION)
+        storage.check_writable(obj, model.version())
         chosen, place = obj.strutwork_polyhedral, self.place(obj)
         with editable(obj.data) as bm:
             goals.remove_layers(bm, chosen.goals[place].layer)

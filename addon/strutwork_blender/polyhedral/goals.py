@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -18,11 +18,13 @@ from strutwork import InputError, Polygons
 from strutwork import polyhedral as engine
 from strutwork.arrays import Floats, Ints, tangents
 from strutwork.lazy import scipy
-from strutwork.polyhedral import Goal
 
 from ..scene.meshes import editable, read_edges, read_points, read_polygons
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import Goal
 
 VERSION = 1
 KINDS = [

@@ -8,8 +8,6 @@ from typing import Any
 import bpy
 
 from strutwork import InputError
-from strutwork.formats.polyhedral_record import VERSION
-from strutwork.polyhedral.finder.tracking import Tracker
 from strutwork.progress import finish
 
 from ..scene import memo, storage
@@ -30,6 +28,8 @@ def follow(context: Any, obj: Any, depsgraph: Any) -> None:
         return
     if not changed(sources, depsgraph):
         return
+    from strutwork.polyhedral.finder.tracking import Tracker
+
     faces, sources = read_sources([source.object for source in sources], depsgraph)
     chosen, until = obj.strutwork_polyhedral, time.monotonic() + _PATIENCE
     units = Units.of(context.scene)
@@ -45,7 +45,7 @@ def follow(context: Any, obj: Any, depsgraph: Any) -> None:
     if failures:
         return
     try:
-        storage.check_writable(obj, VERSION)
+        storage.check_writable(obj, model.version())
         settings, distance = engine_settings(chosen, units), as_typed(chosen.merge_distance)
         trackers: list[Tracker] = memo.remembered(obj, "tracker", distance, list)
         force = trackers[0].follow(faces) if trackers else None

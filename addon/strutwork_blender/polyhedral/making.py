@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
@@ -11,11 +11,6 @@ from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 from strutwork import InputError, Polygons, polyhedral
 from strutwork.arrays import Floats, Ints, norm
 from strutwork.errors import counted
-from strutwork.formats.polyhedral_record import VERSION
-from strutwork.polyhedral import LOAD, SUPPORT, ForceDiagram
-from strutwork.polyhedral.finder.tolerance import welded
-from strutwork.polyhedral.inverse import find_force_in_steps
-from strutwork.polyhedral.planarization import Change, planarize_in_steps
 from strutwork.progress import Steps
 
 from ..scene import storage
@@ -29,10 +24,13 @@ from . import goals, model, results
 from .operators import CellTask, present
 from .settings import FindingProperties, engine_settings
 
+if TYPE_CHECKING:
+    from strutwork.polyhedral import ForceDiagram
+
 
 def _own_faces(obj: Any) -> Polygons:
     """The faces of the object's own mesh, in the world, for an operator that will change them."""
-    storage.check_writable(obj, VERSION)
+    storage.check_writable(obj, model.version())
     if obj.data.shape_keys:
         raise InputError(
             f'"{obj.name}" has shape keys, which would hide the change. Apply them first.'
@@ -68,6 +66,9 @@ class Planarize(FindingProperties, Task):
     poll = classmethod(_diagram_in_hand)
 
     def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.polyhedral.finder.tolerance import welded
+        from strutwork.polyhedral.planarization import Change, planarize_in_steps
+
         depsgraph, objects = context.evaluated_depsgraph_get(), model.diagrams_selected(context)
         parts = [_own_faces(obj) for obj in objects]
         if len({obj.data for obj in objects}) < len(objects):
@@ -220,8 +221,8 @@ class MarkFaces(Action):
         name="Role",
         description="What the faces' forces are",
         items=[
-            ("LOAD", "Load", "They count towards the total load", LOAD),
-            ("SUPPORT", "Support", "They are reactions, and their nodes are supported", SUPPORT),
+            ("LOAD", "Load", "They count towards the total load", 1),
+            ("SUPPORT", "Support", "They are reactions, and their nodes are supported", 2),
             ("AUTO", "Auto", "Those that press mostly downwards are loads", 0),
         ],
     )
@@ -239,11 +240,12 @@ class MarkFaces(Action):
         ]
         if not meshes:
             raise InputError("Select the faces to mark.")
+        role = {"LOAD": polyhedral.LOAD, "SUPPORT": polyhedral.SUPPORT}.get(self.role, 0)
         for mesh in meshes:
             with editable(mesh) as bm:
                 layer = bm.faces.layers.int.get(MARKS) or bm.faces.layers.int.new(MARKS)
                 for face in (face for face in bm.faces if face.select):
-                    face[layer] = {"LOAD": LOAD, "SUPPORT": SUPPORT}.get(self.role, 0)
+                    face[layer] = role
 
 
 class ForceFromForm(FindingProperties, CellTask):
@@ -267,6 +269,8 @@ class ForceFromForm(FindingProperties, CellTask):
         return bool(cls._drawn(context))
 
     def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.polyhedral.inverse import find_force_in_steps
+
         objects, chosen = self._drawn(context), context.scene.strutwork_polyhedral
         faces, sources = read_sources(objects, context.evaluated_depsgraph_get())
         self.note_read(faces, objects)

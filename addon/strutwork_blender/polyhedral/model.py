@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, Ints, offsets
 from strutwork.errors import counted
-from strutwork.formats.polyhedral_record import FORCE, FORM, VERSION, load_force, load_form
-from strutwork.polyhedral import ForceDiagram, Form
 
 from ..scene import memo, storage
 from ..scene.meshes import read_lines
 from ..scene.sources import Source, changed, load_sources, world_matrix
 from ..scene.units import Units
 
+if TYPE_CHECKING:
+    from strutwork.polyhedral import ForceDiagram, Form
+
+FORCE, FORM = "polyhedral.force", "polyhedral.form"
 #: The kind of the child object that shows a form as faces, cells or pipes.
 COMPANION = "polyhedral.view"
 #: The vertices of the objects being dragged, by name. Reading them from Edit Mode is slow.
@@ -45,6 +47,13 @@ def is_form(obj: Any) -> bool:
     return obj is not None and obj.type == "MESH" and storage.kind_of(obj) == FORM
 
 
+def version() -> int:
+    """Of the records that are written."""
+    from strutwork.formats.polyhedral_record import VERSION
+
+    return VERSION
+
+
 def sources_of(obj: Any) -> list[Source]:
     return load_sources(storage.peek(obj, "sources"))
 
@@ -66,7 +75,7 @@ def form_of(context: Any, diagram: Sequence[Any]) -> Any:
         obj
         for obj in context.view_layer.objects
         if is_form(obj)
-        and not (obj.library or obj.override_library or storage.is_newer(obj, VERSION))
+        and not (obj.library or obj.override_library or storage.is_newer(obj, version()))
         and {source.object for source in sources_of(obj) if source.exists} == set(diagram)
     ]
     return min(forms, key=lambda obj: (not obj.select_get(), obj.name), default=None)
@@ -106,6 +115,8 @@ def shown(obj: Any) -> Model | str:
 
 
 def _load_stored(obj: Any) -> Model:
+    from strutwork.formats.polyhedral_record import load_form
+
     return _model_of(obj, load_form(storage.read(obj)))
 
 
@@ -184,6 +195,8 @@ def diagram_shift(sources: Sequence[Source]) -> Floats | None:
 
 def built_diagram(sources: Sequence[Source]) -> ForceDiagram | None:
     """The stored cells of a lone, unchanged result of Build, in the world's coordinates."""
+    from strutwork.formats.polyhedral_record import load_force
+
     obj, matrix = sources[0].object, sources[0].matrix
     if len(sources) > 1 or storage.kind_of(obj) != FORCE:
         return None

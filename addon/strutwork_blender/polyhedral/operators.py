@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 from bpy.props import FloatProperty
 
-from strutwork import InputError, Polygons
+from strutwork import InputError, Polygons, polyhedral
 from strutwork.errors import counted
-from strutwork.formats.polyhedral_record import FORCE, VERSION
-from strutwork.polyhedral import ForceDiagram, solid
 from strutwork.progress import Steps
 
 from ..scene import storage
@@ -26,6 +24,9 @@ from ..viewport.view import reveal
 from . import model, results, solving
 from .companions import pipe_radius
 from .settings import FindingProperties, SolvingProperties, engine_settings, fill_in, remember
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import ForceDiagram
 
 
 def _defaults(context: Any, target: Any) -> Any:
@@ -80,7 +81,7 @@ class _FormTask(CellTask):
         context.view_layer.update()
         target = model.form_in_hand(context)
         if target is not None:
-            storage.check_writable(target, VERSION)
+            storage.check_writable(target, model.version())
         fill_in(self, _defaults(context, target))
         units = Units.of(context.scene)
         settings = engine_settings(self if self.solves else _defaults(context, target), units)
@@ -180,10 +181,10 @@ class Build(FindingProperties, CellTask):
 def _built_from(obj: Any, objects: Sequence[Any]) -> bool:
     """Whether Build made `obj` of these objects, and the user has not worked on it since."""
     if (
-        storage.kind_of(obj) != FORCE
+        storage.kind_of(obj) != model.FORCE
         or obj.type != "MESH"
         or obj.library
-        or storage.is_newer(obj, VERSION)
+        or storage.is_newer(obj, model.version())
     ):
         return False
     untouched = storage.peek(obj, "stamp") == stamp(read_polygons(obj.data))
@@ -212,7 +213,7 @@ class MakeSolid(Action):
         context.view_layer.update()
         target = model.form_in_hand(context)
         found = model.load(target)
-        faces = solid(
+        faces = polyhedral.solid(
             found.form.structure,
             self.radius or pipe_radius(found.form, target.strutwork_polyhedral),
         )

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork import polyhedral
 from strutwork.arrays import Floats, Ints, norm
 from strutwork.errors import counted
-from strutwork.polyhedral import Form, buckling_capacity
 
 from .. import preferences
 from ..scene import memo
@@ -32,6 +32,9 @@ from ..viewport.drawing import (
 )
 from . import model
 from .goals import read_elements
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import Form
 
 #: Of the members at fault, this many get their deviation written beside them.
 _LABELLED = 6
@@ -170,7 +173,7 @@ def form_drawing(
         labelled = np.argsort(-form.deviations)[: max(len(labelled), 1)]
         keys = [Key("0° off", style.reaction, 4), Key(f"{top:.3g}° off", style.fault, 4)]
     elif display.colour_by == "BUCKLING" and len(form.lengths) and not len(form.askew):
-        capacity = np.maximum(buckling_capacity(frame), 1e-9)
+        capacity = np.maximum(polyhedral.buckling_capacity(frame), 1e-9)
         least = min(float(capacity.min()), 0.25)
         colours = _SAFE + (np.log(capacity) / np.log(least))[:, None] * (_WEAK - _SAFE)
         keys = [

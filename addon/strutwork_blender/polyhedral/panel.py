@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from strutwork.formats.polyhedral_record import FORCE
-
 from ..benches import Bench
 from ..interface import AddMenu, Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene import storage
@@ -67,7 +65,7 @@ class Workbench(Bench):
         obj = model.form_in_hand(context)
         if obj is not None:
             self._draw_form(context, obj)
-        elif storage.kind_of(context.active_object) == FORCE:
+        elif storage.kind_of(context.active_object) == model.FORCE:
             paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
         elif _in_use(context):
             paragraph(context, layout, "Select faces that enclose cells, or start from an example.")

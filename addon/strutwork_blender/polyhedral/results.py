@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from mathutils import Matrix
 
 from strutwork.arrays import Floats, incidence
-from strutwork.formats.polyhedral_record import VERSION, force_record, form_record
-from strutwork.polyhedral import ForceDiagram, Form
 
 from ..scene import storage
 from ..scene.cells import to_mesh
@@ -20,9 +18,12 @@ from ..scene.meshes import new_object, own_mesh, read_polygons, write_attribute
 from ..scene.sources import MARKS, Source, read_sources, sources_record, stamp
 from ..scene.units import Units
 from . import companions, goals
-from .model import built_diagram, diagram_shift, even_scale, note_stored
+from .model import built_diagram, diagram_shift, even_scale, note_stored, version
 from .settings import adopt
 from .solving import Solved, unscaled
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import ForceDiagram, Form
 
 #: The space between a result and its source, as a share of the source's size.
 _GAP = 0.15
@@ -54,6 +55,8 @@ def _home(context: Any, sources: Sequence[Source]) -> Any:
 
 def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[Source]) -> Any:
     """Make `obj`, or a new object behind the `sources`, the cells of `force`."""
+    from strutwork.formats.polyhedral_record import force_record
+
     if obj is None:
         obj = new_object(
             f"{sources[0].object.name} Cells" if sources else "Force Diagram",
@@ -65,7 +68,7 @@ def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[S
             else _foot(force.points)
         )
         obj.show_wire = obj.show_all_edges = True
-    storage.check_writable(obj, VERSION)
+    storage.check_writable(obj, version())
     local, mesh = force.reshaped(force.points - _foot(force.points)), own_mesh(obj)
     owners = to_mesh(local, mesh)
     write_attribute(mesh, "area", "FACE", force.polygons.areas[owners])
@@ -91,7 +94,7 @@ def write_form(
     if obj is None:
         obj, placed = new_object(f"{sources[0].object.name} Form", _home(context, sources)), None
     else:
-        storage.check_writable(obj, VERSION)
+        storage.check_writable(obj, version())
         placed = storage.peek(obj, "placed")
     # Goals and bounds on the lengths hold in the world, and an uneven scale breaks equilibrium.
     sized = solved.anchored or form.settings.min_length or form.settings.max_length
@@ -138,6 +141,8 @@ def write_pair(context: Any, form: Form, sources: Sequence[Source]) -> tuple[Any
 
 def store_form(obj: Any, form: Form, extras: dict[str, Any]) -> None:
     """Store `form`, whose nodes are in the object's coordinates, and write its mesh."""
+    from strutwork.formats.polyhedral_record import form_record
+
     storage.write(obj, extras | form_record(form))
     note_stored(obj, form)
     mesh = own_mesh(obj)

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bmesh
 import bpy
 import numpy as np
 from bpy.props import BoolProperty, FloatVectorProperty
 
-from strutwork import InputError, Polygons
+from strutwork import InputError, Polygons, polyhedral
 from strutwork.arrays import Floats, Ints, dot, norm, unit
-from strutwork.formats.polyhedral_record import VERSION
-from strutwork.polyhedral import Form, ParallelDrag
-from strutwork.polyhedral.finder.tolerance import welded
-from strutwork.polyhedral.guided import goal_misses
 
 from ..scene import storage
 from ..scene.meshes import read_lines, read_polygons
@@ -25,12 +21,17 @@ from ..scene.units import Units
 from ..viewport.drag import Drag, Motion
 from . import goals, model, results
 
+if TYPE_CHECKING:
+    from strutwork.polyhedral import Form
+
 
 class Sculpting:
     """A prepared drag of the selection of a mesh in Edit Mode. Moves are in the world."""
 
     def __init__(self, obj: Any) -> None:
-        storage.check_writable(obj, VERSION)
+        from strutwork.polyhedral.finder.tolerance import welded
+
+        storage.check_writable(obj, model.version())
         self.object, self.form, self.start = obj, None, read_lines(obj.data)[0]
         bm, matrix = bmesh.from_edit_mesh(obj.data), world_matrix(obj)
         handles, pins = np.flatnonzero([vertex.select for vertex in bm.verts]), goals.pins(obj)
@@ -42,14 +43,14 @@ class Sculpting:
                     "Only a form in equilibrium can be sculpted. Press Perpendicularize first."
                 )
             self.form, self.numbers = found.form, np.arange(len(self.start))
-            self.drag = ParallelDrag.of_form(found.form, handles, pins)
+            self.drag = polyhedral.ParallelDrag.of_form(found.form, handles, pins)
         else:
             obj.update_from_editmode()
             given = read_polygons(obj.data)
             precision = float(np.abs(given.points).max(initial=0.0)) * 2.0**-23
             faces, self.numbers = welded(replace(given, precision=precision), None)
             moved, held = (np.setdiff1d(self.numbers[some], [-1]) for some in (handles, pins))
-            self.drag = ParallelDrag.of_faces(
+            self.drag = polyhedral.ParallelDrag.of_faces(
                 Polygons(faces.points, faces.corners, faces.starts, precision), moved, held
             )
         self.pivot = matrix[:3, :3] @ self.start[handles].mean(axis=0) + matrix[:3, 3]
@@ -175,6 +176,8 @@ class ParallelTransform(Drag):
 
 def _sculpted(context: Any, obj: Any, form: Form, nodes: Floats) -> Form:
     """The form at its new nodes, with reversed members in tension and its goals measured again."""
+    from strutwork.polyhedral.guided import goal_misses
+
     force = form.force.signed(None)
     signs = np.where(dot(force.spans(nodes), force.directions) < 0, -1.0, 1.0)
     wanted = goals.engine_goals(

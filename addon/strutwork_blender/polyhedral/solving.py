@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from mathutils import Matrix
 
-from strutwork import Polygons
+from strutwork import Polygons, polyhedral
 from strutwork.arrays import Floats, Ints
-from strutwork.polyhedral import ForceDiagram, Form
-from strutwork.polyhedral.finder.find import find_cells_in_steps
-from strutwork.polyhedral.reciprocal import reciprocate_in_steps
-from strutwork.polyhedral.settings import Settings
 from strutwork.progress import Steps
 
 from ..scene.meshes import read_lines
 from ..scene.sources import Source
 from . import goals, model
 from .goals import Elements
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import ForceDiagram, Form
+    from strutwork.polyhedral.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,8 @@ class Solved:
 
 def cells_of(faces: Polygons, sources: Sequence[Source], distance: float) -> Steps[ForceDiagram]:
     """The cells in what `read_sources` gave. A `distance` of zero comes from the data."""
+    from strutwork.polyhedral.finder.find import find_cells_in_steps
+
     force = None if distance else model.built_diagram(sources)
     if force is None:
         force = yield from find_cells_in_steps(faces, distance or None)
@@ -54,6 +56,8 @@ def solve(
     target: Any, force: ForceDiagram, settings: Settings, depsgraph: Any, dual: bool = False
 ) -> Steps[Solved]:
     """The form of `force`, or its mere `dual`, with the goals of the object `target`, if any."""
+    from strutwork.polyhedral.reciprocal import reciprocate_in_steps
+
     held = [] if target is None else goals.read_elements(target)
     wanted, near = [], None
     if held:
@@ -72,7 +76,7 @@ def solve(
     if dual:
         centres = force.cell_centres
         nodes = centres if near is None else centres - centres.mean(axis=0) + near
-        return Solved(Form(force.signed(None), nodes, settings), held, near is not None)
+        return Solved(polyhedral.Form(force.signed(None), nodes, settings), held, near is not None)
     return Solved(
         (yield from reciprocate_in_steps(force, settings, wanted, near)), held, near is not None
     )

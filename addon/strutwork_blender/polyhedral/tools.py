@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -11,8 +11,6 @@ from bpy.props import FloatProperty, IntProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
-from strutwork.formats.polyhedral_record import VERSION
-from strutwork.polyhedral import Form
 
 from ..scene import storage
 from ..scene.meshes import read_points, write_points
@@ -22,6 +20,9 @@ from ..scene.units import Units, as_typed
 from ..viewport.drag import Drag, Motion
 from ..viewport.view import View
 from . import model, overlay, results
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import Form
 
 #: Pixels from a line within which a click picks it.
 _REACH = 10
@@ -159,7 +160,7 @@ class Resize(Drag):
 
 
 def _resizable(obj: Any) -> Form:
-    storage.check_writable(obj, VERSION)
+    storage.check_writable(obj, model.version())
     found = model.load(obj)
     if found.rewired or not found.form.force.member_count:
         raise InputError(found.message or "The form has no members to resize.")

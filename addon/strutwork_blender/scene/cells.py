@@ -6,16 +6,18 @@ Each face stands once, so inner edges are non-manifold. The face attributes `cel
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
-from strutwork import InputError, Polygons
+from strutwork import InputError, Polygons, polyhedral
 from strutwork.arrays import Ints, offsets
-from strutwork.polyhedral import HalfFaceMesh
 
 from .meshes import column, read_polygons, write_attribute, write_polygons
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import HalfFaceMesh
 
 SIDES = "cell_behind", "cell_in_front"
 
@@ -35,7 +37,7 @@ def from_mesh(mesh: Any) -> HalfFaceMesh:
     if not all(each and each.domain == "FACE" and each.data_type == "INT" for each in found):
         raise InputError(f'The mesh "{mesh.name}" has no cells. Run Build on it first.')
     sides = np.stack([column(each.data, "value", np.int32) for each in found], axis=1)
-    return HalfFaceMesh(read_polygons(mesh), sides.astype(np.int64))
+    return polyhedral.HalfFaceMesh(read_polygons(mesh), sides.astype(np.int64))
 
 
 def to_bmesh(cells: HalfFaceMesh, bm: Any) -> Ints:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import Polygons
 from strutwork.arrays import Floats, Ints, sum_by
-from strutwork.frame import Frame
 
 from .. import compat
 from .meshes import column, read_edges, read_polygons, write_attribute, write_lines, write_points
+
+if TYPE_CHECKING:
+    from strutwork.frame import Frame
 
 
 def write_frame(mesh: Any, frame: Frame, faults: Ints) -> None:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from strutwork.arrays import Floats, Ints, norm, unit
-from strutwork.frame import Frame
 
 from .drawing import Key, Shapes, Style, arrows, lines
+
+if TYPE_CHECKING:
+    from strutwork.frame import Frame
 
 THINNEST, _SHAFT = 1.0, 1.5
 

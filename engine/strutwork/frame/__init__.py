@@ -1,9 +1,14 @@
 """Pin-jointed frames: where every workbench's result meets the checks and the exports."""
 
-from .analysis import Analysis, analyse, check_forces
-from .frame import External, Frame, Supports
-from .loading import Loading
-from .sizing import MATERIALS, Material, Sections, Sizing, size_members
+from typing import TYPE_CHECKING
+
+from ..lazy import defer_exports
+
+if TYPE_CHECKING:
+    from .analysis import Analysis, analyse, check_forces
+    from .frame import External, Frame, Supports
+    from .loading import Loading
+    from .sizing import MATERIALS, Material, Sections, Sizing, size_members
 
 __all__ = [
     "MATERIALS",
@@ -19,3 +24,5 @@ __all__ = [
     "check_forces",
     "size_members",
 ]
+
+defer_exports(__name__)

@@ -3,20 +3,25 @@
 After Nejur and Akbarzadeh, "PolyFrame, Efficient Computation for 3D Graphic Statics".
 """
 
-from .display import buckling_capacity, exploded, pipes, solid, unified
-from .examples import box, bridge, prism, pyramid, tree, vault
-from .face_goals import Area, Planar
-from .finder.find import find_cells
-from .finder.repairs import Repairs
-from .force import LOAD, SUPPORT, ForceDiagram
-from .form import Form
-from .goals import Direction, Goal, Length, OnCurve, OnLine, OnMesh, OnPlane, Position
-from .halfface import HalfFaceMesh
-from .inverse import find_force
-from .parallel import ParallelDrag
-from .planarization import planarize
-from .reciprocal import reciprocate
-from .subdivision import cut, subdivide
+from typing import TYPE_CHECKING
+
+from ..lazy import defer_exports
+
+if TYPE_CHECKING:
+    from .display import buckling_capacity, exploded, pipes, solid, unified
+    from .examples import box, bridge, prism, pyramid, tree, vault
+    from .face_goals import Area, Planar
+    from .finder.find import find_cells
+    from .finder.repairs import Repairs
+    from .force import LOAD, SUPPORT, ForceDiagram
+    from .form import Form
+    from .goals import Direction, Goal, Length, OnCurve, OnLine, OnMesh, OnPlane, Position
+    from .halfface import HalfFaceMesh
+    from .inverse import find_force
+    from .parallel import ParallelDrag
+    from .planarization import planarize
+    from .reciprocal import reciprocate
+    from .subdivision import cut, subdivide
 
 __all__ = [
     "LOAD",
@@ -54,3 +59,5 @@ __all__ = [
     "unified",
     "vault",
 ]
+
+defer_exports(__name__)

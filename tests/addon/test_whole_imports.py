@@ -1,0 +1,79 @@
+"""Enabling the add-on, and working on other things beside it, loads none of the solvers."""
+
+import json
+import subprocess
+import sys
+from importlib import import_module
+from types import ModuleType
+
+import pytest
+
+from strutwork_blender import WORKBENCHES
+
+pytestmark = pytest.mark.bpy_module
+
+#: Packages that still import their engine at once.
+EAGER = ["statics"]
+#: All that may be loaded of the engine, beside a package's `__init__` and its `settings`.
+LIGHT = {"arrays", "errors", "lazy", "polygons", "progress"}
+HEAVY = {"scipy", "shapely", "manifold3d", "ezdxf", "rhino3dm"}
+
+ENABLE_ONE_BY_ONE = """
+import json, sys
+import bpy
+import strutwork_blender as addon
+
+addon.WORKBENCHES.clear()
+loaded = {}
+for name in sys.argv[1:]:
+    before = set(sys.modules)
+    addon.WORKBENCHES.append(name)
+    addon.register()
+    bpy.ops.mesh.primitive_cube_add()
+    for painter in addon.viewport.overlay.painters:
+        list(painter(bpy.context))
+    loaded[name] = sorted(set(sys.modules) - before)
+print("LOADED", json.dumps(loaded))
+"""
+
+
+@pytest.fixture(scope="module")
+def loaded():
+    names = sorted(WORKBENCHES, key=EAGER.__contains__)
+    command = [sys.executable, "-c", ENABLE_ONE_BY_ONE, *names]
+    output = subprocess.check_output(command, text=True, timeout=120)
+    return json.loads(output.partition("LOADED")[2].splitlines()[0])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.xfail(name in EAGER, reason="imports its engine"))
+        for name in WORKBENCHES
+    ],
+)
+def test_enabling_a_workbench_loads_no_solver_and_no_heavy_library(loaded, name):
+    assert f"strutwork_blender.{name}" in loaded[name] and not HEAVY & set(loaded[name])
+    engine = [each.split(".")[1:] for each in loaded[name] if each.startswith("strutwork.")]
+    packages = {parts[0] for parts in engine} - LIGHT
+    assert packages <= {*WORKBENCHES, "frame"}
+    assert [parts for parts in engine if parts[1:] not in ([], ["settings"])] == []
+
+
+@pytest.mark.parametrize("name", ["frame", "grids", "polyhedral", "walls"])
+def test_deferred_names_behave_as_imported_ones(name):
+    package, names = import_module(f"strutwork.{name}"), {}
+    exec(f"from strutwork.{name} import *", names)
+    assert set(package.__all__) == set(names) - {"__builtins__"} <= set(dir(package))
+    assert not [each for each in names.values() if isinstance(each, ModuleType)]
+    with pytest.raises(AttributeError, match=f"strutwork.{name}.*'misspelt'"):
+        _ = package.misspelt
+
+
+def test_a_module_hides_no_function_of_its_name_and_is_reached_through_its_package():
+    code = (
+        "import strutwork.grids.cut_list; from strutwork import grids;"
+        "print(grids.cut_list.__module__, grids.shapes.__name__)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=120)
+    assert output.split() == ["strutwork.grids.cut_list", "strutwork.grids.shapes"]
