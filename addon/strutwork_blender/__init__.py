@@ -23,15 +23,20 @@ _registered: list[ModuleType] = []
 
 def register() -> None:
     # Imported here so that the modules that need no Blender can be used without it.
-    from . import benches, compat, interface, preferences
+    from . import benches, compat, interface, modal, preferences
     from .scene import memo
     from .viewport import overlay
 
     workbenches = [import_module(f".{name}", __name__) for name in WORKBENCHES]
-    for part in (preferences, memo, overlay, interface, benches, *workbenches):
-        if part not in _registered:
-            part.register()
-            _registered.append(part)
+    try:
+        for part in (preferences, memo, overlay, interface, benches, *workbenches, modal):
+            if part not in _registered:
+                part.register()
+                _registered.append(part)
+    except Exception:
+        # Blender does not call `unregister` for an add-on that failed to start.
+        unregister()
+        raise
     if compat.MUST_UNREGISTER_AT_EXIT:
         atexit.register(unregister)
 

@@ -11,7 +11,7 @@ import bpy
 from strutwork import InputError
 from strutwork.progress import Steps, finish
 
-from .viewport.view import navigates
+from .modal import Modal
 
 #: Changes the scene. It runs only after all the steps, so cancelled work leaves no trace.
 Apply = Callable[[Any], None]
@@ -37,7 +37,7 @@ class Action(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class Task(bpy.types.Operator):
+class Task(Modal):
     """A subclass gives `steps`. A script's call runs them through; a click shows their progress."""
 
     bl_options = {"REGISTER", "UNDO"}
@@ -59,36 +59,31 @@ class Task(bpy.types.Operator):
     def invoke(self, context: Any, event: Any) -> set[str]:
         if bpy.app.background:
             return self.execute(context)
-        self._steps, self._timer = self.steps(context), None
+        self._steps = self.steps(context)
         outcome = self._advance(context, PATIENCE)
         if outcome == {"RUNNING_MODAL"}:
             self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
             context.window.cursor_modal_set("WAIT")
-            context.window_manager.modal_handler_add(self)
+            self.take_over(context, self._status)
         return outcome
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def on_event(self, context: Any, event: Any) -> set[str]:
         if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
-            self.cancel(context)
             self.report({"INFO"}, f"{self.bl_label} was cancelled")
             return {"CANCELLED"}
-        if event.type == "TIMER":
-            return self._advance(context, _SLICE)
-        # Any other event could change the objects that were read.
-        return {"PASS_THROUGH"} if navigates(event) else {"RUNNING_MODAL"}
+        if event.type != "TIMER":
+            # Any other event could change the objects that were read.
+            return {"RUNNING_MODAL"}
+        outcome = self._advance(context, _SLICE)
+        context.workspace.status_text_set(self._status)
+        return outcome
 
-    def cancel(self, context: Any) -> None:
+    def restore(self, context: Any) -> None:
+        context.window_manager.event_timer_remove(self._timer)
         self._steps.close()
-        if context.workspace is not None:
-            context.workspace.status_text_set(None)
-        if self._timer is not None:
-            context.window_manager.event_timer_remove(self._timer)
-            self._timer = None
-            if context.window is not None:
-                context.window.cursor_modal_restore()
 
     def _advance(self, context: Any, seconds: float) -> set[str]:
-        until, running = time.monotonic() + seconds, False
+        until = time.monotonic() + seconds
         try:
             try:
                 words = next(self._steps)
@@ -97,14 +92,10 @@ class Task(bpy.types.Operator):
             except StopIteration as done:
                 done.value(context)
                 return {"FINISHED"}
-            context.workspace.status_text_set(f"{self.bl_label}: {words}.    Esc: cancel")
-            running = True
-            return {"RUNNING_MODAL"}
         except InputError as error:
             return self._refuse(context, error)
-        finally:
-            if not running:
-                self.cancel(context)
+        self._status = f"{self.bl_label}: {words}.    Esc: cancel"
+        return {"RUNNING_MODAL"}
 
     def _refuse(self, context: Any, error: InputError) -> set[str]:
         self.show_fault(context, error)

@@ -17,7 +17,7 @@ from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, norm, sum_by
 from strutwork.progress import Steps, finish
 
-from ..scene import memo
+from ..scene import memo, storage
 from ..scene.frames import read_attribute, remove_attributes
 from ..scene.meshes import own_mesh, read_edges, read_points, read_polygons, write_attribute
 from ..scene.sources import world_matrix
@@ -52,8 +52,7 @@ def is_frame(obj: Any) -> bool:
 
 
 def check_editable(obj: Any) -> None:
-    if obj.library or obj.override_library or obj.data.library:
-        raise InputError(f'"{obj.name}" is linked from another file. Make it local first.')
+    storage.check_local(obj)
     if _is_newer(obj):
         raise InputError(f'"{obj.name}" was analysed by a newer Strutwork. Update Strutwork.')
 
@@ -198,6 +197,7 @@ def write(context: Any, obj: Any, result: Analysis) -> None:
 def clear(obj: Any) -> None:
     """Take the last analysis off the mesh."""
     if KEY in obj and not _is_newer(obj):
+        own_mesh(obj)
         if _forces_are_ours(obj):
             write_attribute(obj.data, "force", "EDGE", np.zeros(len(obj.data.edges)))
             remove_attributes(obj.data, "reaction", "fault")
@@ -208,7 +208,7 @@ def clear(obj: Any) -> None:
 def refresh(context: Any, obj: Any) -> None:
     """Analyse again if the object asks for that and is small. A refusal is kept for the panel."""
     live = obj.strutwork_analysis.live and 0 < len(obj.data.edges) <= LIVE_MEMBERS
-    if not live or obj.data.is_editmode or obj.library or obj.data.library or _is_newer(obj):
+    if not live or obj.data.is_editmode or storage.is_linked(obj) or _is_newer(obj):
         return
     try:
         write(context, obj, finish(solve(context, obj)))

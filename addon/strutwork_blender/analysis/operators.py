@@ -21,7 +21,7 @@ from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 from ..scene.struts import give_struts
 from ..scene.units import Units
-from ..task import Apply, Task
+from ..task import Action, Apply, Task
 from . import model
 
 
@@ -30,28 +30,15 @@ def _has_frame(operator: Any, context: Any) -> bool:
     return model.is_frame(context.active_object)
 
 
-class Action(bpy.types.Operator):
-    """A quick operator on the active mesh. An `InputError` becomes its report."""
-
-    bl_options = {"REGISTER", "UNDO"}
+class FrameAction(Action):
+    """A quick operator on the active mesh."""
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return _has_frame(cls, context)
 
-    def act(self, context: Any, obj: Any) -> None:
-        raise NotImplementedError
 
-    def execute(self, context: Any) -> set[str]:
-        try:
-            self.act(context, context.active_object)
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        return {"FINISHED"}
-
-
-class Export(Action):
+class Export(FrameAction):
     """Asks for a file, and writes the text that its extension calls for."""
 
     bl_options: set[str] = set()
@@ -64,10 +51,13 @@ class Export(Action):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
         from strutwork.formats.files import replacing
 
-        path, texts = Path(bpy.path.abspath(self.filepath)), self.texts(context, obj)
+        path, texts = (
+            Path(bpy.path.abspath(self.filepath)),
+            self.texts(context, context.active_object),
+        )
         if path.suffix.lower() not in texts:
             raise InputError(f"{path}: the file's name must end in one of {', '.join(texts)}.")
         with replacing([path]) as (draft,):
@@ -108,25 +98,26 @@ class Analyse(Task):
         return apply
 
 
-class ClearAnalysis(Action):
+class ClearAnalysis(FrameAction):
     """Take the analysis off the mesh. Its supports and loads stay"""
 
     bl_idname = "strutwork.clear_analysis"
     bl_label = "Clear Analysis"
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
+        obj = context.active_object
         model.check_editable(obj)
         with in_object_mode(context):
-            own_mesh(obj)
             model.clear(obj)
             obj.data.update()
 
 
-class _OnNodes(Action):
+class _OnNodes(FrameAction):
     def change(self, obj: Any, chosen: Mask) -> None:
         raise NotImplementedError
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
+        obj = context.active_object
         model.check_editable(obj)
         with in_object_mode(context):
             chosen = column(obj.data.vertices, "select", np.bool_)
@@ -189,7 +180,7 @@ class ExportAnalysis(FileProperties, Export):
         return analysis_texts(replace(result, structure=placed), {})
 
 
-class AddStruts(Action):
+class AddStruts(FrameAction):
     """Give the edges solid struts and the nodes hubs, with a Geometry Nodes modifier"""
 
     bl_idname = "strutwork.add_struts"
@@ -209,7 +200,8 @@ class AddStruts(Action):
         min=0,
     )
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
+        obj = context.active_object
         model.check_editable(obj)
         if not self.radius:
             self.radius = typical_length(obj) / (150 if "diameter" in obj.data.attributes else 40)

@@ -13,7 +13,7 @@ from strutwork import InputError, Polygons, grids
 from strutwork.arrays import Floats, Ints
 
 from ..scene import memo, storage
-from ..scene.meshes import read_edges, read_points, read_polygons
+from ..scene.meshes import read_edges, read_lines, read_points, read_polygons
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 
@@ -168,6 +168,25 @@ def shown(context: Any, obj: Any) -> Design | InputError:
     except InputError as error:
         return error
     return memo.remembered(obj, "checked", design, checked)
+
+
+def warning(obj: Any, found: Design | InputError) -> tuple[str, str] | None:
+    """Why the mesh must not be taken for the design that `shown` found: a word, and in full."""
+    if isinstance(found, InputError):
+        return "Grid not updated", str(found)
+
+    def fits() -> bool:
+        grid, (points, edges) = found.grid, read_lines(obj.data)
+        near = 1e-6 * np.abs(grid.nodes).max()
+        same = points.shape == grid.nodes.shape and np.array_equal(edges, grid.members)
+        return same and bool((np.abs(points - grid.nodes) <= near).all())
+
+    if memo.remembered(obj, "fits", (found, memo.edits(obj)), fits):
+        return None
+    return "Edited by hand", (
+        "The figures and the cut list are those of the settings. "
+        "Update, or any change to them, makes the mesh again."
+    )
 
 
 def exact_panels(context: Any, obj: Any) -> Polygons | None:

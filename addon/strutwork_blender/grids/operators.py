@@ -12,10 +12,13 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, grids
 
-from ..analysis.operators import Action, Export, FileProperties
+from ..analysis.operators import Export, FileProperties
+from ..scene import storage
+from ..scene.meshes import link, own_mesh
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.sources import read_sources, world_matrix
 from ..scene.units import Units, as_typed
+from ..task import Action
 from ..viewport.view import reveal
 from . import model, results, staging
 from .settings import EDGES, LAYERS, PATTERNS
@@ -40,7 +43,7 @@ class GridAction(Action):
     def change(self, context: Any, obj: Any) -> None:
         raise NotImplementedError
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
         grid = model.grid_in_hand(context)
         model.check_writable(grid)
         self.change(context, grid)
@@ -128,7 +131,7 @@ class AddGrid(_MosaicProperties, _Maker):
     rise: _length("Rise", "Above the ground. At zero, a quarter of the span")
     length: _length("Length", "Along Y. At zero, and for a sphere, the same as the span")
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
         self.span = self.span or 24 / Units.of(context.scene).metres
         self.rise = self.rise or self.span / 4
         length = as_typed(self.length) if self.length and self.shape != "SPHERE" else None
@@ -159,7 +162,8 @@ class FitGrid(_MosaicProperties, _Maker):
         cls.poll_message_set("Select a mesh that is an open sheet, in Object Mode")
         return context.mode == "OBJECT" and getattr(context.active_object, "type", "") == "MESH"
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
+        obj = context.active_object
         fitted = grids.fit_mesh(
             read_sources([obj], context.evaluated_depsgraph_get())[0], self.order, self.divisions
         )
@@ -185,7 +189,7 @@ class ImportGrid(_Maker):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
         from strutwork.formats import read_design
         from strutwork.formats.grid_record import design_record
 
@@ -221,14 +225,17 @@ class EditMosaic(GridAction):
 
     def change(self, context: Any, obj: Any) -> None:
         leave_edit_mode(context)
+        results.part_twins(context.scene)
         chosen = obj.strutwork_grid
         if chosen.pattern != "OWN":
             results.new_mosaic(obj, model.design_of(obj, context.evaluated_depsgraph_get()).mosaic)
             chosen.clip = "NONE"
-        if chosen.mosaic is None or chosen.mosaic.library:
+        if chosen.mosaic is None or storage.is_linked(chosen.mosaic):
             raise InputError("Choose a mesh or a curve of this file as the mosaic.")
         if chosen.mosaic.name not in context.scene.objects:
-            context.collection.objects.link(chosen.mosaic)
+            link(chosen.mosaic, [context.collection])
+        if chosen.mosaic.parent == obj:
+            own_mesh(chosen.mosaic)
         select_only(context, [chosen.mosaic])
         if not chosen.mosaic.visible_get():
             raise InputError(f'"{chosen.mosaic.name}" is hidden or excluded. Show it first.')

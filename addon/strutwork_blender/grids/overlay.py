@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 TOOL = "strutwork.shape_grid"
 #: The surface that a drag is showing, by the object's pointer.
 previews: dict[int, Surface] = {}
-_CENTRE, _BOUND = (1.0, 0.55, 0.15), (0.62, 0.62, 0.62)
+_CENTRE, _BOUND = (0.66, 0.5, 1.0), (0.62, 0.62, 0.62)
 _OCTAHEDRON = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
 
 
@@ -110,6 +110,8 @@ def paint(context: Any) -> Iterator[Layer]:
         where = tuple(segments[0, 0]) if len(segments) else (0, 0, 0)
         yield Layer(matrix, shapes, [Label(where, "Grid not updated", style.fault)])
     surface = previews.get(obj.as_pointer())
+    if surface is None and not isinstance(found, InputError) and model.warning(obj, found):
+        yield Layer(matrix, legend=[Key("Edited by hand", style.fault)])
     if surface is None and _tool_is_active(context):
         try:
             surface = model.shape_of(obj).surface

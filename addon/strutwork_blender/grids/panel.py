@@ -13,7 +13,7 @@ from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
 from . import model, patching
 from .operators import AddGrid, EditMosaic, ExportGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres
-from .overlay import TOOL
+from .overlay import TOOL, previews
 
 if TYPE_CHECKING:
     from strutwork.grids import Design
@@ -55,15 +55,16 @@ class Workbench(Bench):
         shaping.operator("wm.tool_set_by_id", text="Shape", icon="SURFACE_NSURFACE").name = TOOL
         row.operator(EditMosaic.bl_idname, text="Mosaic", icon="EDITMODE_HLT")
         box, found = layout.box(), model.shown(context, obj)
+        if obj.as_pointer() not in previews and (warning := model.warning(obj, found)):
+            draw_verdict(context, box, warning, "")
         if isinstance(found, InputError):
-            draw_verdict(context, box, ("Grid not updated", str(found)), "")
             if isinstance(found, grids.OddTileError):
                 box.operator(UseCentres.bl_idname, text="Use Centres", icon="CHECKMARK")
             return
         draw_figures(box, figures(obj, found, Units.of(context.scene)))
         row = layout.row(align=True)
         row.operator(ExportGrid.bl_idname, text="Cut List", icon="EXPORT")
-        row.operator(UpdateGrid.bl_idname, text="", icon="FILE_REFRESH")
+        row.operator(UpdateGrid.bl_idname, text="Update", icon="FILE_REFRESH")
 
 
 class _Part(Sidebar):
@@ -76,7 +77,7 @@ class _Part(Sidebar):
 
     def draw(self, context: Any) -> None:
         obj = model.grid_in_hand(context)
-        self.layout.enabled = not obj.data.is_editmode
+        self.layout.enabled = obj.mode == "OBJECT" and not obj.data.is_editmode
         self.draw_settings(self.layout, obj, obj.strutwork_grid)
 
     def draw_settings(self, layout: Any, obj: Any, chosen: Any) -> None:

@@ -14,7 +14,7 @@ from strutwork import InputError, grids
 from ..analysis import model as analysis
 from ..scene import storage
 from ..scene.frames import read_attribute, write_panelled
-from ..scene.meshes import new_object, own_mesh, read_edges, write_attribute
+from ..scene.meshes import link, new_object, own_mesh, read_edges, write_attribute
 from . import model
 
 if TYPE_CHECKING:
@@ -54,8 +54,7 @@ def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) 
 def rebuild(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool = True) -> None:
     """Make the mesh what the design says. On an `InputError` the mesh stays as it was."""
     model.check_writable(obj)
-    if obj.data.is_editmode:
-        raise InputError("Leave Edit Mode to change the grid.")
+    storage.check_object_mode(obj)
     with paused():
         depsgraph = depsgraph or context.evaluated_depsgraph_get()
         grid, chosen = model.design_of(obj, depsgraph).grid, obj.strutwork_grid
@@ -112,7 +111,7 @@ def new_grid(
 
 def new_mosaic(obj: Any, mosaic: Mosaic) -> Any:
     """Make the mosaic a mesh of its own in the plane, and have the grid follow it."""
-    child = new_object(f"{obj.name} Mosaic", obj.users_collection[0])
+    child = new_object(f"{obj.name} Mosaic", *obj.users_collection)
     points = model.shape_of(obj).surface.plane.spatial(mosaic.points)
     write_panelled(child.data, points, mosaic.bars, mosaic.tiles)
     child.parent, child.display_type, child.hide_render = obj, "WIRE", True
@@ -120,6 +119,33 @@ def new_mosaic(obj: Any, mosaic: Mosaic) -> Any:
     with paused():
         obj.strutwork_grid.mosaic, obj.strutwork_grid.pattern = child, "OWN"
     return child
+
+
+def part_twins(scene: Any) -> None:
+    """Give each duplicate of a grid its own copy of the original's mosaic and outline.
+
+    Only a duplicate has its original's revision. A drawing that is chosen for two grids is shared.
+    """
+    for obj in [each for each in scene.objects if model.is_grid(each)]:
+        chosen = obj.strutwork_grid
+        borrowed = {
+            name: source
+            for name in ("mosaic", "outline")
+            if (source := getattr(chosen, name)) is not None
+            and source.data is not None
+            and source.parent != obj
+            and model.is_grid(source.parent)
+            and storage.revision(source.parent) == storage.revision(obj)
+        }
+        if borrowed and not storage.is_linked(obj):
+            with paused():
+                for name, source in borrowed.items():
+                    copy = link(source.copy(), obj.users_collection)
+                    inverse = source.matrix_parent_inverse.copy()
+                    copy.data, copy.parent = source.data.copy(), obj
+                    copy.name, copy.matrix_parent_inverse = f"{obj.name} {name.title()}", inverse
+                    setattr(chosen, name, copy)
+            storage.renew(obj)
 
 
 @bpy.app.handlers.persistent
@@ -130,8 +156,9 @@ def follow(scene: Any, depsgraph: Any) -> None:
         for update in depsgraph.updates
         if update.is_updated_geometry or update.is_updated_transform
     }
-    if not changed or _paused:
+    if _paused or depsgraph.mode != "VIEWPORT":
         return
+    part_twins(scene)
     for obj in filter(model.is_grid, scene.objects):
         sources = set(model.sources_of(obj).values())
         if sources and changed & {obj, *sources}:

@@ -12,7 +12,7 @@ from strutwork import InputError, grids
 from strutwork.arrays import Floats, norm
 
 from ..analysis.overlay import busy
-from ..scene.meshes import read_edges, read_points, write_points
+from ..scene.meshes import StandIn, write_points
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.drag import Drag, Motion
@@ -62,39 +62,31 @@ class Preview:
     """Shows other surfaces on a grid's object, and puts everything back afterwards."""
 
     def __init__(self, context: Any, obj: Any) -> None:
-        self.object, self._mesh, self._spare = obj, obj.data, None
-        self._points, self._design = read_points(obj.data), model.shown(context, obj)
-        self._members = None
+        self.object, self._address, self._stand_in = obj, obj.as_pointer(), StandIn(obj)
+        self._large = len(obj.data.edges) > _MAX_RECLIPPED
+        self._design, self._members = model.shown(context, obj), None
         if isinstance(self._design, grids.Design):
-            grid = self._design.grid
-            if len(grid.nodes) == len(self._points) and np.array_equal(
-                read_edges(obj.data), grid.members
-            ):
-                self._members = grid.members
+            fits = model.warning(obj, self._design) is None
+            self._members = self._design.grid.members if fits else None
 
     def show(self, surface: Surface) -> None:
         """Raises `InputError`, and shows nothing new, if the surface cannot carry the mosaic."""
-        grid, large = None, len(self._mesh.edges) > _MAX_RECLIPPED
+        grid = None
         if isinstance(self._design, grids.Design):
-            grid = self._design.on(surface, stretch=large).grid
-        overlay.previews[self.object.as_pointer()] = surface
-        busy.add(self.object.as_pointer())
-        if grid is not None and grid.members is self._members and self._spare is None:
-            write_points(self._mesh, grid.nodes)
+            grid = self._design.on(surface, stretch=self._large).grid
+        overlay.previews[self._address] = surface
+        busy.add(self._address)
+        if grid is not None and grid.members is self._members:
+            write_points(self._stand_in.mesh, grid.nodes)
         elif grid is not None:
-            # Other members would cost the user's attributes, so they go on a mesh of their own.
-            self._spare = self.object.data = self._spare or self._mesh.copy()
-            results.write_grid(self._spare, grid, self.object.strutwork_grid.panels)
+            results.write_grid(self._stand_in.mesh, grid, self.object.strutwork_grid.panels)
+            self._members = grid.members
         self.object.update_tag()
 
     def close(self) -> None:
-        overlay.previews.pop(self.object.as_pointer(), None)
-        busy.discard(self.object.as_pointer())
-        if self._spare is not None:
-            self.object.data = self._mesh
-            bpy.data.meshes.remove(self._spare)
-            self._spare = None
-        write_points(self._mesh, self._points)
+        overlay.previews.pop(self._address, None)
+        busy.discard(self._address)
+        self._stand_in.close()
 
 
 class _Handle:
@@ -177,16 +169,11 @@ class _Move(Drag):
     def restore(self, context: Any) -> None:
         self._preview.close()
 
-    def execute(self, context: Any) -> set[str]:
+    def act(self, context: Any) -> None:
         obj = model.grid_in_hand(context)
-        try:
-            surface = model.shape_of(obj).surface
-            self.prepare(surface, obj.strutwork_grid)
-            results.reshape(context, obj, self.moved(surface))
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        return {"FINISHED"}
+        surface = model.shape_of(obj).surface
+        self.prepare(surface, obj.strutwork_grid)
+        results.reshape(context, obj, self.moved(surface))
 
 
 def _number(name: str) -> Any:

@@ -37,12 +37,19 @@ def _faces(form: Form, chosen: Any) -> Polygons:
     return polyhedral.pipes(form.structure, pipe_radius(form, chosen))
 
 
+def _shows(child: Any, obj: Any) -> bool:
+    """A duplicate starts out pointing at the original's, and a user may have taken it over."""
+    ours = child.parent == obj and child.users_collection and child.type == "MESH"
+    return bool(ours) and not storage.is_linked(child) and not child.data.shape_keys
+
+
 def refresh(obj: Any, form: Form) -> None:
     """Bring the form object's companion up to date with `form` and the way to show it."""
+    if storage.is_linked(obj):
+        return
     chosen = obj.strutwork_polyhedral
     child = chosen.companion
-    # A duplicate of the form starts out pointing at the original's.
-    if child is not None and (child.parent != obj or not child.users_collection or child.library):
+    if child is not None and not _shows(child, obj):
         child = None
     if child is not None and child.data.is_editmode:
         return
@@ -51,7 +58,7 @@ def refresh(obj: Any, form: Form) -> None:
             own_mesh(child).clear_geometry()
         return
     if child is None:
-        child = chosen.companion = new_object(f"{obj.name} View", obj.users_collection[0])
+        child = chosen.companion = new_object(f"{obj.name} View", *obj.users_collection)
         child.parent = obj
         storage.write(child, {"kind": COMPANION, "version": version()})
     child.show_wire = child.show_all_edges = chosen.show_as != "PIPES"

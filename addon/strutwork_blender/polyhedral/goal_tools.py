@@ -13,7 +13,8 @@ from strutwork import InputError, Polygons
 
 from ..interface import paragraph
 from ..scene import storage
-from ..scene.meshes import editable
+from ..scene.meshes import editable, own_mesh, shares_mesh
+from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 from ..task import Action
 from . import goals, model
@@ -145,6 +146,9 @@ class RemoveGoal(_OnGoal):
         obj = _mesh_in_hand(context)
         storage.check_writable(obj, model.version())
         chosen, place = obj.strutwork_polyhedral, self.place(obj)
+        if shares_mesh(obj):
+            with in_object_mode(context):
+                own_mesh(obj)
         with editable(obj.data) as bm:
             goals.remove_layers(bm, chosen.goals[place].layer)
         # Edit Mode's undo restores only the mesh, so the settings stay for a layer that returns.

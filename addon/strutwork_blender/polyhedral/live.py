@@ -30,7 +30,7 @@ def follow(context: Any, obj: Any, depsgraph: Any) -> None:
         return
     from strutwork.polyhedral.finder.tracking import Tracker
 
-    faces, sources = read_sources([source.object for source in sources], depsgraph)
+    faces, sources = read_sources([source.object for source in sources], depsgraph, afresh=False)
     chosen, until = obj.strutwork_polyhedral, time.monotonic() + _PATIENCE
     units = Units.of(context.scene)
 

@@ -31,10 +31,7 @@ if TYPE_CHECKING:
 def _own_faces(obj: Any) -> Polygons:
     """The faces of the object's own mesh, in the world, for an operator that will change them."""
     storage.check_writable(obj, model.version())
-    if obj.data.shape_keys:
-        raise InputError(
-            f'"{obj.name}" has shape keys, which would hide the change. Apply them first.'
-        )
+    storage.check_no_shape_keys(obj)
     obj.update_from_editmode()
     faces, matrix = read_polygons(obj.data), world_matrix(obj)
     if abs(np.linalg.det(matrix)) == 0:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import bmesh
 import numpy as np
 
 from strutwork import InputError
@@ -13,6 +14,7 @@ from strutwork.arrays import Floats, Ints, offsets
 from strutwork.errors import counted
 
 from ..scene import memo, storage
+from ..scene.frames import read_attribute
 from ..scene.meshes import read_lines
 from ..scene.sources import Source, changed, load_sources, world_matrix
 from ..scene.units import Units
@@ -75,7 +77,7 @@ def form_of(context: Any, diagram: Sequence[Any]) -> Any:
         obj
         for obj in context.view_layer.objects
         if is_form(obj)
-        and not (obj.library or obj.override_library or storage.is_newer(obj, version()))
+        and not (storage.is_linked(obj) or storage.is_newer(obj, version()))
         and {source.object for source in sources_of(obj) if source.exists} == set(diagram)
     ]
     return min(forms, key=lambda obj: (not obj.select_get(), obj.name), default=None)
@@ -153,11 +155,27 @@ def _with_edits(obj: Any, model: Model) -> Model:
     if not moved.any():
         return model
     form = replace(stored, nodes=np.where(moved[:, None], points, stored.nodes))
+    if not form.solved and obj.name not in sculpted:
+        form = _signed_as_shown(obj, form)
     if form.solved or model.message:
         return replace(model, form=form, message="" if form.solved else model.message)
     faults = counted(len(form.faults), "member")
     message = f"Nodes were moved by hand, putting {faults} at fault. Press Perpendicularize."
     return replace(model, form=form, message=message)
+
+
+def _signed_as_shown(obj: Any, form: Form) -> Form:
+    """Edit Mode's undo takes a drag's flips out of the mesh, but not out of the record."""
+    if obj.data.is_editmode:
+        edges = bmesh.from_edit_mesh(obj.data).edges
+        layer = edges.layers.float.get("force")
+        forces = None if layer is None else np.array([edge[layer] for edge in edges])
+    else:
+        forces = read_attribute(obj.data, "force", "EDGE")
+    if forces is None:
+        return form
+    other = replace(form, force=form.force.signed(np.where(forces > 0, -1.0, 1.0)))
+    return other if other.solved else form
 
 
 def even_scale(obj: Any) -> float | None:

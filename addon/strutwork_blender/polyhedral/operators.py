@@ -183,7 +183,8 @@ def _built_from(obj: Any, objects: Sequence[Any]) -> bool:
     if (
         storage.kind_of(obj) != model.FORCE
         or obj.type != "MESH"
-        or obj.library
+        or storage.is_linked(obj)
+        or obj.data.shape_keys
         or storage.is_newer(obj, model.version())
     ):
         return False

@@ -31,19 +31,12 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
     return rows
 
 
-def _in_use(context: Any) -> bool:
-    """Whether the user is not at work on another workbench's object, whose panel needs the room."""
-    return storage.kind_of(context.active_object).partition(".")[0] in ("", "polyhedral")
-
-
 class Part(Sidebar):
     """The base of the panels within the workbench's."""
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return _in_use(context) and (
-            model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
-        )
+        return model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
 
 
 class Workbench(Bench):
@@ -67,7 +60,7 @@ class Workbench(Bench):
             self._draw_form(context, obj)
         elif storage.kind_of(context.active_object) == model.FORCE:
             paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
-        elif _in_use(context):
+        else:
             paragraph(context, layout, "Select faces that enclose cells, or start from an example.")
             layout.menu(AddMenu.bl_idname, text="Add Example", icon="ADD")
 

@@ -41,16 +41,11 @@ def _beside(source: Floats, size: Floats, axis: int) -> Floats:
     return _foot(source) + np.eye(3)[axis] * ((extent[axis] + size[axis]) / 2 + _GAP * extent.max())
 
 
-def _home(context: Any, sources: Sequence[Source]) -> Any:
-    """A source's collection if it is an editable one of this scene, or else the scene's own."""
+def _homes(context: Any, sources: Sequence[Source]) -> list[Any]:
+    """The sources' collections in this scene."""
     ours = {context.scene.collection, *context.scene.collection.children_recursive}
-    theirs = (
-        each for source in sources if source.exists for each in source.object.users_collection
-    )
-    editable = (
-        each for each in theirs if each in ours and not (each.library or each.override_library)
-    )
-    return next(editable, context.scene.collection)
+    present = (source.object for source in sources if source.exists)
+    return [each for obj in present for each in obj.users_collection if each in ours]
 
 
 def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[Source]) -> Any:
@@ -60,7 +55,7 @@ def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[S
     if obj is None:
         obj = new_object(
             f"{sources[0].object.name} Cells" if sources else "Force Diagram",
-            _home(context, sources),
+            *_homes(context, sources),
         )
         obj.location = (
             _beside(force.points, np.ptp(force.points, axis=0), 1)
@@ -92,7 +87,7 @@ def write_form(
     """Make `obj`, or a new object, the form. It follows its diagram until moved or given goals."""
     form = solved.form
     if obj is None:
-        obj, placed = new_object(f"{sources[0].object.name} Form", _home(context, sources)), None
+        obj, placed = new_object(f"{sources[0].object.name} Form", *_homes(context, sources)), None
     else:
         storage.check_writable(obj, version())
         placed = storage.peek(obj, "placed")

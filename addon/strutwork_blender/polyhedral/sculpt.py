@@ -14,7 +14,7 @@ from strutwork import InputError, Polygons, polyhedral
 from strutwork.arrays import Floats, Ints, dot, norm, unit
 
 from ..scene import storage
-from ..scene.meshes import read_lines, read_polygons
+from ..scene.meshes import read_lines, read_polygons, write_points
 from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 from ..scene.units import Units
@@ -31,12 +31,12 @@ class Sculpting:
     def __init__(self, obj: Any) -> None:
         from strutwork.polyhedral.finder.tolerance import welded
 
-        storage.check_writable(obj, model.version())
         self.object, self.form, self.start = obj, None, read_lines(obj.data)[0]
         bm, matrix = bmesh.from_edit_mesh(obj.data), world_matrix(obj)
         handles, pins = np.flatnonzero([vertex.select for vertex in bm.verts]), goals.pins(obj)
         self.numbers: Ints
         if model.is_form(obj):
+            storage.check_writable(obj, model.version())
             found = model.load(obj)
             if found.rewired or len(found.form.askew):
                 raise InputError(
@@ -45,6 +45,7 @@ class Sculpting:
             self.form, self.numbers = found.form, np.arange(len(self.start))
             self.drag = polyhedral.ParallelDrag.of_form(found.form, handles, pins)
         else:
+            storage.check_local(obj)
             obj.update_from_editmode()
             given = read_polygons(obj.data)
             precision = float(np.abs(given.points).max(initial=0.0)) * 2.0**-23
@@ -150,28 +151,26 @@ class ParallelTransform(Drag):
 
     def restore(self, context: Any) -> None:
         model.sculpted.clear()
-        if self._sculpting.object.data.is_editmode:
+        mesh = self._sculpting.object.data
+        if mesh.is_editmode:
             self._sculpting.show(self._sculpting.start)
+        elif len(mesh.vertices) == len(self._sculpting.start):
+            write_points(mesh, self._sculpting.start)
 
-    def execute(self, context: Any) -> set[str]:
+    def act(self, context: Any) -> None:
         obj = context.edit_object
-        try:
-            sculpting = Sculpting(obj)
-            points = sculpting.points(self.offset, self.flip)
-            if sculpting.form is None:
-                sculpting.show(points)
-            else:
-                form = _sculpted(context, obj, sculpting.form, points)
-                with in_object_mode(context):
-                    results.store_form(obj, form, storage.read(obj))
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        sculpting = Sculpting(obj)
+        points = sculpting.points(self.offset, self.flip)
+        if sculpting.form is None:
+            sculpting.show(points)
+        else:
+            form = _sculpted(context, obj, sculpting.form, points)
+            with in_object_mode(context):
+                results.store_form(obj, form, storage.read(obj))
         if not self.flip and (share := sculpting.share(self.offset)) < 1:
             self.report(
                 {"INFO"}, f"Stopped after {share:.0%} of the move, at the shortest or longest edge"
             )
-        return {"FINISHED"}
 
 
 def _sculpted(context: Any, obj: Any, form: Form, nodes: Floats) -> Form:

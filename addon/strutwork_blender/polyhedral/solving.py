@@ -60,8 +60,8 @@ def solve(
 
     held = [] if target is None else goals.read_elements(target)
     wanted, near = [], None
-    if held:
-        points, before = read_lines(target.data)[0], model.shown(target)
+    if held and len(points := read_lines(target.data)[0]):
+        before = model.shown(target)
         numbers: Ints = np.arange(force.cell_count)
         if isinstance(before, model.Model) and not np.array_equal(
             before.stored.force.members, force.members
@@ -71,6 +71,10 @@ def solve(
                 each.cell_centres - each.points.min(axis=0) for each in (before.stored.force, force)
             )
             numbers = goals.nearest_numbers(old, new)
+        if isinstance(before, model.Model) and before.rewired:
+            # An edit by hand has renumbered the vertices, so each stands for the nearest node.
+            held = goals.renumbered(held, goals.nearest_numbers(points, before.stored.nodes))
+            points = before.stored.nodes
         held, near = goals.renumbered(held, numbers), points.mean(axis=0)
         wanted = goals.engine_goals(target, held, force.cell_centres, unscaled(target), depsgraph)
     if dual:

@@ -13,7 +13,7 @@ from strutwork import InputError
 from strutwork.arrays import Floats, norm
 
 from ..scene import storage
-from ..scene.meshes import read_points, write_points
+from ..scene.meshes import StandIn, read_points, write_points
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
@@ -118,7 +118,7 @@ class Resize(Drag):
     def begin(self, context: Any) -> None:
         self._object = model.form_in_hand(context)
         self._form = _resizable(self._object)
-        self._mesh, self._points = self._object.data, read_points(self._object.data)
+        self._stand_in, self._points = StandIn(self._object), read_points(self._object.data)
         self._free = 1.0
 
     def follow(self, motion: Motion) -> None:
@@ -133,7 +133,7 @@ class Resize(Drag):
 
     def preview(self, context: Any) -> str:
         factor, lengths = _within_bounds(self._form, self.factor), self._form.lengths
-        write_points(self._mesh, self._points * factor)
+        write_points(self._stand_in.mesh, self._points * factor)
         length, scale = (
             Units.of(context.scene).length,
             factor * (model.even_scale(self._object) or 1),
@@ -142,21 +142,16 @@ class Resize(Drag):
         return f"Factor {factor:.3f}    Members from {shortest} to {longest}"
 
     def restore(self, context: Any) -> None:
-        write_points(self._mesh, self._points)
+        self._stand_in.close()
 
-    def execute(self, context: Any) -> set[str]:
+    def act(self, context: Any) -> None:
         obj = model.form_in_hand(context)
-        try:
-            form = _resizable(obj)
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        form = _resizable(obj)
         wanted = as_typed(self.factor)
         factor = _within_bounds(form, wanted)
         if factor != wanted:
             self.report({"INFO"}, f"The length bounds stop the form at a factor of {factor:.4g}")
         results.store_form(obj, replace(form, nodes=form.nodes * factor), storage.read(obj))
-        return {"FINISHED"}
 
 
 def _resizable(obj: Any) -> Form:

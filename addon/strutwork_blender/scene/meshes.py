@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import bmesh
@@ -113,15 +113,50 @@ def write_attribute(mesh: Any, name: str, domain: str, values: Any) -> None:
         attribute.data.foreach_set(field, values.astype(stored).ravel())
 
 
+def shares_mesh(obj: Any) -> bool:
+    return obj.data.users - obj.data.use_fake_user > 1
+
+
 def own_mesh(obj: Any) -> Any:
     """The object's mesh, copied first if a linked duplicate, with a model of its own, shares it."""
-    if obj.data.users - obj.data.use_fake_user > 1:
+    if shares_mesh(obj):
         obj.data = obj.data.copy()
     return obj.data
 
 
-def new_object(name: str, collection: Any) -> Any:
-    """An empty mesh object in `collection`."""
-    obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-    collection.objects.link(obj)
+class StandIn:
+    """A copy of an object's mesh for a drag to draw on. The mesh itself is never touched."""
+
+    def __init__(self, obj: Any) -> None:
+        self._object, self._own = obj, obj.data
+        self._copy: Any = None
+
+    @property
+    def mesh(self) -> Any:
+        """The copy, which the object shows from now on."""
+        if self._copy is None:
+            self._copy = self._object.data = self._own.copy()
+        return self._copy
+
+    def close(self) -> None:
+        copy, self._copy = self._copy, None
+        if copy is None:
+            return
+        with suppress(ReferenceError):
+            if copy.is_editmode:
+                bpy.ops.object.mode_set(mode="OBJECT")
+            self._object.data = self._own
+        if not copy.users:
+            bpy.data.meshes.remove(copy)
+
+
+def link(obj: Any, collections: Iterable[Any]) -> Any:
+    """Put the object in the first collection that is this file's own, or else in the scene's."""
+    ours = (each for each in collections if each and not (each.library or each.override_library))
+    next(ours, bpy.context.scene.collection).objects.link(obj)
     return obj
+
+
+def new_object(name: str, *collections: Any) -> Any:
+    """An empty mesh object, in the first of the `collections` that can take it."""
+    return link(bpy.data.objects.new(name, bpy.data.meshes.new(name)), collections)

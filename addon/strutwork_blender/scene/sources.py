@@ -70,7 +70,8 @@ def read_marks(mesh: Any) -> Ints:
     return np.clip(column(marks.data, "value", np.int32), 0, 2).astype(np.int64)
 
 
-def _read(obj: Any, depsgraph: Any) -> tuple[Polygons, Source]:
+def _read(obj: Any, depsgraph: Any) -> tuple[Polygons, str, Ints]:
+    """The object's faces, their stamp and their marks."""
     evaluated = obj.evaluated_get(depsgraph)
     try:
         mesh = evaluated.to_mesh()
@@ -78,14 +79,24 @@ def _read(obj: Any, depsgraph: Any) -> tuple[Polygons, Source]:
     finally:
         evaluated.to_mesh_clear()
     marked = f" {zlib.crc32(marks.astype(np.uint8).tobytes()):x}" if marks.any() else ""
-    return faces, Source(obj, world_matrix(obj), len(faces), stamp(faces) + marked, marks)
+    return faces, stamp(faces) + marked, marks
 
 
-def read_sources(objects: Sequence[Any], depsgraph: Any) -> tuple[Polygons, list[Source]]:
-    """All the objects' faces in world coordinates, one object after another."""
+def _read_once(obj: Any, depsgraph: Any) -> tuple[Polygons, str, Ints]:
+    return memo.remembered(obj, "faces", memo.edits(obj), lambda: _read(obj, depsgraph))
+
+
+def read_sources(
+    objects: Sequence[Any], depsgraph: Any, afresh: bool = True
+) -> tuple[Polygons, list[Source]]:
+    """All the objects' faces in world coordinates, one object after another.
+
+    Unless `afresh`, an object is not read again if `changed` has read it since its last edit.
+    """
     sources, parts = [], []
     for obj in objects:
-        faces, source = _read(obj, depsgraph)
+        faces, stamped, marks = (_read if afresh else _read_once)(obj, depsgraph)
+        source = Source(obj, world_matrix(obj), len(faces), stamped, marks)
         with np.errstate(invalid="ignore"):
             turned, location = faces.points @ source.matrix[:3, :3].T, source.matrix[:3, 3]
         # One object's location moves all its points alike; those of several add their round-off.
@@ -105,11 +116,7 @@ def changed(sources: Sequence[Source], depsgraph: Any) -> bool:
     turned = np.abs(now - then)[:, :3, :3].max() > 1e-6 * np.abs(then[:, :3, :3]).max()
     if turned or np.ptp(moves, axis=0).max() > 1e-6 * np.abs([now, then])[:, :, :3, 3].max():
         return True
-    return any(_current_stamp(source.object, depsgraph) != source.stamp for source in sources)
-
-
-def _current_stamp(obj: Any, depsgraph: Any) -> str:
-    return memo.remembered(obj, "stamp", memo.edits(obj), lambda: _read(obj, depsgraph)[1].stamp)
+    return any(_read_once(source.object, depsgraph)[1] != source.stamp for source in sources)
 
 
 def sources_record(sources: Sequence[Source]) -> dict[str, Any]:

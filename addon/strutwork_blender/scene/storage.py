@@ -41,12 +41,36 @@ def read(obj: Any) -> dict[str, Any]:
     return _plain(obj[KEY], 0)
 
 
-def check_writable(obj: Any, version: int) -> None:
-    """Refuse an object of another file, and a model from a later `version` than ours."""
-    if obj.library or obj.override_library or obj.data.library:
+def is_linked(obj: Any) -> bool:
+    return bool(obj.library or obj.override_library or obj.data.library)
+
+
+def check_local(obj: Any) -> None:
+    if is_linked(obj):
         raise InputError(f'"{obj.name}" is linked from another file. Make it local first.')
+
+
+def check_no_shape_keys(obj: Any) -> None:
+    if getattr(obj.data, "shape_keys", None):
+        raise InputError(
+            f'"{obj.name}" has shape keys, which would hide the change. Apply or remove them first.'
+        )
+
+
+def check_object_mode(obj: Any) -> None:
+    """Every other mode keeps a copy of the mesh, which a new one would put out of step."""
+    if obj.mode != "OBJECT" or obj.data.is_editmode:
+        mode = "Edit" if obj.data.is_editmode else obj.mode.replace("_", " ").title()
+        raise InputError(f'Leave {mode} Mode to change "{obj.name}".')
+
+
+def check_writable(obj: Any, version: int) -> None:
+    """Refuse another file's object, a model of a later `version`, and one under shape keys."""
+    check_local(obj)
     if is_newer(obj, version):
         raise InputError(f'"{obj.name}" is from a newer Strutwork. Update Strutwork to change it.')
+    if kind_of(obj):
+        check_no_shape_keys(obj)
 
 
 def is_newer(obj: Any, version: int) -> bool:
@@ -57,10 +81,16 @@ def is_newer(obj: Any, version: int) -> bool:
 def write(obj: Any, record: Mapping[str, Any]) -> None:
     """Replace the object's record. Its new `revision` tells caches that it has changed."""
     check_writable(obj, record["version"])
-    stored = _storable({**record, "revision": secrets.token_hex(8)})
+    stored = _storable(record)
     obj.pop(KEY, None)
     obj[KEY] = stored
+    renew(obj)
     obj.update_tag()
+
+
+def renew(obj: Any) -> None:
+    """Give the record a revision of its own. A duplicate starts with its original's."""
+    obj[KEY]["revision"] = secrets.token_hex(8)
 
 
 def _storable(value: Any) -> Any:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import bpy
-
 from strutwork import InputError
 from strutwork.arrays import Floats
 
-from .view import View, navigates
+from ..modal import Modal
+from ..task import Action
+from .view import View
 
 _KEYS = "Enter: confirm    Esc, right click: cancel    Shift: precise    Ctrl: snap    0-9: type"
 _TYPED = {"NUMPAD_PERIOD": ".", "PERIOD": ".", "COMMA": ".", "MINUS": "-", "NUMPAD_MINUS": "-"}
@@ -30,8 +30,8 @@ class Motion:
     snap: bool
 
 
-class Drag(bpy.types.Operator):
-    """Turns events into a subclass's properties. Its `execute` alone makes the lasting change.
+class Drag(Modal, Action):
+    """Turns events into a subclass's properties. Its `act` alone makes the lasting change.
 
     So a drag is one undo step with a redo panel, and a script can do whatever the mouse can.
     """
@@ -61,10 +61,6 @@ class Drag(bpy.types.Operator):
         """Show what the properties would do, and say it in a few words."""
         raise NotImplementedError
 
-    def restore(self, context: Any) -> None:
-        """Undo every preview."""
-        raise NotImplementedError
-
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D":
             return self.execute(context)
@@ -82,38 +78,24 @@ class Drag(bpy.types.Operator):
         self._ends_on = "RELEASE" if held else "PRESS"
         self._last: Floats | None = View.of(context).mouse(event)
         self._text = ""
-        context.workspace.status_text_set(f"{_KEYS}    {self.extra_keys}")
-        context.window_manager.modal_handler_add(self)
-        return {"RUNNING_MODAL"}
+        return self.take_over(context, f"{_KEYS}    {self.extra_keys}")
 
-    def modal(self, context: Any, event: Any) -> set[str]:
-        if navigates(event):
-            # The pointer's travel while the view turns is no part of the drag.
-            self._last = None
-            return {"PASS_THROUGH"}
+    def on_navigation(self) -> None:
+        # The pointer's travel while the view turns is no part of the drag.
+        self._last = None
+
+    def on_event(self, context: Any, event: Any) -> set[str]:
         pressed = event.value == "PRESS"
         if pressed and event.type in ("ESC", "RIGHTMOUSE"):
-            self.cancel(context)
             return {"CANCELLED"}
         clicked = event.type == "LEFTMOUSE" and event.value == self._ends_on
         if clicked or (pressed and event.type in ("RET", "NUMPAD_ENTER")):
             self.cancel(context)
             return self.execute(context)
-        try:
-            if self._respond(context, event):
-                typed = f"    [{self._text}]" if self._text else ""
-                context.area.header_text_set(self.preview(context) + typed)
-        except Exception:
-            self.cancel(context)
-            raise
+        if self._respond(context, event):
+            typed = f"    [{self._text}]" if self._text else ""
+            context.area.header_text_set(self.preview(context) + typed)
         return {"RUNNING_MODAL"}
-
-    def cancel(self, context: Any) -> None:
-        self.restore(context)
-        if context.area is not None:
-            context.area.header_text_set(None)
-        if context.workspace is not None:
-            context.workspace.status_text_set(None)
 
     def _respond(self, context: Any, event: Any) -> bool:
         """Pass a move or a key on to the subclass. Returns whether there was one."""

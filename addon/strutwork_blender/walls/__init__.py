@@ -4,13 +4,13 @@ import bpy
 
 from ..interface import examples
 from ..viewport.overlay import painters
-from . import dragging, drawing, exchange, operators, overlay, panel, settings, tools
+from . import constraining, dragging, drawing, exchange, operators, overlay, panel, settings, tools
 
 _EXAMPLE = exchange.AddSample.bl_idname, "MOD_BUILD"
 _register, _unregister = bpy.utils.register_classes_factory(
     [
         cls
-        for part in (settings, operators, exchange, drawing, dragging, tools, panel)
+        for part in (settings, operators, constraining, exchange, drawing, dragging, tools, panel)
         for cls in part.CLASSES
     ]
 )

@@ -10,23 +10,19 @@ from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
 from strutwork import InputError
 from strutwork.arrays import Floats
 
-from ..scene import storage
+from ..scene.meshes import StandIn
 from ..scene.units import Units
 from ..viewport.drag import Drag, Motion
 from ..viewport.view import View
 from . import cursor, fields, model, overlay
-from .operators import carry_out, has_sketch
+from .operators import Edit
 
 if TYPE_CHECKING:
     from strutwork.walls import Building, Solution
 
 
-class JointDrag(Drag):
+class JointDrag(Drag, Edit):
     """A subclass gives its `handles`, and the `result` of its properties."""
-
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return has_sketch(cls, context)
 
     def handles(self, building: Building) -> Floats:
         """(n, 3): where each joint can be taken hold of; NaN where it cannot."""
@@ -59,11 +55,10 @@ class JointDrag(Drag):
         raise NotImplementedError
 
     def begin(self, context: Any) -> None:
-        from strutwork.formats.walls_files import VERSION
-
-        self._object = model.in_hand(context)
-        storage.check_writable(self._object, VERSION)
-        self._building = model.load(self._object)
+        obj = model.in_hand(context)
+        model.check_writable(obj)
+        self._address, self._stand_in = obj.as_pointer(), StandIn(obj)
+        self._building = model.load(obj)
         self.result(context, self._building.solution)
 
     def pointer(self, motion: Motion) -> tuple[View, float]:
@@ -78,24 +73,21 @@ class JointDrag(Drag):
         try:
             solution, words = self.result(context, self._building.solution)
             building = build(solution)
-            model.show(context.scene, self._object, building)
+            model.write_mesh(context.scene, self._stand_in.mesh, building)
         except InputError as error:
             return str(error)
-        model.previews[self._object.as_pointer()] = building
+        model.previews[self._address] = building
         return words
 
     def restore(self, context: Any) -> None:
-        if model.previews.pop(self._object.as_pointer(), None) is not None:
-            model.show(context.scene, self._object, self._building)
+        model.previews.pop(self._address, None)
+        self._stand_in.close()
 
     def change(self, context: Any, obj: Any) -> None:
         from strutwork.walls import Draft
 
         solution = self.result(context, model.load(obj).solution)[0]
         model.commit(context, obj, Draft(solution))
-
-    def execute(self, context: Any) -> set[str]:
-        return carry_out(self, context)
 
 
 class MoveJoint(JointDrag):

@@ -10,8 +10,9 @@ from bpy.props import BoolProperty
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
 
+from ..modal import Modal
 from ..viewport.drawing import Label, Layer, lines
-from ..viewport.view import View, navigates
+from ..viewport.view import View
 from . import cursor, fields, model, overlay
 from .exchange import wall_options
 from .fields import text_property
@@ -20,7 +21,7 @@ from .operators import Edit
 _POINTS = 'Metres in the sketch\'s frame, as in "0 0, 4 0, 4 3"; a third number is the level'
 
 
-class Stroke(Edit):
+class Stroke(Modal, Edit):
     """Turns clicks and keys into properties. Only `change` touches the scene."""
 
     bl_options = {"REGISTER", "UNDO", "BLOCKING"}
@@ -59,6 +60,8 @@ class Stroke(Edit):
             return self.execute(context)
         obj = None if self.new else model.in_hand(context)
         try:
+            if obj is not None:
+                model.check_writable(obj)
             self._draft = model.draft_of(obj, settle=False)
         except InputError as error:
             self.report({"ERROR"}, str(error))
@@ -75,22 +78,14 @@ class Stroke(Edit):
         self._track(context, event)
         if event.type == "LEFTMOUSE" and context.region.type == "WINDOW":
             self._place(context)
-        context.workspace.status_text_set(self.keys)
-        context.window_manager.modal_handler_add(self)
         self._show(context)
-        return {"RUNNING_MODAL"}
+        return self.take_over(context, self.keys)
 
-    def modal(self, context: Any, event: Any) -> set[str]:
-        if navigates(event):
-            return {"PASS_THROUGH"}
-        try:
-            outcome = self._respond(context, event)
-            if outcome is None:
-                self._show(context)
-                return {"RUNNING_MODAL"}
-        except Exception:
-            self.cancel(context)
-            raise
+    def on_event(self, context: Any, event: Any) -> set[str]:
+        outcome = self._respond(context, event)
+        if outcome is None:
+            self._show(context)
+            return {"RUNNING_MODAL"}
         self.cancel(context)
         if not outcome or len(self._drawn) < 2:
             return {"CANCELLED"}
@@ -100,13 +95,8 @@ class Stroke(Edit):
             self.heights = ";".join(f"{h:.10g} m" if h else "" for h in self._heights).rstrip(";")
         return self.execute(context)
 
-    def cancel(self, context: Any) -> None:
+    def restore(self, context: Any) -> None:
         overlay.strokes.clear()
-        if context.area is not None:
-            context.area.header_text_set(None)
-            context.area.tag_redraw()
-        if context.workspace is not None:
-            context.workspace.status_text_set(None)
 
     def _respond(self, context: Any, event: Any) -> bool | None:
         """Returns True to finish, False to cancel, and None to go on."""

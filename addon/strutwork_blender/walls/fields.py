@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from strutwork.lisp.reader import Node
     from strutwork.walls import Draft
 
+JOINTS = "Names with spaces between; empty for what is picked"
+LENGTH = "A length or an expression, such as 90 cm or 2 * side"
 _UNITS = {"MILLIMETERS": "mm", "CENTIMETERS": "cm", "KILOMETERS": "km", "INCHES": "in"}
 
 
@@ -33,6 +35,16 @@ def typed_length(scene: Any, draft: Draft, text: str) -> Node:
         return metres
     bare = isinstance(node.value, float) and unit_of(scene) != "m"
     return draft.node(f"({unit_of(scene)} {node})") if bare else node
+
+
+def filled_lengths(operator: Any, context: Any, draft: Any, *names: str) -> dict[str, Any]:
+    """The fields that are filled in. Semicolons part the values along a wall."""
+    found: dict[str, Any] = {}
+    for name in (name for name in names if getattr(operator, name).strip()):
+        texts = getattr(operator, name).split(";")
+        each = [typed_length(context.scene, draft, text) for text in texts]
+        found[name] = each if len(each) > 1 else each[0]
+    return found
 
 
 def metres_of(scene: Any, draft: Draft, text: str) -> float:

@@ -7,15 +7,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
 
 from strutwork import InputError, Polygons
 from strutwork.arrays import Floats
 
 from ..scene import memo, storage
-from ..scene.meshes import new_object, own_mesh, write_attribute, write_polygons
+from ..scene.meshes import new_object, own_mesh, read_polygons, write_attribute, write_polygons
 from ..scene.selection import select_only
-from ..scene.sources import world_matrix
+from ..scene.sources import stamp, world_matrix
 from ..scene.units import Units
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def shown(obj: Any) -> Building | str:
             return str(error)
 
     preview = previews.get(obj.as_pointer())
-    return preview or memo.remembered(obj, "walls", storage.peek(obj, "revision"), read)
+    return preview or memo.remembered(obj, "walls", storage.revision(obj), read)
 
 
 def load(obj: Any) -> Building:
@@ -84,11 +85,26 @@ def frame(obj: Any, scene: Any) -> Floats:
     return (np.eye(4) if obj is None else world_matrix(obj)) @ np.diag([*[1 / metres] * 3, 1])
 
 
-def show(scene: Any, obj: Any, building: Building) -> None:
+def check_writable(obj: Any) -> None:
+    from strutwork.formats.walls_files import VERSION
+
+    storage.check_writable(obj, VERSION)
+    storage.check_object_mode(obj)
+
+
+def edited_by_hand(obj: Any) -> bool:
+    """Whether the mesh is no longer the one that was made of the sketch."""
+    made, key = storage.peek(obj, "stamp"), (memo.edits(obj), storage.revision(obj))
+    if made is None or obj.as_pointer() in previews:
+        return False
+    return memo.remembered(obj, "by hand", key, lambda: stamp(read_polygons(obj.data)) != made)
+
+
+def write_mesh(scene: Any, mesh: Any, building: Building) -> None:
     """Make the mesh the building's faces. Slabs have the face attribute `floor`."""
     from strutwork.formats.walls_files import all_faces
 
-    faces, mesh = all_faces(building), own_mesh(obj)
+    faces = all_faces(building)
     write_polygons(
         mesh, Polygons(faces.points / Units.of(scene).metres, faces.corners, faces.starts)
     )
@@ -106,7 +122,7 @@ def commit(context: Any, obj: Any, draft: Draft) -> Any:
 
 def store(context: Any, obj: Any, text: str, solution: Solution) -> Any:
     """Nothing is changed unless all of it can be."""
-    from strutwork.formats.walls_files import VERSION, all_faces, sketch_record
+    from strutwork.formats.walls_files import all_faces, sketch_record
     from strutwork.walls import build
 
     building = build(solution)
@@ -114,14 +130,14 @@ def store(context: Any, obj: Any, text: str, solution: Solution) -> Any:
     if obj is None:
         obj = new_object("Walls", context.collection)
         select_only(context, [obj])
-    storage.check_writable(obj, VERSION)
-    if obj.data.is_editmode:
-        raise InputError("Leave Edit Mode to change the sketch.")
+    check_writable(obj)
     chosen, before = obj.strutwork_walls, storage.peek(obj, "text")
-    show(context.scene, obj, building)
+    write_mesh(context.scene, own_mesh(obj), building)
     record = sketch_record(text, solution.joints)
-    storage.write(obj, record | {"metres": Units.of(context.scene).metres})
-    memo.remembered(obj, "walls", storage.peek(obj, "revision"), lambda: building)
+    made = {"metres": Units.of(context.scene).metres, "stamp": stamp(read_polygons(obj.data))}
+    storage.write(obj, record | made)
+    memo.remembered(obj, "walls", storage.revision(obj), lambda: building)
+    _keep_text_apart(obj)
     # A text with changes that are not yet applied is the user's, and is left alone.
     if chosen.text is not None and before != text and chosen.text.as_string() == before:
         chosen.text.from_string(text)
@@ -131,6 +147,17 @@ def store(context: Any, obj: Any, text: str, solution: Solution) -> Any:
         for name in names:
             chosen.variables.add().name = name
     return obj
+
+
+def _keep_text_apart(obj: Any) -> None:
+    """A duplicate starts out with its original's text. It stays with the one that changes first."""
+    chosen = obj.strutwork_walls
+    if chosen.text is not None and chosen.text.library:
+        chosen.text = None
+    if chosen.text is not None:
+        for other in filter(is_sketch, bpy.data.objects):
+            if other != obj and other.strutwork_walls.text == chosen.text:
+                other.strutwork_walls.text = None
 
 
 def set_variable(context: Any, obj: Any, name: str, value: float | str | None) -> None:

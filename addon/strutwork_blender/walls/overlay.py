@@ -175,4 +175,6 @@ def paint(context: Any) -> Iterator[Layer]:
         moved = zip(found.layer.labels, cursor.in_front(view, corners).tolist(), strict=True)
         labels = [replace(label, point=tuple(at)) for label, at in moved if np.isfinite(at[0])]
         yield replace(found.layer, matrix=frame, labels=labels)
+        if model.edited_by_hand(obj):
+            yield Layer(frame, legend=[Key("Edited by hand", style(context).fault)])
     yield from strokes

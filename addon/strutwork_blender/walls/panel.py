@@ -9,7 +9,7 @@ import numpy as np
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.sources import world_matrix
-from . import exchange, fields, model, operators, tools
+from . import constraining, exchange, fields, model, operators, tools
 
 if TYPE_CHECKING:
     from strutwork.walls import Building
@@ -28,6 +28,8 @@ def warning(obj: Any, found: Building | str) -> tuple[str, str] | None:
         return "Cannot be read", found
     if not found.solution.solved:
         return "Constraints conflict", "The last good geometry is shown. These cannot all hold:"
+    if model.edited_by_hand(obj):
+        return "Edited by hand", "The next change to the sketch makes the mesh again."
     if found.faults:
         return "Not all built", " ".join(found.faults[:3])
     if not np.allclose(np.linalg.norm(world_matrix(obj)[:3, :3], axis=0), 1, atol=1e-5):
@@ -59,6 +61,8 @@ class Workbench(Bench):
         loose = not isinstance(found, str) and found.solution.freedoms
         draw_verdict(context, box, warning(obj, found), "Solved" if loose else "Fully constrained")
         if not isinstance(found, str):
+            if model.edited_by_hand(obj):
+                box.operator(operators.Rebuild.bl_idname, icon="FILE_REFRESH")
             self._draw_report(context, box, found)
             layout.operator(operators.NextSolution.bl_idname, icon="MOD_MIRROR")
         row = layout.row(align=True)
@@ -75,7 +79,7 @@ class Workbench(Bench):
             box.label(text="Redundant, and in agreement:", icon="INFO")
         column = box.column(align=True)
         for at in (solution.conflicts or solution.redundant)[:_MOST]:
-            row, name = column.row(align=True), operators.EditConstraint.bl_idname
+            row, name = column.row(align=True), constraining.EditConstraint.bl_idname
             row.operator(name, text=str(solution.sketch.constraints[at])).constraint = at
             row.operator_context = "EXEC_DEFAULT"
             button = row.operator(name, text="", icon="X")
@@ -131,9 +135,9 @@ class Picked(_Section):
         paragraph(context, layout, " ".join(words) or "Pick joints and walls with Edit Sketch.")
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.active = bool(words)
-        for kind in operators.CONSTRAINTS:
+        for kind in constraining.CONSTRAINTS:
             grid.operator(
-                operators.Constrain.bl_idname, text=kind.replace("_", " ").title()
+                constraining.Constrain.bl_idname, text=kind.replace("_", " ").title()
             ).kind = kind
         grid.operator(operators.EditWall.bl_idname)
         grid.operator(operators.SplitWall.bl_idname)

@@ -1,0 +1,146 @@
+"""A row for each kind of model: how to make it, change it and read it back.
+
+`tests/addon/test_whole_models.py` puts every row through what users do to objects and files.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import bpy
+import numpy as np
+
+import diagrams
+import scenes
+from scenes import active
+from strutwork_blender.analysis import model as analysis
+from strutwork_blender.grids import model as grids
+from strutwork_blender.polyhedral import model as polyhedral
+from strutwork_blender.statics import model as statics
+from strutwork_blender.walls import model as walls
+from strutwork_blender.walls import panel as walls_panel
+
+
+@dataclass(frozen=True)
+class Workbench:
+    name: str
+    #: Makes a model, active and alone selected. Its operators are called with `do`.
+    make: Callable
+    #: Changes the active model and its mesh, with one `do`.
+    change: Callable
+    #: An object's model as numbers, from its record and not from its mesh.
+    read: Callable
+    #: What the panel holds against an object, or None.
+    warning: Callable
+    #: The other object of the pair, if there is one.
+    partner: Callable | None = None
+    #: Tests that are known to fail, by name, each with its reason.
+    faults: dict = field(default_factory=dict)
+
+
+def do(name, **properties):
+    """Run an operator as a click does, with an undo step."""
+    assert getattr(bpy.ops.strutwork, name)("EXEC_DEFAULT", True, **properties) == {"FINISHED"}
+
+
+def _form():
+    scenes.add(diagrams.turned(diagrams.boxes([0, 1, 3], [0, 2], [0, 1, 2])))
+    bpy.ops.ed.undo_push()
+    do("find_form", force_scale=3)
+
+
+def _grid():
+    do("add_grid", span=12, size=3, pattern="TILING_4_4_4_4", layers="CENTRES")
+
+
+def _grid_on_its_own_mosaic():
+    _grid()
+    grid = active()
+    bpy.ops.strutwork.edit_mosaic()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    scenes.select(grid)
+
+
+def _tripod():
+    mesh = bpy.data.meshes.new("Tripod")
+    mesh.from_pydata([(0, 0, 4), (3, 0, 0), (-2, 2, 0), (-2, -2, 0)], [(0, 1), (0, 2), (0, 3)], [])
+    mesh.attributes.new("support", "INT", "POINT").data.foreach_set("value", [0, 7, 7, 7])
+    mesh.vertices.foreach_set("select", [True, False, False, False])
+    bpy.context.scene.collection.objects.link(obj := bpy.data.objects.new("Tripod", mesh))
+    scenes.select(obj)
+    bpy.ops.ed.undo_push()
+    obj.strutwork_analysis.live = True
+    do("set_loads", force=(0, 0, -12))
+
+
+def _room():
+    do("walls_rectangle", points="0 0, 5 3")
+    do("walls_set_variable", variable="side", value="5")
+    do("walls_constrain", kind="DISTANCE", joints="j1 j2", value="side")
+
+
+def _outcome_warning(obj):
+    return analysis.outcome(bpy.context, obj).heading or None
+
+
+_GRIDS = {
+    "change": lambda: do("move_control_point", point=0, factor=0.7),
+    "read": lambda obj: grids.shown(bpy.context, obj).grid.nodes,
+    "warning": lambda obj: grids.warning(obj, grids.shown(bpy.context, obj)),
+}
+
+WORKBENCHES = [
+    Workbench(
+        "polyhedral",
+        make=_form,
+        change=lambda: do("find_form", min_length=9),
+        read=lambda obj: polyhedral.shown(obj).stored.nodes,
+        warning=lambda obj: polyhedral.warning(bpy.context, obj, polyhedral.shown(obj)),
+        partner=lambda obj: polyhedral.sources_of(obj)[0].object,
+    ),
+    Workbench(
+        "statics",
+        make=lambda: do("statics_add_arch", loads=3),
+        change=lambda: do("statics_move", point="pole", to=(-9, 1)),
+        read=lambda obj: list(statics.shown(obj).sketch.points.values()),
+        warning=lambda obj: found if isinstance(found := statics.shown(obj), str) else None,
+        faults={"test_an_edit_by_hand_is_pointed_out": "the panel does not look at the mesh"},
+    ),
+    Workbench("grids", make=_grid, **_GRIDS),
+    Workbench(
+        "grids-mosaic",
+        make=_grid_on_its_own_mosaic,
+        partner=lambda obj: obj.strutwork_grid.mosaic,
+        **_GRIDS,
+    ),
+    Workbench(
+        "analysis",
+        make=_tripod,
+        change=lambda: do("set_loads", force=(5, 0, -30)),
+        read=lambda obj: list(obj[analysis.KEY]["figures"].values()),
+        warning=_outcome_warning,
+    ),
+    Workbench(
+        "walls",
+        make=_room,
+        change=lambda: do("walls_set_variable", variable="side", value="7"),
+        read=lambda obj: walls.load(obj).solution.points,
+        warning=lambda obj: walls_panel.warning(obj, walls.shown(obj)),
+    ),
+]
+
+
+def mesh_state(obj):
+    """All that a mesh shows without the add-on."""
+    mesh, results = obj.data, ("force", "load", "reaction", "support")
+    return (
+        [vertex.co[:] for vertex in mesh.vertices],
+        scenes.members(obj).tolist(),
+        [face.vertices[:] for face in mesh.polygons],
+        {name: scenes.values(obj, name).tolist() for name in results if name in mesh.attributes},
+    )
+
+
+def state(bench, obj):
+    """An object's model and its mesh, to be compared exactly."""
+    bpy.context.view_layer.update()
+    return np.array(bench.read(obj)).tolist(), mesh_state(obj)
