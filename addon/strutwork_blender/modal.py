@@ -112,9 +112,28 @@ def stop_all(*_: Any) -> None:
         operator.cancel(bpy.context)
 
 
-def put_tools_away(context: Any) -> None:
+def _close_dialogs(context: Any) -> None:
+    """A dialog or a file browser that outlives its operator's class can crash Blender."""
+    for window in context.window_manager.windows[:]:
+        screen = window.screen
+        if not screen.is_temporary:
+            # Setting a window's screen is the one way to close its pop-ups.
+            window.screen = screen
+        for area in screen.areas[:]:
+            operator = getattr(area.spaces.active, "active_operator", None)
+            if operator is not None and operator.bl_idname.startswith("STRUTWORK_OT_"):
+                with context.temp_override(window=window, area=area):
+                    bpy.ops.file.cancel()
+                    if screen.show_fullscreen:
+                        bpy.ops.screen.back_to_previous()
+                    elif screen.is_temporary:
+                        bpy.ops.wm.window_close()
+                break
+
+
+def _put_tools_away(context: Any) -> None:
     """A toolbar tool that is removed while it is in hand would leave clicks doing nothing."""
-    for window in context.window_manager.windows if not bpy.app.background else ():
+    for window in context.window_manager.windows:
         area = next((area for area in window.screen.areas if area.type == "VIEW_3D"), None)
         if area is not None:
             with context.temp_override(window=window, area=area):
@@ -143,5 +162,6 @@ def unregister() -> None:
     for handlers in _hooks():
         handlers.remove(stop_all)
     # While an add-on is being enabled, Blender keeps the file's data from it.
-    if hasattr(bpy.data, "workspaces"):
-        put_tools_away(bpy.context)
+    if not bpy.app.background and hasattr(bpy.data, "workspaces"):
+        _close_dialogs(bpy.context)
+        _put_tools_away(bpy.context)

@@ -30,6 +30,9 @@ class Action(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[str]:
         try:
+            # Blender does not poll again after a file browser, which an undo may have outlasted.
+            if hasattr(self, "poll") and not self.poll(context):
+                raise InputError(f"{self.bl_label} has lost its object. Select it, and try again.")
             self.act(context)
         except InputError as error:
             self.report({"ERROR"}, str(error))

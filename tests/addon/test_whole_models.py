@@ -9,6 +9,7 @@ import pytest
 import scenes
 from scenes import active
 from strutwork_blender import interface
+from strutwork_blender.modal import Modal
 from strutwork_blender.viewport import overlay
 from workbenches import WORKBENCHES, mesh_state, state
 
@@ -318,3 +319,13 @@ def test_disabling_leaves_nothing_behind_and_enabling_doubles_nothing():
         with disabled():
             assert traces() == [] and not dir(bpy.ops.strutwork)
         assert traces() == before
+
+
+@pytest.mark.parametrize(
+    "statics",
+    [False, pytest.param(True, marks=pytest.mark.xfail(reason="`Clicks` is not a `Modal`"))],
+)
+def test_every_tool_that_keeps_the_pointer_can_be_stopped(statics):
+    kinds = [getattr(bpy.types, name) for name in dir(bpy.types) if "STRUTWORK_OT_" in name]
+    tools = [k for k in kinds if hasattr(k, "modal") and (".statics." in k.__module__) == statics]
+    assert tools and [tool for tool in tools if not issubclass(tool, Modal)] == []

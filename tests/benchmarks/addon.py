@@ -1,4 +1,4 @@
-"""Times enabling the add-on, beside enabling one of Blender's own, and Find Form in a scene."""
+"""Times enabling the add-on, beside enabling one of Blender's own, and work in a scene."""
 
 import os
 import subprocess
@@ -49,6 +49,32 @@ def find_form():
         print(f"Find Form on {name}, {len(faces[1]):,} cells: {min(times):.2f} s")
 
 
+def rebuild_walls():
+    """A variable is changed: the sketch, its mesh and its overlay, beside the engine alone."""
+    import bpy
+
+    from strutwork.walls import build
+    from strutwork_blender.walls import model, overlay
+    from wall_sketches import office
+
+    obj = model.store(bpy.context, None, office(), model.solved(office()))
+    plan, ours, engine = model.load(obj).solution, [], []
+    for at in range(20):
+        start = time.perf_counter()
+        obj.strutwork_walls.variables["bay"].value = 4.1 + 0.1 * at
+        bpy.context.view_layer.update()
+        overlay.drawn(bpy.context, obj)
+        ours.append(time.perf_counter() - start)
+        start = time.perf_counter()
+        building = build(plan.with_variables({"bay": 4.1 + 0.1 * at}))
+        assert len(building.walls) and len(building.rooms) == len(model.load(obj).rooms)
+        engine.append(time.perf_counter() - start)
+    print(
+        f"{len(building.members)} walls with their mesh and overlay: {min(ours) * 1e3:.0f} ms "
+        f"({'met' if min(ours) <= 0.1 else 'MISSED'}); the engine alone {min(engine) * 1e3:.0f} ms"
+    )
+
+
 if __name__ == "__main__":
     if sys.argv[1:]:
         enable(sys.argv[1])
@@ -58,3 +84,4 @@ if __name__ == "__main__":
             f"Enabling: {ours:.3f} s ({'met' if ours < 0.2 else 'MISSED'}); Rigify {theirs:.3f} s"
         )
         find_form()
+        rebuild_walls()

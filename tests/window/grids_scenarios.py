@@ -5,18 +5,16 @@ import bpy
 import numpy as np
 
 from scenes import active, nodes, values
-from strutwork_blender.analysis import panel as analysis_panel
 from strutwork_blender.grids import model, overlay
-from strutwork_blender.grids import panel as grid_panel
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
 
-def _add(window, **options):
+def _add(window, bench="grids", **options):
     with window.context():
         bpy.ops.ed.undo_push()
         bpy.ops.strutwork.add_grid("INVOKE_DEFAULT", True, **options)
-    yield from window.open_sidebar()
+    yield from window.open_sidebar(bench)
 
 
 def _undo(window):
@@ -113,19 +111,10 @@ def the_mosaic_is_edited_and_faults_are_shown(window):
     assert count(picture, Style.fault) == 0
 
 
-def _open_only(*modules):
-    """Make room for these modules' panels, and unfold them all."""
-    for name in sorted(dir(bpy.types), reverse=True):
-        if name.startswith("STRUTWORK_PT_"):
-            bpy.utils.unregister_class(getattr(bpy.types, name))
-    for panel in (panel for module in modules for panel in module.CLASSES):
-        panel.bl_options = set()
-        bpy.utils.register_class(panel)
-
-
 def a_frame_is_loaded_in_edit_mode_and_analysed(window):
-    _open_only(analysis_panel, grid_panel)
-    yield from _add(window, shape="HYPAR", pattern="TILING_4_4_4_4", layers="CENTRES", size=3)
+    yield from _add(
+        window, "analysis", shape="HYPAR", pattern="TILING_4_4_4_4", layers="CENTRES", size=3
+    )
     yield from window.look((3, 0, 2), 48)
     active().strutwork_analysis.live = False
     active().strutwork_grid.supports = "CORNERS"
@@ -137,8 +126,7 @@ def a_frame_is_loaded_in_edit_mode_and_analysed(window):
         bpy.ops.strutwork.set_loads("INVOKE_DEFAULT", True, force=(0, 0, -80))
     picture = yield from window.screenshot("grid-loaded")
     assert count(picture, Style.load, window.pixel((0, 0, 3.4))) > 5
-    sidebar = window.region("UI")
-    yield from window.click(sidebar.x + sidebar.width / 2, sidebar.y + sidebar.height - 55)
+    yield from window.press_at(0.5, 55)
     assert values(active(), "load").sum() == -80 and values(active(), "force").any()
     assert np.allclose(
         values(active(), "reaction").sum(axis=0),

@@ -51,18 +51,8 @@ def _size():
     return np.ptp(_building().solution.points, axis=0)[:2]
 
 
-def _sidebar(window):
-    # The other workbenches' panels would push this one off the screen.
-    for panel in bpy.types.Panel.__subclasses__():
-        for each in panel.__subclasses__():
-            ours = ".walls." in each.__module__
-            if each.__module__.startswith("strutwork_blender") and not ours and each.is_registered:
-                bpy.utils.unregister_class(each)
-    yield from window.open_sidebar()
-
-
 def a_room_is_drawn_dimensioned_and_given_a_door(window):
-    yield from _sidebar(window)
+    yield from window.open_sidebar("walls")
     yield from window.look((3, 2, 0), 16, (0.55, 0, 0))
     yield from _tool(window, "wall")
     yield from _click(window, 0, 0)
@@ -106,7 +96,7 @@ def a_room_is_drawn_dimensioned_and_given_a_door(window):
 def joints_are_dragged_raised_and_put_in_conflict(window):
     with window.context():
         bpy.ops.strutwork.walls_rectangle("EXEC_DEFAULT", True, points="0 0, 5 3", lengths="5")
-    yield from _sidebar(window)
+    yield from window.open_sidebar("walls")
     yield from window.look((3, 2, 0.5), 17, (0.9, 0, 0.3))
     yield from _tool(window, "edit")
     yield from _click(window, 0, 0)

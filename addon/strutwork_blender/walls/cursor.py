@@ -7,7 +7,7 @@ level plane or, for a height, where it passes a vertical line.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -81,17 +81,21 @@ def nearest_point(view: View, points: Floats, pixel: Floats, reach: float = REAC
 
 def axis_segments(building: Building, tops: bool = False) -> tuple[Floats, Floats]:
     """(k, 2, 3) pieces of the walls' axes at their bases or tops, and each one's wall."""
-    segments: list[Floats] = [np.zeros((0, 2, 3))]
-    owners = []
+    lines: list[Any] = [np.zeros(0, complex)]
+    levels: list[Any] = [np.zeros(0)]
     for member in building.members:
-        line = member.line + building.origin
-        shares = member.shares if len(line) > 2 else np.array([0.0, 1.0])
-        points = np.column_stack(
-            [line.real, line.imag, (member.top if tops else member.base)(shares)]
-        )
-        segments.append(np.stack([points[:-1], points[1:]], axis=1))
-        owners += [member.index] * (len(line) - 1)
-    return np.concatenate(segments), np.array(owners, np.int64)
+        lines.append(member.line)
+        if len(member.line) > 2:
+            levels.append((member.top if tops else member.base)(member.shares))
+        else:
+            (start, end), heights = member.bases, member.section.height
+            levels.append((start + tops * heights[0], end + tops * heights[-1]))
+    plan = np.concatenate(lines) + building.origin
+    points = np.column_stack([plan.real, plan.imag, np.concatenate(levels)])
+    indices = np.array([member.index for member in building.members], np.int64)
+    owners = indices.repeat([len(line) for line in lines[1:]])
+    joined = owners[1:] == owners[:-1]
+    return np.stack([points[:-1], points[1:]], axis=1)[joined], owners[1:][joined]
 
 
 def wall_under(view: View, building: Building, pixel: Floats) -> tuple[int, float] | None:

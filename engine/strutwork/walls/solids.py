@@ -127,17 +127,23 @@ class Building:
         found, least = [], min((member.thickness for member in self.members), default=0) ** 2
         for level, footprint in self.storeys:
             parts = shapely.get_parts(footprint)
-            for hole in (shapely.Polygon(ring) for part in parts for ring in part.interiors):
-                inside = parts[shapely.contains_properly(hole, parts)]
-                net = hole - _filled(inside) if len(inside) else hole
-                if net.area > least:
-                    spot = (
-                        net.centroid if net.contains(net.centroid) else net.representative_point()
-                    )
-                    centre = self.origin + complex(spot.x, spot.y)
-                    outline = shapely.transform(net, lambda xy: xy + self._shift[:2])
-                    area = round(net.area, 2 * self._digits - 10)
-                    found.append(Room(outline, level, area, (centre.real, centre.imag)))
+            rings, owners = shapely.get_rings(parts, return_index=True)
+            nets = shapely.polygons(rings[1:][owners[1:] == owners[:-1]])
+            holes, islands = shapely.STRtree(parts).query(nets, "contains_properly")
+            for hole in np.unique(holes):
+                nets[hole] -= _filled(parts[islands[holes == hole]])
+            nets = nets[shapely.area(nets) > least]
+            spots = shapely.centroid(nets)
+            outside = ~shapely.contains(nets, spots)
+            spots[outside] = shapely.point_on_surface(nets[outside])
+            centres = (shapely.get_coordinates(spots) + self._shift[:2]).tolist()
+            outlines = shapely.transform(nets, lambda xy: xy + self._shift[:2])
+            found += [
+                Room(outline, level, round(area, 2 * self._digits - 10), (x, y))
+                for outline, area, (x, y) in zip(
+                    outlines, shapely.area(nets).tolist(), centres, strict=True
+                )
+            ]
         return sorted(
             found, key=lambda room: (room.level, round(room.centre[1], 6), room.centre[0])
         )
