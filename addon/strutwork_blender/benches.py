@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty
 
-from .interface import Sidebar
+from .interface import Sidebar, put_tool_away
 from .scene import storage
 
 #: A model's `kind` starts with its workbench's name here.
@@ -32,7 +32,7 @@ def shown(context: Any) -> str:
     """The workbench in view: the last one chosen, or that of a model made active since."""
     obj = context.view_layer.objects.active
     kind = storage.kind_of(obj)
-    model = f"{kind} {obj.name_full}" if kind else ""
+    model = f"{kind} {obj.as_pointer()}" if kind else ""
     if model != _choice["model"]:
         _choice["model"], bench = model, kind.partition(".")[0]
         if bench in _NAMES and _choice["bench"] not in _STAYING:
@@ -41,8 +41,10 @@ def shown(context: Any) -> str:
 
 
 def show(context: Any, bench: str) -> None:
-    shown(context)
-    _choice["bench"] = bench
+    """Switch to a workbench. The last one's tool, and its handles, are put away."""
+    if shown(context) != bench:
+        _choice["bench"] = bench
+        put_tool_away(context)
 
 
 class Bench(Sidebar):

@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 
+OURS, SELECT = "strutwork.", "builtin.select_box"
 #: The Add menu's entries: an operator's name and an icon. Each workbench adds its own.
 examples: list[tuple[str, str]] = []
 
@@ -42,9 +43,28 @@ def draw_figures(layout: Any, figures: Mapping[str, str]) -> None:
     """A table of names and values."""
     table = layout.column(align=True)
     for name, text in figures.items():
-        row = table.split(factor=0.45)
+        row = table.split(factor=0.54)
         row.label(text=name)
         row.label(text=text)
+
+
+def tool_in_hand(context: Any) -> str:
+    """The name of the toolbar's active tool."""
+    tools = context.workspace.tools if context.workspace else None
+    tool = None if tools is None else tools.from_space_view3d_mode(context.mode)
+    return "" if tool is None else tool.idname
+
+
+def draw_tool(context: Any, layout: Any, name: str, text: str, icon: str = "NONE") -> None:
+    """A button that takes a toolbar tool in hand, and is lit while it is."""
+    lit = tool_in_hand(context) == name
+    layout.operator("wm.tool_set_by_id", text=text, icon=icon, depress=lit).name = name
+
+
+def put_tool_away(context: Any) -> None:
+    """If one of our tools is in hand in the context's 3D Viewport, take Blender's own."""
+    if getattr(context.area, "type", "") == "VIEW_3D" and tool_in_hand(context).startswith(OURS):
+        bpy.ops.wm.tool_set_by_id(name=SELECT)
 
 
 class AddMenu(bpy.types.Menu):

@@ -8,9 +8,8 @@ from typing import Any
 
 import bpy
 
+from .interface import OURS, SELECT, put_tool_away
 from .viewport.view import navigates
-
-_OURS, _SELECT = "strutwork.", "builtin.select_box"
 
 
 @dataclass(frozen=True)
@@ -137,13 +136,11 @@ def _put_tools_away(context: Any) -> None:
         area = next((area for area in window.screen.areas if area.type == "VIEW_3D"), None)
         if area is not None:
             with context.temp_override(window=window, area=area):
-                tool = window.workspace.tools.from_space_view3d_mode(context.mode)
-                if tool is not None and tool.idname.startswith(_OURS):
-                    bpy.ops.wm.tool_set_by_id(name=_SELECT)
+                put_tool_away(context)
     for workspace in bpy.data.workspaces:
         for tool in workspace.tools:
-            if tool.idname.startswith(_OURS):
-                tool.idname = _SELECT
+            if tool.idname.startswith(OURS):
+                tool.idname = SELECT
 
 
 def _hooks() -> list[Any]:

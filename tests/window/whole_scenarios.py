@@ -121,17 +121,18 @@ def _delete(window, _):
 
 
 def _is_free(window):
-    """Whether a key reaches Blender: T shows or hides the toolbar."""
-    space = window.area.spaces.active
-    before = space.show_region_toolbar
+    """Whether a key reaches Blender: numpad 5 switches the perspective."""
     region = window.region()
+    before = region.data.view_perspective
     window.mouse = region.x + region.width // 2, region.y + region.height // 2
     window.event("MOUSEMOVE", "NOTHING")
     window.event("LEFTMOUSE", "RELEASE")
-    window.event("T", "PRESS")
-    window.event("T", "RELEASE")
+    window.event("NUMPAD_5", "PRESS")
+    window.event("NUMPAD_5", "RELEASE")
     yield from window.settle(2)
-    return space.show_region_toolbar != before and not modal.running() and not wall_overlay.strokes
+    return (
+        region.data.view_perspective != before and not modal.running() and not wall_overlay.strokes
+    )
 
 
 def _begin(window, make):

@@ -58,9 +58,10 @@ def paint(context: Any) -> Iterator[Layer]:
         marked = model.KEY in obj or (active and _has_inputs(obj))
         if marked and obj.as_pointer() not in busy and obj.visible_get(viewport=space):
             outcome = model.outcome(context, obj)
-            key = memo.edits(obj), obj.data.is_editmode, outcome, display
+            faint = context.mode == "EDIT_MESH" and not obj.data.is_editmode
+            key = memo.edits(obj), obj.data.is_editmode, outcome, display, faint
             shapes, labels, keys = memo.remembered(
-                obj, "analysed", key, partial(drawing, obj, outcome, display)
+                obj, "analysed", key, partial(_faint if faint else drawing, obj, outcome, display)
             )
             yield Layer(
                 world_matrix(obj), shapes, labels, [Key(obj.name), *keys] if active and keys else []
@@ -109,6 +110,12 @@ def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawi
         labels.append(Label(tuple(points[points[:, 2].argmax()]), outcome.heading, style.fault))
         keys = [Key(outcome.heading, style.fault), *keys]
     return shapes, labels, keys
+
+
+def _faint(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
+    """A frame that stands back while another mesh, such as its mosaic, is edited."""
+    shapes, labels, keys = drawing(obj, outcome, display)
+    return [replace(s, colours=s.colours * [1, 1, 1, 0.45]) for s in shapes], labels, keys
 
 
 def _external(loads: Floats, reactions: Floats) -> External:

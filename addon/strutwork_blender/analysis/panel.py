@@ -59,6 +59,9 @@ class Workbench(Bench):
             draw_figures(box, figures(outcome, Units.of(context.scene)))
             if outcome.notes:
                 paragraph(context, box, outcome.notes)
+        elif obj.parent is not None and model.KEY in obj.parent:
+            paragraph(context, layout, f'The results are on its parent, "{obj.parent.name}".')
+            layout.operator("object.select_grouped", text="Select Parent").type = "PARENT"
         else:
             layout.label(text="Not analysed", icon="INFO")
         row = layout.row(align=True)
@@ -80,6 +83,7 @@ class _Part(Sidebar):
 class Loads(_Part):
     bl_idname = "STRUTWORK_PT_analysis_loads"
     bl_label = "Supports and Loads"
+    bl_options: set[str] = set()
 
     def draw(self, context: Any) -> None:
         layout, chosen = self.layout, context.active_object.strutwork_analysis

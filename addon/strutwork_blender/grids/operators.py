@@ -242,6 +242,24 @@ class EditMosaic(GridAction):
         bpy.ops.object.mode_set(mode="EDIT")
 
 
+class FinishMosaic(Action):
+    """Leave the mosaic, and select its grid again"""
+
+    bl_idname = "strutwork.finish_mosaic"
+    bl_label = "Finish Mosaic"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode != "OBJECT" and model.grid_in_hand(context) not in (
+            None,
+            context.view_layer.objects.active,
+        )
+
+    def act(self, context: Any) -> None:
+        leave_edit_mode(context)
+        select_only(context, [model.grid_in_hand(context)])
+
+
 class ExportGrid(FileProperties, Export):
     """Write the grid, in metres: a CSV cut list, frame JSON or OBJ lines"""
 
@@ -269,4 +287,4 @@ class ExportGrid(FileProperties, Export):
         return grid_texts(placed, as_typed(self.tolerance) / 1000)
 
 
-CLASSES = AddGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres, EditMosaic, ExportGrid
+CLASSES = AddGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres, EditMosaic, FinishMosaic, ExportGrid

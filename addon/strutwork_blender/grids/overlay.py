@@ -13,18 +13,20 @@ from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
 
 from .. import preferences
+from ..interface import tool_in_hand
 from ..scene import memo
 from ..scene.sources import world_matrix
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, lines, triangles
 from . import model
 
 if TYPE_CHECKING:
-    from strutwork.grids import Surface
+    from strutwork.grids import Design, Grid, Surface
 
 TOOL = "strutwork.shape_grid"
-#: The surface that a drag is showing, by the object's pointer.
-previews: dict[int, Surface] = {}
+#: The surface that a drag is showing, and its members, by the object's pointer.
+previews: dict[int, tuple[Surface, list[Shapes]]] = {}
 _CENTRE, _BOUND = (0.66, 0.5, 1.0), (0.62, 0.62, 0.62)
+_MEMBER, _MOSAIC = (0.5, 0.6, 0.75, 1.0), (1.0, 1.0, 1.0)
 _OCTAHEDRON = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
 
 
@@ -89,9 +91,15 @@ def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Sha
     return shapes, keys[::-1]
 
 
-def _tool_is_active(context: Any) -> bool:
-    tool = context.workspace.tools.from_space_view3d_mode("OBJECT") if context.workspace else None
-    return context.mode == "OBJECT" and tool is not None and tool.idname == TOOL
+def member_drawing(grid: Grid) -> list[Shapes]:
+    """Calm lines over the orange of a selected mesh, among which the handles would be lost."""
+    segments = grid.nodes.astype(np.float32).take(grid.members, axis=0)
+    return [Shapes(segments, np.broadcast_to(_MEMBER, (len(segments), 4)), 2.0)]
+
+
+def _mosaic(design: Design) -> list[Shapes]:
+    points = design.surface.plane.spatial(design.mosaic.points)
+    return lines(points[design.mosaic.bars], _MOSAIC, 1, 0.6)
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -109,10 +117,13 @@ def paint(context: Any) -> Iterator[Layer]:
         )
         where = tuple(segments[0, 0]) if len(segments) else (0, 0, 0)
         yield Layer(matrix, shapes, [Label(where, "Grid not updated", style.fault)])
-    surface = previews.get(obj.as_pointer())
+    elif obj.strutwork_grid.mosaic == context.edit_object is not None:
+        # Blender's own black edges are lost under the grid.
+        yield Layer(matrix, memo.remembered(obj, "mosaic", found, partial(_mosaic, found)))
+    surface, members = previews.get(obj.as_pointer(), (None, []))
     if surface is None and not isinstance(found, InputError) and model.warning(obj, found):
         yield Layer(matrix, legend=[Key("Edited by hand", style.fault)])
-    if surface is None and _tool_is_active(context):
+    if surface is None and tool_in_hand(context) == TOOL:
         try:
             surface = model.shape_of(obj).surface
         except InputError:
@@ -122,4 +133,4 @@ def paint(context: Any) -> Iterator[Layer]:
         radius = float(f"{0.006 * distance / (norm(matrix[:3, :3].T).mean() or 1):.2g}")
         key = surface, style, radius
         shapes, keys = memo.remembered(obj, "net", key, partial(net_drawing, *key))
-        yield Layer(matrix, shapes, legend=keys)
+        yield Layer(matrix, members + shapes, legend=keys)

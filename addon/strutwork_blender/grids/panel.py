@@ -9,10 +9,19 @@ import numpy as np
 from strutwork import InputError, grids
 
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units
 from . import model, patching
-from .operators import AddGrid, EditMosaic, ExportGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres
+from .operators import (
+    AddGrid,
+    EditMosaic,
+    ExportGrid,
+    FinishMosaic,
+    FitGrid,
+    ImportGrid,
+    UpdateGrid,
+    UseCentres,
+)
 from .overlay import TOOL, previews
 
 if TYPE_CHECKING:
@@ -52,8 +61,11 @@ class Workbench(Bench):
         row.scale_y = 1.4
         shaping = row.row(align=True)
         shaping.enabled = context.mode == "OBJECT"
-        shaping.operator("wm.tool_set_by_id", text="Shape", icon="SURFACE_NSURFACE").name = TOOL
-        row.operator(EditMosaic.bl_idname, text="Mosaic", icon="EDITMODE_HLT")
+        draw_tool(context, shaping, TOOL, "Shape", "SURFACE_NSURFACE")
+        if FinishMosaic.poll(context):
+            row.operator(FinishMosaic.bl_idname, text="Done", icon="CHECKMARK", depress=True)
+        else:
+            row.operator(EditMosaic.bl_idname, text="Mosaic", icon="EDITMODE_HLT")
         box, found = layout.box(), model.shown(context, obj)
         if obj.as_pointer() not in previews and (warning := model.warning(obj, found)):
             draw_verdict(context, box, warning, "")

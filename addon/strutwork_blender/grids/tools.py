@@ -74,7 +74,10 @@ class Preview:
         grid = None
         if isinstance(self._design, grids.Design):
             grid = self._design.on(surface, stretch=self._large).grid
-        overlay.previews[self._address] = surface
+        overlay.previews[self._address] = (
+            surface,
+            [] if grid is None else overlay.member_drawing(grid),
+        )
         busy.add(self._address)
         if grid is not None and grid.members is self._members:
             write_points(self._stand_in.mesh, grid.nodes)

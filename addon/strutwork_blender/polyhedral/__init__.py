@@ -6,9 +6,6 @@ from ..interface import examples
 from ..viewport.overlay import painters
 from . import goal_tools, live, making, operators, overlay, panel, sculpt, settings, starters, tools
 
-_EXAMPLES = [
-    (each.bl_idname, icon) for each, icon in zip(starters.CLASSES, starters.ICONS, strict=True)
-]
 _TOOLS = tools.Inspect, sculpt.SculptTool
 _PARTS = settings, operators, starters, making, tools, panel, goal_tools
 _register, _unregister = bpy.utils.register_classes_factory(
@@ -21,7 +18,7 @@ def register() -> None:
     settings.attach()
     for tool in _TOOLS:
         bpy.utils.register_tool(tool, separator=True)
-    examples.extend(_EXAMPLES)
+    examples.extend(starters.EXAMPLES)
     painters.append(overlay.paint)
     live.register()
 
@@ -29,7 +26,7 @@ def register() -> None:
 def unregister() -> None:
     live.unregister()
     painters.remove(overlay.paint)
-    for example in _EXAMPLES:
+    for example in starters.EXAMPLES:
         examples.remove(example)
     for tool in _TOOLS:
         bpy.utils.unregister_tool(tool)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import bpy
+
 from ..benches import Bench
-from ..interface import AddMenu, Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
 from ..scene.units import Units
-from . import model
+from . import model, starters
 from .making import ForceFromForm, MarkFaces, Planarize, Subdivide
 from .operators import Build, Dual, FindForm, MakeSolid, Perpendicularize
 from .sculpt import ParallelTransform
@@ -39,6 +41,17 @@ class Part(Sidebar):
         return model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
 
 
+class Examples(bpy.types.Menu):
+    """Ready force diagrams"""
+
+    bl_idname = "STRUTWORK_MT_polyhedral_examples"
+    bl_label = "Add Example"
+
+    def draw(self, context: Any) -> None:
+        for operator, icon in starters.EXAMPLES:
+            self.layout.operator(operator, icon=icon)
+
+
 class Workbench(Bench):
     bench = "polyhedral"
     bl_idname = "STRUTWORK_PT_polyhedral"
@@ -61,8 +74,11 @@ class Workbench(Bench):
         elif storage.kind_of(context.active_object) == model.FORCE:
             paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
         else:
-            paragraph(context, layout, "Select faces that enclose cells, or start from an example.")
-            layout.menu(AddMenu.bl_idname, text="Add Example", icon="ADD")
+            hint = "Select faces that enclose cells, or start from an example."
+            if model.diagrams_selected(context):
+                hint = "Find Form takes the selection as a force diagram."
+            paragraph(context, layout, hint)
+            layout.menu(Examples.bl_idname, text="Add Example", icon="ADD")
 
     def _draw_form(self, context: Any, obj: Any) -> None:
         layout = self.layout
@@ -84,8 +100,7 @@ class Workbench(Bench):
             layout.operator(ParallelTransform.bl_idname, icon="TRANSFORM_ORIGINS")
             return
         row = layout.row(align=True)
-        inspect = row.operator("wm.tool_set_by_id", text="Inspect", icon="EYEDROPPER")
-        inspect.name = Inspect.bl_idname
+        draw_tool(context, row, Inspect.bl_idname, "Inspect", "EYEDROPPER")
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
 
 
@@ -158,6 +173,7 @@ class Overlay(Sidebar):
     bl_idname = "STRUTWORK_PT_polyhedral_overlay"
     bl_parent_id = Workbench.bl_idname
     bl_label = "Overlay"
+    bl_order = 1
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -177,4 +193,4 @@ class Overlay(Sidebar):
             grid.prop(chosen, name)
 
 
-CLASSES = Workbench, Solver, Diagram, Display, Overlay
+CLASSES = Examples, Workbench, Solver, Diagram, Display, Overlay

@@ -94,4 +94,12 @@ class AddBridge(_Starter):
 
 
 CLASSES = AddBox, AddPrism, AddPyramid, AddVault, AddTree, AddBridge
-ICONS = "MESH_CUBE", "MESH_CYLINDER", "MESH_CONE", "SPHERECURVE", "OUTLINER_DATA_CURVES", "IPO_CIRC"
+_ICONS = (
+    "MESH_CUBE",
+    "MESH_CYLINDER",
+    "MESH_CONE",
+    "SPHERECURVE",
+    "OUTLINER_DATA_CURVES",
+    "IPO_CIRC",
+)
+EXAMPLES = [(each.bl_idname, icon) for each, icon in zip(CLASSES, _ICONS, strict=True)]

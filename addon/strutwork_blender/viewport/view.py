@@ -33,16 +33,18 @@ def reveal(context: Any, wanted: Floats, around: Floats) -> None:
     pixels = view.project(wanted)
     if ((pixels >= low) & (pixels <= high)).all() or eye.view_perspective == "CAMERA":
         return
-    points = np.concatenate([wanted, around])
     axes = np.array(eye.view_rotation.to_matrix())
-    local = points @ axes
+    local = np.concatenate([wanted, around]) @ axes
     middle = (local.min(axis=0) + local.max(axis=0)) / 2
-    local -= middle
+    across, depth = (local - middle)[:, :2], (local - middle)[:, 2:] * eye.is_perspective
     # A length equal to the view's distance spans this many pixels at that distance.
     focal = area.spaces.active.lens / 72 * max(view.size)
-    need = (np.abs(local[:, :2]) * focal / (0.44 * np.maximum(high - low, 100))).max(axis=1)
-    distance = float((need + local[:, 2] * eye.is_perspective).max())
-    middle[:2] -= (low + high - view.size) / 2 * distance / focal
+    half, centre = 0.42 * np.maximum(high - low, 100), (low + high - view.size) / 2
+    # The eye goes where the sides of its frustum, with these slopes, just touch the points.
+    least, most = (centre - half) / focal, (centre + half) / focal
+    first, last = (across + least * depth).min(axis=0), (across + most * depth).max(axis=0)
+    distance = float(((last - first) / (most - least)).max())
+    middle[:2] += (first + last - (least + most) * distance) / 2
     eye.view_location, eye.view_distance = axes @ middle, distance
 
 
@@ -74,6 +76,15 @@ class View:
     def project(self, points: Floats) -> Floats:
         """(..., 2) pixels of (..., 3) points; NaN for those behind the eye."""
         return self._pixels(self._clip(points))
+
+    def discs(self, points: Floats, radius: float) -> Floats:
+        """(t, 3, 3) triangles that look like a disc of `radius` pixels at each of (k, 3) points."""
+        turn = np.linspace(0, 2 * np.pi, 13)
+        rim = 2 * radius * np.column_stack([np.cos(turn), np.sin(turn)]) / self.size
+        arms = rim @ np.linalg.pinv(self.matrix, 1e-15)[:3, :2].T
+        rims = points[:, None] + self._clip(points)[:, None, 3:] * arms
+        hubs = np.broadcast_to(points[:, None], rims[:, 1:].shape)
+        return np.stack([hubs, rims[:, :-1], rims[:, 1:]], axis=2).reshape(-1, 3, 3)
 
     def drift(self, point: Floats, pixels: Floats, axis: Floats | None = None) -> Floats:
         """The move of `point` that follows the pointer: in the screen's plane, or along `axis`."""

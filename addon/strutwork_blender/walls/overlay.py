@@ -35,10 +35,14 @@ strokes: list[Layer] = []
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """A layer in the sketch's frame. Its first labels are those of the `constraints`."""
+    """A layer in the sketch's frame. Its first labels are those of the `constraints`.
+
+    Each of the `dots` is (k, 3) points, a radius in pixels and a colour.
+    """
 
     layer: Layer
     constraints: list[int]
+    dots: list[tuple[Floats, float, Colour]]
 
 
 def tops(building: Building) -> Floats:
@@ -51,18 +55,11 @@ def tops(building: Building) -> Floats:
     return solution.points + heights[:, None] * [0, 0, 1]
 
 
-def _discs(centres: Floats, radius: float) -> Floats:
-    turn = np.linspace(0, 2 * np.pi, 13)
-    rim = centres[:, None] + radius * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
-    hubs = np.broadcast_to(centres[:, None], rim[:, 1:].shape)
-    return np.stack([hubs, rim[:, :-1], rim[:, 1:]], axis=2).reshape(-1, 3, 3)
-
-
 def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style) -> Drawn:
     from strutwork.walls.constraints import DIMENSIONAL, KINDS
-    from strutwork.walls.drafting import marks, spacing
+    from strutwork.walls.drafting import marks
 
-    solution, chosen, gap = building.solution, scene.strutwork_walls, spacing(building)
+    solution, chosen = building.solution, scene.strutwork_walls
     sketch, points, layer = solution.sketch, solution.points, Layer(np.eye(4))
     faulty = {*solution.conflicts, *(each.index for each in building.openings if each.fault)}
     constraints: list[int] = []
@@ -105,17 +102,16 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
         lines(np.concatenate([segments[~lit], stems]), (0.1, 0.12, 0.15), 1.5, 0.55)
     )
     layer.shapes.extend(lines(segments[lit], colours.highlight, 4))
-    layer.shapes.extend(triangles(_discs(above[standing], 0.07 * gap), DIMENSION))
     picked = [sketch.index[names[0]] for names in picks if len(names) == 1]
-    layer.shapes.extend(triangles(_discs(points[picked], 0.2 * gap), colours.highlight))
+    dots = [(above[standing], 3.0, DIMENSION), (points[picked], 8.0, colours.highlight)]
     at_odds = np.zeros(len(points), bool)
     at_odds[[joint for at in solution.conflicts for joint in sketch.constraints[at].joints]] = True
     for name, colour, some in (
-        ("Free", FREE, solution.free & ~at_odds),
-        ("Fixed", FIXED, ~solution.free & ~at_odds),
+        ("Free joint", FREE, solution.free & ~at_odds),
+        ("Fixed joint", FIXED, ~solution.free & ~at_odds),
         ("In conflict", colours.fault, at_odds),
     ):
-        layer.shapes.extend(triangles(_discs(points[some], 0.13 * gap), colour))
+        dots.append((points[some], 5.0, colour))
         layer.legend.extend([Key(name, colour, 6)] * bool(some.any()))
     layer.legend.extend([Key("Redundant", REDUNDANT, 2)] * bool(redundant))
 
@@ -127,7 +123,7 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
     for at in range(min(len(points), MAX_LABELS)) if chosen.show_rules else picked:
         name = sketch.names[at]
         layer.labels.append(Label(tuple(points[at]), f"{name}: {solution.placed_by[name]}", PICKED))
-    return Drawn(layer, constraints)
+    return Drawn(layer, constraints, dots)
 
 
 def drawn(context: Any, obj: Any) -> Drawn | None:
@@ -169,12 +165,17 @@ def paint(context: Any) -> Iterator[Layer]:
     found = None if obj is None or context.mode != "OBJECT" else drawn(context, obj)
     if found is not None:
         frame = model.frame(obj, context.scene)
-        view = View.of(context).through(frame)
+        view, scale = View.of(context).through(frame), context.preferences.system.ui_scale
         # A label is drawn with its corner six pixels up and to the right of its point.
-        corners = boxes(context, obj, found, view)[:, 0] - 6 * context.preferences.system.ui_scale
+        corners = boxes(context, obj, found, view)[:, 0] - 6 * scale
         moved = zip(found.layer.labels, cursor.in_front(view, corners).tolist(), strict=True)
         labels = [replace(label, point=tuple(at)) for label, at in moved if np.isfinite(at[0])]
-        yield replace(found.layer, matrix=frame, labels=labels)
+        dots = [
+            shape
+            for points, radius, colour in found.dots
+            for shape in triangles(view.discs(points, radius * scale), colour)
+        ]
+        yield Layer(frame, found.layer.shapes + dots, labels, found.layer.legend)
         if model.edited_by_hand(obj):
             yield Layer(frame, legend=[Key("Edited by hand", style(context).fault)])
     yield from strokes

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.sources import world_matrix
 from . import constraining, exchange, fields, model, operators, tools
 
@@ -45,12 +45,8 @@ class Workbench(Bench):
     def draw(self, context: Any) -> None:
         layout, obj = self.layout, model.in_hand(context)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-        current = context.workspace.tools.from_space_view3d_mode("OBJECT")
         for tool in tools.TOOLS if obj else (tools.WallTool, tools.RectangleTool):
-            on, text = current is not None and current.idname == tool.bl_idname, tool.bl_label
-            grid.operator(
-                "wm.tool_set_by_id", text=text.removeprefix("Draw "), depress=on
-            ).name = tool.bl_idname
+            draw_tool(context, grid, tool.bl_idname, tool.bl_label.replace("Draw R", "R"))
         if obj is None:
             layout.operator(exchange.FromObjects.bl_idname, icon="EDGESEL")
             layout.operator_menu_enum(
