@@ -56,9 +56,10 @@ def tool_in_hand(context: Any) -> str:
 
 
 def draw_tool(context: Any, layout: Any, name: str, text: str, icon: str = "NONE") -> None:
-    """A button that takes a toolbar tool in hand, and is lit while it is."""
+    """A button that takes a toolbar tool in hand. It is then lit, and puts the tool away."""
     lit = tool_in_hand(context) == name
-    layout.operator("wm.tool_set_by_id", text=text, icon=icon, depress=lit).name = name
+    button = layout.operator("wm.tool_set_by_id", text=text, icon=icon, depress=lit)
+    button.name = SELECT if lit else name
 
 
 def put_tool_away(context: Any) -> None:

@@ -151,6 +151,7 @@ class Solver(Part):
     def draw(self, context: Any) -> None:
         layout = self.layout
         chosen = (model.form_in_hand(context) or context.scene).strutwork_polyhedral
+        paragraph(context, layout, "Find Form applies these.")
         column = layout.column(align=True)
         for name in (
             "min_length",

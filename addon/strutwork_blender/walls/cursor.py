@@ -98,23 +98,28 @@ def axis_segments(building: Building, tops: bool = False) -> tuple[Floats, Float
     return np.stack([points[:-1], points[1:]], axis=1)[joined], owners[1:][joined]
 
 
-def wall_under(view: View, building: Building, pixel: Floats) -> tuple[int, float] | None:
-    """The wall whose axis or face is under a pixel, and the length along it to that place."""
+def wall_under(
+    view: View, building: Building, pixel: Floats, solid: bool = False
+) -> tuple[int, float] | None:
+    """The wall whose axis or face is under a pixel, and the length along it to that place.
+
+    Axes are drawn through the walls, and come first. If the walls are `solid`, a face hides them.
+    """
     (feet, owners), tops = axis_segments(building), axis_segments(building, True)[0]
     if not len(feet):
         return None
-    both, point = np.concatenate([feet, tops]), None
-    hit = view.nearest_segment(both, pixel, REACH)
+    sheets = np.concatenate([feet, tops[:, ::-1]], axis=1)
+    hits = view.triangles_under(np.concatenate([sheets[:, :3], sheets[:, [0, 2, 3]]]), pixel)[0]
+    both, point = np.concatenate([tops, feet]), None
+    hit = view.nearest_segment(tops if solid and len(hits) else both, pixel, REACH)
     if hit is not None:
         share = np.nan_to_num(segment_distance(pixel, *view.project(both[hit]))[1])
         level = both[hit, 0, 2] + share * (both[hit, 1, 2] - both[hit, 0, 2])
         point = on_level(view, pixel, float(level))
-    else:
-        sheets = np.concatenate([feet, tops[:, ::-1]], axis=1)
-        hits = view.triangles_under(np.concatenate([sheets[:, :3], sheets[:, [0, 2, 3]]]), pixel)[0]
-        if not len(hits):
-            return None
+    elif len(hits):
         hit = int(hits[0])
+    else:
+        return None
     a, b = feet[hit % len(feet)]
     if point is None:
         start, along = _ray(view, pixel)
@@ -123,6 +128,15 @@ def wall_under(view: View, building: Building, pixel: Floats) -> tuple[int, floa
     wall, solution = int(owners[hit % len(feet)]), building.solution
     axis = solution.values.axis(solution.sketch.walls[wall], solution.plan)
     return wall, float(axis.station(axis.nearest(complex(*point[:2]))))
+
+
+def clear_of_ends(building: Building, wall: int, station: float, width: float) -> float:
+    """The nearest station at which an opening of this width misses the wall's corners."""
+    solution = building.solution
+    length = solution.values.axis(solution.sketch.walls[wall], solution.plan).length
+    thickest = max(member.thickness for member in building.members)
+    margin = min(width / 2 + thickest, length / 2)
+    return min(max(station, margin), length - margin)
 
 
 @dataclass(frozen=True, eq=False)

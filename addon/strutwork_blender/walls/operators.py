@@ -259,7 +259,9 @@ class SetVariable(Dialog):
             )
 
     def shown(self, context: Any) -> list[str]:
-        return ["variable", "value", "remove"]
+        obj = model.in_hand(context)
+        known = obj is not None and self.variable in obj.strutwork_walls.variables
+        return ["variable", "value"] + ["remove"] * known
 
     def change(self, context: Any, obj: Any) -> None:
         model.set_variable(context, obj, self.variable.strip(), None if self.remove else self.value)

@@ -43,6 +43,7 @@ class Drawn:
     layer: Layer
     constraints: list[int]
     dots: list[tuple[Floats, float, Colour]]
+    joints: Floats
 
 
 def tops(building: Building) -> Floats:
@@ -122,8 +123,9 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
         )
     for at in range(min(len(points), MAX_LABELS)) if chosen.show_rules else picked:
         name = sketch.names[at]
-        layer.labels.append(Label(tuple(points[at]), f"{name}: {solution.placed_by[name]}", PICKED))
-    return Drawn(layer, constraints, dots)
+        text = f"{name}: {solution.placed_by[name]}" if chosen.show_rules else name
+        layer.labels.append(Label(tuple(points[at]), text, PICKED))
+    return Drawn(layer, constraints, dots, points)
 
 
 def drawn(context: Any, obj: Any) -> Drawn | None:
@@ -145,14 +147,17 @@ def boxes(context: Any, obj: Any, found: Drawn, view: View) -> Floats:
         labels, laid = found.layer.labels, np.full((len(found.layer.labels), 2, 2), np.nan)
         pixels = view.project(np.array([label.point for label in labels]).reshape(-1, 3))
         shifts = scale * np.array([(0, 0), (0, 26), (0, -26), (0, 52), (0, -52)])[:, None]
+        joints = view.project(found.joints[:MAX_LABELS])
         blf.size(0, 12 * scale)
         for at in np.flatnonzero(((pixels >= 0) & (pixels <= view.size)).all(axis=1)):
             half = np.array([blf.dimensions(0, labels[at].text)[0] + 14 * scale, 25 * scale]) / 2
             tried = pixels[at] + shifts + np.array([-half, half])
             hits = (tried[:, None, 0] < laid[:at, 1]) & (tried[:, None, 1] > laid[:at, 0])
             clear = ~hits.all(axis=2).any(axis=1)
+            # Of the clear places, the first that hides no joint is best.
+            hides = ((tried[:, None, 0] < joints) & (joints < tried[:, None, 1])).all(axis=2)
             if clear.any():
-                laid[at] = tried[clear.argmax()]
+                laid[at] = tried[(clear * (2 - hides.any(axis=1))).argmax()]
         return laid
 
     scale = context.preferences.system.ui_scale or 1.0

@@ -46,6 +46,8 @@ class Click(bpy.types.Operator):
         return has_sketch(cls, context)
 
     def invoke(self, context: Any, event: Any) -> set[str]:
+        from strutwork.walls.values import OPENING_SIZES
+
         obj, ops = model.in_hand(context), bpy.ops.strutwork
         building = model.shown(obj)
         if isinstance(building, str):
@@ -57,7 +59,7 @@ class Click(bpy.types.Operator):
         )
         editing = joint is None and not self.extend and self.action in ("PICK", "DIMENSION")
         constraint = constraint_under(context, obj, view, pixel) if editing else None
-        hit = cursor.wall_under(view, building, pixel)
+        hit = cursor.wall_under(view, building, pixel, self.action in ("DOOR", "WINDOW"))
         ends = () if hit is None else solution.sketch.walls[hit[0]].ends
         names = " ".join(solution.sketch.names[at] for at in (ends if joint is None else [joint]))
         try:
@@ -77,7 +79,8 @@ class Click(bpy.types.Operator):
                     ops.walls_constrain("EXEC_DEFAULT", True, kind="DISTANCE", joints=names)
             elif hit is not None:
                 inch = fields.unit_of(context.scene) in ("ft", "in")
-                offset = f"{hit[1] / 0.0254:.0f} in" if inch else f"{round(hit[1] * 20) / 20:g} m"
+                at = cursor.clear_of_ends(building, *hit, OPENING_SIZES[self.action.lower()][0])
+                offset = f"{at / 0.0254:.0f} in" if inch else f"{round(at * 20) / 20:g} m"
                 ops.walls_add_opening(
                     "EXEC_DEFAULT", True, kind=self.action, wall=names, offset=offset
                 )
