@@ -33,6 +33,8 @@ class Workbench:
     warning: Callable
     #: The other object of the pair, if there is one.
     partner: Callable | None = None
+    #: Whether the mesh is the user's own, so that an edit by hand is a change to the model.
+    drawn: bool = False
     #: Tests that are known to fail, by name, each with its reason.
     faults: dict = field(default_factory=dict)
 
@@ -118,6 +120,7 @@ WORKBENCHES = [
         change=lambda: do("set_loads", force=(5, 0, -30)),
         read=lambda obj: list(obj[analysis.KEY]["figures"].values()),
         warning=_outcome_warning,
+        drawn=True,
     ),
     Workbench(
         "walls",

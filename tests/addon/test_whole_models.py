@@ -225,13 +225,10 @@ def edit_by_hand(obj, how):
         obj.data.vertices[0].co.z += 0.4
         obj.data.update()
     else:
-        chosen = [vertex.select for vertex in obj.data.vertices]
         bpy.ops.object.mode_set(mode="EDIT")
         bpy.ops.mesh.select_all(action="SELECT")
         bpy.ops.mesh.subdivide() if how == "divided" else bpy.ops.mesh.delete()
         bpy.ops.object.mode_set(mode="OBJECT")
-        for at, vertex in enumerate(obj.data.vertices):
-            vertex.select = at < len(chosen) and chosen[at]
     bpy.context.view_layer.update()
 
 
@@ -240,26 +237,21 @@ by_hand = pytest.mark.parametrize("how", ["moved", "divided", "emptied"])
 
 @by_hand
 def test_an_edit_by_hand_is_pointed_out(bench, obj, how):
-    sound(bench, obj)
+    model = sound(bench, obj)[0]
     edit_by_hand(obj, how)
-    assert bench.warning(obj) is not None
+    assert bench.warning(obj) is not None or (bench.drawn and state(bench, obj)[0] != model)
 
 
 @by_hand
-def test_an_edit_by_hand_leaves_the_model_and_the_next_change_works(bench, obj, changed, how):
+@pytest.mark.parametrize(
+    "bench", [each for each in WORKBENCHES if not each.drawn], ids=lambda b: b.name, indirect=True
+)
+def test_an_edit_by_hand_leaves_the_model_and_the_next_change_mends_it(bench, obj, changed, how):
     model = sound(bench, obj)[0]
     edit_by_hand(obj, how)
     assert state(bench, obj)[0] == model
-    if bench.name != "analysis":
-        bench.change()
-        assert sound(bench, obj) == changed
-    elif how == "emptied":
-        with pytest.raises(RuntimeError, match="No node is selected"):
-            bench.change()
-    else:
-        # The analysed mesh is the user's own, so the edit counts. A divided bar has a loose hinge.
-        bench.change()
-        assert bench.warning(obj) == {"moved": None, "divided": "Mechanism"}[how]
+    bench.change()
+    assert sound(bench, obj) == changed
 
 
 def test_shape_keys_never_hide_a_change(bench, obj, changed):

@@ -70,6 +70,14 @@ def test_a_mosaic_that_is_chosen_for_a_second_grid_is_shared():
     assert before != mesh_state(twin) == mesh_state(grid)
 
 
+def test_finishing_a_mosaic_selects_its_grid():
+    grid = made("grids")
+    assert not ops.finish_mosaic.poll()
+    ops.edit_mosaic()
+    ops.finish_mosaic()
+    assert bpy.context.mode == "OBJECT" and bpy.context.selected_objects == [grid] == [active()]
+
+
 def test_a_grid_is_not_made_again_under_the_sculpting_brush():
     grid = made("grids")
     before = mesh_state(grid)
@@ -113,6 +121,19 @@ def test_a_refused_analysis_leaves_the_results_of_a_linked_duplicate():
     twin.strutwork_analysis.area_load = 1
     assert analysis.outcome(bpy.context, twin).heading == "Not analysed"
     assert mesh_state(frame) == before
+
+
+def test_a_frame_that_was_edited_by_hand_is_analysed_as_it_now_is():
+    frame = made("analysis")
+    pick(frame, 0, 1)
+    bmesh.from_edit_mesh(frame.data).select_flush(True)
+    bpy.ops.mesh.subdivide()
+    ops.analyse()
+    assert BENCHES["analysis"].warning(frame) == "Mechanism"
+    pick(frame, *range(5))
+    bpy.ops.mesh.delete()
+    with pytest.raises(RuntimeError, match="no edges"):
+        ops.analyse()
 
 
 @pytest.mark.parametrize("mode", ["OBJECT", "EDIT"])

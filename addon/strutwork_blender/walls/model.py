@@ -100,6 +100,10 @@ def edited_by_hand(obj: Any) -> bool:
     return memo.remembered(obj, "by hand", key, lambda: stamp(read_polygons(obj.data)) != made)
 
 
+def show(scene: Any, obj: Any, building: Building) -> None:
+    write_mesh(scene, own_mesh(obj), building)
+
+
 def write_mesh(scene: Any, mesh: Any, building: Building) -> None:
     """Make the mesh the building's faces. Slabs have the face attribute `floor`."""
     from strutwork.formats.walls_files import all_faces
@@ -132,7 +136,7 @@ def store(context: Any, obj: Any, text: str, solution: Solution) -> Any:
         select_only(context, [obj])
     check_writable(obj)
     chosen, before = obj.strutwork_walls, storage.peek(obj, "text")
-    write_mesh(context.scene, own_mesh(obj), building)
+    show(context.scene, obj, building)
     record = sketch_record(text, solution.joints)
     made = {"metres": Units.of(context.scene).metres, "stamp": stamp(read_polygons(obj.data))}
     storage.write(obj, record | made)

@@ -19,6 +19,6 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     for name, colour in (("Walls", (0.5, 0.36, 0.26, 1)), ("Floors", (0.3, 0.31, 0.33, 1))):
         obj.data.materials.append(plain_material(name, colour))
     building = model.load(obj)
-    model.write_mesh(context.scene, obj.data, building)
+    model.show(context.scene, obj, building)
     verdict = "solved" if building.solution.solved and not building.faults else "NOT SOLVED"
     return Staged([obj], f"Wall sketch, {verdict}. Freedoms: {building.solution.freedoms}")
