@@ -9,31 +9,22 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, norm, sum_by
-from strutwork.frame import (
-    MATERIALS,
-    Analysis,
-    External,
-    Frame,
-    Loading,
-    Material,
-    Sections,
-    Sizing,
-    Supports,
-)
-from strutwork.frame.analysis import analyse_in_steps, check_forces
 from strutwork.progress import Steps, finish
 
-from ..scene import memo
+from ..scene import memo, storage
 from ..scene.frames import read_attribute, remove_attributes
 from ..scene.meshes import own_mesh, read_edges, read_points, read_polygons, write_attribute
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
+
+if TYPE_CHECKING:
+    from strutwork.frame import Analysis, Sections, Sizing
 
 #: The result's record. It is apart from the object's model, which may be any workbench's.
 KEY, VERSION = "_strutwork_analysis", 1
@@ -61,8 +52,7 @@ def is_frame(obj: Any) -> bool:
 
 
 def check_editable(obj: Any) -> None:
-    if obj.library or obj.override_library or obj.data.library:
-        raise InputError(f'"{obj.name}" is linked from another file. Make it local first.')
+    storage.check_local(obj)
     if _is_newer(obj):
         raise InputError(f'"{obj.name}" was analysed by a newer Strutwork. Update Strutwork.')
 
@@ -96,6 +86,8 @@ def support_codes(obj: Any) -> np.ndarray:
 
 
 def _sections(chosen: Any) -> Sections | Sizing:
+    from strutwork.frame import MATERIALS, Material, Sections, Sizing
+
     material = MATERIALS.get(chosen.material.lower().replace("_", "-")) or Material(
         as_typed(chosen.modulus), as_typed(chosen.strength), as_typed(chosen.density)
     )
@@ -116,6 +108,9 @@ def _sections(chosen: Any) -> Sections | Sizing:
 
 def solve(context: Any, obj: Any) -> Steps[Analysis]:
     """Analyse the object by its settings. It is read before the first step."""
+    from strutwork.frame import External, Frame, Loading, Supports
+    from strutwork.frame.analysis import analyse_in_steps, check_forces
+
     mesh, chosen, turn = obj.data, obj.strutwork_analysis, rotation(obj)
     if not len(mesh.edges):
         raise InputError(f'"{obj.name}" has no edges to be members.')
@@ -202,6 +197,7 @@ def write(context: Any, obj: Any, result: Analysis) -> None:
 def clear(obj: Any) -> None:
     """Take the last analysis off the mesh."""
     if KEY in obj and not _is_newer(obj):
+        own_mesh(obj)
         if _forces_are_ours(obj):
             write_attribute(obj.data, "force", "EDGE", np.zeros(len(obj.data.edges)))
             remove_attributes(obj.data, "reaction", "fault")
@@ -212,7 +208,7 @@ def clear(obj: Any) -> None:
 def refresh(context: Any, obj: Any) -> None:
     """Analyse again if the object asks for that and is small. A refusal is kept for the panel."""
     live = obj.strutwork_analysis.live and 0 < len(obj.data.edges) <= LIVE_MEMBERS
-    if not live or obj.data.is_editmode or obj.library or obj.data.library or _is_newer(obj):
+    if not live or obj.data.is_editmode or storage.is_linked(obj) or _is_newer(obj):
         return
     try:
         write(context, obj, finish(solve(context, obj)))

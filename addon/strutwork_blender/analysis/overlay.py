@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bmesh
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, Ints, norm
-from strutwork.frame import External, Frame
 
 from .. import preferences
 from ..scene import memo
@@ -23,6 +22,9 @@ from ..scene.units import Units, figure
 from ..viewport import forces
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, lines, triangles
 from . import model
+
+if TYPE_CHECKING:
+    from strutwork.frame import External, Frame
 
 #: Objects, by pointer, that a tool is changing just now. Their results are not drawn.
 busy: set[int] = set()
@@ -56,9 +58,10 @@ def paint(context: Any) -> Iterator[Layer]:
         marked = model.KEY in obj or (active and _has_inputs(obj))
         if marked and obj.as_pointer() not in busy and obj.visible_get(viewport=space):
             outcome = model.outcome(context, obj)
-            key = memo.edits(obj), obj.data.is_editmode, outcome, display
+            faint = context.mode == "EDIT_MESH" and not obj.data.is_editmode
+            key = memo.edits(obj), obj.data.is_editmode, outcome, display, faint
             shapes, labels, keys = memo.remembered(
-                obj, "analysed", key, partial(drawing, obj, outcome, display)
+                obj, "analysed", key, partial(_faint if faint else drawing, obj, outcome, display)
             )
             yield Layer(
                 world_matrix(obj), shapes, labels, [Key(obj.name), *keys] if active and keys else []
@@ -85,6 +88,8 @@ def _inputs(obj: Any, count: int) -> tuple[Ints, Floats]:
 
 def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
     """The shapes, labels and legend of a frame, in its own coordinates."""
+    from strutwork.frame import Frame
+
     (points, edges), style = read_lines(obj.data), display.style
     if not len(edges):
         return [], [], []
@@ -107,7 +112,15 @@ def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawi
     return shapes, labels, keys
 
 
+def _faint(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
+    """A frame that stands back while another mesh, such as its mosaic, is edited."""
+    shapes, labels, keys = drawing(obj, outcome, display)
+    return [replace(s, colours=s.colours * [1, 1, 1, 0.45]) for s in shapes], labels, keys
+
+
 def _external(loads: Floats, reactions: Floats) -> External:
+    from strutwork.frame import External
+
     both = np.concatenate([loads, reactions])
     used = np.flatnonzero(both.any(axis=1))
     return External(used % len(loads), both[used], used < len(loads))

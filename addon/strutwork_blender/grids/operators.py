@@ -4,26 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from strutwork import InputError
-from strutwork.formats import read_design
-from strutwork.formats.grid_files import grid_texts
-from strutwork.formats.grid_record import VERSION, design_record
-from strutwork.grids import Grid, Shape, fit_mesh, shape
+from strutwork import InputError, grids
 
-from ..analysis.operators import Action, Export, FileProperties
+from ..analysis.operators import Export, FileProperties
 from ..scene import storage
+from ..scene.meshes import link, own_mesh
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.sources import read_sources, world_matrix
 from ..scene.units import Units, as_typed
+from ..task import Action
 from ..viewport.view import reveal
 from . import model, results, staging
 from .settings import EDGES, LAYERS, PATTERNS
+
+if TYPE_CHECKING:
+    from strutwork.grids import Shape
 
 
 def has_grid(operator: Any, context: Any) -> bool:
@@ -42,9 +43,9 @@ class GridAction(Action):
     def change(self, context: Any, obj: Any) -> None:
         raise NotImplementedError
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
         grid = model.grid_in_hand(context)
-        storage.check_writable(grid, VERSION)
+        model.check_writable(grid)
         self.change(context, grid)
 
 
@@ -102,7 +103,7 @@ class _MosaicProperties:
 def _settle_layers(operator: Any) -> None:
     """Layers cannot alternate on odd tiles, so they give way to the layout that works."""
     name = model.pattern_name(operator.pattern)
-    odd = name.startswith("3") or not name[0].isdigit()
+    odd = name.startswith("3") or model.is_radial(name)
     if odd and operator.layers == "ALTERNATE":
         operator.layers = "CENTRES"
         operator.report({"INFO"}, "This pattern has odd tiles, so the lower nodes go under centres")
@@ -130,11 +131,11 @@ class AddGrid(_MosaicProperties, _Maker):
     rise: _length("Rise", "Above the ground. At zero, a quarter of the span")
     length: _length("Length", "Along Y. At zero, and for a sphere, the same as the span")
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
         self.span = self.span or 24 / Units.of(context.scene).metres
         self.rise = self.rise or self.span / 4
         length = as_typed(self.length) if self.length and self.shape != "SPHERE" else None
-        ready = shape(
+        ready = grids.shape(
             self.shape.lower(), as_typed(self.span), as_typed(self.rise), length, self.order
         )
         _settle_layers(self)
@@ -161,8 +162,9 @@ class FitGrid(_MosaicProperties, _Maker):
         cls.poll_message_set("Select a mesh that is an open sheet, in Object Mode")
         return context.mode == "OBJECT" and getattr(context.active_object, "type", "") == "MESH"
 
-    def act(self, context: Any, obj: Any) -> None:
-        fitted = fit_mesh(
+    def act(self, context: Any) -> None:
+        obj = context.active_object
+        fitted = grids.fit_mesh(
             read_sources([obj], context.evaluated_depsgraph_get())[0], self.order, self.divisions
         )
         middle = fitted.surface.corners.mean(axis=0)
@@ -187,7 +189,10 @@ class ImportGrid(_Maker):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any, obj: Any) -> None:
+    def act(self, context: Any) -> None:
+        from strutwork.formats import read_design
+        from strutwork.formats.grid_record import design_record
+
         path = Path(bpy.path.abspath(self.filepath))
         staging.place_design(context, design_record(read_design(path)), path.stem)
 
@@ -220,18 +225,39 @@ class EditMosaic(GridAction):
 
     def change(self, context: Any, obj: Any) -> None:
         leave_edit_mode(context)
+        results.part_twins(context.scene)
         chosen = obj.strutwork_grid
         if chosen.pattern != "OWN":
             results.new_mosaic(obj, model.design_of(obj, context.evaluated_depsgraph_get()).mosaic)
             chosen.clip = "NONE"
-        if chosen.mosaic is None or chosen.mosaic.library:
+        if chosen.mosaic is None or storage.is_linked(chosen.mosaic):
             raise InputError("Choose a mesh or a curve of this file as the mosaic.")
         if chosen.mosaic.name not in context.scene.objects:
-            context.collection.objects.link(chosen.mosaic)
+            link(chosen.mosaic, [context.collection])
+        if chosen.mosaic.parent == obj:
+            own_mesh(chosen.mosaic)
         select_only(context, [chosen.mosaic])
         if not chosen.mosaic.visible_get():
             raise InputError(f'"{chosen.mosaic.name}" is hidden or excluded. Show it first.')
         bpy.ops.object.mode_set(mode="EDIT")
+
+
+class FinishMosaic(Action):
+    """Leave the mosaic, and select its grid again"""
+
+    bl_idname = "strutwork.finish_mosaic"
+    bl_label = "Finish Mosaic"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode != "OBJECT" and model.grid_in_hand(context) not in (
+            None,
+            context.view_layer.objects.active,
+        )
+
+    def act(self, context: Any) -> None:
+        leave_edit_mode(context)
+        select_only(context, [model.grid_in_hand(context)])
 
 
 class ExportGrid(FileProperties, Export):
@@ -252,11 +278,13 @@ class ExportGrid(FileProperties, Export):
         return has_grid(cls, context)
 
     def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
+        from strutwork.formats.grid_files import grid_texts
+
         obj = model.grid_in_hand(context)
         design = model.design_of(obj, context.evaluated_depsgraph_get())
         local, matrix = design.grid, world_matrix(obj) * Units.of(context.scene).metres
-        placed = Grid(design, local.nodes @ matrix[:3, :3].T + matrix[:3, 3])
+        placed = grids.Grid(design, local.nodes @ matrix[:3, :3].T + matrix[:3, 3])
         return grid_texts(placed, as_typed(self.tolerance) / 1000)
 
 
-CLASSES = AddGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres, EditMosaic, ExportGrid
+CLASSES = AddGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres, EditMosaic, FinishMosaic, ExportGrid

@@ -5,26 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
-from strutwork.grids import Surface, bernstein
-from strutwork.grids.layers import MosaicError
-from strutwork.grids.mosaic import distinct
 
 from .. import preferences
+from ..interface import tool_in_hand
 from ..scene import memo
 from ..scene.sources import world_matrix
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, lines, triangles
 from . import model
 
+if TYPE_CHECKING:
+    from strutwork.grids import Design, Grid, Surface
+
 TOOL = "strutwork.shape_grid"
-#: The surface that a drag is showing, by the object's pointer.
-previews: dict[int, Surface] = {}
-_CENTRE, _BOUND = (1.0, 0.55, 0.15), (0.62, 0.62, 0.62)
+#: The surface that a drag is showing, and its members, by the object's pointer.
+previews: dict[int, tuple[Surface, list[Shapes]]] = {}
+_CENTRE, _BOUND = (0.66, 0.5, 1.0), (0.62, 0.62, 0.62)
+_MEMBER, _MOSAIC = (0.5, 0.6, 0.75, 1.0), (1.0, 1.0, 1.0)
 _OCTAHEDRON = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
 
 
@@ -50,6 +52,9 @@ def handles(surface: Surface) -> dict[str, Floats]:
 
 def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Shapes], list[Key]]:
     """The control net, with handles of this `radius`, and its legend."""
+    from strutwork.grids import bernstein
+    from strutwork.grids.mosaic import distinct
+
     at, free = handles(surface), surface.free
     cells = surface.joins.numbers[:, bernstein.raised(surface.order).T]
     links = distinct(cells[..., [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2))
@@ -86,9 +91,15 @@ def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Sha
     return shapes, keys[::-1]
 
 
-def _tool_is_active(context: Any) -> bool:
-    tool = context.workspace.tools.from_space_view3d_mode("OBJECT") if context.workspace else None
-    return context.mode == "OBJECT" and tool is not None and tool.idname == TOOL
+def member_drawing(grid: Grid) -> list[Shapes]:
+    """Calm lines over the orange of a selected mesh, among which the handles would be lost."""
+    segments = grid.nodes.astype(np.float32).take(grid.members, axis=0)
+    return [Shapes(segments, np.broadcast_to(_MEMBER, (len(segments), 4)), 2.0)]
+
+
+def _mosaic(design: Design) -> list[Shapes]:
+    points = design.surface.plane.spatial(design.mosaic.points)
+    return lines(points[design.mosaic.bars], _MOSAIC, 1, 0.6)
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -98,14 +109,21 @@ def paint(context: Any) -> Iterator[Layer]:
         return
     matrix, style, found = world_matrix(obj), preferences.style(context), model.shown(context, obj)
     if isinstance(found, InputError):
+        from strutwork.grids.layers import MosaicError
+
         segments = found.segments if isinstance(found, MosaicError) else np.zeros((0, 2, 3))
         shapes = memo.remembered(
             obj, "fault", (id(found), style), lambda: lines(segments, style.fault, 3)
         )
         where = tuple(segments[0, 0]) if len(segments) else (0, 0, 0)
         yield Layer(matrix, shapes, [Label(where, "Grid not updated", style.fault)])
-    surface = previews.get(obj.as_pointer())
-    if surface is None and _tool_is_active(context):
+    elif obj.strutwork_grid.mosaic == context.edit_object is not None:
+        # Blender's own black edges are lost under the grid.
+        yield Layer(matrix, memo.remembered(obj, "mosaic", found, partial(_mosaic, found)))
+    surface, members = previews.get(obj.as_pointer(), (None, []))
+    if surface is None and not isinstance(found, InputError) and model.warning(obj, found):
+        yield Layer(matrix, legend=[Key("Edited by hand", style.fault)])
+    if surface is None and tool_in_hand(context) == TOOL:
         try:
             surface = model.shape_of(obj).surface
         except InputError:
@@ -115,4 +133,4 @@ def paint(context: Any) -> Iterator[Layer]:
         radius = float(f"{0.006 * distance / (norm(matrix[:3, :3].T).mean() or 1):.2g}")
         key = surface, style, radius
         shapes, keys = memo.remembered(obj, "net", key, partial(net_drawing, *key))
-        yield Layer(matrix, shapes, legend=keys)
+        yield Layer(matrix, members + shapes, legend=keys)

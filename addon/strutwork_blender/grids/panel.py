@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork import InputError
-from strutwork.grids import RADIALS, Design, OddTileError
+from strutwork import InputError, grids
 
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units
 from . import model, patching
-from .operators import AddGrid, EditMosaic, ExportGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres
-from .overlay import TOOL
+from .operators import (
+    AddGrid,
+    EditMosaic,
+    ExportGrid,
+    FinishMosaic,
+    FitGrid,
+    ImportGrid,
+    UpdateGrid,
+    UseCentres,
+)
+from .overlay import TOOL, previews
+
+if TYPE_CHECKING:
+    from strutwork.grids import Design
 
 
 def figures(obj: Any, design: Design, units: Units) -> dict[str, str]:
@@ -50,18 +61,22 @@ class Workbench(Bench):
         row.scale_y = 1.4
         shaping = row.row(align=True)
         shaping.enabled = context.mode == "OBJECT"
-        shaping.operator("wm.tool_set_by_id", text="Shape", icon="SURFACE_NSURFACE").name = TOOL
-        row.operator(EditMosaic.bl_idname, text="Mosaic", icon="EDITMODE_HLT")
+        draw_tool(context, shaping, TOOL, "Shape", "SURFACE_NSURFACE")
+        if FinishMosaic.poll(context):
+            row.operator(FinishMosaic.bl_idname, text="Done", icon="CHECKMARK", depress=True)
+        else:
+            row.operator(EditMosaic.bl_idname, text="Mosaic", icon="EDITMODE_HLT")
         box, found = layout.box(), model.shown(context, obj)
+        if obj.as_pointer() not in previews and (warning := model.warning(obj, found)):
+            draw_verdict(context, box, warning, "")
         if isinstance(found, InputError):
-            draw_verdict(context, box, ("Grid not updated", str(found)), "")
-            if isinstance(found, OddTileError):
+            if isinstance(found, grids.OddTileError):
                 box.operator(UseCentres.bl_idname, text="Use Centres", icon="CHECKMARK")
             return
         draw_figures(box, figures(obj, found, Units.of(context.scene)))
         row = layout.row(align=True)
         row.operator(ExportGrid.bl_idname, text="Cut List", icon="EXPORT")
-        row.operator(UpdateGrid.bl_idname, text="", icon="FILE_REFRESH")
+        row.operator(UpdateGrid.bl_idname, text="Update", icon="FILE_REFRESH")
 
 
 class _Part(Sidebar):
@@ -74,7 +89,7 @@ class _Part(Sidebar):
 
     def draw(self, context: Any) -> None:
         obj = model.grid_in_hand(context)
-        self.layout.enabled = not obj.data.is_editmode
+        self.layout.enabled = obj.mode == "OBJECT" and not obj.data.is_editmode
         self.draw_settings(self.layout, obj, obj.strutwork_grid)
 
     def draw_settings(self, layout: Any, obj: Any, chosen: Any) -> None:
@@ -92,7 +107,7 @@ class Pattern(_Part):
         if chosen.pattern == "OWN":
             column.prop(chosen, "mosaic", text="")
         else:
-            radial = model.pattern_name(chosen.pattern) in RADIALS
+            radial = model.is_radial(model.pattern_name(chosen.pattern))
             for name in (
                 *(("rings", "sectors", "radius", "opening") if radial else ("size",)),
                 "angle",

@@ -10,11 +10,11 @@ import numpy as np
 from bpy.props import IntProperty, StringProperty
 
 from strutwork import InputError, Polygons
-from strutwork.formats.polyhedral_record import VERSION
 
 from ..interface import paragraph
 from ..scene import storage
-from ..scene.meshes import editable
+from ..scene.meshes import editable, own_mesh, shares_mesh
+from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 from ..task import Action
 from . import goals, model
@@ -66,7 +66,7 @@ class AddGoal(GoalProperties, Action):
 
     def act(self, context: Any) -> None:
         obj, given = _mesh_in_hand(context), self.properties.is_property_set
-        storage.check_writable(obj, VERSION)
+        storage.check_writable(obj, model.version())
         target = bpy.data.objects.get(self.target)
         if self.target and target is None:
             raise InputError(f'There is no object "{self.target}".')
@@ -144,8 +144,11 @@ class RemoveGoal(_OnGoal):
 
     def act(self, context: Any) -> None:
         obj = _mesh_in_hand(context)
-        storage.check_writable(obj, VERSION)
+        storage.check_writable(obj, model.version())
         chosen, place = obj.strutwork_polyhedral, self.place(obj)
+        if shares_mesh(obj):
+            with in_object_mode(context):
+                own_mesh(obj)
         with editable(obj.data) as bm:
             goals.remove_layers(bm, chosen.goals[place].layer)
         # Edit Mode's undo restores only the mesh, so the settings stay for a layer that returns.

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import bmesh
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, Ints, offsets
 from strutwork.errors import counted
-from strutwork.formats.polyhedral_record import FORCE, FORM, VERSION, load_force, load_form
-from strutwork.polyhedral import ForceDiagram, Form
 
 from ..scene import memo, storage
+from ..scene.frames import read_attribute
 from ..scene.meshes import read_lines
 from ..scene.sources import Source, changed, load_sources, world_matrix
 from ..scene.units import Units
 
+if TYPE_CHECKING:
+    from strutwork.polyhedral import ForceDiagram, Form
+
+FORCE, FORM = "polyhedral.force", "polyhedral.form"
 #: The kind of the child object that shows a form as faces, cells or pipes.
 COMPANION = "polyhedral.view"
 #: The vertices of the objects being dragged, by name. Reading them from Edit Mode is slow.
@@ -45,6 +49,13 @@ def is_form(obj: Any) -> bool:
     return obj is not None and obj.type == "MESH" and storage.kind_of(obj) == FORM
 
 
+def version() -> int:
+    """Of the records that are written."""
+    from strutwork.formats.polyhedral_record import VERSION
+
+    return VERSION
+
+
 def sources_of(obj: Any) -> list[Source]:
     return load_sources(storage.peek(obj, "sources"))
 
@@ -66,7 +77,7 @@ def form_of(context: Any, diagram: Sequence[Any]) -> Any:
         obj
         for obj in context.view_layer.objects
         if is_form(obj)
-        and not (obj.library or obj.override_library or storage.is_newer(obj, VERSION))
+        and not (storage.is_linked(obj) or storage.is_newer(obj, version()))
         and {source.object for source in sources_of(obj) if source.exists} == set(diagram)
     ]
     return min(forms, key=lambda obj: (not obj.select_get(), obj.name), default=None)
@@ -106,6 +117,8 @@ def shown(obj: Any) -> Model | str:
 
 
 def _load_stored(obj: Any) -> Model:
+    from strutwork.formats.polyhedral_record import load_form
+
     return _model_of(obj, load_form(storage.read(obj)))
 
 
@@ -142,11 +155,27 @@ def _with_edits(obj: Any, model: Model) -> Model:
     if not moved.any():
         return model
     form = replace(stored, nodes=np.where(moved[:, None], points, stored.nodes))
+    if not form.solved and obj.name not in sculpted:
+        form = _signed_as_shown(obj, form)
     if form.solved or model.message:
         return replace(model, form=form, message="" if form.solved else model.message)
     faults = counted(len(form.faults), "member")
     message = f"Nodes were moved by hand, putting {faults} at fault. Press Perpendicularize."
     return replace(model, form=form, message=message)
+
+
+def _signed_as_shown(obj: Any, form: Form) -> Form:
+    """Edit Mode's undo takes a drag's flips out of the mesh, but not out of the record."""
+    if obj.data.is_editmode:
+        edges = bmesh.from_edit_mesh(obj.data).edges
+        layer = edges.layers.float.get("force")
+        forces = None if layer is None else np.array([edge[layer] for edge in edges])
+    else:
+        forces = read_attribute(obj.data, "force", "EDGE")
+    if forces is None:
+        return form
+    other = replace(form, force=form.force.signed(np.where(forces > 0, -1.0, 1.0)))
+    return other if other.solved else form
 
 
 def even_scale(obj: Any) -> float | None:
@@ -184,6 +213,8 @@ def diagram_shift(sources: Sequence[Source]) -> Floats | None:
 
 def built_diagram(sources: Sequence[Source]) -> ForceDiagram | None:
     """The stored cells of a lone, unchanged result of Build, in the world's coordinates."""
+    from strutwork.formats.polyhedral_record import load_force
+
     obj, matrix = sources[0].object, sources[0].matrix
     if len(sources) > 1 or storage.kind_of(obj) != FORCE:
         return None

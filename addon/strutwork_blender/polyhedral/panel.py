@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from strutwork.formats.polyhedral_record import FORCE
+import bpy
 
 from ..benches import Bench
-from ..interface import AddMenu, Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
 from ..scene.units import Units
-from . import model
+from . import model, starters
 from .making import ForceFromForm, MarkFaces, Planarize, Subdivide
 from .operators import Build, Dual, FindForm, MakeSolid, Perpendicularize
 from .sculpt import ParallelTransform
@@ -33,19 +33,23 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
     return rows
 
 
-def _in_use(context: Any) -> bool:
-    """Whether the user is not at work on another workbench's object, whose panel needs the room."""
-    return storage.kind_of(context.active_object).partition(".")[0] in ("", "polyhedral")
-
-
 class Part(Sidebar):
     """The base of the panels within the workbench's."""
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return _in_use(context) and (
-            model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
-        )
+        return model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
+
+
+class Examples(bpy.types.Menu):
+    """Ready force diagrams"""
+
+    bl_idname = "STRUTWORK_MT_polyhedral_examples"
+    bl_label = "Add Example"
+
+    def draw(self, context: Any) -> None:
+        for operator, icon in starters.EXAMPLES:
+            self.layout.operator(operator, icon=icon)
 
 
 class Workbench(Bench):
@@ -67,11 +71,14 @@ class Workbench(Bench):
         obj = model.form_in_hand(context)
         if obj is not None:
             self._draw_form(context, obj)
-        elif storage.kind_of(context.active_object) == FORCE:
+        elif storage.kind_of(context.active_object) == model.FORCE:
             paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
-        elif _in_use(context):
-            paragraph(context, layout, "Select faces that enclose cells, or start from an example.")
-            layout.menu(AddMenu.bl_idname, text="Add Example", icon="ADD")
+        else:
+            hint = "Select faces that enclose cells, or start from an example."
+            if model.diagrams_selected(context):
+                hint = "Find Form takes the selection as a force diagram."
+            paragraph(context, layout, hint)
+            layout.menu(Examples.bl_idname, text="Add Example", icon="ADD")
 
     def _draw_form(self, context: Any, obj: Any) -> None:
         layout = self.layout
@@ -93,8 +100,7 @@ class Workbench(Bench):
             layout.operator(ParallelTransform.bl_idname, icon="TRANSFORM_ORIGINS")
             return
         row = layout.row(align=True)
-        inspect = row.operator("wm.tool_set_by_id", text="Inspect", icon="EYEDROPPER")
-        inspect.name = Inspect.bl_idname
+        draw_tool(context, row, Inspect.bl_idname, "Inspect", "EYEDROPPER")
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
 
 
@@ -145,6 +151,7 @@ class Solver(Part):
     def draw(self, context: Any) -> None:
         layout = self.layout
         chosen = (model.form_in_hand(context) or context.scene).strutwork_polyhedral
+        paragraph(context, layout, "Find Form applies these.")
         column = layout.column(align=True)
         for name in (
             "min_length",
@@ -167,6 +174,7 @@ class Overlay(Sidebar):
     bl_idname = "STRUTWORK_PT_polyhedral_overlay"
     bl_parent_id = Workbench.bl_idname
     bl_label = "Overlay"
+    bl_order = 1
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -186,4 +194,4 @@ class Overlay(Sidebar):
             grid.prop(chosen, name)
 
 
-CLASSES = Workbench, Solver, Diagram, Display, Overlay
+CLASSES = Examples, Workbench, Solver, Diagram, Display, Overlay

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
@@ -11,17 +11,18 @@ from bpy.props import FloatProperty, IntProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
-from strutwork.formats.polyhedral_record import VERSION
-from strutwork.polyhedral import Form
 
 from ..scene import storage
-from ..scene.meshes import read_points, write_points
+from ..scene.meshes import StandIn, read_points, write_points
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.drag import Drag, Motion
 from ..viewport.view import View
 from . import model, overlay, results
+
+if TYPE_CHECKING:
+    from strutwork.polyhedral import Form
 
 #: Pixels from a line within which a click picks it.
 _REACH = 10
@@ -117,7 +118,7 @@ class Resize(Drag):
     def begin(self, context: Any) -> None:
         self._object = model.form_in_hand(context)
         self._form = _resizable(self._object)
-        self._mesh, self._points = self._object.data, read_points(self._object.data)
+        self._stand_in, self._points = StandIn(self._object), read_points(self._object.data)
         self._free = 1.0
 
     def follow(self, motion: Motion) -> None:
@@ -132,7 +133,7 @@ class Resize(Drag):
 
     def preview(self, context: Any) -> str:
         factor, lengths = _within_bounds(self._form, self.factor), self._form.lengths
-        write_points(self._mesh, self._points * factor)
+        write_points(self._stand_in.mesh, self._points * factor)
         length, scale = (
             Units.of(context.scene).length,
             factor * (model.even_scale(self._object) or 1),
@@ -141,25 +142,20 @@ class Resize(Drag):
         return f"Factor {factor:.3f}    Members from {shortest} to {longest}"
 
     def restore(self, context: Any) -> None:
-        write_points(self._mesh, self._points)
+        self._stand_in.close()
 
-    def execute(self, context: Any) -> set[str]:
+    def act(self, context: Any) -> None:
         obj = model.form_in_hand(context)
-        try:
-            form = _resizable(obj)
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        form = _resizable(obj)
         wanted = as_typed(self.factor)
         factor = _within_bounds(form, wanted)
         if factor != wanted:
             self.report({"INFO"}, f"The length bounds stop the form at a factor of {factor:.4g}")
         results.store_form(obj, replace(form, nodes=form.nodes * factor), storage.read(obj))
-        return {"FINISHED"}
 
 
 def _resizable(obj: Any) -> Form:
-    storage.check_writable(obj, VERSION)
+    storage.check_writable(obj, model.version())
     found = model.load(obj)
     if found.rewired or not found.form.force.member_count:
         raise InputError(found.message or "The form has no members to resize.")

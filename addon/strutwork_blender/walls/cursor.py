@@ -7,7 +7,7 @@ level plane or, for a height, where it passes a vertical line.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -81,36 +81,45 @@ def nearest_point(view: View, points: Floats, pixel: Floats, reach: float = REAC
 
 def axis_segments(building: Building, tops: bool = False) -> tuple[Floats, Floats]:
     """(k, 2, 3) pieces of the walls' axes at their bases or tops, and each one's wall."""
-    segments: list[Floats] = [np.zeros((0, 2, 3))]
-    owners = []
+    lines: list[Any] = [np.zeros(0, complex)]
+    levels: list[Any] = [np.zeros(0)]
     for member in building.members:
-        line = member.line + building.origin
-        shares = member.shares if len(line) > 2 else np.array([0.0, 1.0])
-        points = np.column_stack(
-            [line.real, line.imag, (member.top if tops else member.base)(shares)]
-        )
-        segments.append(np.stack([points[:-1], points[1:]], axis=1))
-        owners += [member.index] * (len(line) - 1)
-    return np.concatenate(segments), np.array(owners, np.int64)
+        lines.append(member.line)
+        if len(member.line) > 2:
+            levels.append((member.top if tops else member.base)(member.shares))
+        else:
+            (start, end), heights = member.bases, member.section.height
+            levels.append((start + tops * heights[0], end + tops * heights[-1]))
+    plan = np.concatenate(lines) + building.origin
+    points = np.column_stack([plan.real, plan.imag, np.concatenate(levels)])
+    indices = np.array([member.index for member in building.members], np.int64)
+    owners = indices.repeat([len(line) for line in lines[1:]])
+    joined = owners[1:] == owners[:-1]
+    return np.stack([points[:-1], points[1:]], axis=1)[joined], owners[1:][joined]
 
 
-def wall_under(view: View, building: Building, pixel: Floats) -> tuple[int, float] | None:
-    """The wall whose axis or face is under a pixel, and the length along it to that place."""
+def wall_under(
+    view: View, building: Building, pixel: Floats, solid: bool = False
+) -> tuple[int, float] | None:
+    """The wall whose axis or face is under a pixel, and the length along it to that place.
+
+    Axes are drawn through the walls, and come first. If the walls are `solid`, a face hides them.
+    """
     (feet, owners), tops = axis_segments(building), axis_segments(building, True)[0]
     if not len(feet):
         return None
-    both, point = np.concatenate([feet, tops]), None
-    hit = view.nearest_segment(both, pixel, REACH)
+    sheets = np.concatenate([feet, tops[:, ::-1]], axis=1)
+    hits = view.triangles_under(np.concatenate([sheets[:, :3], sheets[:, [0, 2, 3]]]), pixel)[0]
+    both, point = np.concatenate([tops, feet]), None
+    hit = view.nearest_segment(tops if solid and len(hits) else both, pixel, REACH)
     if hit is not None:
         share = np.nan_to_num(segment_distance(pixel, *view.project(both[hit]))[1])
         level = both[hit, 0, 2] + share * (both[hit, 1, 2] - both[hit, 0, 2])
         point = on_level(view, pixel, float(level))
-    else:
-        sheets = np.concatenate([feet, tops[:, ::-1]], axis=1)
-        hits = view.triangles_under(np.concatenate([sheets[:, :3], sheets[:, [0, 2, 3]]]), pixel)[0]
-        if not len(hits):
-            return None
+    elif len(hits):
         hit = int(hits[0])
+    else:
+        return None
     a, b = feet[hit % len(feet)]
     if point is None:
         start, along = _ray(view, pixel)
@@ -119,6 +128,15 @@ def wall_under(view: View, building: Building, pixel: Floats) -> tuple[int, floa
     wall, solution = int(owners[hit % len(feet)]), building.solution
     axis = solution.values.axis(solution.sketch.walls[wall], solution.plan)
     return wall, float(axis.station(axis.nearest(complex(*point[:2]))))
+
+
+def clear_of_ends(building: Building, wall: int, station: float, width: float) -> float:
+    """The nearest station at which an opening of this width misses the wall's corners."""
+    solution = building.solution
+    length = solution.values.axis(solution.sketch.walls[wall], solution.plan).length
+    thickest = max(member.thickness for member in building.members)
+    margin = min(width / 2 + thickest, length / 2)
+    return min(max(station, margin), length - margin)
 
 
 @dataclass(frozen=True, eq=False)
