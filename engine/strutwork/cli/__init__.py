@@ -15,7 +15,7 @@ from ..errors import InputError
 __all__ = ["main"]
 
 #: Each is a module here with `HELP`, `add_arguments(parser)` and `run(options)`.
-COMMANDS = ["polyhedral", "statics", "grid", "analyse", "walls", "demo"]
+COMMANDS = ["polyhedral", "statics", "truss", "grid", "analyse", "walls", "demo"]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -1,0 +1,25 @@
+"""Force diagrams from plane line drawings, live both ways."""
+
+from .drawing import from_drawing, from_lines, furnished
+from .examples import example
+from .model import Truss
+from .plane import Plane
+from .pursuit import Holds
+from .reshaping import Edit, fit, move_point, reshape
+from .solution import Solution, solve
+
+__all__ = [
+    "Edit",
+    "Holds",
+    "Plane",
+    "Solution",
+    "Truss",
+    "example",
+    "fit",
+    "from_drawing",
+    "from_lines",
+    "furnished",
+    "move_point",
+    "reshape",
+    "solve",
+]
