@@ -136,7 +136,7 @@ def _reshaped(solution: Solution, options: argparse.Namespace) -> Edit:
 
 def summary(solution: Solution, name: str) -> list[str]:
     """A few lines on what was found."""
-    truss, forces = solution.truss, solution.structure.known_forces()
+    truss, forces = solution.truss, solution.shown[: len(solution.truss.bars)]
     rows = {
         "Nodes": f"{len(truss.nodes):,}",
         "Bars": f"{len(truss.bars):,}",

@@ -102,7 +102,12 @@ def dumps(solution: Solution, title: str = "Truss", units: tuple[str, str] | Non
     verdict = "In equilibrium" if solution.solved else "NOT IN EQUILIBRIUM"
     colour = _REACTION if solution.solved else _FAULT
     measures = f" Lengths are in {length}, and forces in {force}." * bool(units)
-    sheet.text(_EDGE, 55, f"{verdict}. {', '.join(counts)}.{measures}", f'fill="{colour}"')
+    sheet.text(
+        _EDGE,
+        55,
+        f"{verdict}. {', '.join(counts[: 5 if solution.solved else 3])}.{measures}",
+        f'fill="{colour}"',
+    )
     sheet.parts.append('<g id="form">')
     form.heading(sheet, "Form diagram", form.top + form.height if stacked else bottom, length)
     _draw_form(sheet, form, solution)
@@ -131,21 +136,15 @@ def dumps(solution: Solution, title: str = "Truss", units: tuple[str, str] | Non
     )
 
 
-def _shown(solution: Solution) -> Floats:
-    """The forces without what is only noise; with no equilibrium, only those that were set."""
-    forces = solution.forces if solution.solved else np.nan_to_num(solution.truss.values)
-    return np.where(np.abs(forces) > 1e-10 * np.abs(forces).max(), forces, 0.0)
-
-
 def _colour(force: float) -> str:
     return _TENSION if force > 0 else _COMPRESSION if force < 0 else _IDLE
 
 
 def _draw_form(sheet: Sheet, panel: _Panel, solution: Solution) -> None:
     truss, spaces, pixel = solution.truss, solution.spaces, 1 / panel.scale
-    count, forces = len(truss.bars), _shown(solution)
+    count, forces = len(truss.bars), solution.shown
     bars, largest = panel.page(truss.nodes[truss.bars]), np.abs(forces[:count]).max(initial=0.0)
-    room = float(np.clip(truss.pitch * panel.scale / 50, 0.15, 1))
+    room = float(np.clip(truss.pitch * panel.scale / 65, 0.15, 1))
     for ends, force in zip(bars, forces, strict=False):
         dashes = ' stroke-dasharray="5 4"' * (solution.solved and not force)
         width = room * (1.3 + 4 * abs(force) / (largest or 1.0))
@@ -186,20 +185,20 @@ def _draw_form(sheet: Sheet, panel: _Panel, solution: Solution) -> None:
         outwards = unit(ends.mean(axis=0) - nodes[truss.at[line]])
         far, half = ends[(ends @ outwards).argmax()], extent(words, size - 1) / 2
         beyond = far + outwards * (4 + np.abs(outwards) @ half)
-        tried = beyond[None] if abs(outwards[1]) > 0.5 else far + [[0, -12], [0, 12]]
+        tried = beyond[None] if abs(outwards[1]) > 0.5 else far + np.array([[0, -12], [0, 12]])
         sheet.label(
             np.concatenate([tried, far + AROUND * (half + 7)]), words, size - 1, f'fill="{colour}"'
         )
     if solution.solved and roomy:
         for ends, force in zip(bars, forces, strict=False):
             sheet.label_line(ends, number(force, 3), 10.5, f'fill="{_colour(force)}"', 5)
-    if room > 0.5:
+    if room > 0.4:
         for index, node in enumerate(nodes):
             sheet.label_point(node, str(index), 9, 'fill="#777777" font-style="italic"')
 
 
 def _draw_forces(sheet: Sheet, panel: _Panel, solution: Solution, points: Floats) -> None:
-    truss, spaces, forces = solution.truss, solution.spaces, _shown(solution)
+    truss, spaces, forces = solution.truss, solution.spaces, solution.shown
     segments, count = panel.page(points[spaces.pairs]), len(truss.bars)
     for ends, element in zip(segments, spaces.elements[: len(spaces.pieces)], strict=False):
         if element >= count:
@@ -222,7 +221,10 @@ def _draw_forces(sheet: Sheet, panel: _Panel, solution: Solution, points: Floats
             sheet.circle(place, 2.5, "black")
         for place, words in named:
             sheet.label_point(
-                place, textwrap.shorten(words, 40).replace(", ", ","), 12, f'class="point" {_BOLD}'
+                place,
+                textwrap.shorten(words, 40).replace(", ", ","),
+                12 if len(named) < 35 else 9,
+                f'class="point" {_BOLD}',
             )
 
 
@@ -273,7 +275,7 @@ def _origin(solution: Solution, element: int) -> str:
 
 
 def _external_rows(solution: Solution) -> _Table:
-    truss, forces, rows = solution.truss, _shown(solution), []
+    truss, forces, rows = solution.truss, solution.shown, []
     for line, element in enumerate(range(len(truss.bars), len(forces))[:_MAX_ROWS]):
         is_load, vector = truss.roles[line] == LOAD, truss.directions[line] * forces[element]
         sizes = [number(part) for part in (*vector, abs(forces[element]))]
@@ -285,7 +287,7 @@ def _external_rows(solution: Solution) -> _Table:
 
 
 def _bar_rows(solution: Solution) -> _Table:
-    truss, forces, rows = solution.truss, _shown(solution), []
+    truss, forces, rows = solution.truss, solution.shown, []
     for bar, (a, b) in enumerate(truss.bars[:_MAX_ROWS]):
         cells = [str(bar), solution.label(bar), f"{a}–{b}", number(truss.lengths[bar])]
         mark = _origin(solution, bar) or ("T" if forces[bar] > 0 else "C" if forces[bar] else "")

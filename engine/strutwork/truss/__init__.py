@@ -1,7 +1,8 @@
 """Force diagrams from plane line drawings, live both ways."""
 
-from .drawing import from_drawing, from_lines, furnished
+from .drawing import from_drawing, from_lines
 from .examples import example
+from .furnishing import furnished
 from .model import Truss
 from .plane import Plane
 from .pursuit import Holds

@@ -1,4 +1,4 @@
-"""Decides what a drawing leaves open: which lines are reactions, and which forces are independent."""
+"""Decides what a drawing leaves open: which lines are reactions, and which are independent."""
 
 from __future__ import annotations
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,7 +9,7 @@ from ..arrays import Floats, Ints, components, norm, segment_distance, unit
 from ..errors import InputError, counted, require_positive
 from ..lazy import scipy
 from ..polygons import Polygons
-from .model import DOWN, LOAD, MAX_BARS, MAX_NUMBER, PARALLEL, UNMARKED, Truss, positive
+from .model import MAX_BARS, MAX_NUMBER, PARALLEL, UNMARKED, Truss, positive
 from .plane import Plane
 
 _MAX_NEIGHBOURS = 2_000_000
@@ -90,45 +88,6 @@ def from_lines(
         plane=plane,
         notes=tuple(notes),
     )
-
-
-def furnished(truss: Truss, load: float = 1.0) -> Truss:
-    """A bare drawing with supports at its two ends and a `load` on each node that is open above.
-
-    A chain of bars gets two pins, and loads in the proportions that its shape needs. Anything else
-    gets a pin and a roller. A drawing with its own lines of action only takes the loads' size.
-    """
-    import shapely
-
-    truss = replace(truss, usual=load)
-    is_open = len(truss.bars) < len(truss.nodes)
-    is_chain = is_open and np.bincount(np.append(truss.bars, truss.at)).max() <= 2
-    if len(truss.at) and not (is_chain and (truss.roles == UNMARKED).all()):
-        return truss
-    while len(truss.at):
-        truss = truss.with_line_as_bar("F0")
-    x, y = truss.nodes.T
-    left, right = int((x + y).argmin()), int((y - x).argmin())
-    if is_chain:
-        tips = np.flatnonzero(np.bincount(truss.bars.ravel()) == 1)
-        left, right = (int(node) for node in tips[np.argsort(x[tips])[[0, -1]]])
-    elif np.ptp(x[[left, right]]) < 0.999 * np.ptp(x):
-        near = 1e-3 * truss.size
-        left, right = (int(np.lexsort((y, s * x > (s * x).min() + near))[0]) for s in (1, -1))
-    rays = truss.nodes[:, None] + np.array([[0, 1e-3 * truss.pitch], [0, 2 * truss.size]])
-    tree = shapely.STRtree(shapely.linestrings(truss.nodes[truss.bars]))
-    covered = tree.query(shapely.linestrings(rays), "intersects")[0]
-    at = np.setdiff1d(np.arange(len(x)), [*covered, left, right])
-    loaded = replace(
-        truss,
-        at=at,
-        directions=np.tile(DOWN, (len(at), 1)),
-        reaches=np.full(len(at), -0.5 * truss.pitch),
-        roles=np.full(len(at), LOAD),
-        values=np.append(truss.values, np.full(len(at), np.nan if is_chain else load)),
-        assumed=np.append(truss.assumed, np.zeros(len(at), bool)),
-    )
-    return loaded.with_support(left, "pin").with_support(right, "pin" if is_chain else "roller")
 
 
 def _checked(points: ArrayLike, lines: ArrayLike) -> tuple[Floats, Ints]:

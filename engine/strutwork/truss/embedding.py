@@ -106,7 +106,7 @@ def _crossings(points: Floats, segments: Ints, spans: Floats) -> tuple[Ints, Flo
     lines = shapely.linestrings(points[segments]) if len(segments) else np.zeros(0, object)
     tree = shapely.STRtree(lines)
     for start in range(0, len(lines), 500):
-        a, b = tree.query(lines[start : start + 500], "intersects") + [[start], [0]]
+        a, b = tree.query(lines[start : start + 500], "intersects") + np.array([[start], [0]])
         apart = (a < b) & (segments[a][:, :, None] != segments[b][:, None]).all(axis=(1, 2))
         found.append(np.array([a[apart], b[apart]]))
         total += int(apart.sum())

@@ -270,7 +270,7 @@ class Truss:
         return self._keeping((self.bars != node).all(axis=1), self.at != node)
 
     def redrawn(self, nodes: Floats, bars: Ints, heirs: Ints) -> Truss:
-        """Other nodes and bars, on which old node i's forces pass to `heirs[i]`, unless it is -1."""
+        """Other nodes and bars. Old node i's forces pass to node `heirs[i]`, unless that is -1."""
         old, new = (np.sort(ends) @ [2**31, 1] for ends in (heirs[self.bars], bars))
         lines = heirs[self.at] >= 0
         _, mine, theirs = np.intersect1d(old, new, return_indices=True)

@@ -56,6 +56,15 @@ class Solution:
         return self.truss.along * self.forces[:, None] + 0.0
 
     @cached_property
+    def shown(self) -> Floats:
+        """The forces for a reader: without the noise of rounded coordinates, and if there is no
+        equilibrium, only those that were set."""
+        forces = self.forces if self.solved else np.nan_to_num(self.truss.values)
+        sizes = np.abs(forces)
+        outer = sizes[len(self.truss.bars) :].max(initial=0.0) or sizes.max()
+        return np.where(sizes > 1e-6 * outer, forces, 0.0)
+
+    @cached_property
     def residual(self) -> float:
         """The largest imbalance at a node over the largest force."""
         left = norm(imbalance(self.truss, self.forces)).max()
@@ -133,10 +142,10 @@ class Solution:
         sizes = norm(mode)
         moving = np.argsort(-sizes.round(6), kind="stable")[: int((sizes > 0.3).sum())]
         how, remedy = "moves", "Add a bar or a support, or fit the form to the loads."
-        if np.ptp(mode, axis=0).max() < 1e-4:
-            how, remedy = "slides", "Add a support that holds it that way, such as a pin."
-        elif not (truss.roles == REACTION).any():
+        if not (truss.roles == REACTION).any():
             remedy = "It has no supports: add some."
+        elif np.ptp(mode, axis=0).max() < 1e-4:
+            how, remedy = "slides", "Add a support that holds it that way, such as a pin."
         return (
             f"The truss cannot carry {self._listed(involved)}: it {how} without stretching a bar, "
             f"most at {listed('node', moving)}. {remedy}"
@@ -212,7 +221,7 @@ class Solution:
 
     def called(self, element: int) -> str:
         """An element in a sentence: "bar 3" or "F0"."""
-        return "bar " * (element < len(self.truss.bars)) + self.truss.name(element)
+        return f"bar {element}" if element < len(self.truss.bars) else self.truss.name(element)
 
     def _listed(self, chosen: Mask) -> str:
         words = [self.called(int(each)) for each in np.flatnonzero(chosen)] or ["its loads"]

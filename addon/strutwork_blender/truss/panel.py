@@ -1,0 +1,135 @@
+"""The truss panel in the sidebar."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..benches import Bench
+from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..scene.units import Units
+from . import making, model, operators, tools
+
+_MOST_ROWS = 16
+
+
+def _sound(context: Any) -> model.Shown | None:
+    obj = context.view_layer.objects.active
+    found = model.shown(obj) if model.is_truss(obj) else None
+    return found if isinstance(found, model.Shown) else None
+
+
+class TrussBench(Bench):
+    bench = "truss"
+    bl_idname = "STRUTWORK_PT_truss"
+    bl_label = "Truss"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        obj, found = context.view_layer.objects.active, _sound(context)
+        if found is None:
+            row = layout.row()
+            row.scale_y, row.enabled = 1.4, bool(making.drawings(context))
+            row.operator(making.FromDrawing.bl_idname)
+            layout.operator(making.AddExample.bl_idname, text="Add an Example")
+            if model.is_truss(obj):
+                draw_verdict(context, layout, ("Not solved", str(model.shown(obj))), "")
+            else:
+                hint = "Select a flat mesh or curve. Dangling lines are its loads and reactions."
+                paragraph(context, layout, hint)
+            return
+        self._draw_tools(context)
+        solution = found.solution
+        if model.is_distorted(obj, solution.truss):
+            warning = "Scaled unevenly", "That changes the forces. Use Object > Apply > Scale."
+            draw_verdict(context, layout, warning, "")
+            return
+        fault = None if solution.solved else ("Not in equilibrium", solution.message)
+        draw_verdict(context, layout, fault, "In equilibrium")
+        if fault:
+            layout.operator(operators.Fit.bl_idname)
+        else:
+            path = solution.structure.load_path * abs(obj.matrix_world.median_scale)
+            figures = {
+                "Independent": f"{found.counts[0]:,}",
+                "Mechanisms": f"{found.counts[1]:,}",
+                "Load path": Units.of(context.scene).load_path(path),
+            }
+            draw_figures(layout, figures)
+        row = layout.row(align=True)
+        row.operator(making.Export.bl_idname)
+        row.operator(making.DiagramMesh.bl_idname)
+
+    def _draw_tools(self, context: Any) -> None:
+        layout: Any = self.layout
+        tool = context.workspace.tools.from_space_view3d_mode("OBJECT", create=False)
+        active, chosen = tool.idname if tool else "", context.scene.strutwork_truss
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        grid.enabled = context.mode == "OBJECT"
+        for each in tools.TOOLS:
+            text, name = each.bl_label.removeprefix("Truss "), each.bl_idname
+            grid.operator("wm.tool_set_by_id", text=text, depress=name == active).name = name
+        if active == "strutwork.truss_support":
+            layout.row().prop(chosen, "support", expand=True)
+            if chosen.support == "ROLLER":
+                layout.prop(chosen, "roller_angle")
+        elif active == "strutwork.truss_load":
+            column = layout.column(align=True)
+            column.prop(chosen, "load")
+            column.prop(chosen, "load_angle")
+
+
+class _Part(Sidebar):
+    bl_parent_id = TrussBench.bl_idname
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _sound(context) is not None
+
+
+class Independent(_Part):
+    bl_idname = "STRUTWORK_PT_truss_independent"
+    bl_label = "Independent Forces"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        solution, units = model.in_hand(context)[1].solution, Units.of(context.scene)
+        truss, column = solution.truss, layout.column(align=True)
+        for element in solution.independent[:_MOST_ROWS]:
+            is_open = np.isnan(truss.values[element])
+            state = ", elastic" if is_open else ", assumed" * bool(truss.assumed[element])
+            size = units.force(solution.forces[element])
+            name = solution.called(element).capitalize()
+            text = f"{name} ({solution.label(element)}): {size}{state}"
+            column.operator(operators.SetForce.bl_idname, text=text).element = truss.name(element)
+        if len(solution.independent) > _MOST_ROWS:
+            paragraph(context, layout, "Set the others with the Force tool.")
+        if not solution.forces.any():
+            paragraph(context, layout, "There is no force yet. Add supports and loads.")
+        layout.operator(operators.SetLoads.bl_idname)
+
+
+class Following(_Part):
+    bl_idname = "STRUTWORK_PT_truss_following"
+    bl_label = "Held in Reshaping"
+
+    def draw(self, context: Any) -> None:
+        column, chosen = self.layout.column(), context.view_layer.objects.active.strutwork_truss
+        for name in ("hold_supports", "hold_deck", "hold_verticals"):
+            column.prop(chosen, name)
+
+
+class Display(_Part):
+    bl_idname = "STRUTWORK_PT_truss_display"
+    bl_label = "Display"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        column, chosen = self.layout.column(), context.view_layer.objects.active.strutwork_truss
+        for name in ("show_names", "show_forces", "force_scale", "force_origin"):
+            column.prop(chosen, name)
+        column.operator(making.Arrange.bl_idname)
+
+
+CLASSES = TrussBench, Independent, Following, Display

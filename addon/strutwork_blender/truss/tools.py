@@ -1,0 +1,274 @@
+"""The toolbar's tools, and the operators that drag and hover."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+from bpy.props import FloatVectorProperty, StringProperty
+
+from strutwork import InputError
+from strutwork.arrays import Floats, norm, unit
+
+from ..scene.units import Units, as_typed
+from ..viewport.drag import Drag, Motion
+from ..viewport.overlay import redraw
+from ..viewport.plane import on_plane, pixel_length
+from . import model, operators
+from .layout import Layout
+from .model import Pick
+from .operators import node_property, pointer_in
+from .overlay import Pointer
+
+if TYPE_CHECKING:
+    from strutwork.truss import Edit, Solution
+
+
+def _offset_property(description: str) -> Any:
+    return FloatVectorProperty(name="By", description=description, size=2, options={"SKIP_SAVE"})
+
+
+class _Pull(Drag):
+    """A drag on the truss's plane, which sets the offset `by`."""
+
+    extra_keys = "X, Y: across or up only"
+
+    def aim(self, pointer: Pointer, pixel: Floats) -> bool:
+        """Set what is dragged, unless a script has, and say whether there is something."""
+        raise NotImplementedError
+
+    def edit(self, obj: Any, solution: Solution) -> Edit:
+        raise NotImplementedError
+
+    def scale(self) -> float:
+        """The length on the plane of one unit of `by`."""
+        return 1.0
+
+    @property
+    def offset(self) -> Floats:
+        return np.array([as_typed(part) for part in self.by])
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if context.area is None or context.area.type != "VIEW_3D":
+            return self.execute(context)
+        pointer = pointer_in(context)
+        if pointer is None or not self.aim(pointer, pointer.view.mouse(event)):
+            return {"PASS_THROUGH"}
+        self._pixel = self._press = pointer.view.mouse(event)
+        return super().invoke(context, event)
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        # A click leaves the truss exactly as it is.
+        if event.type == "LEFTMOUSE" and event.value == self._ends_on and not self._moved:
+            self.cancel(context)
+            return {"CANCELLED"}
+        return super().modal(context, event)
+
+    def begin(self, context: Any) -> None:
+        self._obj, self._shown = model.in_hand(context)
+        self._moved, self._axes, self._travel = False, np.ones(2), np.zeros(2)
+
+    def follow(self, motion: Motion) -> None:
+        view = motion.view.through(model.plane_matrix(self._obj, self._shown.solution.truss))
+        start, end = (on_plane(view, pixel) for pixel in (motion.start, motion.end))
+        self._pixel = self._pixel + motion.end - motion.start
+        self._moved = self._moved or bool(norm(self._pixel - self._press) > 3)
+        if start is not None and end is not None:
+            self._travel = self._travel + (end - start) / self.scale()
+            step = pixel_length(view, end) / self.scale() * (8 if motion.snap else 0.01)
+            self.by = (self._travel * self._axes).round(-int(np.ceil(np.log10(step))))
+
+    def enter(self, number: float) -> None:
+        """Go this far in the direction of the drag so far, or else along the first free axis."""
+        way = self._travel * self._axes * self._moved
+        self.by = number * (unit(way) if way.any() else np.eye(2)[self._axes.argmax()])
+        self._moved = True
+
+    def press(self, key: str) -> bool:
+        if key not in ("X", "Y"):
+            return False
+        only = np.eye(2)["XY".index(key)]
+        self._axes = np.ones(2) if (self._axes == only).all() else only
+        self.by = self._travel * self._axes
+        return True
+
+    def preview(self, context: Any) -> str:
+        if not self._moved:
+            return self.bl_label
+        try:
+            edit = self.edit(self._obj, self._shown.solution)
+        except InputError as error:
+            return str(error)
+        self._shown.live.preview = edit.solution
+        context.area.tag_redraw()
+        units = Units.of(context.scene)
+        text = units.force if isinstance(self, MovePoint) else units.length
+        offset = ", ".join(text(part) for part in self.by)
+        return f"{self.bl_label} by {offset}    {edit.message or edit.solution.message}"
+
+    def restore(self, context: Any) -> None:
+        live = self._shown.live
+        live.preview = live.stroke = live.hovered = None
+        redraw(context)
+
+    def execute(self, context: Any) -> set[str]:
+        from strutwork.truss import solve
+
+        try:
+            obj, found = model.in_hand(context)
+            edit = self.edit(obj, found.solution)
+            model.store(context, obj, solve(edit.solution.truss), tidy=not found.solution.solved)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        if edit.message or edit.solution.message:
+            self.report(
+                {"INFO" if edit.message else "WARNING"}, edit.message or edit.solution.message
+            )
+        return {"FINISHED"}
+
+
+class MoveNode(_Pull):
+    """Move a node of the form. The forces follow"""
+
+    bl_idname = "strutwork.truss_move_node"
+    bl_label = "Move Node"
+
+    node: node_property()
+    by: _offset_property("Across and up, in the truss's plane")
+
+    def aim(self, pointer: Pointer, pixel: Floats) -> bool:
+        if self.node < 0 and (node := pointer.node(pixel)) is not None:
+            self.node, pointer.shown.live.hovered = node, Pick("node", node)
+        return self.node >= 0
+
+    def edit(self, obj: Any, solution: Solution) -> Edit:
+        from strutwork.truss import Edit
+
+        solution.truss.require_node(self.node)
+        return Edit(solution.moved(self.node, solution.truss.nodes[self.node] + self.offset))
+
+
+class MovePoint(_Pull):
+    """Move a point of the force diagram, as far as it can go. The form follows"""
+
+    bl_idname = "strutwork.truss_move_point"
+    bl_label = "Move Force Point"
+
+    point: StringProperty(name="Point", description="Its letter or number", options={"SKIP_SAVE"})
+    by: _offset_property("Across and up, in kilonewtons")
+
+    def aim(self, pointer: Pointer, pixel: Floats) -> bool:
+        if not self.point and (point := pointer.point(pixel)) is not None:
+            self.point = pointer.shown.solution.spaces.names[point]
+        pointer.shown.live.hovered = None
+        return bool(self.point)
+
+    def scale(self) -> float:
+        return Layout.of(self._obj).scale
+
+    def edit(self, obj: Any, solution: Solution) -> Edit:
+        from strutwork.truss import move_point
+
+        points, space = solution.points, solution.spaces.index(self.point)
+        to = self.offset + (0 if points is None else points[space])
+        return move_point(solution, self.point, to, model.holds_of(obj))
+
+
+class AddBar(_Pull):
+    """Add a bar from a node to another, or to a new node"""
+
+    bl_idname = "strutwork.truss_add_bar"
+    bl_label = "Add Bar"
+
+    start: node_property("Start", "The node that the bar starts from")
+    end: node_property("End", "The node that it ends on; -1 for a new one")
+    by: _offset_property("From the start to a new node")
+
+    def aim(self, pointer: Pointer, pixel: Floats) -> bool:
+        if self.start < 0 and (node := pointer.node(pixel)) is not None:
+            self.start = node
+        return self.start >= 0
+
+    def follow(self, motion: Motion) -> None:
+        super().follow(motion)
+        node = Pointer(bpy.context).node(self._pixel)
+        self.end = -1 if node is None else node
+
+    def preview(self, context: Any) -> str:
+        truss, live = self._shown.solution.truss, self._shown.live
+        truss.require_node(self.start)
+        start = truss.nodes[self.start]
+        live.stroke = np.array(
+            [start, start + self.offset if self.end < 0 else truss.nodes[self.end]]
+        )
+        context.area.tag_redraw()
+        length = Units.of(context.scene).length(float(norm(live.stroke[1] - start)))
+        return f"Bar of {length} to {'a new node' if self.end < 0 else f'node {self.end}'}"
+
+    def edit(self, obj: Any, solution: Solution) -> Edit:
+        from strutwork.truss import Edit, solve
+
+        truss = solution.truss
+        truss.require_node(self.start)
+        end = self.end if self.end >= 0 else truss.nodes[self.start] + self.offset
+        return Edit(solve(truss.with_bar(self.start, end)))
+
+
+class Hover(bpy.types.Operator):
+    """Light what is under the pointer, and its twin in the other diagram"""
+
+    bl_idname = "strutwork.truss_hover"
+    bl_label = "Light Twin"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if (pointer := pointer_in(context)) is not None:
+            live, pick = pointer.shown.live, pointer.anything(pointer.view.mouse(event))
+            if pick != live.hovered:
+                live.hovered = pick
+                context.area.tag_redraw()
+        return {"PASS_THROUGH"}
+
+
+_TOOLS = {
+    "Drag": (
+        "ops.transform.vert_slide",
+        "Drag a node, and the forces follow.\nDrag a point of the force diagram, and the form does",
+        [MoveNode, MovePoint],
+    ),
+    "Force": (
+        "ops.transform.push_pull",
+        "Click a bar, a load or a reaction, in either diagram, to set its force",
+        [operators.SetForce],
+    ),
+    "Support": (
+        "ops.mesh.primitive_cone_add_gizmo",
+        "Click a node to hold it",
+        [operators.Support],
+    ),
+    "Load": ("ops.transform.shrink_fatten", "Click a node to load it", [operators.Load]),
+    "Bar": ("ops.gpencil.primitive_line", "Drag from a node to another, or into space", [AddBar]),
+    "Remove": (
+        "ops.gpencil.draw.eraser",
+        "Click a bar, a load, a reaction or a node to remove it",
+        [operators.Remove],
+    ),
+}
+
+
+def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
+    keymap = [(each.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS"}, None) for each in clicks]
+    keymap.append((Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"}, None))
+
+    class Tool(bpy.types.WorkSpaceTool):
+        bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
+        bl_idname, bl_label = f"strutwork.truss_{label.lower()}", f"Truss {label}"
+        bl_icon, bl_description, bl_keymap = icon, description, tuple(keymap)
+
+    return Tool
+
+
+TOOLS = [_tool(label, *details) for label, details in _TOOLS.items()]
+CLASSES = MoveNode, MovePoint, AddBar, Hover
