@@ -11,7 +11,6 @@ from window.harness import count
 
 TOOLS = ["Drag", "Force", "Support", "Load", "Bar", "Remove"]
 FRONT = (np.pi / 2, 0, 0)
-DIGITS = {"0": "ZERO"}
 
 
 def _solution():
@@ -48,14 +47,6 @@ def _tool(window, label):
 def _drag(window, start, end):
     yield from window.hold_and_move("LEFTMOUSE", start, end)
     yield from window.release("LEFTMOUSE")
-
-
-def _answer(window, digits):
-    """Type into the dialog that has just opened, and confirm it."""
-    for digit in digits:
-        yield from window.type_digit(DIGITS[digit], digit)
-    yield from window.tap("RET")
-    yield from window.tap("RET")
 
 
 def a_drawing_becomes_a_truss_that_is_supported_loaded_and_braced(window):
@@ -131,7 +122,6 @@ def both_diagrams_of_the_example_are_dragged(window):
     assert np.abs(_point(window, "4") - point - [50, 0]).max() < 2
     assert np.array_equal(dragged.truss.nodes[:, 0], start.truss.nodes[:, 0])
     assert dragged.truss.nodes[:, 1].max() > 2.7 and residual(active()) < 1e-6
-    yield from window.screenshot("truss-dragged")
     yield from window.tap("Z", ctrl=True)
     assert np.array_equal(_solution().truss.nodes, start.truss.nodes)
 
@@ -140,6 +130,9 @@ def both_diagrams_of_the_example_are_dragged(window):
 
     yield from _tool(window, "Force")
     yield from window.click(*_bar(window, 17))
-    yield from window.screenshot("truss-dialog")
-    yield from _answer(window, "0")
+    # The dialog's field opens below the pointer.
+    yield from window.click(*np.add(window.mouse, [0, -62]))
+    yield from window.type_digit("ZERO", "0")
+    for _ in range(2):
+        yield from window.tap("RET")
     assert abs(_solution().force(17)) < 1e-9 and _solution().truss.nodes[7:, 1].min() > 1

@@ -1,5 +1,7 @@
 """The truss workbench: force diagrams from line drawings."""
 
+from itertools import pairwise
+
 import bpy
 
 from ..analysis.model import exact_sources
@@ -22,11 +24,9 @@ _HOOKS: list[tuple[list, object]] = [
 def register() -> None:
     _register()
     settings.attach()
-    before = None
-    for tool in tools.TOOLS:
-        place = {"after": {before}} if before else {"separator": True, "group": True}
-        bpy.utils.register_tool(tool, **place)
-        before = tool.bl_idname
+    bpy.utils.register_tool(tools.TOOLS[0], separator=True, group=True)
+    for before, tool in pairwise(tools.TOOLS):
+        bpy.utils.register_tool(tool, after={before.bl_idname})
     for hooks, hook in _HOOKS:
         hooks.append(hook)
 

@@ -115,7 +115,7 @@ class Figure:
         ink = (
             np.concatenate(
                 [
-                    np.linspace(*self.force.swapaxes(0, 1), 12).reshape(-1, 2),
+                    np.linspace(self.force[:, 0], self.force[:, 1], 12).reshape(-1, 2),
                     self.points.repeat(4, axis=0),
                 ]
             )

@@ -67,7 +67,9 @@ class _Pull(Drag):
 
     def begin(self, context: Any) -> None:
         self._obj, self._shown = model.in_hand(context)
-        self._moved, self._axes, self._travel = False, np.ones(2), np.zeros(2)
+        self._moved = False
+        self._axes: Floats = np.ones(2)
+        self._travel: Floats = np.zeros(2)
 
     def follow(self, motion: Motion) -> None:
         view = motion.view.through(model.plane_matrix(self._obj, self._shown.solution.truss))
@@ -81,7 +83,7 @@ class _Pull(Drag):
 
     def enter(self, number: float) -> None:
         """Go this far in the direction of the drag so far, or else along the first free axis."""
-        way = self._travel * self._axes * self._moved
+        way: Floats = self._travel * self._axes * self._moved
         self.by = number * (unit(way) if way.any() else np.eye(2)[self._axes.argmax()])
         self._moved = True
 
@@ -234,7 +236,7 @@ class Hover(bpy.types.Operator):
 
 _TOOLS = {
     "Drag": (
-        "ops.transform.vert_slide",
+        "ops.pose.relax",
         "Drag a node, and the forces follow.\nDrag a point of the force diagram, and the form does",
         [MoveNode, MovePoint],
     ),

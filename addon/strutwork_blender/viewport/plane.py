@@ -54,6 +54,6 @@ def pixel_length(view: View, at: Floats) -> float:
 
 
 def nearest_point(view: View, points: Floats, pixel: Floats, radius: float) -> int | None:
-    """The one of (k, 2) points that shows nearest to a pixel; of several in one place, the last."""
+    """Which of (k, 2) points shows nearest to a pixel; of several in one place, the first."""
     away = np.nan_to_num(norm(view.project(raised(points)) - pixel), nan=np.inf).round(2)
-    return len(away) - 1 - int(away[::-1].argmin()) if (away <= radius).any() else None
+    return int(away.argmin()) if (away <= radius).any() else None

@@ -34,7 +34,9 @@ def truss_texts(
     solution: Solution, title: str, units: tuple[str, str] | None = None
 ) -> dict[str, Callable[[], str]]:
     """What makes each format's text, by extension. `title` and `units` are the drawing's."""
-    return {name: partial(write, solution.frame) for name, write in FRAME_WRITERS.items()} | {
-        ".json": partial(dumps, solution),
-        ".svg": partial(truss_svg.dumps, solution, title, units),
+    texts: dict[str, Callable[[], str]] = {
+        extension: partial(write, solution.frame) for extension, write in FRAME_WRITERS.items()
     }
+    texts[".json"] = partial(dumps, solution)
+    texts[".svg"] = partial(truss_svg.dumps, solution, title, units)
+    return texts

@@ -65,9 +65,13 @@ class Sheet:
         return centres[np.argmin(costs + 0.02 * np.arange(len(costs)))]
 
     def label(self, centres: Floats, words: str, size: float, extra: str) -> None:
-        """A text at the clearest of (c, 2) centres."""
+        """A text at the clearest of (c, 2) centres. A line that runs under it is paled."""
         box = extent(words, size)
         x, y = centre = self.clearest(centres, box)
+        if (self._box(centre, box - 2) == 1).any():
+            (left, top), (wide, high) = centre - box / 2, box
+            place = f'x="{left:.2f}" y="{top:.2f}" width="{wide:.2f}" height="{high:.2f}"'
+            self.parts.append(f'<rect {place} fill="white" opacity="0.85"/>')
         self._box(centre, box)[:] += 3
         self.text(x, y + 0.36 * size, words, f'font-size="{size:g}" text-anchor="middle" {extra}')
 

@@ -78,7 +78,7 @@ class Embedding:
     def is_open(self, vertices: Ints, angles: Floats) -> Mask:
         """Whether a line that leaves each vertex at its angle starts outside, clear of any edge."""
         ranked = self._origins[self._order]
-        first, end = (np.searchsorted(ranked, vertices, side) for side in ("left", "right"))
+        first, end = np.searchsorted(ranked, [vertices, vertices + 1])
         if not len(ranked):
             return np.ones(len(vertices), bool)
         keys = 8 * ranked + self._turns[self._order]

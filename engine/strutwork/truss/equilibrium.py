@@ -66,7 +66,8 @@ class Entries:
         return scipy.sparse.csr_matrix((self.values, (self.rows, self.columns)), self.shape)
 
     def times(self, vector: Floats) -> Floats:
-        return np.bincount(self.rows, self.values * vector[self.columns], self.shape[0])
+        sums = np.bincount(self.rows, self.values * vector[self.columns], self.shape[0])
+        return sums.astype(np.float64, copy=False)
 
 
 class LeastSquares:

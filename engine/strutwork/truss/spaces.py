@@ -125,7 +125,8 @@ def trace(truss: Truss) -> Spaces:
     tremor *= 1e-6 * truss.lengths.min(initial=truss.pitch)
     nodes = truss.nodes - truss.nodes.mean(axis=0) + tremor[len(lines) :]
     sides = np.where(truss.reaches < 0, -1.0, 1.0)
-    led, ways = lines[:0], np.zeros((0, 2))
+    led = lines[:0]
+    ways: Floats = np.zeros((0, 2))
     while True:
         exits, drawn = truss.at.copy(), bearings(truss.directions * sides[:, None])
         exits[led], drawn[led] = len(nodes) + np.arange(len(led)), bearings(ways)
