@@ -79,11 +79,11 @@ class _Pull(Drag):
         if start is not None and end is not None:
             self._travel = self._travel + (end - start) / self.scale()
             step = pixel_length(view, end) / self.scale() * (8 if motion.snap else 0.01)
-            self.by = (self._travel * self._axes).round(-int(np.ceil(np.log10(step))))
+            self.by: Any = (self._travel * self._axes).round(-int(np.ceil(np.log10(step))))
 
     def enter(self, number: float) -> None:
         """Go this far in the direction of the drag so far, or else along the first free axis."""
-        way: Floats = self._travel * self._axes * self._moved
+        way = self._travel * self._axes * self._moved
         self.by = number * (unit(way) if way.any() else np.eye(2)[self._axes.argmax()])
         self._moved = True
 
