@@ -1,6 +1,7 @@
 """What every tier shares."""
 
 import importlib.util
+import signal
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,12 @@ if importlib.util.find_spec("hypothesis"):
         suppress_health_check=list(HealthCheck),
     )
     settings.load_profile("seeded")
+
+
+def pytest_unconfigure():
+    """Blender as a module can hang at exit. The alarm then ends the process, as a failure."""
+    if hasattr(signal, "alarm"):
+        signal.alarm(120)
 
 
 @pytest.fixture

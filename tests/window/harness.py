@@ -18,6 +18,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Euler, Vector
 
 SHOTS = Path(__file__).resolve().parents[2] / "build" / "screenshots"
+GRAB = "import", "-silent", "-window", "root"
 #: The height of the workbench switch, in pixels.
 SWITCH = 86
 
@@ -132,13 +133,23 @@ class Window:
         )
         yield from self.press_at(across, down)
 
+    def polish(self, on):
+        """Smoothing, the floor and outlines take three quarters of a redraw without a GPU."""
+        bpy.context.preferences.system.viewport_aa = "FXAA" if on else "OFF"
+        bpy.context.preferences.system.use_overlay_smooth_wire = on
+        overlay = self.area.spaces.active.overlay
+        for part in ("floor", "axis_x", "axis_y", "ortho_grid", "outline_selected"):
+            setattr(overlay, f"show_{part}", on)
+
     def screenshot(self, name):
         """Save the screen, and return it as (y, x, 3) colours with y upwards."""
+        self.polish(True)
         self.area.tag_redraw()
         yield from self.settle()
         SHOTS.mkdir(parents=True, exist_ok=True)
         path = SHOTS / f"{name}.png"
-        subprocess.run(["import", "-window", "root", f"PNG24:{path}"], check=True, timeout=60)
+        subprocess.run([*GRAB, f"PNG24:{path}"], check=True, timeout=60)
+        self.polish(False)
         image = bpy.data.images.load(str(path))
         pixels = np.empty(len(image.pixels), np.float32)
         image.pixels.foreach_get(pixels)
@@ -157,22 +168,23 @@ def count(picture, colour, near=None, radius=6, within=0.12):
 
 def _start(window, scenario):
     yield from window.settle(5)
-    # The first event closes the splash screen.
     yield from window.move(300, 300)
     yield from window.tap("ESC")
-    for obj in list(bpy.data.objects):
-        bpy.data.objects.remove(obj)
     yield from scenario(window)
 
 
 def main():
     module, name = sys.argv[sys.argv.index("--") + 1].rsplit(".", 1)
     bpy.context.preferences.view.smooth_view = 0
-    bpy.context.preferences.system.viewport_aa = "FXAA"
+    bpy.context.preferences.view.show_splash = False
     bpy.context.preferences.view.show_tooltips = False
     bpy.context.preferences.inputs.mouse_double_click_time = 1
     assert addon_utils.enable("strutwork_blender", default_set=True)
-    steps = _start(Window(), getattr(importlib.import_module(module), name))
+    window = Window()
+    window.polish(False)
+    for obj in list(bpy.data.objects):
+        bpy.data.objects.remove(obj)
+    steps = _start(window, getattr(importlib.import_module(module), name))
 
     def step():
         try:
@@ -185,9 +197,15 @@ def main():
             traceback.print_exc()
             sys.stderr.flush()
             SHOTS.mkdir(parents=True, exist_ok=True)
-            subprocess.run(["import", "-window", "root", SHOTS / f"failed-{name}.png"], timeout=60)
+            subprocess.run([*GRAB, SHOTS / f"failed-{name}.png"], timeout=60)
             os._exit(1)
 
+    def rest():
+        """While it takes simulated events, Blender's loop never sleeps."""
+        time.sleep(0.005)
+        return 0
+
+    bpy.app.timers.register(rest, persistent=True)
     bpy.app.timers.register(step, first_interval=0.2, persistent=True)
 
 

@@ -25,6 +25,8 @@ def run_blender(scratch, *arguments, screen=()):
     variables = blender_environment() | {
         "BLENDER_USER_RESOURCES": str(scratch),
         "TMPDIR": str(scratch),
+        # Scenarios run side by side, so threads in the software renderer would only add work.
+        "LP_NUM_THREADS": "0",
     }
     command = [
         *screen,
@@ -39,7 +41,7 @@ def run_blender(scratch, *arguments, screen=()):
         command, env=variables, cwd=ROOT, start_new_session=True, **pipes
     ) as process:
         try:
-            output = process.communicate(timeout=400)[0]
+            output = process.communicate(timeout=800)[0]
         except subprocess.TimeoutExpired:
             os.killpg(process.pid, signal.SIGKILL)
             output = process.communicate()[0]
@@ -56,11 +58,13 @@ def test_the_addon_tests_pass_in_blender_background(tmp_path):
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_in_the_real_window(scenario, tmp_path):
+    # Two searches for a free screen that start at one number would find the same.
+    screen = f"--server-num={100 + os.getpid() % 2000 * 10}", "--auto-servernum"
     output = run_blender(
         tmp_path,
         *("--enable-event-simulate", "--window-geometry", "0", "0", "1500", "900"),
         *("--python-exit-code", "1", "--python", HERE / "harness.py", "--", f"window.{scenario}"),
-        screen=("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x900x24"),
+        screen=("xvfb-run", *screen, "--server-args=-screen 0 1500x900x24"),
     )
     # Blender prints, and then swallows, what a draw handler or a panel raises.
     assert "SCENARIO PASSED" in output and "Traceback" not in output, output
