@@ -163,6 +163,8 @@ def test_this_blenders_shaders_draw_the_overlay_at_its_widths():
         gpu.matrix.load_projection_matrix(Matrix.Identity(4))
         frame = gpu.state.active_framebuffer_get()
         frame.clear(color=(0, 0, 0, 1))
+        # A render in Blender 4.2 leaves the depth test on.
+        gpu.state.depth_test_set("NONE")
         draw_shapes(triangles(np.array([[[-1, 0.5, 0], [1, 0.5, 0], [0, 1, 0]]]), (1, 0, 0)))
         draw_shapes(lines(np.array([[[-1.0, 0, 0], [1, 0, 0]]]), (0, 0, 1), 8))
         column = np.array(frame.read_color(32, 0, 1, 64, 4, 0, "UBYTE").to_list())[:, 0]
