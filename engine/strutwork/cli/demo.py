@@ -1,35 +1,90 @@
-"""`strutwork demo`: finds a vault, and writes it in every format that is at hand."""
+"""`strutwork demo`: one model from each workbench, with its input, its results and a picture."""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
 
-from ..polyhedral import find_cells, reciprocate, vault
+from ..formats.files import replacing
 from .outputs import BLENDER_FORMATS, INSTALL_BLENDER, check_outputs, has_blender
-from .polyhedral import FORMATS, deliver
 
-HELP = "Find the form of a vault, and write it as JSON, OBJ, a .blend and a picture."
+HELP = "Write a vault, an arch, a dome and a house to the folder `out`, with a picture of each."
+
+_DOME = """\
+# A double-layer dome: a mosaic of squares above, and a node under the centre of each.
+
+[shape]
+name = "sphere"
+span = 20
+rise = 5
+
+[mosaic]
+pattern = "4.4.4.4"
+size = 1.25
+
+[layers]
+depth = 0.7
+layout = "centres"
+"""
+_VAULT = "out/vault.json", "out/vault.obj", "out/vault.blend", "out/vault.png"
+_DIAGRAM = Path("out/vault-force.obj")
+#: Commands as a user would type them, each with its outputs.
+_COMMANDS = {
+    "statics out/arch.lisp": ("out/arch.json", "out/arch.svg", "out/arch.blend", "out/arch.png"),
+    "grid out/dome.toml": ("out/dome.json", "out/dome-cuts.csv", "out/dome.blend"),
+    "analyse out/dome.json --plan-load 1 --self-weight --size tube": (
+        "out/dome-sized.json",
+        "out/dome.png",
+    ),
+    "walls out/house.lisp": (
+        "out/house.json",
+        "out/house.obj",
+        "out/house.svg",
+        "out/house.blend",
+        "out/house.png",
+    ),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    text = "a file to write; may be repeated (default: every format, in the folder `out`)"
+    text = "write the vault alone, to this file; may be repeated"
     parser.add_argument("-o", "--output", type=Path, action="append", metavar="OUT", help=text)
 
 
 def run(options: argparse.Namespace) -> int:
-    form = reciprocate(find_cells(vault()), min_length=0.6)
+    from .. import polyhedral, statics, walls
+    from . import main
+    from .polyhedral import FORMATS, deliver
+
+    form = polyhedral.reciprocate(polyhedral.find_cells(polyhedral.vault()), min_length=0.6)
     if options.output:
         check_outputs(options.output, FORMATS)
         return deliver(form, "Vault", options.output)
 
-    formats = [kind for kind in FORMATS if has_blender() or kind not in BLENDER_FORMATS]
-    outputs, diagram = (
-        [Path("out", f"vault{kind}") for kind in formats],
-        Path("out/vault-force.obj"),
-    )
-    check_outputs([*outputs, diagram], FORMATS)
-    code = deliver(form, "Vault", outputs, diagram)
+    inputs = {
+        Path("out/arch.lisp"): statics.dumps(statics.arch(7)),
+        Path("out/dome.toml"): _DOME,
+        Path("out/house.lisp"): walls.SAMPLES["house"],
+    }
+    vault, commands = _at_hand(_VAULT), {k: _at_hand(names) for k, names in _COMMANDS.items()}
+    paths = [*inputs, *vault, _DIAGRAM, *(path for each in commands.values() for path in each)]
+    check_outputs(paths, [path.suffix for path in paths])
+    with replacing(list(inputs)) as drafts:
+        for draft, text in zip(drafts, inputs.values(), strict=True):
+            draft.write_text(text, encoding="utf-8")
+
+    code = deliver(form, "Vault", vault, _DIAGRAM)
+    for command, outputs in commands.items():
+        if code:
+            return code
+        arguments = [*command.split(), *(word for path in outputs for word in ("-o", str(path)))]
+        print("\n$ strutwork", *arguments, flush=True)
+        code = main(arguments)
     if not has_blender():
-        print(f"A .blend and a picture need Blender's module. {INSTALL_BLENDER}")
+        print(f"\nThe .blend files and rendered pictures need Blender's module. {INSTALL_BLENDER}")
     return code
+
+
+def _at_hand(names: tuple[str, ...]) -> list[Path]:
+    """The outputs that can be written with what is installed."""
+    return [p for p in map(Path, names) if has_blender() or p.suffix not in BLENDER_FORMATS]
