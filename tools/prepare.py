@@ -1,6 +1,7 @@
 """Makes the environments under `.venvs`, and installs the system packages that they need.
 
 Usage: `python3 tools/prepare.py NAME...`, with the names in `STEPS`. It needs only Python itself.
+The environments are made side by side.
 """
 
 from __future__ import annotations
@@ -10,7 +11,10 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -20,6 +24,12 @@ HOME = ROOT / ".venvs"
 BPY_LIBRARIES = "libgl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1"
 WINDOW_PACKAGES = "xvfb xauth imagemagick libegl1 libgl1-mesa-dri libglx-mesa0"
 LINTERS = "ruff==0.14.*", "mypy==1.18.*", "numpy==2.2.*"
+#: rhino3dm is the oldest that any zip bundles.
+OLDEST = "bpy==4.2.*", "numpy==1.24.*", "rhino3dm==8.6.1", "pytest>=9", "pytest-xdist"
+#: Compiling every installed module would take most of the time, and few are ever imported.
+COMPILED = "bpy, pytest, ezdxf, shapely, scipy.optimize, scipy.sparse.csgraph, scipy.spatial"
+
+_apt = threading.Lock()
 
 
 def find_python(version: str) -> str | None:
@@ -58,9 +68,13 @@ def install_system(packages: Sequence[str]) -> None:
         query = ["dpkg-query", "--show", "--showformat=${db:Status-Status}", package]
         return subprocess.run(query, capture_output=True, text=True).stdout.startswith("installed")
 
-    missing = [package for package in packages if not installed(package)]
-    if not missing:
-        return
+    if not all(map(installed, packages)):
+        with _apt:
+            if missing := [package for package in packages if not installed(package)]:
+                _apt_install(missing)
+
+
+def _apt_install(missing: Sequence[str]) -> None:
     sudo = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
     if sudo and (
         not shutil.which("sudo") or subprocess.run([*sudo, "true"], capture_output=True).returncode
@@ -86,17 +100,26 @@ def _unless_current(name: str, recipe: Sequence[str], make: Callable[[Path], Non
 
 def _pip(python: Path | str, *arguments: str) -> None:
     command = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    subprocess.run([*command, *arguments], check=True)
+    subprocess.run([*command, "--no-compile", *arguments], check=True)
 
 
-def _venv(name: str, python: str, *requirements: str) -> None:
+def _venv(python: str, folder: Path) -> Path:
+    """The new environment's interpreter."""
+    if subprocess.run([python, "-m", "venv", folder], capture_output=True).returncode:
+        install_system(["python3-venv"])
+        subprocess.run([python, "-m", "venv", folder], check=True)
+    return folder / "bin/python"
+
+
+def _blender_venv(name: str, python: str, project: str, *requirements: str) -> None:
     def make(folder: Path) -> None:
-        if subprocess.run([python, "-m", "venv", folder], capture_output=True).returncode:
-            install_system(["python3-venv"])
-            subprocess.run([python, "-m", "venv", folder], check=True)
-        _pip(folder / "bin/python", *requirements)
+        inside = _venv(python, folder)
+        _pip(inside, "--editable", project, *requirements)
+        install_system(BPY_LIBRARIES.split())
+        # -E, because the environment may forbid writing compiled modules.
+        subprocess.run([inside, "-E", "-c", f"import {COMPILED}"], check=True, timeout=600)
 
-    _unless_current(name, requirements, make)
+    _unless_current(name, (project, *requirements), make)
 
 
 def _python_311() -> str:
@@ -107,22 +130,29 @@ def _python_311() -> str:
 
 def main_environment() -> None:
     """The engine, the test tools and Blender 4.5 LTS as a module."""
-    install_system(BPY_LIBRARIES.split())
-    _venv("main", _python_311(), "--editable", f"{ROOT}[test]", "bpy==4.5.*")
+    _blender_venv("main", _python_311(), f"{ROOT}[test]", "bpy==4.5.*")
+
+
+def oldest_environment() -> None:
+    """The engine and Blender 4.2 LTS as a module, with the numpy that it ships."""
+    _blender_venv("oldest", _python_311(), str(ROOT), *OLDEST)
 
 
 def newest_environment() -> None:
     """The same with the newest Blender, where there is a Python 3.13."""
     python = find_python("3.13")
-    if python is None:
-        print("There is no Python 3.13, so the newest Blender will not be tested.")
+    if python is not None:
+        _blender_venv("newest", python, f"{ROOT}[test]", "bpy")
+    elif os.environ.get("CI"):
+        sys.exit("The newest Blender needs Python 3.13, and CI skips no tier.")
     else:
-        _venv("newest", python, "--editable", f"{ROOT}[test]", "bpy")
+        print("There is no Python 3.13, so the newest Blender will not be tested.")
 
 
 def application() -> None:
     """The Blender application, a screen for it, and the libraries that our code needs inside it."""
-    install_system(WINDOW_PACKAGES.split() + ([] if find_blender() else ["blender"]))
+    packages = f"{BPY_LIBRARIES} {WINDOW_PACKAGES}".split()
+    install_system(packages + ([] if find_blender() else ["blender"]))
     blender = find_blender() or sys.exit("Install Blender, or set BLENDER to its executable.")
 
     def make(folder: Path) -> None:
@@ -134,36 +164,32 @@ def application() -> None:
         # Where it exists, the oldest numpy that we support is tested here.
         numpy = "numpy==1.24.*" if version == "3.11" else "numpy"
         wheels = "--python-version", version, "--only-binary=:all:", "--target", str(folder)
-        _pip(
-            HOME / "main/bin/python",
-            *wheels,
-            "--no-warn-conflicts",
-            numpy,
-            "scipy",
-            "shapely",
-            "manifold3d",
-            "ezdxf",
-            "pytest",
-        )
+        libraries = numpy, "scipy", "shapely", "manifold3d", "ezdxf", "pytest>=9"
+        with tempfile.TemporaryDirectory() as scratch:
+            _pip(_venv(_python_311(), Path(scratch)), *wheels, "--no-warn-conflicts", *libraries)
 
     _unless_current("application", [blender], make)
 
 
 def lint_environment() -> None:
     """The linters, and numpy for its types."""
-    _venv("lint", _python_311(), *LINTERS)
+    _unless_current("lint", LINTERS, lambda folder: _pip(_venv(_python_311(), folder), *LINTERS))
 
 
 STEPS = {
     "main": main_environment,
+    "oldest": oldest_environment,
     "newest": newest_environment,
     "application": application,
     "lint": lint_environment,
 }
 
 if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(STEPS):
+        sys.exit(f"There is no environment {min(unknown)}. There are: {', '.join(STEPS)}.")
     try:
-        for step in sys.argv[1:]:
-            STEPS[step]()
+        with ThreadPoolExecutor(len(STEPS)) as pool:
+            for step in [pool.submit(STEPS[name]) for name in dict.fromkeys(sys.argv[1:])]:
+                step.result()
     except subprocess.CalledProcessError as error:
         sys.exit(f"This failed, for the reason above: {' '.join(map(str, error.cmd))}")
