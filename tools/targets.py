@@ -113,6 +113,6 @@ TARGETS = [
     Target("3.13", "windows-x64"),
     Target("3.11", "macos-x64", (11, 2), rhino="8.6.1"),
     Target("3.13", "macos-x64", (13, 0), rhino="8.17.0", note=_NO_BLENDER),
-    Target("3.11", "macos-arm64", (12, 0), rhino="8.6.1", note=_NO_SCIPY),
+    Target("3.11", "macos-arm64", (12, 0), rhino="8.9.0", note=_NO_SCIPY),
     Target("3.13", "macos-arm64", (13, 0), rhino="8.17.0"),
 ]
