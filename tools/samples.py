@@ -148,8 +148,8 @@ def building(path: Path) -> Any:
     obj = walls.store(bpy.context, None, text, walls.solved(text))
     obj.data.materials.append(material("Plaster", (0.93, 0.88, 0.8), 0.9))
     obj.data.materials.append(material("Tiles", (0.72, 0.42, 0.28)))
-    walls.show(bpy.context.scene, obj, walls.load(obj))
-    return obj
+    # Storing it again gives the slabs the second material.
+    return walls.store(bpy.context, obj, text, walls.load(obj).solution)
 
 
 #: By folder. Each takes an input's path and a row's options, and returns the object to edit.
