@@ -104,8 +104,7 @@ WORKBENCHES = [
         make=lambda: do("statics_add_arch", loads=3),
         change=lambda: do("statics_move", point="pole", to=(-9, 1)),
         read=lambda obj: list(statics.shown(obj).sketch.points.values()),
-        warning=lambda obj: found if isinstance(found := statics.shown(obj), str) else None,
-        faults={"test_an_edit_by_hand_is_pointed_out": "the panel does not look at the mesh"},
+        warning=statics.warning,
     ),
     Workbench("grids", make=_grid, **_GRIDS),
     Workbench(

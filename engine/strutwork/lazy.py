@@ -52,10 +52,10 @@ def _homes(package: Any) -> dict[str, str]:
 
     source = ast.parse(package.__spec__.loader.get_source(package.__name__))
     return {
-        alias.name: "." * line.level + (line.module or "")
+        alias.name: "." * line.level + line.module
         for block in source.body
         if isinstance(block, ast.If)
         for line in block.body
-        if isinstance(line, ast.ImportFrom)
+        if isinstance(line, ast.ImportFrom) and line.module
         for alias in line.names
     }

@@ -102,3 +102,80 @@ def test_the_command_writes_a_live_sketch(tmp_path):
     assert main(["statics", str(plan), "-o", str(out)]) == 0
     bpy.ops.wm.open_mainfile(filepath=str(out))
     assert sketch().points == arch().points
+
+
+def rod_forces():
+    return dict(zip(sketch().rods, values(active(), "force"), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("control", "handle"), [("CROWN", "crown"), ("BETWEEN", "pole"), ("FREE", "pole")]
+)
+def test_three_places_make_a_loaded_arch(control, handle):
+    ops.statics_new()
+    ops.statics_funicular(points="(0 0) (12 0) (6 3)", control=control)
+    # The thrust is wl²/8f.
+    assert rod_forces()["arch1.r4"] == pytest.approx(-2 * 12**2 / 8 / 3)
+    assert active().strutwork_statics.picked == f"arch1.{handle}" and residual(active()) < 1e-5
+    ops.statics_refine(load="w1")
+    ops.statics_support(points="w1.b", kind="ROLLER")
+    assert len(nodes(active())) == 18 and rod_forces()["arch1.tie"] == pytest.approx(12)
+
+
+def test_a_line_load_is_per_metre_in_a_scene_of_millimetres():
+    bpy.context.scene.unit_settings.scale_length = 0.001
+    ops.statics_new()
+    ops.statics_line_load(points="(0 0) (8000 0)", intensity=(0, -5), strips=4)
+    ops.statics_truss(points="w1.a w1.b (0 2000)", kind="WARREN", panels=4)
+    assert min(rod_forces().values()) == pytest.approx(-5 * 8**2 / 8 / 2)
+
+
+def test_a_truss_takes_later_loads_cases_limits_and_the_least_load_path(tmp_path):
+    ops.statics_add_truss()
+    ops.statics_save_case(name="dead load")
+    ops.statics_point_load(points="(5 0)", force=(0, -12))
+    ops.statics_set_load(load="deck", force=(0, -30))
+    assert values(active(), "reaction").sum(axis=0) == pytest.approx([0, 42, 0])
+    ops.statics_use_case(name="dead-load")
+    ops.statics_remove(element="load1")
+    assert values(active(), "reaction").sum(axis=0) == pytest.approx([0, 60, 0])
+    ops.statics_area(points="(-1 -1) (13 -1) (13 3) (-1 3)")
+    ops.statics_limit(points="truss.u1-l2", kind="TENSION")
+    before = model.shown(active()).diagrams.frame().load_path
+    ops.statics_least_load_path()
+    assert model.shown(active()).diagrams.frame().load_path < 0.95 * before
+    assert nodes(active())[:, 2].max() == pytest.approx(3) and rod_forces()["truss.u1-l2"] > -1e-5
+    ops.statics_limit(points="truss.a-u1", kind="CAP", cap=45, whole=True)
+    assert max(map(abs, rod_forces().values())) < 45.001
+    saved = dict(sketch().points)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "truss.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "truss.blend"))
+    model._recent.clear()
+    assert sketch().points == saved
+
+
+def test_two_structures_are_combined_and_their_moments_are_drawn():
+    ops.statics_new(plane="XY")
+    ops.statics_funicular(points="(0 0) (6 3) (3 2.25)", control="FREE")
+    ops.statics_funicular(points="(6 3) (12 0) (9 2.25)", control="FREE")
+    ops.statics_join_structures(points="arch1.reaction-b arch2.reaction-a")
+    ops.statics_bending(points="arch1.r3 (0 0) (6 3)")
+    view = View(np.diag([1 / 30, 1 / 20, 1, 1]), (900, 600))
+    layer = overlay.layer(bpy.context, active(), model.shown(active()), view)
+    # The rafter is 0.75 under the thrust line, whose thrust is that of 2 kN on each sloping metre.
+    assert f"{0.75 * 6 * 5**0.5:.3g} kN·m" in [label.text for label in layer.labels]
+    assert len(nodes(active())) == 19
+
+
+def test_geometry_is_made_and_wrong_clicks_are_refused():
+    ops.statics_new()
+    for at in ((0, 0), (4, 0), (0, 4), (5, 5)):
+        ops.statics_add_point(at=at)
+    ops.statics_geometry(kind="MIDPOINT", points="p1 p2")
+    ops.statics_geometry(kind="MIRROR", points="m1 p2 p3")
+    ops.statics_geometry(kind="INSIDE", points="p4 p1 p2 p3")
+    ops.statics_geometry(kind="WITHIN", points="p4 p1 p2", distance=1)
+    assert [*sketch().points["m2"], *sketch().points["p4"]] == pytest.approx([4, 2, 2, 1])
+    for points, reason in (("p1", "needs one end, the other"), ("p1 (1 1)", "by its name")):
+        with pytest.raises(RuntimeError, match=reason):
+            ops.statics_geometry(kind="MIDPOINT", points=points)

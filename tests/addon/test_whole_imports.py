@@ -12,8 +12,6 @@ from strutwork_blender import WORKBENCHES
 
 pytestmark = pytest.mark.bpy_module
 
-#: Packages that still import their engine at once.
-EAGER = ["statics"]
 #: All that may be loaded of the engine, beside a package's `__init__` and its `settings`.
 LIGHT = {"arrays", "errors", "lazy", "polygons", "progress"}
 HEAVY = {"scipy", "shapely", "manifold3d", "ezdxf", "rhino3dm"}
@@ -39,19 +37,12 @@ print("LOADED", json.dumps(loaded))
 
 @pytest.fixture(scope="module")
 def loaded():
-    names = sorted(WORKBENCHES, key=EAGER.__contains__)
-    command = [sys.executable, "-c", ENABLE_ONE_BY_ONE, *names]
+    command = [sys.executable, "-c", ENABLE_ONE_BY_ONE, *WORKBENCHES]
     output = subprocess.check_output(command, text=True, timeout=120)
     return json.loads(output.partition("LOADED")[2].splitlines()[0])
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=pytest.mark.xfail(name in EAGER, reason="imports its engine"))
-        for name in WORKBENCHES
-    ],
-)
+@pytest.mark.parametrize("name", WORKBENCHES)
 def test_enabling_a_workbench_loads_no_solver_and_no_heavy_library(loaded, name):
     assert f"strutwork_blender.{name}" in loaded[name] and not HEAVY & set(loaded[name])
     engine = [each.split(".")[1:] for each in loaded[name] if each.startswith("strutwork.")]

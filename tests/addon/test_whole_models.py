@@ -313,11 +313,7 @@ def test_disabling_leaves_nothing_behind_and_enabling_doubles_nothing():
         assert traces() == before
 
 
-@pytest.mark.parametrize(
-    "statics",
-    [False, pytest.param(True, marks=pytest.mark.xfail(reason="`Clicks` is not a `Modal`"))],
-)
-def test_every_tool_that_keeps_the_pointer_can_be_stopped(statics):
+def test_every_tool_that_keeps_the_pointer_can_be_stopped():
     kinds = [getattr(bpy.types, name) for name in dir(bpy.types) if "STRUTWORK_OT_" in name]
-    tools = [k for k in kinds if hasattr(k, "modal") and (".statics." in k.__module__) == statics]
+    tools = [k for k in kinds if hasattr(k, "modal")]
     assert tools and [tool for tool in tools if not issubclass(tool, Modal)] == []

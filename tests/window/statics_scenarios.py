@@ -7,13 +7,12 @@ import bpy
 import numpy as np
 
 from scenes import active, values
-from strutwork.statics import dumps
-from strutwork_blender.statics import model
-from strutwork_blender.statics.figure import DOMAIN
+from strutwork.statics import dumps, procedures
+from strutwork_blender.statics import model, toolbar
+from strutwork_blender.statics.figure import DOMAIN, MOMENT
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
-TOOLS = ["Points", "Constrain", "Add Force", "Resolve", "Join", "Switch", "Reaction", "Delete"]
 FRONT = (np.pi / 2, 0, 0)
 
 
@@ -41,22 +40,33 @@ def _arrow(window, node, tail, head):
     return 0.3 * _at(window, force.at) + 0.7 * _at(window, force.side)
 
 
-def _press(window, across, down):
-    sidebar = window.region("UI")
-    yield from window.click(sidebar.x + across * sidebar.width, sidebar.y + sidebar.height - down)
-
-
 def _tool(window, label):
-    row, column = divmod(TOOLS.index(label), 2)
-    yield from _press(window, 0.25 + 0.42 * column, 74 + 21 * row)
+    at = [tool.bl_label for tool in toolbar.TOOLS].index(label)
+    down = 46 + 22.5 * (at // 2) + 5 * (at >= len(toolbar.READY))
+    yield from window.press_at(0.25 + 0.42 * (at % 2), down)
     tool = window.window.workspace.tools.from_space_view3d_mode("OBJECT")
-    assert tool.idname.startswith("strutwork.statics"), tool.idname
+    assert tool.idname == toolbar.TOOLS[at].bl_idname, tool.idname
 
 
-def _open(window):
-    """The sidebar, with the first workbench's panel folded and ours at the top."""
-    yield from window.open_sidebar()
-    yield from _press(window, 0.4, 18)
+def _option(window, key):
+    """Open the tool's list of kinds, and choose by its underlined letter."""
+    yield from window.press_at(0.5, 258)
+    yield from window.tap(key)
+
+
+def _start(window, row):
+    yield from window.open_sidebar("statics")
+    yield from window.press_at(0.5, 46 + 22 * row)
+    assert model.is_sketch(active())
+
+
+def _drag(window, name, pixel):
+    yield from window.hold_and_move("LEFTMOUSE", _at(window, name), pixel)
+    yield from window.release("LEFTMOUSE")
+
+
+def _force_in(rod):
+    return values(active(), "force")[list(_sketch().rods).index(rod)]
 
 
 def _clicks(window, *pixels):
@@ -65,9 +75,7 @@ def _clicks(window, *pixels):
 
 
 def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
-    yield from _open(window)
-    yield from _press(window, 0.5, 74)
-    assert model.is_sketch(active())
+    yield from _start(window, 0)
     yield from window.look((7.5, 0, 0), 19, FRONT)
 
     # A load on an apex, resolved into two struts that reach the ground.
@@ -90,8 +98,8 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     assert np.allclose(values(active(), "load").sum(axis=0), (0, -8, 0), atol=0.15)
 
     # The pole is kept within a circle round the load's tail.
-    bpy.context.scene.strutwork_statics.region = "disc-inside"
     yield from _tool(window, "Constrain")
+    yield from _option(window, "I")
     yield from _clicks(window, *(_at(window, name) for name in ("q3", "q1", "q1", "q2")))
     assert [str(each) for each in _sketch().constraints("q3")] == ["(disc-inside q1 q1 q2)"]
 
@@ -120,6 +128,28 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from window.tap("Z", ctrl=True)
     assert dumps(_sketch()) == built
 
+    # A typed distance, a snap to the grid, and a snap onto a point.
+    start = np.array(_sketch().points["q3"])
+    yield from window.hold_and_move("LEFTMOUSE", _at(window, "q3"), _force(window, -6, 0))
+    yield from window.tap("ONE")
+    yield from window.release("LEFTMOUSE")
+    assert np.isclose(np.linalg.norm(_sketch().points["q3"] - start), 1)
+    yield from window.hold_and_move("LEFTMOUSE", _at(window, "p1"), _form(window, 1.9, 2.1))
+    yield from window.move(*_form(window, 2.1, 2.1), ctrl=True)
+    yield from window.release("LEFTMOUSE")
+    yield from window.release("LEFT_CTRL")
+    assert _sketch().points["p1"] == (2, 2)
+    yield from window.click(*_form(window, -2, 4))
+    yield from _drag(window, "p4", _at(window, "p1") + 4)
+    assert _sketch().points["p4"] == (2, 2)
+    yield from window.tap("Z", ctrl=True)
+
+    yield from _tool(window, "Constrain")
+    yield from window.press_at(0.33, 284)
+    yield from window.press_at(0.7, 284)
+    yield from _clicks(window, *(_at(window, name) for name in ("q3", "q2", "q1", "q2")))
+    (held,) = _sketch().constraints("q3")
+    assert str(held) == "(union (disc-inside q1 q1 q2) (not (disc-inside q2 q1 q2)))"
     yield from _tool(window, "Switch")
     yield from _clicks(window, _at(window, "q3"), _at(window, "p2"))
     assert "p2" in _sketch().ancestors("q3")
@@ -140,26 +170,108 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     assert count(picture, Style.compression, (_at(window, "p1") + _at(window, "p2")) / 2) > 5
 
 
-def the_arch_shows_its_domains(window):
-    yield from _open(window)
-    yield from _press(window, 0.5, 95)
-    yield from window.look((9, 0, 0.5), 18.5, FRONT)
-    yield from window.hold_and_move("LEFTMOUSE", _at(window, "pole"), _force(window, -3.5, 0))
+def an_arch_is_loaded_limited_and_improved(window):
+    yield from _start(window, 0)
+    yield from _tool(window, "Line Load")
+    yield from _clicks(window, _form(window, -5, 3), _form(window, 4, 3))
+    yield from _tool(window, "Funicular")
+    yield from _option(window, "F")
+    yield from _clicks(window, _form(window, -5.2, -2), _form(window, 4.2, -2))
+    yield from window.move(*_form(window, 0, 0.5))
+    yield from window.screenshot("statics-clicking")
+    yield from window.click(*_form(window, -0.5, 0.5))
+    assert np.isclose(_force_in("arch1.r3"), -(9 * 4.7 - 9 * 2.25) / 2.5, rtol=0.05)
+
+    yield from _tool(window, "Area")
+    gate = (
+        (-5.8, -3),
+        (-2.5, -3),
+        (-2.5, -0.8),
+        (1.5, -0.8),
+        (1.5, -3),
+        (4.8, -3),
+        (4.8, 2),
+        (-5.8, 2),
+    )
+    yield from _clicks(window, *(_form(window, *xy) for xy in (*gate, gate[0])))
+    assert _sketch().parts_of("area", "inside") == ["area1", "inside1"]
+    yield from _tool(window, "Limit")
+    yield from window.click(*(_at(window, "arch1.a") + _at(window, "arch1.n1")) / 2)
+    cap = _force_in("arch1.r0")
+    yield from _tool(window, "Points")
+    yield from _drag(window, "cap1.gauge", _at(window, "cap1.gauge") - [0, 60])
+    assert _force_in("arch1.r0") == cap
+    # The pole stops, and slides along the edge of its domain.
+    yield from window.hold_and_move(
+        "LEFTMOUSE", _at(window, "arch1.pole"), _at(window, "arch1.q3") - [25, 0]
+    )
+    picture = yield from window.screenshot("statics-arch")
+    assert count(picture, DOMAIN) > 150
     yield from window.release("LEFTMOUSE")
-    assert np.allclose(_sketch().points["pole"], (-3.5, 0), atol=0.1)
+    top = max(y for name, (_, y) in _sketch().points.items() if name.startswith("arch1.n"))
+    assert np.isclose(top, 2, atol=0.05)
+
+    yield from _tool(window, "Bending")
+    thrust = (_at(window, "arch1.n1") + _at(window, "arch1.n2")) / 2
+    yield from _clicks(
+        window, thrust, _at(window, "arch1.a"), _form(window, -0.5, 1.2), _at(window, "arch1.end")
+    )
+    yield from window.tap("RET")
+    assert abs(procedures.moments(_sketch(), "member1").peak) > 1
+    yield from _tool(window, "Points")
+    yield from _drag(window, "arch1.pole", _at(window, "arch1.pole") - [35, 10])
+    before = model.shown(active()).diagrams.frame().load_path
+    yield from window.press_at(0.5, 309)
+    assert model.shown(active()).diagrams.frame().load_path < before
+    picture = yield from window.screenshot("statics-bending")
+    assert count(picture, MOMENT) > 100
+
+
+def a_truss_is_built_in_three_clicks_and_loaded(window):
+    yield from _start(window, 0)
+    yield from _tool(window, "Truss")
+    yield from _clicks(window, *(_form(window, *xy) for xy in ((-5, 0), (5, 0), (0, 2))))
+    assert np.isclose(_force_in("truss1.u2-u3"), -2 * 10**2 / 8 / 2, rtol=0.05)
+    yield from _tool(window, "Point Load")
+    yield from window.click(*_at(window, "truss1.u2"))
+    assert np.allclose(values(active(), "reaction").sum(axis=0), (0, 30, 0), atol=0.3)
+    yield from _tool(window, "Support")
+    yield from _option(window, "P")
+    yield from window.click(*_at(window, "w1.b"))
+    assert not _sketch().is_fixed("truss1.split")
+    yield from window.tap("Z", ctrl=True)
+    yield from _tool(window, "Points")
+    yield from _drag(window, "truss1.u3", _at(window, "truss1.u3") + [0, 45])
+    assert _force_in("truss1.u3-l3") > 1
+    yield from window.screenshot("statics-truss")
+
+    yield from _tool(window, "Geometry")
+    yield from _clicks(window, _at(window, "truss1.u1"), _at(window, "truss1.u5"))
+    assert np.allclose(_sketch().points["m1"], (0, 2), atol=0.1)
+    # A second truss is stood on the first one's load.
     with window.context():
         bpy.ops.strutwork.statics_run(
-            plan="(force-point cap (0 -7)) (force-point o (0 0))"
-            "(constrain pole (intersection (disc-inside q0 o cap) (disc-inside q5 o cap)))"
+            "EXEC_DEFAULT",
+            True,
+            plan="(move truss1.u2 (-2 2)) (warren top (-2 5) (4 5) 2 1.5) (point-load p top.l1 (0 -8))",
         )
-    yield from window.move(*(_at(window, "n1") + _at(window, "n2")) / 2)
-    picture = yield from window.screenshot("statics-arch")
-    assert count(picture, DOMAIN) > 300
+        bpy.ops.strutwork.statics_arrange()
+    yield from _tool(window, "Combine")
+    ends = (_sketch().forces[name] for name in ("truss1.load-u2", "top.reaction-a"))
+    yield from _clicks(window, *(_arrow(window, f.at, f.tail, f.head) for f in list(ends)))
+    assert np.isclose(_force_in("joint1.r1"), -4)
+    yield from window.screenshot("statics-combined")
 
-    yield from window.look((8.5, 0, 0.5), 22, (1.2, 0, 0.5))
-    yield from window.click(*_at(window, "n3"))
-    picture = yield from window.screenshot("statics-point")
-    assert count(picture, DOMAIN, _at(window, "n3"), 14) > 40
-    yield from window.click(*_at(window, "pole"))
-    active().strutwork_statics.domain = "reading-cycle"
-    yield from window.screenshot("statics-sampled")
+
+def the_chiasso_shed_takes_wind_and_is_dragged_by_its_form(window):
+    yield from _start(window, 3)
+    yield from window.press_at(0.4, 633)
+    assert np.allclose(values(active(), "load").sum(axis=0), (18, -245, 0))
+    yield from _tool(window, "Switch")
+    yield from _clicks(window, _at(window, "chord"), _at(window, "left.c1"))
+    yield from _tool(window, "Points")
+    before = _force_in("middle.r2")
+    yield from _drag(window, "left.c1", _at(window, "left.c1") - [0, 5])
+    assert _force_in("middle.r2") < 0.95 * before
+    picture = yield from window.screenshot("statics-chiasso")
+    assert count(picture, MOMENT) > 50

@@ -40,10 +40,6 @@ def _exporter(obj: Any) -> Exporter:
     kind = storage.kind_of(obj)
     if kind in exporters:
         return exporters[kind]
-    if kind == "statics.sketch":
-        from .statics import EXPORTER
-
-        return EXPORTER
     from strutwork.formats import FRAME_FORMATS
 
     from .meshes import read

@@ -164,10 +164,8 @@ def _kind(path: Path, text: str) -> str:
 
 
 def _model(context: Any, kind: str, path: Path, text: str) -> Any:
-    from . import statics
-
     gather()
-    return importers.get(kind, statics.open_plan)(context, path, text)
+    return importers[kind](context, path, text)
 
 
 def _show(context: Any, objects: list[Any]) -> None:

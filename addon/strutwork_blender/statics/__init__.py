@@ -4,20 +4,26 @@ import bpy
 
 from ..interface import examples
 from ..viewport.overlay import painters
-from . import clicks, operators, overlay, panel, settings, tools
+from . import building, clicks, operators, overlay, panel, parts, settings, studying, toolbar, tools
 
-_EXAMPLES = (operators.New.bl_idname, "GREASEPENCIL"), (operators.AddArch.bl_idname, "SPHERECURVE")
+_EXAMPLES = (
+    (operators.New.bl_idname, "GREASEPENCIL"),
+    (operators.AddArch.bl_idname, "SPHERECURVE"),
+    (operators.AddTruss.bl_idname, "OUTLINER_DATA_MESH"),
+    (operators.AddShed.bl_idname, "HOME"),
+)
+_MODULES = settings, operators, clicks, tools, building, studying, panel
 _register, _unregister = bpy.utils.register_classes_factory(
-    [*settings.CLASSES, *operators.CLASSES, *clicks.CLASSES, *tools.CLASSES, *panel.CLASSES]
+    [*(each for module in _MODULES for each in module.CLASSES), *parts.CLASSES, panel.Display]
 )
 
 
 def register() -> None:
     _register()
     settings.attach()
-    first, *others = tools.TOOLS
+    first, *others = toolbar.TOOLS
     bpy.utils.register_tool(first, separator=True, group=True)
-    for before, tool in zip(tools.TOOLS, others, strict=False):
+    for before, tool in zip(toolbar.TOOLS, others, strict=False):
         bpy.utils.register_tool(tool, after={before.bl_idname})
     examples.extend(_EXAMPLES)
     painters.append(overlay.paint)
@@ -27,7 +33,7 @@ def unregister() -> None:
     painters.remove(overlay.paint)
     for example in _EXAMPLES:
         examples.remove(example)
-    for tool in reversed(tools.TOOLS):
+    for tool in reversed(toolbar.TOOLS):
         bpy.utils.unregister_tool(tool)
     settings.detach()
     _unregister()

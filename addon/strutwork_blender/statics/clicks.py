@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, StringProperty
 
-from strutwork import InputError
-from strutwork.statics import Region, Sketch
+from strutwork import InputError, statics
+from strutwork.arrays import Floats
 
+from ..modal import Modal
 from ..scene.units import as_typed
-from ..viewport.view import navigates
 from . import model
 from .operators import Action
 from .pointer import Pointer
 from .settings import COMBINE_ITEMS, FOLLOWER_ITEMS, REGION_ITEMS, REGIONS
+
+if TYPE_CHECKING:
+    from strutwork.statics import Sketch
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,17 @@ def point_for(sketch: Sketch, name: str, at: Any, in_force: bool) -> str:
     return create(sketch.fresh("q" if in_force else "p"), [as_typed(each) for each in at])
 
 
-class Clicks(Action):
+class Clicks(Modal, Action):
     """Asks for one click after another. `change` alone changes the sketch."""
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
-        """For each click, its kind and a few words. `form` and `force` may make a new point."""
+        """For each click, its kind and a few words. `form` and `force` may make a new point on
+        their own side of the divide, and `spot` a form point on either."""
         raise NotImplementedError
+
+    def repeats(self) -> bool:
+        """Whether the last click may be repeated, until Enter or a click on an earlier one."""
+        return False
 
     def take(self, context: Any, clicks: list[Click]) -> None:
         """Set the properties."""
@@ -67,64 +75,82 @@ class Clicks(Action):
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D":
             return self.execute(context)
-        self._clicks: list[Click] = []
-        self._wanted = self.wanted(context)
-        result = self.modal(context, event)
-        if "RUNNING_MODAL" in result:
-            context.workspace.status_text_set(
-                "Click: pick    Ctrl: snap    Esc, right click: cancel"
-            )
-            context.window_manager.modal_handler_add(self)
-        return result
-
-    def modal(self, context: Any, event: Any) -> set[str]:
-        if navigates(event):
-            return {"PASS_THROUGH"}
         try:
-            pointer = Pointer(context)
+            self._live = model.in_hand(context)[1].live
         except InputError as error:
             self.report({"ERROR"}, str(error))
-            self.cancel(context)
             return {"CANCELLED"}
-        pressed, live = event.value == "PRESS", pointer.shown.live
-        click = _under(pointer, self._wanted[len(self._clicks)][0], event)
-        if pressed and event.type == "LEFTMOUSE" and click is not None:
-            self._clicks.append(click)
-        missed = pressed and event.type == "LEFTMOUSE" and not self._clicks
-        if missed:
-            self.report({"INFO"}, f"Click {self._wanted[0][1]}.")
-        if missed or (pressed and event.type in ("ESC", "RIGHTMOUSE")):
-            self.cancel(context)
+        self._clicks: list[Click] = []
+        self._wanted = self.wanted(context)
+        result = self.on_event(context, event)
+        if "RUNNING_MODAL" not in result:
+            return result
+        keys = "Click: pick    Ctrl: snap    Backspace: take back    Esc, right click: cancel"
+        return self.take_over(context, keys + "    Enter: finish" * self.repeats())
+
+    def on_event(self, context: Any, event: Any) -> set[str]:
+        pointer, clicks, wanted = Pointer(context), self._clicks, self._wanted
+        key, pixel = event.type if event.value == "PRESS" else "", pointer.view.mouse(event)
+        click = _under(pointer, wanted[min(len(clicks), len(wanted) - 1)][0], event)
+        enough = len(clicks) >= len(wanted)
+        again = (
+            key == "LEFTMOUSE" and enough and pointer.is_near(pixel, self._places(pointer, clicks))
+        )
+        if key == "LEFTMOUSE" and click is not None and not again:
+            clicks.append(click)
+        elif key == "LEFTMOUSE" and not clicks:
+            self.report({"INFO"}, f"Click {wanted[0][1]}.")
+        elif key == "BACK_SPACE":
+            del clicks[-1:]
+        if key in ("ESC", "RIGHTMOUSE") or (key and not clicks):
             return {"CANCELLED"}
-        if len(self._clicks) == len(self._wanted):
+        ended = again or (enough and key in ("RET", "NUMPAD_ENTER"))
+        if ended or (len(clicks) == len(wanted) and not self.repeats()):
             self.cancel(context)
-            self.take(context, self._clicks)
+            self.take(context, clicks)
             return self.execute(context)
-        live.hovered, live.chosen = click.name if click else "", [c.name for c in self._clicks]
-        context.area.header_text_set(f"{self.bl_label}: click {self._wanted[len(self._clicks)][1]}")
+        live, (kind, words) = self._live, wanted[min(len(clicks), len(wanted) - 1)]
+        live.hovered, live.chosen = click.name if click else "", [each.name for each in clicks]
+        live.trail = (
+            self._places(pointer, [*clicks, *filter(None, [click])]) if kind == "spot" else None
+        )
+        more = ", or press Enter" * (len(clicks) >= len(wanted))
+        context.area.header_text_set(f"{self.bl_label}: click {words}{more}")
         context.area.tag_redraw()
         return {"RUNNING_MODAL"}
 
-    def cancel(self, context: Any) -> None:
-        obj = context.view_layer.objects.active
-        if model.is_sketch(obj) and isinstance(found := model.shown(obj), model.Shown):
-            found.live.chosen = []
-        if context.area is not None:
-            context.area.header_text_set(None)
-            context.area.tag_redraw()
-        if context.workspace is not None:
-            context.workspace.status_text_set(None)
+    def _places(self, pointer: Pointer, clicks: list[Click]) -> Floats:
+        """(k, 2) where the clicked points are on the work plane."""
+        rows = pointer.shown.diagrams.rows
+        found = [
+            pointer.figure.xy[rows[c.name]] if c.name else c.at
+            for c in clicks
+            if c.name in rows or not c.name
+        ]
+        return np.array(found).reshape(-1, 2)
+
+    def restore(self, context: Any) -> None:
+        self._live.chosen, self._live.trail = [], None
 
 
 def _under(pointer: Pointer, kind: str, event: Any) -> Click | None:
-    pixel: np.ndarray = pointer.view.mouse(event)
-    if kind in ("form", "force"):
-        name = pointer.point(pixel, kind == "force")
+    pixel = pointer.view.mouse(event)
+    if kind in ("form", "force", "spot"):
+        name = pointer.point(pixel, kind == "force", sides=kind != "spot")
         at = pointer.place(pixel, kind == "force", event.ctrl)
-        if name or at is None or pointer.is_force_side(pixel) != (kind == "force"):
+        if (
+            name
+            or at is None
+            or (kind != "spot" and pointer.is_force_side(pixel) != (kind == "force"))
+        ):
             return Click(name) if name else None
         return Click("", at)
-    finders: dict[str, Any] = {"point": pointer.point, "arrow": pointer.force}
+    finders: dict[str, Any] = {
+        "point": pointer.point,
+        "arrow": pointer.force,
+        "rod": pointer.rod,
+        "thrust": lambda pixel: pointer.rod(pixel) or pointer.force(pixel),
+    }
     name = finders.get(kind, pointer.element)(pixel)
     return Click(name) if name else None
 
@@ -151,7 +177,7 @@ class Constrain(Clicks):
 
     def change(self, sketch: Sketch) -> str:
         region, held = (
-            Region(self.region, tuple(self.points.split())),
+            statics.Region(self.region, tuple(self.points.split())),
             sketch.constraints(self.point),
         )
         region = ~region if self.invert else region
@@ -258,6 +284,19 @@ class Switch(Clicks):
         return self.point
 
 
+class Remove(Action):
+    """Take this away, with all that was made for it"""
+
+    bl_idname = "strutwork.statics_remove"
+    bl_label = "Remove"
+
+    element: name_property("Element", "A load, structure, limit, load case or other element")
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            sketch.remove(self.element)
+
+
 class Delete(Clicks):
     """Remove a point, a force or a rod"""
 
@@ -295,4 +334,4 @@ class Mark(Clicks):
         sketch.mark_force(self.force, "load" if force and force.is_reaction else "reaction")
 
 
-CLASSES = Constrain, AddForce, Resolve, Join, Switch, Delete, Mark
+CLASSES = Constrain, AddForce, Resolve, Join, Switch, Remove, Delete, Mark

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from strutwork.arrays import Floats
-from strutwork.statics import Diagrams
-from strutwork.statics.outline import Picture
 
-from ..viewport.drawing import Colour, Label, Shapes, Style, lines, triangles
+from ..viewport.drawing import Label, Shapes, Style, lines, triangles
+from ..viewport.plane import centred, dots, flat_arrows, raised
 
-WHITE, _DARK = (0.95, 0.95, 0.95), (0.05, 0.05, 0.05)
-DOMAIN = (0.2, 0.85, 0.85)
+if TYPE_CHECKING:
+    from strutwork.statics import Diagrams
+    from strutwork.statics.marks import Marks
+    from strutwork.statics.outline import Picture
+
+WHITE, _FIXED, _DARK = (0.95, 0.95, 0.95), (0.7, 0.7, 0.7), (0.05, 0.05, 0.05)
+DOMAIN, MOMENT, _AREA = (0.2, 0.85, 0.85), (0.8, 0.5, 1.0), (0.85, 0.7, 0.45)
 #: With more rods or loose forces than this, labels would hide the drawing.
 MAX_LABELS = 60
-_RING = np.exp(1j * np.linspace(0, 2 * np.pi, 9)).view(np.float64).reshape(-1, 2)
-_DISC = np.stack([np.broadcast_to(_RING[0], (6, 2)), _RING[1:7], _RING[2:8]], axis=1)
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,12 @@ class Layout:
 
     @classmethod
     def fitted(cls, drawn: Diagrams) -> Layout:
-        form, force = (
-            drawn.xy[which] if which.any() else np.zeros((1, 2))
-            for which in (~drawn.in_force, drawn.in_force)
-        )
+        return cls.around(*(drawn.xy[drawn.handles & (drawn.in_force == s)] for s in (False, True)))
+
+    @classmethod
+    def around(cls, form: Floats, force: Floats) -> Layout:
+        """For the (k, 2) points of each diagram."""
+        form, force = (each if len(each) else np.zeros((1, 2)) for each in (form, force))
         size = float(np.ptp(form, axis=0).max()) or 8.0
         scale = float(f"{0.6 * size / (np.ptp(force, axis=0).max() or 10.0):.1g}")
         divide = float(form[:, 0].max() + 0.15 * size)
@@ -49,24 +54,6 @@ class Layout:
         return (xy - self.origin) / self.scale if in_force else xy
 
 
-def raised(xy: Floats) -> Floats:
-    """(..., 2) points as (..., 3)."""
-    return np.concatenate([xy, np.zeros((*xy.shape[:-1], 1))], axis=-1)
-
-
-def dots(centres: Floats, radius: float, colour: Colour) -> list[Shapes]:
-    return triangles(raised((centres[:, None, None] + radius * _DISC).reshape(-1, 3, 2)), colour)
-
-
-def _arrows(segments: Floats, colour: Colour, pixel: float) -> list[Shapes]:
-    spans = segments[:, 1] - segments[:, 0]
-    lengths = np.hypot(*spans.T)[:, None]
-    back = spans * np.minimum(14 * pixel / np.maximum(lengths, 1e-300), 0.6)
-    tips, across = segments[:, 1], 0.33 * back[:, ::-1] * [1, -1]
-    heads = np.stack([tips, tips - back + across, tips - back - across], axis=1)
-    return lines(raised(segments), colour, 1) + triangles(raised(heads), colour)
-
-
 def shading(area: Picture, layout: Layout, in_force: bool, pixel: float) -> list[Shapes]:
     """A domain. Edges that are not part of it are thin and faint."""
 
@@ -79,6 +66,43 @@ def shading(area: Picture, layout: Layout, in_force: bool, pixel: float) -> list
         + lines(put(area.open_strokes), DOMAIN, 1, 0.5)
         + dots(layout.to_plane(area.dots, in_force), 14 * pixel, DOMAIN)
     )
+
+
+def marked(
+    marks: Marks, layout: Layout, style: Style, pixel: float, moment_scale: float
+) -> list[Shapes]:
+    """Areas, supports, the handles of loads and caps, and bending moments."""
+    gauges = layout.to_plane(np.array(list(marks.gauges.values())).reshape(-1, 2, 2), True)
+    shapes = lines(raised(marks.outlines), _AREA, 1.5) + lines(
+        raised(marks.symbols), style.reaction, 1.5
+    )
+    shapes += lines(raised(np.concatenate([marks.spreads, gauges])), style.load, 1, 0.6)
+    for each in marks.moments.values():
+        tips = each.offsets(moment_scale)
+        quads = raised(np.concatenate([each.stretches, tips[:, ::-1]], axis=1))
+        # Where the moment changes sign, the diagram is two triangles that meet on the axis.
+        low, high = each.values.T
+        share = np.where(low * high < 0, low / np.where(low == high, 1, low - high), 1)[:, None]
+        pivot = quads[:, 0] + share * (quads[:, 1] - quads[:, 0])
+        far = np.where(share < 1, quads[:, 1], quads[:, 3])
+        fans = np.stack([quads[:, 0], pivot, quads[:, 3], pivot, quads[:, 2], far], axis=1)
+        shapes += triangles(fans.reshape(-1, 3, 3), MOMENT, 0.25)
+        shapes += lines(raised(each.stretches), WHITE, 2) + lines(raised(tips), MOMENT, 1.5)
+    return shapes
+
+
+def thinned(labels: list[Label], pixel: float) -> list[Label]:
+    """Without those that would crowd an earlier one, on a plane that is seen square on."""
+    if not labels:
+        return labels
+    halves = np.array([(16 + 3.6 * len(each.text), 19) for each in labels]) * pixel
+    middles = np.array([each.point[:2] for each in labels]) + halves
+    overlaps = np.abs(middles - middles[:, None]) < halves + halves[:, None]
+    clash = overlaps[..., 0] & overlaps[..., 1]
+    kept = np.zeros(len(labels), bool)
+    for at in range(len(labels)):
+        kept[at] = not (clash[at] & kept).any()
+    return [each for each, is_kept in zip(labels, kept, strict=True) if is_kept]
 
 
 class Figure:
@@ -96,15 +120,17 @@ class Figure:
         drawn, forces = self.drawn, self.drawn.rod_forces
         widths = 1.5 + (style.width - 1.5) * np.minimum(np.abs(forces) / (largest or 1), 2)
         palette = np.array([style.reaction, style.tension, style.compression])
-        colours = palette[np.sign(forces).astype(int)]
+        colours = palette[np.sign(forces).astype(int) * (np.abs(forces) > 1e-9 * largest)]
         shapes = lines(raised(self.rods[0]), colours, widths)
-        shapes += lines(raised(self.rods[1]), colours, 4)
+        shapes += lines(raised(self.rods[1]), colours, 2.5)
         is_reaction = drawn.is_reaction[drawn.loose]
         for which, colour in ((is_reaction, style.reaction), (~is_reaction, style.load)):
-            shapes += _arrows(self.forces[:, which].reshape(-1, 2, 2), colour, pixel)
+            shapes += flat_arrows(self.forces[:, which].reshape(-1, 2, 2), colour, pixel)
         points, sides = drawn.handles.copy(), drawn.ends[drawn.loose, 1]
         points[sides] = False
         points[drawn.ends[:, 0]] = True
+        shapes += dots(self.xy[points & drawn.fixed], 2.8 * pixel, _FIXED)
+        points &= ~drawn.fixed
         shapes += dots(self.xy[sides], 3 * pixel, style.load)
         zero = drawn.ends[drawn.ends[:, 2] == drawn.ends[:, 3], 0]
         shapes += dots(self.xy[zero], 8 * pixel, style.load)
@@ -112,15 +138,24 @@ class Figure:
         return shapes + dots(self.xy[points], 4 * pixel, WHITE)
 
     def force_labels(self, style: Style, text: Callable[[float], str], pixel: float) -> list[Label]:
-        drawn, labels = self.drawn, []
-        # A label's box lies up and right of its point, so this hangs it under the rod.
-        places = self.rods[0].mean(axis=1) - pixel * np.array([34, 48])
-        for (x, y), force in zip(places, drawn.rod_forces, strict=True):
+        """The largest forces first."""
+        drawn, labels, forces = self.drawn, [], self.drawn.rod_forces
+        least, spans = (
+            1e-9 * np.abs(drawn.vectors).max(initial=0),
+            np.diff(self.rods[0], axis=1)[:, 0],
+        )
+        # A label hangs under its rod, unless that is steep.
+        places = self.rods[0].mean(axis=1)
+        places[:, 1] -= 17 * pixel * (np.abs(spans[:, 0]) > 1.2 * np.abs(spans[:, 1]))
+        for at in np.argsort(-np.abs(forces).round(9), kind="stable"):
+            force = float(forces[at]) * (abs(forces[at]) > least)
             r, g, b = (0.4 + 0.6 * c for c in (style.tension if force > 0 else style.compression))
-            labels.append(Label((x, y, 0), text(abs(force)), (r, g, b)))
+            labels.append(
+                centred(places[at], text(abs(force)), (r, g, b) if force else WHITE, pixel)
+            )
         for row, vector in zip(drawn.loose, drawn.vectors[drawn.loose], strict=True):
             colour = style.reaction if drawn.is_reaction[row] else style.load
-            if vector.any():
+            if np.hypot(*vector) > least:
                 place = (*self.xy[drawn.ends[row, 1]], 0)
                 labels.append(Label(place, text(float(np.hypot(*vector))), colour))
         return labels

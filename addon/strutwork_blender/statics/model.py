@@ -5,22 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork import InputError
-from strutwork.statics import Diagrams, Sketch, dumps, loads
+from strutwork import InputError, statics
+from strutwork.arrays import Floats
 
 from ..scene import storage
 from ..scene.frames import write_frame
-from ..scene.memo import remembered
-from ..scene.meshes import new_object, own_mesh
+from ..scene.memo import edits, remembered
+from ..scene.meshes import new_object, own_mesh, read_lines
 from ..scene.selection import select_only
+from ..scene.sources import world_matrix
 from ..scene.units import as_typed
-from .figure import Layout
+from ..viewport.plane import raised
+from ..viewport.view import reveal
+from .figure import Figure, Layout
 
-KIND, VERSION = "statics.sketch", 1
+if TYPE_CHECKING:
+    from strutwork.statics import Diagrams, Sketch
+
+KIND, VERSION = "statics.sketch", 2
 
 #: The last few sketches by their plans, so that an undo need not replay one.
 _recent: dict[str, Sketch] = {}
@@ -32,6 +38,9 @@ class Live:
 
     #: During a drag: the part of the diagrams that stays, and the part that moves.
     preview: tuple[Diagrams, Diagrams] | None = None
+    moved: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: The places clicked so far, and the pointer's.
+    trail: Floats | None = None
     hovered: str = ""
     chosen: list[str] = field(default_factory=list)
 
@@ -57,13 +66,34 @@ def shown(obj: Any) -> Shown | str:
         if not isinstance(plan, str):
             return f'"{obj.name}" has lost its construction plan.'
         try:
-            sketch = _recent.get(plan) or loads(plan)
+            sketch = _recent.get(plan) or statics.loads(plan)
         except InputError as error:
             return f'The plan of "{obj.name}" is damaged: {error}'
-        return Shown(sketch, Diagrams.of(sketch))
+        return Shown(sketch, statics.Diagrams.of(sketch))
 
-    key = storage.peek(obj, "revision"), storage.peek(obj, "version")
-    return remembered(obj, "statics", key, load)
+    return remembered(obj, "statics", storage.revision(obj), load)
+
+
+def frame_of(obj: Any, found: Shown) -> Any:
+    return remembered(obj, "frame", found, found.diagrams.frame)
+
+
+def warning(obj: Any) -> tuple[str, str] | None:
+    """Why the object must not be taken for a sketch in equilibrium: a word, and in full."""
+    found = shown(obj)
+    if isinstance(found, str):
+        return "Cannot be opened", found
+    frame = frame_of(obj, found)
+    if frame.residual > 1e-6:
+        return "Out of balance", "Rounding has unbalanced a node. Lengthen the shortest rod."
+
+    def fits() -> bool:
+        points, near = read_lines(obj.data)[0], 1e-5 * np.abs(frame.nodes).max(initial=0)
+        return points.shape == frame.nodes.shape and np.allclose(points, frame.nodes, 0, near)
+
+    if remembered(obj, "fits", (found, edits(obj)), fits):
+        return None
+    return "Edited by hand", "The sketch is as it was, and its next change makes the mesh again."
 
 
 def in_hand(context: Any) -> tuple[Any, Shown]:
@@ -85,7 +115,7 @@ def layout_of(obj: Any) -> Layout:
 
 def store(obj: Any, sketch: Sketch) -> None:
     """Save the plan, and make the mesh the rods, so that they show without the add-on too."""
-    plan, frame = dumps(sketch), Diagrams.of(sketch).frame()
+    plan, frame = statics.dumps(sketch), statics.Diagrams.of(sketch).frame()
     storage.write(obj, {"kind": KIND, "version": VERSION, "plan": plan})
     write_frame(own_mesh(obj), frame, np.zeros(0, np.int64))
     _recent[plan] = sketch
@@ -117,10 +147,31 @@ def create(context: Any, name: str, sketch: Sketch, plane: str = "XZ") -> Any:
     elif plane != "XY":
         obj.rotation_euler = quarter, 0, quarter * (plane == "YZ")
     store(obj, sketch)
-    drawn, chosen = Diagrams.of(sketch), obj.strutwork_statics
-    if len(drawn.xy):
-        fitted = Layout.fitted(drawn)
-        chosen.force_origin, chosen.force_scale = fitted.origin, fitted.scale
-        chosen.divide = fitted.divide
+    _lay_out(obj, statics.Diagrams.of(sketch))
     select_only(context, [obj])
     return obj
+
+
+def _lay_out(obj: Any, drawn: Diagrams, keep_room: bool = False) -> None:
+    chosen = obj.strutwork_statics
+    form, force = (drawn.xy[drawn.handles & (drawn.in_force == side)] for side in (False, True))
+    if keep_room and len(form):
+        form = np.vstack([form, [[-5.0, form[0, 1]], [4.5, form[0, 1]]]])
+    if len(drawn.xy):
+        fitted = Layout.around(form, force)
+        chosen.force_origin, chosen.force_scale = fitted.origin, fitted.scale
+        chosen.divide = fitted.divide
+
+
+def arrange(context: Any, obj: Any) -> None:
+    """Put the force diagram clear of the form, or of room for one; bring both into sight."""
+    drawn = in_hand(context)[1].diagrams
+    _lay_out(obj, drawn, keep_room=not len(drawn.rods))
+    bring_into_sight(context, obj, drawn, closely=len(drawn.rods) > 0)
+
+
+def bring_into_sight(context: Any, obj: Any, drawn: Diagrams, closely: bool) -> None:
+    context.view_layer.update()
+    xy, matrix = Figure(drawn, layout_of(obj)).xy[drawn.handles], world_matrix(obj)
+    points = raised(xy if len(xy) else np.array([[-6.0, -4], [16, 4]])) @ matrix[:3, :3].T
+    reveal(context, points + matrix[:3, 3], points + matrix[:3, 3], closely)

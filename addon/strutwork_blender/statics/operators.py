@@ -18,9 +18,7 @@ from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 from ..viewport.overlay import redraw
-from ..viewport.view import reveal
 from . import model
-from .figure import Figure, raised
 
 _PLANES = [
     ("XZ", "Front", "Upright, facing the front view"),
@@ -47,14 +45,21 @@ class _Create(Action):
         return context.mode == "OBJECT"
 
     def create(self, context: Any, name: str, sketch: statics.Sketch) -> Any:
-        obj = model.create(context, name, sketch, self.plane)
-        context.view_layer.update()
-        xy = Figure(statics.Diagrams.of(sketch), model.layout_of(obj)).xy
-        matrix = world_matrix(obj)
-        points = raised(xy if len(xy) else np.array([[-4.0, -4], [16, 4]])) @ matrix[:3, :3].T
-        reveal(context, points + matrix[:3, 3], points + matrix[:3, 3])
-        if context.area is not None and context.area.type == "VIEW_3D" and not bpy.app.background:
+        return self.present(context, model.create(context, name, sketch, self.plane))
+
+    def present(self, context: Any, obj: Any) -> Any:
+        """Bring a new sketch into sight, square on, with the Points tool in hand."""
+        in_view = context.area is not None and context.area.type == "VIEW_3D"
+        if in_view and not bpy.app.background:
+            eye = context.area.spaces.active.region_3d
+            if eye.view_perspective != "CAMERA":
+                eye.view_rotation, eye.view_perspective = (
+                    obj.rotation_euler.to_quaternion(),
+                    "ORTHO",
+                )
+                eye.update()
             bpy.ops.wm.tool_set_by_id(name="strutwork.statics_points")
+        model.bring_into_sight(context, obj, model.in_hand(context)[1].diagrams, closely=True)
         return obj
 
 
@@ -83,9 +88,44 @@ class AddArch(_Create):
         self.create(context, "Arch", sketch).strutwork_statics.picked = "pole"
 
 
+class AddTruss(_Create):
+    """Add a sketch of a loaded truss. Drag any node, or the end of its load"""
+
+    bl_idname = "strutwork.statics_add_truss"
+    bl_label = "Pratt Truss Sketch"
+
+    def act(self, context: Any) -> None:
+        sketch = statics.loads(
+            "(distributed-load deck (0 0) (12 0) (0 -60) 6) (pratt truss deck.a deck.b 6 2.4)"
+        )
+        self.create(context, "Truss Sketch", sketch)
+
+
+class AddShed(_Create):
+    """Add Maillart's shed at Chiasso, in illustrative sizes. Drag its pole or its chord"""
+
+    bl_idname = "strutwork.statics_add_shed"
+    bl_label = "Chiasso Shed"
+
+    def act(self, context: Any) -> None:
+        self.create(context, "Chiasso Shed", statics.chiasso()).strutwork_statics.picked = "chord"
+
+
+class Arrange(Action):
+    """Size and place the force diagram to suit the form diagram"""
+
+    bl_idname = "strutwork.statics_arrange"
+    bl_label = "Arrange Diagrams"
+
+    def act(self, context: Any) -> None:
+        model.arrange(context, model.in_hand(context)[0])
+
+
 class _File(Action):
     filepath: StringProperty(name="File", subtype="FILE_PATH")
-    filter_glob: StringProperty(default="*.lisp;*.svg;*.json", options={"HIDDEN"})
+    filter_glob: StringProperty(
+        default="*.lisp;*.svg;*.dxf;*.json;*.obj;*.csv;*.stl", options={"HIDDEN"}
+    )
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         self.filepath = self.filepath or "sketch.lisp"
@@ -102,17 +142,14 @@ class Import(_File, _Create):
     def act(self, context: Any) -> None:
         from strutwork.formats.files import read_text
 
+        from .exchange import open_plan
+
         path = Path(bpy.path.abspath(self.filepath))
-        text = read_text(path)
-        try:
-            sketch = statics.loads(text)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from error
-        self.create(context, path.stem, sketch)
+        self.present(context, open_plan(context, path, read_text(path), self.plane))
 
 
 class Export(_File):
-    """Write the sketch as a plan (.lisp), a drawing (.svg) or a frame (.json)"""
+    """Write the sketch as a plan (.lisp), a drawing (.svg, .dxf) or a frame (.json, .obj, .csv)"""
 
     bl_idname = "strutwork.statics_export"
     bl_label = "Export"
@@ -121,18 +158,12 @@ class Export(_File):
     check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
 
     def act(self, context: Any) -> None:
-        from strutwork.formats import files, statics_json, statics_svg
+        from strutwork.formats.files import write_file
 
-        path, sketch = Path(bpy.path.abspath(self.filepath)), model.in_hand(context)[1].sketch
-        writers: dict[str, Any] = {
-            ".lisp": statics.dumps,
-            ".svg": statics_svg.dumps,
-            ".json": statics_json.dumps,
-        }
-        if path.suffix.lower() not in writers:
-            raise InputError(f"{path}: the name must end in one of {', '.join(writers)}.")
-        with files.replacing([path]) as (draft,):
-            draft.write_text(writers[draft.suffix](sketch), encoding="utf-8")
+        from .exchange import read
+
+        writers = read(context, model.in_hand(context)[0]).writers
+        write_file(Path(bpy.path.abspath(self.filepath)), writers)
 
 
 class Run(Action):
@@ -191,4 +222,4 @@ class Bake(Action):
         select_only(context, [baked])
 
 
-CLASSES = New, AddArch, Import, Export, Run, Cancel, Bake
+CLASSES = New, AddArch, AddTruss, AddShed, Arrange, Import, Export, Run, Cancel, Bake

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork import statics
 from strutwork.arrays import Floats
-from strutwork.statics import Diagrams, Domain, domain
 
 from ..preferences import style
 from ..scene.memo import edits, remembered
 from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..viewport.drawing import Key, Label, Layer, Shapes, lines
+from ..viewport.plane import centred, dots, pixel_length, raised
 from ..viewport.view import View
 from . import model
-from .figure import DOMAIN, MAX_LABELS, WHITE, Figure, dots, raised, shading
-from .pointer import pixel_length, visible_box
+from .figure import DOMAIN, MAX_LABELS, MOMENT, WHITE, Figure, marked, shading, thinned
+from .pointer import visible_box
+
+if TYPE_CHECKING:
+    from strutwork.statics import Diagrams, Domain
 
 
 def picked_domain(obj: Any, found: model.Shown) -> Domain | None:
@@ -26,7 +30,7 @@ def picked_domain(obj: Any, found: model.Shown) -> Domain | None:
     if chosen.picked not in found.sketch.points:
         return None
     key = found, chosen.picked, chosen.domain
-    return remembered(obj, "domain", key, lambda: domain(found.sketch, *key[1:]))
+    return remembered(obj, "domain", key, lambda: statics.domain(found.sketch, *key[1:]))
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -72,6 +76,11 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
         _, still_shapes, still_labels, others = part("still", live.preview[0])
         shapes, labels = still_shapes + shapes, still_labels + labels
         extremes = np.append(extremes, others)
+    marks, notes = _marks(context, obj, found, pixel)
+    shapes, labels = (
+        marks + shapes,
+        remembered(obj, "labels", (notes, labels, pixel), lambda: thinned(notes + labels, pixel)),
+    )
     if obj != context.view_layer.objects.active:
         return Layer(matrix, shapes, labels)
 
@@ -90,11 +99,23 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
         kind = chosen.domain.replace("-", " ").capitalize()
         legend.append(Key(f"{kind} domain of {chosen.picked}: {how}", DOMAIN, 6))
     lit = [name for name in (live.hovered, *live.chosen) if name]
-    marked = [name for name in dict.fromkeys((chosen.picked, *lit)) if name in drawn.rows]
-    over = dots(figure.xy[[drawn.rows[name] for name in marked]], 6 * pixel, colours.highlight)
+    shown = [name for name in dict.fromkeys((chosen.picked, *lit)) if name in drawn.rows]
+    over = dots(figure.xy[[drawn.rows[name] for name in shown]], 6 * pixel, colours.highlight)
+    if live.trail is not None:
+        over += lines(
+            raised(np.stack([live.trail[:-1], live.trail[1:]], axis=1)), colours.highlight, 1.5
+        )
+        over += dots(live.trail, 4 * pixel, colours.highlight)
     for name in lit:
         over = lines(raised(figure.twins(name)), colours.highlight, 4) + over
-    named = [*marked, *sketch.parents.get(chosen.picked, ())]
+    named = [
+        *shown,
+        *(
+            n
+            for n in sketch.parents.get(chosen.picked, ())[:6]
+            if n not in sketch.aids and "." not in n
+        ),
+    ]
     if chosen.show_names and drawn.handles.sum() <= 3 * MAX_LABELS:
         named += [drawn.names[row] for row in np.flatnonzero(drawn.handles)]
     if live.hovered in sketch.rods or live.hovered in sketch.forces:
@@ -103,6 +124,37 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
         legend.append(Key(f"{live.hovered}: {size}", colours.highlight, 4))
     labels = labels + figure.name_labels(dict.fromkeys(named))
     return Layer(matrix, under + shapes + over, labels, legend)
+
+
+def _marks(
+    context: Any, obj: Any, found: model.Shown, pixel: float
+) -> tuple[list[Shapes], list[Label]]:
+    from strutwork.statics.marks import Marker
+
+    sketch, layout, colours = found.sketch, model.layout_of(obj), style(context)
+    units, reach = Units.of(context.scene), abs(obj.matrix_world.median_scale)
+    marker = remembered(obj, "marker", found, lambda: Marker(sketch))
+    # The scale of moments stays as it is during a drag, so that they are seen to grow.
+    scale = remembered(
+        obj, "moment scale", found, lambda: marker.marks(1).moment_scale(0.09 * sketch.size("form"))
+    )
+
+    def draw() -> tuple[list[Shapes], list[Label]]:
+        marks, labels = marker.marks(13 * pixel, found.live.moved), []
+        for each in marks.moments.values():
+            tip = each.offsets(scale).reshape(-1, 2)[np.abs(each.values).argmax()]
+            text = units.load_path(abs(each.peak) * reach * (abs(each.peak) > marks.least))
+            labels.append(centred(tip - [0, 17 * pixel], text, MOMENT, pixel))
+        for name, ends in marks.gauges.items():
+            text = f"{name} {units.force(float(np.hypot(*(ends[1] - ends[0]))))}"
+            labels.append(
+                Label((*layout.to_plane(ends[1], True) - [0, 40 * pixel], 0), text, colours.load)
+            )
+        return marked(marks, layout, colours, pixel, scale), labels
+
+    return remembered(
+        obj, "marks", (found, found.live.preview, layout, colours, pixel, units, reach), draw
+    )
 
 
 def _shade(obj: Any, area: Domain, box: Floats, pixel: float, in_force: bool) -> list[Shapes]:

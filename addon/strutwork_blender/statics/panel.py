@@ -5,13 +5,12 @@ from __future__ import annotations
 import textwrap
 from typing import Any
 
-from strutwork.errors import counted
-
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
-from ..scene.memo import remembered
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
-from . import model, operators, overlay, tools
+from . import model, operators, overlay, studying, toolbar
+
+_STARTS = operators.New, operators.AddArch, operators.AddTruss, operators.AddShed, operators.Import
 
 
 def _sound(context: Any) -> model.Shown | None:
@@ -30,19 +29,16 @@ class Statics(Bench):
         obj, found = context.view_layer.objects.active, _sound(context)
         if found is None:
             if model.is_sketch(obj):
-                draw_verdict(context, layout, ("Cannot be opened", str(model.shown(obj))), "")
+                draw_verdict(context, layout, model.warning(obj), "")
             column = layout.column(align=True)
-            for operator in (operators.New, operators.AddArch, operators.Import):
+            for operator in _STARTS:
                 column.operator(operator.bl_idname)
             return
-        active = context.workspace.tools.from_space_view3d_mode("OBJECT", create=False)
-        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-        for tool in tools.TOOLS:
-            is_on = active is not None and active.idname == tool.bl_idname
-            grid.operator(
-                "wm.tool_set_by_id", text=tool.bl_label, depress=is_on
-            ).name = tool.bl_idname
-        chosen, name = context.scene.strutwork_statics, active.idname if active else ""
+        for tools in (toolbar.READY, toolbar.BY_HAND):
+            grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+            for tool in tools:
+                draw_tool(context, grid, tool.bl_idname, tool.bl_label)
+        chosen, name = context.scene.strutwork_statics, tool_in_hand(context)
         if name.endswith("_constraints"):
             layout.prop(chosen, "region", text="")
             row = layout.row()
@@ -50,20 +46,22 @@ class Statics(Bench):
             row.prop(chosen, "invert")
         elif name.endswith("_joining"):
             layout.prop(chosen, "follower")
-        frame = remembered(obj, "frame", found, found.diagrams.frame)
-        warning = "Out of balance", "Rounding has unbalanced a node. Lengthen the shortest rod."
-        draw_verdict(context, layout, warning if frame.residual > 1e-6 else None, "In equilibrium")
-        path = Units.of(context.scene).load_path(
-            frame.load_path * abs(obj.matrix_world.median_scale)
-        )
-        draw_figures(layout, {"Structure": counted(len(frame.members), "rod"), "Load path": path})
-        layout.operator(operators.Bake.bl_idname)
-        row = layout.row(align=True)
-        row.operator(operators.Run.bl_idname, text="Run Text")
+        elif name in toolbar.OPERATORS:
+            toolbar.draw_options(
+                layout, context.workspace.tools.from_space_view3d_mode(context.mode)
+            )
+        draw_verdict(context, layout, model.warning(obj), "In equilibrium")
+        path = model.frame_of(obj, found).load_path * abs(obj.matrix_world.median_scale)
+        draw_figures(layout, {"Load path": Units.of(context.scene).load_path(path)})
+        column = layout.column(align=True)
+        column.operator(studying.LeastLoadPath.bl_idname)
+        row = column.row(align=True)
+        row.operator(operators.Bake.bl_idname, text="Bake")
+        row.operator(operators.Run.bl_idname, text="Text")
         row.operator(operators.Export.bl_idname)
 
 
-class _Part(Sidebar):
+class Section(Sidebar):
     bl_parent_id = Statics.bl_idname
 
     @classmethod
@@ -71,7 +69,7 @@ class _Part(Sidebar):
         return _sound(context) is not None
 
 
-class PickedPoint(_Part):
+class PickedPoint(Section):
     bl_idname = "STRUTWORK_PT_statics_point"
     bl_label = "Picked Point"
 
@@ -89,18 +87,22 @@ class PickedPoint(_Part):
         letters = max(
             int((context.region.width / context.preferences.system.ui_scale - 85) / 6), 12
         )
-        for index, region in enumerate(held):
+        for index, region in enumerate(held[:12]):
             row = layout.box().row()
             column = row.column(align=True)
-            for line in textwrap.wrap(str(region)[1:-1], letters, break_on_hyphens=False):
+            for line in textwrap.wrap(
+                str(region)[1:-1], letters, break_on_hyphens=False, max_lines=4
+            ):
                 column.label(text=line)
             cancel = row.operator(operators.Cancel.bl_idname, text="", icon="X", emboss=False)
             cancel.point, cancel.index = chosen.picked, index
+        if len(held) > 12:
+            layout.label(text=f"and {len(held) - 12} more")
         if not held:
             layout.label(text="No constraints")
 
 
-class Display(_Part):
+class Display(Section):
     bl_idname = "STRUTWORK_PT_statics_display"
     bl_label = "Display"
     bl_options = {"DEFAULT_CLOSED"}
@@ -108,8 +110,9 @@ class Display(_Part):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         chosen = context.view_layer.objects.active.strutwork_statics
+        layout.operator(operators.Arrange.bl_idname)
         for name in ("show_forces", "show_names", "force_scale", "divide", "force_origin"):
             layout.column().prop(chosen, name)
 
 
-CLASSES = Statics, PickedPoint, Display
+CLASSES = Statics, PickedPoint

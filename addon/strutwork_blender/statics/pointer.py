@@ -10,28 +10,13 @@ import numpy as np
 from strutwork.arrays import Floats
 
 from ..scene.sources import world_matrix
+from ..viewport.plane import nearest_point, on_plane, pixel_length, raised
 from ..viewport.view import View
 from . import model
-from .figure import Figure, raised
+from .figure import Figure
 
 #: Pixels within which a click picks, and a drag snaps.
 _REACH = 11
-
-
-def on_plane(view: View, pixel: Floats) -> Floats | None:
-    """The (x, y) of the plane z = 0 that shows at a pixel; None if it is edge on, or behind."""
-    matrix = view.matrix[np.ix_([0, 1, 3], [0, 1, 3])]
-    rows = matrix[:2] - np.outer(2 * np.asarray(pixel) / view.size - 1, matrix[2])
-    if abs(np.linalg.det(rows[:, :2])) <= 1e-4 * (rows[:, :2] ** 2).sum():
-        return None
-    xy = np.linalg.solve(rows[:, :2], -rows[:, 2]).astype(np.float64)
-    return xy if matrix[2] @ [*xy, 1] > 0 else None
-
-
-def pixel_length(view: View, at: Floats) -> float:
-    """How long one pixel is near a point of the plane."""
-    depth = abs(view.matrix[3] @ [*at, 0, 1]) or 1.0
-    return float(2 * depth / (view.size[0] * np.linalg.norm(view.matrix[0, :3]) or 1.0))
 
 
 def visible_box(view: View, around: Floats) -> Floats:
@@ -56,15 +41,29 @@ class Pointer:
         self.figure = Figure(self.shown.diagrams, self.layout)
         self.reach = _REACH * (context.preferences.system.ui_scale or 1.0)
 
-    def point(self, pixel: Floats, in_force: bool | None = None, but: Collection[str] = ()) -> str:
-        """The nearest point within reach; of several in one place, the oldest."""
+    def point(
+        self,
+        pixel: Floats,
+        in_force: bool | None = None,
+        but: Collection[str] = (),
+        sides: bool = True,
+    ) -> str:
+        """The nearest point within reach; of several in one place, the oldest that can move."""
         drawn = self.shown.diagrams
         away = np.hypot(*(self.view.project(raised(self.figure.xy)) - pixel).T)
         near = drawn.handles & (away <= self.reach)
         if in_force is not None:
             near &= drawn.in_force == in_force
-        rows = sorted(np.flatnonzero(near), key=lambda row: round(away[row], 2))
-        return next((drawn.names[row] for row in rows if drawn.names[row] not in but), "")
+        sketch = self.shown.sketch
+        found = [
+            (round(away[row], 2), sketch.is_fixed(name), row, name)
+            for row in np.flatnonzero(near)
+            if (name := drawn.names[row]) not in but and (sides or not sketch.aimed(name))
+        ]
+        return min(found)[-1] if found else ""
+
+    def is_near(self, pixel: Floats, places: Floats) -> bool:
+        return nearest_point(self.view, places, pixel, self.reach) is not None
 
     def _line(self, pixel: Floats, segments: Floats, names: list[str]) -> str:
         if not names:
@@ -76,14 +75,16 @@ class Pointer:
         drawn = self.shown.diagrams
         return self._line(pixel, self.figure.forces, [drawn.force_names[k] for k in drawn.loose])
 
+    def rod(self, pixel: Floats) -> str:
+        return self._line(pixel, self.figure.rods, self.shown.diagrams.rod_names)
+
     def element(self, pixel: Floats) -> str:
         """A point, else a force, else a rod. A force's side point stands for it."""
         point, sketch = self.point(pixel), self.shown.sketch
         for name in sketch.uses.get(point, ()):
             if sketch.forces[name].side == point:
                 return name
-        rods = self.figure.rods, self.shown.diagrams.rod_names
-        return point or self.force(pixel) or self._line(pixel, *rods)
+        return point or self.force(pixel) or self.rod(pixel)
 
     def is_force_side(self, pixel: Floats) -> bool:
         xy = on_plane(self.view, pixel)

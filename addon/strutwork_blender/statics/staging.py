@@ -14,8 +14,9 @@ from ..scene.selection import select_only
 from ..scene.staged import Staged
 from ..scene.struts import add_struts, linear, plain_material
 from ..viewport.drawing import Style
+from ..viewport.plane import raised
 from . import model
-from .figure import Figure, raised
+from .figure import Figure
 
 
 def stage(context: Any, record: Mapping[str, Any]) -> Staged:
@@ -28,12 +29,12 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
         return raised(xy.reshape(-1, 2))[:, [0, 2, 1]]
 
     points = new_object("Sketch Points", context.collection)
-    write_lines(points.data, upright(figure.xy), np.zeros((0, 2), np.int64))
+    write_lines(points.data, upright(figure.xy[drawn.handles]), np.zeros((0, 2), np.int64))
     points.hide_set(True)
     select_only(context, [obj])
 
     def draw_diagrams() -> None:
-        size = float(np.ptp(figure.xy, axis=0).max()) or 1.0
+        size = float(np.ptp(figure.xy[drawn.handles], axis=0).max()) or 1.0
         is_reaction = drawn.is_reaction[drawn.loose]
         for name, segments, radius in (
             ("compression", figure.rods[:, forces <= 0], 0.003),

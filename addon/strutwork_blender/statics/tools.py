@@ -8,13 +8,12 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty
 
-from strutwork import InputError
-from strutwork.statics import Dragging
+from strutwork import InputError, statics
 
 from ..scene.units import as_typed, figure
 from ..viewport.drag import Drag, Motion
 from ..viewport.overlay import redraw
-from . import clicks, model
+from . import model
 from .clicks import name_property, place_property, point_for
 from .operators import Action
 from .pointer import Pointer
@@ -75,16 +74,15 @@ class Move(Drag):
         self._pixel = self._press = pointer.view.mouse(event)
         return super().invoke(context, event)
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def on_event(self, context: Any, event: Any) -> set[str]:
         # A click picks the point and leaves it exactly where it is.
         if event.type == "LEFTMOUSE" and event.value == self._ends_on and not self._moved:
-            self.cancel(context)
             return {"CANCELLED"}
-        return super().modal(context, event)
+        return super().on_event(context, event)
 
     def begin(self, context: Any) -> None:
         obj, self._shown = model.in_hand(context)
-        self._dragging = Dragging(self._shown.sketch.copy(), self.point)
+        self._dragging = statics.Dragging(self._shown.sketch.copy(), self.point)
         self._still, self._moving = self._shown.diagrams.split(self._dragging.motion.start)
         obj.strutwork_statics.picked = self.point
         self.to = self._start = self._shown.sketch.points[self.point]
@@ -118,30 +116,27 @@ class Move(Drag):
 
     def preview(self, context: Any) -> str:
         if not self._moved:
-            return self.point
+            fixed = self._shown.sketch.is_fixed(self.point)
+            return self.point + " is fixed by its constraints" * fixed
         try:
             moved, points, forces = self._dragging.preview(self._target(self._shown.sketch))
         except InputError as error:
             return str(error)
         self._shown.live.preview = self._still, self._moving.after(points, forces)
+        self._shown.live.moved = points
         context.area.tag_redraw()
         return "    ".join([f"{self.point}: {', '.join(map(figure, moved.at))}", *moved.notes])
 
     def restore(self, context: Any) -> None:
-        self._shown.live.preview = None
+        self._shown.live.preview, self._shown.live.moved = None, {}
         redraw(context)
 
-    def execute(self, context: Any) -> set[str]:
-        try:
-            with model.editing(context) as sketch:
-                moved = sketch.move(self.point, self._target(sketch))
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            moved = sketch.move(self.point, self._target(sketch))
         for note in moved.notes:
             self.report({"INFO"}, note)
         redraw(context)
-        return {"FINISHED"}
 
 
 class Hover(bpy.types.Operator):
@@ -163,82 +158,4 @@ class Hover(bpy.types.Operator):
         return {"PASS_THROUGH"}
 
 
-def _tool(name: str, label: str, icon: str, description: str, *operators: Any) -> Any:
-    presses = [
-        (operator.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": ctrl}, None)
-        for operator in operators
-        for ctrl in (False, True)
-    ]
-    hover = Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None
-    fields = {
-        "bl_space_type": "VIEW_3D",
-        "bl_context_mode": "OBJECT",
-        "bl_idname": f"strutwork.statics_{name}",
-        "bl_label": label,
-        "bl_description": description,
-        "bl_icon": icon,
-        "bl_keymap": (*presses, hover),
-    }
-    return type(name.capitalize(), (bpy.types.WorkSpaceTool,), fields)
-
-
-TOOLS = [
-    _tool(
-        "points",
-        "Points",
-        "ops.curve.draw",
-        "Click to add or pick a point, and drag to move it.\nHold Ctrl to snap to a grid",
-        Move,
-        AddPoint,
-    ),
-    _tool(
-        "constraints",
-        "Constrain",
-        "ops.view3d.ruler",
-        "Click a point, then the points that define its region",
-        clicks.Constrain,
-    ),
-    _tool(
-        "forces",
-        "Add Force",
-        "ops.transform.translate",
-        "Click a node, then the force's tail and head in the force diagram",
-        clicks.AddForce,
-    ),
-    _tool(
-        "resolving",
-        "Resolve",
-        "ops.mesh.rip",
-        "Click a force, then the place in the force diagram where its two parts meet",
-        clicks.Resolve,
-    ),
-    _tool(
-        "joining",
-        "Join",
-        "ops.gpencil.primitive_line",
-        "Click two forces to make a rod of them",
-        clicks.Join,
-    ),
-    _tool(
-        "switching",
-        "Switch",
-        "ops.transform.rotate",
-        "Click the point in control, then a descendant that should control it",
-        clicks.Switch,
-    ),
-    _tool(
-        "marking",
-        "Reaction",
-        "ops.transform.push_pull",
-        "Click a force to call it a reaction, or a load again",
-        clicks.Mark,
-    ),
-    _tool(
-        "deleting",
-        "Delete",
-        "ops.gpencil.draw.eraser",
-        "Click a point, a force or a rod to remove it",
-        clicks.Delete,
-    ),
-]
 CLASSES = AddPoint, Move, Hover

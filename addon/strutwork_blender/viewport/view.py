@@ -22,8 +22,8 @@ def navigates(event: Any) -> bool:
     return event.type.startswith(_NAVIGATION) or emulated
 
 
-def reveal(context: Any, wanted: Floats, around: Floats) -> None:
-    """If some of the world points `wanted` are off screen, pan and zoom to them and `around`."""
+def reveal(context: Any, wanted: Floats, around: Floats, always: bool = False) -> None:
+    """Pan and zoom to the world points `wanted` and `around`, if any wanted is off screen."""
     area = context.area
     if area is None or area.type != "VIEW_3D" or not area.width:
         return
@@ -31,7 +31,9 @@ def reveal(context: Any, wanted: Floats, around: Floats) -> None:
     covered = {"TOOLS": 0, "UI": 0} | {region.type: region.width for region in area.regions}
     low, high = np.array([covered["TOOLS"], 0]), np.array(view.size) - [covered["UI"], 50]
     pixels = view.project(wanted)
-    if ((pixels >= low) & (pixels <= high)).all() or eye.view_perspective == "CAMERA":
+    if (
+        not always and ((pixels >= low) & (pixels <= high)).all()
+    ) or eye.view_perspective == "CAMERA":
         return
     axes = np.array(eye.view_rotation.to_matrix())
     local = np.concatenate([wanted, around]) @ axes

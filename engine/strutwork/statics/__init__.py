@@ -4,27 +4,32 @@ After Fivet and Zastavni, "A fully geometric approach for interactive constraint
 equilibrium design".
 """
 
-from . import procedures
-from .diagrams import Diagrams
-from .domains import DOMAINS, Domain, domain
-from .examples import arch, chiasso
-from .plan import dumps, loads, run
-from .regions import (
-    Region,
-    compass,
-    disc_inside,
-    disc_outside,
-    facing,
-    half_plane,
-    intersection,
-    nearer,
-    polygon,
-    position,
-    straightedge,
-    union,
-    unit_compass,
-)
-from .sketch import Dragging, Moved, Sketch
+from typing import TYPE_CHECKING
+
+from ..lazy import defer_exports
+
+if TYPE_CHECKING:
+    from . import procedures
+    from .diagrams import Diagrams
+    from .domains import DOMAINS, Domain, domain
+    from .examples import arch, chiasso
+    from .plan import dumps, loads, run
+    from .regions import (
+        Region,
+        compass,
+        disc_inside,
+        disc_outside,
+        facing,
+        half_plane,
+        intersection,
+        nearer,
+        polygon,
+        position,
+        straightedge,
+        union,
+        unit_compass,
+    )
+    from .sketch import Dragging, Moved, Sketch
 
 __all__ = [
     "DOMAINS",
@@ -54,3 +59,5 @@ __all__ = [
     "union",
     "unit_compass",
 ]
+
+defer_exports(__name__)

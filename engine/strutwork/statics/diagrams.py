@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,6 +32,8 @@ class Diagrams:
     loose: Ints
     rod_names: list[str]
     rods: Ints
+    #: The points that their constraints leave no freedom.
+    fixed: Mask = field(default_factory=lambda: np.zeros(0, bool))
 
     @classmethod
     def of(cls, model: Model) -> Diagrams:
@@ -57,6 +59,7 @@ class Diagrams:
             np.flatnonzero([not (f.rod or name in model.aids) for name, f in model.forces.items()]),
             list(model.rods),
             rods,
+            np.array([model.is_fixed(name) for name in rows], bool),
         )
 
     def after(
@@ -96,6 +99,7 @@ class Diagrams:
             number[self.loose[forces[self.loose]]],
             [self.rod_names[row] for row in rods],
             number[self.rods[rods]],
+            self.fixed[kept],
         )
 
     @property

@@ -15,6 +15,7 @@ from .procedures.bending import Moments, moments
 from .procedures.supports import standing
 from .regions import OUTLINED, Region
 from .shapes import XY
+from .trials import Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ class Marker:
         def lines(pairs: Iterable[Iterable[str]]) -> Floats:
             return np.array([[xy[name] for name in pair] for pair in pairs]).reshape(-1, 2, 2)
 
-        symbols = [np.zeros((0, 2), np.complex128)]
+        symbols: list[Places] = [np.zeros((0, 2), np.complex128)]
         for part in self.supports:
             node, *way = (complex(*xy[name]) for name in part.points)
             up = (way[1] - way[0]) / abs(way[1] - way[0]) if way else 1j

@@ -136,6 +136,11 @@ def run(sketch: Sketch, text: str) -> list[str]:
     return notes
 
 
+def read_spots(text: str) -> list[Any]:
+    """Names and positions, such as `a (4 0) b`."""
+    return [_argument(Sketch(), node, "SPOT") for node in read(text)]
+
+
 def _spelt(usage: str) -> str:
     usage = re.sub(r"(\w+)\+(\w+)", r"(\1 \2)", usage).replace("SPOTS", "(SPOT...)")
     return re.sub(r":\w+", r"[\g<0>]", usage).replace("XY", "(X Y)").replace("SPOT", "POINT")

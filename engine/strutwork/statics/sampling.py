@@ -128,7 +128,7 @@ def _threads(
         spans, flags = np.stack([ts[:-1], ts[1:]], 1), np.stack([inside[:-1], inside[1:]], 1)
         partly = flags[:, 0] != flags[:, 1]
         inner, outer = (spans[partly][flags[partly] == side] for side in (True, False))
-        outer = _edge(inner, outer, lambda some: allow(along(some)), 2 * halvings)  # type: ignore[arg-type, assignment]
+        outer = _edge(inner, outer, lambda some: allow(along(some)), 2 * halvings)  # type: ignore[arg-type]
         kept = np.concatenate([spans[flags.all(axis=1)], np.stack([inner, outer], 1)])
         strokes += along(kept.ravel()).reshape(-1, 2).tolist()
     return strokes

@@ -118,8 +118,8 @@ class Approach:
         trials, start, centre = self.trials, complex(*self.start), complex(*target)
         fan = centre + (start - centre) * _FAN
         way = [self._own(_xy(start + k / 12 * (complex(*goal) - start))) for k in range(12)]
-        seeds = np.array([*(complex(*xy) for xy in way), *fan[covers(self.domain, fan, 0.0)]])
-        tried = trials(seeds[None])
+        seeds = np.append([complex(*xy) for xy in way], fan[covers(self.domain, fan, 0.0)])
+        tried = trials(seeds[None].astype(np.complex128))
         seeds = np.append(seeds[tried.allowed & (trials.slack(tried) > 0)], start)
         here = best = complex(seeds[abs(seeds - centre).argmin()])
         scale = min(abs(start - centre), self.model.size(self.model.diagram[self.point]))

@@ -6,7 +6,7 @@ from .funiculars import funicular, funicular_between, funicular_through
 from .geometry import buildable_area, distance_from_segment, inside, midpoint, mirror
 from .joining import join_structures
 from .limits import cap_force, keep_compression, keep_inside, keep_tension, least_load_path
-from .loads import carry, distributed_load, point_load
+from .loads import carry, distributed_load, point_load, waiting_loads
 from .revision import refine
 from .supports import pin, roller
 from .trusses import howe, pratt, warren
@@ -40,5 +40,6 @@ __all__ = [
     "roller",
     "set_load",
     "use_case",
+    "waiting_loads",
     "warren",
 ]

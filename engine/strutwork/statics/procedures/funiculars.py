@@ -15,7 +15,7 @@ from ..regions import Region, straightedge
 from ..shapes import XY
 from ..sketch import Sketch
 from .assembly import divide, finish, rollers
-from .loads import Piece, load_line, set_apart, share_out, show_loads, take, waiting
+from .loads import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
 from .making import Spot, checked, form_spot, held, polygon_at, procedure, where
 from .supports import record, support_at
 
@@ -64,7 +64,7 @@ def funicular_through(
 def _build(
     sketch: Sketch, word: str, name: str, spots: Sequence[Spot], loads: Sequence[str], posts: bool
 ) -> str:
-    loads, through = loads or waiting(sketch), word == "funicular-through"
+    loads, through = loads or waiting_loads(sketch), word == "funicular-through"
     with procedure(sketch, word, name, *map(checked, spots), *loads, *[":posts"] * posts):
         sketch._claim(name)
         if not loads:

@@ -93,7 +93,8 @@ def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
     require_positive("cap", most)
 
     def attach(sketch: Sketch) -> list[str]:
-        at, holders, free = clear_spot(sketch, 0), [], free_points(sketch)
+        holders: list[str] = []
+        at, free = clear_spot(sketch, 0), free_points(sketch)
         zero = aid(sketch, f"{name}.zero", at, FORCE)
         gauge = sketch.force_point(f"{name}.gauge", (at.real, at.imag - most))
         for rod in rods_of(sketch, rods):
@@ -124,7 +125,8 @@ def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> str:
         raise InputError(f"There is no buildable area {str(area)[:40]}.")
 
     def attach(sketch: Sketch) -> list[str]:
-        ranks, corners, seen, ends = _ranks(sketch), region.points, set(), {}
+        ends: dict[str, None] = {}
+        ranks, corners, seen = _ranks(sketch), region.points, set()
         # A node that is a corner, or that places one, is an eye and is never held.
         above = {*corners, *(point for corner in corners for point in sketch.ancestors(corner))}
         for rod in rods_of(sketch, rods):

@@ -59,7 +59,7 @@ def pieces(model: Model, load: str) -> list[Piece]:
     return [Piece(load, node, *ends) for node, ends in shares]
 
 
-def waiting(model: Model) -> list[str]:
+def waiting_loads(model: Model) -> list[str]:
     """The loads that nothing carries yet."""
     return [
         name for name, part in model.parts.items() if part.kind in LOADS and _waits(model, name)
@@ -288,7 +288,7 @@ def show_loads(sketch: Sketch, structure: Part, loaded: set[int]) -> None:
 
 def carry(sketch: Sketch, structure: str, *loads: str) -> None:
     """Put loads, or all that wait, on the nodes that a funicular or a truss already has."""
-    loads = loads or tuple(waiting(sketch))
+    loads = loads or tuple(waiting_loads(sketch))
     with procedure(sketch, "carry", structure, *loads):
         part = part_of(sketch, structure, STRUCTURES, "funicular or truss")
         if not loads:
@@ -305,7 +305,8 @@ def set_apart(sketch: Sketch, name: str, loads: Sequence[str]) -> None:
     """Shift a new structure's force diagram to the left of any other that it overlaps."""
     own: list[complex] = []
     others: list[complex] = []
-    handle = sketch.parts[loads[0]].line[-1] if len(loads) == 1 else ""
+    is_its_line = len(loads) == 1 and sketch.parts[name].kind == "funicular"
+    handle = sketch.parts[loads[0]].line[-1] if is_its_line else ""
     for point, diagram in sketch.diagram.items():
         if diagram == FORCE and point not in sketch.aids and point != handle:
             (own if point.startswith(f"{name}.") else others).append(where(sketch, point))

@@ -13,7 +13,7 @@ from ..places import cross
 from ..regions import Region, straightedge
 from ..sketch import Sketch
 from .assembly import divide, finish, rollers
-from .loads import load_line, set_apart, share_out, show_loads, take, waiting
+from .loads import load_line, set_apart, share_out, show_loads, take, waiting_loads
 from .making import Spot, checked, form_spot, held, polygon_at, procedure, where, whole
 from .supports import direction, record, support_at
 
@@ -77,7 +77,7 @@ def _build(
     depth: float,
     loads: Sequence[str],
 ) -> str:
-    loads = loads or waiting(sketch)
+    loads = loads or waiting_loads(sketch)
     panels = whole(panels, "number of panels", 1 if kind == "warren" else 2, MAX_PANELS)
     with procedure(sketch, kind, name, checked(start), checked(end), panels, float(depth), *loads):
         sketch._claim(name)

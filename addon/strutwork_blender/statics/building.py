@@ -1,0 +1,317 @@
+"""The procedures that place points, loads, supports and structures."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty
+
+from strutwork import InputError, statics
+
+from ..scene.units import Units, as_typed
+from . import model
+from .clicks import Click, Clicks, name_property
+
+if TYPE_CHECKING:
+    from strutwork.statics import Sketch
+
+
+def force_property(label: str, description: str, down: float) -> Any:
+    return FloatVectorProperty(
+        name=label, description=description, size=2, subtype="XYZ", default=(0, -down)
+    )
+
+
+def typed(vector: Any) -> tuple[float, float]:
+    return as_typed(vector[0]), as_typed(vector[1])
+
+
+class Procedure(Clicks):
+    """Its clicks become `points`. `build` does the work, and may return the point to pick."""
+
+    points: name_property("Points", "Names, or positions such as (4 0), in the order of the clicks")
+
+    #: The properties that the sidebar offers while the tool is in hand.
+    offered: tuple[str, ...] = ()
+    #: Whether it changes the force diagram enough to lay that out again.
+    rearranges = False
+
+    def take(self, context: Any, clicks: list[Click]) -> None:
+        self.points = " ".join(
+            click.name or f"({click.at[0]!r} {click.at[1]!r})" for click in clicks
+        )
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
+        raise NotImplementedError
+
+    def act(self, context: Any) -> None:
+        from strutwork.statics.plan import read_spots
+
+        spots, wanted = read_spots(self.points), self.wanted(context)
+        if len(spots) < len(wanted) or (len(spots) > len(wanted) and not self.repeats()):
+            raise InputError(f"{self.bl_label} needs {', '.join(words for _, words in wanted)}.")
+        for spot, (kind, words) in zip(spots, wanted + wanted[-1:] * len(spots), strict=False):
+            if kind != "spot" and not isinstance(spot, str):
+                raise InputError(f"Give {words} by its name.")
+        obj = model.in_hand(context)[0]
+        metres = Units.of(context.scene).metres * abs(obj.matrix_world.median_scale)
+        with model.editing(context) as sketch:
+            point = self.build(sketch, spots, as_typed(metres))
+        if point:
+            obj.strutwork_statics.picked = point
+        if self.rearranges:
+            model.arrange(context, obj)
+
+
+def _xy(sketch: Sketch, spot: Any) -> complex:
+    if isinstance(spot, str):
+        sketch.require(spot, "form")
+    return complex(*(sketch.points[spot] if isinstance(spot, str) else spot))
+
+
+def _spread(sketch: Sketch, ends: list[Any], each_metre: Any, metres: float, strips: int) -> str:
+    length = abs(_xy(sketch, ends[1]) - _xy(sketch, ends[0])) * metres
+    total = [part * length for part in each_metre]
+    return statics.procedures.distributed_load(
+        sketch, sketch.fresh("w"), ends[0], ends[1], total, strips
+    )
+
+
+def _hand_over(sketch: Sketch, load: str) -> None:
+    """The newest structure that lies under a waiting load takes it."""
+    for structure in reversed(sketch.parts_of("funicular", "truss")):
+        with suppress(InputError):
+            statics.procedures.carry(sketch, structure, load)
+            return
+
+
+_CARRY = BoolProperty(
+    name="Carry", description="Put it on a funicular or truss that it crosses", default=True
+)
+
+
+class PointLoad(Procedure):
+    """Put a load on a node, or anywhere"""
+
+    bl_idname = "strutwork.statics_point_load"
+    bl_label = "Point Load"
+    offered, rearranges = ("force",), True
+
+    force: force_property("Force", "In kilonewtons", 10)
+    carry: _CARRY
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("spot", "its place")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+        name = statics.procedures.point_load(
+            sketch, sketch.fresh("load"), spots[0], typed(self.force)
+        )
+        if self.carry:
+            _hand_over(sketch, name)
+
+
+class LineLoad(Procedure):
+    """Spread a load evenly along a segment"""
+
+    bl_idname = "strutwork.statics_line_load"
+    bl_label = "Line Load"
+    offered, rearranges = ("intensity", "strips"), True
+
+    intensity: force_property("Per Metre", "Kilonewtons on each metre of the segment", 2)
+    strips: IntProperty(name="Strips", description="How many forces", default=6, min=1, max=2000)
+    carry: _CARRY
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("spot", "its start"), ("spot", "its end")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+        name = _spread(sketch, spots, typed(self.intensity), metres, self.strips)
+        if self.carry:
+            _hand_over(sketch, name)
+
+
+class Support(Procedure):
+    """Put a pin or a roller under a point, or change the one that is there"""
+
+    bl_idname = "strutwork.statics_support"
+    bl_label = "Support"
+    offered = "kind", "slope"
+
+    kind: EnumProperty(
+        name="Kind",
+        description="What the support can push against",
+        items=[
+            ("ROLLER", "Roller", "Its reaction is square to its bed. A funicular gets a tie"),
+            ("PIN", "Pin", "Its reaction may point any way"),
+        ],
+    )
+    slope: FloatProperty(name="Slope", description="Of a roller's bed", subtype="ANGLE")
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("spot", "the point to support")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+        node = (
+            spots[0]
+            if isinstance(spots[0], str)
+            else sketch.form_point(sketch.fresh("p"), spots[0])
+        )
+        if self.kind == "PIN":
+            statics.procedures.pin(sketch, node)
+        else:
+            way = round(-math.sin(self.slope), 7), round(math.cos(self.slope), 7)
+            statics.procedures.roller(sketch, node, way)
+
+
+class _Structure(Procedure):
+    rearranges = True
+
+    load: FloatProperty(
+        name="Load",
+        description="Kilonewtons on each metre of the span, if no load is waiting",
+        default=2,
+    )
+
+    def loaded(self, sketch: Sketch, spots: list[Any], metres: float, strips: int) -> list[Any]:
+        """The supports. If no load waits, they become the ends of a new one, which follows them."""
+        if statics.procedures.waiting_loads(sketch) or not self.load:
+            return spots[:2]
+        name = _spread(sketch, spots[:2], (0.0, -as_typed(self.load)), metres, strips)
+        return list(sketch.parts[name].points[-2:])
+
+
+class Funicular(_Structure):
+    """Build the arch or the cable that follows the waiting loads"""
+
+    bl_idname = "strutwork.statics_funicular"
+    bl_label = "Funicular"
+    offered = "control", "posts"
+
+    control: EnumProperty(
+        name="Control",
+        description="What shapes it afterwards",
+        items=[
+            ("CROWN", "Three Points", "It passes through the supports and the crown"),
+            ("BETWEEN", "Pole", "It passes through the supports, and its pole slides on a line"),
+            ("FREE", "Free Pole", "Its pole goes anywhere, and its far end rises and falls"),
+        ],
+    )
+    posts: BoolProperty(name="Posts", description="Leave the loads in place, on posts or hangers")
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("spot", "one support"), ("spot", "the other"), ("spot", "a point to pass through")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str:
+        make, (a, b) = statics.procedures, self.loaded(sketch, spots, metres, 8)
+        start, end, crown = (_xy(sketch, spot) for spot in spots)
+        is_arch = (start != end and ((crown - start) / (end - start)).imag * (end - start).real) > 0
+        name = sketch.fresh("arch" if is_arch else "cable")
+        trial = sketch if self.control == "CROWN" else sketch.copy()
+        make.funicular_through(trial, name, a, spots[2], b, posts=self.posts)
+        if trial is sketch:
+            return sketch.parts[name].shaping[0]
+        line = trial.parts[name].line
+        pole, first, last = (complex(*trial.points[p]) for p in (f"{name}.pole", line[1], line[-2]))
+        pole -= (first + last) / 2
+        by_pole = make.funicular if self.control == "FREE" else make.funicular_between
+        by_pole(sketch, name, a, b, (pole.real, pole.imag), posts=self.posts)
+        return f"{name}.pole"
+
+
+class Truss(_Structure):
+    """Build a truss that carries the waiting loads"""
+
+    bl_idname = "strutwork.statics_truss"
+    bl_label = "Truss"
+    offered = "kind", "panels"
+
+    kind: EnumProperty(
+        name="Kind",
+        description="The pattern of its web",
+        items=[
+            ("PRATT", "Pratt", "Verticals, and diagonals that fall towards the middle"),
+            ("HOWE", "Howe", "Verticals, and diagonals that rise towards the middle"),
+            ("WARREN", "Warren", "Diagonals only"),
+        ],
+    )
+    panels: IntProperty(name="Panels", description="Along the span", default=6, min=1, max=200)
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("spot", "one support"), ("spot", "the other"), ("spot", "a point at its depth")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+        start, end, top = (_xy(sketch, spot) for spot in spots)
+        depth = (
+            0.0
+            if start == end
+            else ((top - start) * (end - start).conjugate()).imag / abs(end - start)
+        )
+        a, b = self.loaded(sketch, spots, metres, self.panels)
+        make = getattr(statics.procedures, self.kind.lower())
+        make(sketch, sketch.fresh("truss"), a, b, self.panels, float(f"{depth:.12g}"))
+
+
+class JoinStructures(Procedure):
+    """Make one structure of two, by a loose force of each"""
+
+    bl_idname = "strutwork.statics_join_structures"
+    bl_label = "Join Structures"
+    rearranges = True
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("arrow", "a force of one structure"), ("arrow", "a force of the other")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+        statics.procedures.join_structures(sketch, sketch.fresh("joint"), spots)
+
+
+_GEOMETRY = {
+    "MIDPOINT": ("Midpoint", "one end", "the other"),
+    "MIRROR": ("Mirror", "the point", "a point of the axis", "another"),
+    "AT": ("At a Distance", "the point", "one end of the segment", "the other"),
+    "WITHIN": ("Within a Distance", "the point", "one end of the segment", "the other"),
+    "BEYOND": ("Beyond a Distance", "the point", "one end of the segment", "the other"),
+    "INSIDE": ("Inside a Polygon", "the point", "a corner", "the next", "the next"),
+}
+
+
+class Geometry(Procedure):
+    """Make a midpoint or a mirror image, or hold a point near a segment or inside a polygon"""
+
+    bl_idname = "strutwork.statics_geometry"
+    bl_label = "Geometry"
+    offered = "kind", "distance"
+
+    kind: EnumProperty(
+        name="Kind",
+        description="The construction",
+        items=[
+            (key, label, f"Click {', '.join(rest)}") for key, (label, *rest) in _GEOMETRY.items()
+        ],
+    )
+    distance: FloatProperty(
+        name="Distance", description="From the segment, in its diagram's units", default=1, min=0
+    )
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("point", words) for words in _GEOMETRY[self.kind][1:]]
+
+    def repeats(self) -> bool:
+        return self.kind == "INSIDE"
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str:
+        make, kind = statics.procedures, self.kind.lower()
+        if kind in ("midpoint", "mirror"):
+            return getattr(make, kind)(sketch, sketch.fresh("m"), *spots)
+        if kind == "inside":
+            make.inside(sketch, *spots)
+        else:
+            point, a, b = spots
+            make.distance_from_segment(sketch, point, a, b, as_typed(self.distance), kind)
+        return spots[0]
+
+
+CLASSES = PointLoad, LineLoad, Support, Funicular, Truss, JoinStructures, Geometry

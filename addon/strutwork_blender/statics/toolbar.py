@@ -1,0 +1,184 @@
+"""The toolbar's tools. Each gives the left mouse button to an operator."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+
+from . import building, clicks, studying
+from .tools import AddPoint, Hover, Move
+
+#: Each tool's operator, by the tool's name.
+OPERATORS: dict[str, Any] = {}
+
+
+def draw_options(layout: Any, tool: Any) -> None:
+    """The properties that a tool's operator offers before its first click."""
+    operator = OPERATORS[tool.idname]
+    for name in getattr(operator, "offered", ()):
+        chosen = tool.operator_properties(operator.bl_idname)
+        if _APPLIES.get(name, lambda _: True)(chosen):
+            is_list = chosen.bl_rna.properties[name].type == "ENUM"
+            layout.column().prop(chosen, name, **({"text": ""} if is_list else {}))
+
+
+_APPLIES = {
+    "slope": lambda chosen: chosen.kind == "ROLLER",
+    "cap": lambda chosen: chosen.kind == "CAP",
+    "distance": lambda chosen: chosen.kind in ("AT", "WITHIN", "BEYOND"),
+}
+
+
+def _tool(name: str, label: str, icon: str, description: str, *operators: Any) -> Any:
+    presses = [
+        (operator.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": ctrl}, None)
+        for operator in operators
+        for ctrl in (False, True)
+    ]
+    hover = Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None
+    fields = {
+        "bl_space_type": "VIEW_3D",
+        "bl_context_mode": "OBJECT",
+        "bl_idname": f"strutwork.statics_{name}",
+        "bl_label": label,
+        "bl_description": description,
+        "bl_icon": f"ops.{icon}",
+        "bl_keymap": (*presses, hover),
+    }
+    OPERATORS[f"strutwork.statics_{name}"] = operators[0]
+    return type(name.capitalize(), (bpy.types.WorkSpaceTool,), fields)
+
+
+READY = [
+    _tool(
+        "points",
+        "Points",
+        "curve.draw",
+        "Click to add or pick a point, and drag to move it.\nHold Ctrl to snap to a grid",
+        Move,
+        AddPoint,
+    ),
+    _tool(
+        "supporting",
+        "Support",
+        "mesh.primitive_cone_add_gizmo",
+        "Click a point to put a roller or a pin under it",
+        building.Support,
+    ),
+    _tool(
+        "loading",
+        "Point Load",
+        "mesh.extrude_region_move",
+        "Click where the load acts",
+        building.PointLoad,
+    ),
+    _tool(
+        "spreading",
+        "Line Load",
+        "mesh.extrude_faces_move",
+        "Click the load's start and its end",
+        building.LineLoad,
+    ),
+    _tool(
+        "arching",
+        "Funicular",
+        "gpencil.primitive_arc",
+        "Click two supports, then a point for the arch or cable to pass through",
+        building.Funicular,
+    ),
+    _tool(
+        "trussing",
+        "Truss",
+        "mesh.polybuild_hover",
+        "Click two supports, then a point at the truss's depth",
+        building.Truss,
+    ),
+    _tool(
+        "fencing",
+        "Area",
+        "gpencil.primitive_polyline",
+        "Click the corners of the buildable area, then the first again",
+        studying.Area,
+    ),
+    _tool(
+        "limiting",
+        "Limit",
+        "transform.resize.cage",
+        "Click a rod to limit its force or its place",
+        studying.Limit,
+    ),
+    _tool(
+        "moments",
+        "Bending",
+        "gpencil.primitive_curve",
+        "Click a rod of the thrust line, then points along the member's axis",
+        studying.Bending,
+    ),
+    _tool(
+        "uniting",
+        "Combine",
+        "mesh.bisect",
+        "Click a loose force of one structure, then one of another",
+        building.JoinStructures,
+    ),
+]
+BY_HAND = [
+    _tool(
+        "constraints",
+        "Constrain",
+        "view3d.ruler",
+        "Click a point, then the points that define its region",
+        clicks.Constrain,
+    ),
+    _tool(
+        "placing",
+        "Geometry",
+        "gpencil.primitive_circle",
+        "Click the points of a midpoint, a mirror, a distance or a polygon",
+        building.Geometry,
+    ),
+    _tool(
+        "forces",
+        "Add Force",
+        "transform.translate",
+        "Click a node, then the force's tail and head in the force diagram",
+        clicks.AddForce,
+    ),
+    _tool(
+        "resolving",
+        "Resolve",
+        "mesh.rip",
+        "Click a force, then the place in the force diagram where its two parts meet",
+        clicks.Resolve,
+    ),
+    _tool(
+        "joining",
+        "Join",
+        "gpencil.primitive_line",
+        "Click two forces to make a rod of them",
+        clicks.Join,
+    ),
+    _tool(
+        "switching",
+        "Switch",
+        "transform.rotate",
+        "Click the point in control, then a descendant that should control it",
+        clicks.Switch,
+    ),
+    _tool(
+        "marking",
+        "Reaction",
+        "transform.push_pull",
+        "Click a force to call it a reaction, or a load again",
+        clicks.Mark,
+    ),
+    _tool(
+        "deleting",
+        "Delete",
+        "gpencil.draw.eraser",
+        "Click a point, a force or a rod to remove it",
+        clicks.Delete,
+    ),
+]
+TOOLS = [*READY, *BY_HAND]
