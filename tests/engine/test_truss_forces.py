@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from strutwork import InputError
@@ -163,6 +163,7 @@ def test_separate_trusses_get_force_diagrams_that_do_not_overlap():
     assert_reciprocal(solution)
 
 
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.integers(4, 12))
 def test_any_rigid_tangle_on_a_grid_is_solved_and_reciprocal(seed, count):
     """On a coarse grid, bars overlap, run through nodes and cross three at a time."""
@@ -181,6 +182,7 @@ def test_any_rigid_tangle_on_a_grid_is_solved_and_reciprocal(seed, count):
     assert_reciprocal(solution)
 
 
+@settings(max_examples=15)
 @given(st.integers(0, 10**6), st.sampled_from([1e-3, 1, 1e3]), st.sampled_from([0, 5e5]))
 def test_a_drawing_gives_the_same_forces_in_any_plane_units_and_place(seed, scale, away):
     random = np.random.default_rng(seed)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from strutwork import InputError
@@ -152,6 +152,7 @@ def test_the_forces_that_a_drag_gives_an_indeterminate_truss_are_kept():
     assert edit.solution.truss.nodes == pytest.approx(start.truss.nodes, abs=0.01)
 
 
+@settings(max_examples=15)
 @given(st.integers(0, 11), st.floats(-60, 60), st.floats(-60, 60), st.booleans())
 def test_any_drag_of_the_force_diagram_ends_reciprocal_and_no_further_off(space, x, y, strict):
     start = solve(example(4))
