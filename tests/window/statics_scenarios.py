@@ -241,7 +241,7 @@ def a_truss_is_built_in_three_clicks_and_loaded(window):
     assert not _sketch().is_fixed("truss1.split")
     yield from window.tap("Z", ctrl=True)
     yield from _tool(window, "Points")
-    yield from _drag(window, "truss1.u3", _at(window, "truss1.u3") + [0, 45])
+    yield from _drag(window, "truss1.u3", _at(window, "truss1.u3") - [0, -45])
     assert _force_in("truss1.u3-l3") > 1
     yield from window.screenshot("statics-truss")
 
@@ -253,7 +253,8 @@ def a_truss_is_built_in_three_clicks_and_loaded(window):
         bpy.ops.strutwork.statics_run(
             "EXEC_DEFAULT",
             True,
-            plan="(move truss1.u2 (-2 2)) (warren top (-2 5) (4 5) 2 1.5) (point-load p top.l1 (0 -8))",
+            plan="(move truss1.u2 (-2 2)) (warren top (-2 5) (4 5) 2 1.5)"
+            "(point-load p top.l1 (0 -8))",
         )
         bpy.ops.strutwork.statics_arrange()
     yield from _tool(window, "Combine")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,6 +25,22 @@ class Area:
     corners: Ring
     pieces: tuple[Ring, ...]
     pockets: tuple[int, ...]
+
+    @cached_property
+    def _sides(self) -> list[list[tuple[float, float, float, float]]]:
+        rings = (pairwise([*piece, piece[0]]) for piece in self.pieces)
+        return [[(x, y, u - x, v - y) for (x, y), (u, v) in ring] for ring in rings]
+
+    def plainly_holds(self, a: tuple[float, float], b: tuple[float, float]) -> bool:
+        """Whether a segment lies in one convex piece: a quick test that most rods pass."""
+        (ax, ay), (bx, by) = a, b
+        for sides in self._sides:
+            for x, y, u, v in sides:
+                if u * (ay - y) < v * (ax - x) or u * (by - y) < v * (bx - x):
+                    break
+            else:
+                return True
+        return False
 
 
 @lru_cache(maxsize=256)

@@ -199,9 +199,6 @@ class Construction(Model):
         with self._step("place", *targets.items()):
             for point in targets:
                 self.require(point)
-                # A side point keeps the reach that it has when the motion begins.
-                if self.aimed(point):
-                    self._put(self.points, point, targets[point])
             self._begin(targets).put(targets)
 
     def _check(self, region: Region) -> None:

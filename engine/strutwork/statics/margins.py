@@ -48,9 +48,10 @@ def margin(region: Region, at: Mapping[str, Any], p: Any, slack: float) -> Any:
     if kind == "riding":
         return np.full(np.shape(p), AMPLE)
     if kind == "polygon":
-        return _inside(points, p)
+        return _inside(_edges(points, p)[0], p)
     if kind == "sight":
-        return np.minimum(_inside(points[1:], p), _clear(points[1:], first, p, slack))
+        edges, pockets = _edges(points[1:], p)
+        return _sight(edges, pockets, first, p, slack)
     if kind in ("within", "beyond"):
         return (abs(span) - _distance(first, points[1], p)) * (1 if kind == "within" else -1)
     if kind in ("disc-inside", "disc-outside"):
@@ -72,51 +73,49 @@ def _distance(a: Any, b: Any, p: Any) -> Any:
     return abs(p - a - np.clip(share, 0, 1) * span)
 
 
-def _still(corners: list[Any]) -> tuple[list[Any], Any]:
-    """The corners, anticlockwise, and the pockets; None for those if the corners differ by case."""
-    if any(np.size(each) > 1 for each in corners):
-        return corners, None
-    found = area(tuple((z.real, z.imag) for z in (np.asarray(each).item() for each in corners)))
-    return ([complex(*xy) for xy in found.corners], found.pockets) if found else (corners, None)
+def _edges(corners: list[Any], p: Any) -> tuple[Any, Any]:
+    """(2, edges, ...) starts and ends, to go with `p`; and which edges a segment may cross."""
+    if all(np.size(each) == 1 for each in corners):
+        found = area(tuple((z.real, z.imag) for z in np.ravel(corners).tolist()))
+        if found is not None:
+            ring = np.array(found.corners).view(np.complex128).reshape(-1, *[1] * np.ndim(p))
+            return np.array([ring, np.concatenate([ring[1:], ring[:1]])]), list(found.pockets)
+    ring = np.array([np.broadcast_to(each, np.shape(p)) for each in corners])
+    return np.array([ring, np.roll(ring, -1, axis=0)]), list(range(len(ring)))
 
 
-def _inside(corners: list[Any], p: Any) -> Any:
-    corners, pockets = _still(corners)
-    edges = list(zip(corners, corners[1:] + corners[:1], strict=True))
-    if pockets == ():
-        return reduce(np.minimum, (cross((b - a) / abs(b - a), p - a) for a, b in edges))
-    odd = reduce(
-        np.logical_xor,
-        (
-            ((a.imag > p.imag) != (b.imag > p.imag))
-            & ((cross(b - a, p - a) > 0) == (b.imag > a.imag))
-            for a, b in edges
-        ),
+def _inside(edges: Any, p: Any) -> Any:
+    a, b = edges
+    lengths = abs(b - a)
+    local = (p - a) * ((b - a).conj() / np.maximum(lengths, 1e-300))
+    along, left = local.real, local.imag
+    past = np.maximum(np.maximum(along - lengths, -along), 0)
+    cuts = ((a.imag > p.imag) != (b.imag > p.imag)) & ((left > 0) == (b.imag > a.imag))
+    away = np.sqrt((past * past + left * left).min(axis=0))
+    return np.where(np.logical_xor.reduce(cuts, axis=0), away, -away)
+
+
+def _sight(edges: Any, pockets: list[int], eye: Any, p: Any, slack: float) -> Any:
+    """Inside the polygon, and the segment from `eye` clear of its edges."""
+    found = _inside(edges, p)
+    if not pockets:
+        return found
+    a, b = edges[:, pockets]
+    along, way = ((z / np.maximum(abs(z), 1e-300)).conj() for z in (b - a, p - eye))
+    s, t, u, v = (
+        z.imag for z in ((eye - a) * along, (p - a) * along, (a - eye) * way, (b - eye) * way)
     )
-    return reduce(np.minimum, (_distance(a, b, p) for a, b in edges)) * np.where(odd, 1, -1)
-
-
-def _clear(corners: list[Any], eye: Any, p: Any, slack: float) -> Any:
-    """How far the segment from `eye` is from crossing an edge."""
-    corners, pockets = _still(corners)
-    if pockets == ():
-        return AMPLE
-    way = (p - eye) / np.maximum(abs(p - eye), 1e-300)
-    # A chord from boundary to boundary crosses no edge, even if it runs outside.
-    middle = _inside(corners, (eye + p) / 2)
-    found = np.where(middle < -slack, middle, AMPLE)
-    for at in range(len(corners)) if pockets is None else pockets:
-        a, b = corners[at], corners[(at + 1) % len(corners)]
-        along = (b - a) / np.maximum(abs(b - a), 1e-300)
-        s, t = cross(along, eye - a), cross(along, p - a)
-        u, v = cross(way, a - eye), cross(way, b - eye)
-        apart = np.maximum(_same_side(s, t), _same_side(u, v))
-        found = np.minimum(found, np.where(np.minimum(abs(s), abs(t)) <= slack, AMPLE, apart))
-    return found
+    touches = np.minimum(abs(s), abs(t)) <= slack
+    apart = np.where(touches, AMPLE, np.maximum(_same_side(s, t), _same_side(u, v)))
+    if touches.any():
+        # A chord from boundary to boundary crosses no edge, even if it runs outside.
+        middle = _inside(edges, (eye + p) / 2)
+        found = np.where(middle < -slack, np.minimum(found, middle), found)
+    return np.minimum(found, apart.min(axis=0))
 
 
 def _same_side(a: Any, b: Any) -> Any:
-    return np.minimum(abs(a), abs(b)) * np.sign(a * b)
+    return np.maximum(np.minimum(a, b), -np.maximum(a, b))
 
 
 def covers(shape: Shape, p: Any, tolerance: float) -> Any:

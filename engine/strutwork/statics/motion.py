@@ -7,6 +7,7 @@ from functools import partial
 from math import dist, hypot, inf
 
 from ..errors import InputError
+from .area import Area, area
 from .model import FORCE, FORM, Force, Model
 from .places import PLACES
 from .propagation import always_has_room, room_for
@@ -111,6 +112,11 @@ class Motion:
             for each in others
             if each.kind == "straightedge" or any(name in self.start for name in each.parameters)
         ]
+        if len(others) == 1 and others[0].kind == "sight":
+            eye, *corners = others[0].points
+            ring = tuple(model.points[name] for name in corners)
+            if self.start.keys().isdisjoint(corners) and (within := area(ring)):
+                return partial(self._seen, point, rule, eye, within, others[0])
         still = model.shape(each for each in others if each not in moving)
         return partial(self._checked, point, rule, still, moving)
 
@@ -134,6 +140,14 @@ class Motion:
         if found is None:
             raise NoRoomError(point)
         return found
+
+    def _seen(
+        self, point: str, rule: Callable[[], XY], eye: str, within: Area, sight: Region
+    ) -> XY:
+        at = rule()
+        if within.plainly_holds(at, self.model.points[eye]):
+            return at
+        return self._checked(point, lambda: at, True, [sight])
 
     def _checked(
         self, point: str, rule: Callable[[], XY], still: Shape, moving: list[Region]
@@ -190,9 +204,9 @@ class Motion:
         scale = reach / size if pulls else -reach / size
         return x + scale * dx, y + scale * dy
 
-    def settle(self, skip: int = 0) -> None:
+    def settle(self, skip: int = 0, rules: Mapping[str, Callable[[], XY]] | None = None) -> None:
         """Put each point, after the first `skip` stages, at the nearest place in its domain."""
-        xy, rules = self.model.points, self._rules
+        xy, rules = self.model.points, rules or self._rules
         for stage, is_loop in self._order[skip:]:
             if is_loop:
                 self._iterate(stage)
@@ -245,7 +259,9 @@ class Motion:
         """Start again with the roots as near to these places as their own bounds allow."""
         self.rewind()
         self.model.points.update(places)
-        self.settle()
+        # A side point that is put somewhere does not keep its old reach.
+        sides = {point: partial(self._project, point) for point in places if self._turns(point)}
+        self.settle(rules=self._rules | sides if sides else None)
 
     def check_flung(self, root: str) -> None:
         """Lines that are about to turn parallel meet too far away to be of use."""

@@ -12,13 +12,17 @@ import numpy as np
 from ..arrays import Floats
 from .margins import AMPLE, covers
 from .motion import DivergenceError, Motion, NoRoomError
-from .shapes import ABOVE, BELOW, NUDGE, ON, XY, Curve, Shape, group, nearest
+from .shapes import ABOVE, BELOW, NUDGE, ON, XY, Curve, Shape, group, holds, nearest
 from .trials import Trials
 
 _HALVINGS, _NEWTON_STEPS, _MOST_CURVES, _SLIDES = 36, 14, 6, 60
+#: With more descendants, feeling along a boundary would take too long.
+_MOST_SLID = 300
 #: The places round a point from which a margin's slope and curvature are read.
 _STENCIL = np.array([0, 1, -1, 1j, -1j, 1 + 1j, -1 - 1j])
-_FAN = np.outer([0.25, 0.5, 0.75], np.exp(2j * np.pi * np.arange(12) / 12)).ravel()
+#: First guesses: shares of the way to the target, and places round it.
+_WAY = np.arange(1, 8) / 8
+_FAN = np.outer([0.35, 0.7], np.exp(2j * np.pi * np.arange(1, 10) / 10)).ravel()
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Approach:
         at = None if straight else self._by_margins(goal, target)
         if at is None:
             at = self._bisect(self.start, goal, NUDGE * self.tolerance / 10)
-            at = at if straight else self._slide(at, target)
+            at = at if straight or len(self.motion.start) > _MOST_SLID else self._slide(at, target)
             at = at if at != self.start and self._has_room(at) else None
         if at is None:
             self.motion.rewind()
@@ -116,9 +120,11 @@ class Approach:
     def _by_margins(self, goal: XY, target: XY) -> XY | None:
         """Newton's method, on the lines and circles that best fit the descendants' margins."""
         trials, start, centre = self.trials, complex(*self.start), complex(*target)
-        fan = centre + (start - centre) * _FAN
-        way = [self._own(_xy(start + k / 12 * (complex(*goal) - start))) for k in range(12)]
-        seeds = np.append([complex(*xy) for xy in way], fan[covers(self.domain, fan, 0.0)])
+        way, fan = start + (complex(*goal) - start) * _WAY, centre + (start - centre) * _FAN
+        seeds = np.concatenate([way, fan])
+        inside = covers(self.domain, seeds, self.tolerance)
+        bent = [complex(*self._own(_xy(z))) for z in way[~inside[: len(way)]]]
+        seeds = np.concatenate([[start], seeds[inside], bent])
         tried = trials(seeds[None].astype(np.complex128))
         seeds = np.append(seeds[tried.allowed & (trials.slack(tried) > 0)], start)
         here = best = complex(seeds[abs(seeds - centre).argmin()])
@@ -131,14 +137,20 @@ class Approach:
             # A point that is not fixed has no margin, and is lost without warning.
             if not tried.allowed[0] and (margins[:, 0] >= 0).all():
                 return None
+            # Where a descendant is at infinity, the margin has a corner and no slope.
+            if margins[-1, 0] < -0.9 and last:
+                here -= last / 50
+                continue
             fence = _Fence(margins, here, pitch, back)
-            near = group(True, [self.domain, Curve(ON | BELOW, True, *_xy(here), trust)])
+            near = Curve(ON | BELOW, True, *_xy(here), trust)
             found = fence.nearest(near, target, self.tolerance)
+            if found and not holds(self.domain, *found, self.tolerance):
+                found = fence.nearest(group(True, [self.domain, near]), target, self.tolerance)
             if found is None:
                 here, trust = (here + best) / 2, trust / 2
                 continue
             step, here = complex(*found) - here, complex(*found)
-            if abs(step) <= 3 * pitch:
+            if abs(step) <= 10 * pitch:
                 gained = abs(here - centre) <= abs(best - centre) + 2 * back
                 return found if gained and self._has_room(found) else None
             trust, last = abs(step) / 2 if (step * last.conjugate()).real < 0 else 2 * trust, step

@@ -17,7 +17,7 @@ from ..arrays import Floats, Mask
 from .margins import AMPLE, covers, has_margin, margin
 from .motion import FLING, DivergenceError, Motion, NoRoomError
 from .places import PLACES, cross
-from .regions import Region
+from .regions import OUTLINED, Region
 from .shapes import NUDGE, PARALLEL
 
 #: Places as complex numbers.
@@ -90,12 +90,13 @@ class Trials:
                 self._steps.append(partial(self._follow, stage, lines if simple else None))
                 return
         for region in others:
-            # Constraints of one pattern are measured together. Points that stay are kept by name.
-            slots = {n: str(at) for at, n in enumerate(region.parameters) if n in self.motion.start}
-            pattern = region.renamed(lambda name, slots=slots: slots.get(name, name))  # type: ignore[misc]
-            if region.kind not in ("polygon", "sight"):
-                slots = {name: str(at) for at, name in enumerate(region.parameters)}
-                pattern = region.renamed(slots.__getitem__)
+            # Constraints of one pattern are measured together. Corners that stay keep their names.
+            corners = region.points[region.kind == "sight" :] if region.kind in OUTLINED else ()
+            slots = {
+                name: name if name in corners and name not in self.motion.start else str(at)
+                for at, name in enumerate(region.parameters)
+            }
+            pattern = region.renamed(slots.__getitem__)
             row = [self.rows[name] for name in (*region.parameters, point)]
             self._checks.setdefault((pattern, model.diagram[point]), []).append(row)
 
