@@ -21,6 +21,7 @@ RANKS = {
     **dict.fromkeys(WORKBENCHES, 2),
     "formats": 3,
     "cli": 4,
+    "batch": 5,
     "__main__": 5,
 }
 

@@ -14,11 +14,14 @@ from ..errors import InputError
 
 __all__ = ["main"]
 
-#: Each is a module here with `HELP`, `add_arguments(parser)` and `run(options)`.
-COMMANDS = ["polyhedral", "statics", "grid", "analyse", "walls", "demo"]
+#: Each is a module here with `HELP`, `add_arguments(parser)` and `run(options)`. One that also
+#: has `FORMATS` and takes one input can be a batch's job.
+COMMANDS = ["polyhedral", "statics", "grid", "analyse", "walls", "batch", "demo"]
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
+    """Raises an `InputError` where argparse would exit."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
@@ -28,9 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # A console that cannot show a degree sign or a file's name must not lose the result.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    parser = _Parser(
-        prog="strutwork", description="Sketch a structure and see how it carries load."
-    )
+    parser = Parser(prog="strutwork", description="Sketch a structure and see how it carries load.")
     parser.add_argument("--version", action="version", version=f"strutwork {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:

@@ -22,6 +22,17 @@ class Ticker:
         )
         self._shown = len(words) if self._live else 0
 
+    def now(self, words: str) -> None:
+        """For words that may stand for long: a terminal gets them however soon they come."""
+        if self._live:
+            self._due = 0.0
+        self(words)
+
+    def say(self, line: str) -> None:
+        """Print a line that stays."""
+        print(line.ljust(self._shown), file=sys.stderr, flush=True)
+        self._shown = 0
+
     def __enter__(self) -> Ticker:
         return self
 

@@ -1,0 +1,100 @@
+"""TOML documents: reading them, changing their keys, and finding the files that they name."""
+
+from __future__ import annotations
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...formats.files import read_text
+
+MAX_DEPTH = 20
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """The file's tables. They hold only what JSON can hold too."""
+    text = read_text(path)
+    try:
+        document = tomllib.loads(text)
+        check_plain(document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise InputError(f"{path}: the TOML is nested too deeply.") from None
+    return document
+
+
+def check_plain(value: Any, depth: int = 0) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(f"Values are nested more than {MAX_DEPTH} deep.")
+    if isinstance(value, (dict, list)):
+        for each in value.values() if isinstance(value, dict) else value:
+            check_plain(each, depth + 1)
+    elif not isinstance(value, (str, int, float)):
+        raise InputError(f"{value} is not a number or text. Put it in quotes.")
+
+
+def specification(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The document with `changes` to its dotted keys, and with its files named in full."""
+    document = read_document(path)
+    for key, value in changes.items():
+        try:
+            _put(document, key.split("."), json.loads(json.dumps(value)))
+        except InputError as error:
+            raise InputError(f'{path}: "{key}" cannot be set: {error}') from None
+    for table in _naming_files(document):
+        table["file"] = str(path.parent / table["file"].replace("\\", "/"))
+    return document
+
+
+def named_files(path: Path, changes: Mapping[str, Any]) -> list[Path]:
+    """The files that an input refers to. A faulty one has none; its job will say what is wrong."""
+    try:
+        document = specification(path, changes) if path.suffix.lower() == ".toml" else {}
+    except InputError:
+        return []
+    return [Path(table["file"]) for table in _naming_files(document)]
+
+
+def _naming_files(value: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict) and isinstance(value.get("file"), str):
+        yield value
+    if isinstance(value, (dict, list)):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _naming_files(each)
+
+
+def _put(holder: Any, parts: list[str], value: Any) -> None:
+    if len(parts) > MAX_DEPTH:
+        raise InputError(f"it has more than {MAX_DEPTH} parts.")
+    key: Any = parts[0]
+    if isinstance(holder, list):
+        if key not in map(str, range(len(holder))):
+            raise InputError(f"in place of {key!r}, count its list from 0 to {len(holder) - 1}.")
+        key = int(key)
+    elif not isinstance(holder, dict):
+        raise InputError(f"what comes before {key!r} is not a table or a list.")
+    if len(parts) == 1:
+        holder[key] = value
+    else:
+        inner = holder[key] if isinstance(holder, list) else holder.setdefault(key, {})
+        _put(inner, parts[1:], value)
+
+
+def dump_document(document: Mapping[str, Any]) -> str:
+    return "".join(f"{_inline(key)} = {_inline(value)}\n" for key, value in document.items())
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_inline(k)} = {_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    if isinstance(value, float):
+        return repr(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,7 @@
+(version 1)
+(defvar side 3)
+(joint a (0 0)) (joint b (6 0)) (joint c (6 3)) (joint d (0 3))
+(wall a b :thickness 0.2) (wall b c :thickness 0.2)
+(wall c d :thickness 0.2) (wall d a :thickness 0.2)
+(point a (0 0)) (slope a b 0) (distance a b (* 2 side)) (distance b c side)
+(angle a b c 90) (parallel a b d c) (parallel a d b c)
