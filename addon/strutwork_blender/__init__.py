@@ -16,7 +16,7 @@ bl_info = {
 __all__ = ["register", "unregister"]
 
 #: The packages that each have a `register` and an `unregister`, in the order of their panels.
-WORKBENCHES = ["polyhedral", "statics", "grids", "walls"]
+WORKBENCHES = ["polyhedral", "statics", "grids", "walls", "batch"]
 
 _registered: list[ModuleType] = []
 

@@ -2,27 +2,30 @@
 
 It runs as `python -m strutwork_blender.studio OUT...`, with a model's record as JSON on its input.
 The record's workbench has a module `staging`, whose `stage(context, record)` makes the objects.
+If the variable STRUTWORK_BLENDER names the Blender application, that does the work, and otherwise
+Blender's module. So nothing of Blender's is imported until it is known which.
 """
 
 from __future__ import annotations
 
 import json
+import os
+import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from importlib import import_module
 from itertools import product
 from typing import Any
 
-import bpy
 import numpy as np
 
 from strutwork import Polygons
 from strutwork.arrays import Floats, norm, unit
+from strutwork.cli.batch.processes import APPLICATION
 
 from . import register
-from .scene.meshes import new_object, read_points, write_polygons
 from .scene.staged import Staged
-from .scene.struts import plain_material
 
 _SIZE, _LENS = (1400, 600), 70.0
 #: From the model towards the camera.
@@ -31,8 +34,7 @@ _EYE = unit(np.array([0.22, -1.0, 0.42]))
 
 def light_and_frame(context: Any, points: Floats) -> None:
     """A camera that sees all the world `points`, and a sun; and the viewports turned likewise."""
-    scene = context.scene
-    data = bpy.data
+    scene, data = context.scene, context.blend_data
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     right = unit(np.cross([0.0, 0.0, 1.0], _EYE))
     x, y, z = ((points - middle) @ axis for axis in (right, np.cross(_EYE, right), _EYE))
@@ -57,7 +59,8 @@ def light_and_frame(context: Any, points: Floats) -> None:
     scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
     # Cycles needs no GPU. One hard light and no bounces leave no noise after a few samples.
     scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 8, 0, False
-    scene.cycles.use_light_tree = False
+    if hasattr(scene.cycles, "use_light_tree"):
+        scene.cycles.use_light_tree = False
     scene.render.resolution_x, scene.render.resolution_y = _SIZE
     scene.render.filepath = "//"
     for area in (
@@ -76,6 +79,11 @@ def light_and_frame(context: Any, points: Floats) -> None:
 
 def photograph(context: Any, points: Floats, caption: str) -> None:
     """Render with a floor under the world `points`, and a caption."""
+    import bpy
+
+    from .scene.meshes import new_object, write_polygons
+    from .scene.struts import plain_material
+
     scene, size = context.scene, float(norm(np.ptp(points, axis=0))) or 1.0
     # Rays are traced in float32, which a distant site would exhaust.
     for obj in (obj for obj in scene.objects if obj.parent is None):
@@ -97,6 +105,10 @@ def photograph(context: Any, points: Floats, caption: str) -> None:
 
 
 def main(paths: Sequence[str]) -> None:
+    import bpy
+
+    from .scene.meshes import read_points
+
     record = json.load(sys.stdin)
     bpy.ops.wm.read_factory_settings(use_empty=True)
     register()
@@ -114,5 +126,23 @@ def main(paths: Sequence[str]) -> None:
         bpy.data.images["Render Result"].save_render(path)
 
 
+def _in_application(application: str, paths: Sequence[str]) -> int:
+    code = f"import {__package__}.studio as studio; studio.main({list(paths)!a})"
+    options = "--background", "--factory-startup", "--python-use-system-env", "-noaudio"
+    return subprocess.run(
+        [application, *options, "--python-exit-code", "1", "--python-expr", code],
+        stdin=sys.stdin,
+        stdout=sys.stdout,
+        stderr=sys.stderr,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    ).returncode
+
+
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    # With factory settings, Blender would remove the wheels of the user's extensions.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as nobody:
+        for part in ("RESOURCES", "CONFIG", "SCRIPTS", "EXTENSIONS"):
+            os.environ[f"BLENDER_USER_{part}"] = nobody
+        if os.environ.get(APPLICATION):
+            sys.exit(_in_application(os.environ[APPLICATION], sys.argv[1:]))
+        main(sys.argv[1:])

@@ -23,7 +23,7 @@ from ..scene.sources import read_sources, world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.view import reveal
 from . import model, results, staging
-from .settings import EDGES, LAYERS, PATTERNS
+from .settings import EDGES, LAYERS, PATTERNS, PREFERRED_CUT
 
 
 def has_grid(operator: Any, context: Any) -> bool:
@@ -245,6 +245,7 @@ class ExportGrid(FileProperties, Export):
         description="Lengths within this of each other share a mark",
         default=1,
         min=1e-6,
+        **PREFERRED_CUT,
     )
 
     @classmethod

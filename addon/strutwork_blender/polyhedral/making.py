@@ -27,7 +27,7 @@ from ..scene.units import Units, as_typed
 from ..task import Action, Apply, Task
 from . import goals, model, results
 from .operators import CellTask, present
-from .settings import FindingProperties, engine_settings
+from .settings import FindingProperties, engine_settings, fill_in
 
 
 def _own_faces(obj: Any) -> Polygons:
@@ -74,6 +74,7 @@ class Planarize(FindingProperties, Task):
             raise InputError("Some of the objects share a mesh. Make them single users first.")
         firsts = np.cumsum([0, *(len(part.points) for part in parts)])
         given = Polygons.joined(parts)
+        fill_in(self, context.scene.strutwork_polyhedral)
         faces, numbers = welded(given, as_typed(self.merge_distance) or None)
         wanted = []
         for obj, first, last in zip(objects, firsts, firsts[1:], strict=False):
@@ -270,6 +271,7 @@ class ForceFromForm(FindingProperties, CellTask):
         objects, chosen = self._drawn(context), context.scene.strutwork_polyhedral
         faces, sources = read_sources(objects, context.evaluated_depsgraph_get())
         self.note_read(faces, objects)
+        fill_in(self, chosen)
         settings = engine_settings(chosen, Units.of(context.scene))
         form = yield from find_force_in_steps(
             faces, as_typed(self.merge_distance) or None, settings

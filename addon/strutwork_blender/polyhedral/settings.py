@@ -17,6 +17,7 @@ from bpy.props import (
 
 from strutwork.polyhedral.settings import Settings
 
+from .. import preferences
 from ..scene.units import Units, as_typed
 from ..viewport.overlay import redraw
 from . import companions, model
@@ -26,16 +27,38 @@ from .goals import StoredGoal
 _FRESH: Any = {"SKIP_SAVE"}
 
 
-def _distance(name: str, description: str) -> Any:
+def _distance(name: str, description: str, **more: Any) -> Any:
     return FloatProperty(
-        name=name, description=description, subtype="DISTANCE", min=0, precision=4, options=_FRESH
+        name=name,
+        description=description,
+        subtype="DISTANCE",
+        min=0,
+        precision=4,
+        options=_FRESH,
+        **more,
+    )
+
+
+def _merge_distance(**more: Any) -> Any:
+    description = "Points and faces this close are one. At zero it comes from the data"
+    return _distance("Merge Distance", description, **more)
+
+
+def _max_angle(**more: Any) -> Any:
+    return FloatProperty(
+        name="Max Angle",
+        description="Degrees by which a member may miss its face's normal before it is at fault",
+        default=Settings.max_angle,
+        min=1e-6,
+        max=89,
+        precision=3,
+        options=_FRESH,
+        **more,
     )
 
 
 class FindingProperties:
-    merge_distance: _distance(
-        "Merge Distance", "Points and faces this close are one. At zero it comes from the data"
-    )
+    merge_distance: _merge_distance()
 
 
 class SolvingProperties:
@@ -51,15 +74,7 @@ class SolvingProperties:
         max=1e12,
         options=_FRESH,
     )
-    max_angle: FloatProperty(
-        name="Max Angle",
-        description="Degrees by which a member may miss its face's normal before it is at fault",
-        default=Settings.max_angle,
-        min=1e-6,
-        max=89,
-        precision=3,
-        options=_FRESH,
-    )
+    max_angle: _max_angle()
     method: EnumProperty(
         name="Method",
         description="How the members are made perpendicular to their faces",
@@ -174,7 +189,17 @@ class FormSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup
     companion: PointerProperty(type=bpy.types.Object)
 
 
+def _preferred_distance(settings: Any) -> float:
+    return preferences.chosen().merge_distance / 1000 / Units.of(settings.id_data).metres
+
+
 class SceneSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup):
+    """What a new form starts with. The tolerances are the preferred ones until they are changed."""
+
+    max_angle: _max_angle(
+        **preferences.following("max_angle", lambda _: preferences.chosen().max_angle)
+    )
+    merge_distance: _merge_distance(**preferences.following("merge_distance", _preferred_distance))
     colour_by: EnumProperty(
         name="Colour",
         description="What the members' colour shows",

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from .. import compat
+from .. import compat, preferences
 from ..viewport.drawing import Colour, Style
 
 
@@ -18,10 +18,11 @@ def linear(colour: Colour, gain: float = 1.0) -> tuple[float, ...]:
 def plain_material(name: str, colour: tuple[float, ...]) -> Any:
     """Matt, with a glow of its own that stands in for the light of a sky."""
     material = bpy.data.materials.new(name)
-    material.diffuse_color, material.cycles.emission_sampling = colour, "NONE"
+    material.diffuse_color = colour
+    compat.light_nothing(material)
     inputs = compat.node_tree_of(material).nodes["Principled BSDF"].inputs
-    inputs["Base Color"].default_value = inputs["Emission Color"].default_value = colour
-    inputs["Emission Strength"].default_value, inputs["Specular IOR Level"].default_value = 0.55, 0
+    inputs["Base Color"].default_value = inputs[compat.EMISSION].default_value = colour
+    inputs["Emission Strength"].default_value, inputs[compat.SPECULAR].default_value = 0.55, 0
     return material
 
 
@@ -160,18 +161,19 @@ def _shared_tree() -> Any:
     tubes = nodes.add("GeometryNodeCurveToMesh", {0: curves, 1: profile, "Fill Caps": True})
     if (scale := compat.radius_input(tubes)) is not None:
         nodes.tree.links.new(radius, scale)
-    struts, force = paint(tubes.outputs[0], "Strut", Style.reaction), nodes.attribute("force")
+    style = preferences.style(bpy.context)
+    struts, force = paint(tubes.outputs[0], "Strut", style.reaction), nodes.attribute("force")
     for name, colour, selection in (
-        ("Compression", Style.compression, nodes.math("LESS_THAN", force, -1e-9)),
-        ("Tension", Style.tension, nodes.math("GREATER_THAN", force, 1e-9)),
-        ("Fault", Style.fault, nodes.attribute("fault")),
+        ("Compression", style.compression, nodes.math("LESS_THAN", force, -1e-9)),
+        ("Tension", style.tension, nodes.math("GREATER_THAN", force, 1e-9)),
+        ("Fault", style.fault, nodes.attribute("fault")),
     ):
         struts = paint(struts, name, colour, Selection=selection)
 
     ball = made("SetShadeSmooth", {0: made("MeshIcoSphere", {"Subdivisions": 2})})
     size = nodes.math("MULTIPLY", radius, given["Hub Size"])
     where = {0: given[0], "Selection": nodes.math("GREATER_THAN", size, 0), "Scale": size}
-    hubs = made("InstanceOnPoints", {**where, "Instance": paint(ball, "Hub", Style.reaction)})
+    hubs = made("InstanceOnPoints", {**where, "Instance": paint(ball, "Hub", style.reaction)})
     faces = nodes.add("GeometryNodeInputMeshVertexNeighbors", {}).outputs["Face Count"]
     panels = made("SeparateGeometry", {0: given[0], "Selection": faces})
     whole = nodes.add("GeometryNodeJoinGeometry", {})

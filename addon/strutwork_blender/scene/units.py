@@ -1,4 +1,4 @@
-"""Speaks in the scene's units. Forces are stored in kilonewtons."""
+"""Speaks in the preferred units, or else the scene's. Forces are stored in kilonewtons."""
 
 from __future__ import annotations
 
@@ -7,22 +7,42 @@ from typing import Any
 
 import bpy
 
-_KIP, _FOOT = 4.4482216152605, 0.3048
+from ..preferences import chosen
+
+_KIP, _FOOT, _GRAVITY = 4.4482216152605, 0.3048, 9.80665
+_KILONEWTONS = {
+    "N": 1e-3,
+    "kN": 1.0,
+    "MN": 1e3,
+    "kgf": _GRAVITY / 1e3,
+    "tf": _GRAVITY,
+    "lbf": _KIP / 1e3,
+    "kip": _KIP,
+}
+_METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": _FOOT / 12, "ft": _FOOT}
 
 
 @dataclass(frozen=True)
 class Units:
-    """`system` is Blender's; one Blender unit is `metres` long."""
+    """`system` is Blender's; one Blender unit is `metres` long.
+
+    `force_unit` and `length_unit` are symbols, or SCENE to go by the system.
+    """
 
     system: str
     metres: float
+    force_unit: str = "SCENE"
+    length_unit: str = "SCENE"
 
     @classmethod
     def of(cls, scene: Any) -> Units:
-        units = scene.unit_settings
-        return cls(units.system, 1.0 if units.system == "NONE" else as_typed(units.scale_length))
+        units, preferred = scene.unit_settings, chosen()
+        metres = 1.0 if units.system == "NONE" else as_typed(units.scale_length)
+        return cls(units.system, metres, preferred.force_unit, preferred.length_unit)
 
     def length(self, value: float) -> str:
+        if self.length_unit in _METRES:
+            return f"{figure(value * self.metres / _METRES[self.length_unit])} {self.length_unit}"
         if self.system == "NONE":
             return figure(value)
         return bpy.utils.units.to_string(self.system, "LENGTH", value * self.metres, precision=3)
@@ -32,15 +52,22 @@ class Units:
         return number * (_FOOT if self.system == "IMPERIAL" else 1.0) / self.metres
 
     def force(self, value: float) -> str:
-        return self._either(value, "kN", _KIP, "kip")
+        if (force := self._force_symbol) is None:
+            return figure(value)
+        return f"{figure(value / _KILONEWTONS[force])} {force}"
 
     def load_path(self, value: float) -> str:
-        return self._either(value * self.metres, "kN·m", _KIP * _FOOT, "kip·ft")
+        if (force := self._force_symbol) is None:
+            return figure(value)
+        usual = "ft" if force in ("kip", "lbf") else "m"
+        length = self.length_unit if self.length_unit in _METRES else usual
+        size = value * self.metres / _KILONEWTONS[force] / _METRES[length]
+        return f"{figure(size)} {force}·{length}"
 
-    def _either(self, value: float, metric: str, factor: float, imperial: str) -> str:
-        if self.system == "IMPERIAL":
-            return f"{figure(value / factor)} {imperial}"
-        return f"{figure(value)} {metric}" if self.system == "METRIC" else figure(value)
+    @property
+    def _force_symbol(self) -> str | None:
+        usual = {"METRIC": "kN", "IMPERIAL": "kip"}.get(self.system)
+        return self.force_unit if self.force_unit in _KILONEWTONS else usual
 
 
 def figure(value: float) -> str:

@@ -5,13 +5,15 @@ from __future__ import annotations
 import sys
 import time
 
+_BAR = 24
+
 
 class Ticker:
     """Call it with each step's words. A terminal gets one changing line; a log, a line a second."""
 
     def __init__(self, delay: float = 2.0) -> None:
         self._due = time.monotonic() + delay
-        self._live, self._shown = sys.stderr.isatty(), 0
+        self._live, self._shown, self._last = sys.stderr.isatty(), 0, ""
 
     def __call__(self, words: str) -> None:
         if time.monotonic() < self._due:
@@ -22,11 +24,13 @@ class Ticker:
         )
         self._shown = len(words) if self._live else 0
 
-    def now(self, words: str) -> None:
-        """For words that may stand for long: a terminal gets them however soon they come."""
+    def bar(self, share: float, words: str) -> None:
+        """A progress bar. It may stand for long, so a terminal gets every change at once."""
         if self._live:
             self._due = 0.0
-        self(words)
+        if words != self._last:
+            self._last = words
+            self(f"[{'#' * int(_BAR * share):-<{_BAR}}] {words}")
 
     def say(self, line: str) -> None:
         """Print a line that stays."""

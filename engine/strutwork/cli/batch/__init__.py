@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
     from .summary import Report
 
 HELP = "Run the jobs of a job file, or every input in a folder, and compare the results."
-_BAR = 24
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
             if outcome.status != "solved":
                 ticker.say(f"strutwork: {outcome}")
         told = len(report.outcomes)
-        ticker.now(f"[{'#' * (_BAR * told // report.total):-<{_BAR}}] {report.progress}")
+        ticker.bar(told / report.total, report.progress)
 
     with Ticker(delay=0) as ticker:
         report = carry_out(options, show)
