@@ -189,6 +189,10 @@ class FormSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup
     companion: PointerProperty(type=bpy.types.Object)
 
 
+def _preferred_angle(_: Any) -> float:
+    return preferences.chosen().max_angle
+
+
 def _preferred_distance(settings: Any) -> float:
     return preferences.chosen().merge_distance / 1000 / Units.of(settings.id_data).metres
 
@@ -196,9 +200,7 @@ def _preferred_distance(settings: Any) -> float:
 class SceneSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup):
     """What a new form starts with. The tolerances are the preferred ones until they are changed."""
 
-    max_angle: _max_angle(
-        **preferences.following("max_angle", lambda _: preferences.chosen().max_angle)
-    )
+    max_angle: _max_angle(**preferences.following("max_angle", _preferred_angle))
     merge_distance: _merge_distance(**preferences.following("merge_distance", _preferred_distance))
     colour_by: EnumProperty(
         name="Colour",

@@ -100,6 +100,8 @@ class _Reader:
     results: dict[str, list[_Start]] = field(default_factory=dict)
 
     def folder(self) -> list[Job]:
+        if self.output.resolve() == self.home.resolve():
+            raise InputError("Results in the input folder would become jobs. Choose another one.")
         paths = self._usable([p for p in self.home.iterdir() if p.suffix.lower() in INPUTS])
         if not paths:
             raise InputError(f"The folder has no input: no file ends in {', '.join(INPUTS)}.")

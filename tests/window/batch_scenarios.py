@@ -1,0 +1,66 @@
+"""A batch that is run, watched, cancelled and run again, by mouse."""
+
+import shutil
+import tempfile
+import threading
+from pathlib import Path
+
+import bpy
+
+from batches import ENDLESS, STORED, column, lay_out
+from strutwork_blender import preferences
+from strutwork_blender.batch import running
+
+RUN, CANCEL = (0.4, 48), (0.83, 48)
+
+
+def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
+    home, chosen = Path(tempfile.mkdtemp()), preferences.chosen()
+    stored = (STORED / "batch-1/jobs.toml").read_text()
+    jobs = lay_out(home, f'{stored}{ENDLESS}[[job]]\ninput = "tower.toml"')
+    yield from window.open_sidebar("batch")
+    yield from window.press_at(*RUN)
+    assert running.latest is None
+
+    chosen.job_file = str(jobs)
+    yield from window.press_at(0.12, 190)
+    yield from window.screenshot("batch-ready")
+    assert chosen.formats == {"JSON"} and bpy.context.preferences.is_dirty
+    yield from window.press_at(*RUN)
+    run = running.latest
+    yield from window.until(lambda: run.words.startswith("13 of 14"), 200)
+
+    # The window takes keys and operators meanwhile.
+    with window.context():
+        bpy.ops.strutwork.add_grid(span=12, rise=3)
+    yield from window.look((1.5, 0, 1), 24)
+    yield from window.move(500, 500)
+    yield from window.tap("A", alt=True)
+    assert not bpy.context.view_layer.objects.selected and threading.active_count() == 1
+    assert round(bpy.context.window_manager.strutwork_batch_progress) == 93
+    yield from window.screenshot("batch-running")
+
+    yield from window.press_at(*CANCEL)
+    yield from window.until(lambda: run.code is not None)
+    assert run.code == 130
+    assert column(home / "results", "status") == [*["solved"] * 12, "cancelled", "failed"]
+    yield from window.screenshot("batch-cancelled")
+
+    shutil.copy(home / "cells.obj", home / "endless.obj")
+    yield from window.press_at(*RUN)
+    yield from window.until(lambda: running.latest is not run and running.exit_code() == 1)
+    assert running.latest.words == "14 jobs: 13 solved, 1 failed; 12 unchanged and skipped"
+    assert not bpy.app.timers.is_registered(running._watch)
+    yield from window.screenshot("batch-done")
+
+    area = window.area
+    area.type = "PREFERENCES"
+    bpy.context.preferences.active_section = "ADDONS"
+    bpy.context.window_manager.addon_search = "Strutwork"
+    bpy.ops.preferences.addon_expand(module="strutwork_blender")
+    drawn = []
+    preferences.sections.append(lambda *_: drawn.append(True))
+    yield from window.until(lambda: area.tag_redraw() or drawn)
+    preferences.sections.pop()
+    yield from window.settle()
+    import subprocess; subprocess.run(["import","-window","root","/tmp/w/scratch-batch/prefs.png"])
