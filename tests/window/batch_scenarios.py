@@ -1,10 +1,12 @@
 """A batch that is run, watched, cancelled and run again, by mouse."""
 
+import os
 import shutil
 import tempfile
 import threading
 from pathlib import Path
 
+import addon_utils
 import bpy
 
 from batches import ENDLESS, STORED, column, lay_out
@@ -17,14 +19,14 @@ RUN, CANCEL = (0.4, 48), (0.83, 48)
 def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     home, chosen = Path(tempfile.mkdtemp()), preferences.chosen()
     stored = (STORED / "batch-1/jobs.toml").read_text()
-    jobs = lay_out(home, f'{stored}{ENDLESS}[[job]]\ninput = "tower.toml"')
+    os.chdir(home)
+    lay_out(home, f'{stored}{ENDLESS}[[job]]\ninput = "tower.toml"')
     yield from window.open_sidebar("batch")
     yield from window.press_at(*RUN)
     assert running.latest is None
 
-    chosen.job_file = str(jobs)
+    chosen.job_file = "jobs.toml"
     yield from window.press_at(0.12, 190)
-    yield from window.screenshot("batch-ready")
     assert chosen.formats == {"JSON"} and bpy.context.preferences.is_dirty
     yield from window.press_at(*RUN)
     run = running.latest
@@ -33,26 +35,29 @@ def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     # The window takes keys and operators meanwhile.
     with window.context():
         bpy.ops.strutwork.add_grid(span=12, rise=3)
-    yield from window.look((1.5, 0, 1), 24)
+        bpy.ops.strutwork.analyse()
+    yield from window.look((1.2, 0, 1), 17)
     yield from window.move(500, 500)
     yield from window.tap("A", alt=True)
     assert not bpy.context.view_layer.objects.selected and threading.active_count() == 1
     assert round(bpy.context.window_manager.strutwork_batch_progress) == 93
-    yield from window.screenshot("batch-running")
+    yield from window.screenshot("batch")
 
     yield from window.press_at(*CANCEL)
     yield from window.until(lambda: run.code is not None)
     assert run.code == 130
     assert column(home / "results", "status") == [*["solved"] * 12, "cancelled", "failed"]
-    yield from window.screenshot("batch-cancelled")
 
     shutil.copy(home / "cells.obj", home / "endless.obj")
     yield from window.press_at(*RUN)
     yield from window.until(lambda: running.latest is not run and running.exit_code() == 1)
     assert running.latest.words == "14 jobs: 13 solved, 1 failed; 12 unchanged and skipped"
     assert not bpy.app.timers.is_registered(running._watch)
-    yield from window.screenshot("batch-done")
 
+    # The preferences list only what is in a folder of add-ons.
+    addons = Path(bpy.utils.user_resource("SCRIPTS", path="addons", create=True))
+    (addons / "strutwork_blender").symlink_to(Path(preferences.__file__).parent)
+    addon_utils.modules_refresh()
     area = window.area
     area.type = "PREFERENCES"
     bpy.context.preferences.active_section = "ADDONS"
@@ -60,7 +65,11 @@ def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     bpy.ops.preferences.addon_expand(module="strutwork_blender")
     drawn = []
     preferences.sections.append(lambda *_: drawn.append(True))
-    yield from window.until(lambda: area.tag_redraw() or drawn)
+    yield from window.until(lambda: area.tag_redraw() or drawn, 20)
     preferences.sections.pop()
     yield from window.settle()
-    import subprocess; subprocess.run(["import","-window","root","/tmp/w/scratch-batch/prefs.png"])
+    run = running.latest
+    yield from window.click(area.x + area.width / 2, area.y + 60)
+    yield from window.until(lambda: running.latest is not run, 10)
+    yield from window.until(lambda: running.exit_code() == 1)
+    assert running.latest.words.endswith("13 unchanged and skipped")

@@ -24,6 +24,8 @@ def register() -> None:
         max=100,
         precision=0,
         get=lambda _: 100 * running.latest.share if running.latest else 0.0,
+        # Blender greys out what cannot be set.
+        set=lambda _, value: None,
     )
     sections.append(panel.draw_section)
 

@@ -19,13 +19,14 @@ def _draw_button(context: Any, layout: Any) -> None:
     run, row = running.latest, layout.row(align=True)
     row.scale_y = 1.4
     if run is not None and run.code is None:
-        words = "Cancelling" if run.cancelled else run.words
-        row.prop(context.window_manager, "strutwork_batch_progress", text=words, slider=True)
+        count, _, left = ("Cancelling" if run.cancelled else run.words).partition(", ")
+        row.prop(context.window_manager, "strutwork_batch_progress", text=count, slider=True)
         row.operator(CancelBatch.bl_idname, text="", icon="CANCEL")
+        if left:
+            layout.label(text=f"About {left}", icon="TIME")
     else:
         row.enabled = bool(preferred_source())
         row.operator(RunBatch.bl_idname, icon="PLAY")
-        row.operator(RunBatch.bl_idname, text="", icon="FILE_REFRESH").force = True
 
 
 def _draw_outcome(context: Any, layout: Any) -> None:
@@ -55,13 +56,16 @@ def _draw_settings(layout: Any) -> None:
     column.prop(chosen, "job_file" if chosen.batch_source == "FILE" else "input_folder", text="")
     column.label(text="Output Folder")
     column.prop(chosen, "output_folder", text="")
-    column.label(text="Formats" if chosen.formats else "Formats: the job file's, or JSON")
+    column.label(text="Formats (Shift: several)" if chosen.formats else "Formats (automatic)")
     grid = column.grid_flow(row_major=True, columns=5, even_columns=True, align=True)
     for name, *_ in preferences.FORMATS:
         grid.prop_enum(chosen, "formats", name)
     column.separator()
     column.prop(chosen, "workers", text="Workers" if chosen.workers else "Workers (automatic)")
-    layout.operator(CopyBatchCommand.bl_idname, icon="CONSOLE")
+    row = layout.split(factor=0.4, align=True)
+    row.enabled = bool(preferred_source())
+    row.operator(RunBatch.bl_idname, text="Rerun All").force = True
+    row.operator(CopyBatchCommand.bl_idname)
 
 
 def draw_section(context: Any, layout: Any) -> None:

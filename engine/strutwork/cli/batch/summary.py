@@ -58,7 +58,8 @@ class Report:
         words, worked = f"{done:,} of {self.total:,}", done - self._skipped
         if worked > 1 and done < self.total:
             left = (time.monotonic() - self._start) / worked * (self.total - done)
-            words += f", {left / 60:.0f} min left" if left > 90 else f", {left:.0f} s left"
+            if left >= 5:
+                words += f", {left / 60:.0f} min left" if left > 90 else f", {left:.0f} s left"
         return words
 
     def __str__(self) -> str:
