@@ -10,7 +10,7 @@ from pathlib import Path
 TARGET = 1.7
 DOME = """
 shape = { name = "sphere", span = 30, rise = 7 }
-mosaic = { pattern = "3.3.3.3.3.3", size = 1.0 }
+mosaic = { pattern = "3.3.3.3.3.3", size = 1.2 }
 layers = { depth = 0.8, layout = "centres" }
 """
 JOBS = """

@@ -163,6 +163,7 @@ def test_a_sweep_overrides_the_jobs_options_and_they_the_defaults(tmp_path):
 JOB = '[[job]]\ninput = "cells.obj"\n'
 REFUSED = [
     ("version = 2\n" + JOB, "Update Strutwork"),
+    ('version = "1"\n' + JOB, "no quotes"),
     ("wokers = 2\n" + JOB, 'mean "workers"'),
     ("workers = 0\n" + JOB, "from 1 to 256"),
     ("workers = 2.5\n" + JOB, "whole number"),

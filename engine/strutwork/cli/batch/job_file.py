@@ -57,7 +57,9 @@ def read_batch(
     home, document = (path, {}) if is_folder else (path.parent, read_document(Path(source)))
     try:
         version = document.get("version", VERSION)
-        if type(version) is not int or not 1 <= version <= VERSION:
+        if type(version) is not int or version < 1:
+            raise InputError(f"Write version = {VERSION}, with no quotes.")
+        if version > VERSION:
             raise InputError(f"This Strutwork reads version {VERSION} only. Update Strutwork.")
         top = Table(document, "A job file", "version", "output", "formats", "workers", "job")
         own = read_formats(top.get("formats", object, []), commands().values(), '"formats"')
@@ -136,7 +138,7 @@ class _Reader:
             source = table.get("from", str)
             if not self.results:
                 raise InputError('"from" must name a job that comes earlier in the file.')
-            starts = self.results[choose(source, self.results, '"from", which looks upwards,')]
+            starts = self.results[choose(source, self.results, '"from"')]
             usual = f"{source}-analysis"
             if any(job.group == source and job.command == "walls" for job in self.jobs):
                 raise InputError(f'"{source}" makes walls, not a frame.')
