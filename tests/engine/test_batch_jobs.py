@@ -234,6 +234,7 @@ def test_text_stays_text_in_the_summary(tmp_path):
     run_here(lay_out(tmp_path, jobs))
     out = tmp_path / "out"
     assert column(out, "job") == ["'=1+1, é"] * 3 and column(out, "set.unused") == ["-1"] * 3
+    assert (out / "summary.csv").read_bytes().startswith(b"\xef\xbb\xbfname,")
     assert column(out, "set.side") == ["'+3", "8/2", "8*2"]
 
 

@@ -70,7 +70,7 @@ class Report:
 
 
 def dump_summary(report: Report, home: Path) -> bytes:
-    """A row for each job. The byte-order mark is how Excel knows UTF-8."""
+    """A row for each job. Beyond ASCII it gets a byte-order mark, by which Excel knows UTF-8."""
     outcomes = report.outcomes
     swept = list(dict.fromkeys(key for each in outcomes for key in each.job.parameters))
     measured = list(dict.fromkeys(key for each in outcomes for key in each.figures))
@@ -92,7 +92,8 @@ def dump_summary(report: Report, home: Path) -> bytes:
         )
     text = io.StringIO()
     csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig", errors="replace")
+    table = text.getvalue()
+    return table.encode("ascii" if table.isascii() else "utf-8-sig", errors="replace")
 
 
 def _cell(value: Any) -> str:
