@@ -1,6 +1,7 @@
 """Times `strutwork batch` on 100 jobs: on two workers beside one, and when nothing has changed."""
 
 import csv
+import os
 import subprocess
 import sys
 import tempfile
@@ -32,9 +33,10 @@ def timed(folder, workers):
     """Seconds for the whole command, from the start of Python; and the summary's rows."""
     out = folder / f"on {workers}"
     command = ["batch", folder / "jobs.toml", "-o", out, f"--workers={workers}"]
-    start = time.perf_counter()
+    start, used = time.perf_counter(), sum(os.times()[2:4])
     subprocess.run([sys.executable, "-m", "strutwork", *command], check=True, capture_output=True)
-    seconds = time.perf_counter() - start
+    seconds, used = time.perf_counter() - start, sum(os.times()[2:4]) - used
+    print(f"  --workers={workers}: {used:.1f} s of CPU time, on {used / seconds:.2f} cores")
     with (out / "summary.csv").open(encoding="utf-8-sig") as file:
         return seconds, list(csv.DictReader(file))
 
