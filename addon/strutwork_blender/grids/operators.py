@@ -21,7 +21,7 @@ from ..scene.units import Units, as_typed
 from ..task import Action
 from ..viewport.view import reveal
 from . import model, results, staging
-from .settings import EDGES, LAYERS, PATTERNS
+from .settings import EDGES, LAYERS, PATTERNS, PREFERRED_CUT
 
 if TYPE_CHECKING:
     from strutwork.grids import Shape
@@ -271,6 +271,7 @@ class ExportGrid(FileProperties, Export):
         description="Lengths within this of each other share a mark",
         default=1,
         min=1e-6,
+        **PREFERRED_CUT,
     )
 
     @classmethod
