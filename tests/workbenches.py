@@ -16,6 +16,7 @@ from strutwork_blender.analysis import model as analysis
 from strutwork_blender.grids import model as grids
 from strutwork_blender.polyhedral import model as polyhedral
 from strutwork_blender.statics import model as statics
+from strutwork_blender.truss import model as truss
 from strutwork_blender.walls import model as walls
 from strutwork_blender.walls import panel as walls_panel
 
@@ -105,6 +106,21 @@ WORKBENCHES = [
         change=lambda: do("statics_move", point="pole", to=(-9, 1)),
         read=lambda obj: list(statics.shown(obj).sketch.points.values()),
         warning=statics.warning,
+    ),
+    Workbench(
+        "statics-procedures",
+        make=lambda: do("statics_add_truss"),
+        change=lambda: do("statics_move", point="truss.u3", to=(6, 3)),
+        read=lambda obj: list(statics.shown(obj).sketch.points.values()),
+        warning=statics.warning,
+    ),
+    Workbench(
+        "truss",
+        make=lambda: do("truss_add_example"),
+        change=lambda: do("truss_move_node", node=9, by=(0, 0.5)),
+        read=lambda obj: truss.shown(obj).solution.forces,
+        warning=lambda obj: found if isinstance(found := truss.shown(obj), str) else None,
+        drawn=True,
     ),
     Workbench("grids", make=_grid, **_GRIDS),
     Workbench(

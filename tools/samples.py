@@ -18,12 +18,17 @@ import numpy as np
 import strutwork_blender
 from scenery import give_columns, give_struts_and_arrows, material, set_stage
 from strutwork import formats, statics
+from strutwork.arrays import Floats, Mask
+from strutwork.statics.optimum import free_points
 from strutwork_blender.scene.meshes import new_object, write_attribute, write_lines, write_polygons
 from strutwork_blender.scene.selection import select_only
 from strutwork_blender.scene.struts import add_struts
 from strutwork_blender.statics import model as sketches
-from strutwork_blender.statics.figure import Figure, raised
+from strutwork_blender.statics.figure import Figure
+from strutwork_blender.truss import model as trusses
+from strutwork_blender.truss.layout import Layout as TrussLayout
 from strutwork_blender.viewport.drawing import Style
+from strutwork_blender.viewport.plane import raised
 from strutwork_blender.walls import model as walls
 
 FOLDER = Path(__file__).resolve().parents[1] / "blend_samples"
@@ -53,7 +58,10 @@ class Sample:
 
 _WIDER = {"variable": "width", "value": "7"}
 SAMPLES = [
-    Sample("statics/arch.lisp", "statics_move", {"point": "pole", "to": (-4, 1)}, (0, 12)),
+    Sample("statics/arch.lisp", "statics_use_case", {"name": "traffic"}, (0, 12)),
+    Sample("statics/chiasso.lisp", "statics_use_case", {"name": "wind"}, (0, 12)),
+    Sample("truss/bridge.obj", "truss_move_node", {"node": 12, "by": (0, 1)}, (0, 12)),
+    Sample("truss/roof.obj", "truss_move_node", {"node": 4, "by": (0, 1)}, (0, 12)),
     Sample("polyhedral/vault.obj", "find_form", {"min_length": 1.2}, (14, 22), {"shortest": 0.7}),
     Sample("polyhedral/bridge.obj", "find_form", {"min_length": 2}, (52, 20), {"shortest": 1.4}),
     Sample("polyhedral/tree.obj", "find_form", {"min_length": 0.6}, (16, 14), {"shortest": 0.3}),
@@ -85,15 +93,45 @@ def plane_sketch(path: Path) -> Any:
     """The rods and arrows follow edits. A sketch's mesh lacks the force diagram: that is a copy."""
     bpy.ops.strutwork.statics_import(filepath=str(path))
     obj = bpy.context.object
-    drawn = statics.Diagrams.of(sketches.in_hand(bpy.context)[1].sketch)
+    sketch = sketches.in_hand(bpy.context)[1].sketch
+    drawn = statics.Diagrams.of(sketch)
     figure, is_reaction = Figure(drawn, sketches.layout_of(obj)), drawn.is_reaction[drawn.loose]
-    size = float(np.ptp(figure.xy, axis=0).max())
-    give_struts_and_arrows(obj, size)
+    size = float(np.ptp(figure.xy[drawn.handles], axis=0).max())
+    give_struts_and_arrows(obj, 0.7 * size)
+    obj.strutwork_statics.picked = next(iter(free_points(sketch)), "")
+    _saved_forces(obj, size, figure.rods[1], drawn.rod_forces, figure.forces[1], is_reaction)
+    return obj
 
-    rods, forces = figure.rods[1], figure.forces[1]
+
+def truss(path: Path) -> Any:
+    """Made from its drawing as by Make Truss. The force diagram is a copy, as for a sketch."""
+    bpy.ops.wm.obj_import(filepath=str(path), forward_axis="Y", up_axis="Z")
+    drawing = bpy.context.object
+    bpy.ops.strutwork.truss_from_drawing()
+    bpy.data.meshes.remove(drawing.data)
+    obj, found = trusses.in_hand(bpy.context)
+    solution, count = found.solution, len(found.solution.truss.bars)
+    size, points, chosen = 1.2 * solution.truss.size, solution.points, obj.strutwork_truss
+    chosen.force_scale = scale = float(f"{0.45 * size / np.ptp(points, axis=0).max():.2g}")
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    chosen.force_origin = 0.95 * size - scale * points[:, 0].min(), 2 - scale * middle[1]
+    ends = TrussLayout.of(obj).to_plane(points)[solution.spaces.between]
+    give_struts_and_arrows(obj, size)
+    is_reaction = ~solution.frame.external.is_load
+    _saved_forces(obj, size, ends[:count], solution.forces[:count], ends[count:], is_reaction)
+    for part in obj.children:
+        part.rotation_euler.x = np.pi / 2
+        part.location = part.location.xzy
+    return obj
+
+
+def _saved_forces(
+    obj: Any, size: float, rods: Floats, tensions: Floats, forces: Floats, is_reaction: Mask
+) -> None:
+    """A force diagram as struts: the (k, 2, 2) lines of `rods`, and of outside `forces`."""
     for name, segments, colour, radius in (
-        ("Compression", rods[drawn.rod_forces <= 0], Style.compression, 0.002),
-        ("Tension", rods[drawn.rod_forces > 0], Style.tension, 0.002),
+        ("Compression", rods[tensions <= 0], Style.compression, 0.002),
+        ("Tension", rods[tensions > 0], Style.tension, 0.002),
         ("Loads", forces[~is_reaction], Style.load, 0.003),
         ("Reactions", forces[is_reaction], INK, 0.001),
     ):
@@ -110,7 +148,6 @@ def plane_sketch(path: Path) -> Any:
     label.location = diagram[:, 0].mean(), diagram[:, 1].max() + 0.025 * size, 0
     for part in (obj, *obj.children):
         part.visible_shadow = False
-    return obj
 
 
 def form(path: Path, shortest: float) -> Any:
@@ -155,6 +192,7 @@ def building(path: Path) -> Any:
 #: By folder. Each takes an input's path and a row's options, and returns the object to edit.
 MAKERS: dict[str, Callable[..., Any]] = {
     "statics": plane_sketch,
+    "truss": truss,
     "polyhedral": form,
     "grids": grid,
     "walls": building,

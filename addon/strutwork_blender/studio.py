@@ -58,7 +58,7 @@ def light_and_frame(context: Any, points: Floats) -> None:
 
     scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
     # Cycles needs no GPU. One hard light and no bounces leave no noise after a few samples.
-    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 8, 0, False
+    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 4, 0, False
     if hasattr(scene.cycles, "use_light_tree"):
         scene.cycles.use_light_tree = False
     scene.render.resolution_x, scene.render.resolution_y = _SIZE

@@ -49,6 +49,11 @@ ops.statics_add_arch(loads=1, total=10)
 ops.statics_move(point="pole", to=(-12, 0))
 found["arch"] = [round(force, 4) for force in values("force")]
 
+ops.statics_add_shed()
+ops.statics_use_case(name="wind")
+ops.truss_add_example(panels=4, span=8, depth=2)
+assert min(values("force")) < 0 < max(values("force"))
+
 ops.add_grid()
 ops.analyse()
 found["grid"] = min(values("force")) < 0 < max(values("utilization")) <= 1

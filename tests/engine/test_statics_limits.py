@@ -15,11 +15,13 @@ from hypothesis import strategies as st
 from plane import assert_sound, forces, reaction, state
 from strutwork import InputError
 from strutwork.cli import main
+from strutwork.formats.statics_files import sketch_writers
 from strutwork.statics import Diagrams, Region, Sketch, arch, chiasso, domain, dumps, loads, run
 from strutwork.statics import procedures as p
 from strutwork.statics.margins import margin
+from strutwork.statics.optimum import free_points
 from strutwork.statics.regions import ARITY
-from strutwork.statics.shapes import holds
+from strutwork.statics.shapes import holds, nearest
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=30)
 SEEDS = st.integers(0, 10**6)
@@ -387,3 +389,78 @@ def test_stored_plans_replay_to_their_stored_points():
         assert np.array(list(found.values())) == pytest.approx(
             np.array(list(expected.values())), abs=1e-6
         )
+
+
+def random_procedure(rng, sketch):
+    def any_of(names):
+        return rng.choice(list(names) or ["none"])
+
+    def spot():
+        shown = [n for n in sketch.points if sketch.diagram[n] == "form" and n not in sketch.aids]
+        return rng.choice([any_of(shown), (rng.uniform(0, 12), rng.uniform(0, 5))])
+
+    name, force = sketch.fresh("k"), (rng.uniform(-1, 1), rng.uniform(-9, 3))
+    point, rod = any_of(n for n in sketch.points if n not in sketch.aids), any_of(sketch.rods)
+    loose = [n for n, f in sketch.forces.items() if not f.rod and n not in sketch.aids]
+    free = any_of(n for n in sketch.points if not (n in sketch.aids or sketch.is_fixed(n)))
+    rng.choice(
+        [
+            lambda: p.point_load(sketch, name, spot(), force),
+            lambda: p.distributed_load(sketch, name, spot(), spot(), force, 2),
+            lambda: p.carry(sketch, any_of(sketch.parts_of("funicular", "truss"))),
+            lambda: p.funicular_through(
+                sketch, name, (-1, 0), spot(), (13, 1), posts=rng.random() < 0.5
+            ),
+            lambda: p.warren(sketch, name, (-1, 0), (13, 0), 2, 2),
+            lambda: p.refine(sketch, any_of(sketch.parts_of("distributed"))),
+            lambda: rng.choice([p.pin, p.roller])(sketch, point),
+            lambda: p.join_structures(sketch, name, (any_of(loose), any_of(loose))),
+            lambda: p.cap_force(sketch, name, rng.uniform(8, 30), rod),
+            lambda: rng.choice([p.keep_tension, p.keep_compression])(sketch, name, rod),
+            lambda: p.bending(sketch, name, [spot(), spot()], rod),
+            lambda: p.set_load(sketch, any_of(sketch.parts_of("point", "distributed")), force),
+            lambda: p.load_case(sketch, name),
+            lambda: p.use_case(sketch, any_of(sketch.parts_of("case"))),
+            lambda: p.least_load_path(sketch),
+            lambda: sketch.remove(any_of([*sketch.parts, *sketch.parts, rod, any_of(loose)])),
+            lambda: sketch.switch(any_of(sorted(sketch.ancestors(point))), point),
+            *[
+                lambda: sketch.move(
+                    free, np.add(sketch.points[free], [rng.gauss(0, 3) for _ in "xy"])
+                )
+            ]
+            * 5,
+        ]
+    )()
+
+
+def check_procedures(seed):
+    rng, roof = random.Random(seed), ROOF.replace("6)", "3)")
+    kind = rng.choice(["funicular", "funicular-between"])
+    start = rng.choice([f"({kind} arch (0 0) (12 0) (-12 0))", "(pratt t (0 0) (12 0) 3 3)"])
+    sketch = rng.choice([loads, gated] if "arch" in start else [loads])(roof + start)
+    for _ in range(10):
+        before = state(sketch)
+        try:
+            random_procedure(rng, sketch)
+        except InputError:
+            assert state(sketch) == before
+    assert_sound(sketch)
+    ElementTree.fromstring(sketch_writers(sketch)[".svg"]())
+    json.loads(sketch_writers(sketch)[".json"]())
+    # Trying many places at once agrees with trying each.
+    for name in free_points(sketch)[:2]:
+        area = domain(sketch, name)
+        places = np.array([complex(rng.gauss(0, 3), rng.gauss(0, 3)) for _ in range(8)])
+        places = [
+            nearest(area.shape, (z.real, z.imag), 1e-10) for z in places + complex(*area.here)
+        ]
+        if area._batch:
+            found = area._batch(np.array([complex(*at) for at in places]))
+            assert found.tolist() == [at in area for at in places]
+
+
+@settings(SEEDED, max_examples=12)
+@given(SEEDS)
+def test_any_run_of_procedures_keeps_equilibrium_and_replays(seed):
+    check_procedures(seed)

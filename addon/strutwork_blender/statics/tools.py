@@ -74,12 +74,6 @@ class Move(Drag):
         self._pixel = self._press = pointer.view.mouse(event)
         return super().invoke(context, event)
 
-    def on_event(self, context: Any, event: Any) -> set[str]:
-        # A click picks the point and leaves it exactly where it is.
-        if event.type == "LEFTMOUSE" and event.value == self._ends_on and not self._moved:
-            return {"CANCELLED"}
-        return super().on_event(context, event)
-
     def begin(self, context: Any) -> None:
         obj, self._shown = model.in_hand(context)
         self._dragging = statics.Dragging(self._shown.sketch.copy(), self.point)

@@ -178,27 +178,12 @@ class Export(Action):
         return {"RUNNING_MODAL"}
 
     def act(self, context: Any) -> None:
-        from strutwork.formats.files import replacing
-        from strutwork.formats.truss_files import truss_texts
+        from strutwork.formats.files import write_file
 
-        obj, found = model.in_hand(context)
-        solution, path = found.solution, Path(bpy.path.abspath(self.filepath))
-        truss = solution.truss
-        if model.is_distorted(obj, truss):
-            raise InputError(f'"{obj.name}" is scaled unevenly. Apply its scale first.')
-        matrix, metres = model.plane_matrix(obj, truss), Units.of(context.scene).metres
-        left, sizes, right = np.linalg.svd(matrix[:3, :2].T, full_matrices=False)
-        plane = replace(truss.plane, origin=matrix[:3, 3] * metres, axes=left @ right)
-        scale = as_typed(float(sizes.mean())) * metres
-        placed = replace(
-            truss, nodes=truss.nodes * scale, reaches=truss.reaches * scale, plane=plane
-        )
-        spaces = replace(solution.spaces, ways=solution.spaces.ways * scale)
-        texts = truss_texts(replace(solution, truss=placed, spaces=spaces), obj.name, ("m", "kN"))
-        if path.suffix.lower() not in texts:
-            raise InputError(f"{path}: the name must end in one of {', '.join(texts)}.")
-        with replacing([path]) as (draft,):
-            draft.write_text(texts[draft.suffix](), encoding="utf-8")
+        from .exchange import read
+
+        path = Path(bpy.path.abspath(self.filepath))
+        write_file(path, read(context, model.in_hand(context)[0]).writers)
         self.report({"INFO"}, f"Wrote {path}")
 
 

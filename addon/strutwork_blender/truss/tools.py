@@ -58,13 +58,6 @@ class _Pull(Drag):
         self._pixel = self._press = pointer.view.mouse(event)
         return super().invoke(context, event)
 
-    def modal(self, context: Any, event: Any) -> set[str]:
-        # A click leaves the truss exactly as it is.
-        if event.type == "LEFTMOUSE" and event.value == self._ends_on and not self._moved:
-            self.cancel(context)
-            return {"CANCELLED"}
-        return super().modal(context, event)
-
     def begin(self, context: Any) -> None:
         self._obj, self._shown = model.in_hand(context)
         self._moved = False
@@ -114,21 +107,16 @@ class _Pull(Drag):
         live.preview = live.stroke = live.hovered = None
         redraw(context)
 
-    def execute(self, context: Any) -> set[str]:
+    def act(self, context: Any) -> None:
         from strutwork.truss import solve
 
-        try:
-            obj, found = model.in_hand(context)
-            edit = self.edit(obj, found.solution)
-            model.store(context, obj, solve(edit.solution.truss), tidy=not found.solution.solved)
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        obj, found = model.in_hand(context)
+        edit = self.edit(obj, found.solution)
+        model.store(context, obj, solve(edit.solution.truss), tidy=not found.solution.solved)
         if edit.message or edit.solution.message:
             self.report(
                 {"INFO" if edit.message else "WARNING"}, edit.message or edit.solution.message
             )
-        return {"FINISHED"}
 
 
 class MoveNode(_Pull):

@@ -40,6 +40,8 @@ class Drag(Modal, Action):
 
     #: For the status bar: the keys that `press` takes.
     extra_keys = ""
+    #: A subclass that sets this false until the pointer has travelled makes a click change nothing.
+    _moved = True
 
     def begin(self, context: Any) -> None:
         """Note the state to return to, and prepare what every step needs."""
@@ -89,6 +91,8 @@ class Drag(Modal, Action):
         if pressed and event.type in ("ESC", "RIGHTMOUSE"):
             return {"CANCELLED"}
         clicked = event.type == "LEFTMOUSE" and event.value == self._ends_on
+        if clicked and not self._moved:
+            return {"CANCELLED"}
         if clicked or (pressed and event.type in ("RET", "NUMPAD_ENTER")):
             self.cancel(context)
             return self.execute(context)

@@ -10,6 +10,11 @@ from .outputs import BLENDER_FORMATS, INSTALL_BLENDER, check_outputs, has_blende
 
 HELP = "Write a vault, an arch, a dome and a house to the folder `out`, with a picture of each."
 
+_ARCH = """\
+; A bridge deck on an arch through three points.
+(distributed-load deck (0 5) (16 5) (0 -160) 8)
+(funicular-through arch (0 0) (8 4) (16 0) :posts)
+"""
 _DOME = """\
 # A double-layer dome: a mosaic of squares above, and a node under the centre of each.
 
@@ -52,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from .. import polyhedral, statics, walls
+    from .. import polyhedral, walls
     from . import main
     from .polyhedral import FORMATS, deliver
 
@@ -62,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
         return deliver(form, "Vault", options.output)
 
     inputs = {
-        Path("out/arch.lisp"): statics.dumps(statics.arch(7)),
+        Path("out/arch.lisp"): _ARCH,
         Path("out/dome.toml"): _DOME,
         Path("out/house.lisp"): walls.SAMPLES["house"],
     }

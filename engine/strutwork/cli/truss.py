@@ -13,15 +13,21 @@ import numpy as np
 
 from ..arrays import norm
 from ..errors import InputError, listed
-from ..formats import FRAME_WRITERS, read_drawing
-from ..formats.truss_files import truss_texts
+from ..formats.truss_files import truss_writers
 from ..formats.truss_record import to_record
 from ..truss import Edit, Holds, Solution, Truss, fit, from_drawing, furnished, reshape, solve
 from ..truss.model import LOAD, UNMARKED, checked_pair
-from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
+from .inputs import add_drawing_arguments, load_drawing
+from .outputs import (
+    BLENDER_FORMATS,
+    FRAME_FORMATS,
+    add_output_argument,
+    check_outputs,
+    write_outputs,
+)
 
 HELP = "Find the forces in a plane line drawing, and draw its force diagram."
-FORMATS = (*FRAME_WRITERS, ".svg", *BLENDER_FORMATS)
+FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
 _HOLDS = ("supports", "deck", "verticals")
 
 
@@ -34,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_argument(parser, FORMATS)
     add("--merge", type=float, metavar="D", help="join ends this near (1%% of a typical line)")
     add("--all-bars", action="store_true", help="read dangling lines as bars too")
+    add_drawing_arguments(parser)
 
     add = parser.add_argument_group(
         "supports and loads", "A NODE is a number, or a place X,Y in the drawing's plane."
@@ -58,17 +65,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_outputs(options.output, FORMATS, [options.drawing])
-    faces, lines = read_drawing(options.drawing)
+    drawing = load_drawing(options.drawing, options)
+    faces, lines = drawing.required().straightened()
     try:
         drawn = from_drawing(faces, lines, options.merge, not options.all_bars)
         edit = _reshaped(solve(_marked(drawn, options)), options)
         solution = edit.solution
-        texts = truss_texts(solution, options.drawing.name)
+        texts = truss_writers(solution, options.drawing.name)
     except InputError as error:
         raise InputError(f"{options.drawing}: {error}") from error
     write_outputs(options.output, texts, lambda: to_record(solution.truss))
     wrote = f"Wrote {', '.join(map(str, options.output))}"
-    print(*summary(solution, str(options.drawing)), wrote, sep="\n")
+    print(*summary(solution, str(options.drawing)), *drawing.remarks, wrote, sep="\n")
     faults = [solution.message, edit.message]
     if not solution.forces.any() and np.isnan(solution.truss.values).all():
         faults.append(

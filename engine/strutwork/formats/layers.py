@@ -138,6 +138,16 @@ def frame_layers(frame: Frame, members: Sequence[Layer] | None = None) -> list[L
     return layers
 
 
+def beside(frame: Frame, points: Floats) -> tuple[Floats, Label]:
+    """A force diagram's (..., 2) points, right of the frame at a round scale; and a note."""
+    low, high = frame.nodes.min(axis=0), frame.nodes.max(axis=0)
+    size, flat = float((high - low).max()) or 1.0, points.reshape(-1, 2)
+    scale = float(f"{0.8 * size / (np.ptp(flat, axis=0).max() or 1.0):.1g}")
+    corner = np.array([high[0] + 0.3 * size, low[1]])
+    note = Label(corner - [0, 0.1 * size], f"Force diagram: a force of 1 is {scale:g} long")
+    return corner + scale * (points - flat.min(axis=0)), note
+
+
 def faults(frame: Frame) -> np.ndarray:
     """(m,) which members the frame's report names as at fault."""
     named = frame.report.get("faults")

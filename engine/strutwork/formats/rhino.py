@@ -170,22 +170,26 @@ class _Reader:
         edges = [self.samples(edge) for edge in brep.Edges]
         for face in brep.Faces:
             rings = []
-            for loop in face.Loops:
+            for loop in getattr(face, "Loops", ()):
                 trims = (trim for trim in loop.Trims if trim.EdgeIndex >= 0)
                 sides = (edges[t.EdgeIndex][:: -1 if t.IsReversed else 1] for t in trims)
                 ring = [point for side in sides for point in side[:-1]]
                 rings.append(ring[::-1] if face.OrientationIsReversed else ring)
             bilinear = [*map(len, rings)] == [4] and face.Degree(0) == face.Degree(1) == 1
-            if bilinear or face.IsPlanar(self.model.Settings.ModelAbsoluteTolerance):
+            if bilinear or (rings and face.IsPlanar(self.model.Settings.ModelAbsoluteTolerance)):
                 _flat_face(block, rings)
             elif (shaded := face.GetMesh(self.rhino.MeshType.Any)) is not None:
                 _mesh(block, shaded)
             else:
-                block.omit("curved surface", _MESH_IT)
+                block.omit("curved surface" if rings else "surface", _MESH_IT)
 
 
 def _mesh(block: Block, mesh: Any) -> None:
-    points, faces = [_xyz(point) for point in mesh.Vertices.ToPoint3dArray()], mesh.Faces
+    vertices, faces = mesh.Vertices, mesh.Faces
+    # The rhino3dm that older Macs can run gives only single precision.
+    exact = hasattr(vertices, "ToPoint3dArray")
+    given = vertices.ToPoint3dArray() if exact else (vertices[at] for at in range(len(vertices)))
+    points = [_xyz(point) for point in given]
     block.mesh(points, (faces[at] for at in range(len(faces))))
 
 

@@ -14,12 +14,12 @@ from ..statics.procedures.supports import supported_frame
 from . import dxf, statics_json, statics_svg
 from .files import Writers
 from .frame_files import frame_writers
-from .layers import GREY, LOAD, Label, Layer, force_layers, frame_layers
+from .layers import GREY, LOAD, Label, Layer, beside, force_layers, frame_layers
 
 
 def _layers(sketch: Sketch, frame: Frame, scale: float) -> list[Layer]:
     """The form diagram, and to its right the force diagram at a round scale."""
-    drawn, size = Diagrams.of(sketch), sketch.size(FORM) * scale
+    drawn = Diagrams.of(sketch)
     marks = Marker(sketch).marks(0.02 * sketch.size(FORM))
     layers = [*frame_layers(frame), Layer("AREAS", scale * marks.outlines, colour=GREY)]
     for number, (name, each) in enumerate(marks.moments.items(), 1):
@@ -30,11 +30,7 @@ def _layers(sketch: Sketch, frame: Frame, scale: float) -> list[Layer]:
         layers.append(Layer(f"MOMENTS-{number}", scale * lines, [label]))
     ends = drawn.xy[drawn.ends[:, 2:]]
     if len(ends):
-        low, form = ends.min(axis=(0, 1)), frame.nodes[:, :2]
-        unit = float(f"{0.8 * size / (np.ptp(ends, axis=(0, 1)).max() or 1.0):.1g}")
-        corner = np.array([form[:, 0].max() + 0.3 * size, form[:, 1].min()])
-        ends = corner + unit * (ends - low)
-        note = Label(corner - [0, 0.1 * size], f"Force diagram: a force of 1 is {unit:g} long")
+        ends, note = beside(frame, ends)
         layers += force_layers(ends[drawn.rods[:, 0]], drawn.rod_forces, "FORCE-")
         layers.append(Layer("FORCE-EXTERNAL", ends[drawn.loose], [note], LOAD))
     return layers

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from html import escape
 
 import numpy as np
 
 from ..arrays import Floats, norm, unit
+from .layers import printable
 
-#: What XML cannot hold, even escaped.
-_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CELL = 2.0
 #: Directions from a point in which its label is tried, the most usual first.
 AROUND = np.array([[1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0], [0, -1], [0, 1]], float)
@@ -56,7 +54,7 @@ class Sheet:
         self._box(centre, np.full(2, 2 * radius))[:] += 2
 
     def text(self, x: float, y: float, words: str, extra: str = "") -> None:
-        safe = escape(_UNWRITABLE.sub("\ufffd", words))
+        safe = escape(printable(words))
         self.parts.append(f'<text x="{x:.2f}" y="{y:.2f}" {extra}>{safe}</text>')
 
     def clearest(self, centres: Floats, size: Floats) -> Floats:

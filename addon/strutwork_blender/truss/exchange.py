@@ -1,0 +1,38 @@
+"""A truss, for File > Export."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from strutwork import InputError
+from strutwork.formats import FRAME_FORMATS
+from strutwork.formats.truss_files import truss_writers
+from strutwork.formats.truss_record import KIND
+
+from ..scene.units import Units, as_typed
+from ..transfers import Export, Exporter, exporters
+from . import model
+
+
+def read(context: Any, obj: Any) -> Export:
+    """The truss where it is in the world, in metres."""
+    found = model.shown(obj)
+    if isinstance(found, str):
+        raise InputError(found)
+    solution, truss = found.solution, found.solution.truss
+    if model.is_distorted(obj, truss):
+        raise InputError(f'"{obj.name}" is scaled unevenly. Apply its scale first.')
+    matrix, metres = model.plane_matrix(obj, truss), Units.of(context.scene).metres
+    left, sizes, right = np.linalg.svd(matrix[:3, :2].T, full_matrices=False)
+    plane = replace(truss.plane, origin=matrix[:3, 3] * metres, axes=left @ right)
+    scale = as_typed(float(sizes.mean())) * metres
+    placed = replace(truss, nodes=truss.nodes * scale, reaches=truss.reaches * scale, plane=plane)
+    spaces = replace(solution.spaces, ways=solution.spaces.ways * scale)
+    writers = truss_writers(replace(solution, truss=placed, spaces=spaces), obj.name, ("m", "kN"))
+    return Export(writers, solution.message)
+
+
+exporters[KIND] = Exporter(FRAME_FORMATS, read)
