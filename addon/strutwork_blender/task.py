@@ -30,7 +30,7 @@ class Action(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[str]:
         try:
-            # Blender does not poll again after a file browser, which an undo may have outlasted.
+            # Blender does not poll again after a file browser, and the scene may have changed.
             if hasattr(self, "poll") and not self.poll(context):
                 raise InputError(f"{self.bl_label} has lost its object. Select it, and try again.")
             self.act(context)
