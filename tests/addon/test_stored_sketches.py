@@ -34,3 +34,13 @@ def test_a_wall_sketch_solves_to_its_dimensions():
     solution = walls.load(opened("walls", "Walls")).solution
     joints = np.array(list(solution.joints.values()))
     assert solution.solved and np.abs(joints - [9, 5, 0]).max(axis=1).min() < 1e-9
+
+
+def test_a_sketch_of_procedures_keeps_its_mesh_its_cases_and_its_limits():
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).parents[1] / "stored/statics-2.blend"))
+    sketch = select(bpy.data.objects["Sketch"])
+    before = nodes(sketch)
+    bpy.ops.strutwork.statics_use_case(name="dead")
+    assert nodes(sketch) == pytest.approx(before, abs=1e-5)
+    bpy.ops.strutwork.statics_use_case(name="snow")
+    assert nodes(sketch)[:, 2].max() <= 5.5 and residual(sketch) < 1e-5

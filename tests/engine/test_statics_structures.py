@@ -229,6 +229,7 @@ def test_one_truss_rests_on_another():
     ("form", "reason"),
     [
         ("(funicular-through f (0 0) (6 0) (12 0))", "on one line"),
+        ("(funicular-through f (0 0) (14 3) (12 0))", "not between the supports"),
         ("(funicular f (0 0) (12 0) (0 3))", "pole is on the load line"),
         ("(funicular f (0 0) (8 0) (-3 0))", "roof acts outside the supports"),
         ("(funicular f (0 0) (0 0) (-3 0))", "apart"),

@@ -281,6 +281,10 @@ class Switch(Clicks):
 
     def change(self, sketch: Sketch) -> str:
         sketch.switch(self.ancestor, self.point)
+        lines = sum(each.kind == "straightedge" for each in sketch.bounds[self.ancestor])
+        if lines > 2:
+            advice = f"so {self.point} cannot move alone. Undo, and switch to a nearer point"
+            self.report({"WARNING"}, f"{self.ancestor} now lies on {lines} lines, {advice}")
         return self.point
 
 

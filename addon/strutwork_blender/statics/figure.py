@@ -56,12 +56,13 @@ class Layout:
 
 def shading(area: Picture, layout: Layout, in_force: bool, pixel: float) -> list[Shapes]:
     """A domain. Edges that are not part of it are thin and faint."""
+    has_edge = len(area.strokes) + len(area.open_strokes) > 0
 
     def put(xy: Floats) -> Floats:
         return raised(layout.to_plane(xy, in_force))
 
     return (
-        triangles(put(area.triangles), DOMAIN, 0.07)
+        triangles(put(area.triangles), DOMAIN, 0.05 if has_edge else 0.015)
         + lines(put(area.strokes), DOMAIN, 2.5)
         + lines(put(area.open_strokes), DOMAIN, 1, 0.5)
         + dots(layout.to_plane(area.dots, in_force), 14 * pixel, DOMAIN)

@@ -87,6 +87,8 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
     box, sketch = visible_box(view, centre), found.sketch
     under = lines(raised(np.array([[[layout.divide, y] for y in box[:, 1]]])), WHITE, 1, 0.3)
     legend = [Key("Form diagram left, force diagram right")]
+    if not sketch.points:
+        legend.append(Key("Three clicks with Funicular or Truss make a structure"))
     largest = float(extremes.min()), float(extremes.max())
     for word, force in zip(("compression", "tension"), largest, strict=True):
         if force:

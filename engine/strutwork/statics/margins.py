@@ -75,7 +75,7 @@ def _distance(a: Any, b: Any, p: Any) -> Any:
 
 def _edges(corners: list[Any], p: Any) -> tuple[Any, Any]:
     """(2, edges, ...) starts and ends, to go with `p`; and which edges a segment may cross."""
-    if all(np.size(each) == 1 for each in corners):
+    if not any(map(np.ndim, corners)):
         found = area(tuple((z.real, z.imag) for z in np.ravel(corners).tolist()))
         if found is not None:
             ring = np.array(found.corners).view(np.complex128).reshape(-1, *[1] * np.ndim(p))

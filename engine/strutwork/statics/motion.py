@@ -12,7 +12,20 @@ from .model import FORCE, FORM, Force, Model
 from .places import PLACES
 from .propagation import always_has_room, room_for
 from .regions import Region
-from .shapes import NUDGE, ON, PARALLEL, XY, Shape, evaluate, group, holds, leaves, nearest, place
+from .shapes import (
+    CLOSING,
+    NUDGE,
+    ON,
+    PARALLEL,
+    XY,
+    Shape,
+    evaluate,
+    group,
+    holds,
+    leaves,
+    nearest,
+    place,
+)
 
 MAX_SWEEPS, _PATIENCE = 400, 30
 #: A point that is stopped flings no descendant farther than this many diagram widths.
@@ -155,8 +168,7 @@ class Motion:
         model, (x, y) = self.model, rule()
         tolerance = model.tolerance(point)
         for region in moving:
-            # A third line through a fixed point closes a diagram, and gathers all its rounding.
-            slack = tolerance * (NUDGE if region.kind == "straightedge" else 1)
+            slack = tolerance * (CLOSING if region.kind == "straightedge" else 1)
             if not holds(evaluate(region, model.points, model.tolerance), x, y, slack):
                 raise NoRoomError(point)
         if not holds(still, x, y, tolerance):

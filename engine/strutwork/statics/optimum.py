@@ -35,7 +35,10 @@ def free_points(model: Model) -> list[str]:
     return [
         point
         for point in model.points
-        if point in shaping and not (point in given or point in model.aids or model.is_fixed(point))
+        if point in shaping
+        and not (
+            point in given or point in model.aids or model.is_fixed(point) or model.aimed(point)
+        )
     ]
 
 
@@ -69,7 +72,8 @@ class _Search:
     def load_path(self, tried: Tried) -> Floats:
         # Rounding the corner at zero force lets the search pass along it.
         forces = abs(tried.xy[self.rods[2]] - tried.xy[self.rods[3]])
-        return (np.hypot(forces, 1e-5 * self.model.size(FORCE)) * self.lengths(tried)).sum(axis=0)
+        soft = 1e-5 * self.model.size(FORCE)
+        return ((np.hypot(forces, soft) - soft) * self.lengths(tried)).sum(axis=0)
 
     def places(self, x: Floats) -> dict[str, XY] | None:
         """Where the roots would be, if that really leaves every point a place."""

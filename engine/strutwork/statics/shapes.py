@@ -20,6 +20,8 @@ BELOW, ON, ABOVE = 1, 2, 4
 PARALLEL = 1e-7
 #: An open boundary is left by this many tolerances.
 NUDGE = 1_000
+#: A third line through a fixed point closes a diagram, and may miss by this many tolerances.
+CLOSING = 50
 
 
 class Curve(NamedTuple):

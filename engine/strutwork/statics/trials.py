@@ -18,7 +18,7 @@ from .margins import AMPLE, covers, has_margin, margin
 from .motion import FLING, DivergenceError, Motion, NoRoomError
 from .places import PLACES, cross
 from .regions import OUTLINED, Region
-from .shapes import NUDGE, PARALLEL
+from .shapes import CLOSING, PARALLEL
 
 #: Places as complex numbers.
 Places: TypeAlias = NDArray[np.complex128]
@@ -57,7 +57,7 @@ class Trials:
         self._steps: list[Callable[[Places, Mask], None]] = []
         self._checks: dict[tuple[Region, str], list[list[int]]] = {}
         self._run: list[list[int]] = []
-        self._in_run: set[str] = set()
+        self._in_run: dict[str, int] = {}
         self.cost = self._slow = 0
         for stage in stages:
             self._plan(stage)
@@ -69,10 +69,12 @@ class Trials:
         fixing, others = model.fixing(point)
         simple = not model.is_loop(stage) and all(map(has_margin, model.bounds[point]))
         if simple and len(fixing) == 2:
-            if not self._in_run.isdisjoint(fixing[0].points[1:] + fixing[1].points[1:]):
+            first, second = sorted(fixing, key=lambda line: line.points[0] in self._in_run)
+            if not self._in_run.keys().isdisjoint(first.points + second.points[1:]):
                 self._close_run()
-            self._run.append([self.rows[n] for n in (point, *fixing[0].points, *fixing[1].points)])
-            self._in_run.add(point)
+            rows = [self.rows[name] for name in (point, *first.points, *second.points)]
+            self._run.append([*rows, self._in_run.get(second.points[0], -1)])
+            self._in_run[point] = len(self._in_run)
         else:
             self._close_run()
             lines = [each for each in others if each.kind == "straightedge"]
@@ -103,21 +105,32 @@ class Trials:
     def _close_run(self) -> None:
         if self._run:
             self._steps.append(partial(self._meet, np.array(self._run)))
-        self._run, self._in_run = [], set()
+        self._run, self._in_run = [], {}
 
     def _meet(self, run: Any, xy: Places, lost: Mask) -> None:
-        """A run of points, each on two lines whose directions are known before the run."""
+        """A run of points, each on a known line, and on one of known direction through a point
+        that may be an earlier one of the run: its place in the run is the last column."""
+        through, before = xy[run[:, 1]], run[:, 7]
         first, second = xy[run[:, 3]] - xy[run[:, 2]], xy[run[:, 6]] - xy[run[:, 5]]
-        sines, least = cross(second, first), max(self.model.tolerances.values())
-        lengths = abs(first), abs(second)
-        odd = (abs(sines) <= PARALLEL * lengths[0] * lengths[1]) | (np.minimum(*lengths) <= least)
-        steps, across, names = first / sines, second.conj(), list(self.rows)
-        rows = zip(run[:, [0, 1, 4]].tolist(), steps, across, odd.any(axis=1), odd, strict=True)
-        for (row, one, other), step, normal, is_odd, cases in rows:
-            xy[row] = xy[one] + step * ((xy[other] - xy[one]) * normal).imag
-            if is_odd:
-                xy[row, cases] = self._base[row]
-                self._singly([names[row]], cases, xy, lost)
+        sines, lengths = cross(second, first), (abs(first), abs(second))
+        # Each distance along the known line is linear in the earlier point's. Composing those
+        # maps in pairs, then in fours and so on, solves a chain in a few passes.
+        chained = before[:, None] >= 0
+        other = np.where(chained, through[before], xy[run[:, 4]])
+        shifts, gains = (
+            cross(second, other - through) / sines,
+            chained * cross(second, first[before]) / sines,
+        )
+        while (before >= 0).any():
+            shifts, gains = shifts + gains * shifts[before], gains * gains[before]
+            before = np.where(before >= 0, before[before], -1)
+        xy[run[:, 0]] = through + shifts * first
+        aimless = (np.minimum(*lengths) <= max(self.model.tolerances.values())).any(axis=0)
+        lost |= ~aimless & (abs(sines) <= PARALLEL * lengths[0] * lengths[1]).any(axis=0)
+        names = list(self.rows) if aimless.any() else []
+        for row in run[:, 0] if names else ():
+            xy[row, aimless] = self._base[row]
+            self._singly([names[row]], aimless, xy, lost)
 
     def _foot(self, point: str, lines: list[Region], xy: Places, lost: Mask) -> None:
         for line in lines:
@@ -179,7 +192,7 @@ class Trials:
                     for name, column in zip(pattern.parameters, rows.T, strict=False)
                 }
                 tolerance = self.model.tolerances[diagram]
-                found = margin(pattern, at, xy[rows[:, -1]], NUDGE * tolerance)
+                found = margin(pattern, at, xy[rows[:, -1]], CLOSING * tolerance)
                 margins.append((found + tolerance) / self.model.size(diagram))
         whole = np.nan_to_num(np.concatenate(margins), nan=-AMPLE, posinf=AMPLE, neginf=-AMPLE)
         self.cost = 1 + (len(xy) + 4 * len(whole)) // 200 + self._slow // max(count, 1)

@@ -17,6 +17,7 @@ from ...errors import InputError
 from ...formats import read_drawing
 from ...formats.files import read_text
 from ...formats.grid_toml import _Table as Table
+from ...formats.walls_files import is_sketch_text
 from .. import COMMANDS, Parser
 from .documents import check_plain
 
@@ -140,11 +141,9 @@ def command_for(path: Path) -> str:
     if name is None:
         raise InputError(f'The kind of {path.name} is unknown. Give its "command".')
     try:
-        if name == "statics":
-            code = re.sub(r";.*", "", read_text(path))
-            if re.search(r"\(\s*(joint|wall)\s", code, re.IGNORECASE):
-                return "walls"
-        elif name == "polyhedral" and "truss" in commands():
+        if name == "statics" and is_sketch_text(read_text(path)):
+            return "walls"
+        if name == "polyhedral":
             faces, _ = read_drawing(path)
             if not len(faces) or _is_flat(faces.points[faces.corners]):
                 return "truss"

@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 import json
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...formats.files import read_text
+from ...formats.grid_toml import read_toml
 
 MAX_DEPTH = 20
 
 
 def read_document(path: Path) -> dict[str, Any]:
     """The file's tables. They hold only what JSON can hold too."""
-    text = read_text(path)
+    document = read_toml(path)
     try:
-        document = tomllib.loads(text)
         check_plain(document)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except ValueError as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}.") from None
-    except RecursionError:
-        raise InputError(f"{path}: the TOML is nested too deeply.") from None
     return document
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import unicodedata
 from collections import defaultdict, deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -15,6 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...errors import InputError
+from ...formats.files import folded
 from .jobs import Batch, Job, digest, fingerprint
 from .ledger import Ledger, Record
 from .summary import SUMMARY, Outcome, Report, dump_summary
@@ -49,27 +49,22 @@ def run_batch(
     return run.report
 
 
-def _folded(name: str) -> str:
-    """A name as Windows and macOS compare it."""
-    return unicodedata.normalize("NFC", name).casefold()
-
-
 def _check_names(batch: Batch) -> None:
     """Refuse, before any work, outputs that would replace each other or an input."""
     writers = {SUMMARY: "the summary"}
     for job in batch.jobs:
         # The bare name is claimed too, since the job's record goes by it.
         for name in (job.name + "/", *job.files):
-            if _folded(name) in writers:
+            if folded(name) in writers:
                 raise InputError(
-                    f'{batch.source}: job "{job.group}" and {writers[_folded(name)]} would both '
+                    f'{batch.source}: job "{job.group}" and {writers[folded(name)]} would both '
                     f'write {name.rstrip("/")}. Change a "name", or remove a repeated value.'
                 )
-            writers[_folded(name)] = f'job "{job.group}"'
-    output = _folded(os.path.realpath(batch.output))
+            writers[folded(name)] = f'job "{job.group}"'
+    output = folded(os.path.realpath(batch.output))
     inputs = {path for job in batch.jobs if job.source is None for path in job.inputs()}
     for path in sorted({batch.source, *inputs}):
-        folder, name = os.path.split(_folded(os.path.realpath(str(path).replace("\0", ""))))
+        folder, name = os.path.split(folded(os.path.realpath(str(path).replace("\0", ""))))
         if folder == output and name in writers:
             raise InputError(
                 f"{path}: {writers[name]} would overwrite this input. Choose another output "

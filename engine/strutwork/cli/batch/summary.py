@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import time
 from collections import Counter
 from dataclasses import dataclass
@@ -11,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import counted
+from ...formats.schedule import dump_rows
 from .jobs import Batch, Job
 from .sweeps import spelled
 
@@ -90,14 +89,7 @@ def dump_summary(report: Report, home: Path) -> bytes:
                 each.message,
             ]
         )
-    text = io.StringIO()
-    csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
-    table = text.getvalue()
-    return table.encode("ascii" if table.isascii() else "utf-8-sig", errors="replace")
-
-
-def _cell(value: Any) -> str:
-    """A spreadsheet would run text that starts as a formula does."""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return "" if value is None else spelled(value)
+    cells = [
+        [spelled(v) if isinstance(v, (bool, list, dict)) else v for v in row] for row in rows[1:]
+    ]
+    return dump_rows(rows[0], cells).encode("utf-8", errors="replace")

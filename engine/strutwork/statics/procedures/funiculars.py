@@ -11,8 +11,8 @@ from ..construction import coordinates
 from ..model import FORCE, FORM, Model, Part
 from ..motion import NoRoomError
 from ..places import cross
-from ..regions import Region, straightedge
-from ..shapes import XY
+from ..regions import Region, half_plane, straightedge, union
+from ..shapes import XY, holds
 from ..sketch import Sketch
 from .assembly import divide, finish, rollers
 from .loads import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
@@ -146,7 +146,16 @@ def _locus(sketch: Sketch, stem: str, part: Part, kind: str, point: str) -> Regi
 
 def _pole_through(sketch: Sketch, name: str, part: Part, crown: str) -> None:
     sketch._put(sketch.parts, name, replace(part, shaping=(crown,)))
-    closing = _locus(sketch, f"{name}.closing", part, "balance", part.points[-1])
+    # Beyond the supports, only the line of an end rod would pass through it.
+    a, b, down = part.points[0], part.points[-1], (part.line[1], part.line[-2])
+    between = union(
+        *(half_plane(a, *way) & half_plane(b, *way[::-1]) for way in (down, down[::-1]))
+    )
+    if not holds(sketch.shape([between]), *sketch.points[crown], sketch.tolerance(crown)):
+        raise InputError(f"{crown} is not between the supports. Move it there.")
+    if crown == f"{name}.crown":
+        sketch.constrain(crown, between)
+    closing = _locus(sketch, f"{name}.closing", part, "balance", b)
     rising = _locus(sketch, f"{name}.rising", part, "balance-between", crown)
     held(sketch, FORCE, f"{name}.pole", closing, rising)
 

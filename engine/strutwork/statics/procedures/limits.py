@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
+import numpy as np
+
 from ...errors import InputError, require_positive
 from ..diagrams import Diagrams
 from ..model import FORCE, Model, Part
@@ -159,6 +161,8 @@ def least_load_path(sketch: Sketch, *points: str) -> float:
     With no `points`, the poles, crowns and unloaded nodes move.
     """
     rods_of(sketch, ())
+    if np.abs(Diagrams.of(sketch).rod_forces).max() <= sketch.tolerances[FORCE]:
+        raise InputError("No rod has a force, so there is no load path. Add a load first.")
     for point in points:
         sketch.require(point)
         if sketch.is_fixed(point):

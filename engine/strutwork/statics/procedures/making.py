@@ -50,6 +50,8 @@ def form_spot(sketch: Sketch, spot: Spot, name: str) -> str:
     if not isinstance(spot, str):
         return sketch.form_point(name, spot)
     sketch.require(spot, FORM)
+    if sketch.aimed(spot):
+        raise InputError(f"{spot} only marks the side of a force. Use another point.")
     return spot
 
 

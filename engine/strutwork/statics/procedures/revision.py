@@ -66,7 +66,11 @@ def _rebuild(sketch: Sketch, steps: Iterable[str]) -> None:
         and (point in ends or point not in built.aids)
         and not (built.is_fixed(point) or built.aimed(point))
     }
-    if any(dist(built.points[p], xy) > NUDGE * built.tolerance(p) for p, xy in places.items()):
+    moved = [
+        p for p, xy in places.items() if dist(built.points[p], xy) > NUDGE * built.tolerance(p)
+    ]
+    places = {p: places[p] for stage in built.stages(moved) for p in stage if p in places}
+    if places:
         try:
             built.place(places)
         except InputError:
