@@ -14,11 +14,13 @@ from strutwork_blender.viewport import overlay
 from workbenches import WORKBENCHES, mesh_state, state
 
 
-@pytest.fixture(params=WORKBENCHES, ids=lambda bench: bench.name)
+# By name: parameters outlive the run, and Blender hangs at exit while any of them holds `bpy`.
+@pytest.fixture(params=[each.name for each in WORKBENCHES])
 def bench(request):
-    if reason := request.param.faults.get(request.node.originalname):
+    (row,) = (each for each in WORKBENCHES if each.name == request.param)
+    if reason := row.faults.get(request.node.originalname):
         request.applymarker(pytest.mark.xfail(reason=reason))
-    return request.param
+    return row
 
 
 @pytest.fixture
@@ -43,7 +45,7 @@ def changed(bench, obj):
 
 _changed = {}
 paired = pytest.mark.parametrize(
-    "bench", [each for each in WORKBENCHES if each.partner], ids=lambda b: b.name, indirect=True
+    "bench", [each.name for each in WORKBENCHES if each.partner], indirect=True
 )
 
 
@@ -244,7 +246,7 @@ def test_an_edit_by_hand_is_pointed_out(bench, obj, how):
 
 @by_hand
 @pytest.mark.parametrize(
-    "bench", [each for each in WORKBENCHES if not each.drawn], ids=lambda b: b.name, indirect=True
+    "bench", [each.name for each in WORKBENCHES if not each.drawn], indirect=True
 )
 def test_an_edit_by_hand_leaves_the_model_and_the_next_change_mends_it(bench, obj, changed, how):
     model = sound(bench, obj)[0]
