@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import bpy
 import numpy as np
@@ -36,8 +36,6 @@ class Workbench:
     partner: Callable | None = None
     #: Whether the mesh is the user's own, so that an edit by hand is a change to the model.
     drawn: bool = False
-    #: Tests that are known to fail, by name, each with its reason.
-    faults: dict = field(default_factory=dict)
 
 
 def do(name, **properties):

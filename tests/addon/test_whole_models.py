@@ -18,8 +18,6 @@ from workbenches import WORKBENCHES, mesh_state, state
 @pytest.fixture(params=[each.name for each in WORKBENCHES])
 def bench(request):
     (row,) = (each for each in WORKBENCHES if each.name == request.param)
-    if reason := row.faults.get(request.node.originalname):
-        request.applymarker(pytest.mark.xfail(reason=reason))
     return row
 
 

@@ -62,6 +62,12 @@ TOOLS = [
     Tool("walls", "strutwork.walls_edit", lambda: (5, 3, 0)),
     Tool("walls", "strutwork.walls_wall", lambda: (5, 3, 0)),
     Tool("statics", "strutwork.statics_points", _first_joint),
+    Tool("statics", "strutwork.statics_arching", _first_joint),
+    Tool(
+        "truss",
+        "strutwork.truss_drag",
+        lambda: active().matrix_world @ active().data.vertices[9].co,
+    ),
 ]
 
 
