@@ -112,6 +112,7 @@ def truss(path: Path) -> Any:
     obj, found = trusses.in_hand(bpy.context)
     solution, count = found.solution, len(found.solution.truss.bars)
     size, points, chosen = 1.2 * solution.truss.size, solution.points, obj.strutwork_truss
+    assert points is not None
     chosen.force_scale = scale = float(f"{0.45 * size / np.ptp(points, axis=0).max():.2g}")
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     chosen.force_origin = 0.95 * size - scale * points[:, 0].min(), 2 - scale * middle[1]

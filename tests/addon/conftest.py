@@ -5,6 +5,11 @@ import addon_utils
 import pytest
 
 
+def pytest_collection_modifyitems(items):
+    if not bpy.app.binary_path:
+        items[:] = [item for item in items if not item.get_closest_marker("application")]
+
+
 @pytest.fixture(scope="session", autouse=True)
 def addon():
     assert addon_utils.enable("strutwork_blender", default_set=True)

@@ -112,7 +112,7 @@ def start(command, user, **variables):
     return done.returncode, done.stdout + done.stderr
 
 
-@pytest.mark.skipif(not bpy.app.binary_path, reason="needs the Blender application")
+@pytest.mark.application
 def test_the_ready_script_runs_the_saved_preferences_and_the_application_writes_blends(tmp_path):
     jobs = lay_out(tmp_path, ONE + '[[job]]\ninput = "lost.obj"')
     blender = [bpy.app.binary_path, "--background", "--python-use-system-env"]

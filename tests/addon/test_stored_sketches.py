@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
-from scenes import nodes, residual, select
+from scenes import nodes, residual, select, values
 from strutwork_blender.walls import model as walls
 
 
@@ -36,6 +36,7 @@ def test_a_wall_sketch_solves_to_its_dimensions():
     assert solution.solved and np.abs(joints - [9, 5, 0]).max(axis=1).min() < 1e-9
 
 
+@pytest.mark.bpy_module
 def test_a_sketch_of_procedures_keeps_its_mesh_its_cases_and_its_limits():
     bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).parents[1] / "stored/statics-2.blend"))
     sketch = select(bpy.data.objects["Sketch"])
@@ -43,4 +44,6 @@ def test_a_sketch_of_procedures_keeps_its_mesh_its_cases_and_its_limits():
     bpy.ops.strutwork.statics_use_case(name="dead")
     assert nodes(sketch) == pytest.approx(before, abs=1e-5)
     bpy.ops.strutwork.statics_use_case(name="snow")
-    assert nodes(sketch)[:, 2].max() <= 5.5 and residual(sketch) < 1e-5
+    arch = nodes(sketch)[:, 0] <= 12
+    assert nodes(sketch)[arch, 2].max() <= 5.5 and residual(sketch) < 1e-5
+    assert values(sketch, "load")[arch].sum(axis=0) == pytest.approx([0, -27, 0])

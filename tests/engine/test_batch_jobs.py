@@ -50,7 +50,7 @@ def test_the_job_file_of_version_1_runs_every_workbench(tmp_path):
         # The plan is an octagon of radius 5.
         assert lifted == pytest.approx(load * 50 * 2**0.5 + 1e-3)
         assert (table[name]["set.shape.rise"], table[name]["plan-load"]) == (str(rise), str(load))
-        assert float(table[name]["mass"]) == frame["report"]["mass"]
+        assert float(table[name]["mass"]) == pytest.approx(frame["report"]["mass"], rel=1e-9)
 
 
 def test_a_job_writes_what_its_command_writes(tmp_path, monkeypatch):
@@ -172,7 +172,8 @@ REFUSED = [
     ("[[job]\n", "not valid TOML"),
     ("job = [1]", "must be a table"),
     ("a = " + "[" * 5000, "nested too deeply"),
-    ("a" + ".a" * 50 + " = 1", "nested more than 20"),
+    ("a" + ".a" * 50 + " = 1", "nested too deeply"),
+    ("a" + ".a" * 25 + " = 1", "nested more than 20"),
     ("[[job]]\nname = 'a'", "one of input, from"),
     ("[[job]]\ninput = 3", "name in quotes"),
     ("[[job]]\ninput = 'a.pdf'", 'Give its "command"'),

@@ -123,14 +123,19 @@ def store(obj: Any, sketch: Sketch) -> None:
         del _recent[next(iter(_recent))]
 
 
-@contextmanager
-def editing(context: Any) -> Iterator[Sketch]:
-    """A copy of the active sketch, which takes its place unless an error is raised."""
-    obj, found = in_hand(context)
+def writable(context: Any) -> Any:
+    """The active sketch's object, if it may be changed now."""
+    obj = in_hand(context)[0]
     storage.check_writable(obj, VERSION)
     if obj.mode != "OBJECT":
         raise InputError("Leave Edit Mode to change a sketch.")
-    sketch = found.sketch.copy()
+    return obj
+
+
+@contextmanager
+def editing(context: Any) -> Iterator[Sketch]:
+    """A copy of the active sketch, which takes its place unless an error is raised."""
+    obj, sketch = writable(context), in_hand(context)[1].sketch.copy()
     yield sketch
     store(obj, sketch)
 

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
 from strutwork import InputError, statics
+from strutwork.progress import Steps
 
 from ..scene.units import as_typed, figure
+from ..task import Apply, Task
+from ..viewport.overlay import redraw
 from . import model
 from .building import Procedure, force_property, typed
 from .clicks import name_property
@@ -119,7 +122,7 @@ class Bending(Procedure):
         statics.procedures.bending(sketch, sketch.fresh("member"), spots[1:], thrust)
 
 
-class LeastLoadPath(Action):
+class LeastLoadPath(Task):
     """Move the free points, within their domains, to where the structure needs least material"""
 
     bl_idname = "strutwork.statics_least_load_path"
@@ -129,12 +132,20 @@ class LeastLoadPath(Action):
         "Points", "Those that may move; empty for poles, crowns and unloaded nodes"
     )
 
-    def act(self, context: Any) -> None:
-        with model.editing(context) as sketch:
-            before = statics.Diagrams.of(sketch).frame().load_path
-            after = statics.procedures.least_load_path(sketch, *self.points.split())
-        saved = f"{figure(100 * (1 - after / before))} % less" if after < before else "no less"
-        self.report({"INFO"}, f"The least load path near here is {saved}")
+    def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.statics.procedures.limits import lessen_load_path
+
+        found = model.in_hand(context)[1]
+        better, before = found.sketch.copy(), found.diagrams.frame().load_path
+        after = yield from lessen_load_path(better, *self.points.split())
+
+        def apply(context: Any) -> None:
+            model.store(model.writable(context), better)
+            redraw(context)
+            saved = f"{figure(100 * (1 - after / before))} % less" if after < before else "no less"
+            self.report({"INFO"}, f"The least load path near here is {saved}")
+
+        return apply
 
 
 class SetLoad(Action):

@@ -30,11 +30,11 @@ class _Labels:
         self.texts: list[str] = []
         self._boxes: list[tuple[float, float, float]] = []
 
-    def add(self, x: float, y: float, words: str, extra: str) -> None:
+    def add(self, x: float, y: float, words: str, extra: str, always: bool = False) -> None:
         half = 3.4 * len(words)
         middle = x if "middle" in extra else x + half
         clash = any(abs(middle - u) < half + w and abs(y - v) < 11 for u, v, w in self._boxes)
-        if not clash and len(self.texts) < _MAX_LABELS:
+        if (always or not clash) and len(self.texts) < _MAX_LABELS:
             self._boxes.append((middle, y, half))
             self.texts.append(_text(x, y, words, extra))
 
@@ -126,7 +126,11 @@ def _panel(sketch: Sketch, drawn: Diagrams, is_force: bool, shaded: str | None) 
         point = drawn.names[row]
         if not (point in corners or (sketch.parts and sketch.is_fixed(point))):
             labels.add(
-                min(x + 6, left + _PANEL - 7 * len(point)), y - 6, point, 'font-style="italic"'
+                min(x + 6, left + _PANEL - 7 * len(point)),
+                y - 6,
+                point,
+                'font-style="italic"',
+                True,
             )
     largest = np.abs(forces).max(initial=0.0) or 1.0
     rods = page(drawn.xy[drawn.ends[drawn.rods[:, 0], 2:] if is_force else drawn.rod_nodes])

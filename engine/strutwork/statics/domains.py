@@ -100,7 +100,12 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         if in_loop or kind == "consistency":
             return found
         trials = Trials(motion, [point])
-        ring = np.exp(2j * np.pi * np.arange(8) / 8) * sketch.size(sketch.diagram[point]) / 4
+        # A first few trials show how much each will cost.
+        ring = (
+            np.exp(2.4j * np.arange(12))
+            * np.linspace(0.1, 1.5, 12)
+            * sketch.size(sketch.diagram[point])
+        )
         trials.allow(complex(*here) + ring)
         return replace(found, cost=trials.cost, _batch=trials.allow)
     if kind == "strict":

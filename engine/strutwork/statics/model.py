@@ -131,11 +131,15 @@ class Model:
         self._journal.append((table, _LAST, [(key, table[key]), *reversed(list(later))]))
         del table[key]
 
+    def _keep(self, table: Any) -> None:
+        """Note a whole table, ahead of many changes to it."""
+        self._journal.append((table, _ALL, copy(table)))
+
     def _adopt(self, other: Model) -> None:
         """Become another sketch."""
         for name, table in vars(self).items():
             if not name.startswith("_"):
-                self._journal.append((table, _ALL, copy(table)))
+                self._keep(table)
                 _refill(table, getattr(other, name))
 
     def tolerance(self, point: str) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..lazy import scipy
+from ..progress import Steps
 from .diagrams import Diagrams
 from .model import FORCE, FORM, Model
 from .motion import DivergenceError, Motion, NoRoomError
@@ -137,11 +138,12 @@ def with_room(model: Model, given: Mapping[str, XY] | None = None) -> dict[str, 
     return next(filter(None, map(search.places, ends)), None)
 
 
-def least_path(model: Model, free: Sequence[str]) -> dict[str, XY] | None:
+def least_path(model: Model, free: Sequence[str]) -> Steps[dict[str, XY] | None]:
     """Places of the `free` points at a local least load path; None if they are there now."""
     search, x, found = _Search(model, free, {}), np.zeros(2 * len(free)), None
     first, best, box = search.load_path(search.tried(x[:, None]))[0], 1.0, _BOX
     for _ in range(_ROUNDS):
+        yield f"{1 - best:.1%} less so far"
         end = search.descend(x, lambda _, tried: search.load_path(tried) / first, box)
         # A limit on a point that is not fixed has no margin, and is found by going back.
         for share in 0.5 ** np.arange(12):

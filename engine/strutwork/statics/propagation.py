@@ -91,7 +91,7 @@ def _term(model: Model, child: str, parent: str, term: Sequence[Region], still: 
     if not all(
         each.points[0] == parent
         and parent not in each.points[1:]
-        and each.kind in (*_TRANSLATES, "position", "unit-compass", "ahead")
+        and each.kind in (*_TRANSLATES, "position", "unit-compass")
         for each in simple
     ):
         if len(moving) > 1:

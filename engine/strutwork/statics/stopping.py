@@ -125,7 +125,7 @@ class Approach:
         inside = covers(self.domain, seeds, self.tolerance)
         bent = [complex(*self._own(_xy(z))) for z in way[~inside[: len(way)]]]
         seeds = np.concatenate([[start], seeds[inside], bent])
-        tried = trials(seeds[None].astype(np.complex128))
+        tried = trials(seeds[None])
         seeds = np.append(seeds[tried.allowed & (trials.slack(tried) > 0)], start)
         here = best = complex(seeds[abs(seeds - centre).argmin()])
         scale = min(abs(start - centre), self.model.size(self.model.diagram[self.point]))

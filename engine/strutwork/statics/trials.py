@@ -21,7 +21,7 @@ from .regions import OUTLINED, Region
 from .shapes import CLOSING, PARALLEL
 
 #: Places as complex numbers.
-Places: TypeAlias = NDArray[np.complex128]
+Places: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 #: The most positions that one pass holds.
 _CELLS = 400_000
 
@@ -162,8 +162,10 @@ class Trials:
             n for n in {*stage, *(p for n in stage for p in parents[n])} if n in self.motion.start
         ]
         rows, own = [self.rows[n] for n in names], [self.rows[n] for n in stage]
+        outlined = any(each.kind in OUTLINED for each in self.model.bounds[stage[0]])
+        cost = 150 * len(stage) if self.model.is_loop(stage) else 3 + 40 * outlined
         for case in np.flatnonzero(cases & ~lost & np.isfinite(xy[rows]).all(axis=0)):
-            self._slow += 150 * len(stage) if self.model.is_loop(stage) else 3
+            self._slow += cost
             points.update(
                 (n, (z.real, z.imag)) for n, z in zip(names, xy[rows, case].tolist(), strict=True)
             )

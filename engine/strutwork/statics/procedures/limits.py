@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from ...errors import InputError, require_positive
+from ...progress import Steps, finish
 from ..diagrams import Diagrams
 from ..model import FORCE, Model, Part
 from ..motion import NoRoomError
@@ -160,6 +161,11 @@ def least_load_path(sketch: Sketch, *points: str) -> float:
 
     With no `points`, the poles, crowns and unloaded nodes move.
     """
+    return finish(lessen_load_path(sketch, *points))
+
+
+def lessen_load_path(sketch: Sketch, *points: str) -> Steps[float]:
+    """`least_load_path`, a round at a time. The sketch changes only at the end."""
     rods_of(sketch, ())
     if np.abs(Diagrams.of(sketch).rod_forces).max() <= sketch.tolerances[FORCE]:
         raise InputError("No rod has a force, so there is no load path. Add a load first.")
@@ -170,6 +176,6 @@ def least_load_path(sketch: Sketch, *points: str) -> float:
     free = list(dict.fromkeys(points)) or free_points(sketch)
     if not free:
         raise InputError("No pole, crown or unloaded node is free. Name the points that may move.")
-    if places := least_path(sketch, free):
+    if places := (yield from least_path(sketch, free)):
         sketch.place(places)
     return Diagrams.of(sketch).frame().load_path

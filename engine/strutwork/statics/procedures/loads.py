@@ -277,13 +277,15 @@ def _span_under(
 def show_loads(sketch: Sketch, structure: Part, loaded: set[int]) -> None:
     """Draw the loaded stations' forces, outside a truss."""
     middle = sum(where(sketch, each) for each in structure.points) / len(structure.points)
+    shown: list[str] = []
     for at in sorted(loaded):
         name = structure.members[at]
         if name not in sketch.forces or sketch.forces[name].rod:
             raise InputError(f"{name} is no longer a load, so no load can be added there.")
-        show(sketch, name, sketch.forces[name].side, sketch.forces[name].head)
+        shown += name, sketch.forces[name].side, sketch.forces[name].head
         outer = structure.kind == "truss" and at not in (0, structure.values[0])
         aim(sketch, name, middle if outer else None)
+    show(sketch, *shown)
 
 
 def carry(sketch: Sketch, structure: str, *loads: str) -> None:

@@ -78,11 +78,12 @@ def held(
 
 
 def show(sketch: Sketch, *names: str) -> None:
-    for name in names:
-        if name in sketch.aids:
-            sketch._drop(sketch.aids, name)
-            if name in sketch.points:
-                sketch._extend(name)
+    hidden = [name for name in dict.fromkeys(names) if name in sketch.aids]
+    sketch._keep(sketch.aids)
+    for name in hidden:
+        del sketch.aids[name]
+        if name in sketch.points:
+            sketch._extend(name)
 
 
 def hide(sketch: Sketch, *names: str) -> None:
