@@ -179,3 +179,13 @@ def test_geometry_is_made_and_wrong_clicks_are_refused():
     for points, reason in (("p1", "needs one end, the other"), ("p1 (1 1)", "by its name")):
         with pytest.raises(RuntimeError, match=reason):
             ops.statics_geometry(kind="MIDPOINT", points=points)
+
+
+@pytest.mark.parametrize("plane", ["XZ", "YZ", "XY"])
+def test_a_baked_truss_keeps_its_supports_so_that_the_analysis_finds_the_same_forces(plane):
+    ops.statics_add_truss(plane=plane)
+    ops.statics_bake()
+    before = values(active(), "force")
+    ops.analyse()
+    assert values(active(), "force") == pytest.approx(before, abs=1e-3)
+    assert np.count_nonzero(values(active(), "support")) == 2

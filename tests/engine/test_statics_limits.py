@@ -369,7 +369,7 @@ def test_the_command_reports_supports_moments_and_cases_and_draws_them(tmp_path,
     document = json.loads(outputs[0].read_text())
     applied = [each["force"] for each in document["external"] if each["kind"] == "load"]
     assert np.sum(applied, axis=0) == pytest.approx([18, -245, 0])
-    assert [each["fixed"] for each in document["supports"]] == ["xyz", "xyz"]
+    assert sorted(each["fixed"] for each in document["supports"]) == ["xyz"] * 2 + ["z"] * 18
     assert document["load_cases"]["wind"]["forces"] == pytest.approx(document["forces"])
     assert document["load_cases"]["dead"]["forces"] == pytest.approx(
         list(forces(chiasso()).values())

@@ -12,8 +12,9 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 from strutwork import InputError, statics
 
 from .. import task
+from ..analysis.model import rotation
 from ..scene.frames import write_frame
-from ..scene.meshes import new_object
+from ..scene.meshes import new_object, write_attribute
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
@@ -208,6 +209,8 @@ class Bake(Action):
     bl_label = "Bake to Frame"
 
     def act(self, context: Any) -> None:
+        from strutwork.statics.procedures.supports import supported_frame
+
         obj, found = model.in_hand(context)
         if not found.sketch.rods:
             raise InputError("The sketch has no rod yet. Join two forces first.")
@@ -218,7 +221,15 @@ class Bake(Action):
             raise InputError(f'"{obj.name}" is stretched, which unbalances it. Scale it evenly.')
         baked = new_object(f"{obj.name} Frame", context.collection)
         baked.matrix_world = obj.matrix_world
-        write_frame(baked.data, found.diagrams.frame(), np.zeros(0, np.int64))
+        frame = supported_frame(found.sketch)
+        write_frame(baked.data, frame, np.zeros(0, np.int64))
+        # The analysis holds nodes along the world's axes, so only a sketch square to them has any.
+        turn = np.abs(rotation(obj)) > 1e-6
+        if len(frame.supports.nodes) and turn.sum() == 3:
+            held = frame.supports.fixed @ turn.T
+            held[frame.supports.fixed[:, :2].sum(axis=1) == 0] = False
+            write_attribute(baked.data, "support", "POINT", held @ np.array([1, 2, 4]))
+            baked.strutwork_analysis.hold = turn[:, 2].tolist()
         select_only(context, [baked])
 
 

@@ -10,7 +10,7 @@ from math import dist, hypot
 import numpy as np
 
 from ..arrays import Floats
-from .margins import AMPLE, covers
+from .margins import AMPLE
 from .motion import DivergenceError, Motion, NoRoomError
 from .shapes import ABOVE, BELOW, NUDGE, ON, XY, Curve, Shape, group, holds, nearest
 from .trials import Trials
@@ -21,7 +21,7 @@ _MOST_SLID = 300
 #: The places round a point from which a margin's slope and curvature are read.
 _STENCIL = np.array([0, 1, -1, 1j, -1j, 1 + 1j, -1 - 1j])
 #: First guesses: shares of the way to the target, and places round it.
-_WAY = np.arange(1, 8) / 8
+_WAY = [share / 8 for share in range(1, 8)]
 _FAN = np.outer([0.35, 0.7], np.exp(2j * np.pi * np.arange(1, 10) / 10)).ravel()
 
 
@@ -120,14 +120,14 @@ class Approach:
     def _by_margins(self, goal: XY, target: XY) -> XY | None:
         """Newton's method, on the lines and circles that best fit the descendants' margins."""
         trials, start, centre = self.trials, complex(*self.start), complex(*target)
-        way, fan = start + (complex(*goal) - start) * _WAY, centre + (start - centre) * _FAN
-        seeds = np.concatenate([way, fan])
-        inside = covers(self.domain, seeds, self.tolerance)
-        bent = [complex(*self._own(_xy(z))) for z in way[~inside[: len(way)]]]
-        seeds = np.concatenate([[start], seeds[inside], bent])
+        way = [complex(*self._own(_xy(start + (complex(*goal) - start) * share))) for share in _WAY]
+        seeds = np.concatenate([way, centre + (start - centre) * _FAN])
         tried = trials(seeds[None])
         seeds = np.append(seeds[tried.allowed & (trials.slack(tried) > 0)], start)
-        here = best = complex(seeds[abs(seeds - centre).argmin()])
+        ranked = seeds[np.argsort(abs(seeds - centre), kind="stable")].tolist()
+        here = best = next(
+            (z for z in ranked if holds(self.domain, *_xy(z), self.tolerance)), start
+        )
         scale = min(abs(start - centre), self.model.size(self.model.diagram[self.point]))
         trust, back = abs(start - centre) / 4, NUDGE * self.tolerance
         pitch, last = max(1e-5 * scale, 10 * back), 0j

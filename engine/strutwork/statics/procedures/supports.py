@@ -51,18 +51,18 @@ def standing(model: Model) -> list[Part]:
 
 
 def supported_frame(model: Model) -> Frame:
-    """The frame, with its supports unless one is a sloping roller, which a frame cannot hold."""
+    """The frame. With supports, each node is also held in the plane, so that it can be analysed.
+
+    A frame cannot have a sloping roller, so then it gets no supports.
+    """
     frame = Diagrams.of(model).frame()
-    names, nodes, fixed = frame.report["node_names"], [], []
+    names, fixed = frame.report["node_names"], np.zeros((len(frame.nodes), 3), bool)
     for node, *way in (part.points for part in standing(model) if part.points[0] in names):
         along = where(model, way[1]) - where(model, way[0]) if way else 1 + 1j
         if way and along.real and along.imag:
             return frame
-        nodes.append(names.index(node))
-        fixed.append([bool(along.real), bool(along.imag), True])
-    return replace(
-        frame, supports=Supports(np.array(nodes, np.int64), np.array(fixed, bool).reshape(-1, 3))
-    )
+        fixed[names.index(node), :2], fixed[:, 2] = (along.real != 0, along.imag != 0), True
+    return replace(frame, supports=Supports(np.arange(len(fixed)), fixed)) if fixed.any() else frame
 
 
 def pin(sketch: Sketch, node: str) -> None:
