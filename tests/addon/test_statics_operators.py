@@ -186,6 +186,7 @@ def test_a_baked_truss_keeps_its_supports_so_that_the_analysis_finds_the_same_fo
     ops.statics_add_truss(plane=plane)
     ops.statics_bake()
     before = values(active(), "force")
+    active().strutwork_analysis.self_weight = False
     ops.analyse()
     assert values(active(), "force") == pytest.approx(before, abs=1e-3)
     assert np.count_nonzero(values(active(), "support")) == 2

@@ -97,9 +97,8 @@ def a_drawing_becomes_a_truss_that_is_supported_loaded_and_braced(window):
 def both_diagrams_of_the_example_are_dragged(window):
     yield from window.open_sidebar("truss")
     window.area.spaces.active.overlay.show_cursor = False
-    window.region().data.view_perspective = "ORTHO"
-    yield from window.look((6, 0, 0), 20, FRONT)
     yield from window.press_at(0.5, 82)
+    assert np.allclose(window.region().data.view_rotation.to_euler(), FRONT, atol=1e-6)
     start = _solution()
     yield from window.look((7.4, 0, -4.3), 27, FRONT)
     yield from window.move(*_bar(window, 17))
@@ -125,8 +124,13 @@ def both_diagrams_of_the_example_are_dragged(window):
     yield from window.tap("Z", ctrl=True)
     assert np.array_equal(_solution().truss.nodes, start.truss.nodes)
 
-    yield from _drag(window, apex, np.add(apex, [0, 30]))
-    assert _solution().truss.nodes[9, 1] > 2.8 and residual(active()) < 1e-6
+    # Kept upright, by a typed distance.
+    yield from window.hold_and_move("LEFTMOUSE", apex, np.add(apex, [20, 30]))
+    for key in ("Y", "PERIOD", "SIX"):
+        yield from window.tap(key)
+    yield from window.release("LEFTMOUSE")
+    assert np.allclose(_solution().truss.nodes[9] - start.truss.nodes[9], (0, 0.6))
+    assert residual(active()) < 1e-6
 
     yield from _tool(window, "Force")
     yield from window.click(*_bar(window, 17))

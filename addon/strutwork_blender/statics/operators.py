@@ -19,6 +19,7 @@ from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 from ..viewport.overlay import redraw
+from ..viewport.view import face
 from . import model
 
 _PLANES = [
@@ -52,13 +53,7 @@ class _Create(Action):
         """Bring a new sketch into sight, square on, with the Points tool in hand."""
         in_view = context.area is not None and context.area.type == "VIEW_3D"
         if in_view and not bpy.app.background:
-            eye = context.area.spaces.active.region_3d
-            if eye.view_perspective != "CAMERA":
-                eye.view_rotation, eye.view_perspective = (
-                    obj.rotation_euler.to_quaternion(),
-                    "ORTHO",
-                )
-                eye.update()
+            face(context, obj.rotation_euler.to_quaternion())
             bpy.ops.wm.tool_set_by_id(name="strutwork.statics_points")
         model.bring_into_sight(context, obj, model.in_hand(context)[1].diagrams, closely=True)
         return obj
@@ -139,6 +134,8 @@ class Import(_File, _Create):
 
     bl_idname = "strutwork.statics_import"
     bl_label = "Open Plan"
+
+    filter_glob: StringProperty(default="*.lisp", options={"HIDDEN"})
 
     def act(self, context: Any) -> None:
         from strutwork.formats.files import read_text

@@ -17,7 +17,7 @@ from ..scene.selection import leave_edit_mode, select_only
 from ..scene.units import Units, as_typed
 from ..task import Action
 from ..viewport.plane import raised
-from ..viewport.view import reveal
+from ..viewport.view import face, reveal
 from . import model
 from .layout import Layout, arrange
 from .lines import world_lines
@@ -29,7 +29,7 @@ def drawings(context: Any) -> list[Any]:
     return [obj for obj in context.view_layer.objects.selected if obj.type in ("MESH", "CURVE")]
 
 
-def _present(context: Any) -> None:
+def _present(context: Any, closely: bool = False) -> None:
     """Bring both diagrams of the active truss into view."""
     obj, found = model.in_hand(context)
     truss, points = found.solution.truss, found.solution.points
@@ -40,7 +40,7 @@ def _present(context: Any) -> None:
     ]
     matrix = model.plane_matrix(obj, truss)
     world = raised(np.concatenate(parts)) @ matrix[:3, :3].T + matrix[:3, 3]
-    reveal(context, world, world)
+    reveal(context, world, world, closely)
 
 
 class _Maker(Action):
@@ -71,7 +71,9 @@ class AddExample(_Maker):
         truss = example(self.panels, span, depth, as_typed(self.load))
         upright = Plane(np.array(context.scene.cursor.location), np.eye(3)[[0, 2]])
         model.create(context, "Truss", replace(truss, plane=upright))
-        _present(context)
+        if not bpy.app.background:
+            face(context, (0.5**0.5, 0.5**0.5, 0, 0))
+        _present(context, closely=True)
 
 
 class FromDrawing(_Maker):

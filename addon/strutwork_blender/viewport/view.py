@@ -22,6 +22,16 @@ def navigates(event: Any) -> bool:
     return event.type.startswith(_NAVIGATION) or emulated
 
 
+def face(context: Any, rotation: Any) -> None:
+    """Look square on at the plane z = 0 after a quaternion's turn, unless through a camera."""
+    area = context.area
+    if area is not None and area.type == "VIEW_3D" and area.width:
+        eye = area.spaces.active.region_3d
+        if eye.view_perspective != "CAMERA":
+            eye.view_rotation, eye.view_perspective = rotation, "ORTHO"
+            eye.update()
+
+
 def reveal(context: Any, wanted: Floats, around: Floats, always: bool = False) -> None:
     """Pan and zoom to the world points `wanted` and `around`, if any wanted is off screen."""
     area = context.area
