@@ -15,7 +15,7 @@ from ..regions import Region, half_plane, straightedge, union
 from ..shapes import XY, holds
 from ..sketch import Sketch
 from .assembly import divide, finish, rollers
-from .loads import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
+from .carrying import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
 from .making import Spot, checked, form_spot, held, polygon_at, procedure, where
 from .supports import record, support_at
 
