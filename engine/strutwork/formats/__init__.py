@@ -30,7 +30,17 @@ __all__ = [
 ]
 
 
+def _frame_content(extension: str, frame: Frame) -> str | bytes:
+    from .frame_files import frame_writers
+
+    return frame_writers(frame)[extension]()
+
+
 FRAME_FORMATS = ".json", ".obj", ".dxf", ".svg", ".csv", ".stl"
+#: The content of a frame's file, by extension.
+FRAME_WRITERS: dict[str, Callable[[Frame], str | bytes]] = {
+    extension: partial(_frame_content, extension) for extension in FRAME_FORMATS
+}
 
 
 def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:
