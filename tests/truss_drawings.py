@@ -27,6 +27,8 @@ samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the compas_ags sample
 ROOF = np.array([(0, 0), (8, 0), (4, 3), (4, 5), (0, -2), (-2, 0), (8, -2)], float)
 ROOF_LINES = [(0, 1), (0, 2), (1, 2), (2, 3), (0, 4), (0, 5), (1, 6)]
 ROOF_FORCES = [2 / 3, -5 / 6, -5 / 6]
+#: Under 10, with the roller's reaction at 135°, which takes 5 off the tie.
+SLOPED_FORCES = [20 / 3 - 5, -25 / 3, -25 / 3]
 SQUARE, SIDES = [(0, 0), (4, 0), (4, 3), (0, 3)], [(0, 1), (1, 2), (2, 3), (3, 0)]
 
 

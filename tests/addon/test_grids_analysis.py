@@ -157,3 +157,38 @@ def test_one_node_group_gives_every_frame_struts_of_their_own_diameters_and_hubs
     away = np.linalg.norm(read_points(body)[:, None] - read_points(sized.data), axis=2).min(axis=1)
     assert_allclose(away, 0.025, atol=1e-5)
     assert {body.materials[face.material_index].name for face in body.polygons} == {"Compression"}
+
+
+def test_a_foot_that_slides_down_a_slanting_rail_survives_a_file(tmp_path):
+    """It is tied to another foot. The rail takes nothing lengthwise."""
+    rail, path = np.array([2, 1, 2]) / 3, tmp_path / "rail.json"
+    tripod()
+    ops.export_analysis(filepath=str(path))
+    frame = json.loads(path.read_text())
+    frame["members"].append([1, 2])
+    frame["supports"][0:1] = [
+        {"node": 1, "fixed": "", "along": way} for way in ([1, 0, -1], [1, -2, 0])
+    ]
+    path.write_text(json.dumps({k: frame[k] for k in frame if k not in ("forces", "sections")}))
+    ops.import_file(filepath=str(path))
+    ops.analyse()
+    reaction, move = (values(active(), name)[1] for name in ("reaction", "displacement"))
+    assert abs(reaction @ rail) < 1e-5 < np.abs(reaction).max()
+    assert abs(move @ rail) == pytest.approx(np.linalg.norm(move), rel=1e-5) and move.any()
+
+
+def test_a_roller_is_set_along_a_direction_of_the_world_and_a_change_of_it_is_noticed():
+    """A foot that is held only along its own leg, and sideways, is as good as pinned."""
+    obj = tripod()
+    obj.rotation_euler.z = np.pi / 2
+    bpy.context.view_layer.update()
+    on_nodes(ops.set_supports, [1], fixed=(True, False, True), along=(0, -3, 4))
+    ops.analyse()
+    assert_allclose(values(obj, "force"), -5, rtol=1e-5)
+    assert_allclose(values(obj, "support_direction")[1], [-0.6, 0, 0.8], atol=1e-6)
+    on_nodes(ops.set_supports, [1], fixed=(True, False, True), along=(0, 0, 1))
+    assert outcome().heading == "Out of date"
+    ops.analyse()
+    assert outcome().heading == "Mechanism"
+    on_nodes(ops.set_supports, [1])
+    assert "support_direction" not in obj.data.attributes

@@ -181,9 +181,10 @@ def test_geometry_is_made_and_wrong_clicks_are_refused():
             ops.statics_geometry(kind="MIDPOINT", points=points)
 
 
-@pytest.mark.parametrize("plane", ["XZ", "YZ", "XY"])
-def test_a_baked_truss_keeps_its_supports_so_that_the_analysis_finds_the_same_forces(plane):
+@pytest.mark.parametrize("plane, turn", [("XZ", 0), ("YZ", 0), ("XY", 0), ("XZ", 0.7)])
+def test_a_baked_truss_keeps_its_supports_so_that_the_analysis_finds_the_same_forces(plane, turn):
     ops.statics_add_truss(plane=plane)
+    active().rotation_euler.z += turn
     ops.statics_bake()
     before = values(active(), "force")
     active().strutwork_analysis.self_weight = False

@@ -15,7 +15,7 @@ from strutwork_blender.scene import storage
 from strutwork_blender.truss import model, overlay
 from strutwork_blender.viewport.drawing import Style
 from strutwork_blender.viewport.view import View
-from truss_drawings import ROOF, ROOF_FORCES, ROOF_LINES
+from truss_drawings import ROOF, ROOF_FORCES, ROOF_LINES, SLOPED_FORCES
 
 ops = bpy.ops.strutwork
 #: Under 10 kN.
@@ -274,3 +274,24 @@ def test_the_command_writes_a_blend_file_that_is_live(tmp_path):
     bpy.ops.wm.open_mainfile(filepath=path)
     ops.truss_move_node(node=2, by=(0, 1))
     assert forces()[0] == pytest.approx(5)
+
+
+@pytest.mark.parametrize("turn", [(0, 0, 0), (0.3, 0.5, 1.1)])
+@pytest.mark.parametrize("applied", [False, True])
+def test_the_analysis_keeps_a_sloping_roller_however_the_truss_is_turned(turn, applied, tmp_path):
+    obj = roof()
+    ops.truss_support(node=1, kind="ROLLER", angle=np.radians(135))
+    obj.rotation_euler = turn
+    if applied:
+        bpy.ops.object.transform_apply()
+    assert forces() == pytest.approx(SLOPED_FORCES, abs=1e-4)
+    obj.strutwork_analysis.self_weight = False
+    ops.analyse()
+    assert "utilization" in obj.data.attributes
+    assert forces() == pytest.approx(SLOPED_FORCES, abs=1e-4)
+
+    ops.export_analysis(filepath=str(tmp_path / "roof.json"))
+    ops.import_file(filepath=str(tmp_path / "roof.json"))
+    ops.analyse()
+    assert forces() == pytest.approx(SLOPED_FORCES, abs=1e-4)
+    assert np.count_nonzero(values(active(), "support")) == 2

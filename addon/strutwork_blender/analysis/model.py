@@ -1,7 +1,7 @@
 """Reads a frame from a mesh, writes its analysis back, and knows when that is out of date.
 
-The point attributes `support` (1 for x, 2 for y, 4 for z, added up) and `load` (kN, in the
-object's axes) are the input. The frame is analysed as it stands in the world, in metres.
+The input is the attributes of `scene.supports`, and `load` (kN, in the object's axes). The frame is
+analysed as it stands in the world, in metres.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, norm, sum_by
 from strutwork.progress import Steps, finish
 
-from ..scene import memo, storage
+from ..scene import memo, storage, supports
 from ..scene.frames import read_attribute, remove_attributes
 from ..scene.meshes import own_mesh, read_edges, read_points, read_polygons, write_attribute
 from ..scene.sources import world_matrix
@@ -73,18 +73,6 @@ def rotation(obj: Any) -> Floats:
     return left @ right
 
 
-def support_codes(obj: Any) -> np.ndarray:
-    """(n,) the attribute `support`. Without one, nodes that have a `reaction` are pinned."""
-    codes = read_attribute(obj.data, "support", "POINT")
-    if codes is not None:
-        pinned = obj.data.attributes["support"].data_type == "BOOLEAN"
-        return np.clip(np.nan_to_num(codes), 0, 7).astype(np.int64) * (7 if pinned else 1)
-    reactions = read_attribute(obj.data, "reaction", "POINT", True)
-    if reactions is None or "total_load" in obj.data.attributes:
-        return np.zeros(len(obj.data.vertices), np.int64)
-    return np.where(reactions.any(axis=1), 7, 0)
-
-
 def _sections(chosen: Any) -> Sections | Sizing:
     from strutwork.frame import MATERIALS, Material, Sections, Sizing
 
@@ -108,7 +96,7 @@ def _sections(chosen: Any) -> Sections | Sizing:
 
 def solve(context: Any, obj: Any) -> Steps[Analysis]:
     """Analyse the object by its settings. It is read before the first step."""
-    from strutwork.frame import External, Frame, Loading, Supports
+    from strutwork.frame import External, Frame, Loading
     from strutwork.frame.analysis import analyse_in_steps, check_forces
 
     mesh, chosen, turn = obj.data, obj.strutwork_analysis, rotation(obj)
@@ -126,10 +114,8 @@ def solve(context: Any, obj: Any) -> Steps[Analysis]:
         stored = read_attribute(mesh, name, "POINT", True)
         return np.zeros(nodes.shape) if stored is None else stored @ turn.T
 
-    fixed = (support_codes(obj)[:, None] >> np.arange(3) & 1 > 0) | list(chosen.hold)
-    held, every = np.flatnonzero(fixed.any(axis=1)), np.arange(len(nodes))
-    loads = External(every, vectors("load"), np.ones(len(nodes), bool))
-    frame = Frame(nodes, read_edges(mesh), None, loads, Supports(held, fixed[held]))
+    loads = External(np.arange(len(nodes)), vectors("load"), np.ones(len(nodes), bool))
+    frame = Frame(nodes, read_edges(mesh), None, loads, supports.read_supports(obj, turn))
     if chosen.keep_forces:
         forces = read_attribute(mesh, "force", "EDGE")
         if forces is None or not forces.any():
@@ -155,7 +141,7 @@ def write(context: Any, obj: Any, result: Analysis) -> None:
     metres, linear = Units.of(context.scene).metres, world_matrix(obj)[:3, :3]
     to_local, count = np.linalg.pinv(linear * metres).T, len(frame.nodes)
     if "support" not in mesh.attributes:
-        write_attribute(mesh, "support", "POINT", support_codes(obj))
+        supports.write_codes(mesh, *supports.read_codes(mesh))
     # Forces that another workbench found stay its own until an analysis replaces them.
     ours = _forces_are_ours(obj) or not (
         result.mode is not None or obj.strutwork_analysis.keep_forces
@@ -284,11 +270,13 @@ def _conditions(context: Any, obj: Any) -> tuple[float, ...]:
         float(f"{size:.4g}"),
         *(linear / size).round(4).tolist(),
     )
-    return (*(getattr(chosen, name) for name in names.split()), *chosen.hold, *choices, *placing)
+    holds = (*chosen.hold, *(chosen.hold_along if any(chosen.hold_along) else ()))
+    return (*(getattr(chosen, name) for name in names.split()), *holds, *choices, *placing)
 
 
 def _stamp(context: Any, obj: Any) -> str:
     mesh = obj.data
+    directions = read_attribute(mesh, supports.DIRECTION, "POINT", True)
     return _digest(
         read_points(mesh),
         read_edges(mesh),
@@ -296,4 +284,5 @@ def _stamp(context: Any, obj: Any) -> str:
         read_attribute(mesh, "support", "POINT"),
         read_attribute(mesh, "load", "POINT", True),
         read_attribute(mesh, "force", "EDGE"),
+        *(() if directions is None else (directions,)),
     )

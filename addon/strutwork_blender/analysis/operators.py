@@ -12,9 +12,10 @@ import numpy as np
 from bpy.props import BoolVectorProperty, FloatProperty, FloatVectorProperty, StringProperty
 
 from strutwork import InputError
-from strutwork.arrays import Mask, norm
+from strutwork.arrays import Mask, norm, unit
 from strutwork.progress import Steps, finish
 
+from ..scene import supports
 from ..scene.frames import read_attribute
 from ..scene.meshes import column, own_mesh, read_lines, write_attribute
 from ..scene.selection import in_object_mode
@@ -130,7 +131,7 @@ class _OnNodes(FrameAction):
 
 
 class SetSupports(_OnNodes):
-    """Hold the selected nodes along the world's axes. With no axis they are set free"""
+    """Hold the selected nodes along the world's axes or a direction. With neither they are free"""
 
     bl_idname = "strutwork.set_supports"
     bl_label = "Set Supports"
@@ -138,10 +139,18 @@ class SetSupports(_OnNodes):
     fixed: BoolVectorProperty(
         name="Fixed", description="The axes to hold", subtype="XYZ", default=(True,) * 3
     )
+    along: FloatVectorProperty(
+        name="Along",
+        description="A direction to hold as well, as for a roller on a slope; or zero",
+        subtype="XYZ",
+        options={"SKIP_SAVE"},
+    )
 
     def change(self, obj: Any, chosen: Mask) -> None:
-        codes = np.where(chosen, np.dot(self.fixed, [1, 2, 4]), model.support_codes(obj))
-        write_attribute(obj.data, "support", "POINT", codes)
+        codes, directions = supports.read_codes(obj.data)
+        codes[chosen] = np.dot(self.fixed, [1, 2, 4]) + supports.ALONG * any(self.along)
+        directions[chosen] = unit(np.array(self.along)) @ model.rotation(obj)
+        supports.write_codes(obj.data, codes, directions)
 
 
 class SetLoads(_OnNodes):

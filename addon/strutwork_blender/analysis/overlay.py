@@ -11,13 +11,14 @@ import bmesh
 import numpy as np
 
 from strutwork import InputError
-from strutwork.arrays import Floats, Ints, norm
+from strutwork.arrays import Floats, Ints, norm, tangents, unit
 
 from .. import preferences
 from ..scene import memo
 from ..scene.frames import read_attribute
 from ..scene.meshes import read_lines
 from ..scene.sources import world_matrix
+from ..scene.supports import ALONG, DIRECTION, PIN, read_codes
 from ..scene.units import Units, figure
 from ..viewport import forces
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, lines, triangles
@@ -59,7 +60,8 @@ def paint(context: Any) -> Iterator[Layer]:
         if marked and obj.as_pointer() not in busy and obj.visible_get(viewport=space):
             outcome = model.outcome(context, obj)
             faint = context.mode == "EDIT_MESH" and not obj.data.is_editmode
-            key = memo.edits(obj), obj.data.is_editmode, outcome, display, faint
+            up = model.rotation(obj)[2].round(2).tolist()
+            key = memo.edits(obj), obj.data.is_editmode, outcome, display, faint, up
             shapes, labels, keys = memo.remembered(
                 obj, "analysed", key, partial(_faint if faint else drawing, obj, outcome, display)
             )
@@ -73,17 +75,20 @@ def _has_inputs(obj: Any) -> bool:
     return "support" in names or ("load" in names and "force" not in names)
 
 
-def _inputs(obj: Any, count: int) -> tuple[Ints, Floats]:
-    """Each node's support and point load, also in Edit Mode."""
+def _inputs(obj: Any, count: int) -> tuple[Ints, Floats, Floats]:
+    """Each node's support, its direction and its point load, also in Edit Mode."""
     if not obj.data.is_editmode:
         loads = read_attribute(obj.data, "load", "POINT", True)
-        return model.support_codes(obj), np.zeros((count, 3)) if loads is None else loads
+        return *read_codes(obj.data), np.zeros((count, 3)) if loads is None else loads
     nodes = bmesh.from_edit_mesh(obj.data).verts
-    held, loaded = nodes.layers.int.get("support"), nodes.layers.float_vector.get("load")
-    return (
-        np.array([0 if held is None else node[held] for node in nodes]),
-        np.array([(0.0, 0.0, 0.0) if loaded is None else node[loaded][:] for node in nodes]),
-    )
+    held = nodes.layers.int.get("support")
+
+    def vectors(name: str) -> Floats:
+        layer = nodes.layers.float_vector.get(name)
+        return np.zeros((count, 3)) if layer is None else np.array([n[layer][:] for n in nodes])
+
+    codes = np.array([0 if held is None else node[held] for node in nodes])
+    return codes, vectors(DIRECTION), vectors("load")
 
 
 def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
@@ -93,12 +98,15 @@ def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawi
     (points, edges), style = read_lines(obj.data), display.style
     if not len(edges):
         return [], [], []
-    codes, loads = _inputs(obj, len(points))
+    codes, ways, loads = _inputs(obj, len(points))
+    up = model.rotation(obj)[2]
+    ways = unit(ways) * np.where(ways @ up < -1e-6, -1, 1)[:, None]
+    ups = np.where((ways.any(axis=1) & (codes & ALONG > 0))[:, None], ways, up)
     keys: list[Key] = []
     try:
         frame = Frame(points, edges, external=_external(loads, np.zeros(loads.shape)))
         reach = float(np.median(frame.lengths))
-        shapes, labels = _supports(points, codes, 0.16 * reach, style), []
+        shapes, labels = _supports(points, codes, ups, 0.16 * reach, style), []
         if outcome is not None and outcome.current:
             members, keys = _results(obj.data, frame, display, reach)
             shapes += members
@@ -126,12 +134,13 @@ def _external(loads: Floats, reactions: Floats) -> External:
     return External(used % len(loads), both[used], used < len(loads))
 
 
-def _supports(points: Floats, codes: Ints, size: float, style: Style) -> list[Shapes]:
-    """A pyramid under each support: solid for a pin, and an outline for a roller."""
+def _supports(points: Floats, codes: Ints, ups: Floats, size: float, style: Style) -> list[Shapes]:
+    """A pyramid under each support, pointing `ups`: solid for a pin, an outline for a roller."""
+    points, ups, is_pin = points[codes > 0], ups[codes > 0], codes[codes > 0] & PIN == PIN
     base = size * np.array([[0.6, 0.6, -1], [-0.6, 0.6, -1], [-0.6, -0.6, -1], [0.6, -0.6, -1]])
     sides = np.stack([0 * base, base, np.roll(base, 1, axis=0)], axis=1)
-    pins = (points[codes == 7, None, None] + sides).reshape(-1, 3, 3)
-    rollers = (points[(codes > 0) & (codes != 7), None, None] + sides).reshape(-1, 3, 3)
+    pyramids = points[:, None, None] + sides @ np.stack([*tangents(ups), ups], axis=1)[:, None]
+    pins, rollers = pyramids[is_pin].reshape(-1, 3, 3), pyramids[~is_pin].reshape(-1, 3, 3)
     outlines = np.concatenate([rollers[:, :2], rollers[:, 1:]])
     return triangles(pins, style.reaction, 0.6) + lines(outlines, style.reaction, 1)
 

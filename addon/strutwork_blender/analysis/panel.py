@@ -102,6 +102,7 @@ class Loads(_Part):
         for name in ("area_load", "plan_load", "self_weight"):
             column.prop(chosen, name)
         column.row(align=True).prop(chosen, "hold", text="Hold", toggle=True)
+        column.row(align=True).prop(chosen, "hold_along", text="Along")
         layout.prop(chosen, "keep_forces")
 
 

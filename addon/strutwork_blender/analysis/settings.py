@@ -5,7 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty, FloatProperty, PointerProperty
+from bpy.props import (
+    BoolProperty,
+    BoolVectorProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    PointerProperty,
+)
 
 from ..viewport.overlay import redraw
 from . import model
@@ -55,6 +62,13 @@ class FrameSettings(bpy.types.PropertyGroup):
     hold: BoolVectorProperty(
         name="Hold All",
         description="Hold every node along this world axis, as across a plane truss",
+        subtype="XYZ",
+        update=_changed,
+        options=set(),
+    )
+    hold_along: FloatVectorProperty(
+        name="Hold All Along",
+        description="Hold every node along this direction, which turns with the object",
         subtype="XYZ",
         update=_changed,
         options=set(),

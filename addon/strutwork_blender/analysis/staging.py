@@ -17,6 +17,7 @@ from ..scene.meshes import new_object, write_attribute, write_lines
 from ..scene.selection import select_only
 from ..scene.staged import Staged
 from ..scene.struts import frame_struts, give_struts, plain_material
+from ..scene.supports import write_supports
 from . import model
 from .operators import typical_length
 
@@ -51,10 +52,9 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     obj, origin = new_object("Frame", context.scene.collection), frame.nodes.min(axis=0).round()
     obj.location = origin
     write_lines(obj.data, frame.nodes - origin, frame.members)
-    codes, external = np.zeros(len(frame.nodes), np.int64), frame.external
-    np.bitwise_or.at(codes, frame.supports.nodes, frame.supports.fixed @ [1, 2, 4])
-    write_attribute(obj.data, "support", "POINT", codes)
-    loads = sum_by(external.nodes[external.is_load], external.vectors[external.is_load], len(codes))
+    write_supports(obj, frame.supports)
+    count, external = len(frame.nodes), frame.external
+    loads = sum_by(external.nodes[external.is_load], external.vectors[external.is_load], count)
     write_attribute(obj.data, "load", "POINT", loads)
     obj.strutwork_analysis.self_weight = False
     select_only(context, [obj])

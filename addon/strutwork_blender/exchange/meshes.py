@@ -20,7 +20,7 @@ from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawi
 from strutwork.formats.files import read_text
 from strutwork.formats.frame_files import frame_writers
 from strutwork.formats.layers import GREY, Layer, faults, frame_layers, warning
-from strutwork.frame import External, Frame, Supports
+from strutwork.frame import External, Frame
 from strutwork.progress import finish
 
 from ..analysis import model as analysis
@@ -30,6 +30,7 @@ from ..scene.cells import without_holes
 from ..scene.frames import read_attribute, write_frame, write_panelled
 from ..scene.meshes import new_object, read_edges, read_polygons, write_attribute
 from ..scene.struts import frame_struts
+from ..scene.supports import read_supports, write_supports
 from ..scene.units import Units
 from ..transfers import Export, placed, to_metres
 
@@ -91,9 +92,7 @@ def add_frame(context: Any, path: Path) -> tuple[Any, str]:
     local = replace(frame, nodes=frame.nodes / metres - origin)
     faulty = faults(frame) | (use is not None and use > 1 + 1e-8)
     write_frame(obj.data, local, np.flatnonzero(faulty))
-    codes = np.zeros(len(frame.nodes), np.int64)
-    np.bitwise_or.at(codes, frame.supports.nodes, frame.supports.fixed @ [1, 2, 4])
-    write_attribute(obj.data, "support", "POINT", codes)
+    write_supports(obj, frame.supports)
     if sections is not None and use is not None:
         diameters = np.broadcast_to(sections.diameters, use.shape)
         write_attribute(obj.data, "diameter", "EDGE", diameters / metres)
@@ -171,14 +170,13 @@ def _attributed(context: Any, obj: Any, stale: bool) -> Frame:
             none if reactions is None or forces is None else reactions,
         ]
     )
-    used, codes = np.flatnonzero(norm(both)), analysis.support_codes(obj)
-    held = np.flatnonzero(codes)
+    used = np.flatnonzero(norm(both))
     frame = Frame(
         points,
         members,
         forces,
         External(used % len(points), both[used], used < len(points)),
-        Supports(held, codes[held, None] >> np.arange(3) & 1 > 0),
+        read_supports(obj, analysis.rotation(obj)),
     )
     matrix = to_metres(context, obj)
     flagged = read_attribute(mesh, "fault", "EDGE")

@@ -15,6 +15,7 @@ from ..analysis import model as analysis
 from ..scene import storage
 from ..scene.frames import read_attribute, write_panelled
 from ..scene.meshes import link, new_object, own_mesh, read_edges, write_attribute
+from ..scene.supports import PIN, read_codes, write_codes
 from . import model
 
 if TYPE_CHECKING:
@@ -36,13 +37,11 @@ def paused() -> Iterator[None]:
 def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) -> None:
     """While the members stay the same, the user's loads and perhaps supports stay too."""
     same = len(mesh.vertices) == len(grid.nodes) and np.array_equal(read_edges(mesh), grid.members)
-    codes = read_attribute(mesh, "support", "POINT") if same and keep_supports else None
+    kept = read_codes(mesh) if same and keep_supports and "support" in mesh.attributes else None
     loads = read_attribute(mesh, "load", "POINT", True) if same else None
     write_panelled(mesh, grid.nodes, grid.members, grid.panels if panels else None)
-    if codes is None:
-        codes = np.zeros(len(grid.nodes))
-        codes[grid.supported] = 7
-    write_attribute(mesh, "support", "POINT", codes.astype(np.int32))
+    pins = PIN * np.isin(np.arange(len(grid.nodes)), grid.supported)
+    write_codes(mesh, *(kept or (pins, np.zeros(grid.nodes.shape))))
     if loads is not None:
         write_attribute(mesh, "load", "POINT", loads)
     write_attribute(mesh, "layer", "POINT", grid.layers)

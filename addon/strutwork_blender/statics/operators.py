@@ -12,11 +12,11 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 from strutwork import InputError, statics
 
 from .. import task
-from ..analysis.model import rotation
 from ..scene.frames import write_frame
-from ..scene.meshes import new_object, write_attribute
+from ..scene.meshes import new_object
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
+from ..scene.supports import write_plane_supports
 from ..scene.units import as_typed
 from ..viewport.overlay import redraw
 from ..viewport.view import face
@@ -220,13 +220,9 @@ class Bake(Action):
         baked.matrix_world = obj.matrix_world
         frame = supported_frame(found.sketch)
         write_frame(baked.data, frame, np.zeros(0, np.int64))
-        # The analysis holds nodes along the world's axes, so only a sketch square to them has any.
-        turn = np.abs(rotation(obj)) > 1e-6
-        if len(frame.supports.nodes) and turn.sum() == 3:
-            held = frame.supports.fixed @ turn.T
-            held[frame.supports.fixed[:, :2].sum(axis=1) == 0] = False
-            write_attribute(baked.data, "support", "POINT", held @ np.array([1, 2, 4]))
-            baked.strutwork_analysis.hold = turn[:, 2].tolist()
+        if len(frame.supports.nodes):
+            baked.strutwork_analysis.hold_along = normal = np.array([0.0, 0.0, 1.0])
+            write_plane_supports(baked.data, frame.supports, normal)
         select_only(context, [baked])
 
 

@@ -17,6 +17,7 @@ from ..scene.frames import remove_attributes, write_frame
 from ..scene.meshes import new_object, own_mesh, write_attribute
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
+from ..scene.supports import write_plane_supports
 from ..viewport.overlay import redraw
 from .layout import arrange
 from .lines import NUMBERS, Drawn
@@ -133,11 +134,13 @@ def store(context: Any, obj: Any, solution: Solution, tidy: bool = True) -> None
     else:
         write_frame(mesh, replace(frame, forces=np.zeros(len(frame.members))), solution.faults)
         remove_attributes(mesh, "reaction")
-    codes, (held, fixed) = np.zeros(count, np.int64), solution.held(analysis.rotation(obj))
-    codes[held] = fixed @ [1, 2, 4]
-    write_attribute(mesh, "support", "POINT", codes)
+    normal = solution.truss.plane.normal
+    write_plane_supports(mesh, frame.supports, normal)
     write_attribute(mesh, NUMBERS, "POINT", np.arange(1, count + 1))
     memo.remembered(obj, "truss", _key(obj)[1], lambda: found)
+    # The analysis is in three dimensions, where a plane truss needs holding in its plane.
+    if not np.allclose(obj.strutwork_analysis.hold_along, normal, rtol=0, atol=1e-7):
+        obj.strutwork_analysis.hold_along = normal
     if tidy:
         arrange(obj, solution, always=False)
     analysis.refresh(context, obj)
@@ -155,8 +158,6 @@ def create(context: Any, name: str, truss: Truss) -> Any:
     solution = Shown(solve(replace(truss, nodes=truss.nodes - corner, plane=plane))).solution
     obj = new_object(name, context.collection)
     obj.location = location
-    # The analysis is in three dimensions, where a plane truss needs holding in its plane.
-    obj.strutwork_analysis.hold = (np.abs(plane.normal) > 1 - 1e-10).tolist()
     store(context, obj, solution)
     arrange(obj, solution)
     select_only(context, [obj])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("supports and loads, added to the file's").add_argument
     many: dict[str, Any] = {"action": "append", "default": []}
-    add("--support", nargs=2, metavar=("NODE", "AXES"), help="hold a node, as in: 4 xyz", **many)
+    text = "hold a node, as in: 4 xyz; or along a direction: 4 1,0,2"
+    add("--support", nargs=2, metavar=("NODE", "AXES"), help=text, **many)
     add("--hold", metavar="AXES", default="", help="hold every node: z for a truss in plan")
     add("--load", nargs=4, metavar=("NODE", "X", "Y", "Z"), help="a point load", **many)
     add("--area-load", type=float, default=0, metavar="Q", help="downwards, per area of the faces")
@@ -99,10 +101,15 @@ def run(options: argparse.Namespace) -> int:
     return 0 if result.solved else 1
 
 
-def _axes(word: str) -> list[bool]:
-    if not word or set(word.lower()) - set("xyz"):
-        raise InputError(f"Axes are letters of xyz, not {word[:40]!r}.")
-    return [axis in word.lower() for axis in "xyz"]
+def _axes(word: str) -> tuple[list[bool], list[float]]:
+    """The `fixed` and the `along` of a support."""
+    if word and not set(word.lower()) - set("xyz"):
+        return [axis in word.lower() for axis in "xyz"], [0.0] * 3
+    with suppress(ValueError):
+        along = [float(part) for part in word.split(",")]
+        if len(along) == 3 and any(along):
+            return [False] * 3, along
+    raise InputError(f"Axes are letters of xyz, or a direction X,Y,Z, not {word[:40]!r}.")
 
 
 def _with_options(frame: Frame, options: argparse.Namespace) -> Frame:
@@ -116,10 +123,10 @@ def _with_options(frame: Frame, options: argparse.Namespace) -> Frame:
         raise InputError(
             "Write a support as `--support 4 xyz`, a load as `--load 4 0 0 -10`."
         ) from None
-    fixed = [_axes(axes) for _, axes in options.support]
+    ways = [_axes(axes) for _, axes in options.support]
     if options.hold:
         held += range(len(frame.nodes))
-        fixed += [_axes(options.hold)] * len(frame.nodes)
+        ways += [_axes(options.hold)] * len(frame.nodes)
     old, supports = frame.external, frame.supports
     external = External(
         old.nodes.tolist() + loaded,
@@ -129,7 +136,11 @@ def _with_options(frame: Frame, options: argparse.Namespace) -> Frame:
     return replace(
         frame,
         external=external,
-        supports=Supports(supports.nodes.tolist() + held, supports.fixed.tolist() + fixed),
+        supports=Supports(
+            supports.nodes.tolist() + held,
+            supports.fixed.tolist() + [fixed for fixed, _ in ways],
+            supports.along.tolist() + [along for _, along in ways],
+        ),
     )
 
 

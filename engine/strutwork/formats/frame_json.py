@@ -40,7 +40,10 @@ def dumps(frame: Frame, extras: Mapping[str, Any] | None = None) -> str:
         ],
         "supports": [
             {"node": node, "fixed": "".join("xyz"[axis] for axis in np.flatnonzero(fixed))}
-            for node, fixed in zip(supports.nodes.tolist(), supports.fixed, strict=True)
+            | ({"along": along} if any(along) else {})
+            for node, fixed, along in zip(
+                supports.nodes.tolist(), supports.fixed, supports.along.tolist(), strict=True
+            )
         ],
         **(extras or {}),
         "report": report,
@@ -112,13 +115,19 @@ def _frame(document: Any) -> Frame:
     for number, entry in enumerate(supports):
         if not isinstance(entry["fixed"], str) or set(entry["fixed"].lower()) - set("xyz"):
             raise InputError(f'Support {number} needs "fixed" axes such as "xyz" or "z".')
+        for key in entry.keys() - {"node", "fixed", "along"}:
+            if difflib.get_close_matches(key[:40].strip().lower(), ["along"], 1, 0.75):
+                raise InputError(f'Support {number} has {key[:40]!r}. Did you mean "along"?')
     return Frame(
         document["nodes"],
         document["members"],
         document.get("forces"),
         External(*_columns((e["node"], e["force"], e["kind"] == "load") for e in external)),
         Supports(
-            *_columns((s["node"], [a in s["fixed"].lower() for a in "xyz"]) for s in supports)
+            *_columns(
+                (s["node"], [a in s["fixed"].lower() for a in "xyz"], s.get("along") or [0, 0, 0])
+                for s in supports
+            )
         ),
         report,
     )

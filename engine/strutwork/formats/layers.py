@@ -120,7 +120,7 @@ def frame_layers(frame: Frame, members: Sequence[Layer] | None = None) -> list[L
         members = [Layer("MEMBERS", segments)]
     elif members is None:
         members = force_layers(segments, frame.known_forces())
-    held = frame.nodes[np.unique(frame.supports.nodes[frame.supports.fixed.sum(axis=1) > 1])]
+    held = frame.nodes[np.flatnonzero(np.bincount(frame.supports.directions()[0]) > 1)]
     cross = 0.06 * size * np.eye(3)[:, None] * [[-1], [1]]
     numbers = [str(number) for number in range(max(len(frame.nodes), len(segments)))]
     layers = [

@@ -104,7 +104,7 @@ class Analysis:
         ways = "" if self.mechanisms is None else f" in {counted(self.mechanisms, 'way')}"
         flat = np.flatnonzero(np.ptp(frame.nodes, axis=0) <= 1e-9 * frame.lengths.max())
         remedy = "Add bracing, supports or a second layer."
-        if not frame.supports.fixed.any():
+        if not (frame.supports.fixed.any() or frame.supports.along.any()):
             remedy = "It has no supports: add some."
         elif len(flat) == 1 and np.abs(mode[:, flat[0]]).max() > 1e-3:
             remedy = f"It is flat: for a plane truss, hold every node along {'xyz'[flat[0]]}."
@@ -186,12 +186,12 @@ def _solve(
     known_stable: bool = False,
 ) -> Analysis:
     springs = (1.0 if sections is None else sections.rigidities(frame)) / frame.lengths
-    solve, free_loads = stiffness.factor(springs), loads.ravel()[stiffness.free]
+    solve, free_loads = stiffness.factor(springs), stiffness.gather(loads)
     loaded = np.flatnonzero(loads.any(axis=1))
     if known_stable or stiffness.softest(solve, free_loads)[1] >= stiffness.slack:
         moves, forces = stiffness.respond(solve, springs, free_loads)
         held = np.flatnonzero(stiffness.held.any(axis=1))
-        reactions = np.where(stiffness.held, (stiffness.whole.T @ forces).reshape(-1, 3) - loads, 0)
+        reactions = stiffness.reactions(forces, loads)
         external = External(
             np.concatenate([loaded, held]),
             np.concatenate([loads[loaded], reactions[held]]),

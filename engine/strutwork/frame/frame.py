@@ -12,6 +12,9 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask, norm, sum_by, unit
 from ..errors import InputError, counted
 
+#: Radians. A support this near to an axis is on it, as after a turn in single precision.
+_SQUARE = 1e-6
+
 
 def _coerce(record: object, name: str, label: str, kind: type, columns: int | None = None) -> Any:
     """Replace a frozen record's field by a checked, read-only array of its own."""
@@ -56,15 +59,66 @@ class External:
 
 @dataclass(frozen=True, eq=False)
 class Supports:
-    """`fixed[i]`, (k, 3), says along which of x, y and z `nodes[i]` is held."""
+    """`fixed[i]`, (k, 3), says along which of x, y and z `nodes[i]` is held.
+
+    It is also held `along[i]`, (k, 3), unless that is zero. A node may come more than once.
+    """
 
     nodes: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     fixed: Mask = field(default_factory=lambda: np.zeros((0, 3), bool))
+    along: Floats = field(default_factory=lambda: np.zeros((0, 3)))
 
     def __post_init__(self) -> None:
         nodes = _coerce(self, "nodes", "support's node", int)
         if len(nodes) != len(_coerce(self, "fixed", "support's fixed axes", bool, 3)):
             raise InputError("Each support needs one node and one set of fixed axes.")
+        if not len(_coerce(self, "along", "support's direction", float, 3)):
+            object.__setattr__(self, "along", np.zeros(self.fixed.shape))
+        if len(_coerce(self, "along", "support's direction", float, 3)) != len(nodes):
+            raise InputError("Give each support a direction, or none of them. It may be zero.")
+
+    @classmethod
+    def against(cls, nodes: Ints, directions: Floats) -> Supports:
+        """Each node held along its one of the (k, 3) `directions`, in as few words as will do.
+
+        Axes become `fixed`, and a node comes twice only if it slides along a slanting line.
+        """
+        held, ways, firm = _spanned(nodes, directions)
+        projections = np.einsum("kwi,kw,kwj->kij", ways, 1.0 * firm, ways)
+        fixed = norm(projections - np.eye(3)) < _SQUARE
+        sizes, rest = np.linalg.eigh(projections * ~fixed[:, None] * ~fixed[:, :, None])
+        rest = rest.transpose(0, 2, 1) * (sizes > 0.5)[:, :, None]
+        rest *= np.sign(np.take_along_axis(rest, np.abs(rest).argmax(2)[:, :, None], 2))
+        rest[np.abs(rest) < 1e-14] = 0
+        twice = sizes[:, 1] > 0.5
+        return cls(
+            np.append(held, held[twice]),
+            np.vstack([fixed, np.zeros((twice.sum(), 3), bool)]),
+            np.vstack([rest[:, 2], rest[twice, 1]]),
+        )
+
+    def directions(self) -> tuple[Ints, Floats]:
+        """The node and the vector of every axis and direction that is held."""
+        (rows, axes), slanting = np.nonzero(self.fixed), self.along.any(axis=1)
+        nodes = np.append(self.nodes[rows], self.nodes[slanting])
+        return nodes, np.vstack([np.eye(3)[axes], self.along[slanting]])
+
+    def own_axes(self) -> tuple[Ints, Floats, Mask]:
+        """The nodes that have an `along`; (t, 3, 3) axes for each, as rows; and which are held."""
+        nodes, directions = self.directions()
+        slanting = np.isin(nodes, self.nodes[self.along.any(axis=1)])
+        return _spanned(nodes[slanting], directions[slanting])
+
+
+def _spanned(nodes: Ints, directions: Floats) -> tuple[Ints, Floats, Mask]:
+    """Each node that has a direction; three axes for it; and which of them its directions span."""
+    sizes = np.abs(directions).max(axis=1, keepdims=True, initial=0.0)
+    given = sizes[:, 0] > 0
+    held, owners = np.unique(nodes[given], return_inverse=True)
+    ways, squares = unit(directions[given] / sizes[given]), np.zeros((len(held), 3, 3))
+    np.add.at(squares, owners, ways[:, :, None] * ways[:, None])
+    spreads, axes = np.linalg.eigh(squares)
+    return held, axes.transpose(0, 2, 1), spreads > 100 * _SQUARE**2 * spreads[:, 2:]
 
 
 @dataclass(frozen=True, eq=False)

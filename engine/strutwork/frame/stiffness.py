@@ -31,14 +31,22 @@ class Stiffness:
                 f"There is no length to {listed('member', collapsed)}. Merge the ends.",
                 edges=frame.members[collapsed],
             )
+        #: Along x, y and z; or at a slanting support, along its own axes.
         self.held = np.zeros(frame.nodes.shape, bool)
         np.logical_or.at(self.held, frame.supports.nodes, frame.supports.fixed)
+        self._slanting, self._axes, firm = frame.supports.own_axes()
+        self.held[self._slanting] = firm
         self.free = np.flatnonzero(~self.held.ravel())
-        along = unit(frame.spans)
+        ends = unit(frame.spans)[:, None] * [[-1], [1]]
+        places = np.full(len(frame.nodes), -1)
+        places[self._slanting] = np.arange(len(firm))
+        turned = places[frame.members] >= 0
+        axes = self._axes[places[frame.members[turned]]]
+        ends[turned] = np.einsum("kij,kj->ki", axes, ends[turned])
         columns = (3 * frame.members[:, :, None] + np.arange(3)).ravel()
         #: Takes all the nodes' displacements to the members' elongations.
         self.whole = scipy.sparse.csr_matrix(
-            (np.hstack([-along, along]).ravel(), columns, np.arange(0, 6 * count + 1, 6)),
+            (ends.ravel(), columns, np.arange(0, 6 * count + 1, 6)),
             shape=(count, self.held.size),
         )
         self.stretch = self.whole[:, self.free]
@@ -98,7 +106,21 @@ class Stiffness:
         """(n, 3) from the free coordinates, with zero at the held ones."""
         full = np.zeros(self.held.size)
         full[self.free] = values
-        return full.reshape(-1, 3)
+        return self._turned(full.reshape(-1, 3), back=True)
+
+    def gather(self, vectors: Floats) -> Floats:
+        """The free coordinates of (n, 3) vectors."""
+        return self._turned(vectors).ravel()[self.free]
+
+    def reactions(self, forces: Floats, loads: Floats) -> Floats:
+        """(n, 3) what the supports must add to the members' forces and the (n, 3) loads."""
+        lacking = (self.whole.T @ forces).reshape(-1, 3) - self._turned(loads)
+        return self._turned(np.where(self.held, lacking, 0), back=True)
+
+    def _turned(self, vectors: Floats, back: bool = False) -> Floats:
+        turned, rule = vectors.copy(), "kji,kj->ki" if back else "kij,kj->ki"
+        turned[self._slanting] = np.einsum(rule, self._axes, vectors[self._slanting])
+        return turned
 
     def _matrix(self, springs: Floats, shift: float) -> Sparse:
         matrix = self.stretch.T @ (scipy.sparse.diags(springs) @ self.stretch)

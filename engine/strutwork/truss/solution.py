@@ -14,7 +14,7 @@ from ..errors import counted, listed
 from ..frame import External, Frame, Supports
 from .choosing import completed, redundants
 from .equilibrium import Entries, balance, imbalance, nullities, slack
-from .model import LOAD, PARALLEL, REACTION, Name, Truss
+from .model import LOAD, REACTION, Name, Truss
 from .pursuit import Pursuit
 from .spaces import Spaces, trace
 
@@ -180,19 +180,12 @@ class Solution:
 
     @cached_property
     def supports(self) -> Supports:
-        """The reactions as held axes. A truss in a coordinate plane is held in that plane too."""
-        return Supports(*self.held(np.eye(3), True))
-
-    def held(self, turn: Floats, in_plane: bool = False) -> tuple[Ints, Mask]:
-        """Nodes, and which of x, y and z their reactions have a part along, after a (3, 3) turn."""
-        truss = self.truss
-        is_reaction, fixed = truss.roles == REACTION, np.zeros((len(truss.nodes), 3), bool)
-        ways = truss.directions[is_reaction] @ truss.plane.axes @ turn.T
-        np.logical_or.at(fixed, truss.at[is_reaction], np.abs(ways) > PARALLEL)
-        if in_plane:
-            fixed |= np.abs(turn @ truss.plane.normal) > 1 - 1e-10
-        nodes = np.flatnonzero(fixed.any(axis=1))
-        return nodes, fixed[nodes]
+        """The lines of the reactions. Every node is also held in the plane."""
+        truss, every = self.truss, np.arange(len(self.truss.nodes))
+        is_reaction = truss.roles == REACTION
+        ways = truss.directions[is_reaction] @ truss.plane.axes
+        across = np.tile(truss.plane.normal, (len(every), 1))
+        return Supports.against(np.append(truss.at[is_reaction], every), np.vstack([ways, across]))
 
     @cached_property
     def structure(self) -> Frame:

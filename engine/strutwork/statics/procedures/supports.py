@@ -51,18 +51,17 @@ def standing(model: Model) -> list[Part]:
 
 
 def supported_frame(model: Model) -> Frame:
-    """The frame. With supports, each node is also held in the plane, so that it can be analysed.
-
-    A frame cannot have a sloping roller, so then it gets no supports.
-    """
-    frame = Diagrams.of(model).frame()
-    names, fixed = frame.report["node_names"], np.zeros((len(frame.nodes), 3), bool)
+    """The frame. With supports, each node is also held in the plane, so that it can be analysed."""
+    frame, nodes, ways = Diagrams.of(model).frame(), [], []
+    names = frame.report["node_names"]
     for node, *way in (part.points for part in standing(model) if part.points[0] in names):
-        along = where(model, way[1]) - where(model, way[0]) if way else 1 + 1j
-        if way and along.real and along.imag:
-            return frame
-        fixed[names.index(node), :2], fixed[:, 2] = (along.real != 0, along.imag != 0), True
-    return replace(frame, supports=Supports(np.arange(len(fixed)), fixed)) if fixed.any() else frame
+        for along in [where(model, way[1]) - where(model, way[0])] if way else [1 + 0j, 1j]:
+            nodes.append(names.index(node))
+            ways.append((along.real, along.imag, 0.0))
+    if not nodes:
+        return frame
+    held, directions = [*nodes, *range(len(names))], ways + [(0.0, 0.0, 1.0)] * len(names)
+    return replace(frame, supports=Supports.against(np.array(held), np.array(directions)))
 
 
 def pin(sketch: Sketch, node: str) -> None:

@@ -1,0 +1,102 @@
+"""A frame's supports as attributes of its mesh's vertices.
+
+`support` adds up 1, 2 and 4 for the world's x, y and z; `ALONG` for a node that is held along its
+`support_direction`; and `ACROSS` for one that can only slide along it. That turns with the object.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from strutwork.arrays import Floats, Ints, dot, norm, tangents, unit
+
+from .frames import read_attribute, remove_attributes
+from .meshes import write_attribute
+
+if TYPE_CHECKING:
+    from strutwork.frame import Supports
+
+PIN, ALONG, ACROSS = 7, 8, 16
+DIRECTION = "support_direction"
+
+
+def read_codes(mesh: Any) -> tuple[Ints, Floats]:
+    """(n,) codes and (n, 3) directions. Without `support`, nodes with a `reaction` are pinned."""
+    codes = read_attribute(mesh, "support", "POINT")
+    ways = read_attribute(mesh, DIRECTION, "POINT", True)
+    most = PIN if ways is None else PIN | ALONG | ACROSS
+    ways = np.zeros((len(mesh.vertices), 3)) if ways is None else np.nan_to_num(ways)
+    if codes is not None:
+        scale = PIN if mesh.attributes["support"].data_type == "BOOLEAN" else 1
+        return np.clip(np.nan_to_num(codes), 0, most).astype(np.int64) * scale, ways
+    reactions = read_attribute(mesh, "reaction", "POINT", True)
+    if reactions is None or "total_load" in mesh.attributes:
+        return np.zeros(len(ways), np.int64), ways
+    return np.where(reactions.any(axis=1), PIN, 0), ways
+
+
+def write_codes(mesh: Any, codes: Ints, directions: Floats) -> None:
+    write_attribute(mesh, "support", "POINT", codes)
+    if (codes > PIN).any():
+        write_attribute(mesh, DIRECTION, "POINT", directions * (codes > PIN)[:, None])
+    else:
+        remove_attributes(mesh, DIRECTION)
+
+
+def read_supports(obj: Any, turn: Floats) -> Supports:
+    """In the world, for an object with this (3, 3) turn. Those that hold all its nodes count."""
+    from strutwork.frame import Supports
+
+    (codes, ways), chosen = read_codes(obj.data), obj.strutwork_analysis
+    fixed = (codes[:, None] >> np.arange(3) & 1 > 0) | list(chosen.hold)
+    held, rolling, sliding = (
+        np.flatnonzero(each) for each in (fixed.any(axis=1), codes & ALONG, codes & ACROSS)
+    )
+    every = np.arange(len(codes) * any(chosen.hold_along))
+    if not (len(rolling) or len(sliding) or len(every)):
+        return Supports(held, fixed[held])
+    nodes, axes = Supports(held, fixed[held]).directions()
+    sides = tangents(unit(ways[sliding]))
+    own = [ways[rolling], *sides, np.tile(np.nan_to_num(chosen.hold_along[:]), (len(every), 1))]
+    return Supports.against(
+        np.concatenate([nodes, rolling, sliding, sliding, every]),
+        np.vstack([axes, np.vstack(own) @ turn.T]),
+    )
+
+
+def write_supports(obj: Any, supports: Supports) -> None:
+    """For an object that is not turned. A direction that holds every node becomes its setting."""
+    from strutwork.frame import Supports
+
+    count, tidy = len(obj.data.vertices), Supports.against(*supports.directions())
+    ways = tidy.directions()[1]
+    shares, axes = np.linalg.eigh(ways.T @ ways / count)
+    if shares[1] < 1 - 1e-9 < shares[2]:
+        obj.strutwork_analysis.hold_along = axes[:, 2]
+        write_plane_supports(obj.data, tidy, axes[:, 2])
+        return
+    codes, directions = np.zeros(count, np.int64), np.zeros((count, 3))
+    np.bitwise_or.at(codes, tidy.nodes, tidy.fixed @ [1, 2, 4] + ALONG * tidy.along.any(axis=1))
+    directions[tidy.nodes] = tidy.along
+    first = np.unique(tidy.nodes, return_index=True)[1]
+    second = np.setdiff1d(np.arange(len(tidy.nodes)), first)
+    sliding = tidy.nodes[second]
+    partners = first[np.searchsorted(tidy.nodes[first], sliding)]
+    codes[sliding], directions[sliding] = ACROSS, np.cross(tidy.along[partners], tidy.along[second])
+    write_codes(obj.data, codes, directions)
+
+
+def write_plane_supports(mesh: Any, supports: Supports, normal: Floats) -> None:
+    """Pins and rollers, in the object's axes, of a frame that is held along a unit `normal`."""
+    from strutwork.frame import Supports
+
+    nodes, ways = supports.directions()
+    ways = ways - dot(ways, normal)[:, None] * normal
+    within = norm(ways) > 1e-5
+    nodes, ways = Supports.against(nodes[within], ways[within]).directions()
+    counts = np.bincount(nodes, minlength=len(mesh.vertices))
+    directions = np.zeros((len(counts), 3))
+    directions[nodes] = ways
+    write_codes(mesh, np.select([counts > 1, counts == 1], [PIN, ALONG]), directions)
