@@ -81,9 +81,12 @@ def layer(context: Any, obj: Any, view: View, with_form: bool = True) -> Layer:
     switches = chosen.show_names, chosen.show_forces
 
     def draw() -> tuple[list[Shapes], list[Label], list[Key]]:
+        from strutwork.frame import Frame
+
         keys = [Key("Cannot carry its loads", colours.fault), Key("How it moves", colours.fault, 2)]
         if solution.solved:
-            frame = replace(solution.structure, forces=solution.shown[: len(solution.truss.bars)])
+            truss = solution.truss
+            frame = Frame(raised(truss.nodes), truss.bars, solution.shown[: len(truss.bars)])
             keys = force_keys(frame, colours, units.force)
         labels = figure.labels(colours, units.force, *switches) if with_form else []
         return (
