@@ -23,13 +23,13 @@ _registered: list[ModuleType] = []
 
 def register() -> None:
     # Imported here so that the modules that need no Blender can be used without it.
-    from . import benches, compat, interface, modal, preferences
+    from . import benches, compat, interface, modal, preferences, toolbar
     from .scene import memo
     from .viewport import overlay
 
     workbenches = [import_module(f".{name}", __name__) for name in WORKBENCHES]
     try:
-        for part in (preferences, memo, overlay, interface, benches, *workbenches, modal):
+        for part in (preferences, memo, overlay, interface, toolbar, benches, *workbenches, modal):
             if part not in _registered:
                 part.register()
                 _registered.append(part)

@@ -196,6 +196,25 @@ def drags_and_strokes_are_interrupted(window):
             assert interrupt is _delete or _state(bench) == before, case
 
 
+def a_drag_that_misses_its_handle_moves_nothing(window):
+    """Left to Blender, it would move the selection."""
+    yield from _shrink(window)
+    others = [
+        Tool("truss", "strutwork.truss_remove", None),
+        Tool("walls", "strutwork.walls_door", None),
+    ]
+    for tool in (TOOLS[0], TOOLS[2], TOOLS[3], TOOLS[-1], *others):
+        yield from _begin(window, BENCHES[tool.bench].make)
+        obj, region = active(), window.region()
+        before = obj.location.copy()
+        with window.context():
+            bpy.ops.wm.tool_set_by_id(name=tool.name)
+        start = np.array([region.x + 0.8 * region.width, region.y + 15])
+        yield from window.hold_and_move("LEFTMOUSE", start, np.add(start, [-60, 10]))
+        yield from window.release("LEFTMOUSE")
+        assert obj.location == before and obj.select_get(), tool.name
+
+
 def _slow_diagram():
     scenes.add(diagrams.tetrahedra(*diagrams.scattered(60)))
     chosen = bpy.context.scene.strutwork_polyhedral

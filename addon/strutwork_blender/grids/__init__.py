@@ -5,6 +5,7 @@ import bpy
 from .. import analysis
 from ..analysis.model import exact_sources
 from ..interface import examples
+from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
 from . import model, operators, overlay, panel, patching, results, settings, tools
 
@@ -18,7 +19,7 @@ def register() -> None:
     _register()
     analysis.register()
     settings.attach()
-    bpy.utils.register_tool(tools.ShapeGrid)
+    add_tools([tools.ShapeGrid])
     examples.append(_EXAMPLE)
     painters.append(overlay.paint)
     exact_sources.append(model.exact_panels)
@@ -30,7 +31,7 @@ def unregister() -> None:
     exact_sources.remove(model.exact_panels)
     painters.remove(overlay.paint)
     examples.remove(_EXAMPLE)
-    bpy.utils.unregister_tool(tools.ShapeGrid)
+    remove_tools([tools.ShapeGrid])
     settings.detach()
     analysis.unregister()
     _unregister()

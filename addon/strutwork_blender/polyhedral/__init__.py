@@ -3,6 +3,7 @@
 import bpy
 
 from ..interface import examples
+from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
 from . import goal_tools, live, making, operators, overlay, panel, sculpt, settings, starters, tools
 
@@ -17,7 +18,7 @@ def register() -> None:
     _register()
     settings.attach()
     for tool in _TOOLS:
-        bpy.utils.register_tool(tool, separator=True)
+        add_tools([tool])
     examples.extend(starters.EXAMPLES)
     painters.append(overlay.paint)
     live.register()
@@ -28,7 +29,6 @@ def unregister() -> None:
     painters.remove(overlay.paint)
     for example in starters.EXAMPLES:
         examples.remove(example)
-    for tool in _TOOLS:
-        bpy.utils.unregister_tool(tool)
+    remove_tools(_TOOLS)
     settings.detach()
     _unregister()

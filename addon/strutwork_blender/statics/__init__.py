@@ -3,6 +3,7 @@
 import bpy
 
 from ..interface import examples
+from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
 from . import building, clicks, operators, overlay, panel, parts, settings, studying, toolbar, tools
 
@@ -21,10 +22,7 @@ _register, _unregister = bpy.utils.register_classes_factory(
 def register() -> None:
     _register()
     settings.attach()
-    first, *others = toolbar.TOOLS
-    bpy.utils.register_tool(first, separator=True, group=True)
-    for before, tool in zip(toolbar.TOOLS, others, strict=False):
-        bpy.utils.register_tool(tool, after={before.bl_idname})
+    add_tools(toolbar.TOOLS)
     examples.extend(_EXAMPLES)
     painters.append(overlay.paint)
 
@@ -33,7 +31,6 @@ def unregister() -> None:
     painters.remove(overlay.paint)
     for example in _EXAMPLES:
         examples.remove(example)
-    for tool in reversed(toolbar.TOOLS):
-        bpy.utils.unregister_tool(tool)
+    remove_tools(toolbar.TOOLS)
     settings.detach()
     _unregister()

@@ -1,11 +1,10 @@
 """The truss workbench: force diagrams from line drawings."""
 
-from itertools import pairwise
-
 import bpy
 
 from ..analysis.model import exact_sources
 from ..interface import examples
+from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
 from . import making, model, operators, overlay, panel, settings, tools
 
@@ -24,9 +23,7 @@ _HOOKS: list[tuple[list, object]] = [
 def register() -> None:
     _register()
     settings.attach()
-    bpy.utils.register_tool(tools.TOOLS[0], separator=True, group=True)
-    for before, tool in pairwise(tools.TOOLS):
-        bpy.utils.register_tool(tool, after={before.bl_idname})
+    add_tools(tools.TOOLS)
     for hooks, hook in _HOOKS:
         hooks.append(hook)
 
@@ -34,7 +31,6 @@ def register() -> None:
 def unregister() -> None:
     for hooks, hook in _HOOKS:
         hooks.remove(hook)
-    for tool in reversed(tools.TOOLS):
-        bpy.utils.unregister_tool(tool)
+    remove_tools(tools.TOOLS)
     settings.detach()
     _unregister()

@@ -3,6 +3,7 @@
 import bpy
 
 from ..interface import examples
+from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
 from . import constraining, dragging, drawing, exchange, operators, overlay, panel, settings, tools
 
@@ -19,10 +20,7 @@ _register, _unregister = bpy.utils.register_classes_factory(
 def register() -> None:
     _register()
     settings.attach()
-    first, *rest = tools.TOOLS
-    bpy.utils.register_tool(first, separator=True, group=True)
-    for tool in reversed(rest):
-        bpy.utils.register_tool(tool, after={first.bl_idname})
+    add_tools(tools.TOOLS)
     bpy.types.TEXT_HT_header.append(panel.draw_text_header)
     examples.append(_EXAMPLE)
     painters.append(overlay.paint)
@@ -32,7 +30,6 @@ def unregister() -> None:
     painters.remove(overlay.paint)
     examples.remove(_EXAMPLE)
     bpy.types.TEXT_HT_header.remove(panel.draw_text_header)
-    for tool in reversed(tools.TOOLS):
-        bpy.utils.unregister_tool(tool)
+    remove_tools(tools.TOOLS)
     settings.detach()
     _unregister()
