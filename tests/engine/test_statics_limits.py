@@ -22,6 +22,7 @@ from strutwork.statics.margins import margin
 from strutwork.statics.optimum import free_points
 from strutwork.statics.regions import ARITY
 from strutwork.statics.shapes import holds, nearest
+from strutwork.statics.trials import Trials
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=30)
 SEEDS = st.integers(0, 10**6)
@@ -258,6 +259,18 @@ def test_the_arch_of_least_load_path_has_the_root_mean_square_shear_as_thrust():
     assert_sound(limited)
     # The hand-built arch has a free pole, and the same rule.
     assert p.least_load_path(arch()) == pytest.approx(2 * math.sqrt(70 / 6) * 8)
+
+
+def test_a_search_that_stalls_at_a_corner_of_the_load_path_gives_up_soon(monkeypatch):
+    """Left to its iteration limit, it takes over 3,000 trials."""
+    sketch = loads(
+        "(distributed-load w (2.65 0) (11 -1) (0 -17) 6) (howe t w.a w.b 6 5)"
+        "(howe idle (10 4) (4 5) 10 1)"
+    )
+    before, calls, run = Diagrams.of(sketch).frame().load_path, [], Trials.__call__
+    monkeypatch.setattr(Trials, "__call__", lambda *given: calls.append(1) or run(*given))
+    assert p.least_load_path(sketch, "t.u2", "idle.l1") < 0.99 * before
+    assert len(calls) < 1000
 
 
 def test_the_king_post_of_least_load_path_has_45_degree_rafters():

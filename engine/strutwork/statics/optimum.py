@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -19,7 +20,11 @@ from .trials import Trials, Tried
 MAX_FREE = 100
 #: In diagram widths: the step of a difference, the room left at a limit, the reach of one round.
 _PITCH, _ROOM, _BOX = 1e-6, 1e-8, 0.2
-_ROUNDS, _SEEDS = 40, 400
+_ROUNDS, _SEEDS, _PATIENCE = 40, 400, 8
+
+
+class _StalledError(Exception):
+    """Ends a descent that has stopped gaining. It carries the last place."""
 
 
 def free_points(model: Model) -> list[str]:
@@ -108,19 +113,36 @@ class _Search:
         values, slopes = measure(x)
         # A point that always lies on its boundary has no room to spare.
         room = _ROOM * ((abs(slopes) > 1e-7).any(axis=1) | (values > _ROOM))[1:]
-        return scipy.optimize.minimize(
-            lambda x: measure(x)[0][0],
-            x,
-            jac=lambda x: measure(x)[1][0].copy(),
-            method="SLSQP",
-            bounds=np.column_stack([x - box, x + box]),
-            constraints={
-                "type": "ineq",
-                "fun": lambda x: measure(x)[0][1:] - room,
-                "jac": lambda x: measure(x)[1][1:].copy(),
-            },
-            options={"ftol": 1e-13, "maxiter": 100},
-        ).x
+        trail: list[tuple[float, float]] = []
+
+        def watch(x: Floats) -> None:
+            """At a corner of the cost, or with no room to be had, it would dither to its limit."""
+            values = measure(x)[0]
+            trail.append((values[0], (room - values[1:]).max(initial=0.0)))
+            if len(trail) >= _PATIENCE:
+                spreads = np.ptp(trail[-_PATIENCE:], axis=0)
+                if (spreads <= np.abs(trail[-1]) * [1e-7, 1e-3] + 1e-11).all():
+                    raise _StalledError(x)
+
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Values in x were outside bounds")
+                return scipy.optimize.minimize(
+                    lambda x: measure(x)[0][0],
+                    x,
+                    jac=lambda x: measure(x)[1][0].copy(),
+                    method="SLSQP",
+                    bounds=np.column_stack([x - box, x + box]),
+                    constraints={
+                        "type": "ineq",
+                        "fun": lambda x: measure(x)[0][1:] - room,
+                        "jac": lambda x: measure(x)[1][1:].copy(),
+                    },
+                    callback=watch,
+                    options={"ftol": 1e-13, "maxiter": 100},
+                ).x
+        except _StalledError as stalled:
+            return stalled.args[0]
 
 
 def with_room(model: Model, given: Mapping[str, XY] | None = None) -> dict[str, XY] | None:
