@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 from scenes import nodes, residual, select, values
+from strutwork_blender.analysis import model as analysis
+from strutwork_blender.analysis import overlay as analysis_overlay
 from strutwork_blender.walls import model as walls
+from truss_drawings import SLOPED_FORCES
 
 
 def opened(workbench, name):
@@ -47,3 +50,13 @@ def test_a_sketch_of_procedures_keeps_its_mesh_its_cases_and_its_limits():
     arch = nodes(sketch)[:, 0] <= 12
     assert nodes(sketch)[arch, 2].max() <= 5.5 and residual(sketch) < 1e-5
     assert values(sketch, "load")[arch].sum(axis=0) == pytest.approx([0, -27, 0])
+
+
+@pytest.mark.bpy_module
+def test_a_turned_frame_keeps_its_sloping_roller_and_its_plane():
+    frame = opened("supports", "Frame")
+    assert analysis.outcome(bpy.context, frame).current
+    bpy.ops.strutwork.analyse()
+    assert values(frame, "force") == pytest.approx(SLOPED_FORCES, abs=1e-4)
+    drawn = analysis_overlay._external(values(frame, "total_load"), values(frame, "reaction"))
+    assert drawn.nodes[~drawn.is_load].tolist() == [0, 1]

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -26,6 +27,11 @@ def test_a_roller_on_a_slope_pushes_square_to_it_and_slides_along_it():
     assert_allclose(result.frame.forces, SLOPED_FORCES)
     assert_allclose(result.frame.external.vectors[1:3], [[5, 0, 5], [-5, 0, 5]], atol=1e-12)
     assert_allclose(result.displacements[1], 8 * SLOPED_FORCES[0] * np.array([1, 0, 1]), atol=1e-9)
+
+
+def test_a_stored_frame_keeps_its_directions():
+    frame = formats.read_frame(Path(__file__).parents[1] / "stored/supports-1.json")
+    assert_allclose(analyse(frame).frame.forces, SLOPED_FORCES, atol=1e-4)
 
 
 def test_a_roller_that_points_at_the_pin_leaves_a_mechanism():

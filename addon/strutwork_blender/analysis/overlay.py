@@ -130,7 +130,8 @@ def _external(loads: Floats, reactions: Floats) -> External:
     from strutwork.frame import External
 
     both = np.concatenate([loads, reactions])
-    used = np.flatnonzero(both.any(axis=1))
+    # Round-off in an object's turn leaves a trace of a reaction wherever a node is held.
+    used = np.flatnonzero(norm(both) > 1e-5 * norm(both).max())
     return External(used % len(loads), both[used], used < len(loads))
 
 

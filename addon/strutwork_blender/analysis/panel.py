@@ -102,7 +102,8 @@ class Loads(_Part):
         for name in ("area_load", "plan_load", "self_weight"):
             column.prop(chosen, name)
         column.row(align=True).prop(chosen, "hold", text="Hold", toggle=True)
-        column.row(align=True).prop(chosen, "hold_along", text="Along")
+        column.label(text="And along, in its own axes:")
+        column.row(align=True).prop(chosen, "hold_along", text="")
         layout.prop(chosen, "keep_forces")
 
 

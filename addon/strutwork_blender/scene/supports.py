@@ -80,11 +80,9 @@ def write_supports(obj: Any, supports: Supports) -> None:
     codes, directions = np.zeros(count, np.int64), np.zeros((count, 3))
     np.bitwise_or.at(codes, tidy.nodes, tidy.fixed @ [1, 2, 4] + ALONG * tidy.along.any(axis=1))
     directions[tidy.nodes] = tidy.along
-    first = np.unique(tidy.nodes, return_index=True)[1]
-    second = np.setdiff1d(np.arange(len(tidy.nodes)), first)
-    sliding = tidy.nodes[second]
-    partners = first[np.searchsorted(tidy.nodes[first], sliding)]
-    codes[sliding], directions[sliding] = ACROSS, np.cross(tidy.along[partners], tidy.along[second])
+    twice = np.flatnonzero(tidy.nodes[1:] == tidy.nodes[:-1])
+    codes[tidy.nodes[twice]] = ACROSS
+    directions[tidy.nodes[twice]] = np.cross(tidy.along[twice], tidy.along[twice + 1])
     write_codes(obj.data, codes, directions)
 
 

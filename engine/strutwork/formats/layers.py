@@ -165,7 +165,7 @@ def _external_layers(frame: Frame, longest: float) -> list[Layer]:
     largest = max(norm(sums).max(initial=0.0) for sums in both) or 1.0
     for name, sums, colour in zip(("LOADS", "REACTIONS"), both, (LOAD, GREY), strict=True):
         shares = norm(sums) / largest
-        at = np.flatnonzero(shares > 1e-9)
+        at = np.flatnonzero(shares > 1e-6)
         shafts = unit(sums[at]) * (longest * (0.3 + 0.7 * shares[at]))[:, None]
         arrows = np.stack([frame.nodes[at] - shafts, frame.nodes[at]], axis=1)
         values = [f"{size:.4g}" for size in norm(sums[at]).tolist()]

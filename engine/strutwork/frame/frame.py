@@ -81,21 +81,22 @@ class Supports:
     def against(cls, nodes: Ints, directions: Floats) -> Supports:
         """Each node held along its one of the (k, 3) `directions`, in as few words as will do.
 
-        Axes become `fixed`, and a node comes twice only if it slides along a slanting line.
+        Axes become `fixed`. Nodes are in order, and come twice if they slide on a slanting line.
         """
         held, ways, firm = _spanned(nodes, directions)
         projections = np.einsum("kwi,kw,kwj->kij", ways, 1.0 * firm, ways)
         fixed = norm(projections - np.eye(3)) < _SQUARE
         sizes, rest = np.linalg.eigh(projections * ~fixed[:, None] * ~fixed[:, :, None])
-        rest = rest.transpose(0, 2, 1) * (sizes > 0.5)[:, :, None]
-        rest *= np.sign(np.take_along_axis(rest, np.abs(rest).argmax(2)[:, :, None], 2))
-        rest[np.abs(rest) < 1e-14] = 0
-        twice = sizes[:, 1] > 0.5
-        return cls(
-            np.append(held, held[twice]),
-            np.vstack([fixed, np.zeros((twice.sum(), 3), bool)]),
-            np.vstack([rest[:, 2], rest[twice, 1]]),
-        )
+        ways, twice = rest[:, :, 2] * (sizes[:, 2:] > 0.5), sizes[:, 1] > 0.5
+        # Of all the pairs across the line, one with a level direction is the easiest to read.
+        level = unit(np.cross(rest[twice, :, 0], [0, 0, 1]))
+        ways[twice] = np.cross(rest[twice, :, 0], level)
+        ways = np.vstack([ways, level])
+        ways *= np.sign(np.take_along_axis(ways, np.abs(ways).argmax(axis=1)[:, None], 1))
+        ways[np.abs(ways) < 1e-14] = 0
+        held, fixed = np.append(held, held[twice]), np.vstack([fixed, np.zeros(level.shape, bool)])
+        order = np.argsort(held, kind="stable")
+        return cls(held[order], fixed[order], ways[order])
 
     def directions(self) -> tuple[Ints, Floats]:
         """The node and the vector of every axis and direction that is held."""
