@@ -3,34 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import bpy
 
+from .interface import OURS, tool_in_hand
+
+#: The keymaps that have the drag which moves the selection; a tool's own keymap comes before them.
+_MODES = "Object Mode", "Mesh"
+_keys: list[tuple[Any, Any]] = []
+
 
 class MissedDrag(bpy.types.Operator):
-    """Do nothing with a drag that starts beside the handles. Blender would move the selection"""
+    """Do nothing with a drag that misses a Strutwork tool's handles, so that nothing is moved"""
 
     bl_idname = "strutwork.missed_drag"
     bl_label = "Missed Drag"
     bl_options = {"INTERNAL"}
 
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return tool_in_hand(context).startswith(OURS)
+
     def execute(self, context: Any) -> set[str]:
         return {"CANCELLED"}
 
 
-_LAST_KEY = MissedDrag.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG"}, None
-
-
 def add_tools(tools: Sequence[Any]) -> None:
     """They share one button, in this order."""
-    for at, tool in enumerate(tools):
-        if tool.bl_keymap and _LAST_KEY not in tool.bl_keymap:
-            tool.bl_keymap = (*tool.bl_keymap, _LAST_KEY)
-        if at:
-            bpy.utils.register_tool(tool, after={tools[at - 1].bl_idname})
-        else:
-            bpy.utils.register_tool(tool, separator=True, group=len(tools) > 1)
+    bpy.utils.register_tool(tools[0], separator=True, group=len(tools) > 1)
+    for before, tool in pairwise(tools):
+        bpy.utils.register_tool(tool, after={before.bl_idname})
 
 
 def remove_tools(tools: Sequence[Any]) -> None:
@@ -38,4 +42,18 @@ def remove_tools(tools: Sequence[Any]) -> None:
         bpy.utils.unregister_tool(tool)
 
 
-register, unregister = bpy.utils.register_classes_factory([MissedDrag])
+def register() -> None:
+    bpy.utils.register_class(MissedDrag)
+    ours = bpy.context.window_manager.keyconfigs.addon
+    for mode in _MODES if ours else ():
+        keymap = ours.keymaps.new(name=mode)
+        _keys.append(
+            (keymap, keymap.keymap_items.new(MissedDrag.bl_idname, "LEFTMOUSE", "CLICK_DRAG"))
+        )
+
+
+def unregister() -> None:
+    while _keys:
+        keymap, key = _keys.pop()
+        keymap.keymap_items.remove(key)
+    bpy.utils.unregister_class(MissedDrag)
