@@ -145,18 +145,23 @@ WORKBENCHES = [
 ]
 
 
+def _settled(numbers):
+    """A grid is worked out anew, and with AVX-512 numpy 1.24 varies in its last bits."""
+    return np.round(np.array(numbers, float), 10).tolist()
+
+
 def mesh_state(obj):
     """All that a mesh shows without the add-on."""
     mesh, results = obj.data, ("force", "load", "reaction", "support")
     return (
-        [vertex.co[:] for vertex in mesh.vertices],
+        _settled([vertex.co[:] for vertex in mesh.vertices]),
         scenes.members(obj).tolist(),
         [face.vertices[:] for face in mesh.polygons],
-        {name: scenes.values(obj, name).tolist() for name in results if name in mesh.attributes},
+        {name: _settled(scenes.values(obj, name)) for name in results if name in mesh.attributes},
     )
 
 
 def state(bench, obj):
-    """An object's model and its mesh, to be compared exactly."""
+    """An object's model and its mesh, to be compared with `==`."""
     bpy.context.view_layer.update()
-    return np.array(bench.read(obj)).tolist(), mesh_state(obj)
+    return _settled(bench.read(obj)), mesh_state(obj)
