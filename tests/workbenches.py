@@ -145,23 +145,28 @@ WORKBENCHES = [
 ]
 
 
-def _settled(numbers):
-    """A grid is worked out anew, and with AVX-512 numpy 1.24 varies in its last bits."""
-    return np.round(np.array(numbers, float), 10).tolist()
+def _settled(obj, numbers):
+    """Exact, but for a grid: it is worked out anew, and with AVX-512 numpy 1.24 varies a little."""
+    numbers = np.array(numbers, float)
+    return (numbers.round(10) if grids.is_grid(obj) else numbers).tolist()
 
 
 def mesh_state(obj):
     """All that a mesh shows without the add-on."""
     mesh, results = obj.data, ("force", "load", "reaction", "support")
     return (
-        _settled([vertex.co[:] for vertex in mesh.vertices]),
+        _settled(obj, [vertex.co[:] for vertex in mesh.vertices]),
         scenes.members(obj).tolist(),
         [face.vertices[:] for face in mesh.polygons],
-        {name: _settled(scenes.values(obj, name)) for name in results if name in mesh.attributes},
+        {
+            name: _settled(obj, scenes.values(obj, name))
+            for name in results
+            if name in mesh.attributes
+        },
     )
 
 
 def state(bench, obj):
     """An object's model and its mesh, to be compared with `==`."""
     bpy.context.view_layer.update()
-    return _settled(bench.read(obj)), mesh_state(obj)
+    return _settled(obj, bench.read(obj)), mesh_state(obj)
