@@ -1,9 +1,20 @@
-"""Checks of a plane sketch that use none of its force diagram's construction."""
+"""Plane sketches that tests share, and checks that use none of a force diagram's construction."""
 
 import numpy as np
 
 from strutwork.statics import Diagrams, dumps, loads
 from strutwork.statics.shapes import holds
+
+ROOF = "(distributed-load roof (0 5) (12 5) (0 -24) 6)"
+FREE = ROOF + "(funicular arch (0 0) (12 0) (-12 0))"
+HELD = ROOF + "(funicular-between arch (0 0) (12 0) (-12 0))"
+#: A gate: the notch in its underside must stay clear.
+GATE = [(-1, -1), (4, -1), (4, 2), (8, 2), (8, -1), (13, -1), (13, 4.5), (-1, 4.5)]
+
+
+def gated(plan):
+    corners = " ".join(f"({x} {y})" for x, y in GATE)
+    return loads(f"{plan} (buildable-area gate {corners}) (keep-inside fits gate)")
 
 
 def state(sketch):

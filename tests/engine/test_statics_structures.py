@@ -7,12 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plane import assert_sound, forces, joint_forces, reaction, state
+from plane import ROOF, assert_sound, forces, joint_forces, reaction, state
 from strutwork import InputError
 from strutwork.statics import Diagrams, Sketch, loads, run
 from strutwork.statics import procedures as p
 
-ROOF = "(distributed-load roof (0 5) (12 5) (0 -24) 6)"
 ARCH = ROOF + "(funicular-through arch (0 0) (6 3) (12 0))"
 CENTRES = 1, 3, 5, 7, 9, 11
 
