@@ -18,7 +18,7 @@ from strutwork.arrays import Floats, norm, sum_by
 from strutwork.progress import Steps, finish
 
 from ..scene import memo, storage, supports
-from ..scene.frames import read_attribute, remove_attributes
+from ..scene.frames import external_forces, read_attribute, remove_attributes
 from ..scene.meshes import own_mesh, read_edges, read_points, read_polygons, write_attribute
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
@@ -121,9 +121,7 @@ def solve(context: Any, obj: Any) -> Steps[Analysis]:
         if forces is None or not forces.any():
             raise InputError(f'"{obj.name}" has no forces to keep. Switch off Keep Forces.')
         applied = vectors("total_load" if _forces_are_ours(obj) else "load")
-        both = np.concatenate([applied, vectors("reaction")])
-        used = np.flatnonzero(both.any(axis=1))
-        external = External(used % len(nodes), both[used], used < len(nodes))
+        external = external_forces(applied, vectors("reaction"))
         return check_forces(replace(frame, forces=forces, external=external), _sections(chosen))
     loading = Loading(
         as_typed(chosen.area_load),

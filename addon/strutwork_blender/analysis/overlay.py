@@ -15,7 +15,7 @@ from strutwork.arrays import Floats, Ints, norm, tangents, unit
 
 from .. import preferences
 from ..scene import memo
-from ..scene.frames import read_attribute
+from ..scene.frames import external_forces, read_attribute
 from ..scene.meshes import read_lines
 from ..scene.sources import world_matrix
 from ..scene.supports import ALONG, DIRECTION, PIN, read_codes
@@ -127,12 +127,8 @@ def _faint(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawin
 
 
 def _external(loads: Floats, reactions: Floats) -> External:
-    from strutwork.frame import External
-
-    both = np.concatenate([loads, reactions])
-    # Round-off in an object's turn leaves a trace of a reaction wherever a node is held.
-    used = np.flatnonzero(norm(both) > 1e-5 * norm(both).max())
-    return External(used % len(loads), both[used], used < len(loads))
+    """Round-off in an object's turn leaves a trace of a reaction wherever a node is held."""
+    return external_forces(loads, reactions, least=1e-5)
 
 
 def _supports(points: Floats, codes: Ints, ups: Floats, size: float, style: Style) -> list[Shapes]:

@@ -102,7 +102,7 @@ class Loads(_Part):
         for name in ("area_load", "plan_load", "self_weight"):
             column.prop(chosen, name)
         column.row(align=True).prop(chosen, "hold", text="Hold", toggle=True)
-        column.label(text="And along, in its own axes:")
+        column.label(text="Hold along (object's axes):")
         column.row(align=True).prop(chosen, "hold_along", text="")
         layout.prop(chosen, "keep_forces")
 

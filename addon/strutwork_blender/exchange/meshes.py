@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from strutwork import InputError, Polygons
-from strutwork.arrays import Floats, members_of, norm, offsets
+from strutwork.arrays import Floats, members_of, offsets
 from strutwork.formats import dxf, frame_json
 from strutwork.formats import obj as obj_text
 from strutwork.formats.analysis_files import analysis_writers, stored_sections
@@ -20,14 +20,14 @@ from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawi
 from strutwork.formats.files import read_text
 from strutwork.formats.frame_files import frame_writers
 from strutwork.formats.layers import GREY, Layer, faults, frame_layers, warning
-from strutwork.frame import External, Frame
+from strutwork.frame import Frame
 from strutwork.progress import finish
 
 from ..analysis import model as analysis
 from ..analysis.staging import show_struts
 from ..scene import storage
 from ..scene.cells import without_holes
-from ..scene.frames import read_attribute, write_frame, write_panelled
+from ..scene.frames import external_forces, read_attribute, write_frame, write_panelled
 from ..scene.meshes import new_object, read_edges, read_polygons, write_attribute
 from ..scene.struts import frame_struts
 from ..scene.supports import read_supports, write_supports
@@ -164,20 +164,10 @@ def _attributed(context: Any, obj: Any, stale: bool) -> Frame:
     forces = None if stale or forces is None or not forces.any() else forces
     loads, reactions = (read_attribute(mesh, name, "POINT", True) for name in ("load", "reaction"))
     none = np.zeros(points.shape)
-    both = np.concatenate(
-        [
-            none if loads is None else loads,
-            none if reactions is None or forces is None else reactions,
-        ]
+    external = external_forces(
+        none if loads is None else loads, none if reactions is None or forces is None else reactions
     )
-    used = np.flatnonzero(norm(both))
-    frame = Frame(
-        points,
-        members,
-        forces,
-        External(used % len(points), both[used], used < len(points)),
-        read_supports(obj, analysis.rotation(obj)),
-    )
+    frame = Frame(points, members, forces, external, read_supports(obj, analysis.rotation(obj)))
     matrix = to_metres(context, obj)
     flagged = read_attribute(mesh, "fault", "EDGE")
     if forces is not None and flagged is not None and flagged.any():

@@ -15,7 +15,7 @@ from ..analysis import model as analysis
 from ..scene import storage
 from ..scene.frames import read_attribute, write_panelled
 from ..scene.meshes import link, new_object, own_mesh, read_edges, write_attribute
-from ..scene.supports import PIN, read_codes, write_codes
+from ..scene.supports import read_codes, write_codes, write_pins
 from . import model
 
 if TYPE_CHECKING:
@@ -40,8 +40,10 @@ def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) 
     kept = read_codes(mesh) if same and keep_supports and "support" in mesh.attributes else None
     loads = read_attribute(mesh, "load", "POINT", True) if same else None
     write_panelled(mesh, grid.nodes, grid.members, grid.panels if panels else None)
-    pins = PIN * np.isin(np.arange(len(grid.nodes)), grid.supported)
-    write_codes(mesh, *(kept or (pins, np.zeros(grid.nodes.shape))))
+    if kept is None:
+        write_pins(mesh, grid.supported)
+    else:
+        write_codes(mesh, *kept)
     if loads is not None:
         write_attribute(mesh, "load", "POINT", loads)
     write_attribute(mesh, "layer", "POINT", grid.layers)

@@ -10,9 +10,9 @@ import numpy as np
 
 from strutwork import grids
 
-from ..scene.meshes import write_attribute
 from ..scene.selection import select_only
 from ..scene.staged import Staged
+from ..scene.supports import write_pins
 from . import model, results
 
 if TYPE_CHECKING:
@@ -70,9 +70,7 @@ def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
     obj = results.new_grid(context, name, shifted(ready, shift) if far else ready, settings, own)
     obj.location = shift
     if not isinstance(supports, str):
-        write_attribute(
-            obj.data, "support", "POINT", 7 * np.isin(np.arange(len(obj.data.vertices)), supports)
-        )
+        write_pins(obj.data, supports)
     select_only(context, [obj])
     return obj
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from strutwork import Polygons
-from strutwork.arrays import Floats, Ints, sum_by
+from strutwork.arrays import Floats, Ints, norm, sum_by
 
 from .. import compat
 from .meshes import column, read_edges, read_polygons, write_attribute, write_lines, write_points
 
 if TYPE_CHECKING:
-    from strutwork.frame import Frame
+    from strutwork.frame import External, Frame
 
 
 def write_frame(mesh: Any, frame: Frame, faults: Ints) -> None:
@@ -26,6 +26,17 @@ def write_frame(mesh: Any, frame: Frame, faults: Ints) -> None:
     for name, which in (("load", external.is_load), ("reaction", ~external.is_load)):
         sums = sum_by(external.nodes[which], external.vectors[which], len(frame.nodes))
         write_attribute(mesh, name, "POINT", sums)
+
+
+def external_forces(loads: Floats, reactions: Floats, least: float = 0.0) -> External:
+    """From (n, 3) vectors on the nodes: those over the share `least` of the largest."""
+    from strutwork.frame import External
+
+    both = np.concatenate([loads, reactions])
+    sizes = norm(both)
+    # Written so that a NaN stays in, for `External` to refuse.
+    used = np.flatnonzero(~(sizes <= least * np.nan_to_num(sizes, posinf=0).max(initial=0.0)))
+    return External(used % len(loads), both[used], used < len(loads))
 
 
 def read_attribute(mesh: Any, name: str, domain: str, vectors: bool = False) -> Floats | None:

@@ -45,6 +45,12 @@ def write_codes(mesh: Any, codes: Ints, directions: Floats) -> None:
         remove_attributes(mesh, DIRECTION)
 
 
+def write_pins(mesh: Any, nodes: Ints) -> None:
+    """Pin these nodes, and free the others."""
+    count = len(mesh.vertices)
+    write_codes(mesh, PIN * np.isin(np.arange(count), nodes), np.zeros((count, 3)))
+
+
 def read_supports(obj: Any, turn: Floats) -> Supports:
     """In the world, for an object with this (3, 3) turn. Those that hold all its nodes count."""
     from strutwork.frame import Supports

@@ -72,9 +72,10 @@ class Supports:
         nodes = _coerce(self, "nodes", "support's node", int)
         if len(nodes) != len(_coerce(self, "fixed", "support's fixed axes", bool, 3)):
             raise InputError("Each support needs one node and one set of fixed axes.")
-        if not len(_coerce(self, "along", "support's direction", float, 3)):
-            object.__setattr__(self, "along", np.zeros(self.fixed.shape))
-        if len(_coerce(self, "along", "support's direction", float, 3)) != len(nodes):
+        along = _coerce(self, "along", "support's direction", float, 3)
+        if not len(along):
+            object.__setattr__(self, "along", np.broadcast_to(0.0, self.fixed.shape))
+        elif len(along) != len(nodes):
             raise InputError("Give each support a direction, or none of them. It may be zero.")
 
     @classmethod
@@ -116,9 +117,9 @@ def _spanned(nodes: Ints, directions: Floats) -> tuple[Ints, Floats, Mask]:
     sizes = np.abs(directions).max(axis=1, keepdims=True, initial=0.0)
     given = sizes[:, 0] > 0
     held, owners = np.unique(nodes[given], return_inverse=True)
-    ways, squares = unit(directions[given] / sizes[given]), np.zeros((len(held), 3, 3))
-    np.add.at(squares, owners, ways[:, :, None] * ways[:, None])
-    spreads, axes = np.linalg.eigh(squares)
+    ways = unit(directions[given] / sizes[given])
+    squares = sum_by(owners, (ways[:, :, None] * ways[:, None]).reshape(-1, 9), len(held))
+    spreads, axes = np.linalg.eigh(squares.reshape(-1, 3, 3))
     return held, axes.transpose(0, 2, 1), spreads > 100 * _SQUARE**2 * spreads[:, 2:]
 
 
