@@ -15,7 +15,7 @@ from strutwork.walls import SAMPLES
 from strutwork_blender.scene import storage
 from strutwork_blender.viewport.view import View
 from strutwork_blender.walls import cursor, model, overlay
-from strutwork_blender.walls.constraining import EditConstraint
+from strutwork_blender.walls.constraint_operators import EditConstraint
 
 ops = bpy.ops.strutwork
 RING, DOOR = 16 * 0.2 * 2.7, 0.9 * 2.1 * 0.2

@@ -12,7 +12,7 @@ import scenes
 import strutwork_blender
 from benchmarks.polyhedral import best_of, verdict
 from strutwork import Polygons, polyhedral
-from strutwork.polyhedral.relaxation import relax
+from strutwork.polyhedral.solving.relaxation import relax
 from strutwork.progress import finish
 
 FORMS = {

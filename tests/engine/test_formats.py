@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import diagrams
 from strutwork import InputError, formats, polyhedral
 from strutwork.formats import files, frame_json, obj
-from strutwork.formats.polyhedral_record import form_record, load_form
+from strutwork.formats.polyhedral.record import form_record, load_form
 from strutwork.frame import Frame
 
 STORED = Path(__file__).parents[1] / "stored"

@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 import diagrams as d
 from strutwork import InputError, Polygons
 from strutwork.polyhedral import find_cells
-from strutwork.polyhedral.finder.tracking import Tracker
+from strutwork.polyhedral.cells.finder.tracking import Tracker
 
 
 def cells(soup, **options):

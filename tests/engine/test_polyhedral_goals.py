@@ -10,7 +10,7 @@ import diagrams as d
 from funicular import assert_funicular, closure_equations, solve
 from strutwork import InputError, Polygons
 from strutwork import polyhedral as p
-from strutwork.polyhedral.nearest import on_triangles
+from strutwork.polyhedral.solving.nearest import on_triangles
 
 GRID = d.cubes(3, 2, 2)
 LATTICE = d.tetrahedra(*d.shaken_lattice(2, 0.1))

@@ -8,7 +8,7 @@ import pytest
 import diagrams as d
 from strutwork import InputError
 from strutwork.polyhedral import Direction, Length, Position, find_cells, reciprocate
-from strutwork.polyhedral.relaxation import relax
+from strutwork.polyhedral.solving.relaxation import relax
 from strutwork.progress import finish
 
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from plane import ROOF, assert_sound, forces, gated, state
 from strutwork import InputError
 from strutwork.cli import main
-from strutwork.formats.statics_files import sketch_writers
+from strutwork.formats.statics.files import sketch_writers
 from strutwork.statics import Diagrams, chiasso, domain, dumps, loads, run
 from strutwork.statics import procedures as p
 from strutwork.statics.optimum import free_points

@@ -8,7 +8,8 @@ import pytest
 
 from strutwork import InputError
 from strutwork.cli import main
-from strutwork.formats import truss_record, truss_svg
+from strutwork.formats.truss import record as truss_record
+from strutwork.formats.truss import svg as truss_svg
 from strutwork.truss import example, solve
 from truss_drawings import ROOF, ROOF_FORCES, ROOF_LINES, SAMPLES, SIDES, SQUARE, TABLE, samples
 

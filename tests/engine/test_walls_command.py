@@ -8,7 +8,7 @@ from pytest import approx
 
 from strutwork.cli import main
 from strutwork.formats import read_faces
-from strutwork.formats.walls_files import read_sketch, write_building
+from strutwork.formats.walls.files import read_sketch, write_building
 from strutwork.walls import SAMPLES, build, solve
 from wall_sketches import assert_sound, volume
 

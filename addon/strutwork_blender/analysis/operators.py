@@ -177,7 +177,7 @@ class ExportAnalysis(FileProperties, Export):
     bl_label = "Export Analysis"
 
     def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
-        from strutwork.formats.analysis_files import analysis_texts
+        from strutwork.formats.analysis.files import analysis_texts
 
         with in_object_mode(context):
             context.view_layer.update()

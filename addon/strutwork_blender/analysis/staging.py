@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from strutwork.arrays import norm, sum_by
-from strutwork.formats.analysis_files import stored_sections
+from strutwork.formats.analysis.files import stored_sections
 from strutwork.formats.frame_json import loads_with_extras
 from strutwork.frame import Analysis
 from strutwork.frame.sizing import CAUTION

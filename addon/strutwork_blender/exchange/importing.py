@@ -115,7 +115,7 @@ class ImportFile(Action):
 
     def _drawing(self, context: Any, path: Path) -> list[Any]:
         from strutwork.formats import drawing_files
-        from strutwork.formats.walls_drawing import sketch_text
+        from strutwork.formats.walls.drawing import sketch_text
 
         from . import meshes
 
@@ -156,7 +156,7 @@ def _summary(path: Path, drawing: Drawing) -> str:
 
 
 def _kind(path: Path, text: str) -> str:
-    from strutwork.formats.walls_files import is_sketch_text
+    from strutwork.formats.walls.files import is_sketch_text
 
     if path.suffix.lower() == ".toml":
         return "grids.grid"

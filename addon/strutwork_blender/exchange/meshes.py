@@ -14,7 +14,7 @@ from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, members_of, offsets
 from strutwork.formats import dxf, frame_json
 from strutwork.formats import obj as obj_text
-from strutwork.formats.analysis_files import analysis_writers, stored_sections
+from strutwork.formats.analysis.files import analysis_writers, stored_sections
 from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
 from strutwork.formats.files import read_text

@@ -7,11 +7,17 @@ from ..analysis.model import exact_sources
 from ..interface import examples
 from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
-from . import model, operators, overlay, panel, patching, results, settings, tools
+from . import model, operators, overlay, panel, patch_operators, results, settings, tools
 
 _EXAMPLE = operators.AddGrid.bl_idname, "MESH_UVSPHERE"
 _register, _unregister = bpy.utils.register_classes_factory(
-    [*settings.CLASSES, *operators.CLASSES, *patching.CLASSES, *tools.CLASSES, *panel.CLASSES]
+    [
+        *settings.CLASSES,
+        *operators.CLASSES,
+        *patch_operators.CLASSES,
+        *tools.CLASSES,
+        *panel.CLASSES,
+    ]
 )
 
 

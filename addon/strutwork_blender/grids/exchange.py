@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from strutwork.formats import FRAME_FORMATS, read_design
-from strutwork.formats.grid_files import grid_writers
-from strutwork.formats.grid_record import design_record
+from strutwork.formats.grids.files import grid_writers
+from strutwork.formats.grids.record import design_record
 from strutwork.grids import Grid
 
 from ..scene.meshes import read_lines

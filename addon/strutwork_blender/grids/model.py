@@ -37,7 +37,7 @@ def is_grid(obj: Any) -> bool:
 
 
 def check_writable(obj: Any) -> None:
-    from strutwork.formats.grid_record import VERSION
+    from strutwork.formats.grids.record import VERSION
 
     storage.check_writable(obj, VERSION)
 
@@ -60,7 +60,7 @@ def sources_of(obj: Any) -> dict[str, Any]:
 
 def shape_of(obj: Any, known: Shape | None = None) -> Shape:
     """The stored surface and outline. One that was just stored is `known`, and not read again."""
-    from strutwork.formats.grid_record import load_shape
+    from strutwork.formats.grids.record import load_shape
 
     key = storage.revision(obj)
     return memo.remembered(obj, "shape", key, lambda: known or load_shape(storage.read(obj)))

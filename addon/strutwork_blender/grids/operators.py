@@ -191,7 +191,7 @@ class ImportGrid(_Maker):
 
     def act(self, context: Any) -> None:
         from strutwork.formats import read_design
-        from strutwork.formats.grid_record import design_record
+        from strutwork.formats.grids.record import design_record
 
         path = Path(bpy.path.abspath(self.filepath))
         staging.place_design(context, design_record(read_design(path)), path.stem)
@@ -279,7 +279,7 @@ class ExportGrid(FileProperties, Export):
         return has_grid(cls, context)
 
     def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
-        from strutwork.formats.grid_files import grid_texts
+        from strutwork.formats.grids.files import grid_texts
 
         obj = model.grid_in_hand(context)
         design = model.design_of(obj, context.evaluated_depsgraph_get())

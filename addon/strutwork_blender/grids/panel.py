@@ -11,7 +11,7 @@ from strutwork import InputError, grids
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units
-from . import model, patching
+from . import model, patch_operators
 from .operators import (
     AddGrid,
     EditMosaic,
@@ -150,16 +150,24 @@ class Patches(_Part):
         row = layout.row(align=True)
         for text, smooth in (("Folded", False), ("Smooth", True)):
             row.operator(
-                patching.SetJoins.bl_idname, text=text, depress=surface.smooth == smooth
+                patch_operators.SetJoins.bl_idname, text=text, depress=surface.smooth == smooth
             ).smooth = smooth
         row = layout.row(align=True)
         for text, finite in (("Centre", True), ("Parallel", False)):
             pressed = surface.projection.finite == finite
-            row.operator(patching.SetRays.bl_idname, text=text, depress=pressed).rays = text.upper()
-        layout.operator(patching.RaiseOrder.bl_idname, text=f"Raise Order from {surface.order}")
+            row.operator(
+                patch_operators.SetRays.bl_idname, text=text, depress=pressed
+            ).rays = text.upper()
+        layout.operator(
+            patch_operators.RaiseOrder.bl_idname, text=f"Raise Order from {surface.order}"
+        )
         column = layout.column(align=True)
         column.label(text="At the 3D cursor:")
-        for operator in (patching.AttachPatch, patching.RemovePatch, patching.ToggleCrease):
+        for operator in (
+            patch_operators.AttachPatch,
+            patch_operators.RemovePatch,
+            patch_operators.ToggleCrease,
+        ):
             column.operator(operator.bl_idname)
         layout.prop(chosen, "spread")
         layout.prop(chosen, "keep_surface")

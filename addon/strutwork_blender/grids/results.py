@@ -74,7 +74,7 @@ def refresh(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool =
 
 
 def store_shape(obj: Any, ready: Shape) -> None:
-    from strutwork.formats.grid_record import shape_record
+    from strutwork.formats.grids.record import shape_record
 
     storage.write(obj, shape_record(ready))
     model.shape_of(obj, ready)

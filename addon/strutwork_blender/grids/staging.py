@@ -40,7 +40,7 @@ def shifted(ready: Shape, shift: np.ndarray) -> Shape:
 
 def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
     """The object for a `design_record`."""
-    from strutwork.formats.grid_record import load_shape
+    from strutwork.formats.grids.record import load_shape
 
     ready, pattern = load_shape(record), dict(record["pattern"])
     corners = ready.surface.corners

@@ -19,7 +19,7 @@ from ..viewport.drag import Drag, Motion
 from ..viewport.view import View
 from . import model, overlay, results
 from .operators import has_grid
-from .patching import point, typed
+from .patch_operators import point, typed
 
 if TYPE_CHECKING:
     from strutwork.grids import Surface

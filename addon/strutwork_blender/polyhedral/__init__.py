@@ -5,10 +5,21 @@ import bpy
 from ..interface import examples
 from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
-from . import goal_tools, live, making, operators, overlay, panel, sculpt, settings, starters, tools
+from . import (
+    diagram_operators,
+    goal_tools,
+    live,
+    operators,
+    overlay,
+    panel,
+    sculpt,
+    settings,
+    starters,
+    tools,
+)
 
 _TOOLS = tools.Inspect, sculpt.SculptTool
-_PARTS = settings, operators, starters, making, tools, panel, goal_tools
+_PARTS = settings, operators, starters, diagram_operators, tools, panel, goal_tools
 _register, _unregister = bpy.utils.register_classes_factory(
     [*(each for part in _PARTS for each in part.CLASSES), sculpt.ParallelTransform]
 )

@@ -28,7 +28,7 @@ def follow(context: Any, obj: Any, depsgraph: Any) -> None:
         return
     if not changed(sources, depsgraph):
         return
-    from strutwork.polyhedral.finder.tracking import Tracker
+    from strutwork.polyhedral.cells.finder.tracking import Tracker
 
     faces, sources = read_sources([source.object for source in sources], depsgraph, afresh=False)
     chosen, until = obj.strutwork_polyhedral, time.monotonic() + _PATIENCE

@@ -51,7 +51,7 @@ def is_form(obj: Any) -> bool:
 
 def version() -> int:
     """Of the records that are written."""
-    from strutwork.formats.polyhedral_record import VERSION
+    from strutwork.formats.polyhedral.record import VERSION
 
     return VERSION
 
@@ -117,7 +117,7 @@ def shown(obj: Any) -> Model | str:
 
 
 def _load_stored(obj: Any) -> Model:
-    from strutwork.formats.polyhedral_record import load_form
+    from strutwork.formats.polyhedral.record import load_form
 
     return _model_of(obj, load_form(storage.read(obj)))
 
@@ -213,7 +213,7 @@ def diagram_shift(sources: Sequence[Source]) -> Floats | None:
 
 def built_diagram(sources: Sequence[Source]) -> ForceDiagram | None:
     """The stored cells of a lone, unchanged result of Build, in the world's coordinates."""
-    from strutwork.formats.polyhedral_record import load_force
+    from strutwork.formats.polyhedral.record import load_force
 
     obj, matrix = sources[0].object, sources[0].matrix
     if len(sources) > 1 or storage.kind_of(obj) != FORCE:

@@ -11,7 +11,7 @@ from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragrap
 from ..scene import storage
 from ..scene.units import Units
 from . import model, starters
-from .making import ForceFromForm, MarkFaces, Planarize, Subdivide
+from .diagram_operators import ForceFromForm, MarkFaces, Planarize, Subdivide
 from .operators import Build, Dual, FindForm, MakeSolid, Perpendicularize
 from .sculpt import ParallelTransform
 from .tools import Inspect, Resize

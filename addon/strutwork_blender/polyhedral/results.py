@@ -50,7 +50,7 @@ def _homes(context: Any, sources: Sequence[Source]) -> list[Any]:
 
 def write_force(context: Any, obj: Any, force: ForceDiagram, sources: Sequence[Source]) -> Any:
     """Make `obj`, or a new object behind the `sources`, the cells of `force`."""
-    from strutwork.formats.polyhedral_record import force_record
+    from strutwork.formats.polyhedral.record import force_record
 
     if obj is None:
         obj = new_object(
@@ -136,7 +136,7 @@ def write_pair(context: Any, form: Form, sources: Sequence[Source]) -> tuple[Any
 
 def store_form(obj: Any, form: Form, extras: dict[str, Any]) -> None:
     """Store `form`, whose nodes are in the object's coordinates, and write its mesh."""
-    from strutwork.formats.polyhedral_record import form_record
+    from strutwork.formats.polyhedral.record import form_record
 
     storage.write(obj, extras | form_record(form))
     note_stored(obj, form)

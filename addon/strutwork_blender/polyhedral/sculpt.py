@@ -29,7 +29,7 @@ class Sculpting:
     """A prepared drag of the selection of a mesh in Edit Mode. Moves are in the world."""
 
     def __init__(self, obj: Any) -> None:
-        from strutwork.polyhedral.finder.tolerance import welded
+        from strutwork.polyhedral.cells.finder.tolerance import welded
 
         self.object, self.form, self.start = obj, None, read_lines(obj.data)[0]
         bm, matrix = bmesh.from_edit_mesh(obj.data), world_matrix(obj)
@@ -175,7 +175,7 @@ class ParallelTransform(Drag):
 
 def _sculpted(context: Any, obj: Any, form: Form, nodes: Floats) -> Form:
     """The form at its new nodes, with reversed members in tension and its goals measured again."""
-    from strutwork.polyhedral.guided import goal_misses
+    from strutwork.polyhedral.solving.goal_search import goal_misses
 
     force = form.force.signed(None)
     signs = np.where(dot(force.spans(nodes), force.directions) < 0, -1.0, 1.0)

@@ -20,7 +20,7 @@ from .goals import Elements
 
 if TYPE_CHECKING:
     from strutwork.polyhedral import ForceDiagram, Form
-    from strutwork.polyhedral.settings import Settings
+    from strutwork.polyhedral.solving.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Solved:
 
 def cells_of(faces: Polygons, sources: Sequence[Source], distance: float) -> Steps[ForceDiagram]:
     """The cells in what `read_sources` gave. A `distance` of zero comes from the data."""
-    from strutwork.polyhedral.finder.find import find_cells_in_steps
+    from strutwork.polyhedral.cells.finder.find import find_cells_in_steps
 
     force = None if distance else model.built_diagram(sources)
     if force is None:
@@ -56,7 +56,7 @@ def solve(
     target: Any, force: ForceDiagram, settings: Settings, depsgraph: Any, dual: bool = False
 ) -> Steps[Solved]:
     """The form of `force`, or its mere `dual`, with the goals of the object `target`, if any."""
-    from strutwork.polyhedral.reciprocal import reciprocate_in_steps
+    from strutwork.polyhedral.solving.reciprocal import reciprocate_in_steps
 
     held = [] if target is None else goals.read_elements(target)
     wanted, near = [], None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from strutwork.arrays import norm
-from strutwork.formats.polyhedral_record import load_form
+from strutwork.formats.polyhedral.record import load_form
 
 from ..scene.selection import select_only
 from ..scene.staged import Staged

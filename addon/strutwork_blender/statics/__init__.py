@@ -5,7 +5,18 @@ import bpy
 from ..interface import examples
 from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
-from . import building, clicks, operators, overlay, panel, parts, settings, studying, toolbar, tools
+from . import (
+    clicks,
+    operators,
+    overlay,
+    panel,
+    parts,
+    settings,
+    structure_operators,
+    study_operators,
+    toolbar,
+    tools,
+)
 
 _EXAMPLES = (
     (operators.New.bl_idname, "GREASEPENCIL"),
@@ -13,7 +24,7 @@ _EXAMPLES = (
     (operators.AddTruss.bl_idname, "OUTLINER_DATA_MESH"),
     (operators.AddShed.bl_idname, "HOME"),
 )
-_MODULES = settings, operators, clicks, tools, building, studying, panel
+_MODULES = settings, operators, clicks, tools, structure_operators, study_operators, panel
 _register, _unregister = bpy.utils.register_classes_factory(
     [*(each for module in _MODULES for each in module.CLASSES), *parts.CLASSES, panel.Display]
 )

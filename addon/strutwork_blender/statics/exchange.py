@@ -9,7 +9,7 @@ import numpy as np
 
 from strutwork import InputError, statics
 from strutwork.formats import FRAME_FORMATS
-from strutwork.formats.statics_files import sketch_writers
+from strutwork.formats.statics.files import sketch_writers
 
 from ..transfers import Export, Exporter, exporters, importers, to_metres
 from . import model

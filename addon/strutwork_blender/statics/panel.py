@@ -8,7 +8,7 @@ from typing import Any
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
-from . import model, operators, overlay, studying, toolbar
+from . import model, operators, overlay, study_operators, toolbar
 
 _STARTS = operators.New, operators.AddArch, operators.AddTruss, operators.AddShed, operators.Import
 
@@ -54,7 +54,7 @@ class Statics(Bench):
         path = model.frame_of(obj, found).load_path * abs(obj.matrix_world.median_scale)
         draw_figures(layout, {"Load path": Units.of(context.scene).load_path(path)})
         column = layout.column(align=True)
-        column.operator(studying.LeastLoadPath.bl_idname)
+        column.operator(study_operators.LeastLoadPath.bl_idname)
         row = column.row(align=True)
         row.operator(operators.Bake.bl_idname, text="Bake")
         row.operator(operators.Run.bl_idname, text="Text")

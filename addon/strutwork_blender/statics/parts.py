@@ -7,7 +7,7 @@ from typing import Any
 
 from ..scene.memo import remembered
 from ..scene.units import Units
-from . import clicks, model, studying
+from . import clicks, model, study_operators
 from .panel import Section
 
 _MOST = 30
@@ -41,21 +41,23 @@ class Loads(Section):
         column = layout.column(align=True)
         for name, force in list(loads.items())[:_MOST]:
             row, text = column.row(align=True), f"{name}: {units.force(hypot(*force))}"
-            button = row.operator(studying.SetLoad.bl_idname, text=text)
+            button = row.operator(study_operators.SetLoad.bl_idname, text=text)
             button.load, button.force = name, force
             if name in sketch.parts_of("distributed"):
-                row.operator(studying.Refine.bl_idname, text="", icon="MOD_MULTIRES").load = name
+                row.operator(
+                    study_operators.Refine.bl_idname, text="", icon="MOD_MULTIRES"
+                ).load = name
             if name in sketch.parts:
                 _remove(row, name)
         column, near = layout.column(align=True), 1e-6 * sketch.size("force")
         for name in sketch.parts_of("case")[:_MOST]:
             row, case = column.row(align=True), case_loads(sketch, name)
             is_on = all(dist(loads.get(load, force), force) <= near for load, force in case.items())
-            row.operator(studying.UseCase.bl_idname, text=name, depress=is_on).name = name
+            row.operator(study_operators.UseCase.bl_idname, text=name, depress=is_on).name = name
             _remove(row, name)
         row = column.row()
         row.enabled = bool(loads)
-        row.operator(studying.SaveCase.bl_idname, icon="ADD")
+        row.operator(study_operators.SaveCase.bl_idname, icon="ADD")
 
 
 class Parts(Section):

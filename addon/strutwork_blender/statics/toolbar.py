@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from . import building, clicks, studying
+from . import clicks, structure_operators, study_operators
 from .tools import AddPoint, Hover, Move
 
 #: Each tool's operator, by the tool's name.
@@ -64,63 +64,63 @@ READY = [
         "Support",
         "mesh.primitive_cone_add_gizmo",
         "Click a point to put a roller or a pin under it",
-        building.Support,
+        structure_operators.Support,
     ),
     _tool(
         "loading",
         "Point Load",
         "mesh.extrude_region_move",
         "Click where the load acts",
-        building.PointLoad,
+        structure_operators.PointLoad,
     ),
     _tool(
         "spreading",
         "Line Load",
         "mesh.extrude_faces_move",
         "Click the load's start and its end",
-        building.LineLoad,
+        structure_operators.LineLoad,
     ),
     _tool(
         "arching",
         "Funicular",
         "gpencil.primitive_arc",
         "Click two supports, then a point for the arch or cable to pass through",
-        building.Funicular,
+        structure_operators.Funicular,
     ),
     _tool(
         "trussing",
         "Truss",
         "mesh.polybuild_hover",
         "Click two supports, then a point at the truss's depth",
-        building.Truss,
+        structure_operators.Truss,
     ),
     _tool(
         "fencing",
         "Area",
         "gpencil.primitive_polyline",
         "Click the corners of the buildable area, then the first again",
-        studying.Area,
+        study_operators.Area,
     ),
     _tool(
         "limiting",
         "Limit",
         "transform.resize.cage",
         "Click a rod to limit its force or its place",
-        studying.Limit,
+        study_operators.Limit,
     ),
     _tool(
         "moments",
         "Bending",
         "gpencil.primitive_curve",
         "Click a rod of the thrust line, then points along the member's axis",
-        studying.Bending,
+        study_operators.Bending,
     ),
     _tool(
         "uniting",
         "Combine",
         "mesh.bisect",
         "Click a loose force of one structure, then one of another",
-        building.JoinStructures,
+        structure_operators.JoinStructures,
     ),
 ]
 BY_HAND = [
@@ -136,7 +136,7 @@ BY_HAND = [
         "Geometry",
         "gpencil.primitive_circle",
         "Click the points of a midpoint, a mirror, a distance or a polygon",
-        building.Geometry,
+        structure_operators.Geometry,
     ),
     _tool(
         "forces",

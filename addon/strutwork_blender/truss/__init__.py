@@ -6,11 +6,17 @@ from ..analysis.model import exact_sources
 from ..interface import examples
 from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
-from . import making, model, operators, overlay, panel, settings, tools
+from . import model, object_operators, operators, overlay, panel, settings, tools
 
-_EXAMPLE = making.AddExample.bl_idname, "MOD_TRIANGULATE"
+_EXAMPLE = object_operators.AddExample.bl_idname, "MOD_TRIANGULATE"
 _register, _unregister = bpy.utils.register_classes_factory(
-    [*settings.CLASSES, *making.CLASSES, *operators.CLASSES, *tools.CLASSES, *panel.CLASSES]
+    [
+        *settings.CLASSES,
+        *object_operators.CLASSES,
+        *operators.CLASSES,
+        *tools.CLASSES,
+        *panel.CLASSES,
+    ]
 )
 _HOOKS: list[tuple[list, object]] = [
     (examples, _EXAMPLE),

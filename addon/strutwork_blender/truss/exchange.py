@@ -9,8 +9,8 @@ import numpy as np
 
 from strutwork import InputError
 from strutwork.formats import FRAME_FORMATS
-from strutwork.formats.truss_files import truss_writers
-from strutwork.formats.truss_record import KIND
+from strutwork.formats.truss.files import truss_writers
+from strutwork.formats.truss.record import KIND
 
 from ..scene.units import Units, as_typed
 from ..transfers import Export, Exporter, exporters

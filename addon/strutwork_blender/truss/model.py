@@ -86,7 +86,7 @@ def shown(obj: Any) -> Shown | str:
     drawn, key = _key(obj)
 
     def load() -> Shown | str:
-        from strutwork.formats.truss_record import KIND, VERSION, from_record
+        from strutwork.formats.truss.record import KIND, VERSION, from_record
         from strutwork.truss import solve
 
         if storage.is_newer(obj, VERSION) or storage.kind_of(obj) != KIND:
@@ -121,7 +121,7 @@ def holds_of(obj: Any) -> Holds:
 
 def store(context: Any, obj: Any, solution: Solution, tidy: bool = True) -> None:
     """Save the truss and write its frame. With `tidy`, a stray force diagram is brought back."""
-    from strutwork.formats.truss_record import to_record
+    from strutwork.formats.truss.record import to_record
 
     if obj.data.is_editmode:
         raise InputError("Leave Edit Mode to change a truss with its tools.")
@@ -183,7 +183,7 @@ def follow_hand_edits(scene: Any, depsgraph: Any) -> None:
 
 
 def _follow(obj: Any) -> None:
-    from strutwork.formats.truss_record import VERSION
+    from strutwork.formats.truss.record import VERSION
 
     try:
         storage.check_writable(obj, VERSION)

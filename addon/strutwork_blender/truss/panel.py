@@ -9,7 +9,7 @@ import numpy as np
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
-from . import making, model, operators, tools
+from . import model, object_operators, operators, tools
 
 _MOST_ROWS = 16
 
@@ -30,9 +30,9 @@ class TrussBench(Bench):
         obj, found = context.view_layer.objects.active, _sound(context)
         if found is None:
             row = layout.row()
-            row.scale_y, row.enabled = 1.4, bool(making.drawings(context))
-            row.operator(making.FromDrawing.bl_idname)
-            layout.operator(making.AddExample.bl_idname, text="Add an Example")
+            row.scale_y, row.enabled = 1.4, bool(object_operators.drawings(context))
+            row.operator(object_operators.FromDrawing.bl_idname)
+            layout.operator(object_operators.AddExample.bl_idname, text="Add an Example")
             if model.is_truss(obj):
                 draw_verdict(context, layout, ("Not solved", str(model.shown(obj))), "")
             else:
@@ -58,8 +58,8 @@ class TrussBench(Bench):
             }
             draw_figures(layout, figures)
         row = layout.row(align=True)
-        row.operator(making.Export.bl_idname)
-        row.operator(making.DiagramMesh.bl_idname)
+        row.operator(object_operators.Export.bl_idname)
+        row.operator(object_operators.DiagramMesh.bl_idname)
 
     def _draw_tools(self, context: Any) -> None:
         layout: Any = self.layout
@@ -129,7 +129,7 @@ class Display(_Part):
         column, chosen = self.layout.column(), context.view_layer.objects.active.strutwork_truss
         for name in ("show_names", "show_forces", "force_scale", "force_origin"):
             column.prop(chosen, name)
-        column.operator(making.Arrange.bl_idname)
+        column.operator(object_operators.Arrange.bl_idname)
 
 
 CLASSES = TrussBench, Independent, Following, Display

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from strutwork.formats.truss_record import from_record
+from strutwork.formats.truss.record import from_record
 from strutwork.truss.model import LOAD
 
 from ..scene.meshes import new_object, write_attribute, write_lines

@@ -5,13 +5,32 @@ import bpy
 from ..interface import examples
 from ..toolbar import add_tools, remove_tools
 from ..viewport.overlay import painters
-from . import constraining, dragging, drawing, exchange, operators, overlay, panel, settings, tools
+from . import (
+    constraint_operators,
+    dragging,
+    drawing,
+    exchange,
+    operators,
+    overlay,
+    panel,
+    settings,
+    tools,
+)
 
 _EXAMPLE = exchange.AddSample.bl_idname, "MOD_BUILD"
 _register, _unregister = bpy.utils.register_classes_factory(
     [
         cls
-        for part in (settings, operators, constraining, exchange, drawing, dragging, tools, panel)
+        for part in (
+            settings,
+            operators,
+            constraint_operators,
+            exchange,
+            drawing,
+            dragging,
+            tools,
+            panel,
+        )
         for cls in part.CLASSES
     ]
 )

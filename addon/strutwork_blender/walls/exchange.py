@@ -205,8 +205,8 @@ class ExportPlan(Edit):
 
 def _read(context: Any, obj: Any) -> Export:
     """The sketch in its own coordinates, which its text and its dimensions are in."""
-    from strutwork.formats.walls_files import building_writers
-    from strutwork.formats.walls_svg import cautions, dump_plan
+    from strutwork.formats.walls.files import building_writers
+    from strutwork.formats.walls.svg import cautions, dump_plan
 
     building = model.load(obj)
     words = fields.length_words(context.scene), fields.area_words(context.scene)

@@ -42,7 +42,7 @@ def shown(obj: Any) -> Building | str:
     """The object's building, or why it cannot be read."""
 
     def read() -> Building | str:
-        from strutwork.formats.walls_files import load_record
+        from strutwork.formats.walls.files import load_record
         from strutwork.walls import build
 
         try:
@@ -86,7 +86,7 @@ def frame(obj: Any, scene: Any) -> Floats:
 
 
 def check_writable(obj: Any) -> None:
-    from strutwork.formats.walls_files import VERSION
+    from strutwork.formats.walls.files import VERSION
 
     storage.check_writable(obj, VERSION)
     storage.check_object_mode(obj)
@@ -106,7 +106,7 @@ def show(scene: Any, obj: Any, building: Building) -> None:
 
 def write_mesh(scene: Any, mesh: Any, building: Building) -> None:
     """Make the mesh the building's faces. Slabs have the face attribute `floor`."""
-    from strutwork.formats.walls_files import all_faces
+    from strutwork.formats.walls.files import all_faces
 
     faces = all_faces(building)
     write_polygons(
@@ -126,7 +126,7 @@ def commit(context: Any, obj: Any, draft: Draft) -> Any:
 
 def store(context: Any, obj: Any, text: str, solution: Solution) -> Any:
     """Nothing is changed unless all of it can be."""
-    from strutwork.formats.walls_files import all_faces, sketch_record
+    from strutwork.formats.walls.files import all_faces, sketch_record
     from strutwork.walls import build
 
     building = build(solution)

@@ -9,7 +9,7 @@ import numpy as np
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.sources import world_matrix
-from . import constraining, exchange, fields, model, operators, tools
+from . import constraint_operators, exchange, fields, model, operators, tools
 
 if TYPE_CHECKING:
     from strutwork.walls import Building
@@ -75,7 +75,7 @@ class Workbench(Bench):
             box.label(text="Redundant, and in agreement:", icon="INFO")
         column = box.column(align=True)
         for at in (solution.conflicts or solution.redundant)[:_MOST]:
-            row, name = column.row(align=True), constraining.EditConstraint.bl_idname
+            row, name = column.row(align=True), constraint_operators.EditConstraint.bl_idname
             row.operator(name, text=str(solution.sketch.constraints[at])).constraint = at
             row.operator_context = "EXEC_DEFAULT"
             button = row.operator(name, text="", icon="X")
@@ -131,9 +131,9 @@ class Picked(_Section):
         paragraph(context, layout, " ".join(words) or "Pick joints and walls with Edit Sketch.")
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.active = bool(words)
-        for kind in constraining.CONSTRAINTS:
+        for kind in constraint_operators.CONSTRAINTS:
             grid.operator(
-                constraining.Constrain.bl_idname, text=kind.replace("_", " ").title()
+                constraint_operators.Constrain.bl_idname, text=kind.replace("_", " ").title()
             ).kind = kind
         grid.operator(operators.EditWall.bl_idname)
         grid.operator(operators.SplitWall.bl_idname)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from strutwork.formats.walls_files import load_record
+from strutwork.formats.walls.files import load_record
 
 from ..scene.staged import Staged
 from ..scene.struts import plain_material

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import norm
 from ..errors import InputError
 from ..formats import frame_json
-from ..formats.analysis_files import analysis_writers, loaded_faces, stored_sections
+from ..formats.analysis.files import analysis_writers, loaded_faces, stored_sections
 from ..formats.drawing_files import as_frame
 from ..formats.files import read_text
 from ..frame import MATERIALS, Analysis, External, Frame, Loading, Sections, Sizing, Supports

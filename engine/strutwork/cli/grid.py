@@ -31,13 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..formats import grid_toml
-    from ..formats.grid_files import grid_writers
-    from ..formats.grid_record import design_record
+    from ..formats.grids import specification
+    from ..formats.grids.files import grid_writers
+    from ..formats.grids.record import design_record
 
     require_positive("tolerance", options.tolerance)
     check_outputs(options.output, FORMATS, [options.spec])
-    spec = grid_toml.load(options.spec)
+    spec = specification.load(options.spec)
     check_outputs(options.output, FORMATS, spec.inputs)
     try:
         grid = spec.design.grid

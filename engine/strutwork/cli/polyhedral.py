@@ -11,11 +11,11 @@ from pathlib import Path
 from ..errors import InputError, counted, require_positive
 from ..formats.files import fill, replacing
 from ..formats.frame_files import face_writers, form_writers
-from ..formats.polyhedral_record import form_record
+from ..formats.polyhedral.record import form_record
 from ..polyhedral import Form, find_cells
-from ..polyhedral.inverse import find_force_in_steps
-from ..polyhedral.reciprocal import reciprocate_in_steps
-from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
+from ..polyhedral.solving.inverse import find_force_in_steps
+from ..polyhedral.solving.reciprocal import reciprocate_in_steps
+from ..polyhedral.solving.settings import METHODS, OBJECTIVES, Settings
 from ..progress import finish
 from .inputs import add_drawing_arguments, load_drawing
 from .outputs import (

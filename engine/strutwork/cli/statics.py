@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError, counted
 from ..formats.files import read_text
-from ..formats.statics_files import sketch_writers
+from ..formats.statics.files import sketch_writers
 from ..statics import Diagrams, Sketch, plan, procedures
 from .outputs import (
     BLENDER_FORMATS,

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..arrays import norm
 from ..errors import InputError, listed
-from ..formats.truss_files import truss_writers
-from ..formats.truss_record import to_record
+from ..formats.truss.files import truss_writers
+from ..formats.truss.record import to_record
 from ..truss import Edit, Holds, Solution, Truss, fit, from_drawing, furnished, reshape, solve
 from ..truss.model import LOAD, UNMARKED, checked_pair
 from .inputs import add_drawing_arguments, load_drawing

@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, counted
-from ..formats.walls_drawing import sketch_text
-from ..formats.walls_files import WRITERS, building_writers, read_sketch, sketch_record
+from ..formats.walls.drawing import sketch_text
+from ..formats.walls.files import WRITERS, building_writers, read_sketch, sketch_record
 from ..lisp.infix import read_field
 from ..walls import Building, Draft, Sketch, build, solve
 from ..walls.values import Program, Values

@@ -100,13 +100,13 @@ def write_frame(frame: Frame, path: str | os.PathLike[str]) -> None:
 
 def read_design(path: str | os.PathLike[str]) -> Design:
     """The space frame that a TOML file specifies."""
-    from .grid_toml import load
+    from .grids.specification import load
 
     return load(_checked(path, "a grid's specification", ".toml")).design
 
 
 def write_grid(grid: Grid, path: str | os.PathLike[str], tolerance: float = 0.001) -> None:
     """As `write_frame`. The CSV is a cut list, with lengths grouped within `tolerance`."""
-    from .grid_files import grid_writers
+    from .grids.files import grid_writers
 
     write_file(path, grid_writers(grid, tolerance))

@@ -15,7 +15,7 @@ from ..frame import Frame
 from ..lisp.library import LENGTH_UNITS
 from ..polygons import Polygons
 from . import frame_json, obj
-from .analysis_files import loaded_faces
+from .analysis.files import loaded_faces
 from .drawing import MAX_COORDINATE, Drawing
 from .files import folded, read_text
 

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING
 from ..lazy import defer_exports
 
 if TYPE_CHECKING:
+    from .cells.finder.find import find_cells
+    from .cells.finder.repairs import Repairs
+    from .cells.force import LOAD, SUPPORT, ForceDiagram
+    from .cells.halfface import HalfFaceMesh
+    from .cells.subdivision import cut, subdivide
     from .display import buckling_capacity, exploded, pipes, solid, unified
     from .examples import box, bridge, prism, pyramid, tree, vault
-    from .face_goals import Area, Planar
-    from .finder.find import find_cells
-    from .finder.repairs import Repairs
-    from .force import LOAD, SUPPORT, ForceDiagram
-    from .form import Form
-    from .goals import Direction, Goal, Length, OnCurve, OnLine, OnMesh, OnPlane, Position
-    from .halfface import HalfFaceMesh
-    from .inverse import find_force
-    from .parallel import ParallelDrag
-    from .planarization import planarize
-    from .reciprocal import reciprocate
-    from .subdivision import cut, subdivide
+    from .sculpting.parallel import ParallelDrag
+    from .solving.face_goals import Area, Planar
+    from .solving.form import Form
+    from .solving.goals import Direction, Goal, Length, OnCurve, OnLine, OnMesh, OnPlane, Position
+    from .solving.inverse import find_force
+    from .solving.planarization import planarize
+    from .solving.reciprocal import reciprocate
 
 __all__ = [
     "LOAD",

@@ -10,8 +10,8 @@ from ..arrays import Floats, Ints, offsets, tangents, unit
 from ..errors import InputError, require_positive
 from ..frame import Frame
 from ..polygons import Polygons
-from .form import Form
-from .halfface import HalfFaceMesh
+from .cells.halfface import HalfFaceMesh
+from .solving.form import Form
 
 #: More members than this take minutes to unite.
 MAX_SOLID_MEMBERS = 20_000

@@ -8,7 +8,7 @@ from ..arrays import Floats, offsets
 from ..errors import InputError
 from ..lazy import scipy
 from ..polygons import Polygons
-from .finder.find import find_cells
+from .cells.finder.find import find_cells
 
 
 def vault(feet: int = 5, rings: int = 6) -> Polygons:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..errors import InputError
 from . import procedures
-from .procedures.making import polygon_at
+from .procedures.elements import polygon_at
 from .regions import Region, half_plane, intersection, straightedge
 from .shapes import XY
 from .sketch import Sketch

@@ -1,12 +1,12 @@
 """Force diagrams from plane line drawings, live both ways."""
 
+from .default_supports import furnished
 from .drawing import from_drawing, from_lines
 from .examples import example
-from .furnishing import furnished
+from .force_edits import Edit, fit, move_point, reshape
+from .force_targets import Holds
 from .model import Truss
 from .plane import Plane
-from .pursuit import Holds
-from .reshaping import Edit, fit, move_point, reshape
 from .solution import Solution, solve
 
 __all__ = [

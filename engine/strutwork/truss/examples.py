@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import InputError, require_positive
+from .default_supports import furnished
 from .drawing import from_lines
-from .furnishing import furnished
 from .model import MAX_BARS, Truss
 
 

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, Mask, dot, norm
 from ..errors import counted, listed
 from ..frame import External, Frame, Supports
-from .choosing import completed, redundants
 from .equilibrium import Entries, balance, imbalance, nullities, slack
+from .force_targets import Pursuit
+from .independent_forces import completed, redundants
 from .model import LOAD, REACTION, Name, Truss
-from .pursuit import Pursuit
 from .spaces import Spaces, trace
 
 TOLERANCE = 1e-9

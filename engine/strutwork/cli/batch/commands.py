@@ -16,8 +16,8 @@ import numpy as np
 from ...errors import InputError
 from ...formats import read_drawing
 from ...formats.files import read_text
-from ...formats.grid_toml import _Table as Table
-from ...formats.walls_files import is_sketch_text
+from ...formats.grids.specification import _Table as Table
+from ...formats.walls.files import is_sketch_text
 from .. import COMMANDS, Parser
 from .documents import check_plain
 

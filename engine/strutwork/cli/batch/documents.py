@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...formats.grid_toml import read_toml
+from ...formats.grids.specification import read_toml
 
 MAX_DEPTH = 20
 

@@ -9,7 +9,7 @@ from ..model import FORCE, Part
 from ..motion import NoRoomError
 from ..regions import Region
 from ..sketch import Sketch
-from .making import aim, held, hide
+from .elements import aim, held, hide
 from .supports import direction
 
 

@@ -15,7 +15,7 @@ from ..model import Model, Part
 from ..places import cross
 from ..shapes import XY
 from ..sketch import Sketch
-from .making import Spot, checked, form_spot, part_of, procedure, rods_of, where
+from .elements import Spot, checked, form_spot, part_of, procedure, rods_of, where
 
 
 @dataclass(frozen=True, eq=False)

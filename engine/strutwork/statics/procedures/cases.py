@@ -14,7 +14,7 @@ from ..optimum import with_room
 from ..shapes import NUDGE, XY
 from ..sketch import Sketch
 from ..trials import Trials
-from .making import LOADS, part_of, procedure, where
+from .elements import LOADS, part_of, procedure, where
 
 
 def load_ends(model: Model) -> dict[str, tuple[str, str]]:

@@ -15,8 +15,8 @@ from ..regions import Region, half_plane, straightedge, union
 from ..shapes import XY, holds
 from ..sketch import Sketch
 from .assembly import divide, finish, rollers
-from .carrying import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
-from .making import Spot, checked, form_spot, held, polygon_at, procedure, where
+from .elements import Spot, checked, form_spot, held, polygon_at, procedure, where
+from .load_line import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
 from .supports import record, support_at
 
 #: Lines of action that are closer than this share of the span get one node.

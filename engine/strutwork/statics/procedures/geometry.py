@@ -10,7 +10,7 @@ from ..area import area
 from ..model import Part
 from ..regions import Region, polygon
 from ..sketch import Sketch
-from .making import Spot, aid, checked, form_spot, held, procedure
+from .elements import Spot, aid, checked, form_spot, held, procedure
 
 
 def _put_at(sketch: Sketch, name: str, region: Region) -> str:

@@ -11,7 +11,7 @@ from ..model import FORCE, Model, Part
 from ..places import PLACES
 from ..regions import straightedge
 from ..sketch import Sketch
-from .making import LOADS, procedure, where
+from .elements import LOADS, procedure, where
 
 
 def join_structures(sketch: Sketch, name: str, *pairs: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from ..motion import NoRoomError
 from ..optimum import free_points, least_path, with_room
 from ..regions import Region, disc_inside, polygon
 from ..sketch import Sketch
-from .making import aid, clear_spot, held, procedure, rods_of
+from .elements import aid, clear_spot, held, procedure, rods_of
 
 #: Past this many constraints on a point, its exact domain would be slow to search.
 _CROWDED = 24

@@ -10,8 +10,7 @@ from ..construction import coordinates
 from ..model import FORCE, FORM, Part
 from ..regions import Region
 from ..sketch import Sketch
-from .carrying import carry, pieces, station_of
-from .making import (
+from .elements import (
     STRUCTURES,
     Spot,
     aid,
@@ -24,6 +23,7 @@ from .making import (
     procedure,
     whole,
 )
+from .load_line import carry, pieces, station_of
 
 MAX_PIECES = 2_000
 

@@ -11,7 +11,7 @@ from ..construction import written
 from ..optimum import free_points, with_room
 from ..shapes import NUDGE
 from ..sketch import Sketch
-from .making import part_of, whole
+from .elements import part_of, whole
 
 #: Steps that only move points. Their effect is restored at the end, so they may be lost.
 _MOVES = ("move", "place", "set-load", "use-case")

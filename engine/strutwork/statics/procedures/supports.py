@@ -16,7 +16,7 @@ from ..model import FORM, Model, Part
 from ..regions import straightedge
 from ..shapes import XY
 from ..sketch import Sketch
-from .making import STRUCTURES, aid, procedure, where
+from .elements import STRUCTURES, aid, procedure, where
 from .revision import support_before
 
 

@@ -13,8 +13,8 @@ from ..places import cross
 from ..regions import Region, straightedge
 from ..sketch import Sketch
 from .assembly import divide, finish, rollers
-from .carrying import load_line, set_apart, share_out, show_loads, take, waiting_loads
-from .making import Spot, checked, form_spot, held, polygon_at, procedure, where, whole
+from .elements import Spot, checked, form_spot, held, polygon_at, procedure, where, whole
+from .load_line import load_line, set_apart, share_out, show_loads, take, waiting_loads
 from .supports import direction, record, support_at
 
 MAX_PANELS = 200

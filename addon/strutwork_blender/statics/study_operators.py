@@ -1,0 +1,213 @@
+"""The procedures that limit, vary and improve a structure."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
+
+from strutwork import InputError, statics
+from strutwork.progress import Steps
+
+from ..scene.units import as_typed, figure
+from ..task import Apply, Task
+from ..viewport.overlay import redraw
+from . import model
+from .clicks import name_property
+from .operators import Action
+from .structure_operators import Procedure, force_property, typed
+
+if TYPE_CHECKING:
+    from strutwork.statics import Sketch
+
+
+def _structure_of(sketch: Sketch, rod: str) -> str:
+    """The funicular or truss that a rod belongs to; empty if it was made by hand."""
+    return next((n for n in sketch.parts_of("funicular", "truss") if rod.startswith(f"{n}.")), "")
+
+
+def _handle(sketch: Sketch) -> str | None:
+    """A point whose domain shows the limits."""
+    from strutwork.statics.optimum import free_points
+
+    return next(iter(free_points(sketch)), None)
+
+
+class Area(Procedure):
+    """Outline a buildable area, and keep all rods inside it"""
+
+    bl_idname = "strutwork.statics_area"
+    bl_label = "Buildable Area"
+    offered, rearranges = ("keep",), True
+
+    keep: BoolProperty(
+        name="Keep Rods Inside", description="Limit the rods that exist now", default=True
+    )
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("spot", "a corner"), ("spot", "the next"), ("spot", "the next")]
+
+    def repeats(self) -> bool:
+        return True
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
+        name = statics.procedures.buildable_area(sketch, sketch.fresh("area"), *spots)
+        if self.keep and sketch.rods:
+            statics.procedures.keep_inside(sketch, sketch.fresh("inside"), name)
+        return _handle(sketch)
+
+
+class Limit(Procedure):
+    """Keep a rod in compression, in tension, under a force, or inside the buildable area"""
+
+    bl_idname = "strutwork.statics_limit"
+    bl_label = "Limit"
+    offered = "kind", "cap", "whole"
+
+    kind: EnumProperty(
+        name="Kind",
+        description="What the rod must keep to",
+        items=[
+            ("CAP", "Cap Force", "Its force stays within the cap"),
+            ("COMPRESSION", "Compression", "It is never pulled"),
+            ("TENSION", "Tension", "It is never pressed"),
+            ("INSIDE", "Inside Area", "All of it stays inside the newest buildable area"),
+        ],
+    )
+    cap: FloatProperty(name="Cap", description="In kilonewtons; 0 for its present force", min=0)
+    whole: BoolProperty(name="Whole Structure", description="Limit every rod of its structure")
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [("rod", "a rod")]
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
+        from strutwork.statics.procedures.elements import rods_of
+
+        make, name = statics.procedures, sketch.fresh(self.kind.lower())
+        rods = [*filter(None, [_structure_of(sketch, spots[0])])] if self.whole else spots
+        if self.kind == "CAP":
+            now = max(
+                abs(complex(*sketch.vector(sketch.rods[rod][0]))) for rod in rods_of(sketch, rods)
+            )
+            make.cap_force(sketch, name, as_typed(self.cap) or now, *rods)
+        elif self.kind != "INSIDE":
+            getattr(make, f"keep_{self.kind.lower()}")(sketch, name, *rods)
+        elif areas := sketch.parts_of("area"):
+            make.keep_inside(sketch, name, areas[-1], *rods)
+        else:
+            raise InputError("There is no buildable area. Outline one with the Area tool.")
+        return _handle(sketch)
+
+
+class Bending(Procedure):
+    """Draw the bending moments of a member whose axis is off its thrust line"""
+
+    bl_idname = "strutwork.statics_bending"
+    bl_label = "Bending"
+
+    def wanted(self, context: Any) -> list[tuple[str, str]]:
+        return [
+            ("thrust", "the thrust line"),
+            ("spot", "the axis's start"),
+            ("spot", "its next point"),
+        ]
+
+    def repeats(self) -> bool:
+        return True
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+        thrust, owner = spots[0], _structure_of(sketch, spots[0])
+        if owner and thrust in sketch.rods and thrust.startswith(f"{owner}.r"):
+            thrust = owner
+        statics.procedures.bending(sketch, sketch.fresh("member"), spots[1:], thrust)
+
+
+class LeastLoadPath(Task):
+    """Move the free points, within their domains, to where the structure needs least material"""
+
+    bl_idname = "strutwork.statics_least_load_path"
+    bl_label = "Least Load Path"
+
+    points: name_property(
+        "Points", "Those that may move; empty for poles, crowns and unloaded nodes"
+    )
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.statics.procedures.limits import lessen_load_path
+
+        found = model.in_hand(context)[1]
+        better, before = found.sketch.copy(), found.diagrams.frame().load_path
+        after = yield from lessen_load_path(better, *self.points.split())
+
+        def apply(context: Any) -> None:
+            model.store(model.writable(context), better)
+            redraw(context)
+            saved = f"{figure(100 * (1 - after / before))} % less" if after < before else "no less"
+            self.report({"INFO"}, f"The least load path near here is {saved}")
+
+        return apply
+
+
+class SetLoad(Action):
+    """Change a load's total force"""
+
+    bl_idname = "strutwork.statics_set_load"
+    bl_label = "Set Load"
+
+    load: name_property("Load", "The load to change")
+    force: force_property("Force", "The total, in kilonewtons", 10)
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return context.window_manager.invoke_props_dialog(self)
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            statics.procedures.set_load(sketch, self.load, typed(self.force))
+
+
+class Refine(Action):
+    """Halve each strip of the load, and refine the funicular that carries it"""
+
+    bl_idname = "strutwork.statics_refine"
+    bl_label = "Refine Load"
+
+    load: name_property("Load", "The distributed load")
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            statics.procedures.refine(sketch, self.load)
+
+
+class SaveCase(Action):
+    """Name the present loads as a load case"""
+
+    bl_idname = "strutwork.statics_save_case"
+    bl_label = "Save Load Case"
+
+    name: StringProperty(
+        name="Name", description="A case of this name is replaced", options={"SKIP_SAVE"}
+    )
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            name = "-".join(self.name.split()) or sketch.fresh("case")
+            statics.procedures.load_case(sketch, name)
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return context.window_manager.invoke_props_dialog(self)
+
+
+class UseCase(Action):
+    """Give the loads the values of this case"""
+
+    bl_idname = "strutwork.statics_use_case"
+    bl_label = "Use Load Case"
+
+    name: name_property("Name", "The load case")
+
+    def act(self, context: Any) -> None:
+        with model.editing(context) as sketch:
+            statics.procedures.use_case(sketch, self.name)
+
+
+CLASSES = Area, Limit, Bending, LeastLoadPath, SetLoad, Refine, SaveCase, UseCase

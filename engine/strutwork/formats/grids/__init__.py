@@ -1,0 +1,1 @@
+"""What the space-frame workbench reads and writes."""

@@ -1,0 +1,296 @@
+"""The TOML specification of a space frame."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...grids import (
+    RADIALS,
+    Circle,
+    Design,
+    Layers,
+    Mosaic,
+    Outline,
+    Patch,
+    Projection,
+    Radial,
+    Shape,
+    Surface,
+    Tiling,
+    fit_mesh,
+    shape,
+)
+from ...grids.outline import Ring
+from ...grids.projection import Plane, numbers, place
+from .. import drawing_files
+from ..drawing import ARC_STEP, Drawing
+from ..files import folded, read_text
+
+VERSION, MAX_BYTES = 1, 20_000_000
+#: The keys that say how to read the drawing in a `file`.
+_READING = "units", "layers", "arc_step"
+_KINDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
+_REQUIRED: Any = object()
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """A `design`, the files it was read from, and what was done to it on the way."""
+
+    design: Design
+    inputs: list[Path]
+    notes: list[str]
+
+
+class _Table:
+    """A table that refuses unknown keys and values of the wrong kind."""
+
+    def __init__(self, values: Any, name: str, *keys: str) -> None:
+        if not isinstance(values, dict):
+            raise InputError(f"{name} must be a table.")
+        self.values, self.name = values, name
+        for key in (key for key in values if key not in keys):
+            absent = [known for known in keys if known not in values] or keys
+            meant = difflib.get_close_matches(folded(key[:40]), absent, 1, 0.5)
+            hint = f'Did you mean "{meant[0]}"?' if meant else f"It takes {', '.join(keys)}."
+            raise InputError(f"{name} has no use for {key[:40]!r}. {hint}")
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def get(self, key: str, kind: type, default: Any = _REQUIRED) -> Any:
+        if key not in self.values:
+            if default is _REQUIRED:
+                raise InputError(f'{self.name} needs "{key}".')
+            return default
+        value = self.values[key]
+        if kind is float and type(value) is int and abs(value) < 1e300:
+            return float(value)
+        if kind is not object and type(value) is not kind:
+            raise InputError(f'In {self.name}, "{key}" must be {_KINDS.get(kind, "a list")}.')
+        return value
+
+    def one_of(self, *keys: str) -> str:
+        given = [key for key in keys if key in self.values]
+        if len(given) != 1:
+            raise InputError(f"{self.name} needs just one of {', '.join(keys)}.")
+        return given[0]
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of any TOML file."""
+    text = read_text(path, MAX_BYTES)
+    # tomllib's time grows with the square of the number of parts in a dotted key.
+    part = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
+    try:
+        if re.search(rf"\.[ \t]*+(?:{part}){{32}}", text):
+            raise RecursionError
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: the TOML is nested too deeply.") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else ""
+        hint = " Write a path with / in place of \\." * ("\\" in line)
+        hint += " Use straight quotes." * bool(set(line) & set("“”„‘’"))
+        hint += " Retype its spaces: one is a no-break space." * ("\u00a0" in line)
+        raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
+
+
+def load(path: Path) -> Specification:
+    """Read a specification. The paths in it are relative to the file."""
+    document = read_toml(path)
+    try:
+        return _Reader(path).read(document)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+class _Reader:
+    plane: Plane
+
+    def __init__(self, path: Path) -> None:
+        self.inputs = [path]
+        self.notes: list[str] = []
+
+    def read(self, document: dict[str, Any]) -> Specification:
+        version = document.get("version", VERSION)
+        if type(version) is not int or not 1 <= version <= VERSION:
+            raise InputError(f"This Strutwork reads version {VERSION} only. Update Strutwork.")
+        surface_keys = "centre", "direction", "continuity", "creases", "patch", "shape", "fit"
+        grid_keys = "mosaic", "outline", "hole", "layers", "supports"
+        top = _Table(document, "The file", "version", *surface_keys, *grid_keys)
+        ready = self._surface(top)
+        self.plane = ready.surface.plane
+        pattern, mosaic = self._pattern(top.get("mosaic", object))
+        parts, holes = self._rings(top, "outline")
+        holes += self._rings(top, "hole")[0]
+        clips = bool(parts or holes) or not isinstance(pattern, Mosaic) or "edge" in mosaic
+        outline = Outline(
+            parts or ready.outline.parts, holes + ([] if parts else [*ready.outline.holes])
+        )
+        supports = _Table(top.get("supports", object, {}), "[supports]", "at").get(
+            "at", object, "boundary"
+        )
+        design = Design(
+            ready.surface,
+            pattern,
+            _layers(top.get("layers", object)) if "layers" in top else None,
+            outline if clips else None,
+            mosaic.get("edge", str, None),
+            supports if isinstance(supports, str) else self._places(supports, "A support"),
+        )
+        return Specification(design, self.inputs, self.notes)
+
+    def _surface(self, top: _Table) -> Shape:
+        source = top.one_of("patch", "shape", "fit")
+        unused = {"shape": ("centre", "direction"), "fit": (), "patch": None}[source]
+        for key in (*unused, "continuity", "creases") if unused is not None else ():
+            if key in top:
+                raise InputError(f'A [{source}] sets "{key}" itself. Remove it.')
+        if source == "shape":
+            table = _Table(top.values[source], "[shape]", "name", "span", "rise", "length", "order")
+            sizes = (
+                table.get("span", float),
+                table.get("rise", float),
+                table.get("length", float, None),
+            )
+            return shape(table.get("name", str).strip().lower(), *sizes, table.get("order", int, 3))
+        rays = top.get("centre", list, None), top.get("direction", list, None)
+        if source == "fit":
+            table = _Table(top.values[source], "[fit]", "file", "order", "divisions", *_READING[:2])
+            fitted = fit_mesh(
+                self._file(table, lines=False).required_faces(),
+                table.get("order", int, 3),
+                table.get("divisions", int, 2),
+                None if rays == (None, None) else Projection(*rays),
+            )
+            self.notes.append(f"The fit misses the mesh by at most {fitted.error:.3g}.")
+            return fitted
+        projection, patches = Projection(*rays), []
+        for number, values in enumerate(_tables(top, "patch")):
+            table = _Table(values, f"Patch {number}", "corners", "factors", "heights")
+            rows = table.get(table.one_of("factors", *["heights"] * (not projection.finite)), list)
+            try:
+                patches.append(Patch(table.get("corners", list), rows, projection))
+            except InputError as error:
+                raise InputError(f"patch {number}: {error}") from None
+        continuity = top.get("continuity", str, "").upper()
+        if continuity not in ("", "C0", "C1"):
+            raise InputError('"continuity" is "C0" or "C1".')
+        creases = top.get("creases", list, [])
+        if not all(isinstance(pair, list) and [*map(type, pair)] == [int, int] for pair in creases):
+            raise InputError('"creases" lists pairs of patches, such as [[0, 1]].')
+        surface = Surface(patches, continuity == "C1", creases, mend=bool(continuity))
+        given = np.array([patch.elevated(surface.order).factors for patch in patches])
+        moved = np.abs(surface.factors[surface.joins.numbers] - given) > 1e-8 * np.abs(given).max()
+        if moved.any():
+            self.notes.append(f"Factors changed to make the joins {continuity}: {moved.sum()}.")
+        return Shape(surface, Outline())
+
+    def _pattern(self, values: Any) -> tuple[Tiling | Radial | Mosaic, _Table]:
+        if isinstance(values, dict) and "file" in values:
+            table = _Table(values, "A [mosaic] from a file", "file", "edge", *_READING)
+            return self._drawing(table)[0], table
+        shared, radial = (
+            ("pattern", "angle", "origin", "edge"),
+            ("rings", "sectors", "radius", "opening"),
+        )
+        table = _Table(values, "[mosaic]", "file", "size", *shared, *radial, *_READING)
+        name = table.get(table.one_of("pattern", "file"), str).strip().lower()
+        angle, origin = table.get("angle", float, 0.0), table.get("origin", list, None)
+        origin = None if origin is None else tuple(self._places([origin], "The origin")[0])
+        if name not in RADIALS:
+            Tiling(name, 1)
+            _Table(values, "A tiling", "size", *shared)
+            return Tiling(name, table.get("size", float), angle, origin), table
+        _Table(values, "A radial pattern", *shared, *radial)
+        counts = table.get("rings", int, Radial.rings), table.get("sectors", int, Radial.sectors)
+        reach = table.get("radius", float, None), table.get("opening", float, 0.0)
+        return Radial(name, *counts, *reach, angle, origin), table
+
+    def _rings(self, top: _Table, key: str) -> tuple[list[Ring], list[Ring]]:
+        """The rings of [[outline]] or [[hole]], and the holes that a file has within its own."""
+        parts: list[Ring] = []
+        holes: list[Ring] = []
+        for values in _tables(top, key):
+            table = _Table(values, f"[[{key}]]", "points", "radius", "centre", "file", *_READING)
+            kind = table.one_of("points", "radius", "file")
+            more = {"radius": ("centre",), "file": _READING}.get(kind, ())
+            _Table(values, f"[[{key}]] with {kind}", kind, *more)
+            if kind == "points":
+                parts.append(self._places(table.get("points", list), f"A corner of the {key}"))
+            elif kind == "radius":
+                centre = self._places([table.get("centre", list, [0, 0])], "A circle's centre")[0]
+                parts.append(Circle(centre, table.get("radius", object)))
+            else:
+                drawn = Outline.round_about(*self._drawing(table))
+                if key == "hole" and drawn.holes:
+                    raise InputError("A hole has an island in it. Make that another grid.")
+                parts += drawn.parts
+                holes += drawn.holes
+        return parts, holes
+
+    def _file(self, table: _Table, lines: bool = True) -> Drawing:
+        name, layers = table.get("file", str), table.get("layers", object, [])
+        if re.search("[\x00-\x1f]", name):
+            raise InputError(f"{name[:80]!r} is no file's name. Write it with / in place of \\.")
+        layers = [layers] if isinstance(layers, str) else layers
+        if not isinstance(layers, list) or not all(isinstance(each, str) for each in layers):
+            raise InputError(f'In {table.name}, "layers" must list names in quotes.')
+        path = self.inputs[0].parent / name.replace("\\", "/")
+        self.inputs.append(path)
+        drawing = drawing_files.load(path, table.get("units", str, None), layers, lines)
+        self.notes += [f"{path.name}: {remark}" for remark in drawing.remarks]
+        return drawing
+
+    def _drawing(self, table: _Table) -> tuple[Mosaic, bool]:
+        """The file's mosaic, and whether it has faces."""
+        drawing = self._file(table).required()
+        faces, lines = drawing.straightened(table.get("arc_step", float, ARC_STEP))
+        used = np.union1d(faces.corners, lines)
+        self._refuse_off_plane(faces.points[used], f"{drawing.source}: the vertex")
+        return Mosaic.drawn(self.plane.flat(faces.points), lines, faces), len(faces) > 0
+
+    def _places(self, given: Any, what: str) -> np.ndarray:
+        """Plane coordinates of points that are given so, or in space."""
+        spatial = isinstance(given, list) and all(
+            isinstance(p, list) and len(p) == 3 for p in given
+        )
+        points = numbers(given, (-1, 2 + spatial), f"{what} must be two or three numbers")
+        if spatial:
+            self._refuse_off_plane(points, what)
+        return self.plane.flat(points) if spatial else points
+
+    def _refuse_off_plane(self, points: np.ndarray, what: str) -> None:
+        heights = np.abs(self.plane.height(points))
+        if heights.max() > max(1e-5 * np.ptp(points, axis=0).max(), 1e-6):
+            raise InputError(
+                f"{what} at {place(points[heights.argmax()])} is {heights.max():.3g} off the "
+                "plane of the patches. Draw in that plane, and export with Z up."
+            )
+
+
+def _tables(top: _Table, key: str) -> list[Any]:
+    """`[key]` or any number of `[[key]]`."""
+    values = top.get(key, object, [])
+    return values if isinstance(values, list) else [values]
+
+
+def _layers(values: Any) -> Layers:
+    table = _Table(values, "[layers]", "depth", "offset", "layout", "start", "flip")
+    return Layers(
+        table.get("depth", float),
+        table.get("offset", str, Layers.offset).strip().lower(),
+        table.get("layout", str, Layers.layout).strip().lower(),
+        table.get("start", int, 0),
+        table.get("flip", bool, False),
+    )

@@ -1,0 +1,1 @@
+"""What 3D graphic statics reads and writes."""

@@ -1,0 +1,1 @@
+"""What plane graphic statics reads and writes."""

@@ -1,0 +1,1 @@
+"""What the truss workbench reads and writes."""

@@ -1,0 +1,1 @@
+"""What the wall workbench reads and writes."""

@@ -1,0 +1,1 @@
+"""The first stage: a force diagram as closed cells, found in faces and subdivided."""

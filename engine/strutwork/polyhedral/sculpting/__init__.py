@@ -1,0 +1,1 @@
+"""The third stage: reshaping a solved diagram while its edges keep their directions."""

@@ -1,0 +1,1 @@
+"""The second stage: the form that is reciprocal to a force diagram, and the goals it meets."""

@@ -1,0 +1,157 @@
+"""Flattens a diagram's faces, and reshapes a force diagram to suit a form."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, angle_between, norm
+from ...polygons import Polygons
+from ...progress import Steps, finish
+from ..cells.force import ForceDiagram
+from .face_goals import Planar, Square
+from .goals import Goal, Length, Rows, check_goals, misses, rows_of
+from .levenberg_marquardt import settle
+from .relaxation import relax
+from .settings import DEFAULT_SHORTEST, Settings
+
+#: What a goal weighs beside flatness and perpendicularity, which must hold.
+_FIRM = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class Planarized:
+    """The flat `faces`, and how far each goal that could not be met `misses`, by name."""
+
+    faces: Polygons
+    misses: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Change:
+    """How a force diagram was changed. Changes of area are shares of the old area.
+
+    `largest_move` is of a vertex. `total_load` is the signed change of the loads' resultant;
+    `external` and `turn` are the largest change of an outer face's area and direction, in degrees;
+    `internal` is the largest change of an inner face's area.
+    """
+
+    largest_move: float = 0.0
+    total_load: float = 0.0
+    external: float = 0.0
+    turn: float = 0.0
+    internal: float = 0.0
+
+    @classmethod
+    def between(cls, old: ForceDiagram, new: ForceDiagram) -> Change:
+        a, b, members = old.polygons, new.polygons, old.member_count
+        areas, turns = np.abs(b.areas / a.areas - 1), angle_between(a.normals, b.normals)[members:]
+        before, after = (norm(f.vector_areas[members:][old.loads].sum(axis=0)) for f in (a, b))
+        return cls(
+            float(norm(b.points - a.points).max()),
+            float(after / before - 1) if before > 1e-9 * a.areas.max() else 0.0,
+            float(areas[members:].max(initial=0.0)),
+            float(np.degrees(turns.max(initial=0.0))),
+            float(areas[:members].max(initial=0.0)),
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"The force diagram's vertices moved by up to {self.largest_move:.3g}. The total load "
+            f"changed by {100 * self.total_load:+.3g} %. Single loads and reactions changed by "
+            f"up to {100 * self.external:.3g} % and {self.turn:.3g}°, member forces by up to "
+            f"{100 * self.internal:.3g} %."
+        )
+
+
+def planarize(faces: Polygons, goals: Sequence[Goal] = ()) -> Planarized:
+    """Move the points, little, until every face is flat and the `goals` are as near as they can be.
+
+    Faces stay joined only where they share points, as those of a `ForceDiagram` do.
+    """
+    return finish(planarize_in_steps(faces, goals))
+
+
+def planarize_in_steps(faces: Polygons, goals: Sequence[Goal] = ()) -> Steps[Planarized]:
+    points, size = faces.points, float(np.median(faces.edge_lengths))
+    check_goals(goals, points)
+    if goals:
+        every = [Planar(faces), *goals]
+        points = yield from relax(points, every, max_steps=50, max_move=size / 4, min_move=0)
+        points = yield from settle(points, [Planar(faces, _FIRM), *goals], "Meeting the goals")
+    points = yield from settle(points, [Planar(faces)], "Planarizing")
+    return Planarized(
+        Polygons(points, faces.corners, faces.starts), misses(goals, points, 1e-4 * size)
+    )
+
+
+def adjusted(
+    force: ForceDiagram, nodes: Floats, settings: Settings, goals: Sequence[Goal]
+) -> Steps[ForceDiagram]:
+    """A force diagram near `force` that has a form near `nodes`, on which the `goals` act.
+
+    The two diagrams share the correction by `settings.adjust_force`: at 1 the form hardly moves.
+    """
+    if goals:
+        nodes, force = _stretched(nodes, force, goals)
+    count, faces = len(nodes), force.polygons
+    typical, size = (
+        float(np.median(norm(force.spans(nodes)))),
+        float(np.median(faces.edge_lengths)),
+    )
+    # Drawn at the form's scale, the diagram's moves compare with the form's.
+    middle, scale = faces.points.mean(axis=0), typical / size
+    points = np.concatenate([nodes, (faces.points - middle) * scale])
+    shifted = Polygons(points, faces.corners + count, faces.starts)
+    inner = np.arange(faces.starts[force.member_count])
+    rims = np.stack([shifted.corners[inner], shifted.corners[faces.following[inner]]], axis=1)
+    low, high = settings.min_length or DEFAULT_SHORTEST * typical, settings.max_length or np.inf
+    firm: list[Goal] = [
+        Square(force.members[faces.owners[inner]], rims, typical),
+        Planar(shifted),
+        Length(force.members, min(low, high), high),
+        Length(shifted.edges, 0.2 * shifted.edge_lengths),
+    ]
+    # A form that could not move at all might force a stiff diagram to collapse.
+    share = float(np.clip(settings.adjust_force, 0.01, 0.95))
+    mobility = np.sqrt(
+        np.where(np.arange(len(points)) < count, 1 - share, share) / max(share, 1 - share)
+    )
+    points = yield from settle(points, [*firm, *goals], "Adjusting the force diagram", mobility)
+    if goals:
+        points = yield from settle(points, firm, "Adjusting the force diagram", mobility)
+    return force.reshaped(points[count:] / scale + middle)
+
+
+def _stretched(
+    nodes: Floats, force: ForceDiagram, goals: Sequence[Goal]
+) -> tuple[Floats, ForceDiagram]:
+    """The form under the affine map that suits the goals best, and the diagram that matches it.
+
+    A form stretched by A is reciprocal to its diagram stretched by A⁻ᵀ, so this start is smooth.
+    """
+    arms = nodes - nodes.mean(axis=0)
+    size = float(norm(arms).max())
+    basis = np.kron(np.column_stack([arms / size, np.ones(len(arms))]), np.eye(3))
+    rows = Rows.stacked([rows_of(goal, nodes) for goal in goals], nodes)
+    roots = np.sqrt(rows.weights)
+    change = np.linalg.lstsq(
+        roots[:, None] * (rows.matrix @ basis), -roots * rows.errors, rcond=0.03
+    )[0]
+    stretch = np.eye(3) + change[:9].reshape(3, 3) / size
+    if np.linalg.det(stretch) < 1e-3 * np.linalg.norm(stretch, 2) ** 3:
+        return nodes, force
+    middle, inverse = (
+        force.points.mean(axis=0),
+        np.linalg.inv(stretch).T * np.cbrt(np.linalg.det(stretch)),
+    )
+    return nodes + (basis @ change).reshape(-1, 3), force.reshaped(
+        middle + (force.points - middle) @ inverse
+    )
+
+
+def planarized(force: ForceDiagram) -> Steps[ForceDiagram]:
+    flat = yield from planarize_in_steps(force.polygons)
+    return force.reshaped(flat.faces.points)

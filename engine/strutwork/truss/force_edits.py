@@ -1,0 +1,174 @@
+"""Edits of the forces, which the form follows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Mask, norm
+from ..errors import InputError
+from ..planar import cross
+from .force_targets import Holds, Pursuit, State, force_goal, point_goal
+from .independent_forces import redundants
+from .model import LOAD, PARALLEL, Name, Truss, checked_force, checked_pair, positive
+from .solution import TOLERANCE, Solution, solve
+
+_COLLAPSE = "Going further would flatten, fold or overstretch the truss."
+_HELD = "The loads and what is held allow no more."
+_HOLDS = Holds()
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """The `solution` after an edit. A `message` says why it is not all that was asked for."""
+
+    solution: Solution
+    message: str = ""
+
+    @property
+    def met(self) -> bool:
+        return not self.message
+
+
+def move_point(solution: Solution, point: str, to: ArrayLike, holds: Holds = _HOLDS) -> Edit:
+    """Take a point of the force diagram, such as "a" or "3", as near to a place as it can go.
+
+    A point of the load line changes the loads beside it. Any other changes the form.
+    """
+    space, points = solution.spaces.index(point), _diagram(solution)
+    target, scale = checked_pair(to, "A place"), _scale(solution)
+    shift, truss = target - points[space], solution.truss
+    if norm(shift) <= 1e-12 * scale:
+        return Edit(solution)
+    beside = solution.spaces.between == space
+    loads = truss.has_role(LOAD) & (beside.sum(axis=1) == 1)
+    if loads.any():
+        return _move_loads(solution, space, shift, loads, holds)
+    pursuit, weights = _pursuit(solution, holds), solution.spaces.path(space)
+    goal = point_goal(
+        np.append(weights, weights[pursuit.swivels]), weights @ solution.vectors + shift
+    )
+    state, blocked = pursuit.seek(goal)
+    found = _adopted(solution, pursuit.result(state))
+    if found is None:
+        return Edit(solution, f"Point {point} stays. {_COLLAPSE}")
+    if norm(goal(*state)[0]) <= TOLERANCE * scale:
+        return Edit(found)
+    return Edit(found, f"Point {point} is as near as it can go. {_COLLAPSE if blocked else _HELD}")
+
+
+def reshape(solution: Solution, forces: Mapping[Name, float], holds: Holds = _HOLDS) -> Edit:
+    """Change the form until bars or reactions have these forces. If none does, nothing changes."""
+    _diagram(solution)
+    truss = solution.truss
+    elements = np.array([truss.element(name) for name in forces], np.int64)
+    values = np.array([checked_force(value) for value in forces.values()])
+    if np.abs(solution.forces[elements] - values).max(initial=0.0) <= 1e-12 * _scale(solution):
+        return Edit(solution)
+    loosened = np.isin(np.arange(len(truss.values)), elements)
+    pursuit = _pursuit(solution, holds, loosened)
+    state, blocked = pursuit.seek(force_goal(elements, values))
+    form, reached = pursuit.result(state)
+    missed = np.abs(reached[elements] - values)
+    found = (
+        _adopted(solution, (form, reached))
+        if missed.max() <= TOLERANCE * _scale(solution)
+        else None
+    )
+    if found is not None:
+        return Edit(found)
+    worst = int(missed.argmax())
+    return Edit(
+        solution,
+        f"No nearby form gives {solution.called(elements[worst])} a force of {values[worst]:g}; "
+        f"the nearest is {reached[elements[worst]]:.4g}. {_COLLAPSE if blocked else _HELD} "
+        "The form is unchanged.",
+    )
+
+
+def fit(solution: Solution, holds: Holds = _HOLDS) -> Edit:
+    """The nearest form that carries the loads and has the set forces. If none does, this one."""
+    if solution.solved:
+        return Edit(solution)
+    pursuit = _pursuit(solution, holds)
+    state = pursuit.settle()
+    found = None if state is None else _adopted(solution, pursuit.result(state))
+    if found is None:
+        return Edit(solution, "No nearby form carries these forces. The form is unchanged.")
+    return Edit(found)
+
+
+def _diagram(solution: Solution) -> Floats:
+    if solution.points is None:
+        raise InputError(f"There is no force diagram to change. {solution.message}")
+    return solution.points
+
+
+def _scale(solution: Solution) -> float:
+    return float(np.abs(solution.forces).max()) or 1.0
+
+
+def _pursuit(solution: Solution, holds: Holds, loosened: Mask | None = None) -> Pursuit:
+    truss = solution.truss
+    kept = truss.has_role(LOAD) | ~np.isnan(truss.values)
+    return Pursuit(truss, solution.forces, kept if loosened is None else kept & ~loosened, holds)
+
+
+def _adopted(before: Solution, state: State) -> Solution | None:
+    """The solution that has a state's forces, with as many of them set as that takes."""
+    truss, forces = state
+    scale, was_set = float(np.abs(forces).max()), ~np.isnan(truss.values)
+    changed = np.abs(forces - before.forces) > TOLERANCE * scale
+    truss = replace(
+        truss, values=np.where(was_set, forces, np.nan), assumed=truss.assumed & ~changed
+    )
+    for attempt in range(3):
+        found = solve(truss)
+        if found.solved and np.abs(found.forces - forces).max() <= 1e-7 * scale:
+            return found
+        # First the loads that have become independent are set, and then the redundant forces.
+        truss = found.truss
+        extra = truss.assumed & (np.abs(truss.values - forces) > TOLERANCE * scale)
+        if attempt or not extra.any():
+            extra[redundants(truss, len(forces))] = True
+        truss = replace(
+            truss, values=np.where(extra, forces, truss.values), assumed=truss.assumed & ~extra
+        )
+    return None
+
+
+def _move_loads(solution: Solution, space: int, shift: Floats, loads: Mask, holds: Holds) -> Edit:
+    """Parallel loads keep their direction; two that meet at an angle turn with the point."""
+    truss, count = solution.truss, len(solution.truss.bars)
+    directions, wanted = truss.along[loads], shift
+    if abs(cross(directions[0], directions[-1])) < PARALLEL:
+        shift = directions[0] * (shift @ directions[0])
+    signs = np.where(solution.spaces.between[loads, 1] == space, 1.0, -1.0)
+
+    def shifted(share: float) -> Truss:
+        vectors = solution.vectors[loads] + share * signs[:, None] * shift
+        ways, values = truss.directions.copy(), truss.values.copy()
+        turned = np.abs(cross(vectors, directions)) > 1e-12 * norm(vectors)
+        ways[loads[count:]] = np.where(turned[:, None], positive(vectors), directions)
+        others = truss.has_role(LOAD) & np.isnan(values)
+        values[others] = solution.forces[others]
+        values[loads] = (vectors * ways[loads[count:]]).sum(axis=1)
+        # Loads that the form decided are now what decides the form.
+        assumed = truss.assumed & ~loads & ~others.any()
+        anchor = truss.anchor + share * shift * (space == 0)
+        return replace(truss, directions=ways, values=values, assumed=assumed, anchor=anchor)
+
+    name = solution.spaces.names[space]
+    for share in (1.0, 0.5, 0.25):
+        found = solve(shifted(share))
+        if not found.solved:
+            start = np.where(np.isnan(found.truss.values), solution.forces, found.forces)
+            found = fit(Solution(found.truss, start, found.spaces), holds).solution
+        if found.solved:
+            aside = norm(wanted - shift) > TOLERANCE * _scale(solution)
+            why = _COLLAPSE if share < 1 else "It stays on the load line." if aside else ""
+            return Edit(found, why and f"Point {name} is as near as it can go. {why}")
+    return Edit(solution, f"Point {name} stays: no nearby form carries such loads.")
