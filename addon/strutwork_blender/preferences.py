@@ -10,7 +10,7 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 
-from strutwork.polyhedral.solving.settings import Settings
+from strutwork.polyhedral.settings import Settings
 
 from . import compat
 from .viewport.drawing import Style

@@ -15,7 +15,7 @@ from bpy.props import (
     PointerProperty,
 )
 
-from strutwork.polyhedral.solving.settings import Settings
+from strutwork.polyhedral.settings import Settings
 
 from .. import preferences
 from ..scene.units import Units, as_typed

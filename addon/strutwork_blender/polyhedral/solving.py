@@ -20,7 +20,7 @@ from .goals import Elements
 
 if TYPE_CHECKING:
     from strutwork.polyhedral import ForceDiagram, Form
-    from strutwork.polyhedral.solving.settings import Settings
+    from strutwork.polyhedral.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

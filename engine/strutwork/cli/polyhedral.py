@@ -13,9 +13,9 @@ from ..formats.files import fill, replacing
 from ..formats.frame_files import face_writers, form_writers
 from ..formats.polyhedral.record import form_record
 from ..polyhedral import Form, find_cells
+from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
 from ..polyhedral.solving.inverse import find_force_in_steps
 from ..polyhedral.solving.reciprocal import reciprocate_in_steps
-from ..polyhedral.solving.settings import METHODS, OBJECTIVES, Settings
 from ..progress import finish
 from .inputs import add_drawing_arguments, load_drawing
 from .outputs import (

@@ -16,7 +16,7 @@ from ..errors import InputError, counted
 _SQUARE = 1e-6
 
 
-def _coerce(record: object, name: str, label: str, kind: type, columns: int | None = None) -> Any:
+def coerce(record: object, name: str, label: str, kind: type, columns: int | None = None) -> Any:
     """Replace a frozen record's field by a checked, read-only array of its own."""
     tail = () if columns is None else (columns,)
     allowed = {float: "fiu", int: "iu", bool: "b"}[kind]
@@ -50,9 +50,9 @@ class External:
     is_load: Mask = field(default_factory=lambda: np.zeros(0, bool))
 
     def __post_init__(self) -> None:
-        nodes = _coerce(self, "nodes", "external force's node", int)
-        vectors = _coerce(self, "vectors", "external force", float, 3)
-        is_load = _coerce(self, "is_load", "external force's kind", bool)
+        nodes = coerce(self, "nodes", "external force's node", int)
+        vectors = coerce(self, "vectors", "external force", float, 3)
+        is_load = coerce(self, "is_load", "external force's kind", bool)
         if not len(nodes) == len(vectors) == len(is_load):
             raise InputError("Each external force needs one node, one vector and one kind.")
 
@@ -69,10 +69,10 @@ class Supports:
     along: Floats = field(default_factory=lambda: np.zeros((0, 3)))
 
     def __post_init__(self) -> None:
-        nodes = _coerce(self, "nodes", "support's node", int)
-        if len(nodes) != len(_coerce(self, "fixed", "support's fixed axes", bool, 3)):
+        nodes = coerce(self, "nodes", "support's node", int)
+        if len(nodes) != len(coerce(self, "fixed", "support's fixed axes", bool, 3)):
             raise InputError("Each support needs one node and one set of fixed axes.")
-        along = _coerce(self, "along", "support's direction", float, 3)
+        along = coerce(self, "along", "support's direction", float, 3)
         if not len(along):
             object.__setattr__(self, "along", np.broadcast_to(0.0, self.fixed.shape))
         elif len(along) != len(nodes):
@@ -139,9 +139,9 @@ class Frame:
     report: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        count = len(_coerce(self, "nodes", "node", float, 3))
-        members = _coerce(self, "members", "member", int, 2)
-        if self.forces is not None and len(_coerce(self, "forces", "force", float)) != len(members):
+        count = len(coerce(self, "nodes", "node", float, 3))
+        members = coerce(self, "members", "member", int, 2)
+        if self.forces is not None and len(coerce(self, "forces", "force", float)) != len(members):
             raise InputError(
                 f"The frame has {counted(len(members), 'member')} but "
                 f"{counted(len(self.forces), 'force')}. Give one force per member."

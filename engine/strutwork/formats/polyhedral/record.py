@@ -13,8 +13,8 @@ from ...lazy import scipy
 from ...polygons import Polygons
 from ...polyhedral import ForceDiagram, Form, Repairs
 from ...polyhedral.cells.finder.defects import check_input
+from ...polyhedral.settings import Settings
 from ...polyhedral.solving.planarization import Change
-from ...polyhedral.solving.settings import Settings
 
 FORCE, FORM, VERSION = "polyhedral.force", "polyhedral.form", 1
 

@@ -11,9 +11,9 @@ from ...cholesky import Cholesky
 from ...errors import InputError
 from ...progress import Steps
 from ..cells.force import ForceDiagram
+from ..settings import DEFAULT_SHORTEST, Settings
 from .interior_point import Bound, Proportioner, ordering_for
 from .iterative import iterative_nodes
-from .settings import DEFAULT_SHORTEST, Settings
 from .unknowns import Unknowns, node_unknowns, stress_unknowns, suits_stress_function
 
 #: What a unit of excess costs: the default bound gives way long before the user's does.

@@ -14,10 +14,10 @@ from ...errors import counted, listed
 from ...frame import External, Frame, Supports
 from ..cells.force import ForceDiagram
 from ..cells.halfface import HalfFaceMesh
+from ..settings import DEFAULT_SHORTEST, Settings
 from .diagnosis import cause, cells_apart, warped_faces
 from .freedom import count_freedoms
 from .planarization import Change
-from .settings import DEFAULT_SHORTEST, Settings
 
 #: How far past a length bound still counts as on it, relative to the bound.
 _BOUND_SLACK = 1e-6

@@ -11,11 +11,11 @@ from ...arrays import Floats, Ints, angle_between
 from ...lazy import scipy
 from ...progress import Steps
 from ..cells.force import ForceDiagram
+from ..settings import DEFAULT_SHORTEST, Settings
 from .exact import factorizer, natural_lengths
 from .goals import Direction, Goal, Length, Rows, misses, rows_of
 from .interior_point import Bound, Proportioner, Pull
 from .iterative import iterative_nodes
-from .settings import DEFAULT_SHORTEST, Settings
 from .unknowns import node_unknowns, stress_unknowns
 
 #: Beside the proportions, which weigh 1: the pull of a goal, and the price of a length bound.

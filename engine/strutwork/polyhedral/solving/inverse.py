@@ -14,10 +14,10 @@ from ..cells.finder.repairs import Repairs
 from ..cells.finder.tolerance import weld_input
 from ..cells.force import ForceDiagram
 from ..cells.radial import wedges_of
+from ..settings import Settings
 from .exact import exact_nodes
 from .form import Form
 from .reciprocal import with_total_load
-from .settings import Settings
 
 
 def find_force(faces: Polygons, *, merge_distance: float | None = None) -> Form:

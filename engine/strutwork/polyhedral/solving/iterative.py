@@ -9,9 +9,9 @@ import numpy as np
 from ...arrays import Floats, dot, norm
 from ...progress import Steps
 from ..cells.force import ForceDiagram
+from ..settings import DEFAULT_SHORTEST, Settings
 from .goals import Direction, Goal
 from .relaxation import relax
-from .settings import DEFAULT_SHORTEST, Settings
 
 #: The longest move of a node in one step, as a share of the typical member.
 _DAMPING = 0.25

@@ -11,11 +11,11 @@ from ...arrays import Floats, angle_between, norm
 from ...polygons import Polygons
 from ...progress import Steps, finish
 from ..cells.force import ForceDiagram
+from ..settings import DEFAULT_SHORTEST, Settings
 from .face_goals import Planar, Square
 from .goals import Goal, Length, Rows, check_goals, misses, rows_of
 from .levenberg_marquardt import settle
 from .relaxation import relax
-from .settings import DEFAULT_SHORTEST, Settings
 
 #: What a goal weighs beside flatness and perpendicularity, which must hold.
 _FIRM = 1e4

@@ -9,13 +9,13 @@ from ...arrays import Floats, norm
 from ...errors import InputError
 from ...progress import Steps, finish
 from ..cells.force import ForceDiagram
+from ..settings import Settings
 from .exact import exact_nodes
 from .form import Form
 from .goal_search import goal_misses, guided_nodes
 from .goals import Goal, check_goals
 from .iterative import iterative_nodes
 from .planarization import Change, adjusted, planarized
-from .settings import Settings
 from .tension import choose_signs
 
 

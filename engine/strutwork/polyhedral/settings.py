@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...errors import InputError, require_positive
+from ..errors import InputError, require_positive
 
 METHODS, OBJECTIVES = ("exact", "iterative"), ("load-path",)
 #: The default shortest member, as a share of the typical one.
