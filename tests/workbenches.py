@@ -12,6 +12,7 @@ import numpy as np
 import diagrams
 import scenes
 from scenes import active
+from strutwork import InputError
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.grids import model as grids
 from strutwork_blender.polyhedral import model as polyhedral
@@ -117,7 +118,9 @@ WORKBENCHES = [
         make=lambda: do("truss_add_example"),
         change=lambda: do("truss_move_node", node=9, by=(0, 0.5)),
         read=lambda obj: truss.shown(obj).solution.forces,
-        warning=lambda obj: found if isinstance(found := truss.shown(obj), str) else None,
+        warning=lambda obj: str(found)
+        if isinstance(found := truss.shown(obj), InputError)
+        else None,
         drawn=True,
     ),
     Workbench("grids", make=_grid, **_GRIDS),

@@ -2,7 +2,7 @@
 
 import atexit
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
 # Blender before 4.2 reads this in place of the manifest.
 bl_info = {
@@ -15,21 +15,25 @@ bl_info = {
 
 __all__ = ["register", "unregister"]
 
-#: The packages that each have a `register` and an `unregister`, in the order of their panels.
-WORKBENCHES = ["polyhedral", "statics", "truss", "grids", "walls", "exchange", "batch"]
+#: The packages that each declare a `WORKBENCH`, in the order of their tools and examples. Any of
+#: them may be left out. The analysis is not listed: it serves them all, and is always registered.
+WORKBENCHES = ["polyhedral", "statics", "truss", "grids", "walls", "batch"]
 
-_registered: list[ModuleType] = []
+_registered: list[Any] = []
 
 
 def register() -> None:
     # Imported here so that the modules that need no Blender can be used without it.
-    from . import benches, compat, interface, modal, preferences, toolbar
+    from . import benches, compat, exchange, interface, modal, preferences, toolbar, workbench
     from .scene import memo
     from .viewport import overlay
 
-    workbenches = [import_module(f".{name}", __name__) for name in WORKBENCHES]
+    records = [import_module(f".{name}", __name__).WORKBENCH for name in ("analysis", *WORKBENCHES)]
+    workbench.enabled.clear()
+    workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
+    shared = preferences, memo, overlay, interface, toolbar, benches
     try:
-        for part in (preferences, memo, overlay, interface, toolbar, benches, *workbenches, modal):
+        for part in (*shared, *records, exchange, modal):
             if part not in _registered:
                 part.register()
                 _registered.append(part)

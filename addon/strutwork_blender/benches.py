@@ -9,23 +9,12 @@ from bpy.props import EnumProperty
 
 from .interface import Sidebar, put_tool_away
 from .scene import storage
+from .workbench import enabled, of_kind
 
-#: A model's `kind` starts with its workbench's name here.
-BENCHES = [
-    ("statics", "Plane", "Plane graphic statics: build a form and a force diagram together"),
-    ("truss", "Truss", "The force diagram of a plane line drawing"),
-    ("polyhedral", "3D", "3D graphic statics: the form of a polyhedral force diagram"),
-    ("grids", "Grids", "Space frames from patches and a mosaic"),
-    ("walls", "Walls", "Walls from a dimensioned sketch"),
-    ("analysis", "Analysis", "Forces, displacements and sizes of any frame"),
-    ("batch", "Batch", "Run many jobs from files"),
-]
-_NAMES = [name for name, *_ in BENCHES]
-#: These serve other workbenches' models, so picking one does not leave them.
-_STAYING = "analysis", "batch"
+_FIRST, _ROW = "polyhedral", 4
 
 # The choice is no part of a file or of undo.
-_choice = {"bench": "polyhedral", "model": ""}
+_choice = {"bench": _FIRST, "model": ""}
 
 
 def shown(context: Any) -> str:
@@ -34,9 +23,9 @@ def shown(context: Any) -> str:
     kind = storage.kind_of(obj)
     model = f"{kind} {obj.as_pointer()}" if kind else ""
     if model != _choice["model"]:
-        _choice["model"], bench = model, kind.partition(".")[0]
-        if bench in _NAMES and _choice["bench"] not in _STAYING:
-            _choice["bench"] = bench
+        _choice["model"], owner = model, of_kind(kind)
+        if owner is not None and not enabled[_choice["bench"]].serves_others:
+            _choice["bench"] = owner.name
     return _choice["bench"]
 
 
@@ -48,7 +37,7 @@ def show(context: Any, bench: str) -> None:
 
 
 class Bench(Sidebar):
-    """A workbench's top panel. `bench` is its name in `BENCHES`."""
+    """A workbench's top panel. `bench` is the workbench's name."""
 
     bench = ""
 
@@ -62,20 +51,23 @@ class Switch(Sidebar):
     bl_label = "Workbench"
 
     def draw(self, context: Any) -> None:
-        column = self.layout.column(align=True)
-        for names in (_NAMES[:4], _NAMES[4:]):
+        column, names = self.layout.column(align=True), list(enabled)
+        for first in range(0, len(names), _ROW):
             row = column.row(align=True)
-            for name in names:
+            for name in names[first : first + _ROW]:
                 row.prop_enum(context.window_manager, "strutwork_bench", name)
 
 
 def register() -> None:
+    names = {each.place: name for name, each in enabled.items()}
+    if _choice["bench"] not in enabled:
+        _choice["bench"] = next(iter(enabled))
     bpy.types.WindowManager.strutwork_bench = EnumProperty(
         name="Workbench",
         description="The workbench that the sidebar shows",
-        items=BENCHES,
-        get=lambda _: _NAMES.index(shown(bpy.context)),
-        set=lambda _, index: show(bpy.context, _NAMES[index]),
+        items=[(name, each.label, each.description, each.place) for name, each in enabled.items()],
+        get=lambda _: enabled[shown(bpy.context)].place,
+        set=lambda _, place: show(bpy.context, names[place]),
     )
     bpy.utils.register_class(Switch)
 

@@ -10,6 +10,7 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 
+from strutwork import file_formats
 from strutwork.polyhedral.settings import Settings
 
 from . import compat
@@ -21,18 +22,10 @@ _ROOT = str(__package__)
 #: Each draws a further part of the preferences, given the context and a layout.
 sections: list[Callable[[Any, Any], None]] = []
 
-#: Preferences store an item's number, so new ones go at the end.
+#: The items of the formats that a batch may write.
 FORMATS = [
-    ("JSON", "JSON", "The frame, or the joints and rooms"),
-    ("CSV", "CSV", "Cut lists and schedules"),
-    ("OBJ", "OBJ", "Lines, or the walls' solids"),
-    ("DXF", "DXF", "A drawing in layers"),
-    ("SVG", "SVG", "Diagrams and plans"),
-    ("STL", "STL", "Solids"),
-    ("LISP", "Lisp", "The plan or the sketch, as it was solved"),
-    ("TXT", "Text", "What the command says of the result"),
-    ("BLEND", "Blend", "A scene with the model, ready to edit"),
-    ("PNG", "PNG", "A rendered picture"),
+    (each.identifier, each.identifier, f"{each.label}. {each.description}")
+    for each in file_formats.FORMATS
 ]
 
 

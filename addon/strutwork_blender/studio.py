@@ -1,7 +1,7 @@
 """Writes the command line's .blend files and pictures.
 
 It runs as `python -m strutwork_blender.studio OUT...`, with a model's record as JSON on its input.
-The record's workbench has a module `staging`, whose `stage(context, record)` makes the objects.
+The record's workbench has a `stager`, which makes the objects.
 If the variable STRUTWORK_BLENDER names the Blender application, that does the work, and otherwise
 Blender's module. So nothing of Blender's is imported until it is known which.
 """
@@ -14,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from importlib import import_module
 from itertools import product
 from typing import Any
 
@@ -22,7 +21,7 @@ import numpy as np
 
 from strutwork import Polygons
 from strutwork.arrays import Floats, norm, unit
-from strutwork.cli.batch.processes import APPLICATION
+from strutwork.batch.processes import APPLICATION
 
 from . import register
 from .scene.staged import Staged
@@ -108,12 +107,15 @@ def main(paths: Sequence[str]) -> None:
     import bpy
 
     from .scene.meshes import read_points
+    from .workbench import of_kind
 
     record = json.load(sys.stdin)
     bpy.ops.wm.read_factory_settings(use_empty=True)
     register()
-    context, workbench = bpy.context, record["kind"].partition(".")[0]
-    staged: Staged = import_module(f".{workbench}.staging", __package__).stage(context, record)
+    context, owner = bpy.context, of_kind(record["kind"])
+    if owner is None or not owner.stager:
+        sys.exit(f"the add-on cannot set a {record['kind']} in a scene")
+    staged: Staged = owner.load(owner.stager)(context, record)
     points = np.concatenate([read_points(obj.data) + obj.location for obj in staged.objects])
     light_and_frame(context, points)
     for path in (path for path in paths if path.endswith(".blend")):

@@ -1,57 +1,175 @@
-"""What each workbench gives to File > Import and File > Export.
-
-A workbench's module `exchange` adds its entries to `exporters` and `importers`, by the kind of its
-model's record. That module is imported when a menu first needs it.
-"""
+"""The operator that every export is made from, and what the workbenches' exporters share."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from importlib import import_module
-from importlib.util import find_spec
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
+from strutwork import InputError, workbenches
 from strutwork.arrays import Floats
+from strutwork.file_formats import FORMATS, Needs, needing
 
-from . import WORKBENCHES
+from . import preferences, workbench
+from .scene.selection import in_object_mode
 from .scene.sources import world_matrix
 from .scene.units import Units
+from .task import Action
 
 if TYPE_CHECKING:
-    from strutwork.formats.files import Writers
+    from strutwork.formats.export import Export
     from strutwork.frame import Frame
 
-
-@dataclass(frozen=True)
-class Export:
-    """What makes a file's content, by extension, and a `warning` if the result does not hold."""
-
-    writers: Writers
-    warning: str = ""
-
-
-@dataclass(frozen=True)
-class Exporter:
-    """`read(context, obj)` gives a writer for each of the `formats`."""
-
-    formats: Sequence[str]
-    read: Callable[[Any, Any], Export]
+#: Blender keeps no copy of the text of an enum's items, so it lives here.
+ITEMS = {
+    each.extension: (each.identifier, f"{each.label} ({each.extension})", each.description, number)
+    for number, each in enumerate(FORMATS)
+    if each.needs is not Needs.BATCH
+}
 
 
-exporters: dict[str, Exporter] = {}
-#: Each takes the context, a file's path and its text, and returns the model's new object.
-importers: dict[str, Callable[[Any, Path, str], Any]] = {}
+def format_items(extensions: Sequence[str]) -> list[tuple[str, str, str, int]]:
+    return [item for extension, item in ITEMS.items() if extension in extensions]
 
 
-def gather() -> None:
-    """Let every workbench add its entries."""
-    for name in WORKBENCHES:
-        if find_spec(module := f"{__package__}.{name}.exchange") is not None:
-            import_module(module)
+def format_property(items: Any, default: str) -> Any:
+    """The chooser of an export operator. `default` is an extension."""
+    text = "For a file name that has no extension"
+    return EnumProperty(name="Format", description=text, items=items, default=ITEMS[default][3])
+
+
+def formats_of(name: str, default: str) -> Any:
+    """`format_property`, with the formats of the workbench of this name."""
+    return format_property(format_items(workbenches.named(name).formats), default)
+
+
+def filter_property(extensions: Iterable[str]) -> Any:
+    """Which files the file browser shows."""
+    return StringProperty(default=";".join(f"*{each}" for each in extensions), options={"HIDDEN"})
+
+
+def tolerance_property() -> Any:
+    """Of a cut list. It starts at the preferred one."""
+    return FloatProperty(
+        name="Tolerance (mm)",
+        description="Lengths within this of each other share a mark in a cut list",
+        default=1,
+        min=1e-6,
+        **preferences.following("tolerance", lambda _: preferences.chosen().cut_tolerance),
+    )
+
+
+class ExportAction(Action):
+    """Writes a model in the format that the file's name calls for, and reports its warning.
+
+    A panel's button is a preset of this. It names its `bench`, declares `format: formats_of(...)`,
+    and may find its `subject` in its own way.
+    """
+
+    bl_options: set[str] = set()
+    bench = ""
+
+    filepath: StringProperty(
+        name="File", description="The file to write", subtype="FILE_PATH", options={"SKIP_SAVE"}
+    )
+    filter_glob: filter_property(ITEMS)
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    width: IntProperty(
+        name="Width", description="Of a picture", subtype="PIXEL", default=1400, min=64, max=8192
+    )
+
+    def subject(self, context: Any) -> Any:
+        """The object to write."""
+        return context.view_layer.objects.active
+
+    def owner(self, context: Any) -> workbench.Workbench | None:
+        """The workbench that writes it."""
+        return workbench.enabled[self.bench]
+
+    def formats(self, context: Any) -> Sequence[str]:
+        return workbenches.named(self.bench).formats
+
+    def read(self, context: Any, obj: Any) -> Export:
+        owner = self.owner(context)
+        assert owner is not None
+        options = {name: getattr(self, name) for name in owner.export_options}
+        return owner.load(owner.exporter)(context, obj, **options)
+
+    def target(self) -> Path:
+        """The file to write."""
+        path = Path(bpy.path.abspath(self.filepath))
+        return path if path.suffix or path.is_dir() else path.with_suffix(self._extension)
+
+    @property
+    def _extension(self) -> str:
+        return f".{self.format.lower()}"
+
+    def invoke(self: Any, context: Any, event: Any) -> set[str]:
+        try:
+            name = bpy.path.clean_name(self.subject(context).name)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        formats, typed = self.formats(context), Path(self.filepath).suffix.lower()
+        # The last format that was chosen may be one that this model lacks.
+        self.format = ITEMS[typed][0] if typed in formats else self.format or ITEMS[formats[0]][0]
+        self._shown = self._extension
+        self.filepath = self.filepath or str(Path(bpy.data.filepath).parent / name) + self._shown
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self: Any, context: Any) -> bool:
+        """Keep the name's extension and the chosen format in step, whichever was changed."""
+        before, chosen = self.filepath, self._extension
+        typed = Path(before).suffix.lower()
+        if chosen == getattr(self, "_shown", chosen) and typed in self.formats(context):
+            self.format = ITEMS[typed][0]
+        elif before and not before.endswith(("/", "\\")):
+            self.filepath = (before[: -len(typed)] if typed in ITEMS else before) + chosen
+        self._shown = self._extension
+        return self.filepath != before or self._shown != chosen
+
+    def draw(self, context: Any) -> None:
+        self.layout.column(align=True).prop(self, "format", expand=True)
+        options = getattr(self.owner(context), "export_options", ())
+        for name in ["width"] if self.format == "PNG" else options:
+            self.layout.prop(self, name)
+
+    def act(self, context: Any) -> None:
+        from strutwork.formats.files import check_extension, write_files
+
+        from .exchange import showing
+
+        obj = self.subject(context)
+        if not self.filepath:
+            raise InputError("Name a file to write.")
+        check_extension(path := self.target(), self.formats(context))
+        if bpy.data.filepath and path.resolve() == Path(bpy.data.filepath).resolve():
+            raise InputError(f"{path}: this is the open file. Choose another name.")
+        with in_object_mode(context):
+            context.view_layer.update()
+            # A .blend keeps a model as it is, even one that cannot be read.
+            export = None if path.suffix.lower() == ".blend" else self.read(context, obj)
+
+            def write_scene(drafts: list[Path]) -> None:
+                if export is None:
+                    showing.write_blend(context, obj, drafts[0])
+                else:
+                    showing.write_picture(context, obj, drafts[0], self.width, export.warning)
+
+            is_scene = path.suffix.lower() in needing(Needs.BLENDER)
+            write_files(
+                [(path, export.contents if export else {})], write_scene if is_scene else None
+            )
+        if export is not None and export.warning:
+            self.report({"WARNING"}, f"Wrote {path.name}. {export.warning}")
+        else:
+            self.report({"INFO"}, f"Wrote {path}")
 
 
 def to_metres(context: Any, obj: Any) -> Floats:

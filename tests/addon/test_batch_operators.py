@@ -16,7 +16,7 @@ import pytest
 import strutwork
 import strutwork_blender
 from batches import ENDLESS, ROOMS, column, lay_out, preferences_to_change, rows, run_here
-from strutwork.cli.batch.commands import commands
+from strutwork.batch.commands import commands
 from strutwork_blender import preferences
 from strutwork_blender.batch import operators, running
 
@@ -173,4 +173,4 @@ def test_an_installed_extensions_workers_find_its_wheels_and_leave_them_there(tm
     ended, said = start([sys._base_executable, "-I", "-S", "-c", code], user, PYTHONHOME="wrong")
     assert ended == 0 and "1 job: 1 solved" in said, said
     check_form(tmp_path / "out/cells.blend")
-    assert list(user.glob("extensions/.local/**/strutwork/batch.py"))
+    assert list(user.glob("extensions/.local/**/strutwork/batch/runner.py"))

@@ -11,6 +11,7 @@ import pytest
 import diagrams as d
 import scenes
 from scenes import active, lengths, values
+from strutwork import InputError
 from strutwork.polyhedral import find_cells
 from strutwork_blender.polyhedral import model
 from strutwork_blender.scene import cells, storage
@@ -138,7 +139,7 @@ def test_editing_the_mesh_by_hand_is_noticed_and_mended(form):
 
 def test_a_model_from_a_newer_version_is_refused_and_left_as_it_is(form):
     form[storage.KEY]["version"], form[storage.KEY]["novelty"] = 2, "kept"
-    assert "newer Strutwork" in model.shown(form)
+    assert "newer Strutwork" in str(model.shown(form))
     for operator in (ops.find_form, ops.perpendicularize, ops.dual, ops.resize_form):
         with pytest.raises(RuntimeError, match="newer Strutwork"):
             operator()
@@ -153,7 +154,10 @@ def test_a_damaged_model_gives_a_message_and_can_be_found_again(form, field, jun
     form[storage.KEY]["revision"] = "as if from another file"
     form[storage.KEY][field] = junk
     found = model.shown(form)
-    assert "damaged" in found if field in ("nodes", "sides", "settings") else warning(form) is None
+    if field in ("nodes", "sides", "settings"):
+        assert isinstance(found, InputError) and "damaged" in str(found)
+    else:
+        assert warning(form) is None
     scenes.select(bpy.data.objects["Diagram"])
     ops.find_form()
     assert warning(active()) is None

@@ -203,7 +203,8 @@ def test_a_mesh_that_leaves_its_plane_has_no_forces_until_it_is_back():
     ops.truss_add_example()
     before = forces()
     by_hand(lambda mesh: setattr(mesh.verts[9].co, "y", 1))
-    assert "Vertex 9 is off" in model.shown(active()) and "force" not in active().data.attributes
+    assert "Vertex 9 is off" in str(model.shown(active()))
+    assert "force" not in active().data.attributes
     by_hand(lambda mesh: setattr(mesh.verts[9].co, "y", 0))
     assert forces() == pytest.approx(before)
 

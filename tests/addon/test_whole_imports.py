@@ -1,4 +1,4 @@
-"""Enabling the add-on, and working on other things beside it, loads none of the solvers."""
+"""Enabling the add-on loads none of the solvers, and each workbench works without the others."""
 
 import json
 import subprocess
@@ -6,14 +6,18 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
+import bpy
 import pytest
 
+import strutwork_blender
+from strutwork import workbenches
 from strutwork_blender import WORKBENCHES
+from strutwork_blender.workbench import enabled, of_kind
 
 pytestmark = pytest.mark.bpy_module
 
 #: All that may be loaded of the engine, beside a package's `__init__` and its `settings`.
-LIGHT = {"arrays", "errors", "lazy", "polygons", "progress"}
+LIGHT = {"arrays", "errors", "file_formats", "lazy", "polygons", "progress", "workbenches"}
 HEAVY = {"scipy", "shapely", "manifold3d", "ezdxf", "rhino3dm"}
 
 ENABLE_ONE_BY_ONE = """
@@ -21,16 +25,16 @@ import json, sys
 import bpy
 import strutwork_blender as addon
 
-addon.WORKBENCHES.clear()
 loaded = {}
 for name in sys.argv[1:]:
     before = set(sys.modules)
-    addon.WORKBENCHES.append(name)
+    addon.WORKBENCHES[:] = [name]
     addon.register()
     bpy.ops.mesh.primitive_cube_add()
     for painter in addon.viewport.overlay.painters:
         list(painter(bpy.context))
     loaded[name] = sorted(set(sys.modules) - before)
+    addon.unregister()
 print("LOADED", json.dumps(loaded))
 """
 
@@ -49,6 +53,33 @@ def test_enabling_a_workbench_loads_no_solver_and_no_heavy_library(loaded, name)
     packages = {parts[0] for parts in engine} - LIGHT
     assert packages <= {*WORKBENCHES, "frame"}
     assert [parts for parts in engine if parts[1:] not in ([], ["settings"])] == []
+
+
+@pytest.mark.parametrize("name", [name for name in WORKBENCHES if name != "batch"])
+def test_a_workbench_makes_and_exports_its_example_without_the_others(name, monkeypatch, tmp_path):
+    strutwork_blender.unregister()
+    try:
+        monkeypatch.setattr(strutwork_blender, "WORKBENCHES", [name])
+        strutwork_blender.register()
+        assert set(enabled) == {name, "analysis"}
+        example = enabled[name].examples[-1][0].partition(".")[2]
+        assert getattr(bpy.ops.strutwork, example)() == {"FINISHED"}
+        bpy.ops.strutwork.export_file(filepath=str(tmp_path / "model.json"))
+        assert json.loads((tmp_path / "model.json").read_text())["format"].startswith("strutwork.")
+        assert bpy.context.window_manager.strutwork_bench in enabled
+    finally:
+        strutwork_blender.unregister()
+        monkeypatch.undo()
+        strutwork_blender.register()
+
+
+@pytest.mark.parametrize("record", workbenches.WORKBENCHES, ids=lambda record: record.name)
+def test_the_addon_can_stage_and_export_each_kind_that_the_engine_declares(record):
+    for kind in record.kinds:
+        owner = of_kind(kind)
+        assert owner.name == record.name
+        named = owner.stager, owner.exporter, *filter(None, [owner.importer])
+        assert all(callable(owner.load(each)) for each in named)
 
 
 @pytest.mark.parametrize("name", ["frame", "grids", "polyhedral", "walls"])

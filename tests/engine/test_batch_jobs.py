@@ -11,10 +11,9 @@ from hypothesis import strategies as st
 
 from batches import ROOMS, column, lay_out, rows, run_here
 from strutwork import InputError
-from strutwork.batch import read_batch
+from strutwork.batch import documents, read_batch, sweeps
+from strutwork.batch.commands import commands
 from strutwork.cli import COMMANDS, main
-from strutwork.cli.batch import documents, sweeps
-from strutwork.cli.batch.commands import commands
 
 FLAT = """direction = [0, 0, 1]
 [[patch]]

@@ -15,8 +15,8 @@ import pytest
 from batches import ENDLESS, ROOMS, STORED, column, lay_out, rows, run_here
 from strutwork import InputError
 from strutwork.batch import WorkerError, Workers, read_batch, run_batch
+from strutwork.batch.ledger import read_record
 from strutwork.cli import main
-from strutwork.cli.batch.ledger import read_record
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or sets limits")
 

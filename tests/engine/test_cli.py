@@ -64,7 +64,7 @@ def test_a_diagram_without_a_form_exits_1_with_the_closest_form_and_its_faults(t
     [
         ("absent.obj -o a.json", "absent.obj: there is no such file"),
         ("open.obj -o a.json", "open.obj: A cell is open along 3 edges"),
-        ("boxes.obj -o a.json -o a.xyz", "a.xyz: the output's name must end in"),
+        ("boxes.obj -o a.json -o a.xyz", "a.xyz: the name must end in"),
         ("boxes.obj -o a.json -o ./boxes.obj", "this is the input"),
         ("boxes.obj -o a.json -o boxes.obj/a.json", "cannot"),
         ("boxes.obj -o a.json --min-length 3 --max-length 2", "above the maximum"),

@@ -19,8 +19,9 @@ from pytest import approx
 import diagrams as d
 from strutwork import InputError, Polygons, formats
 from strutwork.cli import main
-from strutwork.cli.outputs import FRAME_FORMATS, frame_texts
+from strutwork.file_formats import FRAME_FORMATS
 from strutwork.formats import dxf, stl
+from strutwork.formats.frame_files import frame_writers
 from strutwork.formats.layers import Label, Layer, force_layers
 from strutwork.frame import External, Frame
 
@@ -88,7 +89,7 @@ def strokes(kind, view):
 
 
 def test_a_frame_is_read_back_from_every_format():
-    assert tuple(frame_texts(TRUSS)) == FRAME_FORMATS
+    assert tuple(frame_writers(TRUSS)) == FRAME_FORMATS
     for extension in FRAME_FORMATS:
         formats.write_frame(TRUSS, f"out{extension}")
     segments, drawn = TRUSS.nodes[TRUSS.members], layers()

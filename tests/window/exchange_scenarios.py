@@ -56,7 +56,7 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
 
     yield from _menu(window, "E", "exchange-export-menu")
     assert _browser().spaces.active.params.filename.endswith(".dxf")
-    yield from window.click(1350, window.window.height - 192)
+    yield from window.click(1350, window.window.height - 92)
     assert _browser().spaces.active.params.filename.endswith(".json")
     yield from _accept(window, folder / "frame.json", "exchange-export")
     assert len(formats.read_frame(folder / "frame.json").members) == 40
@@ -66,3 +66,18 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
     yield from window.move(600, 500)
     yield from window.tap("Z", ctrl=True)
     assert not bpy.data.objects
+
+
+def a_panels_button_opens_the_same_chooser_on_its_own_format(window):
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    folder = Path(tempfile.mkdtemp())
+    with window.context():
+        bpy.ops.strutwork.add_grid(span=8, rise=2)
+        bpy.ops.strutwork.export_grid("INVOKE_DEFAULT")
+    yield from window.until(_browser)
+    yield from window.settle()
+    assert _browser().spaces.active.params.filename == "Grid.csv"
+    yield from window.click(1350, window.window.height - 92)
+    assert _browser().spaces.active.params.filename == "Grid.json"
+    yield from _accept(window, folder / "Grid.json", "exchange-preset")
+    assert len(formats.read_frame(folder / "Grid.json").members) > 0

@@ -1,22 +1,17 @@
 """Analysis, sizing and solid struts, for any mesh whose edges are a frame."""
 
-import bpy
+from ..workbench import Workbench
+from . import exchange, operators, overlay, panel, settings
 
-from ..viewport.overlay import painters
-from . import operators, overlay, panel, settings
-
-_register, _unregister = bpy.utils.register_classes_factory(
-    [*settings.CLASSES, *operators.CLASSES, *panel.CLASSES]
+WORKBENCH = Workbench(
+    __name__,
+    label="Analysis",
+    description="Forces, displacements and sizes of any frame",
+    place=5,
+    classes=[*settings.CLASSES, *operators.CLASSES, exchange.ExportAnalysis, *panel.CLASSES],
+    settings=settings,
+    overlay=overlay.paint,
+    exporter="exchange:read",
+    stager="staging:stage",
+    serves_others=True,
 )
-
-
-def register() -> None:
-    _register()
-    settings.attach()
-    painters.append(overlay.paint)
-
-
-def unregister() -> None:
-    painters.remove(overlay.paint)
-    settings.detach()
-    _unregister()

@@ -1,27 +1,22 @@
-"""Supports, loads, the analysis itself, its export, and solid struts."""
+"""Supports, loads, the analysis itself, and solid struts."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import BoolVectorProperty, FloatProperty, FloatVectorProperty, StringProperty
+from bpy.props import BoolVectorProperty, FloatProperty, FloatVectorProperty
 
 from strutwork import InputError
 from strutwork.arrays import Mask, norm, unit
-from strutwork.progress import Steps, finish
+from strutwork.progress import Steps
 
 from ..scene import supports
 from ..scene.frames import read_attribute
 from ..scene.meshes import column, own_mesh, read_lines, write_attribute
 from ..scene.selection import in_object_mode
-from ..scene.sources import world_matrix
 from ..scene.struts import give_struts
-from ..scene.units import Units
 from ..task import Action, Apply, Task
 from . import model
 
@@ -37,40 +32,6 @@ class FrameAction(Action):
     @classmethod
     def poll(cls, context: Any) -> bool:
         return _has_frame(cls, context)
-
-
-class Export(FrameAction):
-    """Asks for a file, and writes the text that its extension calls for."""
-
-    bl_options: set[str] = set()
-
-    def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
-        raise NotImplementedError
-
-    def invoke(self: Any, context: Any, event: Any) -> set[str]:
-        self.filepath = self.filepath or f"{bpy.path.clean_name(context.active_object.name)}.csv"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def act(self, context: Any) -> None:
-        from strutwork.formats.files import replacing
-
-        path, texts = (
-            Path(bpy.path.abspath(self.filepath)),
-            self.texts(context, context.active_object),
-        )
-        if path.suffix.lower() not in texts:
-            raise InputError(f"{path}: the file's name must end in one of {', '.join(texts)}.")
-        with replacing([path]) as (draft,):
-            draft.write_text(texts[path.suffix.lower()](), encoding="utf-8")
-        self.report({"INFO"}, f"Wrote {path}")
-
-
-class FileProperties:
-    filepath: StringProperty(
-        name="File", description="Ends in .csv, .json or .obj", subtype="FILE_PATH"
-    )
-    check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
 
 
 class Analyse(Task):
@@ -170,25 +131,6 @@ class SetLoads(_OnNodes):
         write_attribute(obj.data, "load", "POINT", loads)
 
 
-class ExportAnalysis(FileProperties, Export):
-    """Analyse the frame and write it, in metres: a CSV row for each member, frame JSON or OBJ"""
-
-    bl_idname = "strutwork.export_analysis"
-    bl_label = "Export Analysis"
-
-    def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
-        from strutwork.formats.analysis.files import analysis_texts
-
-        with in_object_mode(context):
-            context.view_layer.update()
-            result = finish(model.solve(context, obj))
-        if not result.solved:
-            self.report({"WARNING"}, result.message)
-        shift = world_matrix(obj)[:3, 3] * Units.of(context.scene).metres
-        placed = replace(result.structure, nodes=result.structure.nodes + shift)
-        return analysis_texts(replace(result, structure=placed), {})
-
-
 class AddStruts(FrameAction):
     """Give the edges solid struts and the nodes hubs, with a Geometry Nodes modifier"""
 
@@ -224,4 +166,4 @@ def typical_length(obj: Any) -> float:
     return float(np.median(norm(points[edges[:, 0]] - points[edges[:, 1]])))
 
 
-CLASSES = Analyse, ClearAnalysis, SetSupports, SetLoads, ExportAnalysis, AddStruts
+CLASSES = Analyse, ClearAnalysis, SetSupports, SetLoads, AddStruts

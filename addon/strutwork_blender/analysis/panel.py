@@ -9,7 +9,8 @@ from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units, figure
 from . import model
-from .operators import AddStruts, Analyse, ClearAnalysis, ExportAnalysis, SetLoads, SetSupports
+from .exchange import ExportAnalysis
+from .operators import AddStruts, Analyse, ClearAnalysis, SetLoads, SetSupports
 
 _POUND = 0.45359237
 

@@ -1,38 +1,16 @@
 """Runs batches from the preferences: from a button, or from `blender --background`."""
 
-import bpy
-from bpy.props import FloatProperty, IntProperty
-
 from ..preferences import sections
-from . import operators, panel, running
+from ..workbench import Workbench
+from . import operators, panel, settings
 
-_register, _unregister = bpy.utils.register_classes_factory([*operators.CLASSES, panel.Workbench])
-
-
-def register() -> None:
-    _register()
-    bpy.types.WindowManager.strutwork_batch_exit_code = IntProperty(
-        name="Exit Code",
-        description="Of the last batch, as `strutwork batch` gives it; -1 until one has ended",
-        get=lambda _: running.exit_code(),
-    )
-    bpy.types.WindowManager.strutwork_batch_progress = FloatProperty(
-        name="Progress",
-        description="How many of the batch's jobs have ended",
-        subtype="PERCENTAGE",
-        min=0,
-        max=100,
-        precision=0,
-        get=lambda _: 100 * running.latest.share if running.latest else 0.0,
-        # Blender greys out what cannot be set.
-        set=lambda _, value: None,
-    )
-    sections.append(panel.draw_section)
-
-
-def unregister() -> None:
-    running.forget()
-    sections.remove(panel.draw_section)
-    del bpy.types.WindowManager.strutwork_batch_exit_code
-    del bpy.types.WindowManager.strutwork_batch_progress
-    _unregister()
+WORKBENCH = Workbench(
+    __name__,
+    label="Batch",
+    description="Run many jobs from files",
+    place=6,
+    classes=[*operators.CLASSES, panel.Workbench],
+    settings=settings,
+    hooks=[(sections, panel.draw_section)],
+    serves_others=True,
+)

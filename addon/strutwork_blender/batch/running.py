@@ -23,7 +23,7 @@ class Run:
     """`words` say how far it is, or how it ended. `code` is the exit code, once there is one."""
 
     def __init__(self, arguments: Sequence[str]) -> None:
-        from strutwork.cli.batch.processes import start_module
+        from strutwork.batch.processes import start_module
 
         self.words, self.share, self.summary, self.last_line = "Starting", 0.0, "", ""
         self.faults: list[str] = []
@@ -35,7 +35,7 @@ class Run:
         self._log, self._read = Path(self._folder.name, "news"), 0
         try:
             with self._log.open("ab") as log:
-                self.process = start_module("strutwork.cli.batch.hosted", arguments, log, log)
+                self.process = start_module("strutwork.cli.hosted", arguments, log, log)
         except (OSError, ValueError) as error:
             self._folder.cleanup()
             raise InputError(f"Blender's Python could not be started: {error}.") from error

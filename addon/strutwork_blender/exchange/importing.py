@@ -10,21 +10,22 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
-from strutwork import InputError
+from strutwork import InputError, workbenches
 from strutwork.errors import counted
 
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..task import Action
-from ..transfers import gather, importers
+from ..transfers import filter_property
 from ..viewport.view import reveal
+from ..workbench import enabled
 
 if TYPE_CHECKING:
     from strutwork.formats.drawing import Drawing
 
 _DRAWINGS = ".dxf", ".3dm", ".obj"
-_FORMATS = (*_DRAWINGS, ".json", ".lisp", ".toml")
+_FORMATS = tuple(dict.fromkeys([*_DRAWINGS, ".json", *workbenches.inputs()]))
 _UNITS = [
     ("FILE", "From the File", "The unit that the file states; metres if it states none"),
     ("SCENE", "Blender Units", "Take the numbers as they stand"),
@@ -43,7 +44,7 @@ class ImportFile(Action):
     bl_label = "Import to Strutwork"
 
     filepath: StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"})
-    filter_glob: StringProperty(default=";".join(f"*{x}" for x in _FORMATS), options={"HIDDEN"})
+    filter_glob: filter_property(_FORMATS)
     make: EnumProperty(
         name="Make",
         description="What a drawing becomes",
@@ -91,6 +92,7 @@ class ImportFile(Action):
 
     def act(self, context: Any) -> None:
         from strutwork.formats.files import read_text
+        from strutwork.formats.recognition import command_for
 
         from . import meshes
 
@@ -106,8 +108,8 @@ class ImportFile(Action):
             objects = [obj]
             self._tell([], [warning] * bool(warning))
         elif suffix in _FORMATS:
-            text = read_text(path)
-            objects = [_model(context, _kind(path, text), path, text)]
+            name = workbenches.with_command(command_for(path)).name
+            objects = [_model(context, name, path, read_text(path))]
         else:
             raise InputError(f"{path}: the name must end in one of {', '.join(_FORMATS)}.")
         select_only(context, objects)
@@ -130,7 +132,7 @@ class ImportFile(Action):
         origin = used.min(axis=0) if self.to_cursor else meshes.local_origin(used)
         local = drawing.moved(points - origin * metres)
         if self.make == "WALLS":
-            objects = [_model(context, "walls.sketch", path, sketch_text(local))]
+            objects = [_model(context, "walls", path, sketch_text(local))]
         else:
             step = float(f"{math.degrees(self.arc_step):.5g}")
             flat = local.without_arcs(step)
@@ -155,17 +157,12 @@ def _summary(path: Path, drawing: Drawing) -> str:
     return f"{path.name}: {', '.join(counted(*size) for size in sizes if size[0])}."
 
 
-def _kind(path: Path, text: str) -> str:
-    from strutwork.formats.walls.files import is_sketch_text
-
-    if path.suffix.lower() == ".toml":
-        return "grids.grid"
-    return "walls.sketch" if is_sketch_text(text) else "statics.sketch"
-
-
-def _model(context: Any, kind: str, path: Path, text: str) -> Any:
-    gather()
-    return importers[kind](context, path, text)
+def _model(context: Any, name: str, path: Path, text: str) -> Any:
+    """The object that the workbench of this name makes of a model's text."""
+    owner = enabled.get(name)
+    if owner is None or not owner.importer:
+        raise InputError(f"{path}: this is for the {name} workbench, which cannot open it here.")
+    return owner.load(owner.importer)(context, path, text)
 
 
 def _show(context: Any, objects: list[Any]) -> None:

@@ -14,16 +14,17 @@ from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, members_of, offsets
 from strutwork.formats import dxf, frame_json
 from strutwork.formats import obj as obj_text
-from strutwork.formats.analysis.files import analysis_writers, stored_sections
+from strutwork.formats.analysis.files import stored_sections
 from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
+from strutwork.formats.export import Export
 from strutwork.formats.files import read_text
 from strutwork.formats.frame_files import frame_writers
 from strutwork.formats.layers import GREY, Layer, faults, frame_layers, warning
 from strutwork.frame import Frame
-from strutwork.progress import finish
 
 from ..analysis import model as analysis
+from ..analysis.exchange import read as read_analysed
 from ..analysis.staging import show_struts
 from ..scene import storage
 from ..scene.cells import without_holes
@@ -32,7 +33,7 @@ from ..scene.meshes import new_object, read_edges, read_polygons, write_attribut
 from ..scene.struts import frame_struts
 from ..scene.supports import read_supports, write_supports
 from ..scene.units import Units
-from ..transfers import Export, placed, to_metres
+from ..transfers import placed, to_metres
 
 #: Blender slows with thousands of objects, and some programs put each face in a group.
 MAX_OBJECTS = 200
@@ -108,18 +109,15 @@ def read(context: Any, obj: Any) -> Export:
     """The mesh as a frame, in metres. One without a frame's data takes its selected peers along."""
     outcome = analysis.outcome(context, obj)
     if outcome is not None and outcome.current:
-        result = finish(analysis.solve(context, obj))
-        shift = to_metres(context, obj)[:, 3]
-        moved = replace(result.structure, nodes=result.structure.nodes + shift)
-        return Export(analysis_writers(replace(result, structure=moved), {}), result.message)
+        return read_analysed(context, obj)
     if not _is_bare(obj):
         frame = _attributed(context, obj, stale=outcome is not None)
         stale = "The analysis is out of date, so the file has no forces." * (outcome is not None)
-        return Export(frame_writers(frame), stale or warning(frame))
+        return Export(frame_writers(frame), obj.name, stale or warning(frame), frame)
     peers = [each for each in context.view_layer.objects.selected if each != obj and _is_bare(each)]
     frame, extras = as_frame(_drawing(context, [obj, *sorted(peers, key=lambda o: o.name)]))
     if not extras:
-        return Export(frame_writers(frame))
+        return Export(frame_writers(frame), obj.name, frame=frame)
     faces = Polygons.from_lists(frame.nodes, extras["faces"])
     loose = frame.members[~np.isin(np.sort(frame.members) @ [2**31, 1], faces.edges @ [2**31, 1])]
     own = {
@@ -129,7 +127,7 @@ def read(context: Any, obj: Any) -> Export:
             [*frame_layers(frame), Layer("FACES", faces=faces, colour=GREY)]
         ),
     }
-    return Export({**frame_writers(frame), **own})
+    return Export({**frame_writers(frame), **own}, obj.name, frame=frame)
 
 
 def _is_bare(obj: Any) -> bool:

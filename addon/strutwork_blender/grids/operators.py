@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,16 +11,16 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, grids
 
-from ..analysis.operators import Export, FileProperties
 from ..scene import storage
 from ..scene.meshes import link, own_mesh
 from ..scene.selection import leave_edit_mode, select_only
-from ..scene.sources import read_sources, world_matrix
+from ..scene.sources import read_sources
 from ..scene.units import Units, as_typed
 from ..task import Action
+from ..transfers import ExportAction, formats_of, tolerance_property
 from ..viewport.view import reveal
 from . import model, results, staging
-from .settings import EDGES, LAYERS, PATTERNS, PREFERRED_CUT
+from .settings import EDGES, LAYERS, PATTERNS
 
 if TYPE_CHECKING:
     from strutwork.grids import Shape
@@ -260,32 +259,22 @@ class FinishMosaic(Action):
         select_only(context, [model.grid_in_hand(context)])
 
 
-class ExportGrid(FileProperties, Export):
-    """Write the grid, in metres: a CSV cut list, frame JSON or OBJ lines"""
+class ExportGrid(ExportAction):
+    """Write the grid, in metres: its cut list, or another format"""
 
     bl_idname = "strutwork.export_grid"
     bl_label = "Export Grid"
+    bench = "grids"
 
-    tolerance: FloatProperty(
-        name="Tolerance (mm)",
-        description="Lengths within this of each other share a mark",
-        default=1,
-        min=1e-6,
-        **PREFERRED_CUT,
-    )
+    format: formats_of("grids", ".csv")
+    tolerance: tolerance_property()
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return has_grid(cls, context)
 
-    def texts(self, context: Any, obj: Any) -> Mapping[str, Callable[[], str]]:
-        from strutwork.formats.grids.files import grid_texts
-
-        obj = model.grid_in_hand(context)
-        design = model.design_of(obj, context.evaluated_depsgraph_get())
-        local, matrix = design.grid, world_matrix(obj) * Units.of(context.scene).metres
-        placed = grids.Grid(design, local.nodes @ matrix[:3, :3].T + matrix[:3, 3])
-        return grid_texts(placed, as_typed(self.tolerance) / 1000)
+    def subject(self, context: Any) -> Any:
+        return model.grid_in_hand(context)
 
 
 CLASSES = AddGrid, FitGrid, ImportGrid, UpdateGrid, UseCentres, EditMosaic, FinishMosaic, ExportGrid

@@ -15,7 +15,6 @@ from bpy.props import (
     StringProperty,
 )
 
-from .. import preferences
 from ..viewport.overlay import redraw
 from . import model, results
 
@@ -49,9 +48,6 @@ LAYERS = [
     ("ALTERNATE", "Two, Alternating", "The bars are the diagonals. Tiles must have even corners"),
     ("CENTRES", "Two, Under Centres", "The bars are the upper chords, with a node under each tile"),
 ]
-
-#: Makes an operator's `tolerance`, in millimetres, start at the preferred one.
-PREFERRED_CUT = preferences.following("tolerance", lambda _: preferences.chosen().cut_tolerance)
 
 
 def _rebuild(settings: Any, context: Any) -> None:

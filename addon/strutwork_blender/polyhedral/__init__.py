@@ -1,14 +1,11 @@
 """The 3D graphic statics workbench."""
 
-import bpy
-
-from ..interface import examples
-from ..toolbar import add_tools, remove_tools
-from ..viewport.overlay import painters
+from ..workbench import Workbench
 from . import (
     diagram_operators,
     goal_tools,
     live,
+    model,
     operators,
     overlay,
     panel,
@@ -18,28 +15,20 @@ from . import (
     tools,
 )
 
-_TOOLS = tools.Inspect, sculpt.SculptTool
-_PARTS = settings, operators, starters, diagram_operators, tools, panel, goal_tools
-_register, _unregister = bpy.utils.register_classes_factory(
-    [*(each for part in _PARTS for each in part.CLASSES), sculpt.ParallelTransform]
+_MODULES = settings, operators, starters, diagram_operators, tools, panel, goal_tools
+
+WORKBENCH = Workbench(
+    __name__,
+    label="3D",
+    description="3D graphic statics: the form of a polyhedral force diagram",
+    place=2,
+    classes=[*(each for module in _MODULES for each in module.CLASSES), sculpt.ParallelTransform],
+    settings=settings,
+    tools=[[tools.Inspect], [sculpt.SculptTool]],
+    examples=starters.EXAMPLES,
+    overlay=overlay.paint,
+    modules=[live],
+    exporter="exchange:read",
+    views=[model.COMPANION],
+    stager="staging:stage",
 )
-
-
-def register() -> None:
-    _register()
-    settings.attach()
-    for tool in _TOOLS:
-        add_tools([tool])
-    examples.extend(starters.EXAMPLES)
-    painters.append(overlay.paint)
-    live.register()
-
-
-def unregister() -> None:
-    live.unregister()
-    painters.remove(overlay.paint)
-    for example in starters.EXAMPLES:
-        examples.remove(example)
-    remove_tools(_TOOLS)
-    settings.detach()
-    _unregister()

@@ -6,14 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from strutwork import InputError
-from strutwork.formats import FRAME_FORMATS
+from strutwork.formats.export import Export
 from strutwork.formats.frame_files import form_writers
 
-from ..transfers import Export, Exporter, exporters, placed, to_metres
+from ..transfers import placed, to_metres
 from . import model
 
 
-def _read(context: Any, obj: Any) -> Export:
+def read(context: Any, obj: Any) -> Export:
+    """The form where it is in the world, in metres."""
     obj = obj if model.is_form(obj) else obj.parent
     if not model.is_form(obj):
         raise InputError("This shows a form that is gone. Select a form.")
@@ -24,7 +25,4 @@ def _read(context: Any, obj: Any) -> Export:
     faces = found.form.force.polygons
     diagram = replace(faces, points=faces.points * found.metres)
     frame = placed(found.form.frame, to_metres(context, obj), warning)
-    return Export(form_writers(frame, diagram), warning)
-
-
-exporters[model.FORM] = exporters[model.COMPANION] = Exporter(FRAME_FORMATS, _read)
+    return Export(form_writers(frame, diagram), obj.name, warning, frame, found.form)

@@ -198,8 +198,8 @@ class GoalList(bpy.types.UIList):
         active_data: Any,
         active_property: str,
     ) -> None:
-        found = model.shown(item.id_data) if model.is_form(item.id_data) else ""
-        layout.alert = not isinstance(found, str) and item.name in found.form.misses
+        found = model.shown(item.id_data) if model.is_form(item.id_data) else None
+        layout.alert = isinstance(found, model.Model) and item.name in found.form.misses
         layout.prop(item, "name", text="", emboss=False, icon="ERROR" if layout.alert else "PINNED")
 
     def filter_items(self, context: Any, data: Any, name: str) -> tuple[list[int], list[int]]:

@@ -101,17 +101,17 @@ def load(obj: Any) -> Model:
     return _with_edits(obj, _load_stored(obj))
 
 
-def shown(obj: Any) -> Model | str:
-    """`load` for a redraw: remembered, and with a message in place of an error."""
+def shown(obj: Any) -> Model | InputError:
+    """`load` for a redraw: remembered, and it returns the error in place of raising it."""
 
-    def stored() -> Model | str:
+    def stored() -> Model | InputError:
         try:
             return _load_stored(obj)
         except InputError as error:
-            return str(error)
+            return error
 
     model = memo.remembered(obj, "stored", storage.revision(obj), stored)
-    if isinstance(model, str):
+    if isinstance(model, InputError):
         return model
     return memo.remembered(obj, "edited", (model, memo.edits(obj)), lambda: _with_edits(obj, model))
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork import polyhedral
+from strutwork import InputError, polyhedral
 from strutwork.arrays import Floats, Ints, norm
 from strutwork.errors import counted
 
@@ -87,7 +87,7 @@ def paint(context: Any) -> Iterator[Layer]:
 
 def _layers(context: Any, obj: Any, display: Display, explained: bool) -> Iterator[Layer]:
     matrix, found, style = world_matrix(obj), model.shown(obj), display.style
-    if isinstance(found, str):
+    if isinstance(found, InputError):
         yield Layer(matrix, labels=[Label((0, 0, 0), "Cannot be read", style.fault)])
         return
     form, warning = found.form, model.warning(context, obj, found)

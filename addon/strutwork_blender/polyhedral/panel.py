@@ -6,6 +6,8 @@ from typing import Any
 
 import bpy
 
+from strutwork import InputError
+
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
@@ -84,12 +86,12 @@ class Workbench(Bench):
         layout = self.layout
         box, found = layout.box(), model.shown(obj)
         warning = (
-            ("Cannot be read", found)
-            if isinstance(found, str)
+            ("Cannot be read", str(found))
+            if isinstance(found, InputError)
             else model.warning(context, obj, found)
         )
         draw_verdict(context, box, warning, "In equilibrium")
-        if isinstance(found, str):
+        if isinstance(found, InputError):
             return
         draw_figures(box, figures(obj, found, Units.of(context.scene)))
         repairs = found.stored.force.repairs.phrases()

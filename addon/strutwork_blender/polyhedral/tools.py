@@ -85,10 +85,12 @@ class Pick(bpy.types.Operator):
 
     def execute(self, context: Any) -> set[str]:
         target = model.form_in_hand(context)
-        found = "Select a form first." if target is None else model.shown(target)
-        if self.face >= 0 and (isinstance(found, str) or self.face >= len(found.form.force.sides)):
+        found = InputError("Select a form first.") if target is None else model.shown(target)
+        if self.face >= 0 and (
+            isinstance(found, InputError) or self.face >= len(found.form.force.sides)
+        ):
             missing = f"The force diagram has no face {self.face}. Faces are numbered from 0."
-            self.report({"ERROR"}, found if isinstance(found, str) else missing)
+            self.report({"ERROR"}, str(found) if isinstance(found, InputError) else missing)
             return {"CANCELLED"}
         for obj in filter(model.is_form, context.view_layer.objects):
             obj.strutwork_polyhedral.picked = self.face if obj == target else -1

@@ -56,19 +56,21 @@ def is_sketch(obj: Any) -> bool:
     return storage.kind_of(obj) == KIND and obj.type == "MESH"
 
 
-def shown(obj: Any) -> Shown | str:
+def shown(obj: Any) -> Shown | InputError:
     """The object's sketch, not to be changed; or why it cannot be read."""
 
-    def load() -> Shown | str:
+    def load() -> Shown | InputError:
         plan = storage.peek(obj, "plan")
         if storage.is_newer(obj, VERSION):
-            return f'"{obj.name}" is from a newer Strutwork. Update Strutwork to open it.'
+            return InputError(
+                f'"{obj.name}" is from a newer Strutwork. Update Strutwork to open it.'
+            )
         if not isinstance(plan, str):
-            return f'"{obj.name}" has lost its construction plan.'
+            return InputError(f'"{obj.name}" has lost its construction plan.')
         try:
             sketch = _recent.get(plan) or statics.loads(plan)
         except InputError as error:
-            return f'The plan of "{obj.name}" is damaged: {error}'
+            return InputError(f'The plan of "{obj.name}" is damaged: {error}')
         return Shown(sketch, statics.Diagrams.of(sketch))
 
     return remembered(obj, "statics", storage.revision(obj), load)
@@ -81,8 +83,8 @@ def frame_of(obj: Any, found: Shown) -> Any:
 def warning(obj: Any) -> tuple[str, str] | None:
     """Why the object must not be taken for a sketch in equilibrium: a word, and in full."""
     found = shown(obj)
-    if isinstance(found, str):
-        return "Cannot be opened", found
+    if isinstance(found, InputError):
+        return "Cannot be opened", str(found)
     frame = frame_of(obj, found)
     if frame.residual > 1e-6:
         return "Out of balance", "Rounding has unbalanced a node. Lengthen the shortest rod."
@@ -102,8 +104,8 @@ def in_hand(context: Any) -> tuple[Any, Shown]:
     if not is_sketch(obj):
         raise InputError("Select a sketch, or add one with Add > Strutwork > Plane Sketch.")
     found = shown(obj)
-    if isinstance(found, str):
-        raise InputError(found)
+    if isinstance(found, InputError):
+        raise InputError(str(found))
     return obj, found
 
 

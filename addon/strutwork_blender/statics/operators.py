@@ -18,6 +18,7 @@ from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.supports import write_plane_supports
 from ..scene.units import as_typed
+from ..transfers import ExportAction, formats_of
 from ..viewport.overlay import redraw
 from ..viewport.view import face
 from . import model
@@ -117,25 +118,19 @@ class Arrange(Action):
         model.arrange(context, model.in_hand(context)[0])
 
 
-class _File(Action):
-    filepath: StringProperty(name="File", subtype="FILE_PATH")
-    filter_glob: StringProperty(
-        default="*.lisp;*.svg;*.dxf;*.json;*.obj;*.csv;*.stl", options={"HIDDEN"}
-    )
-
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        self.filepath = self.filepath or "sketch.lisp"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-
-class Import(_File, _Create):
+class Import(_Create):
     """Make a sketch from a construction plan"""
 
     bl_idname = "strutwork.statics_import"
     bl_label = "Open Plan"
 
+    filepath: StringProperty(name="File", subtype="FILE_PATH")
     filter_glob: StringProperty(default="*.lisp", options={"HIDDEN"})
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        self.filepath = self.filepath or "sketch.lisp"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
 
     def act(self, context: Any) -> None:
         from strutwork.formats.files import read_text
@@ -146,22 +141,17 @@ class Import(_File, _Create):
         self.present(context, open_plan(context, path, read_text(path), self.plane))
 
 
-class Export(_File):
+class Export(ExportAction):
     """Write the sketch as a plan (.lisp), a drawing (.svg, .dxf) or a frame (.json, .obj, .csv)"""
 
     bl_idname = "strutwork.statics_export"
     bl_label = "Export"
-    bl_options = {"REGISTER"}
+    bench = "statics"
 
-    check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
+    format: formats_of("statics", ".lisp")
 
-    def act(self, context: Any) -> None:
-        from strutwork.formats.files import write_file
-
-        from .exchange import read
-
-        writers = read(context, model.in_hand(context)[0]).writers
-        write_file(Path(bpy.path.abspath(self.filepath)), writers)
+    def subject(self, context: Any) -> Any:
+        return model.in_hand(context)[0]
 
 
 class Run(Action):

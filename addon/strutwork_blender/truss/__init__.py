@@ -3,40 +3,25 @@
 import bpy
 
 from ..analysis.model import exact_sources
-from ..interface import examples
-from ..toolbar import add_tools, remove_tools
-from ..viewport.overlay import painters
+from ..workbench import Workbench
 from . import model, object_operators, operators, overlay, panel, settings, tools
 
-_EXAMPLE = object_operators.AddExample.bl_idname, "MOD_TRIANGULATE"
-_register, _unregister = bpy.utils.register_classes_factory(
-    [
-        *settings.CLASSES,
-        *object_operators.CLASSES,
-        *operators.CLASSES,
-        *tools.CLASSES,
-        *panel.CLASSES,
-    ]
+_MODULES = settings, object_operators, operators, tools, panel
+
+WORKBENCH = Workbench(
+    __name__,
+    label="Truss",
+    description="The force diagram of a plane line drawing",
+    place=1,
+    classes=[each for module in _MODULES for each in module.CLASSES],
+    settings=settings,
+    tools=[tools.TOOLS],
+    examples=[(object_operators.AddExample.bl_idname, "MOD_TRIANGULATE")],
+    overlay=overlay.paint,
+    hooks=[
+        (exact_sources, model.exact_nodes),
+        (bpy.app.handlers.depsgraph_update_post, model.follow_hand_edits),
+    ],
+    exporter="exchange:read",
+    stager="staging:stage",
 )
-_HOOKS: list[tuple[list, object]] = [
-    (examples, _EXAMPLE),
-    (painters, overlay.paint),
-    (exact_sources, model.exact_nodes),
-    (bpy.app.handlers.depsgraph_update_post, model.follow_hand_edits),
-]
-
-
-def register() -> None:
-    _register()
-    settings.attach()
-    add_tools(tools.TOOLS)
-    for hooks, hook in _HOOKS:
-        hooks.append(hook)
-
-
-def unregister() -> None:
-    for hooks, hook in _HOOKS:
-        hooks.remove(hook)
-    remove_tools(tools.TOOLS)
-    settings.detach()
-    _unregister()

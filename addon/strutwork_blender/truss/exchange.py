@@ -8,20 +8,18 @@ from typing import Any
 import numpy as np
 
 from strutwork import InputError
-from strutwork.formats import FRAME_FORMATS
+from strutwork.formats.export import Export
 from strutwork.formats.truss.files import truss_writers
-from strutwork.formats.truss.record import KIND
 
 from ..scene.units import Units, as_typed
-from ..transfers import Export, Exporter, exporters
 from . import model
 
 
 def read(context: Any, obj: Any) -> Export:
     """The truss where it is in the world, in metres."""
     found = model.shown(obj)
-    if isinstance(found, str):
-        raise InputError(found)
+    if isinstance(found, InputError):
+        raise InputError(str(found))
     solution, truss = found.solution, found.solution.truss
     if model.is_distorted(obj, truss):
         raise InputError(f'"{obj.name}" is scaled unevenly. Apply its scale first.')
@@ -31,8 +29,6 @@ def read(context: Any, obj: Any) -> Export:
     scale = as_typed(float(sizes.mean())) * metres
     placed = replace(truss, nodes=truss.nodes * scale, reaches=truss.reaches * scale, plane=plane)
     spaces = replace(solution.spaces, ways=solution.spaces.ways * scale)
-    writers = truss_writers(replace(solution, truss=placed, spaces=spaces), obj.name, ("m", "kN"))
-    return Export(writers, solution.message)
-
-
-exporters[KIND] = Exporter(FRAME_FORMATS, read)
+    solution = replace(solution, truss=placed, spaces=spaces)
+    writers = truss_writers(solution, obj.name, ("m", "kN"))
+    return Export(writers, obj.name, found.solution.message, solution.frame, solution)

@@ -81,22 +81,24 @@ def _key(obj: Any) -> tuple[Drawn, object]:
     return drawn, (storage.revision(obj), drawn.key)
 
 
-def shown(obj: Any) -> Shown | str:
+def shown(obj: Any) -> Shown | InputError:
     """The object's truss, solved; or why it cannot be."""
     drawn, key = _key(obj)
 
-    def load() -> Shown | str:
+    def load() -> Shown | InputError:
         from strutwork.formats.truss.record import KIND, VERSION, from_record
         from strutwork.truss import solve
 
         if storage.is_newer(obj, VERSION) or storage.kind_of(obj) != KIND:
-            return f'"{obj.name}" is from a newer Strutwork. Update Strutwork to open it.'
+            return InputError(
+                f'"{obj.name}" is from a newer Strutwork. Update Strutwork to open it.'
+            )
         try:
             stored = from_record(storage.read(obj))
             truss = drawn.applied_to(stored)
             return Shown(solve(truss), truss is not stored)
         except InputError as error:
-            return str(error)
+            return error
 
     return memo.remembered(obj, "truss", key, load)
 
@@ -107,8 +109,8 @@ def in_hand(context: Any) -> tuple[Any, Shown]:
     if not is_truss(obj):
         raise InputError("Select a truss, or make one from a drawing with Make Truss.")
     found = shown(obj)
-    if isinstance(found, str):
-        raise InputError(found)
+    if isinstance(found, InputError):
+        raise InputError(str(found))
     return obj, found
 
 
@@ -166,8 +168,8 @@ def create(context: Any, name: str, truss: Truss) -> Any:
 
 def exact_nodes(context: Any, obj: Any) -> Polygons | None:
     """For the analysis: the nodes in double precision."""
-    found = shown(obj) if is_truss(obj) else ""
-    if isinstance(found, str) or found.edited:
+    found = shown(obj) if is_truss(obj) else None
+    if not isinstance(found, Shown) or found.edited:
         return None
     return Polygons.from_lists(found.solution.structure.nodes, [])
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from strutwork import InputError
 
@@ -16,6 +15,7 @@ from ..scene.meshes import new_object, write_attribute, write_lines
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.units import Units, as_typed
 from ..task import Action
+from ..transfers import ExportAction, formats_of
 from ..viewport.plane import raised
 from ..viewport.view import face, reveal
 from . import model
@@ -164,29 +164,17 @@ class DiagramMesh(Action):
         select_only(context, [diagram_mesh(context, *model.in_hand(context))])
 
 
-class Export(Action):
+class Export(ExportAction):
     """Write both diagrams and the table of forces (.svg), or the frame (.json, .obj and others)"""
 
     bl_idname = "strutwork.truss_export"
     bl_label = "Export"
-    bl_options = {"REGISTER"}
+    bench = "truss"
 
-    filepath: StringProperty(name="File", description="The file to write", subtype="FILE_PATH")
-    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    format: formats_of("truss", ".svg")
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        self.filepath = self.filepath or "truss.svg"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def act(self, context: Any) -> None:
-        from strutwork.formats.files import write_file
-
-        from .exchange import read
-
-        path = Path(bpy.path.abspath(self.filepath))
-        write_file(path, read(context, model.in_hand(context)[0]).writers)
-        self.report({"INFO"}, f"Wrote {path}")
+    def subject(self, context: Any) -> Any:
+        return model.in_hand(context)[0]
 
 
 CLASSES = AddExample, FromDrawing, Arrange, DiagramMesh, Export

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork import InputError
 from strutwork.arrays import Floats
 
 from .. import benches
@@ -68,7 +69,7 @@ def _figure(context: Any, obj: Any, solution: Solution, view: View) -> Figure:
 def layer(context: Any, obj: Any, view: View, with_form: bool = True) -> Layer:
     """Everything that a view shows of one truss."""
     found, colours = model.shown(obj), style(context)
-    if isinstance(found, str):
+    if isinstance(found, InputError):
         return Layer(world_matrix(obj), [], [Label((0, 0, 0), "Not solved", colours.fault)])
     solution, live, chosen = found.live.preview or found.solution, found.live, obj.strutwork_truss
     matrix, units = model.plane_matrix(obj, solution.truss), Units.of(context.scene)

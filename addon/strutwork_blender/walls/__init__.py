@@ -2,9 +2,7 @@
 
 import bpy
 
-from ..interface import examples
-from ..toolbar import add_tools, remove_tools
-from ..viewport.overlay import painters
+from ..workbench import Workbench
 from . import (
     constraint_operators,
     dragging,
@@ -17,38 +15,20 @@ from . import (
     tools,
 )
 
-_EXAMPLE = exchange.AddSample.bl_idname, "MOD_BUILD"
-_register, _unregister = bpy.utils.register_classes_factory(
-    [
-        cls
-        for part in (
-            settings,
-            operators,
-            constraint_operators,
-            exchange,
-            drawing,
-            dragging,
-            tools,
-            panel,
-        )
-        for cls in part.CLASSES
-    ]
+_MODULES = settings, operators, constraint_operators, exchange, drawing, dragging, tools, panel
+
+WORKBENCH = Workbench(
+    __name__,
+    label="Walls",
+    description="Walls from a dimensioned sketch",
+    place=4,
+    classes=[each for module in _MODULES for each in module.CLASSES],
+    settings=settings,
+    tools=[tools.TOOLS],
+    examples=[(exchange.AddSample.bl_idname, "MOD_BUILD")],
+    overlay=overlay.paint,
+    hooks=[(bpy.types.TEXT_HT_header, panel.draw_text_header)],
+    exporter="exchange:read",
+    importer="exchange:open_sketch",
+    stager="staging:stage",
 )
-
-
-def register() -> None:
-    _register()
-    settings.attach()
-    add_tools(tools.TOOLS)
-    bpy.types.TEXT_HT_header.append(panel.draw_text_header)
-    examples.append(_EXAMPLE)
-    painters.append(overlay.paint)
-
-
-def unregister() -> None:
-    painters.remove(overlay.paint)
-    examples.remove(_EXAMPLE)
-    bpy.types.TEXT_HT_header.remove(panel.draw_text_header)
-    remove_tools(tools.TOOLS)
-    settings.detach()
-    _unregister()

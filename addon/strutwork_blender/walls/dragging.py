@@ -35,7 +35,7 @@ class JointDrag(Drag, Edit):
     def invoke(self, context: Any, event: Any) -> set[str]:
         obj = model.in_hand(context)
         found = model.shown(obj)
-        if context.area is None or context.area.type != "VIEW_3D" or isinstance(found, str):
+        if context.area is None or context.area.type != "VIEW_3D" or isinstance(found, InputError):
             return self.execute(context)
         self._frame = model.frame(obj, context.scene)
         view, handles = View.of(context).through(self._frame), self.handles(found)

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import EnumProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, segment_distance
@@ -20,9 +20,12 @@ from ..scene.meshes import read_lines
 from ..scene.selection import leave_edit_mode
 from ..scene.sources import world_matrix
 from ..scene.units import Units
-from ..transfers import Export, Exporter, exporters, importers
+from ..transfers import ExportAction, filter_property, format_items, format_property
 from . import fields, model
-from .operators import Edit
+from .operators import Edit, has_sketch
+
+if TYPE_CHECKING:
+    from strutwork.formats.export import Export
 
 
 def wall_options(scene: Any, draft: Any) -> dict[str, Any]:
@@ -168,7 +171,9 @@ class ApplyText(Edit):
             owners = (o for o in context.scene.objects if o.strutwork_walls.text == text)
             obj = next(filter(model.is_sketch, owners), None)
         found, words = None if obj is None else model.shown(obj), text.as_string()
-        last_good = None if found is None or isinstance(found, str) else found.solution.joints
+        last_good = (
+            None if found is None or isinstance(found, InputError) else found.solution.joints
+        )
         try:
             obj = model.store(context, obj, words, model.solved(words, last_good))
         except InputError as error:
@@ -178,33 +183,30 @@ class ApplyText(Edit):
         obj.strutwork_walls.text = text
 
 
-class ExportPlan(Edit):
+class ExportPlan(ExportAction):
     """Write the dimensioned plan as SVG"""
 
     bl_idname = "strutwork.walls_export_plan"
     bl_label = "Export Plan"
-    bl_options = {"REGISTER"}
+    bench = "walls"
 
-    filepath: StringProperty(name="File", description="The SVG file to write", subtype="FILE_PATH")
-    filter_glob: StringProperty(default="*.svg", options={"HIDDEN"})
-    check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})
+    filter_glob: filter_property([".svg"])
+    format: format_property(format_items([".svg"]), ".svg")
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        self.filepath = self.filepath or f"{bpy.path.clean_name(context.active_object.name)}.svg"
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return has_sketch(cls, context)
 
-    def change(self, context: Any, obj: Any) -> None:
-        from strutwork.formats.files import write_file
+    def formats(self, context: Any) -> list[str]:
+        return [".svg"]
 
-        if not self.filepath:
-            raise InputError("Name a file to write.")
-        path = bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".svg")
-        write_file(path, _read(context, obj).writers)
+    def target(self) -> Path:
+        return Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".svg"))
 
 
-def _read(context: Any, obj: Any) -> Export:
+def read(context: Any, obj: Any) -> Export:
     """The sketch in its own coordinates, which its text and its dimensions are in."""
+    from strutwork.formats.export import Export
     from strutwork.formats.walls.files import building_writers
     from strutwork.formats.walls.svg import cautions, dump_plan
 
@@ -214,10 +216,11 @@ def _read(context: Any, obj: Any) -> Export:
         ".svg": lambda: dump_plan(building, *words),
         ".lisp": lambda: building.solution.sketch.text,
     }
-    return Export({**building_writers(building), **own}, " ".join(cautions(building)[:3]))
+    warning = " ".join(cautions(building)[:3])
+    return Export({**building_writers(building), **own}, obj.name, warning, result=building)
 
 
-def _open(context: Any, path: Path, text: str) -> Any:
+def open_sketch(context: Any, path: Path, text: str) -> Any:
     try:
         obj = model.store(context, None, text, model.solved(text))
     except InputError as error:
@@ -228,8 +231,4 @@ def _open(context: Any, path: Path, text: str) -> Any:
     return obj
 
 
-exporters[model.SKETCH] = Exporter(
-    (".dxf", ".svg", ".csv", ".stl", ".obj", ".json", ".lisp"), _read
-)
-importers[model.SKETCH] = _open
 CLASSES = AddSample, FromObjects, OpenText, ApplyText, ExportPlan

@@ -38,10 +38,10 @@ def in_hand(context: Any) -> Any:
     return obj if is_sketch(obj) and obj.visible_get() else None
 
 
-def shown(obj: Any) -> Building | str:
+def shown(obj: Any) -> Building | InputError:
     """The object's building, or why it cannot be read."""
 
-    def read() -> Building | str:
+    def read() -> Building | InputError:
         from strutwork.formats.walls.files import load_record
         from strutwork.walls import build
 
@@ -51,7 +51,7 @@ def shown(obj: Any) -> Building | str:
             _ = building.openings
             return building
         except InputError as error:
-            return str(error)
+            return error
 
     preview = previews.get(obj.as_pointer())
     return preview or memo.remembered(obj, "walls", storage.revision(obj), read)
@@ -59,8 +59,8 @@ def shown(obj: Any) -> Building | str:
 
 def load(obj: Any) -> Building:
     found = shown(obj)
-    if isinstance(found, str):
-        raise InputError(found)
+    if isinstance(found, InputError):
+        raise InputError(str(found))
     return found
 
 
@@ -181,7 +181,7 @@ def set_variable(context: Any, obj: Any, name: str, value: float | str | None) -
 def picks(obj: Any) -> list[list[str]]:
     """What is picked, in order: one name for a joint, and two for a wall."""
     found = shown(obj)
-    known = () if isinstance(found, str) else found.solution.sketch.index
+    known = () if isinstance(found, InputError) else found.solution.sketch.index
     each = [pick.split() for pick in obj.strutwork_walls.picked.split(";")]
     return [names for names in each if 0 < len(names) < 3 and all(name in known for name in names)]
 

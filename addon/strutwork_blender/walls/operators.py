@@ -36,7 +36,7 @@ class Edit(Action):
         """Make the change, and report what it leaves unsolved."""
         self.change(context, model.in_hand(context))
         obj = model.in_hand(context)
-        if obj is not None and not isinstance(found := model.shown(obj), str):
+        if obj is not None and not isinstance(found := model.shown(obj), InputError):
             obj.strutwork_walls.refusal = ""
             for fault in filter(None, [found.solution.message, *found.faults[:3]]):
                 self.report({"WARNING"}, fault)

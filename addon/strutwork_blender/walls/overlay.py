@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import blf
 import numpy as np
 
+from strutwork import InputError
 from strutwork.arrays import Floats
 
 from ..preferences import style
@@ -130,7 +131,7 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
 
 def drawn(context: Any, obj: Any) -> Drawn | None:
     found, scene = model.shown(obj), context.scene
-    if isinstance(found, str):
+    if isinstance(found, InputError):
         return None
     chosen, colours, units = scene.strutwork_walls, style(context), scene.unit_settings
     switches = chosen.show_dimensions, chosen.show_relations, chosen.show_rules, chosen.show_areas

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork import InputError
+
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.sources import world_matrix
@@ -20,12 +22,12 @@ _MOST = 8
 def _building(context: Any) -> Building | None:
     obj = model.in_hand(context)
     found = None if obj is None else model.shown(obj)
-    return None if isinstance(found, str) else found
+    return None if isinstance(found, InputError) else found
 
 
-def warning(obj: Any, found: Building | str) -> tuple[str, str] | None:
-    if isinstance(found, str):
-        return "Cannot be read", found
+def warning(obj: Any, found: Building | InputError) -> tuple[str, str] | None:
+    if isinstance(found, InputError):
+        return "Cannot be read", str(found)
     if not found.solution.solved:
         return "Constraints conflict", "The last good geometry is shown. These cannot all hold:"
     if model.edited_by_hand(obj):
@@ -54,9 +56,9 @@ class Workbench(Bench):
             )
             return
         box, found = layout.box(), model.shown(obj)
-        loose = not isinstance(found, str) and found.solution.freedoms
+        loose = not isinstance(found, InputError) and found.solution.freedoms
         draw_verdict(context, box, warning(obj, found), "Solved" if loose else "Fully constrained")
-        if not isinstance(found, str):
+        if not isinstance(found, InputError):
             if model.edited_by_hand(obj):
                 box.operator(operators.Rebuild.bl_idname, icon="FILE_REFRESH")
             self._draw_report(context, box, found)

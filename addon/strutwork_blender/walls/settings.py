@@ -33,7 +33,7 @@ def _redraw(self: Any, context: Any) -> None:
 
 def _value(self: Any) -> float:
     found = model.shown(self.id_data)
-    value = None if isinstance(found, str) else found.solution.variables.get(self.name)
+    value = None if isinstance(found, InputError) else found.solution.variables.get(self.name)
     return value if isinstance(value, float) else 0.0
 
 

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty
 
+from strutwork import InputError
 from strutwork.arrays import Floats
 
 from ..viewport.view import View
@@ -50,7 +51,7 @@ class Click(bpy.types.Operator):
 
         obj, ops = model.in_hand(context), bpy.ops.strutwork
         building = model.shown(obj)
-        if isinstance(building, str):
+        if isinstance(building, InputError):
             return {"PASS_THROUGH"}
         view = View.of(context).through(model.frame(obj, context.scene))
         pixel, solution = view.mouse(event), building.solution

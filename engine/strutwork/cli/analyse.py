@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 import sys
 from contextlib import suppress
 from dataclasses import replace
@@ -17,27 +16,21 @@ from ..errors import InputError
 from ..formats import frame_json
 from ..formats.analysis.files import analysis_writers, loaded_faces, stored_sections
 from ..formats.drawing_files import as_frame
+from ..formats.export import Export
 from ..formats.files import read_text
 from ..frame import MATERIALS, Analysis, External, Frame, Loading, Sections, Sizing, Supports
 from ..frame.analysis import analyse_in_steps, check_forces
 from ..progress import finish
+from ..workbenches import with_command
 from .inputs import add_drawing_arguments, drawing_if_any
-from .outputs import (
-    BLENDER_FORMATS,
-    FRAME_FORMATS,
-    add_output_argument,
-    check_outputs,
-    write_outputs,
-)
+from .outputs import add_output_argument, check_outputs, write_outputs
 from .ticker import Ticker
 
 HELP = "Find a pin-jointed frame's forces, reactions and displacements, and size its members."
-FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
+FORMATS = with_command("analyse").formats
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # Left alone, argparse takes a load such as -1e3 for an option.
-    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     add = parser.add_argument
     text = "the frame, with its supports and loads; or a drawing of its members (.obj, .dxf, .3dm)"
     add("frame", type=Path, metavar="FRAME.json", help=text)
@@ -91,8 +84,9 @@ def run(options: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     texts = analysis_writers(result, extras)
+    export = Export(texts, options.frame.name, result.message, result.frame, result)
     write_outputs(
-        options.output, texts, lambda: {"kind": "analysis.frame", "json": texts[".json"]()}
+        options.output, export, lambda: {"kind": "analysis.frame", "json": texts[".json"]()}
     )
     wrote = f"Wrote {', '.join(map(str, options.output))}"
     print(*summary(result, name), *(drawing.remarks if drawing else ()), wrote, sep="\n")

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from pathlib import Path
 
-from ..formats.files import replacing
+from ..formats.files import write_files
 from .outputs import BLENDER_FORMATS, INSTALL_BLENDER, check_outputs, has_blender
+from .running import run_command
 
 HELP = "Write a vault, an arch, a dome and a house to the folder `out`, with a picture of each."
 
@@ -58,7 +60,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from .. import polyhedral, walls
-    from . import main
     from .polyhedral import FORMATS, deliver
 
     form = polyhedral.reciprocate(polyhedral.find_cells(polyhedral.vault()), min_length=0.6)
@@ -74,9 +75,7 @@ def run(options: argparse.Namespace) -> int:
     vault, commands = _at_hand(_VAULT), {k: _at_hand(names) for k, names in _COMMANDS.items()}
     paths = [*inputs, *vault, _DIAGRAM, *(path for each in commands.values() for path in each)]
     check_outputs(paths, [path.suffix for path in paths])
-    with replacing(list(inputs)) as drafts:
-        for draft, text in zip(drafts, inputs.values(), strict=True):
-            draft.write_text(text, encoding="utf-8")
+    write_files([(path, {path.suffix: partial(str, text)}) for path, text in inputs.items()])
 
     code = deliver(form, "Vault", vault, _DIAGRAM)
     for command, outputs in commands.items():
@@ -84,7 +83,7 @@ def run(options: argparse.Namespace) -> int:
             return code
         arguments = [*command.split(), *(word for path in outputs for word in ("-o", str(path)))]
         print("\n$ strutwork", *arguments, flush=True)
-        code = main(arguments)
+        code = run_command(arguments, arguments[:1])
     if not has_blender():
         print(f"\nThe .blend files and rendered pictures need Blender's module. {INSTALL_BLENDER}")
     return code

@@ -7,19 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, counted, require_positive
-from .outputs import (
-    BLENDER_FORMATS,
-    FRAME_FORMATS,
-    add_output_argument,
-    check_outputs,
-    write_outputs,
-)
+from ..formats.export import Export
+from ..workbenches import with_command
+from .outputs import add_output_argument, check_outputs, write_outputs
 
 if TYPE_CHECKING:
     from ..grids import Grid
 
 HELP = "Project a mosaic onto patches, as a space frame of one layer or two."
-FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
+FORMATS = with_command("grid").formats
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,9 +39,9 @@ def run(options: argparse.Namespace) -> int:
         grid = spec.design.grid
     except InputError as error:
         raise InputError(f"{options.spec}: {error}") from error
-    write_outputs(
-        options.output, grid_writers(grid, options.tolerance), lambda: design_record(spec.design)
-    )
+    writers = grid_writers(grid, options.tolerance)
+    export = Export(writers, options.spec.name, frame=grid.frame, result=grid)
+    write_outputs(options.output, export, lambda: design_record(spec.design))
     wrote = f"Wrote {', '.join(map(str, options.output))}"
     print(*summary(grid, str(options.spec)), *spec.notes, wrote, sep="\n")
     return 0

@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats import FRAME_FORMATS as FRAME_FORMATS
-from ..formats.files import Writers, check_writable, fill, replacing
-from ..formats.frame_files import frame_writers
-from ..frame import Frame
+from ..file_formats import Needs, needing
+from ..formats.export import Export
+from ..formats.files import Writers, check_extension, check_writable, write_files
 
-BLENDER_FORMATS = (".blend", ".png")
+BLENDER_FORMATS = needing(Needs.BLENDER)
 INSTALL_BLENDER = "Install it with `pip install bpy`, on Python 3.11 or 3.13."
 
 
@@ -40,8 +39,7 @@ def check_outputs(
 ) -> None:
     """Refuse, before any work, what could not be written or would overwrite an input."""
     for path in paths:
-        if path.suffix.lower() not in formats:
-            raise InputError(f"{path}: the output's name must end in one of {', '.join(formats)}.")
+        check_extension(path, formats)
         check_writable(path)
         if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
             raise InputError(f"{path}: this is the input. Choose another name for the output.")
@@ -49,27 +47,18 @@ def check_outputs(
             raise InputError(f"{path}: this format needs Blender's module. {INSTALL_BLENDER}")
 
 
-def frame_texts(frame: Frame) -> dict[str, Callable[[], str | bytes]]:
-    """The `texts` of every format that holds a bare frame: `FRAME_FORMATS`."""
-    return frame_writers(frame)
-
-
 def write_outputs(
     paths: Sequence[Path],
-    texts: Writers,
+    export: Export,
     record: Callable[[], Mapping[str, Any]],
+    beside: Sequence[tuple[Path, Writers]] = (),
 ) -> None:
-    """`texts` make a file's content, by extension; `record`, the model for Blender's formats."""
-    with replacing(paths) as drafts:
-        for draft in drafts:
-            if draft.suffix in texts:
-                fill(draft, texts[draft.suffix]())
-        scenes = [str(draft) for draft in drafts if draft.suffix in BLENDER_FORMATS]
-        if not scenes:
-            return
+    """`record` gives the model for Blender's formats. `beside` are files of something else."""
+
+    def write_scenes(drafts: list[Path]) -> None:
         # In a process of its own, Blender's chatter and crashes cannot reach the command's.
         child = subprocess.run(
-            [sys.executable, "-P", "-m", "strutwork_blender.studio", *scenes],
+            [sys.executable, "-P", "-m", "strutwork_blender.studio", *map(str, drafts)],
             input=json.dumps(record(), default=lambda array: array.tolist()),
             capture_output=True,
             encoding="utf-8",
@@ -79,3 +68,5 @@ def write_outputs(
             names = ", ".join(str(path) for path in paths if path.suffix.lower() in BLENDER_FORMATS)
             last = (child.stderr.strip() or f"exit code {child.returncode}").splitlines()[-1]
             raise InputError(f"{names}: Blender's module failed ({last}). Nothing was written.")
+
+    write_files([*((path, export.contents) for path in paths), *beside], write_scenes)

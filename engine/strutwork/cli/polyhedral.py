@@ -9,7 +9,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from ..errors import InputError, counted, require_positive
-from ..formats.files import fill, replacing
+from ..formats.export import Export
 from ..formats.frame_files import face_writers, form_writers
 from ..formats.polyhedral.record import form_record
 from ..polyhedral import Form, find_cells
@@ -17,18 +17,13 @@ from ..polyhedral.settings import METHODS, OBJECTIVES, Settings
 from ..polyhedral.solving.inverse import find_force_in_steps
 from ..polyhedral.solving.reciprocal import reciprocate_in_steps
 from ..progress import finish
+from ..workbenches import with_command
 from .inputs import add_drawing_arguments, load_drawing
-from .outputs import (
-    BLENDER_FORMATS,
-    FRAME_FORMATS,
-    add_output_argument,
-    check_outputs,
-    write_outputs,
-)
+from .outputs import add_output_argument, check_outputs, write_outputs
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."
-FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
+FORMATS = with_command("polyhedral").formats
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -107,12 +102,12 @@ def deliver(
 ) -> int:
     """Write the form and perhaps its force `diagram`, print a summary, and return the exit code."""
     extra = [diagram] if diagram else []
-    with replacing(extra) as drafts:
-        for draft in drafts:
-            fill(draft, face_writers(form.force.polygons)[draft.suffix]())
-        write_outputs(
-            outputs, form_writers(form.frame, form.force.polygons), lambda: form_record(form)
-        )
+    faces = form.force.polygons
+    export = Export(
+        form_writers(form.frame, faces), Path(name).name, form.message, form.frame, form
+    )
+    beside = [(path, face_writers(faces)) for path in extra]
+    write_outputs(outputs, export, lambda: form_record(form), beside)
     wrote = f"Wrote {', '.join(map(str, [*outputs, *extra]))}"
     print(*summary(form, name), *notes, wrote, sep="\n")
     if not form.solved:

@@ -7,19 +7,16 @@ import sys
 from pathlib import Path
 
 from ..errors import InputError, counted
+from ..formats.export import Export
 from ..formats.files import read_text
 from ..formats.statics.files import sketch_writers
 from ..statics import Diagrams, Sketch, plan, procedures
-from .outputs import (
-    BLENDER_FORMATS,
-    FRAME_FORMATS,
-    add_output_argument,
-    check_outputs,
-    write_outputs,
-)
+from ..statics.procedures.supports import supported_frame
+from ..workbenches import with_command
+from .outputs import add_output_argument, check_outputs, write_outputs
 
 HELP = "Replay a construction plan of plane graphic statics."
-FORMATS = (*FRAME_FORMATS, ".lisp", *BLENDER_FORMATS)
+FORMATS = with_command("statics").formats
 _MAX_RESIDUAL = 1e-6
 
 
@@ -45,10 +42,15 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"{options.plan}: {error}") from error
     frame = Diagrams.of(sketch).frame()
     record = {"kind": "statics.sketch", "plan": plan.dumps(sketch)}
-    write_outputs(options.output, sketch_writers(sketch, options.domain), lambda: record)
+    sound, fault = frame.residual <= _MAX_RESIDUAL, ""
+    if not sound:
+        worst = frame.report["node_names"][(frame.imbalance**2).sum(axis=1).argmax()]
+        fault = f"rounding unbalances {worst}. Lengthen its shortest rod."
+    writers = sketch_writers(sketch, options.domain)
+    export = Export(writers, options.plan.name, fault, supported_frame(sketch), sketch)
+    write_outputs(options.output, export, lambda: record)
     points = [name for name in sketch.points if name not in sketch.aids]
     sizes = (points, "point"), (sketch.rods, "rod"), (frame.external.nodes, "external force")
-    sound = frame.residual <= _MAX_RESIDUAL
     print(f"{options.plan}: {'in equilibrium' if sound else 'NOT IN EQUILIBRIUM'}")
     print(f"  {'Sketch':20}{', '.join(counted(len(each), noun) for each, noun in sizes)}")
     print(f"  {'Residual':20}{frame.residual:.3g}\n  {'Load path':20}{frame.load_path:.6g}")
@@ -56,9 +58,5 @@ def run(options: argparse.Namespace) -> int:
         print(f"  {'Peak moment':20}{procedures.moments(sketch, name).peak:.6g} in {name}")
     print(*notes, f"Wrote {', '.join(map(str, options.output))}", sep="\n")
     if not sound:
-        worst = frame.report["node_names"][(frame.imbalance**2).sum(axis=1).argmax()]
-        print(
-            f"strutwork: {options.plan}: rounding unbalances {worst}. Lengthen its shortest rod.",
-            file=sys.stderr,
-        )
+        print(f"strutwork: {options.plan}: {fault}", file=sys.stderr)
     return 0 if sound else 1

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -13,27 +12,21 @@ import numpy as np
 
 from ..arrays import norm
 from ..errors import InputError, listed
+from ..formats.export import Export
 from ..formats.truss.files import truss_writers
 from ..formats.truss.record import to_record
 from ..truss import Edit, Holds, Solution, Truss, fit, from_drawing, furnished, reshape, solve
 from ..truss.model import LOAD, UNMARKED, checked_pair
+from ..workbenches import with_command
 from .inputs import add_drawing_arguments, load_drawing
-from .outputs import (
-    BLENDER_FORMATS,
-    FRAME_FORMATS,
-    add_output_argument,
-    check_outputs,
-    write_outputs,
-)
+from .outputs import add_output_argument, check_outputs, write_outputs
 
 HELP = "Find the forces in a plane line drawing, and draw its force diagram."
-FORMATS = (*FRAME_FORMATS, *BLENDER_FORMATS)
+FORMATS = with_command("truss").formats
 _HOLDS = ("supports", "deck", "verticals")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # Left alone, argparse takes a place such as -2,0 for an option.
-    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     many: dict[str, Any] = {"action": "append", "default": []}
     add = parser.add_argument
     add("drawing", type=Path, metavar="LINES.obj", help="bars, and dangling lines of action")
@@ -74,18 +67,20 @@ def run(options: argparse.Namespace) -> int:
         texts = truss_writers(solution, options.drawing.name)
     except InputError as error:
         raise InputError(f"{options.drawing}: {error}") from error
-    write_outputs(options.output, texts, lambda: to_record(solution.truss))
-    wrote = f"Wrote {', '.join(map(str, options.output))}"
-    print(*summary(solution, str(options.drawing)), *drawing.remarks, wrote, sep="\n")
     faults = [solution.message, edit.message]
     if not solution.forces.any() and np.isnan(solution.truss.values).all():
         faults.append(
             "The drawing can hold no force as it is. Draw loads and reactions as dangling lines, "
             "give --pin, --roller and --load, or try --furnish."
         )
-    if any(faults):
-        print(f"strutwork: {options.drawing}: {' '.join(filter(None, faults))}", file=sys.stderr)
-    return int(any(faults))
+    warning = " ".join(filter(None, faults))
+    export = Export(texts, options.drawing.name, warning, solution.frame, solution)
+    write_outputs(options.output, export, lambda: to_record(solution.truss))
+    wrote = f"Wrote {', '.join(map(str, options.output))}"
+    print(*summary(solution, str(options.drawing)), *drawing.remarks, wrote, sep="\n")
+    if warning:
+        print(f"strutwork: {options.drawing}: {warning}", file=sys.stderr)
+    return int(bool(warning))
 
 
 def _number(word: str, option: str) -> float:

@@ -9,16 +9,18 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, counted
+from ..formats.export import Export
 from ..formats.walls.drawing import sketch_text
-from ..formats.walls.files import WRITERS, building_writers, read_sketch, sketch_record
+from ..formats.walls.files import building_writers, read_sketch, sketch_record
 from ..lisp.infix import read_field
 from ..walls import Building, Draft, Sketch, build, solve
 from ..walls.values import Program, Values
+from ..workbenches import with_command
 from .inputs import add_drawing_arguments, drawing_if_any
 from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 
 HELP = "Solve a constrained wall sketch, and write its joints, solids or dimensioned plan."
-FORMATS = (*WRITERS, ".lisp", *BLENDER_FORMATS)
+FORMATS = with_command("walls").formats
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,13 +61,14 @@ def run(options: argparse.Namespace) -> int:
         return Draft(solution, settle=solution.solved).text()
 
     texts = building_writers(building) | {".lisp": settled}
-    write_outputs(options.output, texts, lambda: sketch_record(settled(), solution.joints))
+    faults = [solution.message] * (not solution.solved) + building.faults
+    export = Export(texts, options.sketch.name, " ".join(faults), result=building)
+    write_outputs(options.output, export, lambda: sketch_record(settled(), solution.joints))
     if drawing is not None:
         lines += [*drawing.remarks, *drawing.losses]
     if options.explain:
         lines += [f"  joint {name:14}{rule}" for name, rule in solution.placed_by.items()]
     print(*lines, f"Wrote {', '.join(map(str, options.output))}", sep="\n")
-    faults = [solution.message] * (not solution.solved) + building.faults
     for fault in faults:
         print(f"strutwork: {options.sketch}: {fault}", file=sys.stderr)
     return 1 if faults else 0

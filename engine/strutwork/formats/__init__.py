@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from ..frame import Frame
 from ..polygons import Polygons
 from . import frame_json
 from .drawing import ARC_STEP
+from .export import Export
 from .files import read_text, write_file
 
 if TYPE_CHECKING:
@@ -28,19 +28,6 @@ __all__ = [
     "write_frame",
     "write_grid",
 ]
-
-
-def _frame_content(extension: str, frame: Frame) -> str | bytes:
-    from .frame_files import frame_writers
-
-    return frame_writers(frame)[extension]()
-
-
-FRAME_FORMATS = ".json", ".obj", ".dxf", ".svg", ".csv", ".stl"
-#: The content of a frame's file, by extension.
-FRAME_WRITERS: dict[str, Callable[[Frame], str | bytes]] = {
-    extension: partial(_frame_content, extension) for extension in FRAME_FORMATS
-}
 
 
 def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:
@@ -95,7 +82,7 @@ def write_frame(frame: Frame, path: str | os.PathLike[str]) -> None:
     """Write JSON, OBJ, DXF, SVG, CSV or STL, whole or not at all."""
     from .frame_files import frame_writers
 
-    write_file(path, frame_writers(frame))
+    write_file(path, Export(frame_writers(frame), Path(path).stem, frame=frame).contents)
 
 
 def read_design(path: str | os.PathLike[str]) -> Design:
@@ -109,4 +96,5 @@ def write_grid(grid: Grid, path: str | os.PathLike[str], tolerance: float = 0.00
     """As `write_frame`. The CSV is a cut list, with lengths grouped within `tolerance`."""
     from .grids.files import grid_writers
 
-    write_file(path, grid_writers(grid, tolerance))
+    export = Export(grid_writers(grid, tolerance), Path(path).stem, frame=grid.frame, result=grid)
+    write_file(path, export.contents)

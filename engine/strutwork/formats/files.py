@@ -5,8 +5,9 @@ from __future__ import annotations
 import codecs
 import os
 import secrets
+import sys
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
@@ -28,6 +29,7 @@ _MARKS = (
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """The file's content. One of more than `limit` bytes is refused unread."""
+    check_spellable(path)
     try:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. {_where_else(path)}")
@@ -39,6 +41,17 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     if not data:
         raise InputError(f"{path}: the file is empty. Export it again.")
     return data
+
+
+def check_spellable(name: str | Path) -> None:
+    """Refuse a file's name that has letters which the system's locale lacks."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        raise InputError(
+            f"{name}: this name has letters that the locale's encoding, "
+            f"{sys.getfilesystemencoding()}, lacks. Set PYTHONUTF8=1, or use plain letters."
+        ) from None
 
 
 def folded(name: str) -> str:
@@ -75,12 +88,27 @@ def as_text(data: bytes, path: Path, code_page: str = "cp1252") -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes, code_page: str) -> str:
+def is_unicode(data: bytes) -> bool:
+    """Whether `as_text` can read the bytes without guessing a code page."""
+    try:
+        data.decode(_wide_encoding(data) or "utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
+            return encoding
     if data[:4].count(0) == 2:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
+
+
+def _decode(data: bytes, code_page: str) -> str:
+    if encoding := _wide_encoding(data):
+        return data.decode(encoding)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
@@ -88,8 +116,15 @@ def _decode(data: bytes, code_page: str) -> str:
         return data.decode(code_page, errors="replace")
 
 
+def check_extension(path: Path, extensions: Collection[str]) -> None:
+    """Refuse a file to write whose extension, in either case, is none of these."""
+    if path.suffix.lower() not in extensions:
+        raise InputError(f"{path}: the name must end in one of {', '.join(extensions)}.")
+
+
 def check_writable(path: Path) -> None:
     """Refuse, before any work, a path that cannot take a file."""
+    check_spellable(path)
     try:
         folder = next(parent for parent in path.resolve().parents if parent.exists())
         if path.exists() and not path.is_file():
@@ -102,7 +137,10 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
-    """Give a draft to write for each path. They take the paths' places only if all are written."""
+    """Give a draft to write for each path. They take the paths' places only if all are written.
+
+    A draft has its path's extension, in lower case.
+    """
     for path in paths:
         check_writable(path)
     targets = [path.resolve() for path in paths]
@@ -125,18 +163,30 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
                 draft.unlink()
 
 
-def fill(draft: Path, content: str | bytes) -> None:
-    """Write a draft from `replacing`. Text is UTF-8."""
-    if isinstance(content, bytes):
-        draft.write_bytes(content)
-    else:
-        draft.write_text(content, encoding="utf-8", errors="replace")
+def write_files(
+    files: Sequence[tuple[Path, Writers]],
+    write_others: Callable[[list[Path]], None] | None = None,
+) -> None:
+    """Write every file or none, each by the one of its writers that its extension picks.
+
+    `write_others` gets the drafts of those that have no writer, and must write them. Text is UTF-8.
+    """
+    if write_others is None:
+        for path, writers in files:
+            check_extension(path, writers)
+    with replacing([path for path, _ in files]) as drafts:
+        others = []
+        for draft, (_, writers) in zip(drafts, files, strict=True):
+            if draft.suffix not in writers:
+                others.append(draft)
+            elif isinstance(content := writers[draft.suffix](), bytes):
+                draft.write_bytes(content)
+            else:
+                draft.write_text(content, encoding="utf-8", errors="replace")
+        if others and write_others is not None:
+            write_others(others)
 
 
 def write_file(path: str | os.PathLike[str], writers: Writers) -> None:
     """Write what the path's extension calls for, whole or not at all."""
-    path = Path(path)
-    if path.suffix.lower() not in writers:
-        raise InputError(f"{path}: the name must end in one of {', '.join(writers)}.")
-    with replacing([path]) as (draft,):
-        fill(draft, writers[draft.suffix]())
+    write_files([(Path(path), writers)])

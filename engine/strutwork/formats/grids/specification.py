@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import difflib
 import re
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,13 +30,11 @@ from ...grids.outline import Ring
 from ...grids.projection import Plane, numbers, place
 from .. import drawing_files
 from ..drawing import ARC_STEP, Drawing
-from ..files import folded, read_text
+from ..toml_tables import Table, read_toml
 
-VERSION, MAX_BYTES = 1, 20_000_000
+VERSION = 1
 #: The keys that say how to read the drawing in a `file`.
 _READING = "units", "layers", "arc_step"
-_KINDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
-_REQUIRED: Any = object()
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,61 +44,6 @@ class Specification:
     design: Design
     inputs: list[Path]
     notes: list[str]
-
-
-class _Table:
-    """A table that refuses unknown keys and values of the wrong kind."""
-
-    def __init__(self, values: Any, name: str, *keys: str) -> None:
-        if not isinstance(values, dict):
-            raise InputError(f"{name} must be a table.")
-        self.values, self.name = values, name
-        for key in (key for key in values if key not in keys):
-            absent = [known for known in keys if known not in values] or keys
-            meant = difflib.get_close_matches(folded(key[:40]), absent, 1, 0.5)
-            hint = f'Did you mean "{meant[0]}"?' if meant else f"It takes {', '.join(keys)}."
-            raise InputError(f"{name} has no use for {key[:40]!r}. {hint}")
-
-    def __contains__(self, key: str) -> bool:
-        return key in self.values
-
-    def get(self, key: str, kind: type, default: Any = _REQUIRED) -> Any:
-        if key not in self.values:
-            if default is _REQUIRED:
-                raise InputError(f'{self.name} needs "{key}".')
-            return default
-        value = self.values[key]
-        if kind is float and type(value) is int and abs(value) < 1e300:
-            return float(value)
-        if kind is not object and type(value) is not kind:
-            raise InputError(f'In {self.name}, "{key}" must be {_KINDS.get(kind, "a list")}.')
-        return value
-
-    def one_of(self, *keys: str) -> str:
-        given = [key for key in keys if key in self.values]
-        if len(given) != 1:
-            raise InputError(f"{self.name} needs just one of {', '.join(keys)}.")
-        return given[0]
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """The tables of any TOML file."""
-    text = read_text(path, MAX_BYTES)
-    # tomllib's time grows with the square of the number of parts in a dotted key.
-    part = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
-    try:
-        if re.search(rf"\.[ \t]*+(?:{part}){{32}}", text):
-            raise RecursionError
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{path}: the TOML is nested too deeply.") from None
-    except ValueError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else ""
-        hint = " Write a path with / in place of \\." * ("\\" in line)
-        hint += " Use straight quotes." * bool(set(line) & set("“”„‘’"))
-        hint += " Retype its spaces: one is a no-break space." * ("\u00a0" in line)
-        raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
 
 
 def load(path: Path) -> Specification:
@@ -127,7 +68,7 @@ class _Reader:
             raise InputError(f"This Strutwork reads version {VERSION} only. Update Strutwork.")
         surface_keys = "centre", "direction", "continuity", "creases", "patch", "shape", "fit"
         grid_keys = "mosaic", "outline", "hole", "layers", "supports"
-        top = _Table(document, "The file", "version", *surface_keys, *grid_keys)
+        top = Table(document, "The file", "version", *surface_keys, *grid_keys)
         ready = self._surface(top)
         self.plane = ready.surface.plane
         pattern, mosaic = self._pattern(top.get("mosaic", object))
@@ -137,7 +78,7 @@ class _Reader:
         outline = Outline(
             parts or ready.outline.parts, holes + ([] if parts else [*ready.outline.holes])
         )
-        supports = _Table(top.get("supports", object, {}), "[supports]", "at").get(
+        supports = Table(top.get("supports", object, {}), "[supports]", "at").get(
             "at", object, "boundary"
         )
         design = Design(
@@ -150,14 +91,14 @@ class _Reader:
         )
         return Specification(design, self.inputs, self.notes)
 
-    def _surface(self, top: _Table) -> Shape:
+    def _surface(self, top: Table) -> Shape:
         source = top.one_of("patch", "shape", "fit")
         unused = {"shape": ("centre", "direction"), "fit": (), "patch": None}[source]
         for key in (*unused, "continuity", "creases") if unused is not None else ():
             if key in top:
                 raise InputError(f'A [{source}] sets "{key}" itself. Remove it.')
         if source == "shape":
-            table = _Table(top.values[source], "[shape]", "name", "span", "rise", "length", "order")
+            table = Table(top.values[source], "[shape]", "name", "span", "rise", "length", "order")
             sizes = (
                 table.get("span", float),
                 table.get("rise", float),
@@ -166,7 +107,7 @@ class _Reader:
             return shape(table.get("name", str).strip().lower(), *sizes, table.get("order", int, 3))
         rays = top.get("centre", list, None), top.get("direction", list, None)
         if source == "fit":
-            table = _Table(top.values[source], "[fit]", "file", "order", "divisions", *_READING[:2])
+            table = Table(top.values[source], "[fit]", "file", "order", "divisions", *_READING[:2])
             fitted = fit_mesh(
                 self._file(table, lines=False).required_faces(),
                 table.get("order", int, 3),
@@ -176,8 +117,8 @@ class _Reader:
             self.notes.append(f"The fit misses the mesh by at most {fitted.error:.3g}.")
             return fitted
         projection, patches = Projection(*rays), []
-        for number, values in enumerate(_tables(top, "patch")):
-            table = _Table(values, f"Patch {number}", "corners", "factors", "heights")
+        for number, values in enumerate(top.each("patch")):
+            table = Table(values, f"Patch {number}", "corners", "factors", "heights")
             rows = table.get(table.one_of("factors", *["heights"] * (not projection.finite)), list)
             try:
                 patches.append(Patch(table.get("corners", list), rows, projection))
@@ -196,36 +137,36 @@ class _Reader:
             self.notes.append(f"Factors changed to make the joins {continuity}: {moved.sum()}.")
         return Shape(surface, Outline())
 
-    def _pattern(self, values: Any) -> tuple[Tiling | Radial | Mosaic, _Table]:
+    def _pattern(self, values: Any) -> tuple[Tiling | Radial | Mosaic, Table]:
         if isinstance(values, dict) and "file" in values:
-            table = _Table(values, "A [mosaic] from a file", "file", "edge", *_READING)
+            table = Table(values, "A [mosaic] from a file", "file", "edge", *_READING)
             return self._drawing(table)[0], table
         shared, radial = (
             ("pattern", "angle", "origin", "edge"),
             ("rings", "sectors", "radius", "opening"),
         )
-        table = _Table(values, "[mosaic]", "file", "size", *shared, *radial, *_READING)
+        table = Table(values, "[mosaic]", "file", "size", *shared, *radial, *_READING)
         name = table.get(table.one_of("pattern", "file"), str).strip().lower()
         angle, origin = table.get("angle", float, 0.0), table.get("origin", list, None)
         origin = None if origin is None else tuple(self._places([origin], "The origin")[0])
         if name not in RADIALS:
             Tiling(name, 1)
-            _Table(values, "A tiling", "size", *shared)
+            Table(values, "A tiling", "size", *shared)
             return Tiling(name, table.get("size", float), angle, origin), table
-        _Table(values, "A radial pattern", *shared, *radial)
+        Table(values, "A radial pattern", *shared, *radial)
         counts = table.get("rings", int, Radial.rings), table.get("sectors", int, Radial.sectors)
         reach = table.get("radius", float, None), table.get("opening", float, 0.0)
         return Radial(name, *counts, *reach, angle, origin), table
 
-    def _rings(self, top: _Table, key: str) -> tuple[list[Ring], list[Ring]]:
+    def _rings(self, top: Table, key: str) -> tuple[list[Ring], list[Ring]]:
         """The rings of [[outline]] or [[hole]], and the holes that a file has within its own."""
         parts: list[Ring] = []
         holes: list[Ring] = []
-        for values in _tables(top, key):
-            table = _Table(values, f"[[{key}]]", "points", "radius", "centre", "file", *_READING)
+        for values in top.each(key):
+            table = Table(values, f"[[{key}]]", "points", "radius", "centre", "file", *_READING)
             kind = table.one_of("points", "radius", "file")
             more = {"radius": ("centre",), "file": _READING}.get(kind, ())
-            _Table(values, f"[[{key}]] with {kind}", kind, *more)
+            Table(values, f"[[{key}]] with {kind}", kind, *more)
             if kind == "points":
                 parts.append(self._places(table.get("points", list), f"A corner of the {key}"))
             elif kind == "radius":
@@ -239,7 +180,7 @@ class _Reader:
                 holes += drawn.holes
         return parts, holes
 
-    def _file(self, table: _Table, lines: bool = True) -> Drawing:
+    def _file(self, table: Table, lines: bool = True) -> Drawing:
         name, layers = table.get("file", str), table.get("layers", object, [])
         if re.search("[\x00-\x1f]", name):
             raise InputError(f"{name[:80]!r} is no file's name. Write it with / in place of \\.")
@@ -252,7 +193,7 @@ class _Reader:
         self.notes += [f"{path.name}: {remark}" for remark in drawing.remarks]
         return drawing
 
-    def _drawing(self, table: _Table) -> tuple[Mosaic, bool]:
+    def _drawing(self, table: Table) -> tuple[Mosaic, bool]:
         """The file's mosaic, and whether it has faces."""
         drawing = self._file(table).required()
         faces, lines = drawing.straightened(table.get("arc_step", float, ARC_STEP))
@@ -279,14 +220,8 @@ class _Reader:
             )
 
 
-def _tables(top: _Table, key: str) -> list[Any]:
-    """`[key]` or any number of `[[key]]`."""
-    values = top.get(key, object, [])
-    return values if isinstance(values, list) else [values]
-
-
 def _layers(values: Any) -> Layers:
-    table = _Table(values, "[layers]", "depth", "offset", "layout", "start", "flip")
+    table = Table(values, "[layers]", "depth", "offset", "layout", "start", "flip")
     return Layers(
         table.get("depth", float),
         table.get("offset", str, Layers.offset).strip().lower(),

@@ -1,4 +1,4 @@
-"""`strutwork batch`: runs many of the other commands. `strutwork.batch` is its face in Python."""
+"""`strutwork batch`: runs many of the other commands. The package `batch` does the work."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..ticker import Ticker
+from .ticker import Ticker
 
 if TYPE_CHECKING:
-    from .summary import Report
+    from ..batch import Report
 
 HELP = "Run the jobs of a job file, or every input in a folder, and compare the results."
 
@@ -46,9 +46,8 @@ def run(options: argparse.Namespace) -> int:
 
 def carry_out(options: argparse.Namespace, progress: Callable[[Report], object]) -> Report:
     """Run the batch that the command's `options` ask for."""
-    from .commands import read_defaults
-    from .job_file import read_batch
-    from .runner import run_batch
+    from ..batch import read_batch, run_batch
+    from ..batch.commands import read_defaults
 
     batch = read_batch(
         options.source,

@@ -13,17 +13,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from .commands import (
-    INPUTS,
-    Command,
-    Table,
-    checked_defaults,
-    choose,
-    command_for,
-    commands,
-    read_formats,
-)
+from .. import workbenches
+from ..errors import InputError
+from ..formats.files import check_spellable
+from ..formats.recognition import command_for
+from ..formats.toml_tables import Table, choose
+from .commands import JobCommand, checked_defaults, commands, read_formats
 from .documents import named_files, read_document
 from .jobs import Batch, Job
 from .sweeps import check_count, dotted, fitted, label, spelled, values_of
@@ -77,6 +72,7 @@ def read_batch(
 def _within(home: Path, name: str) -> Path:
     if "\0" in name:
         raise InputError(f"{name[:40]!r} is not a file's name.")
+    check_spellable(name)
     return home / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111  (it never raises)
 
 
@@ -104,9 +100,10 @@ class _Reader:
     def folder(self) -> list[Job]:
         if self.output.resolve() == self.home.resolve():
             raise InputError("Results in the input folder would become jobs. Choose another one.")
-        paths = self._usable([p for p in self.home.iterdir() if p.suffix.lower() in INPUTS])
+        inputs = workbenches.inputs()
+        paths = self._usable([p for p in self.home.iterdir() if p.suffix.lower() in inputs])
         if not paths:
-            raise InputError(f"The folder has no input: no file ends in {', '.join(INPUTS)}.")
+            raise InputError(f"The folder has no input: no file ends in {', '.join(inputs)}.")
         check_count(len(paths))
         for path, name in zip(paths, _stems(paths), strict=True):
             self._add(Table({}, "The folder", *_KEYS), name, [_Start(path)])
@@ -140,8 +137,9 @@ class _Reader:
                 raise InputError('"from" must name a job that comes earlier in the file.')
             starts = self.results[choose(source, self.results, '"from"')]
             usual = f"{source}-analysis"
-            if any(job.group == source and job.command == "walls" for job in self.jobs):
-                raise InputError(f'"{source}" makes walls, not a frame.')
+            for command in {job.command for job in self.jobs if job.group == source}:
+                if not (maker := workbenches.with_command(command)).makes_frame:
+                    raise InputError(f'"{source}" makes {maker.name}, not a frame.')
         name = table.get("name", str, usual)
         if _UNSAFE.search(name):
             raise InputError(f'{name[:40]!r} cannot name a file. Give the job another "name".')
@@ -207,7 +205,7 @@ class _Reader:
         self,
         group: str,
         name: str,
-        command: Command,
+        command: JobCommand,
         start: _Start,
         settings: dict[str, Any],
         swept: dict[str, Any],
@@ -229,6 +227,8 @@ class _Reader:
             else:
                 reads.append(str(_within(self.home, value)))
                 words += command.words(key, reads[-1])
+        for file in (name, *writes.values()):
+            check_spellable(file)
         inherited = {
             f"from.{key}" if key in swept else key: value for key, value in start.parameters.items()
         }
@@ -248,13 +248,13 @@ class _Reader:
         )
 
 
-def _swept_key(command: Command, key: str) -> str:
+def _swept_key(command: JobCommand, key: str) -> str:
     if key.startswith("set."):
         return key
     try:
         return next(iter(command.known({key: None}, f"The sweep of {command.name}")))
     except InputError as error:
-        if "set" in command.options or command.name == INPUTS[".toml"]:
+        if command.has_variables:
             raise InputError(f"{error} For a value in the input, write set.{key[:40]}.") from None
         raise
 

@@ -1,6 +1,6 @@
-"""Runs the command for a host that may not block or use threads, as Blender's window.
+"""Runs `strutwork batch` for a host that may not block or use threads, as Blender's window.
 
-The host starts `python -m strutwork.cli.batch.hosted` with the command's arguments. It gets a line
+The host starts `python -m strutwork.cli.hosted` with the command's arguments. It gets a line
 of JSON for each step, and cancels by closing the input, as its own end does too.
 """
 
@@ -14,11 +14,11 @@ import threading
 from collections.abc import Sequence
 from typing import IO, Any
 
-from ...errors import InputError
-from .. import Parser
-from . import add_arguments, carry_out
-from .processes import take_input
-from .summary import Report
+from ..batch.processes import take_input
+from ..batch.summary import Report
+from ..errors import InputError
+from .batch import add_arguments, carry_out
+from .options import Parser
 
 
 def _tell(**fields: Any) -> None:

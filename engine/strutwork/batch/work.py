@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import norm
-from ...errors import InputError
-from .. import main
+from ..arrays import norm
+from ..cli.running import run_command
+from ..errors import InputError
 from .commands import PRINTED, commands
 from .documents import dump_document, specification
 from .jobs import Job, digest, fingerprint
@@ -43,7 +43,7 @@ def perform(fields: dict[str, Any], drafts: str) -> dict[str, Any]:
     words = [f"--output={folder / job.name}{kind}" for kind in kinds if kind != PRINTED]
     words += [f"--{option}={folder / name}" for option, name in job.writes.items()]
     with _turn, redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as errors:
-        code = main([job.command, str(given), *words, *job.words])
+        code = run_command([job.command, str(given), *words, *job.words], [job.command])
 
     def plain(text: str) -> str:
         return text.replace(str(given), job.input).replace(str(folder / "_")[:-1], "")

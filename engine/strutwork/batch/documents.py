@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ...formats.grids.specification import read_toml
+from .. import workbenches
+from ..errors import InputError
+from ..formats.toml_tables import read_toml
 
 MAX_DEPTH = 20
 
@@ -41,8 +42,8 @@ def specification(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
             _put(document, key.split("."), json.loads(json.dumps(value)))
         except InputError as error:
             raise InputError(f'{path}: "{key}" cannot be set: {error}') from None
-    for table in _naming_files(document):
-        table["file"] = str(path.parent / table["file"].replace("\\", "/"))
+    for table, key in _naming_files(document):
+        table[key] = str(path.parent / table[key].replace("\\", "/"))
     return document
 
 
@@ -52,12 +53,14 @@ def named_files(path: Path, changes: Mapping[str, Any]) -> list[Path]:
         document = specification(path, changes) if path.suffix.lower() == ".toml" else {}
     except InputError:
         return []
-    return [Path(table["file"]) for table in _naming_files(document)]
+    return [Path(table[key]) for table, key in _naming_files(document)]
 
 
-def _naming_files(value: Any) -> Iterator[dict[str, Any]]:
-    if isinstance(value, dict) and isinstance(value.get("file"), str):
-        yield value
+def _naming_files(value: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each table and key whose value is the name of a file."""
+    if isinstance(value, dict):
+        keys = {key for command in workbenches.commands().values() for key in command.file_keys}
+        yield from ((value, key) for key in sorted(keys) if isinstance(value.get(key), str))
     if isinstance(value, (dict, list)):
         for each in value.values() if isinstance(value, dict) else value:
             yield from _naming_files(each)

@@ -2,52 +2,39 @@
 
 from __future__ import annotations
 
-import argparse
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ...errors import InputError
-from ...formats import read_drawing
-from ...formats.files import read_text
-from ...formats.grids.specification import _Table as Table
-from ...formats.walls.files import is_sketch_text
-from .. import COMMANDS, Parser
+from .. import workbenches
+from ..cli.options import Parser
+from ..cli.running import module_of
+from ..errors import InputError
+from ..file_formats import Needs, needing
+from ..formats.toml_tables import Table, choose
 from .documents import check_plain
 
-#: What the command prints, which a batch can keep beside the command's own formats.
-PRINTED = ".txt"
-#: The command for an input, by extension. `command_for` looks inside those that have two.
-INPUTS = {
-    ".toml": "grid",
-    ".json": "analyse",
-    ".lisp": "statics",
-    **dict.fromkeys((".obj", ".dxf", ".3dm"), "polyhedral"),
-}
+#: The format of what the command prints, which a batch can keep beside the command's own.
+(PRINTED,) = needing(Needs.BATCH)
 
 
-class Command:
+class JobCommand:
     """A command's `formats`, and its `options` by their long names, without the dashes."""
 
     def __init__(self, name: str) -> None:
-        module = import_module(f"...{name}", __name__)
-        self.name, self.formats = name, (*getattr(module, "FORMATS", ()), PRINTED)
-        self._parser = Parser(prog=f"strutwork {name}", add_help=False, allow_abbrev=False)
-        module.add_arguments(self._parser)
-        actions = self._parser._actions
-        self.inputs = [action.dest for action in actions if not action.option_strings]
-        self.options = {
-            flag[2:]: action
-            for action in actions
-            for flag in action.option_strings
-            if flag.startswith("--") and flag != "--output"
-        }
+        self.name, self.formats = name, (*workbenches.with_command(name).formats, PRINTED)
+        self._parser = Parser(prog=f"strutwork {name}", add_help=False)
+        module_of(name).add_arguments(self._parser)
+        declared = self._parser.options.items()
+        self.options = {flag[2:]: option for flag, option in declared if flag != "--output"}
+
+    @property
+    def has_variables(self) -> bool:
+        """Whether `set` means something to it: the input's variables, or a TOML input's keys."""
+        return "set" in self.options or ".toml" in workbenches.commands()[self.name].inputs
 
     def known(self, options: Any, where: str) -> dict[str, Any]:
         """A table of options, each by its proper name."""
@@ -66,13 +53,13 @@ class Command:
 
     def words(self, option: str, value: Any) -> list[str]:
         """An option as it is typed."""
-        action, flag = self.options[option], f"--{option}"
-        if isinstance(value, bool) and action.nargs in (0, "?"):
+        declared, flag = self.options[option], f"--{option}"
+        if isinstance(value, bool) and declared.nargs in (0, "?"):
             return [flag] * value
-        if action.nargs == 0:
+        if declared.nargs == 0:
             raise InputError(f'"{option}" must be true or false.')
-        several, uses = action.nargs not in (None, "?"), [value]
-        repeats = isinstance(action, argparse._AppendAction) and isinstance(value, list)
+        several, uses = declared.nargs not in (None, "?"), [value]
+        repeats = declared.repeats and isinstance(value, list)
         if repeats and (not several or all(isinstance(use, list) for use in value)):
             uses = value
         words = []
@@ -91,19 +78,12 @@ class Command:
 
 
 @cache
-def commands() -> dict[str, Command]:
-    """Those that turn one input into outputs."""
-    found = (Command(name) for name in COMMANDS)
-    return {each.name: each for each in found if len(each.inputs) == 1 and len(each.formats) > 1}
+def commands() -> dict[str, JobCommand]:
+    """The workbenches' commands, each of which turns one input into outputs."""
+    return {name: JobCommand(name) for name in workbenches.commands()}
 
 
-def choose(word: str, choices: Iterable[str], where: str) -> str:
-    """The word, if it is one of the choices; else an error that gives the nearest."""
-    Table({word: None}, where, *choices)
-    return word
-
-
-def read_formats(given: Any, offering: Iterable[Command], where: str) -> tuple[str, ...]:
+def read_formats(given: Any, offering: Iterable[JobCommand], where: str) -> tuple[str, ...]:
     """Extensions, with or without their dots, that one of the commands writes."""
     given = [given] if isinstance(given, str) else given
     if not isinstance(given, (list, tuple)) or not all(isinstance(word, str) for word in given):
@@ -133,25 +113,3 @@ def checked_defaults(options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         name: commands()[choose(name, commands(), "--option")].known(values, f"`strutwork {name}`")
         for name, values in options.items()
     }
-
-
-def command_for(path: Path) -> str:
-    """The command that a file is the input of. If it is unreadable, that command will say why."""
-    name = INPUTS.get(path.suffix.lower())
-    if name is None:
-        raise InputError(f'The kind of {path.name} is unknown. Give its "command".')
-    try:
-        if name == "statics" and is_sketch_text(read_text(path)):
-            return "walls"
-        if name == "polyhedral":
-            faces, _ = read_drawing(path)
-            if not len(faces) or _is_flat(faces.points[faces.corners]):
-                return "truss"
-    except InputError:
-        pass
-    return name
-
-
-def _is_flat(points: np.ndarray) -> bool:
-    spreads = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
-    return bool(spreads[-1] <= 1e-5 * spreads[0])

@@ -13,8 +13,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ...errors import InputError
-from ...formats.files import folded
+from ..errors import InputError
+from ..formats.files import folded
 from .jobs import Batch, Job, digest, fingerprint
 from .ledger import Ledger, Record
 from .summary import SUMMARY, Outcome, Report, dump_summary

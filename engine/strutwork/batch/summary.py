@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...errors import counted
-from ...formats.schedule import dump_rows
+from ..errors import counted
+from ..formats.schedule import dump_rows
 from .jobs import Batch, Job
 from .sweeps import spelled
 

@@ -19,7 +19,7 @@ from importlib import import_module
 from queue import SimpleQueue
 from typing import Any
 
-from ...errors import InputError
+from ..errors import InputError
 from .processes import kill_tree, start_module, take_input
 
 MAX_WORKERS = 256

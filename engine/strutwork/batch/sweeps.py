@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
-from ...errors import InputError
-from .commands import Table
+from ..errors import InputError
+from ..formats.toml_tables import Table
 
 MAX_JOBS = 20_000
 #: Bytes in a name. File systems allow 255, and Windows little more for a whole path.

@@ -13,7 +13,7 @@ from itertools import count
 from pathlib import Path
 from typing import IO
 
-from ...errors import InputError
+from ..errors import InputError
 from .jobs import Job, digest
 
 FORMAT, VERSION = "strutwork.job", 1

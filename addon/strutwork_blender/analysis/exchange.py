@@ -1,0 +1,36 @@
+"""An analysed frame, for export."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from strutwork.progress import finish
+
+from ..transfers import ExportAction, formats_of, to_metres
+from . import model
+from .operators import FrameAction
+
+if TYPE_CHECKING:
+    from strutwork.formats.export import Export
+
+
+def read(context: Any, obj: Any) -> Export:
+    """The mesh, analysed afresh, where it is in the world and in metres."""
+    from strutwork.formats.analysis.files import analysis_writers
+    from strutwork.formats.export import Export
+
+    result, shift = finish(model.solve(context, obj)), to_metres(context, obj)[:, 3]
+    moved = replace(result.structure, nodes=result.structure.nodes + shift)
+    result = replace(result, structure=moved)
+    return Export(analysis_writers(result, {}), obj.name, result.message, result.frame, result)
+
+
+class ExportAnalysis(ExportAction, FrameAction):
+    """Analyse the frame and write it, in metres: a row for each member, or another format"""
+
+    bl_idname = "strutwork.export_analysis"
+    bl_label = "Export Analysis"
+    bench = "analysis"
+
+    format: formats_of("analysis", ".csv")

@@ -1,0 +1,98 @@
+"""The record that declares a workbench's part of the add-on, and registers it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pkgutil import resolve_name
+from types import ModuleType
+from typing import Any
+
+import bpy
+
+from . import interface, toolbar
+from .viewport.drawing import Layer
+from .viewport.overlay import painters
+
+
+@dataclass(frozen=True, eq=False)
+class Workbench:
+    """A workbench's package has one of these, called `WORKBENCH`.
+
+    The package's name is the workbench's, as in `strutwork.workbenches`, and starts the kinds of
+    its models. `exporter`, `importer` and `stager` are "module:function" within the package. They
+    are imported when first used, since they load the engine's writers.
+    """
+
+    package: str
+    #: Its button in the sidebar's switch. Buttons are in the order of `place`, which stays fixed.
+    label: str
+    description: str
+    place: int
+    #: Property groups, operators and panels, in the order to register them.
+    classes: Sequence[type]
+    #: The module whose `attach` and `detach` put its properties on Blender's types.
+    settings: ModuleType
+    #: For each button of the toolbar, the tools that share it.
+    tools: Sequence[Sequence[type]] = ()
+    #: Its entries in Add > Strutwork: an operator's name and an icon.
+    examples: Sequence[tuple[str, str]] = ()
+    overlay: Callable[[Any], Iterable[Layer]] | None = None
+    #: Pairs of a list of handlers, or a menu's class, and a function to append to it.
+    hooks: Sequence[tuple[Any, Callable[..., Any]]] = ()
+    #: Modules with a `register` and an `unregister` of their own.
+    modules: Sequence[ModuleType] = ()
+    #: `(context, obj, **options) -> Export`. The options are properties of File > Export.
+    exporter: str = ""
+    export_options: Sequence[str] = ()
+    #: Kinds of object that only show a model, and that the exporter takes in its place.
+    views: Sequence[str] = ()
+    #: `(context, path, text) -> object`, for the model files that its commands read.
+    importer: str = ""
+    #: `(context, record) -> Staged`, for the command line's .blend files and pictures.
+    stager: str = ""
+    #: It serves other workbenches' models, so the sidebar stays on it when one is picked.
+    serves_others: bool = False
+    _undo: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.package.rpartition(".")[2]
+
+    def load(self, function: str) -> Callable[..., Any]:
+        """Its `exporter`, `importer` or `stager`."""
+        return resolve_name(f"{self.package}.{function}")
+
+    def register(self) -> None:
+        """All of it, or nothing if a part fails."""
+        hooks = [*self.hooks, *((interface.examples, each) for each in self.examples)]
+        hooks += [(painters, self.overlay)] if self.overlay else []
+        with ExitStack() as undo:
+            for kind in self.classes:
+                bpy.utils.register_class(kind)
+                undo.callback(bpy.utils.unregister_class, kind)
+            self.settings.attach()
+            undo.callback(self.settings.detach)
+            for tools in self.tools:
+                toolbar.add_tools(tools)
+                undo.callback(toolbar.remove_tools, tools)
+            for holder, hook in hooks:
+                holder.append(hook)
+                undo.callback(holder.remove, hook)
+            for module in self.modules:
+                module.register()
+                undo.callback(module.unregister)
+            self._undo.push(undo.pop_all())
+
+    def unregister(self) -> None:
+        self._undo.close()
+
+
+#: The workbenches of the add-on, by name and in the order of their `place`, while it is enabled.
+enabled: dict[str, Workbench] = {}
+
+
+def of_kind(kind: str) -> Workbench | None:
+    """The workbench that a stored kind, such as "truss.drawing", belongs to."""
+    return enabled.get(kind.partition(".")[0])

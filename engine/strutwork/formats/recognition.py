@@ -1,0 +1,43 @@
+"""Tells which command a file is the input of."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from .. import workbenches
+from ..errors import InputError
+from .files import read_text
+
+
+def command_for(path: Path) -> str:
+    """The name of the command that takes the file. If it is unreadable, that one will say why."""
+    takers = [c for c in workbenches.commands().values() if path.suffix.lower() in c.inputs]
+    if not takers:
+        raise InputError(f'The kind of {path.name} is unknown. Give its "command".')
+    with suppress(InputError):
+        for command in takers:
+            if command.recognises and globals()[command.recognises](path):
+                return command.name
+    return min(takers, key=lambda command: bool(command.recognises)).name
+
+
+def is_wall_sketch(path: Path) -> bool:
+    """Whether a Lisp file is a wall sketch, and not a construction plan."""
+    from .walls.files import is_sketch_text
+
+    return is_sketch_text(read_text(path))
+
+
+def is_plane_drawing(path: Path) -> bool:
+    """Whether a drawing has lines only, or is flat."""
+    from . import read_drawing
+
+    faces, _ = read_drawing(path)
+    if not len(faces):
+        return True
+    points = faces.points[faces.corners]
+    spreads = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return bool(spreads[-1] <= 1e-5 * spreads[0])
