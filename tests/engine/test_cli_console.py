@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from batches import STORED, lay_out, run_here
+from batches import STORED, lay_out, rows, run_here
 from strutwork import InputError, file_formats, formats, workbenches
 from strutwork.batch import read_batch
 from strutwork.batch.commands import JobCommand
@@ -145,3 +145,23 @@ def test_comments_may_be_in_any_code_page(tmp_path):
     shutil.copy(STORED / "batch-1/room.lisp", tmp_path)
     Path("jobs.toml").write_text('# 部屋の表\n[[job]]\ninput = "room.lisp" # 屋根', "shift_jis")
     assert run_here("jobs.toml")["room"].status == "solved"
+
+
+def test_utf8_with_a_stray_byte_is_not_read_as_other_names():
+    Path("a.toml").write_bytes('name = "Süd"\n# '.encode() + b"\xe9")
+    with pytest.raises(InputError, match=r"line 1: .*not valid UTF-8"):
+        read_toml(Path("a.toml"))
+
+
+def test_a_missing_sketch_is_not_blamed_for_having_no_variables():
+    Path("jobs.toml").write_text('[[job]]\ninput = "rom.lisp"\nset.side = 3')
+    with pytest.raises(InputError, match=r"rom\.lisp: there is no such file"):
+        read_batch("jobs.toml")
+
+
+@linux
+def test_a_folders_accented_names_reach_the_summary_under_an_ascii_locale():
+    Path("plans").mkdir()
+    shutil.copy(STORED / "batch-1/room.lisp", "plans/pièce.lisp")
+    assert command("batch plans", ASCII).returncode == 0
+    assert rows(Path("plans/out"))["pièce"]["files"] == "pièce.json"

@@ -15,7 +15,7 @@ from typing import Any
 
 from .. import workbenches
 from ..errors import InputError
-from ..formats.files import check_spellable
+from ..formats.files import check_spellable, read_bytes
 from ..formats.recognition import command_for
 from ..formats.toml_tables import Table, choose
 from .commands import JobCommand, checked_defaults, commands, read_formats
@@ -217,6 +217,9 @@ class _Reader:
             elif key.startswith("set.") and start.path.suffix.lower() == ".toml":
                 changes[key[4:]] = value
             elif key.startswith("set."):
+                if start.source is None:
+                    # The command of an input that cannot be read is a guess, so that comes first.
+                    read_bytes(start.path)
                 raise InputError(f'{command.name} has no variables for "{key}". Use "options".')
             elif not command.names_file(key):
                 words += command.words(key, value)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -89,7 +90,13 @@ def dump_summary(report: Report, home: Path) -> bytes:
                 each.message,
             ]
         )
-    cells = [
-        [spelled(v) if isinstance(v, (bool, list, dict)) else v for v in row] for row in rows[1:]
-    ]
+    cells = [[_cell(value) for value in row] for row in rows[1:]]
     return dump_rows(rows[0], cells).encode("utf-8", errors="replace")
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # Under an ASCII locale, the letters of a file's name arrive as escaped bytes of UTF-8.
+        with suppress(UnicodeError):
+            return value.encode(errors="surrogateescape").decode()
+    return spelled(value) if isinstance(value, (bool, list, dict)) else value

@@ -17,11 +17,12 @@ _KINDS = {float: "a number", int: "a whole number", str: "text in quotes", bool:
 _REQUIRED: Any = object()
 #: What Western text does not have, but Japanese, Chinese, Korean, Greek or Cyrillic text has when
 #: it is read as Windows-1252: a rare sign, a long run beyond ASCII, a short run with no plain
-#: letter beside it, or a dash, a quote or the like that leads such a run.
+#: letter beside it, or a dash, a quote or the like that leads such a run. Damaged UTF-8 has
+#: Â or Ã before a sign.
 _MISREAD = re.compile(
     r"[ƒ‚†‡ˆ‰‹›•˜™\ufffd]|[^\x00-\x7f]{4}"
     r"|(?<![A-Za-z\x80-\uffff])[^\x00-\x7f]{2,3}(?![A-Za-z\x80-\uffff])"
-    r"|[‘’–—ŠŒŽšœžŸ][\xa0-\xbf‘’“”–—ŠŒŽœŸ]"
+    r"|[‘’–—ŠŒŽšœžŸ][\xa0-\xbf‘’“”–—ŠŒŽœŸ]|[ÂÃ][\xa0-\xbf€„…‘’“”–—ŠŒŽšœžŸ]"
 )
 
 
@@ -104,8 +105,8 @@ def _refuse_misread(text: str, path: Path) -> None:
     for number, line in enumerate(text.split("\n"), 1):
         if not line.isascii() and any(_MISREAD.search(each) for each in _before_comment(line)):
             raise InputError(
-                f"{path}, line {number}: this text is not UTF-8, but in a code page such as "
-                "Shift-JIS, so its names cannot be read. Save the file as UTF-8."
+                f"{path}, line {number}: the names here cannot be read, since the file is not "
+                "valid UTF-8. It may be in Shift-JIS or another code page. Save it as UTF-8."
             )
 
 
