@@ -9,7 +9,7 @@ import pytest
 from strutwork import InputError
 from strutwork.cli import main
 from strutwork.formats.truss import record as truss_record
-from strutwork.formats.truss import svg as truss_svg
+from strutwork.formats.truss.files import truss_writers
 from strutwork.truss import example, solve
 from truss_drawings import ROOF, ROOF_FORCES, ROOF_LINES, SAMPLES, SIDES, SQUARE, TABLE, samples
 
@@ -133,7 +133,7 @@ def test_a_bad_option_exits_2_and_writes_nothing(run, folder, capsys, options, w
 
 def test_the_drawings_bars_are_parallel_to_their_forces_and_true_to_the_scale_bars():
     solution = solve(example())
-    svg = truss_svg.dumps(solution, "<b>&\x07", ("m", "kN"))
+    svg = truss_writers(solution, "<b>&\x07", ("m", "kN"))[".svg"]()
     form, force = group(svg, "form"), group(svg, "force")
     carrying = solution.forces[:21] != 0
     for panel, wanted in ((form, solution.truss.spans), (force, solution.vectors[:21][carrying])):

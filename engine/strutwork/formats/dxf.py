@@ -1,23 +1,81 @@
-"""Writes named layers as DXF, in the version of AutoCAD 2007: the first to use Unicode."""
+"""Writes a picture as DXF, in the version of AutoCAD 2007: the first to use Unicode."""
 
 from __future__ import annotations
 
 import io
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, dot, norm
+from ..arrays import Floats, dot, norm, unit
 from ..polygons import Polygons
-from .layers import INK, Label, Layer, in_space, printable
+from .picture.model import Dimension, Label, Layer, Picture, View, in_space, printable
+from .picture.palette import INK, LOAD
+from .picture.units import Units
 
 _MAX_TEXT = 2000
+#: The height of dimensions and notes at the stated scale, in a page's pixels: 2.5 mm.
+_LETTERS = 10
+
+
+def dumps(picture: Picture) -> str:
+    """Each layer once, where it is in the model; a force diagram to the right; and notes below."""
+    views = [view for view in picture.views if view.quantity == "length"]
+    layers = list(dict.fromkeys(layer for view in views for layer in view.layers if layer.name))
+    for view in picture.views:
+        if view.quantity == "force":
+            layers += _beside(view, in_space(views[0].subject), picture.units)
+    size = _LETTERS / views[0].scale
+    return _dump([*layers, _notes(picture, layers, size)], picture.text_height, size)
+
+
+def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
+    """A force diagram's layers, right of the (n, 3) `form` at a round scale; and a note of it."""
+    layers = [layer for layer in view.layers if layer.name and not layer.empty]
+    if not (layers and len(form)):
+        return []
+    low, high, points = form.min(axis=0), form.max(axis=0), in_space(view.subject)
+    size, one = float((high - low).max()) or 1.0, units.size("force") / units.size("length")
+    stated = float(f"{0.8 * size * one / (np.ptp(points, axis=0).max() or 1.0):.1g}")
+    scale, corner = stated / one, np.array([high[0] + 0.3 * size, low[1], 0.0])
+    shift = corner - scale * points.min(axis=0)
+    moved = [
+        replace(
+            layer,
+            lines=shift + scale * layer.segments,
+            labels=[x._replace(place=shift + scale * in_space(x.place)) for x in layer.labels],
+        )
+        for layer in layers
+    ]
+    words = f"Force diagram: a force of 1 {units.force} is {stated:g} {units.length} long"
+    note = Label(corner - [0, 0.1 * size, 0], words)
+    return [*moved, Layer("FORCE-EXTERNAL", labels=[note], colour=LOAD)]
+
+
+def _notes(picture: Picture, layers: Sequence[Layer], size: float) -> Layer:
+    """The title, the scale and the units, under all else in plan."""
+    view, units = picture.views[0], picture.units
+    parts = [in_space(view.subject), _extent(layers), *(each.anchors[:, 0] for each in layers)]
+    points = np.concatenate(parts)
+    low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
+    scale = f"{units.scale_words(view.scale)}. {units.statement}"
+    rows = [picture.title, scale, "Coordinates are in metres." * (units.length != "m")]
+    labels = [
+        Label(((low[0] + high[0]) / 2, low[1] - size * (4 + 2 * row), low[2]), words)
+        for row, words in enumerate(filter(None, rows))
+    ]
+    return Layer("NOTES", labels=labels)
 
 
 def dump_layers(layers: Sequence[Layer], text_height: float | None = None) -> str:
     """The layers that hold something, in metres. Text is sized by the lines unless told."""
+    return _dump(layers, text_height, None)
+
+
+def _dump(layers: Sequence[Layer], text_height: float | None, note_height: float | None) -> str:
     import ezdxf
 
     layers = [layer for layer in layers if not layer.empty]
@@ -25,17 +83,23 @@ def dump_layers(layers: Sequence[Layer], text_height: float | None = None) -> st
     segments = np.concatenate([np.zeros((0, 2, 3)), *(layer.segments for layer in layers)])
     lengths = norm(segments[:, 1] - segments[:, 0])
     height = text_height or (float(np.median(lengths[lengths > 0])) / 16 if lengths.any() else 0.1)
-    _frame_view(document, layers, segments)
-    names = [_add_layer(document, layer) for layer in layers]
+    heights = {"NOTES": note_height or height}
+    _frame_view(
+        document, np.concatenate([_extent(layers), *(x.anchors[:, 0] for x in layers[-1:])])
+    )
+    names = {name: _add_layer(document, x) for name, x in {x.name: x for x in layers}.items()}
+    for layer in layers:
+        for dimension in layer.dimensions:
+            _add_dimension(document, dimension, names[layer.name], note_height or height)
 
     # ezdxf makes the header and the tables. Its objects would take ten times as long over the
     # entities, which are plain.
     owner = document.modelspace().block_record_handle
     entities = "".join(
         f"0\n{kind}\n5\n{document.entitydb.next_handle()}\n330\n{owner}\n"
-        f"100\nAcDbEntity\n8\n{name}\n{tags}"
-        for layer, name in zip(layers, names, strict=True)
-        for kind, tags in _entities(layer, height)
+        f"100\nAcDbEntity\n8\n{names[layer.name]}\n{tags}"
+        for layer in layers
+        for kind, tags in _entities(layer, heights.get(layer.name, height))
     )
     stream = io.StringIO()
     document.write(stream)
@@ -57,12 +121,57 @@ def _add_layer(document: Any, layer: Layer) -> str:
     return name
 
 
-def _frame_view(document: Any, layers: Sequence[Layer], segments: Floats) -> None:
-    """The file opens with all of the drawing in sight."""
-    parts: list[Floats] = [segments.reshape(-1, 3)]
-    parts += [layer.faces.points for layer in layers if layer.faces]
-    parts += [in_space(outline.points) for layer in layers for outline in layer.outlines]
-    points = np.concatenate(parts)
+def _add_dimension(document: Any, dimension: Dimension, layer: str, size: float) -> None:
+    """A DIMENSION, which no reader takes for a member, and the block that shows it."""
+    from ezdxf.math import OCS
+
+    start, end, offset, words = dimension
+    normal = unit(np.cross(end - start, offset))
+    # Seen from above, from the front or from the right, as in the views.
+    normal *= np.sign(normal @ [1, -2, 4])
+    plane = OCS(normal.tolist())
+    axes = np.array([plane.ux.xyz, plane.uy.xyz, plane.uz.xyz]).T
+    way = unit((end - start) @ axes)
+    angle = float((np.degrees(np.arctan2(way[1], way[0])) + 89.99) % 180 - 89.99)
+    up = np.array([-np.sin(np.radians(angle)), np.cos(np.radians(angle)), 0])
+    middle = (dimension.label.place @ axes + 0.9 * size * up).tolist()
+    block = document.blocks.new_anonymous_block("D")
+    for ends in (dimension.strokes(size) @ axes).tolist():
+        block.add_line(*ends)
+    text = {"insert": middle, "align_point": middle, "halign": 1, "valign": 2}
+    block.add_text(words, dxfattribs={"height": size, "rotation": angle, **text})
+    fields = {
+        "layer": layer,
+        "geometry": block.name,
+        "dimstyle": "Standard",
+        "dimtype": 32,
+        "angle": angle,
+        "text": words,
+        "text_midpoint": middle,
+        "defpoint": (end + offset).tolist(),
+        "defpoint2": start.tolist(),
+        "defpoint3": end.tolist(),
+        "extrusion": normal.tolist(),
+    }
+    document.modelspace().new_entity("DIMENSION", fields)
+    # A program that draws the dimension afresh goes by the style.
+    style = {"dimtxt": size, "dimtsz": 0.3 * size, "dimexe": 0.5 * size, "dimgap": 0.4 * size}
+    document.dimstyles.get("Standard").update_dxf_attribs({**style, "dimtad": 1})
+
+
+def _extent(layers: Sequence[Layer]) -> Floats:
+    """(n, 3) the points of all lines, faces, outlines and dimensions."""
+    parts: list[Floats] = [np.zeros((0, 3))]
+    for layer in layers:
+        parts.append(layer.segments.reshape(-1, 3))
+        parts += [layer.faces.points] if layer.faces else []
+        parts += [in_space(outline.points) for outline in layer.outlines]
+        parts += [np.array([each.start, each.end]) + each.offset for each in layer.dimensions]
+    return np.concatenate(parts)
+
+
+def _frame_view(document: Any, points: Floats) -> None:
+    """The file opens with all of the points in sight."""
     if len(points):
         low, high = points.min(axis=0), points.max(axis=0)
         document.modelspace().reset_extents(low.tolist(), high.tolist())

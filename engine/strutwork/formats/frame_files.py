@@ -4,22 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ..frame import Frame
 from ..polygons import Polygons
-from . import dxf, frame_json, frame_svg, obj, schedule, stl
-from .layers import GREY, Layer, frame_layers
+from . import dxf, frame_json, obj, schedule, stl, svg
+from .frame_picture import frame_picture
+from .picture.model import Layer, Picture
+from .picture.palette import GREY
+from .picture.units import METRIC, Units
 
 
-def frame_writers(frame: Frame) -> dict[str, Callable[[], str | bytes]]:
-    """What makes a file's content, for each of `FRAME_FORMATS`."""
+def picture_writers(draw: Callable[[], Picture]) -> dict[str, Callable[[], str]]:
+    """DXF and SVG of one picture, which is made when the first of them is asked for."""
+    picture = cache(draw)
+    return {".dxf": lambda: dxf.dumps(picture()), ".svg": lambda: svg.dumps(picture())}
+
+
+def frame_writers(frame: Frame, units: Units = METRIC) -> dict[str, Callable[[], str | bytes]]:
+    """What makes a file's content, for each of `FRAME_FORMATS`. `units` are the picture's."""
     return {
         ".json": lambda: frame_json.dumps(frame),
         ".obj": lambda: obj.dump_frame(frame),
-        ".dxf": lambda: dxf.dump_layers(frame_layers(frame)),
-        ".svg": lambda: frame_svg.dumps(frame),
+        **picture_writers(lambda: frame_picture(frame, units)),
         ".csv": lambda: schedule.dump_members(frame),
         ".stl": lambda: stl.dump_frame(frame),
     }
@@ -34,15 +43,17 @@ def face_writers(faces: Polygons) -> dict[str, Callable[[], str | bytes]]:
     }
 
 
-def form_writers(frame: Frame, diagram: Polygons) -> dict[str, Callable[[], str | bytes]]:
+def form_writers(
+    frame: Frame, diagram: Polygons, units: Units = METRIC
+) -> dict[str, Callable[[], str | bytes]]:
     """`frame_writers` for a polyhedral form. Its DXF has the force `diagram` to the left."""
 
-    def both() -> str:
+    def both() -> Picture:
         shift = frame.nodes.min(axis=0) - diagram.points.min(axis=0)
         width = np.ptp(diagram.points, axis=0)
         shift[0] -= width[0] + 0.25 * max(width.max(), np.ptp(frame.nodes, axis=0).max())
         beside = replace(diagram, points=diagram.points + shift)
         layer = Layer("FORCE-DIAGRAM", faces=beside, colour=GREY)
-        return dxf.dump_layers([*frame_layers(frame), layer])
+        return frame_picture(frame, units, more=[layer])
 
-    return frame_writers(frame) | {".dxf": both}
+    return {**frame_writers(frame), **picture_writers(both)}

@@ -1,82 +1,46 @@
-"""Named layers of lines, text and faces: a result as it is drawn, whatever the file's format."""
+"""A frame as the named layers of a picture: its members, forces, supports and numbers."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..arrays import Floats, norm, sum_by, unit
+from ..arrays import Floats, Mask, norm, sum_by, unit
 from ..frame import Frame
-from ..polygons import Polygons
+from .picture.model import Key, Label, Layer, Lettering, Pen, in_space, printable
+from .picture.palette import COMPRESSION, FAULT, GREY, LOAD, REACTION, TENSION
+from .picture.units import METRIC, Units
 
-#: As in SVG. DXF shows `INK` as black on white and as white on black.
-INK, GREY, FAULT = "#000000", "#808080", "#d01080"
-COMPRESSION, TENSION, LOAD = "#2173ff", "#e6332e", "#259b48"
+__all__ = ["GREY", "Label", "Layer", "faults", "frame_layers", "printable", "warning"]
 
-
-class Label(NamedTuple):
-    """`text` that stands on a `place`, centred, at an `angle` in degrees from +X."""
-
-    place: ArrayLike
-    text: str
-    angle: float = 0.0
-
-
-class Outline(NamedTuple):
-    """A level polyline through (k, 2) `points`. `bulges` bend the stretch after each to an arc."""
-
-    points: Floats
-    level: float = 0.0
-    closed: bool = True
-    bulges: ArrayLike = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """`lines` is (k, 2, 3), or (k, 2, 2) in the plane. A layer that is not `shown` starts off.
-
-    `weights`, (k,) from 0 to 1, widen the lines of a picture.
-    """
-
-    name: str
-    lines: ArrayLike = ()
-    labels: Sequence[Label] = ()
-    colour: str = INK
-    shown: bool = True
-    faces: Polygons | None = None
-    outlines: Sequence[Outline] = ()
-    weights: Floats | None = None
-
-    @property
-    def segments(self) -> Floats:
-        """(k, 2, 3) the lines."""
-        return in_space(self.lines) if np.size(self.lines) else np.zeros((0, 2, 3))
-
-    @property
-    def empty(self) -> bool:
-        return not (np.size(self.lines) or self.labels or self.faces or self.outlines)
-
-
-def in_space(points: ArrayLike) -> Floats:
-    """(..., 3) points, at z = 0 if they have no z."""
-    given = np.asarray(points, float)
-    return given if given.shape[-1] == 3 else np.insert(given, 2, 0.0, axis=-1)
-
-
-def printable(text: str) -> str:
-    """The text without what XML and DXF cannot hold."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+#: The legend's entry for each of these layers.
+KEYS = {
+    "TENSION": Key("Tension (+)", TENSION),
+    "COMPRESSION": Key("Compression (−)", COMPRESSION),
+    "UNSTRESSED": Key("No force", GREY, "dashes"),
+    "LOADS": Key("Load", LOAD, "arrow"),
+    "REACTIONS": Key("Reaction", REACTION, "arrow"),
+    "FAULTS": Key("At fault", FAULT, "area"),
+}
+VALUES = Lettering("along", 11)
+MARKS = Lettering("on", 9, "mark", border="box", room=44, turn=2)
+_NODES = Lettering("around", 9, "node", "italic", turn=3)
+#: Larger frames have their values switched off in DXF.
+_MANY = 200
+_ALIKE = 8
 
 
 def typical_length(frame: Frame) -> float:
     """The median length of the members that have one."""
     lengths = frame.lengths[frame.lengths > 0]
     return float(np.median(lengths)) if len(lengths) else 1.0
+
+
+def thickest(count: int) -> float:
+    """The width in pixels of the most stressed of so many members."""
+    return float(np.clip(50 / np.sqrt(count + 1), 1.2, 6))
 
 
 def warning(frame: Frame) -> str:
@@ -86,76 +50,115 @@ def warning(frame: Frame) -> str:
     return f"Not solved. {frame.report.get('message') or 'This is only the closest result.'}"
 
 
-def along(segments: Floats, texts: Sequence[str]) -> list[Label]:
-    """A text at the middle of each segment, turned to read along it."""
-    spans = segments[:, 1] - segments[:, 0]
-    angles = (np.degrees(np.arctan2(spans[:, 1], spans[:, 0])) + 89.99) % 180 - 89.99
-    return list(map(Label, segments.mean(axis=1).tolist(), texts, angles.round(6).tolist()))
-
-
-def force_layers(segments: Floats, forces: Floats, prefix: str = "") -> list[Layer]:
-    """The members of a form or of a force diagram by the sign of their forces, and the values."""
-    largest = np.abs(forces).max(initial=0.0) or 1.0
-    signs = np.sign(forces) * (np.abs(forces) > 1e-9 * largest)
-    kinds = ("COMPRESSION", -1, COMPRESSION), ("TENSION", 1, TENSION), ("UNSTRESSED", 0, GREY)
-    values = [f"{force:.4g}" for force in np.where(signs, forces, 0.0).tolist()]
-    return [
-        *(
-            Layer(
-                prefix + name,
-                segments[signs == sign],
-                colour=colour,
-                weights=np.abs(forces[signs == sign]) / largest,
-            )
-            for name, sign, colour in kinds
-        ),
-        Layer(f"{prefix}FORCES", labels=along(segments, values), shown=len(forces) <= 200),
-    ]
-
-
-def frame_layers(frame: Frame, members: Sequence[Layer] | None = None) -> list[Layer]:
-    """All that a frame holds. A workbench may sort the `members` into layers in its own way."""
-    segments, size = frame.nodes[frame.members], typical_length(frame)
-    if members is None and frame.forces is None:
-        members = [Layer("MEMBERS", segments)]
-    elif members is None:
-        members = force_layers(segments, frame.known_forces())
-    held = frame.nodes[np.flatnonzero(np.bincount(frame.supports.directions()[0]) > 1)]
-    cross = 0.06 * size * np.eye(3)[:, None] * [[-1], [1]]
-    numbers = [str(number) for number in range(max(len(frame.nodes), len(segments)))]
-    layers = [
-        *members,
-        *_external_layers(frame, 0.7 * size),
-        Layer("SUPPORTS", (held[:, None, None] + cross).reshape(-1, 2, 3), shown=False),
-        Layer("NODE-NUMBERS", labels=list(map(Label, frame.nodes.tolist(), numbers)), shown=False),
-        Layer("MEMBER-NUMBERS", labels=along(segments, numbers), shown=False),
-    ]
-    if warning(frame) and len(frame.nodes):
-        low, high = frame.nodes.min(axis=0), frame.nodes.max(axis=0)
-        place = (low[0] + high[0]) / 2, low[1] - size, low[2]
-        faulty = segments[faults(frame)]
-        layers.append(Layer("FAULTS", faulty, [Label(place, warning(frame))], FAULT))
-    return layers
-
-
-def beside(frame: Frame, points: Floats) -> tuple[Floats, Label]:
-    """A force diagram's (..., 2) points, right of the frame at a round scale; and a note."""
-    low, high = frame.nodes.min(axis=0), frame.nodes.max(axis=0)
-    size, flat = float((high - low).max()) or 1.0, points.reshape(-1, 2)
-    scale = float(f"{0.8 * size / (np.ptp(flat, axis=0).max() or 1.0):.1g}")
-    corner = np.array([high[0] + 0.3 * size, low[1]])
-    note = Label(corner - [0, 0.1 * size], f"Force diagram: a force of 1 is {scale:g} long")
-    return corner + scale * (points - flat.min(axis=0)), note
-
-
-def faults(frame: Frame) -> np.ndarray:
+def faults(frame: Frame) -> Mask:
     """(m,) which members the frame's report names as at fault."""
     named = frame.report.get("faults")
     named = [each for each in named if type(each) is int] if isinstance(named, list) else []
     return np.isin(np.arange(len(frame.members)), named)
 
 
-def _external_layers(frame: Frame, longest: float) -> list[Layer]:
+def along(
+    segments: Floats,
+    texts: Sequence[str],
+    colours: Sequence[str] | None = None,
+    ranks: Floats | None = None,
+) -> list[Label]:
+    """A text at the middle of each segment, turned to read along it."""
+    spans, count = in_space(segments[:, 1] - segments[:, 0]), len(segments)
+    angles = (np.degrees(np.arctan2(spans[:, 1], spans[:, 0])) + 89.99) % 180 - 89.99
+    columns = segments.mean(axis=1).tolist(), texts, angles.round(6).tolist(), spans.tolist()
+    more = colours or [""] * count, [0.0] * count if ranks is None else ranks.tolist()
+    return list(map(Label, *columns, *more))
+
+
+def force_layers(
+    segments: Floats,
+    forces: Floats,
+    prefix: str = "",
+    units: Units = METRIC,
+    pen: Pen | None = None,
+    names: Sequence[str] = (),
+) -> list[Layer]:
+    """Members by the sign of their forces, and then the values.
+
+    With a `prefix` they are those of a force diagram, where length shows force and width does not.
+    With `names`, each member is an element of its own on a page.
+    """
+    largest, pen = np.abs(forces).max(initial=0.0) or 1.0, pen or Pen(thickest(len(forces)))
+    signs = (np.sign(forces) * (np.abs(forces) > 1e-9 * largest)).astype(np.int64)
+    shares, layers = np.abs(forces) / largest, []
+    values = units.figures(np.where(signs, forces, 0.0), "force")
+    idle = None if prefix else replace(pen, dashes="5 4" * (len(forces) <= _MANY))
+    for name, sign in (("COMPRESSION", -1), ("TENSION", 1), ("UNSTRESSED", 0)):
+        which = np.flatnonzero(signs == sign)
+        layer = Layer(
+            prefix + name,
+            segments[which],
+            colour=KEYS[name].colour,
+            weights=None if prefix else shares[which],
+            pen=pen if sign else idle,
+            titles=[f"{names[at]}: {values[at]}" for at in which] if names else (),
+            numbers=which,
+        )
+        layers.append(layer)
+    colours = [(GREY, TENSION, COMPRESSION)[sign] for sign in signs.tolist()]
+    labels = along(segments, values, colours, shares)
+    shown = len(forces) <= _MANY
+    return [*layers, Layer(f"{prefix}FORCES", labels=labels, shown=shown, lettering=VALUES)]
+
+
+def frame_layers(
+    frame: Frame, members: Sequence[Layer] | None = None, units: Units = METRIC
+) -> list[Layer]:
+    """All that a frame holds. A workbench may sort the `members` into layers in its own way."""
+    segments, size = frame.nodes[frame.members], typical_length(frame)
+    width = thickest(len(segments))
+    if members is None and frame.forces is None:
+        members = [Layer("MEMBERS", segments, pen=Pen(0.3 * width))]
+    elif members is None:
+        members = force_layers(segments, frame.known_forces(), units=units)
+    held = frame.nodes[np.flatnonzero(np.bincount(frame.supports.directions()[0]) > 1)]
+    cross = 0.06 * size * np.eye(3)[:, None] * [[-1], [1]]
+    numbers = [str(number) for number in range(max(len(frame.nodes), len(segments)))]
+    layers = [
+        *members,
+        *_external_layers(frame, 0.7 * size, min(0.3 * width, 1.4), units),
+        Layer("SUPPORTS", (held[:, None, None] + cross).reshape(-1, 2, 3), shown=False, pen=None),
+        Layer(
+            "NODE-NUMBERS",
+            labels=list(map(Label, frame.nodes.tolist(), numbers)),
+            shown=False,
+            lettering=_NODES if len(segments) <= (_MANY if frame.forces is None else 60) else None,
+        ),
+        Layer("MEMBER-NUMBERS", labels=along(segments, numbers), shown=False, lettering=MARKS),
+    ]
+    if warning(frame) and len(frame.nodes):
+        low, high = frame.nodes.min(axis=0), frame.nodes.max(axis=0)
+        note = Label(((low[0] + high[0]) / 2, low[1] - size, low[2]), warning(frame))
+        glow = Pen(2.2 * width, opacity=0.4)
+        layers.append(
+            Layer("FAULTS", segments[faults(frame)], [note], FAULT, pen=glow, lettering=None)
+        )
+    return layers
+
+
+def legend(layers: Sequence[Layer]) -> list[Key]:
+    """The entries of those of the layers that have lines, with the sizes of unlabelled arrows."""
+    named, keys = {layer.name: layer for layer in layers if not layer.empty}, []
+    for name, key in KEYS.items():
+        if name in named and len(named[name].segments):
+            values = named.get(f"{name[:-1]}-VALUES")
+            sizes = (
+                sorted(values.labels, key=lambda x: x.rank)
+                if values and not values.lettering
+                else []
+            )
+            ends = dict.fromkeys(label.text for label in sizes[:1] + sizes[-1:])
+            keys.append(key._replace(words=key.words + f", {' to '.join(ends)} each" * bool(ends)))
+    return keys
+
+
+def _external_layers(frame: Frame, longest: float, width: float, units: Units) -> list[Layer]:
     """An arrow onto each node for the sum of its loads, and another for its reactions."""
     external, found = frame.external, []
     both = [
@@ -163,19 +166,24 @@ def _external_layers(frame: Frame, longest: float) -> list[Layer]:
         for which in (external.is_load, ~external.is_load)
     ]
     largest = max(norm(sums).max(initial=0.0) for sums in both) or 1.0
-    for name, sums, colour in zip(("LOADS", "REACTIONS"), both, (LOAD, GREY), strict=True):
-        shares = norm(sums) / largest
+    for name, sums in zip(("LOADS", "REACTIONS"), both, strict=True):
+        shares, colour = norm(sums) / largest, KEYS[name].colour
         at = np.flatnonzero(shares > 1e-6)
         shafts = unit(sums[at]) * (longest * (0.3 + 0.7 * shares[at]))[:, None]
         arrows = np.stack([frame.nodes[at] - shafts, frame.nodes[at]], axis=1)
-        values = [f"{size:.4g}" for size in norm(sums[at]).tolist()]
+        values = units.figures(norm(sums[at]), "force")
+        tails = zip(arrows[:, 0].tolist(), values, (-shafts).tolist(), shares[at], strict=True)
+        # On a page, many equal loads are stated once, in the legend.
+        few, alike = len(frame.members) <= _MANY, len(at) > _ALIKE and len(set(values)) == 1
+        lettered = not alike and (few or len(at) <= 30)
         found += [
-            Layer(name, arrows, colour=colour),
+            Layer(name, arrows, colour=colour, pen=Pen(width, arrows=True)),
             Layer(
                 f"{name[:-1]}-VALUES",
-                labels=list(map(Label, arrows[:, 0].tolist(), values)),
+                labels=[Label(tail, text, 0.0, way, "", rank) for tail, text, way, rank in tails],
                 colour=colour,
-                shown=len(frame.members) <= 200,
+                shown=few,
+                lettering=Lettering("beyond", turn=0) if lettered else None,
             ),
         ]
     return found

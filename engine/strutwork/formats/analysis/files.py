@@ -14,6 +14,8 @@ from ...frame.loading import roof_faces
 from ...polygons import Polygons
 from .. import frame_json, obj
 from ..files import Writers
+from ..picture.model import Layer, Picture
+from ..picture.units import METRIC, Units
 
 #: A workbench's fields that still hold once the frame has other forces.
 _CARRIED = ("layers", "roles", "faces", "points")
@@ -91,38 +93,40 @@ def dump_schedule(result: Analysis) -> str:
     )
 
 
-def analysis_texts(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Callable[[], str]]:
-    """What makes a text file's text, by extension."""
-    from .. import dxf, frame_svg
-    from ..layers import Layer, along, frame_layers
+def analysis_picture(result: Analysis, units: Units = METRIC) -> Picture:
+    """The forces, with the members at fault; and for DXF, the sections in millimetres."""
+    from ..frame_picture import frame_picture
+    from ..layers import along
 
-    frame, sections = result.frame, result.sections
+    frame, sections, more = result.frame, result.sections, []
     marked = replace(frame, report={**frame.report, "faults": result.faults.tolist()})
+    if sections is not None:
+        sizes = np.broadcast_arrays(sections.diameters, np.asarray(sections.walls), frame.lengths)
+        texts = [f"{1000 * d:.4g} x {1000 * t:.4g}" for d, t, _ in zip(*sizes, strict=True)]
+        labels = along(frame.nodes[frame.members], texts)
+        more = [Layer("SECTIONS", labels=labels, shown=False).off_page()]
+    return frame_picture(marked, units, more=more)
 
-    def as_dxf() -> str:
-        layers = frame_layers(marked)
-        if sections is not None:
-            sizes = np.broadcast_arrays(
-                sections.diameters, np.asarray(sections.walls), frame.lengths
-            )
-            texts = [f"{1000 * d:.4g} x {1000 * t:.4g}" for d, t, _ in zip(*sizes, strict=True)]
-            labels = along(frame.nodes[frame.members], texts)
-            layers.append(Layer("SECTIONS", labels=labels, shown=False))
-        return dxf.dump_layers(layers)
 
+def analysis_texts(
+    result: Analysis, extras: Mapping[str, Any], units: Units = METRIC
+) -> dict[str, Callable[[], str]]:
+    """What makes a text file's text, by extension. `units` are the picture's."""
+    from ..frame_files import picture_writers
+
+    frame = result.frame
     return {
         ".json": lambda: frame_json.dumps(frame, result_fields(result, extras)),
         ".obj": lambda: obj.dump_frame(frame),
-        ".dxf": as_dxf,
-        ".svg": lambda: frame_svg.dumps(marked),
+        **picture_writers(lambda: analysis_picture(result, units)),
         ".csv": lambda: dump_schedule(result),
     }
 
 
-def analysis_writers(result: Analysis, extras: Mapping[str, Any]) -> Writers:
+def analysis_writers(result: Analysis, extras: Mapping[str, Any], units: Units = METRIC) -> Writers:
     """`analysis_texts`, and STL of struts with the sections' diameters."""
     from .. import stl
 
     diameters = None if result.sections is None else result.sections.diameters
     solid = {".stl": lambda: stl.dump_frame(result.frame, diameters)}
-    return {**analysis_texts(result, extras), **solid}
+    return {**analysis_texts(result, extras, units), **solid}

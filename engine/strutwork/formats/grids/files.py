@@ -13,15 +13,15 @@ from ...errors import require_positive
 from ...grids import ROLES, CutList, Grid, cut_list
 from .. import frame_json, obj
 from ..files import Writers
+from ..picture.units import METRIC, Units
 
 if TYPE_CHECKING:
-    from ..layers import Layer
+    from ..picture.model import Picture
 
 
-def grid_texts(grid: Grid, tolerance: float) -> dict[str, Callable[[], str]]:
+def grid_texts(grid: Grid, tolerance: float, units: Units = METRIC) -> dict[str, Callable[[], str]]:
     """What makes a text file's text, by extension."""
-    from .. import dxf, frame_svg
-    from ..layers import GREY, Layer, along
+    from ..frame_files import picture_writers
 
     require_positive("tolerance", tolerance)
 
@@ -33,42 +33,44 @@ def grid_texts(grid: Grid, tolerance: float) -> dict[str, Callable[[], str]]:
         }
         return frame_json.dumps(grid.frame, extras)
 
-    def as_dxf() -> str:
-        marks = [f"M{mark + 1}" for mark in cut_list(grid.frame, tolerance, grid.layers).marks]
-        more = [
-            Layer("MARKS", labels=along(grid.nodes[grid.members], marks), shown=False),
-            Layer("PANELS", faces=grid.panels, colour=GREY, shown=False),
-        ]
-        return dxf.dump_layers(_layers(grid) + more)
-
     return {
         ".json": as_json,
         ".obj": lambda: obj.dump_frame(grid.frame),
-        ".dxf": as_dxf,
-        ".svg": lambda: frame_svg.dumps(grid.frame, _layers(grid)),
+        **picture_writers(lambda: grid_picture(grid, tolerance, units)),
         ".csv": lambda: dump_cut_list(
             cut_list(grid.frame, tolerance, grid.layers), grid.roles, grid.layers
         ),
     }
 
 
-def grid_writers(grid: Grid, tolerance: float) -> Writers:
+def grid_writers(grid: Grid, tolerance: float, units: Units = METRIC) -> Writers:
     """`grid_texts`, and STL."""
     from .. import stl
 
-    return {**grid_texts(grid, tolerance), ".stl": lambda: stl.dump_frame(grid.frame)}
+    return {**grid_texts(grid, tolerance, units), ".stl": lambda: stl.dump_frame(grid.frame)}
 
 
-def _layers(grid: Grid) -> list[Layer]:
-    from ..layers import INK, Layer, frame_layers
+def grid_picture(grid: Grid, tolerance: float, units: Units = METRIC) -> Picture:
+    """The members by their roles, with the marks of the cut list."""
+    from ..frame_picture import Members, frame_picture
+    from ..layers import MARKS, along, thickest
+    from ..picture.model import Key, Layer, Pen
+    from ..picture.palette import GREY, GRID
 
-    segments, colours = grid.nodes[grid.members], (INK, "#c77700", "#9aa5b1")
-    members = [
-        Layer(name.upper(), segments[grid.roles == role], colour=colours[role])
+    segments = grid.nodes[grid.members]
+    pen = Pen(max(0.35 * thickest(len(segments)), 0.45))
+    layers = [
+        Layer(name.upper(), segments[grid.roles == role], colour=GRID[role], pen=pen)
         for role, name in enumerate(ROLES)
     ]
+    keys = [Key(each.name.capitalize(), each.colour) for each in layers if not each.empty]
+    marks = [f"M{mark + 1}" for mark in cut_list(grid.frame, tolerance, grid.layers).marks.tolist()]
+    more = [
+        Layer("MARKS", labels=along(segments, marks), shown=False, lettering=MARKS),
+        Layer("PANELS", faces=grid.panels, colour=GREY, shown=False),
+    ]
     # The upper layer is drawn last, over the others.
-    return frame_layers(grid.frame, members[::-1])
+    return frame_picture(grid.frame, units, Members(layers[::-1], keys), more)
 
 
 def dump_cut_list(cuts: CutList, roles: Ints, layers: Ints) -> str:

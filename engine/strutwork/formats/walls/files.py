@@ -17,9 +17,11 @@ from ...polygons import Polygons
 from ...walls import Building, Sketch
 from .. import stl
 from ..files import read_text, write_file
+from ..frame_files import picture_writers
 from ..obj import dump_faces
+from ..picture.units import METRIC, Units
 from . import tables
-from .svg import dump_plan
+from .picture import plan_picture
 
 __all__ = ["read_sketch", "write_building"]
 
@@ -46,9 +48,17 @@ def write_building(building: Building, path: str | os.PathLike[str]) -> None:
     write_file(path, building_writers(building))
 
 
-def building_writers(building: Building) -> dict[str, Callable[[], str | bytes]]:
-    """What makes a file's content, by extension."""
-    return {extension: partial(write, building) for extension, write in WRITERS.items()}
+def building_writers(
+    building: Building, units: Units = METRIC
+) -> dict[str, Callable[[], str | bytes]]:
+    """What makes a file's content, by extension. `units` are the plan's."""
+    return {
+        ".json": lambda: dump_report(building),
+        ".obj": lambda: dump_solids(building),
+        **picture_writers(lambda: plan_picture(building, units)),
+        ".csv": lambda: tables.dump_schedule(building),
+        ".stl": lambda: dump_stl(building),
+    }
 
 
 def all_faces(building: Building) -> Polygons:
@@ -146,11 +156,12 @@ def load_record(record: dict[str, Any]) -> tuple[str, dict[str, list[float]]]:
     return text, dict(zip(listed, points.reshape(-1, 3).tolist(), strict=True))
 
 
+def _content(extension: str, building: Building) -> str | bytes:
+    return building_writers(building)[extension]()
+
+
+#: The content of a building's file, by extension.
 WRITERS: dict[str, Callable[[Building], str | bytes]] = {
-    ".json": dump_report,
-    ".obj": dump_solids,
-    ".dxf": tables.dump_dxf,
-    ".svg": dump_plan,
-    ".csv": tables.dump_schedule,
-    ".stl": dump_stl,
+    extension: partial(_content, extension)
+    for extension in (".json", ".obj", ".dxf", ".svg", ".csv", ".stl")
 }

@@ -1,0 +1,141 @@
+"""How a picture words its numbers, and the round scales that it is drawn at."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Literal, NamedTuple, TypeAlias
+
+from ...arrays import Floats
+from ...errors import InputError
+
+#: A page is measured in pixels of a quarter of a millimetre. So many make a metre of paper.
+PIXELS_PER_METRE = 4000
+Quantity: TypeAlias = Literal["length", "force", "moment", "ratio"]
+
+_FOOT, _KIP = 0.3048, 4.4482216152605
+_METRES = {"m": 1.0, "mm": 1e-3, "ft": _FOOT}
+_KILONEWTONS = {"kN": 1.0, "N": 1e-3, "kip": _KIP, "lbf": _KIP / 1e3}
+#: Times a power of ten: the commonest scales, and all that a scale rule has.
+COARSE, FINE = (1, 2, 5), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+#: The architect's scales, and then the engineer's.
+_IMPERIAL = 1, 2, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 240, 360, 480, 600, 720, 960, 1200
+
+
+class Units(NamedTuple):
+    """The symbols to show lengths and forces in. Models are in metres and kilonewtons."""
+
+    length: str = "m"
+    force: str = "kN"
+
+    def size(self, quantity: Quantity) -> float:
+        """The unit of a quantity, in the model's own."""
+        if self.length not in _METRES or self.force not in _KILONEWTONS:
+            raise InputError(
+                f"A picture shows lengths in one of {', '.join(_METRES)}, and forces in one of "
+                f"{', '.join(_KILONEWTONS)}; not in {self.length} and {self.force}."
+            )
+        length, force = _METRES[self.length], _KILONEWTONS[self.force]
+        return {"length": length, "force": force, "moment": force * length, "ratio": 1.0}[quantity]
+
+    def symbol(self, quantity: Quantity) -> str:
+        symbols = {"length": self.length, "force": self.force, "ratio": ""}
+        return symbols.get(quantity, f"{self.force}·{self.length}")
+
+    def figure(self, value: float, quantity: Quantity, digits: int = 4) -> str:
+        """A value in these units, without their symbol."""
+        return number(value / self.size(quantity), digits)
+
+    def figures(self, values: Floats, quantity: Quantity, digits: int = 4) -> list[str]:
+        return [number(value, digits) for value in (values / self.size(quantity)).tolist()]
+
+    def dimension(self, metres: float) -> str:
+        """A length as on a dimension line: to the millimetre, or in feet and inches."""
+        size = metres / self.size("length")
+        if self.length == "ft":
+            return _feet_and_inches(size)
+        if abs(metres) < 0.1:
+            return number(size, 3)
+        return f"{size:.0f}" if self.length == "mm" else f"{size:.3f}".rstrip("0").rstrip(".")
+
+    def area(self, square_metres: float) -> str:
+        if self.length == "ft":
+            return f"{square_metres / _FOOT**2:.1f} ft²"
+        return f"{square_metres:.2f} m²"
+
+    def displacement(self, metres: float) -> str:
+        if self.length == "ft":
+            return f"{number(12 * metres / _FOOT, 3)} in"
+        return f"{number(1000 * metres, 3)} mm"
+
+    @property
+    def statement(self) -> str:
+        return f"Lengths are in {self.length}, and forces in {self.force}."
+
+    def scale(
+        self, most: float, quantity: Quantity = "length", steps: Sequence[float] = FINE
+    ) -> float:
+        """The largest round scale of at `most` so many pixels to a metre or a kilonewton."""
+        if quantity != "length":
+            span = self._paper[0] * PIXELS_PER_METRE / self.size(quantity)
+            return span / round_up(span / most, steps)
+        least = PIXELS_PER_METRE / most
+        if self.length == "ft" and least > 1:
+            ratio = next((each for each in _IMPERIAL if each >= least), None)
+            return PIXELS_PER_METRE / (ratio or 12 * round_up(least / 12, steps))
+        # Near full size, the steps between would give ratios such as 1:12.5.
+        whole = [step for step in steps if least > 50 or step != 1.25]
+        return PIXELS_PER_METRE / round_up(least, whole if least > 10 else COARSE)
+
+    def scale_words(self, scale: float, quantity: Quantity = "length") -> str:
+        """A scale of so many pixels to a metre or a kilonewton, as a drawing states it."""
+        if quantity != "length":
+            span, name = self._paper
+            size = self.figure(span * PIXELS_PER_METRE / scale, quantity)
+            return f"Scale {size} {self.symbol(quantity)} to {name}"
+        ratio = PIXELS_PER_METRE / scale
+        words = f"Scale 1:{number(ratio)}" if ratio > 0.999 else f"Scale {number(1 / ratio)}:1"
+        if self.length != "ft" or ratio < 1.5:
+            return words
+        if ratio > 200:
+            return f"{words} (1\" = {number(ratio / 12)}')"
+        return f'{words} ({_mixed(Fraction(12, round(ratio)))}" = 1\'-0")'
+
+    @property
+    def _paper(self) -> tuple[float, str]:
+        """The length of paper that a scale of forces is stated for."""
+        return (_FOOT / 12, "1 in") if self.length == "ft" else (0.01, "10 mm")
+
+
+METRIC, IMPERIAL = Units("m", "kN"), Units("ft", "kip")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """So many digits, with no exponent in the everyday range."""
+    plain = 10 ** (digits - 1) <= abs(value) < 1e9
+    return f"{value:.0f}" if plain else f"{value + 0.0:.{digits}g}"
+
+
+def round_up(value: float, steps: Sequence[float] = COARSE) -> float:
+    """The least of the `steps` times a power of ten that is no smaller than a positive value."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (*steps, 10) if step * power >= value * (1 - 1e-9))
+
+
+def round_down(value: float) -> float:
+    """The most of 1, 2 or 5 times a power of ten that is no larger than a positive value."""
+    return 1 / round_up(1 / value)
+
+
+def _feet_and_inches(feet: float) -> str:
+    sixteenths = round(abs(feet) * 192)
+    if sixteenths < 16:
+        return f'{number(12 * feet, 3)}"'
+    whole, rest = divmod(sixteenths, 192)
+    return "-" * (feet < 0) + f"{whole}'-{_mixed(Fraction(rest, 16), zero=True)}\""
+
+
+def _mixed(value: Fraction, zero: bool = False) -> str:
+    whole, part = divmod(value, 1)
+    return " ".join([str(whole)] * bool(whole or zero) + [str(part)] * bool(part))
