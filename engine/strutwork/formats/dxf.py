@@ -37,7 +37,7 @@ def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
     layers = [layer for layer in view.layers if layer.name and not layer.empty]
     if not (layers and len(form)):
         return []
-    low, high, points = form.min(axis=0), form.max(axis=0), in_space(view.subject)
+    low, high, points = form.min(axis=0), form.max(axis=0), _extent(layers)
     size, one = float((high - low).max()) or 1.0, units.size("force") / units.size("length")
     stated = float(f"{0.8 * size * one / (np.ptp(points, axis=0).max() or 1.0):.1g}")
     scale, corner = stated / one, np.array([high[0] + 0.3 * size, low[1], 0.0])

@@ -84,6 +84,7 @@ def force_layers(
     With a `prefix` they are those of a force diagram, where length shows force and width does not.
     With `names`, each member is an element of its own on a page.
     """
+    lettering = replace(VALUES, size=12.5) if pen is None and len(forces) <= 40 else VALUES
     largest, pen = np.abs(forces).max(initial=0.0) or 1.0, pen or Pen(thickest(len(forces)))
     signs = (np.sign(forces) * (np.abs(forces) > 1e-9 * largest)).astype(np.int64)
     shares, layers = np.abs(forces) / largest, []
@@ -104,7 +105,7 @@ def force_layers(
     colours = [(GREY, TENSION, COMPRESSION)[sign] for sign in signs.tolist()]
     labels = along(segments, values, colours, shares)
     shown = len(forces) <= _MANY
-    return [*layers, Layer(f"{prefix}FORCES", labels=labels, shown=shown, lettering=VALUES)]
+    return [*layers, Layer(f"{prefix}FORCES", labels=labels, shown=shown, lettering=lettering)]
 
 
 def frame_layers(

@@ -123,7 +123,7 @@ class Placer:
             if not lettering.needed:
                 free &= hidden <= (0.3 if lettering.where == "on" else _HIDDEN * (1 + few))
             if free.any():
-                costs = np.where(free, hidden + 0.004 * np.arange(len(free)), np.inf)
+                costs = np.where(free, hidden + 0.004 * np.arange(len(centres)), np.inf)
                 centre = centres[costs.argmin()]
                 cover = _samples(box[0] + 2, box[1] + 1, _CELL / 2) @ turn
                 self._taken[self._cells(centre + cover)] = True

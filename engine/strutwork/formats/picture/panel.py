@@ -70,6 +70,7 @@ class Panel:
         for layer in self._layers:
             if layer.pen:
                 parts.append(layer.segments.reshape(-1, 3))
+                parts += [in_space(layer.dots)] if np.size(layer.dots) else []
                 rings += [outline.points * flat for outline in layer.outlines]
             if layer.lettering and layer.lettering.needed:
                 parts.append(layer.anchors[:, 0])

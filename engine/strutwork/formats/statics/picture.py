@@ -53,7 +53,7 @@ def sketch_picture(
     layers += _points(sketch, drawn, False, metres)
     held = metres * drawn.xy[[drawn.rows[part.points[0]] for part in marker.supports]]
     layers.append(main_dimensions(frame.nodes, held, layers, np.eye(3)[:2], scale, units))
-    form = View("form", "Form diagram", layers, scale, points)
+    form = View("form", "Form diagram", layers, scale, frame.nodes)
 
     ends = drawn.xy[drawn.ends[:, 2:]]
     points = np.concatenate([drawn.xy[drawn.handles & drawn.in_force], ends.reshape(-1, 2)])
@@ -68,9 +68,9 @@ def sketch_picture(
     force = View("force", "Force diagram", layers, scale, points, quantity="force")
 
     if shaded is not None and drawn.in_force[drawn.rows[shaded]]:
-        force = _with_domain(force, sketch, shaded, 1.0)
+        force = _with_domain(force, sketch, drawn, shaded, 1.0)
     elif shaded is not None:
-        form = _with_domain(form, sketch, shaded, metres)
+        form = _with_domain(form, sketch, drawn, shaded, metres)
     keys = [key for name, key in KEYS.items() if name != "FAULTS"]
     keys += [Key(f"Bending moment in {units.symbol('moment')}", MOMENT, "area")] * bool(
         marks.moments
@@ -131,9 +131,12 @@ def _points(sketch: Sketch, drawn: Diagrams, is_force: bool, factor: float) -> l
     return [Layer("", labels=labels, colour=INK, dots=dots, pen=pen, lettering=_NAMES)]
 
 
-def _with_domain(view: View, sketch: Sketch, point: str, factor: float) -> View:
+def _with_domain(view: View, sketch: Sketch, drawn: Diagrams, point: str, factor: float) -> View:
     """The view over a point's domain, as far as a square round the diagram reaches."""
-    low, high = view.subject.min(axis=0), view.subject.max(axis=0)
+    row = drawn.rows[point]
+    points = factor * drawn.xy[drawn.handles & (drawn.in_force == drawn.in_force[row])]
+    points = np.vstack([points, factor * drawn.xy[row]])
+    low, high = points.min(axis=0), points.max(axis=0)
     middle, half = (low + high) / 2, max((high - low).max() / 2, 120 / view.scale) + 40 / view.scale
     area = domain(sketch, point).picture((*(middle - half) / factor, *(middle + half) / factor))
     triangles = list(map(Outline, factor * area.triangles))
