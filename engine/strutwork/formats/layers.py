@@ -84,7 +84,8 @@ def force_layers(
     With a `prefix` they are those of a force diagram, where length shows force and width does not.
     With `names`, each member is an element of its own on a page.
     """
-    lettering = replace(VALUES, size=12.5) if pen is None and len(forces) <= 40 else VALUES
+    # A small frame has room for larger values, clear of the marks on its members.
+    lettering = replace(VALUES, size=12.5, gap=9) if pen is None and len(forces) <= 40 else VALUES
     largest, pen = np.abs(forces).max(initial=0.0) or 1.0, pen or Pen(thickest(len(forces)))
     signs = (np.sign(forces) * (np.abs(forces) > 1e-9 * largest)).astype(np.int64)
     shares, layers = np.abs(forces) / largest, []

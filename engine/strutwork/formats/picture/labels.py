@@ -111,7 +111,7 @@ class Placer:
             if short and not (few and lettering.where == "along"):
                 continue
             where = "beside" if short else lettering.where
-            centres, way = _candidates(places[at], spans[at], width, height, where)
+            centres, way = _candidates(places[at], spans[at], width, height, where, lettering.gap)
             turn = np.array([way, [-way[1], way[0]]])
             # Labels that are longer than the panel cannot fit, however they are turned.
             if width > _CELL * np.hypot(*self._last):
@@ -172,7 +172,7 @@ class Placer:
 
 
 def _candidates(
-    place: Floats, span: Floats, width: float, height: float, where: str
+    place: Floats, span: Floats, width: float, height: float, where: str, gap: float
 ) -> tuple[Floats, Floats]:
     """(c, 2) middles for a label, the best first; and the direction in which it reads."""
     half, level = np.array([width, height]) / 2, np.array([1.0, 0.0])
@@ -188,7 +188,7 @@ def _candidates(
         way = -way if way[0] < -1e-4 or (way[0] < 1e-4 and way[1] > 0) else way
         up = np.array([way[1], -way[0]])
         if where == "along":
-            slides, gaps = _SHARES * norm(span), np.array([1, -1]) * (half[1] + 4.5)
+            slides, gaps = _SHARES * norm(span), np.array([1, -1]) * (half[1] + gap)
         else:
             slides = np.array([0, -0.15, 0.15, -0.3, 0.3, -0.5, 0.5]) * (width + 6)
             gaps = np.array([1, -1, 1.7, -1.7, 3, -3]) * (half[1] + 3)
@@ -197,7 +197,7 @@ def _candidates(
     if where == "at":
         nudges = [np.zeros((1, 2)), *(step * _AROUND for step in (4, 9, 16))]
         return place + np.concatenate(nudges), level
-    rings = [_AROUND * half + unit(_AROUND) * gap for gap in (6, 10, 15)]
+    rings = [_AROUND * half + unit(_AROUND) * away for away in (6, 10, 15)]
     if where == "beyond" and span.any():
         way = unit(span)
         rings.insert(0, way[None] * (4 + np.abs(way) @ half))

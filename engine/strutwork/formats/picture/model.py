@@ -108,6 +108,8 @@ class Lettering:
     border: Literal["none", "box", "ring"] = "none"
     needed: bool = False
     room: float = 8.0
+    #: From a line to a label along it.
+    gap: float = 4.5
     turn: int = 1
 
 
