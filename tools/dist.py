@@ -7,14 +7,16 @@ from __future__ import annotations
 
 import hashlib
 import importlib.util
+import io
 import json
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import tomllib
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from email import message_from_bytes
 from email.message import Message
@@ -24,9 +26,17 @@ from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name, parse_wheel_filename
 
-from targets import TARGETS, Target
+from dlls import binaries_of, load_faults
+from repacking import MISPLACED, flattened, stamped
+from targets import CPP_RUNTIME, TARGETS, Target
 
 ROOT = Path(__file__).resolve().parents[1]
+#: Blender's permissions, each with what shows in the add-on's source that it is needed.
+PERMISSIONS = {
+    "files": rb"\bfilepath\b",
+    "clipboard": rb"\.clipboard\b",
+    "network": rb"(import|from) (socket|urllib\.request|http|requests)\b",
+}
 
 
 class BuildError(Exception):
@@ -73,17 +83,36 @@ def fetch(target: Target) -> list[Path]:
     return sorted(folder.iterdir())
 
 
-def _metadata(archive: zipfile.ZipFile, name: str) -> Message:
-    with archive.open(name) as packed, zipfile.ZipFile(packed) as wheel:
-        found = (each for each in wheel.namelist() if each.endswith(".dist-info/METADATA"))
-        return message_from_bytes(wheel.read(min(found, key=len)))
+def _metadata(wheel: zipfile.ZipFile) -> Message:
+    found = (each for each in wheel.namelist() if each.endswith(".dist-info/METADATA"))
+    return message_from_bytes(wheel.read(min(found, key=len)))
+
+
+def _content_faults(file: str, wheel: zipfile.ZipFile, target: Target) -> Iterator[str]:
+    if misplaced := next(filter(None, map(MISPLACED.match, wheel.namelist())), None):
+        yield f"{file} has files in {misplaced[0]}, which Blender before 4.4 does not install"
+    if target.platform.startswith("windows"):
+        yield from load_faults(binaries_of(wheel), CPP_RUNTIME)
+
+
+def _permission_faults(archive: zipfile.ZipFile, declared: Collection[str]) -> Iterator[str]:
+    sources = {name: archive.read(name) for name in archive.namelist() if name.endswith(".py")}
+    for permission, sign in PERMISSIONS.items():
+        users = [name for name, text in sources.items() if re.search(sign, text)]
+        if users and permission not in declared:
+            yield f"{users[0]} needs the permission {permission}, which the manifest does not ask for"
 
 
 def faults(path: Path, target: Target) -> Iterator[str]:
     """Whatever would keep a zip from working on its target, found without running it."""
     with zipfile.ZipFile(path) as archive:
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
-        wheels = {n: _metadata(archive, n) for n in archive.namelist() if n.endswith(".whl")}
+        yield from _permission_faults(archive, manifest.get("permissions", {}))
+        wheels = {}
+        for name in (name for name in archive.namelist() if name.endswith(".whl")):
+            with zipfile.ZipFile(io.BytesIO(archive.read(name))) as wheel:
+                wheels[name] = _metadata(wheel)
+                yield from _content_faults(Path(name).name, wheel, target)
     if sorted(manifest["wheels"]) != sorted(f"./{name}" for name in wheels):
         yield "the manifest does not list the wheels that are bundled"
     if manifest["platforms"] != [target.platform]:
@@ -118,7 +147,8 @@ def build_extension(wheel: Path, target: Target, folder: Path) -> Path:
             ROOT / "addon/strutwork_blender", source, ignore=shutil.ignore_patterns("__pycache__")
         )
         shutil.copy(ROOT / "LICENSE", source)
-        wheels = [wheel, *fetch(target)]
+        wheels = [stamped(wheel, Path(scratch))]
+        wheels += [flattened(each, Path(scratch)) for each in fetch(target)]
         (source / "wheels").mkdir()
         for each in wheels:
             shutil.copy(each, source / "wheels")

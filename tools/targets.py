@@ -22,6 +22,9 @@ BLENDERS = {
     "3.11": Blenders("4.2.0", "5.1.0", ("1.24.3", "1.26.4"), scipy="1.15.3"),
     "3.13": Blenders("5.1.0", None, ("2.2.0", "2.5.5"), scipy="1.18.1"),
 }
+#: The oldest C++ runtime that these Blenders load on Windows. 4.2 to 5.0 have it, and 5.2 has 14.44.
+#: What 5.1 has is not known, so the zips of both Pythons keep to it.
+CPP_RUNTIME = 14, 29
 #: In every zip, beside scipy and rhino3dm. numpy is never bundled: Blender has its own.
 LIBRARIES = [
     "shapely==2.1.2",
@@ -35,7 +38,7 @@ LIBRARIES = [
 
 @dataclass(frozen=True)
 class Target:
-    """One zip. `oldest` is a version of macOS or glibc; `rhino`, the last rhino3dm made for it."""
+    """One zip. `oldest` is a version of macOS or glibc; `rhino`, the last rhino3dm that fits it."""
 
     python: str
     platform: str
@@ -109,8 +112,8 @@ _NO_BLENDER = "Blender's own builds for Intel Macs end with 4.5; this is for one
 TARGETS = [
     Target("3.11", "linux-x64", (2, 28)),
     Target("3.13", "linux-x64", (2, 28)),
-    Target("3.11", "windows-x64"),
-    Target("3.13", "windows-x64"),
+    Target("3.11", "windows-x64", rhino="8.17.0"),
+    Target("3.13", "windows-x64", rhino="8.17.0"),
     Target("3.11", "macos-x64", (11, 2), rhino="8.6.1"),
     Target("3.13", "macos-x64", (13, 0), rhino="8.17.0", note=_NO_BLENDER),
     Target("3.11", "macos-arm64", (12, 0), rhino="8.9.0", note=_NO_SCIPY),
