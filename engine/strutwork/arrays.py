@@ -58,8 +58,17 @@ def offsets(counts: Ints) -> Ints:
 
 def runs(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """The ranges `first ... first + count − 1` end to end, and the range each entry belongs to."""
-    owner = np.repeat(np.arange(len(counts)), counts)
+    owner = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     return np.arange(len(owner)) + (firsts - offsets(counts)[:-1])[owner], owner
+
+
+def pair_keys(first: Ints, second: Ints, count: int) -> Ints:
+    """One number for each pair, which sorts as the pairs do. Every `second` is below `count`.
+
+    It has 64 bits, though scipy's indices and numpy 1.x's on Windows have 32.
+    `np.divmod(keys, count)` gives the pairs back.
+    """
+    return np.asarray(first, np.int64) * count + second
 
 
 def sum_by(groups: Ints, vectors: Floats, count: int) -> Floats:

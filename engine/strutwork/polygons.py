@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, Mask, dot, norm, offsets, runs, tangents, unit
+from .arrays import Floats, Ints, Mask, dot, norm, offsets, pair_keys, runs, tangents, unit
 from .errors import InputError
 
 
@@ -91,7 +91,7 @@ class Polygons:
     @cached_property
     def owners(self) -> Ints:
         """The face of each corner."""
-        return np.repeat(np.arange(len(self)), self.sizes)
+        return np.repeat(np.arange(len(self), dtype=np.int64), self.sizes)
 
     @cached_property
     def following(self) -> Ints:
@@ -105,7 +105,7 @@ class Polygons:
         a, b = self.corners, self.corners[self.following]
         count = max(len(self.points), 1)
         keys, of_corner = np.unique(
-            np.minimum(a, b) * count + np.maximum(a, b), return_inverse=True
+            pair_keys(np.minimum(a, b), np.maximum(a, b), count), return_inverse=True
         )
         return np.stack(np.divmod(keys, count), axis=1), of_corner
 

@@ -12,7 +12,7 @@ import bpy
 import numpy as np
 
 from strutwork import InputError, Polygons, polyhedral
-from strutwork.arrays import Ints, offsets
+from strutwork.arrays import Ints, offsets, pair_keys
 
 from .meshes import column, read_polygons, write_attribute, write_polygons
 
@@ -64,7 +64,8 @@ def from_bmesh(bm: Any) -> HalfFaceMesh:
 
 def without_holes(faces: Polygons) -> tuple[Polygons, Ints]:
     """Blender's faces cannot visit a vertex twice, so a face with a hole becomes triangles."""
-    visits, counts = np.unique(faces.owners * len(faces.points) + faces.corners, return_counts=True)
+    keys = pair_keys(faces.owners, faces.corners, len(faces.points))
+    visits, counts = np.unique(keys, return_counts=True)
     holed = np.unique(visits[counts > 1] // len(faces.points))
     if not len(holed):
         return faces, np.arange(len(faces))

@@ -27,7 +27,7 @@ def check_order(order: int, least: int = 1) -> None:
 def powers(order: int) -> Ints:
     """(k, 3) the exponents (n−i−j, i, j) of each coefficient."""
     rows = [(order - i - j, i, j) for i in range(order + 1) for j in range(order + 1 - i)]
-    return np.array(rows)
+    return np.array(rows, np.int64)
 
 
 def index(order: int, i: Ints, j: Ints) -> Ints:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, angle_between, members_of, offsets
+from ..arrays import Floats, Ints, angle_between, members_of, offsets, pair_keys
 from ..errors import require_positive
 from ..frame import Frame
 
@@ -68,7 +68,10 @@ def cut_list(frame: Frame, tolerance: float = 0.001, layers: Ints | None = None)
             )
         angles = _grouped(degrees, ANGLE_TOLERANCE)
         ones, others = marks[own[rows, a] // 2], marks[own[rows, b] // 2]
-        pairs = (np.minimum(ones, others) * len(marks) + np.maximum(ones, others)) * 2048 + angles
+        pairs = (
+            pair_keys(np.minimum(ones, others), np.maximum(ones, others), len(marks)) * 2048
+            + angles
+        )
         keys = np.column_stack([layers[nodes], np.sort(marks[own // 2]), np.sort(pairs)])
         kinds = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
         types[nodes], used = used + kinds, used + int(kinds.max()) + 1

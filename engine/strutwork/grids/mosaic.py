@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, Mask, components, norm, offsets, segment_distance
+from ..arrays import Floats, Ints, Mask, components, norm, offsets, pair_keys, segment_distance
 from ..errors import InputError
 from ..lazy import scipy
 from ..planar import cells, cross, crossings, lifted
@@ -32,7 +32,7 @@ def distinct(pairs: Ints) -> Ints:
     """(k, 2) each pair of different nodes once, the lower first, sorted."""
     low, high = np.minimum(*pairs.T), np.maximum(*pairs.T)
     count = int(high.max(initial=0)) + 1
-    keys = np.sort((low.astype(np.int64) * count + high)[low != high])
+    keys = np.sort(pair_keys(low, high, count)[low != high])
     return np.stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], count), axis=1)
 
 

@@ -148,7 +148,7 @@ class Radial:
     def spread(self, centre: Floats, radii: Floats) -> Mosaic:
         """The pattern about `centre`, out to the (2,) `radii` along the plane's axes."""
         count, staggered = self.sectors, self.name == "lamella"
-        ring, sector = np.indices((self.rings, count))
+        ring, sector = np.indices((self.rings, count), np.int64)
         shares = np.linspace(self.opening or 1 / self.rings, 1, self.rings)[ring]
         turns = np.radians(self.angle) + 2 * np.pi * (sector + staggered * ring / 2) / count
         spokes = np.stack([np.cos(turns), np.sin(turns)], axis=2) * shares[..., None]

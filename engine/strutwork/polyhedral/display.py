@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, offsets, tangents, unit
+from ..arrays import Floats, Ints, offsets, pair_keys, tangents, unit
 from ..errors import InputError, require_positive
 from ..frame import Frame
 from ..polygons import Polygons
@@ -23,7 +23,7 @@ def _own_corners(mesh: HalfFaceMesh) -> tuple[Polygons, Ints, Ints, Ints]:
     """Each cell's faces over corners of its own; each corner's cell and vertex; the half-faces."""
     half = np.flatnonzero(mesh.sides.ravel() >= 0)
     faces = mesh.polygons.take(half // 2, half % 2 == 1)
-    keys = mesh.sides.ravel()[half][faces.owners] * len(mesh.points) + faces.corners
+    keys = pair_keys(mesh.sides.ravel()[half][faces.owners], faces.corners, len(mesh.points))
     keys, corners = np.unique(keys, return_inverse=True)
     cells, vertices = np.divmod(keys, len(mesh.points))
     return Polygons(mesh.points[vertices], corners, faces.starts), cells, vertices, half
@@ -54,10 +54,10 @@ def unified(form: Form, share: float) -> Polygons:
         given.corners[given.following[at]],
         force.members[given.owners[at]].T,
     )
-    wanted = np.stack(
-        [behind * count + a, behind * count + b, ahead * count + b, ahead * count + a], 1
+    wanted = pair_keys(
+        np.stack([behind, behind, ahead, ahead], 1), np.stack([a, b, b, a], 1), count
     )
-    walls = np.searchsorted(cells * count + vertices, wanted.ravel())
+    walls = np.searchsorted(pair_keys(cells, vertices, count), wanted.ravel())
     return Polygons(
         points,
         np.concatenate([caps.corners, walls]),

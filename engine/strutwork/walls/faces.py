@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, components, dot, norm, offsets, unit
+from ..arrays import Floats, Ints, components, dot, norm, offsets, pair_keys, unit
 from ..polygons import Polygons
 
 
@@ -39,7 +39,7 @@ def tidy_faces(points: Floats, triangles: Ints, flat: float) -> Polygons:
         return Polygons.from_lists(np.zeros((0, 3)), [])
     tails, tips = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     owners = np.arange(len(tails)) // 3
-    keys = np.minimum(tails, tips) * len(points) + np.maximum(tails, tips)
+    keys = pair_keys(np.minimum(tails, tips), np.maximum(tails, tips), len(points))
     one, two = np.lexsort((tails < tips, keys)).reshape(-1, 2).T
     corners = points[triangles]
     areas = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -71,7 +71,7 @@ def tidy_faces(points: Floats, triangles: Ints, flat: float) -> Polygons:
         one, two, lengths = one[kept], two[kept], lengths[kept]
         count, labels = components(len(triangles), owners[one], owners[two])
     inner = np.bincount(labels[owners[one]], minlength=count)
-    vertices = np.unique(labels[owners] * len(points) + tails) // len(points)
+    vertices = np.unique(pair_keys(labels[owners], tails, len(points))) // len(points)
     members = np.bincount(labels, minlength=count)
     simple = (inner == members - 1) & (np.bincount(vertices, minlength=count) == members + 2)
     merged = simple[labels[owners[one]]]
@@ -95,9 +95,11 @@ def tidy_faces(points: Floats, triangles: Ints, flat: float) -> Polygons:
     outer = np.ones(len(tails), bool)
     outer[one[merged]] = outer[two[merged]] = False
     faces, tails, tips = labels[owners[outer]], tails[outer], tips[outer]
-    order = np.argsort(faces * len(points) + tails)
+    order = np.argsort(pair_keys(faces, tails, len(points)))
     faces, tails, tips = faces[order], tails[order], tips[order]
-    following = np.searchsorted(faces * len(points) + tails, faces * len(points) + tips)
+    following = np.searchsorted(
+        pair_keys(faces, tails, len(points)), pair_keys(faces, tips, len(points))
+    )
     sides = np.bincount(faces, minlength=count)
     starts = offsets(sides)
     loops, live, at = np.empty(len(tails), np.int64), np.arange(count), starts[:-1]

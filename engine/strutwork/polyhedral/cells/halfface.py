@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, Sparse, dot, incidence, sum_by
+from ...arrays import Floats, Ints, Mask, Sparse, dot, incidence, pair_keys, sum_by
 from ...polygons import Polygons
 from .views import Cell, Elements, HalfEdge, HalfFace, Vertex
 
@@ -119,7 +119,7 @@ class HalfFaceMesh:
         """The cells whose faces do not close: those of a form diagram's boundary."""
         cells = self.sides[self.polygons.owners]
         edges = len(self.polygons.edges)
-        keys = (cells * edges + self.polygons.corner_edges[:, None])[cells >= 0]
+        keys = pair_keys(cells, self.polygons.corner_edges[:, None], edges)[cells >= 0]
         keys, uses = np.unique(keys, return_counts=True)
         return np.bincount(keys[uses % 2 == 1] // edges, minlength=self.cell_count) > 0
 

@@ -6,7 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Sparse, components, dot, mean_by, norm, offsets, tangents
+from ...arrays import (
+    Floats,
+    Ints,
+    Sparse,
+    components,
+    dot,
+    mean_by,
+    norm,
+    offsets,
+    pair_keys,
+    tangents,
+)
 from ...lazy import scipy
 from ..cells.force import ForceDiagram
 
@@ -143,8 +154,10 @@ def _stars(force: ForceDiagram, cell: Ints) -> tuple[int, Ints, int]:
     """
     faces, table = force.polygons, force.cell_vertices
     inner = faces.starts[force.member_count]
-    keys = cell * len(force.points) + table.indices
-    wanted = force.sides[faces.owners[:inner]] * len(force.points) + faces.corners[:inner, None]
+    keys = pair_keys(cell, table.indices, len(force.points))
+    wanted = pair_keys(
+        force.sides[faces.owners[:inner]], faces.corners[:inner, None], len(force.points)
+    )
     count, unknown = components(len(keys), *np.searchsorted(keys, wanted.T))
     # Euler's formula for the form's closed part. No cavity can occur, as it would be a cell.
     inner_edges = len(faces.edges) - len(np.unique(faces.corner_edges[inner:]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....arrays import Floats, Ints, Mask, dot, norm, offsets, unit
+from ....arrays import Floats, Ints, Mask, dot, norm, offsets, pair_keys, unit
 from ....errors import InputError
 from ....polygons import Polygons
 
@@ -72,7 +72,7 @@ def nearby_faces(faces: Polygons, suspect: Mask, outer: Mask, pad: Floats) -> tu
 
 def find_contacts(faces: Polygons, a: Ints, b: Ints, distance: float) -> Contacts:
     """Which of the pairs (a, b) overlap in a plane, and where one cuts or stands on the other."""
-    work = np.cumsum(faces.sizes[a] * faces.sizes[b]) // (4 * _BATCH_CORNERS)
+    work = np.cumsum(faces.sizes[a].astype(np.int64) * faces.sizes[b]) // (4 * _BATCH_CORNERS)
     batches = np.split(np.arange(len(a)), np.flatnonzero(np.diff(work)) + 1)
     found = [_contacts(faces, a[batch], b[batch], distance) for batch in batches]
     return Contacts(
@@ -137,7 +137,7 @@ def _contacts(faces: Polygons, a: Ints, b: Ints, distance: float) -> Contacts:
 def _share_an_edge(faces: Polygons, a: Ints, b: Ints) -> Mask:
     (at_a, pair_a), (at_b, pair_b) = faces.corners_of(a), faces.corners_of(b)
     edges, count = faces.corner_edges, len(faces.edges)
-    shared = np.isin(pair_a * count + edges[at_a], pair_b * count + edges[at_b])
+    shared = np.isin(pair_keys(pair_a, edges[at_a], count), pair_keys(pair_b, edges[at_b], count))
     return np.bincount(pair_a[shared], minlength=len(a)) > 0
 
 

@@ -11,6 +11,7 @@ from ....arrays import (
     incidence,
     norm,
     offsets,
+    pair_keys,
     segment_distance,
     sum_by,
 )
@@ -46,7 +47,8 @@ def join_pieces(soup: Soup, sides: Ints, distance: float) -> tuple[Soup, Ints]:
     count, group = components(len(faces), a, b)
 
     # Opening only a spanning tree of the seams leaves one loop a group. Other seams become spurs.
-    once = np.unique(np.minimum(a, b) * len(faces) + np.maximum(a, b), return_index=True)[1]
+    keys = pair_keys(np.minimum(a, b), np.maximum(a, b), len(faces))
+    once = np.unique(keys, return_index=True)[1]
     graph = scipy.sparse.csr_matrix((once + 1.0, (a[once], b[once])), shape=(len(faces),) * 2)
     tree = scipy.sparse.csgraph.minimum_spanning_tree(graph).data.astype(np.int64) - 1
     across = np.full(len(faces.corners), -1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....arrays import Floats, Ints, Mask, dot, norm, offsets, runs
+from ....arrays import Floats, Ints, Mask, dot, norm, offsets, pair_keys, runs
 from ....errors import InputError, require_positive
 from ....lazy import scipy
 from ....polygons import Polygons
@@ -120,7 +120,8 @@ def _plane_miss(faces: Polygons, a: Ints, b: Ints, reach: Floats) -> float:
 def _corner_miss(faces: Polygons, a: Ints, b: Ints, reach: Floats) -> float:
     """The widest gap between a corner of a face `a` and its face `b`."""
     at, pair = faces.corners_of(a)
-    vertex, face = np.divmod(np.unique(faces.corners[at] * len(faces) + b[pair]), len(faces))
+    keys = np.unique(pair_keys(faces.corners[at], b[pair], len(faces)))
+    vertex, face = np.divmod(keys, len(faces))
     heights = np.abs(dot(faces.points[vertex] - faces.centres[face], faces.normals[face]))
     close = heights < reach[vertex] + faces.warps[face]
     vertex, face = vertex[close], face[close]
