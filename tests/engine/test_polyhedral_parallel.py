@@ -39,12 +39,17 @@ def assert_parallel(edges, before, after):
     assert sines.max() < 1e-9 and (np.sum(old * new, axis=1) > 0).all()
 
 
+def prism(plan):
+    base = np.array([(x, y, 0) for x, y in plan], float)
+    top = base + np.array([0, 0, 1])
+    sides = [np.array([base[k - 1], base[k], top[k], top[k - 1]]) for k in range(len(plan))]
+    return [base, top, *sides]
+
+
 def cube_and_prism():
     """The paper's figure 14: a unit cube, and a prism on a right triangle at its side y = 1."""
-    base = np.array([[0, 1, 0], [1, 1, 0], [0, 2, 0]], float)
-    top = base + np.array([0, 0, 1])
-    sides = [np.array([base[k - 1], base[k], top[k], top[k - 1]]) for k in range(3)]
-    return p.find_cells(d.polygons([*d.box((0, 0, 0), (1, 1, 1)), base, top, *sides])).polygons
+    faces = [*d.box((0, 0, 0), (1, 1, 1)), *prism([(0, 1), (1, 1), (0, 2)])]
+    return p.find_cells(d.polygons(faces)).polygons
 
 
 def at(faces, *places):
@@ -69,6 +74,29 @@ def test_moving_it_sideways_moves_a_face_of_each_cell_and_the_prisms_ridge_slide
         + np.outer(faces.points[:, 1] == 2, [0, 0.3, 0])
     )
     assert moved == pytest.approx(expected)
+
+
+def test_active_intersections_come_first_so_a_pyramid_stays_similar():
+    """The apex is on four planes. Put on an unmoved edge too soon, it could not meet them all."""
+    base, apex = np.array([[0, 0, 0], [2, 0, 0], [2, 2, 0], [0, 2, 0]], float), np.ones(3)
+    sides = [np.array([base[k - 1], base[k], apex]) for k in range(4)]
+    faces, move = p.find_cells(d.polygons([base, *sides])).polygons, np.array([0.3, 0.3, 0.1])
+    drag = p.ParallelDrag.of_faces(faces, at(faces, (0, 0, 0)))
+    # The far sides stay in their planes, x + z = 2 and y + z = 2, which sets the scale.
+    assert drag.propagated and drag.moved(move) == pytest.approx(move + 0.8 * faces.points)
+
+
+def test_passive_intersections_come_before_those_out_of_face_so_the_far_edges_stay_in_line():
+    """A triangular prism, with three more round it."""
+    outer, inner = [(0, 0), (4, 0), (2, 4)], [(1, 1), (3, 1), (2, 2)]
+    plans = [inner, *([outer[k - 1], outer[k], inner[k], inner[k - 1]] for k in range(3))]
+    faces = p.find_cells(d.polygons([face for plan in plans for face in prism(plan)])).polygons
+    drag = p.ParallelDrag.of_faces(faces, at(faces, (2, 4, 0)))
+    # Both triangles keep their shapes, and their bases stay on y = 0 and y = 1.
+    places = [(-0.2, 0), (4.2, 0), (2, 4.4), (0.8, 1), (3.2, 1), (2, 2.2)]
+    goes_to = dict(zip(outer + inner, places, strict=True))
+    expected = np.array([[*goes_to[x, y], z] for x, y, z in faces.points.tolist()])
+    assert drag.propagated and drag.moved([0, 0.4, 0]) == pytest.approx(expected)
 
 
 def test_in_a_grid_a_node_takes_its_three_planes_along_and_nothing_else():
