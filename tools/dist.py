@@ -100,7 +100,7 @@ def _permission_faults(archive: zipfile.ZipFile, declared: Collection[str]) -> I
     for permission, sign in PERMISSIONS.items():
         users = [name for name, text in sources.items() if re.search(sign, text)]
         if users and permission not in declared:
-            yield f"{users[0]} needs the permission {permission}, which the manifest does not ask for"
+            yield f"{users[0]} needs the permission {permission}, which the manifest lacks"
 
 
 def faults(path: Path, target: Target) -> Iterator[str]:

@@ -27,7 +27,7 @@ _NEW_MUTEX = 14, 40
 
 @dataclass(frozen=True)
 class Binary:
-    """`compiler` is its linker's version. `imports` are the functions that it takes from each DLL."""
+    """`compiler` is its linker's version. `imports` are the functions taken from each DLL."""
 
     compiler: tuple[int, int]
     imports: dict[str, set[bytes]]

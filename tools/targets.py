@@ -22,7 +22,7 @@ BLENDERS = {
     "3.11": Blenders("4.2.0", "5.1.0", ("1.24.3", "1.26.4"), scipy="1.15.3"),
     "3.13": Blenders("5.1.0", None, ("2.2.0", "2.5.5"), scipy="1.18.1"),
 }
-#: The oldest C++ runtime that these Blenders load on Windows. 4.2 to 5.0 have it, and 5.2 has 14.44.
+#: The oldest C++ runtime that Blender loads on Windows. 4.2 to 5.0 have it, and 5.2 has 14.44.
 #: What 5.1 has is not known, so the zips of both Pythons keep to it.
 CPP_RUNTIME = 14, 29
 #: In every zip, beside scipy and rhino3dm. numpy is never bundled: Blender has its own.

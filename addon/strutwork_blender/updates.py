@@ -20,8 +20,9 @@ import strutwork
 _TITLE = "Strutwork cannot start"
 
 
-def engine_mismatch(manifest: Path = Path(__file__).with_name("blender_manifest.toml")) -> str:
-    """What to tell the user if the loaded engine is not the one that `manifest` names; else ""."""
+def engine_mismatch() -> str:
+    """What to tell the user if the loaded engine is not the one in the manifest; else nothing."""
+    manifest = Path(__file__).with_name("blender_manifest.toml")
     declared = tomllib.loads(manifest.read_text(encoding="utf-8"))
     # A zip's engine has a digest of its files in its wheel's name. A checkout has only a version.
     build = re.search(r"/strutwork-[^-+]+\+(\w+)-", " ".join(declared.get("wheels", [])))

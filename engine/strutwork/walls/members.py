@@ -58,6 +58,11 @@ class Member:
         height = profile(heights, shares)
         return self.base(shares) + np.maximum(height + more * (len(heights) - 1), height / 2)
 
+    def reaches(self, bottom: float, top: float, near: float) -> bool:
+        """Whether more than `near` of its height lies between two levels."""
+        low, high = self.level or (min(self.bases), float(self.top(self.shares).max()))
+        return max(low, bottom) < min(high, top) - near
+
     @cached_property
     def shares(self) -> Floats:
         """Where its faces meet, as shares of its length."""

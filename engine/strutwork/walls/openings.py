@@ -10,6 +10,7 @@ import numpy as np
 
 from .axes import coordinates
 from .junctions import Footprints, polygons_of
+from .leaves import Span, with_leaves
 from .members import Member, swollen
 from .solution import Solution
 
@@ -19,15 +20,18 @@ class Opening:
     """The door or window of the constraint with this `index`.
 
     `spans` are the members that it cuts, each with two stations. `fault` says why it does not fit.
+    It also cuts the `leaves`, which run alongside. `obstacles` stand close before it, and stay.
     """
 
     index: int
     kind: str
     bottom: float
     top: float
-    spans: Sequence[tuple[Member, float, float]]
+    spans: Sequence[Span]
     fault: str = ""
     outline: Any = None
+    leaves: Sequence[Span] = ()
+    obstacles: Sequence[Member] = ()
 
 
 def find_openings(
@@ -67,27 +71,27 @@ def find_openings(
             _fitted(opening, hosts, offset - width / 2, offset + width / 2, not sill, near)
         )
 
-    cut = [at for at, opening in enumerate(found) if not opening.fault]
-    simple = [at for at in cut if len(found[at].spans) == 1 and found[at].spans[0][0].plain]
+    found = with_leaves(found, members, prints.pieces[: len(members)], near)
+    cut = {at: [*each.spans, *each.leaves] for at, each in enumerate(found) if not each.fault}
+    simple = [at for at, spans in cut.items() if len(spans) == 1 and spans[0][0].plain]
     spans = [found[at].spans[0] for at in simple]
     boxes = polygons_of([m.rectangle(low - hair, high + hair, hair) for m, low, high in spans])
     outlines = dict(zip(simple, boxes, strict=True))
     for at in (at for at in cut if at not in outlines):
-        outlines[at] = shapely.union_all([_cutter(*span, hair) for span in found[at].spans])
+        outlines[at] = shapely.union_all([_cutter(*span, hair) for span in cut[at]])
     shapes = np.array([outlines[at] for at in cut], object)
-    inside = swollen(shapes, -near)
+    inside, order = swollen(shapes, -near), list(cut)
     for hit, piece in shapely.STRtree(prints.pieces).query(inside, "intersects").T:
         for owner in prints.sharers(piece):
-            _block(found, cut[hit], members[owner], sketch.title(members[owner].index), near)
+            _block(found, order[hit], members[owner], sketch.title(members[owner].index), near)
     return [replace(opening, outline=outlines.get(at)) for at, opening in enumerate(found)]
 
 
 def _block(found: list[Opening], at: int, other: Member, title: str, near: float) -> None:
     opening = found[at]
-    if all(member is not other for member, _, _ in opening.spans):
-        base, top = other.level or (min(other.bases), float(other.top(other.shares).max()))
-        if max(base, opening.bottom) < min(top, opening.top) - near:
-            found[at] = replace(opening, fault=f"it runs into {title}")
+    is_cut = any(member is other for member, _, _ in (*opening.spans, *opening.leaves))
+    if not is_cut and other.reaches(opening.bottom, opening.top, near):
+        found[at] = replace(opening, fault=f"it runs into {title}")
 
 
 def _fitted(

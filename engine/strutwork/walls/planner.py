@@ -21,7 +21,7 @@ from .rules import CHOICES, FACTS, Rule, choices_in
 
 _DIRECT = ARITHMETIC | FUNCTIONS
 #: Adds the steps of one expression for a match, and returns the slot of its value.
-_Emitter: TypeAlias = Callable[["_Planner", Match], int]
+_Emitter: TypeAlias = Callable[["Planner", Match], int]
 
 
 def make_plan(
@@ -32,10 +32,10 @@ def make_plan(
     sketched: Plane,
 ) -> Plan:
     """Each step is evaluated as it is found, so a rule that has no result gives way to the next."""
-    return _Planner(rules, givens, numbers, machine, sketched).finish()
+    return Planner(rules, givens, numbers, machine, sketched).finish()
 
 
-class _Planner:
+class Planner:
     """A fact's value is its number in `origins`: its slot, the facts it came from, and its rule."""
 
     def __init__(
@@ -100,8 +100,17 @@ class _Planner:
             joints = terms(match.terms)
             if joints not in tables[kind].whole:
                 slot = -1 if emit is None else emit(self, match)
-                if emit is None or _usable(kind, self.slots[slot]):
+                if self.accepts(rule, kind, joints, slot):
                     self.add(kind, joints, slot, match.facts, rule.name)
+
+    def accepts(self, rule: Rule, kind: str, joints: tuple[int, ...], slot: int) -> bool:
+        """Whether a consequence becomes a fact. One that has no value has the `slot` −1."""
+        if slot < 0:
+            return True
+        value = self.slots[slot]
+        if type(value) is tuple:
+            return kind == "on-arc"
+        return type(value) is (complex if kind == "point" else float) and cmath.isfinite(value)
 
     def deduce(self, enough: Callable[[Match], bool] | None = None) -> None:
         for match in self.matcher.matches():
@@ -211,12 +220,6 @@ def _anchored(
     point: complex, pin: complex, a: complex, b: complex, to: complex, slope: float
 ) -> complex:
     return to + carry(point - pin, 0, b - a, 0, heading(slope))
-
-
-def _usable(kind: str, value: Any) -> bool:
-    if type(value) is tuple:
-        return kind == "on-arc"
-    return type(value) is (complex if kind == "point" else float) and cmath.isfinite(value)
 
 
 @lru_cache(maxsize=512)

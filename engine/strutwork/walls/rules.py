@@ -36,6 +36,7 @@ class Rule:
     joints: tuple[str, ...]
     values: tuple[str, ...]
     results: tuple[Node | None, ...]
+    line: int
 
     @property
     def starts_part(self) -> bool:
@@ -72,7 +73,7 @@ def read_rule(node: Node) -> Rule:
     if any(goal.kind == "local" for goal in goals) or any(local) != all(local):
         raise node.error("local may only stand after the arrow, and with no other kind of fact.")
     pattern = Pattern(tuple(goals), tuple(gives))
-    return Rule(name_of(items[1]), pattern, tuple(joints), tuple(values), tuple(results))
+    return Rule(name_of(items[1]), pattern, tuple(joints), tuple(values), tuple(results), node.line)
 
 
 def _variable(node: Node) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, offsets
+from ..arrays import Floats, Ints, dot, offsets, pair_keys
 from ..errors import InputError
 from ..polygons import Polygons
 from .axes import coordinates
@@ -86,6 +86,24 @@ class Building:
             for o in self.openings
             if o.fault
         ]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The solution's notes, then the walls that stand before openings, and the leaves cut."""
+        sketch = self.solution.sketch
+
+        def sentence(opening: Opening, verb: str, members: Sequence[Member]) -> str:
+            each = sketch.constraints[opening.index]
+            walls = " and ".join(sketch.title(member.index) for member in members)
+            return f"{each} on line {each.node.line} {verb} {walls}"
+
+        fitting = [opening for opening in self.openings if not opening.fault]
+        found = [f"{sentence(o, 'is obstructed by', o.obstacles)}." for o in fitting if o.obstacles]
+        if layered := [opening for opening in fitting if opening.leaves]:
+            first = sentence(layered[0], "also cuts", [span[0] for span in layered[0].leaves])
+            others = f" In all, {len(layered):,} openings cut more than one leaf."
+            found.append(f"{first}, alongside its own.{others * (len(layered) > 1)}")
+        return self.solution.notes + found
 
     @cached_property
     def openings(self) -> list[Opening]:
@@ -300,7 +318,7 @@ def _solid(corners: Floats, triangles: Ints, low: Floats, high: Floats) -> Any:
     import manifold3d
 
     count, tails, tips = len(corners), triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
-    rim = ~np.isin(tails * count + tips, tips * count + tails)
+    rim = ~np.isin(pair_keys(tails, tips, count), pair_keys(tips, tails, count))
     a, b = tails[rim], tips[rim]
     sides = np.stack([a, b, b + count, a, b + count, a + count], axis=1).reshape(-1, 3)
     points = np.column_stack([np.tile(corners, (2, 1)), np.concatenate([low, high])])

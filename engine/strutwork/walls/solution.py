@@ -19,6 +19,7 @@ from .axes import Plane
 from .constraints import OPENINGS
 from .diagnosis import Mobility, conflict, mobility
 from .facts import givens_of, numbers_of
+from .rule_check import rule_notes
 from .sketch import Sketch
 from .solver import Outcome, Problem, Solver
 from .values import Program, Values
@@ -164,10 +165,10 @@ class Solution:
         doubt = "" if self._conflict[1] else " The search stopped early, so some may be blameless."
         return f"These cannot all hold: {named}. Change or remove one.{doubt}"
 
-    @property
+    @cached_property
     def notes(self) -> list[str]:
-        """A sentence for each joint that is on its line, but no longer between the line's ends."""
-        found = []
+        """A sentence for each rule that is set aside, and each joint past an end of its line."""
+        found = rule_notes(self._solver, self._outcome)
         for each in (each for each in self.sketch.constraints if each.kind == "collinear"):
             a, b, c = self.plan[list(each.joints)]
             if self.solved and not -1e-7 <= ((b - a) / (c - a)).real <= 1 + 1e-7:
@@ -192,7 +193,7 @@ class Solution:
         return Solution(self._solver, Outcome(points, True, self._outcome.plan))
 
     def alternatives(self, joint: str | None = None) -> Iterator[Solution]:
-        """The solution for other values. The plan runs again; while it holds, no rule is tried."""
+        """The other solutions, each once; with a `joint`, those that put it on another side."""
         only = None if joint is None else self.index(joint)
         seen, near = [self.plan], 1e-5 * self._solver.system.size
         for outcome in self._others(only) if self.solved else ():
