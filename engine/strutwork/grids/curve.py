@@ -1,4 +1,8 @@
-"""WRD curves: a straight line, displaced along rays by a polynomial factor."""
+"""WRD curves: a straight line, displaced along rays by a polynomial factor.
+
+At X = (1 − u) A + u B, the factor is λ = Σ λ[i] · n! / (i! (n − i)!) · u^i (1 − u)^(n − i). The
+curve's point is O + (X − O) / λ for a centre O, and X + λ d for a direction d.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""How patches meet: their seams, the control points they share, and those that stay free."""
+"""How patches meet: their seams, the control points they share, and those that stay free.
+
+Along a seam, two patches' factors must agree: λ₁ = λ₂ (C0), and if it is smooth, ∂λ₁/∂m = ∂λ₂/∂m
+across it (C1). Both sides are polynomials of order n at most, so n + 1 places are enough. These are
+linear conditions C λ = 0 on the control points' factors, and `Joins.space` is the null space of C.
+"""
 
 from __future__ import annotations
 
@@ -116,12 +121,12 @@ class Joins:
 
     @cached_property
     def free(self) -> Mask:
-        """(k,) control points that together settle the rest, taken from the earlier patches."""
+        """(k,) control points that together fix the rest, taken from the earlier patches."""
         count, freedoms = self.space.shape
         if count == freedoms:
             return np.ones(count, bool)
         free, axes, found = np.zeros(count, bool), np.zeros((freedoms, freedoms)), 0
-        # A point that the earlier ones almost settle would swing the others wildly, so it waits.
+        # A point that the earlier ones almost fix would swing the others wildly, so it waits.
         for least in (0.05, 1e-3, 1e-7):
             for point in np.flatnonzero(~free) if found < freedoms else ():
                 rest = self.space[point] - axes[:found] @ self.space[point] @ axes[:found]

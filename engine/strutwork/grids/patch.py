@@ -1,4 +1,11 @@
-"""Triangular WRD patches, after Arias, Otero, Manchado and Gomez-Jauregui."""
+"""Triangular WRD patches, after Arias, Otero, Manchado and Gomez-Jauregui.
+
+At the point X = u A + v B + w C of the plane, with u + v + w = 1, a patch of order n has the factor
+
+    λ = Σ λ[i, j] · n! / ((n − i − j)! i! j!) · u^(n − i − j) v^i w^j
+
+The surface's point is O + (X − O) / λ for a centre O, and X + λ d for a direction d.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Exact ready surfaces by span and rise, about the origin, and the fit of a surface to a mesh."""
+"""Exact ready surfaces by span and rise, about the origin, and the fit of a surface to a mesh.
+
+A fit traces each point along its ray to a place X and a factor f. Over the factors that keep the
+joins, it minimizes Σ w² (λ(X) − f)² + ε Σ (second differences of the factors)². The weight w turns
+a miss of the factor into a distance, and the small ε decides where there are no points.
+"""
 
 from __future__ import annotations
 

@@ -91,7 +91,7 @@ class Surface:
 
     @property
     def free(self) -> Mask:
-        """(k,) the control points that can be set at will. The joins settle the others."""
+        """(k,) the control points that can be set at will. The joins fix the others."""
         return self.joins.free
 
     def locate(self, places: Floats) -> tuple[Ints, Floats]:

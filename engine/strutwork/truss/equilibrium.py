@@ -1,4 +1,13 @@
-"""The equilibrium of the nodes as a sparse matrix: its solutions, mechanisms and self-stresses."""
+"""The equilibrium of the nodes as a sparse matrix: its solutions, mechanisms and self-stresses.
+
+A has two rows for each node, and a column of unit directions for each bar and line of action. With
+tension positive, forces f balance if A f = 0. Some are set, and the free ones are those that
+
+    minimize  Σ ℓ f²  subject to  A[free] f[free] = −A[set] f[set]
+
+which is the least complementary energy of bars of length ℓ and one section. A self-stress s has
+A[free] s = 0. A mechanism u, a motion that stretches nothing, has A[free]ᵀ u = 0.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +26,7 @@ _MAX_BASIS = 20_000_000
 _RIGID = 1e-12
 
 
-def slack(truss: Truss) -> float:
+def mechanism_tolerance(truss: Truss) -> float:
     """A motion that stretches the bars by less than this share of its size is a mechanism.
 
     It is above the noise of single precision and of six decimals. It is below the stretch of a
@@ -102,7 +111,7 @@ class LeastSquares:
             before = now
         return found
 
-    def sift(self, vectors: Floats) -> Floats:
+    def inverse_iteration(self, vectors: Floats) -> Floats:
         """(rows, b) vectors, with the parts that Aᵀ takes to zero magnified above the rest."""
         width = self._entries.shape[1]
         return self._factor.solve(np.pad(vectors, ((width, 0), (0, 0))))[width:]
@@ -117,7 +126,7 @@ def balance(truss: Truss) -> Floats:
     if free.any() and forces.any():
         lines = np.full(len(truss.at), _RIGID if len(truss.bars) else 1.0)
         weights = np.append(truss.lengths / truss.pitch, lines)[free]
-        system = LeastSquares(Entries.of(truss, free), slack(truss), weights)
+        system = LeastSquares(Entries.of(truss, free), mechanism_tolerance(truss), weights)
         found = system.solve(-imbalance(truss, forces).ravel())
         # Round-off must not make a strut or a tie of a bar that carries nothing.
         found[np.abs(found) < 1e-13 * np.abs(np.append(found, forces)).max()] = 0
@@ -145,8 +154,8 @@ def left_null_space(entries: Entries, tolerance: float, enough: int | None = Non
                 "its size. Brace it, or take it in parts."
             )
         basis = np.random.default_rng(0).standard_normal((height, count))
-        basis = np.linalg.qr(system.sift(system.sift(basis)))[0]
-        basis = np.linalg.qr(system.sift(basis))[0]
+        basis = np.linalg.qr(system.inverse_iteration(system.inverse_iteration(basis)))[0]
+        basis = np.linalg.qr(system.inverse_iteration(basis))[0]
         images = np.pad(transposed @ basis, ((0, max(count - width, 0)), (0, 0)))
         _, sizes, turn = np.linalg.svd(images, full_matrices=False)
         if (sizes >= tolerance).any() or count >= min(enough, height):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Mask, norm
 from ..errors import InputError
 from ..planar import cross
-from .force_targets import Holds, Pursuit, State, force_goal, point_goal
+from .force_targets import FormUpdate, Holds, State, force_goal, point_goal
 from .independent_forces import redundants
 from .model import LOAD, PARALLEL, Name, Truss, checked_force, checked_pair, positive
 from .solution import TOLERANCE, Solution, solve
@@ -47,12 +47,12 @@ def move_point(solution: Solution, point: str, to: ArrayLike, holds: Holds = _HO
     loads = truss.has_role(LOAD) & (beside.sum(axis=1) == 1)
     if loads.any():
         return _move_loads(solution, space, shift, loads, holds)
-    pursuit, weights = _pursuit(solution, holds), solution.spaces.path(space)
+    update, weights = _form_update(solution, holds), solution.spaces.path(space)
     goal = point_goal(
-        np.append(weights, weights[pursuit.swivels]), weights @ solution.vectors + shift
+        np.append(weights, weights[update.turning_reactions]), weights @ solution.vectors + shift
     )
-    state, blocked = pursuit.seek(goal)
-    found = _adopted(solution, pursuit.result(state))
+    state, blocked = update.seek(goal)
+    found = _solution_with(solution, update.result(state))
     if found is None:
         return Edit(solution, f"Point {point} stays. {_COLLAPSE}")
     if norm(goal(*state)[0]) <= TOLERANCE * scale:
@@ -69,12 +69,12 @@ def reshape(solution: Solution, forces: Mapping[Name, float], holds: Holds = _HO
     if np.abs(solution.forces[elements] - values).max(initial=0.0) <= 1e-12 * _scale(solution):
         return Edit(solution)
     loosened = np.isin(np.arange(len(truss.values)), elements)
-    pursuit = _pursuit(solution, holds, loosened)
-    state, blocked = pursuit.seek(force_goal(elements, values))
-    form, reached = pursuit.result(state)
+    update = _form_update(solution, holds, loosened)
+    state, blocked = update.seek(force_goal(elements, values))
+    form, reached = update.result(state)
     missed = np.abs(reached[elements] - values)
     found = (
-        _adopted(solution, (form, reached))
+        _solution_with(solution, (form, reached))
         if missed.max() <= TOLERANCE * _scale(solution)
         else None
     )
@@ -93,9 +93,9 @@ def fit(solution: Solution, holds: Holds = _HOLDS) -> Edit:
     """The nearest form that carries the loads and has the set forces. If none does, this one."""
     if solution.solved:
         return Edit(solution)
-    pursuit = _pursuit(solution, holds)
-    state = pursuit.settle()
-    found = None if state is None else _adopted(solution, pursuit.result(state))
+    update = _form_update(solution, holds)
+    state = update.equilibrate()
+    found = None if state is None else _solution_with(solution, update.result(state))
     if found is None:
         return Edit(solution, "No nearby form carries these forces. The form is unchanged.")
     return Edit(found)
@@ -111,13 +111,13 @@ def _scale(solution: Solution) -> float:
     return float(np.abs(solution.forces).max()) or 1.0
 
 
-def _pursuit(solution: Solution, holds: Holds, loosened: Mask | None = None) -> Pursuit:
+def _form_update(solution: Solution, holds: Holds, loosened: Mask | None = None) -> FormUpdate:
     truss = solution.truss
     kept = truss.has_role(LOAD) | ~np.isnan(truss.values)
-    return Pursuit(truss, solution.forces, kept if loosened is None else kept & ~loosened, holds)
+    return FormUpdate(truss, solution.forces, kept if loosened is None else kept & ~loosened, holds)
 
 
-def _adopted(before: Solution, state: State) -> Solution | None:
+def _solution_with(before: Solution, state: State) -> Solution | None:
     """The solution that has a state's forces, with as many of them set as that takes."""
     truss, forces = state
     scale, was_set = float(np.abs(forces).max()), ~np.isnan(truss.values)

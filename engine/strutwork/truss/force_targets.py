@@ -1,7 +1,13 @@
 """Moves the nodes, as little as it can, to give forces that are asked for.
 
-The unknowns are the nodes' moves and the forces together. Every accepted step is first brought
-back to exact equilibrium, so wherever the pursuit stops, the two diagrams are reciprocal.
+The unknowns are the nodes' moves Δx and the free forces' changes Δf together. With the equilibrium
+matrix A(x), the rows H of what is held, and a goal g(x, f) = 0, a step is the least that solves
+
+    K Δx + A Δf = −A f,    H (x + Δx − x₀) = 0,    ∂g/∂x Δx + ∂g/∂f Δf = −g
+
+K is the geometric stiffness, to which a bar of force f, length ℓ and direction a gives
+(f / ℓ) (I − a aᵀ). The goal's rows may miss, at a high price. Every accepted step is first brought
+back to exact equilibrium, so wherever the search stops, the two diagrams are reciprocal.
 """
 
 from __future__ import annotations
@@ -76,11 +82,11 @@ def _turning(truss: Truss, forces: Floats) -> Floats:
     return across * (forces[: len(along)] / truss.lengths)[:, None, None]
 
 
-class Pursuit:
+class FormUpdate:
     """One edit of a truss with these (m + k,) forces, of which those that are `kept` stay.
 
     A slanting reaction at the end of a single bar is that bar's tie to the ground, so it may
-    turn. It gets a second line, across it, and `swivels` lists the first ones.
+    turn. It gets a second line, across it, and `turning_reactions` lists the first ones.
     """
 
     def __init__(self, truss: Truss, forces: Floats, kept: Mask, holds: Holds | None) -> None:
@@ -90,7 +96,7 @@ class Pursuit:
         alone &= np.bincount(truss.bars.ravel(), minlength=size) == 1
         slanting = np.abs(truss.directions).min(axis=1) > PARALLEL
         lines = np.flatnonzero(is_reaction & slanting & alone[truss.at] & ~kept[count:])
-        self.swivels = count + lines
+        self.turning_reactions = count + lines
         # Near the origin, a site's large coordinates cost no digits.
         self._form = Truss(
             truss.nodes - truss.nodes.mean(axis=0),
@@ -102,19 +108,19 @@ class Pursuit:
         self.start: State = self._form, np.append(forces, np.zeros(len(lines)))
         self._free = np.append(~kept, np.ones(len(lines), bool))
         self._unit = float(np.abs(forces).max()) or 1.0
-        self._ties = _ties(truss, holds)
+        self._held_rows = _held_rows(truss, holds)
         turns = bearings(np.stack([truss.spans, -truss.spans], axis=1)).ravel()
         self._neighbours = rotation(truss.bars.ravel(), turns)[1]
         self._corners = (turns[self._neighbours] - turns) % TURN
 
-    def settle(self) -> State | None:
+    def equilibrate(self) -> State | None:
         """The nearest form that balances the forces, which do not balance in this one."""
         state: State | None = self.start
         for _ in range(40):
             if state is None or self._error(state) <= _EXACT:
                 return state
             step = self._step(state)
-            before, state = self._error(state), self._after(state, step * self._stride(step))
+            before, state = self._error(state), self._after(state, step * self._step_share(step))
             if state is not None and self._error(state) > 0.9999 * before and before < 1e-11:
                 return state
         return None
@@ -129,7 +135,7 @@ class Pursuit:
             step = self._step(state, goal)
             if np.abs(step).max() < 1e-13:
                 break
-            trial = self._after(state, step * self._stride(step) * share)
+            trial = self._after(state, step * self._step_share(step) * share)
             blocked |= trial is None
             trial = self._restored(trial)
             gain = -1.0 if trial is None else missed - float(np.linalg.norm(goal(*trial)[0]))
@@ -147,9 +153,12 @@ class Pursuit:
         moves[np.abs(moves) < 1e-12 * given.size] = 0
         count, directions = len(given.values), given.directions.copy()
         vectors, forces = form.along * forces[:, None], forces[:count].copy()
-        sums = vectors[self.swivels] + vectors[count:]
+        sums = vectors[self.turning_reactions] + vectors[count:]
         turned = norm(vectors[count:]) > 1e-12 * self._unit
-        elements, lines = self.swivels[turned], self.swivels[turned] - len(given.bars)
+        elements, lines = (
+            self.turning_reactions[turned],
+            self.turning_reactions[turned] - len(given.bars),
+        )
         directions[lines] = positive(sums[turned])
         forces[elements] = (sums[turned] * directions[lines]).sum(axis=1)
         reaches = given.reaches * np.where((directions * given.directions).sum(axis=1) < 0, -1, 1)
@@ -168,7 +177,7 @@ class Pursuit:
 
     def _step(self, state: State, goal: Goal | None = None) -> Floats:
         """Newton's least step: the nodes' moves in pitches, and then the free forces' changes."""
-        (form, forces), ties, pitch = state, self._ties, self._form.pitch
+        (form, forces), held, pitch = state, self._held_rows, self._form.pitch
         size, pulls = form.nodes.size, Entries.of(form, self._free)
         ends = 2 * form.bars[:, :, None] + [0, 1]
         signs = np.array([[-1, 1], [1, -1]])[:, None, :, None]
@@ -176,9 +185,9 @@ class Pursuit:
         rows = [np.broadcast_to(ends[:, :, :, None, None], turns.shape), pulls.rows]
         columns = [np.broadcast_to(ends[:, None, None], turns.shape), size + pulls.columns]
         values = [turns, _FORCE * pulls.values]
-        rows, columns = [*rows, size + ties.rows], [*columns, ties.columns]
-        values.append(ties.values)
-        drift = ties.times((form.nodes - self._form.nodes).ravel()) / pitch
+        rows, columns = [*rows, size + held.rows], [*columns, held.columns]
+        values.append(held.values)
+        drift = held.times((form.nodes - self._form.nodes).ravel()) / pitch
         right = np.append(imbalance(form, forces) / self._unit, drift)
         width = unknowns = size + pulls.shape[1]
         if goal is not None:
@@ -195,7 +204,7 @@ class Pursuit:
         entries = Entries(flat[0], flat[1], flat[2], (len(right), width))
         return LeastSquares(entries, 1e-8).solve(-right)[:unknowns]
 
-    def _stride(self, step: Floats) -> float:
+    def _step_share(self, step: Floats) -> float:
         """The share of a step that changes no bar's span by more than a third."""
         form = self._form
         moves = form.pitch * step[: form.nodes.size].reshape(-1, 2)
@@ -219,7 +228,7 @@ class Pursuit:
         return (form, forces) if sound and np.abs(forces).max() < 1e3 * self._unit else None
 
 
-def _ties(truss: Truss, holds: Holds | None) -> Entries:
+def _held_rows(truss: Truss, holds: Holds | None) -> Entries:
     """Rows that the nodes' moves must leave at zero."""
     holds, bars = holds or Holds(False, False, False), truss.bars
     upright, level = (np.abs(truss.along[: len(bars)]) < PARALLEL).T

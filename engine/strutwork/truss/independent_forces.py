@@ -1,4 +1,9 @@
-"""Decides what a drawing leaves open: which lines are reactions, and which are independent."""
+"""Decides what a drawing leaves open: which lines are reactions, and which are independent.
+
+With the equilibrium matrix A, there are columns(A) − rank(A) independent forces. The redundant ones
+are the pivots of a QR factorization of the self-stresses. A line of direction a at a node i is
+needed if it does work, a · u[i] ≠ 0, on a mechanism u that the lines before it have not stopped.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +13,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, norm, sum_by
 from ..lazy import scipy
-from .equilibrium import Entries, balance, imbalance, left_null_space, slack
+from .equilibrium import Entries, balance, imbalance, left_null_space, mechanism_tolerance
 from .model import LOAD, PARALLEL, REACTION, UNMARKED, Truss
 
 
-def completed(truss: Truss) -> Truss:
+def with_independent_forces(truss: Truss) -> Truss:
     """The truss with a role for every line, and a size for every independent load."""
     if (truss.roles == UNMARKED).any():
         truss = _with_roles(truss)
@@ -32,7 +37,7 @@ def completed(truss: Truss) -> Truss:
 def redundants(truss: Truss, most: int) -> Ints:
     """Up to `most` elements whose forces statics leaves open, and that can be set together."""
     free = np.isnan(truss.values)
-    stresses = left_null_space(Entries.of(truss, free).transposed, slack(truss), most)
+    stresses = left_null_space(Entries.of(truss, free).transposed, mechanism_tolerance(truss), most)
     if not stresses.size:
         return np.zeros(0, np.int64)
     # Of equals, the last is taken: a bar that has just been added, or a reaction.
@@ -53,7 +58,7 @@ def _with_roles(truss: Truss) -> Truss:
     if count and (roles == REACTION).sum() > 3:
         # An arch needs most of its loads to keep its shape. They are those that press it down.
         nothing = np.full(len(unmarked), np.nan)
-        trial = completed(replace(truss, roles=roles, values=nothing))
+        trial = with_independent_forces(replace(truss, roles=roles, values=nothing))
         sinks = balance(trial)[count:] * truss.directions[:, 1] < -PARALLEL * truss.usual
         roles = np.where(unmarked[count:] & sinks, LOAD, roles)
     return replace(truss, roles=roles)
@@ -78,7 +83,11 @@ def _needed(truss: Truss, structure: Mask, candidates: Mask) -> Mask:
 
     Lines that look like reactions are tried first, and those with an assumed size last.
     """
-    needed, count, tolerance = np.zeros(len(structure), bool), len(truss.bars), slack(truss)
+    needed, count, tolerance = (
+        np.zeros(len(structure), bool),
+        len(truss.bars),
+        mechanism_tolerance(truss),
+    )
     lines = np.flatnonzero(candidates[count:])
     if not len(lines):
         return needed
@@ -103,6 +112,6 @@ def _senses(truss: Truss) -> Floats:
     pulls = np.sign(truss.reaches)
     if len(pulls) > 2 and np.ptp(truss.directions, axis=0).max() > PARALLEL:
         trial = replace(truss, values=np.append(np.full(len(truss.bars), np.nan), pulls))
-        if np.abs(imbalance(trial, balance(trial))).max() < slack(truss):
+        if np.abs(imbalance(trial, balance(trial))).max() < mechanism_tolerance(truss):
             return pulls
     return np.ones(len(pulls))

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, Mask, dot, norm
 from ..errors import counted, listed
 from ..frame import External, Frame, Supports
-from .equilibrium import Entries, balance, imbalance, nullities, slack
-from .force_targets import Pursuit
-from .independent_forces import completed, redundants
+from .equilibrium import Entries, balance, imbalance, mechanism_tolerance, nullities
+from .force_targets import FormUpdate
+from .independent_forces import redundants, with_independent_forces
 from .model import LOAD, REACTION, Name, Truss
 from .spaces import Spaces, trace
 
@@ -86,7 +86,7 @@ class Solution:
     @cached_property
     def _counts(self) -> tuple[int, int]:
         every = np.ones(len(self.forces), bool)
-        return nullities(Entries.of(self.truss, every), slack(self.truss))
+        return nullities(Entries.of(self.truss, every), mechanism_tolerance(self.truss))
 
     @property
     def independent_forces(self) -> int:
@@ -229,15 +229,15 @@ def solve(truss: Truss) -> Solution:
 
 
 def _solved(truss: Truss, spaces: Spaces | None) -> Solution:
-    truss = completed(truss)
+    truss = with_independent_forces(truss)
     found = Solution(truss, balance(truss), spaces or trace(truss))
-    if found.residual <= 0.01 * TOLERANCE or found.residual > slack(truss):
+    if found.residual <= 0.01 * TOLERANCE or found.residual > mechanism_tolerance(truss):
         return found
     # A form that is funicular but for the rounding of its coordinates is made exactly so.
-    pursuit = Pursuit(truss, found.forces, ~np.isnan(truss.values), None)
-    state = pursuit.settle()
-    exact = truss if state is None else pursuit.result(state)[0]
-    if np.abs(exact.nodes - truss.nodes).max() > slack(truss) * truss.size:
+    update = FormUpdate(truss, found.forces, ~np.isnan(truss.values), None)
+    state = update.equilibrate()
+    exact = truss if state is None else update.result(state)[0]
+    if np.abs(exact.nodes - truss.nodes).max() > mechanism_tolerance(truss) * truss.size:
         return found
     mended = Solution(exact, balance(exact), found.spaces)
     return mended if mended.residual < 0.01 * found.residual else found

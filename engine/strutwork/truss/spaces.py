@@ -3,6 +3,9 @@
 A crossing counts as a joint through which both bars pass unchanged. A force on an inner node is
 led outside as if by one more bar. So every drawing has a force diagram, planar or not, and a bar
 that is crossed appears in it once for each piece.
+
+Clockwise round a node, a force F between the spaces a and b gives their points p[b] − p[a] = F.
+These are summed along a spanning tree of the spaces. Equilibrium closes every other loop.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""Finds the freedoms that are left, the redundant constraints, and a smallest conflicting set."""
+"""Finds the freedoms that are left, the redundant constraints, and a smallest conflicting set.
+
+With J the gradients of the equations at the solution, freedoms = 2 · joints − rank(J). A constraint
+is redundant if its rows of J add nothing to the rank of those before it.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,7 @@ from ..arrays import Mask
 from .axes import Plane
 from .equations import RIDERS, Equations
 from .facts import Given
-from .numeric import System
+from .gauss_newton import System
 from .solver import Outcome, Problem, Solver
 
 #: The most facts, summed over all trials, that the search for a conflict solves.
@@ -175,7 +179,7 @@ class _Search:
         values, numbers = self.solver.values, self.solver.numbers
         if self._start is None:
             return (
-                Solver(Problem(givens, values, numbers), values, numbers).settle(near=False).solved
+                Solver(Problem(givens, values, numbers), values, numbers).solve(near=False).solved
             )
         system, weights = (
             System(Equations(givens), numbers, values.plan),

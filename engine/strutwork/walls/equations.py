@@ -2,6 +2,14 @@
 
 Positions are complex. So is a gradient g, for which a move dz changes the residual by Re(ḡ dz).
 Every residual is a length: an angle in radians is multiplied by the sketch's typical `size`.
+
+point           a − value                  equal-point     a − b
+    distance        |b − a| − value            equal-distance  |b − a| − |d − c|
+    slope           arg(b − a) − value         equal-slope     arg(b − a) − arg(d − c)
+    angle           ± arg((c − b) / (a − b)) − value, opening as sketched; equal-angle likewise
+    parallel        as equal-slope, to a multiple of 180°; perpendicular is 90° from that
+    collinear       (b − a) · |c − a| / (c − a) − offset; with no offset, its imaginary part
+    door, window    as collinear; in a curved wall, b less the axis's point at that offset
 """
 
 from __future__ import annotations

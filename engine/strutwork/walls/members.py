@@ -13,7 +13,7 @@ from .axes import Axis, Plane, coordinates
 from .values import Section, profile
 
 
-def swollen(shapes: Any, distance: float) -> Any:
+def buffered(shapes: Any, distance: float) -> Any:
     """Shapely geometries, grown or shrunk with their corners kept sharp."""
     import shapely
 
@@ -112,7 +112,7 @@ class Member:
             return outline
         hulls = shapely.convex_hull(shapely.multipoints(coordinates(quads)))
         # A hair's overlap leaves no pinhole where many faces meet at a centre.
-        return shapely.union_all(swollen(hulls, 1e-8 * self.thickness))
+        return shapely.union_all(buffered(hulls, 1e-8 * self.thickness))
 
     def rectangle(self, low: float, high: float, grow: float = 0.0) -> list[complex]:
         """The corners of a plain wall's outline between two stations."""

@@ -11,7 +11,7 @@ import numpy as np
 from .axes import coordinates
 from .junctions import Footprints, polygons_of
 from .leaves import Span, with_leaves
-from .members import Member, swollen
+from .members import Member, buffered
 from .solution import Solution
 
 
@@ -80,7 +80,7 @@ def find_openings(
     for at in (at for at in cut if at not in outlines):
         outlines[at] = shapely.union_all([_cutter(*span, hair) for span in cut[at]])
     shapes = np.array([outlines[at] for at in cut], object)
-    inside, order = swollen(shapes, -near), list(cut)
+    inside, order = buffered(shapes, -near), list(cut)
     for hit, piece in shapely.STRtree(prints.pieces).query(inside, "intersects").T:
         for owner in prints.sharers(piece):
             _block(found, order[hit], members[owner], sketch.title(members[owner].index), near)
@@ -129,7 +129,7 @@ def _fitted(
 def _cutter(member: Member, low: float, high: float, hair: float) -> Any:
     """Jambs are square to the axis, and the faces are the wall's own."""
     wide = member.band(low, high, 0.5 * member.thickness + 0.002 * member.axis.length)
-    return swollen(wide & member.band(0, member.axis.length), hair)
+    return buffered(wide & member.band(0, member.axis.length), hair)
 
 
 def jambs(opening: Opening) -> Any:

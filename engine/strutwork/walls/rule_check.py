@@ -17,8 +17,8 @@ from .axes import Plane
 from .constraints import measure
 from .equations import Equations
 from .facts import Given
+from .gauss_newton import System
 from .geometry import carry, direction, turn
-from .numeric import System
 from .planner import Planner
 from .rules import Rule, standard_rules
 from .solver import Outcome, Solver

@@ -18,7 +18,7 @@ from ..polygons import Polygons
 from .axes import coordinates
 from .faces import cleaned, tidy_faces
 from .junctions import Footprints, footprints
-from .members import Member, swollen
+from .members import Member, buffered
 from .openings import Opening, find_openings
 from .solution import Solution
 from .values import SLAB
@@ -230,7 +230,7 @@ class Building:
             rings.sort(key=lambda ring: not ring.is_ccw)
             polygons.append(shapely.Polygon(rings[0], rings[1:]))
         merged = shapely.MultiPolygon(polygons).simplify(hair)
-        return swollen(merged, -49.9 * hair).simplify(10 * hair)
+        return buffered(merged, -49.9 * hair).simplify(10 * hair)
 
     def _sloping(self, member: Member, footprint: Any) -> Any:
         """A wall whose base or top varies: its footprint, with each corner at its own levels."""

@@ -58,7 +58,7 @@ def _collector_paused() -> Iterator[None]:
 def _solved(values: Values, last_good: Mapping[str, ArrayLike] | None) -> Solution:
     numbers = numbers_of(values)
     solver = Solver(Problem(givens_of(values), values, numbers), values, numbers)
-    return Solution(solver, solver.settle(), last_good)
+    return Solution(solver, solver.solve(), last_good)
 
 
 @dataclass(frozen=True, eq=False)
@@ -240,7 +240,7 @@ class Solution:
                 if a != b:
                     start = self.plan.copy()
                     start[joint] = a + (b - a) * np.conj((start[joint] - a) / (b - a))
-                    points = solver.relax(unknown, start, start, False)
+                    points = solver.solve_numerically(unknown, start, start, False)
                     yield Outcome(points, solver.system.holds(points), self._outcome.plan)
 
     @cached_property

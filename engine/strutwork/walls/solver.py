@@ -1,4 +1,8 @@
-"""Places the joints for a set of facts: by the plan, then numerically, then on other sides."""
+"""Places the joints for a set of facts: by the plan, then numerically, then on other sides.
+
+The joints z must bring every residual of `equations` to r(z) = 0. The plan constructs those that it
+can in closed form, and `gauss_newton` finds the rest, with the least Σ |z − sketched|² near by.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,7 @@ from ..arrays import Floats, Mask
 from .axes import Plane
 from .equations import RIDERS, Equations, rider
 from .facts import Given
-from .numeric import System
+from .gauss_newton import System
 from .plan import Plan
 from .planner import make_plan
 from .values import Values
@@ -89,10 +93,12 @@ class Solver:
         if lost.any():
             return Outcome(np.where(lost, sketched, points), False, problem.plan)
         if not problem.fixed.all():
-            points = self.relax(problem.loose, points, sketched if signs is None else points, near)
+            points = self.solve_numerically(
+                problem.loose, points, sketched if signs is None else points, near
+            )
         return Outcome(points, self.system.holds(points), problem.plan)
 
-    def relax(
+    def solve_numerically(
         self, unknown: tuple[Equations, Mask], start: Plane, sides: Plane, near: bool
     ) -> Plane:
         """Solve numerically from `start`, with angles that open as they do at `sides`."""
@@ -108,13 +114,13 @@ class Solver:
             start = system.approach(points, self.values.plan, weights) if held and near else points
         return self.problem.carry_riders(start, self.numbers)
 
-    def settle(self, near: bool = True) -> Outcome:
+    def solve(self, near: bool = True) -> Outcome:
         """The solution on the sketched sides if there is one, else any, else the closest miss."""
         first = self.by_plan(near=near)
         if first.solved:
             return first
         problem, sketched = self.problem, self.values.plan
-        closest = self.relax(problem.whole, sketched, sketched, near)
+        closest = self.solve_numerically(problem.whole, sketched, sketched, near)
         if self.system.holds(closest):
             # The plan on other sides may give the same solution, and it is exact.
             again = self.by_plan(problem.plan.signs(closest), near)
@@ -127,7 +133,7 @@ class Solver:
         for attempt in range(_RESTARTS if small else 1):
             unknown = problem.loose if attempt % 2 and problem.loose[1].any() else problem.whole
             start = first.points + attempt * self.system.size * self._noise(attempt) * unknown[1]
-            points = self.relax(unknown, start, start, near)
+            points = self.solve_numerically(unknown, start, start, near)
             if self.system.holds(points):
                 return Outcome(points, True, problem.plan if unknown is problem.loose else None)
         return Outcome(closest, False, None)

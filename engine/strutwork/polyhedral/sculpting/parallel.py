@@ -1,4 +1,10 @@
-"""Parallel transformation: reshapes a diagram while every edge keeps its direction."""
+"""Parallel transformation: reshapes a diagram while every edge keeps its direction.
+
+The vertices' moves u keep an edge from i to j, of direction a, parallel if (u[j] − u[i]) × a = 0.
+`propagation` finds such moves. Where it fails, they are those that keep every edge parallel and
+
+    minimize  Σ |u − move|² over the handles + ε Σ |u|² over the rest,  with u = 0 at the pins
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,13 @@
 
 Every intersection is linear in the move. So it is run once, on a 3 × 3 matrix per vertex that
 takes the handles' move to that vertex's, and a drag only multiplies.
+
+An edge of unit direction a, from a vertex that has moved by u, moves its far end by u + s a. The
+slide s comes from the first of these that any waiting edge allows:
+
+    active       it meets another such edge, of direction b and move v:  (u + s a − v) × b = 0
+    passive      it meets an unmoved edge b, in a face that has stayed:  (u + s a) × b = 0
+    out of face  it meets the unmoved plane of a face with the normal n:  (u + s a) · n = 0
 """
 
 from __future__ import annotations

@@ -1,4 +1,13 @@
-"""Finds the compression-only reciprocal exactly, or the closest form where none exists."""
+"""Finds the compression-only reciprocal exactly, or the closest form where none exists.
+
+Nodes x are reciprocal if each member, from cell i to cell j, runs along its face's unit normal n:
+
+    x[j] − x[i] = q n,  with q > 0 in compression
+
+The member's force is its face's area. The faces of a cell close, Σ area · n = 0, so every node is
+then in equilibrium. `interior_point` chooses the lengths q. Where the equations have no solution,
+it takes their misfit as a penalty, with every q kept above a least length.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +21,7 @@ from ...errors import InputError
 from ...progress import Steps
 from ..cells.force import ForceDiagram
 from ..settings import DEFAULT_SHORTEST, Settings
-from .interior_point import Bound, Proportioner, ordering_for
+from .interior_point import Bound, InteriorPointSolver, ordering_for
 from .iterative import iterative_nodes
 from .unknowns import Unknowns, node_unknowns, stress_unknowns, suits_stress_function
 
@@ -114,8 +123,8 @@ class _Problem:
         return within and not attempt.collapsed.any() and not attempt.squeezed
 
     def exact(self, unknowns: Unknowns, direct: Cholesky | None = None) -> Steps[_Attempt]:
-        """The best-proportioned form whose misfit is as small as the data's noise allows."""
-        solver = yield from self._proportion(unknowns, direct)
+        """The form nearest its natural lengths whose misfit is as small as the noise allows."""
+        solver = yield from self._interior_point(unknowns, direct)
         attempt = self.measure(unknowns.nodes @ solver.z)
         if not solver.feasible:
             blocked = solver.blocked if solver.blocked.any() else solver.lengths <= 0
@@ -130,19 +139,23 @@ class _Problem:
         kept = solver.feasible and bounded.deviation <= self.settings.max_angle
         return replace(bounded, collapsed=attempt.collapsed, squeezed=False) if kept else attempt
 
-    def _proportion(self, unknowns: Unknowns, direct: Cholesky | None) -> Steps[Proportioner]:
+    def _interior_point(
+        self, unknowns: Unknowns, direct: Cholesky | None
+    ) -> Steps[InteriorPointSolver]:
         # A stiffer condition than its noise warrants would shrink the form to hide the noise.
         stiffness = np.clip(1e-2 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e3, 1e10)
         words = "Proportioning members"
         if not len(stiffness) and len(unknowns.start) >= _MANY_UNKNOWNS:
             # If a quick start does not reach compression, one that is there already stays there.
             for least_slack in (0.3, 1e-9):
-                solver = Proportioner(unknowns, self.targets, stiffness, least_slack=least_slack)
+                solver = InteriorPointSolver(
+                    unknowns, self.targets, stiffness, least_slack=least_slack
+                )
                 if least_slack == 0.3 or solver.feasible:
                     yield from solver.run(words, 30)
                 if solver.feasible:
                     return solver
-        solver = Proportioner(unknowns, self.targets, stiffness)
+        solver = InteriorPointSolver(unknowns, self.targets, stiffness)
         misfit = np.abs(unknowns.misfit @ solver.z).max(initial=0.0)
         if misfit > 1e-11 or not np.allclose(solver.lengths, self.targets, rtol=1e-9):
             solver.direct = direct if direct and direct.fits else factorizer(unknowns)
@@ -150,8 +163,8 @@ class _Problem:
         return solver
 
     def _tighten(
-        self, solver: Proportioner, attempt: _Attempt
-    ) -> Steps[tuple[Proportioner, _Attempt]]:
+        self, solver: InteriorPointSolver, attempt: _Attempt
+    ) -> Steps[tuple[InteriorPointSolver, _Attempt]]:
         """Stiffen the conditions while that helps: noise is often less harmful than its bound."""
         # Round-off as fine as float32's leaves nothing to gain.
         enough = np.clip(np.degrees(solver.unknowns.tilts.max(initial=0.0)), _EXACT, 1e-3)
@@ -167,7 +180,7 @@ class _Problem:
             solver, attempt = stiffer, tighter
         return solver, attempt
 
-    def _bound(self, solver: Proportioner) -> Steps[None]:
+    def _bound(self, solver: InteriorPointSolver) -> Steps[None]:
         """Meet the user's bounds, or else the default one if it is within easy reach."""
         shortest, longest = solver.lengths.min(), solver.lengths.max()
         default = Bound(1, DEFAULT_SHORTEST, _DEFAULT_PRICE)
@@ -194,7 +207,9 @@ class _Problem:
         best = None
         for stiffness in (1e3, 1e5, 1e7):
             weights = stiffness * trust / trust.max()
-            solver = Proportioner(unknowns, self.targets, weights, enforce=False, direct=direct)
+            solver = InteriorPointSolver(
+                unknowns, self.targets, weights, enforce=False, direct=direct
+            )
             yield from solver.run("Finding the closest form", 60, *bounds, finest=1e-6)
             attempt = self.measure(solver.z)
             # A stiffer penalty that gains little would only spoil the proportions.

@@ -104,7 +104,7 @@ class Area(_OnFaces):
 
 
 @dataclass(frozen=True, eq=False)
-class Square(Named):
+class Perpendicular(Named):
     """Makes each of the (k, 2) `edges` perpendicular to its entry of `others`.
 
     The error is the cosine times `size`, so that nothing is gained by shrinking either.

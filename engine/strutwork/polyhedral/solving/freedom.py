@@ -1,4 +1,10 @@
-"""Counts a form's geometric degrees of freedom: equation 3 of Nejur and Akbarzadeh."""
+"""Counts a form's geometric degrees of freedom: equation 3 of Nejur and Akbarzadeh.
+
+freedoms = members − rank(A),  where A q = 0 says that the members close round each inner edge
+
+With the signed lengths L z, and the misfit M z over the tilt τ that noise allows, this is the count
+of motions for which |M z / τ| < |L z|: the negative eigenvalues of Mᵀ τ⁻² M − Lᵀ L.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,13 @@
-"""Chooses, among a diagram's exact forms, one that meets goals or has the least load path."""
+"""Chooses, among a diagram's exact forms, one that meets goals or has the least load path.
+
+The goals' errors e are linearized at the present nodes x₀, with gradients J. For nodes x = N z,
+
+    J N z = J x₀ − e
+
+become the `Springs` of `interior_point`, and goals on lengths become its bounds. Curved goals are
+linearized again until the nodes rest. For the least load path, Σ area · length, each member's cost
+is made proportional to its area, and raised until it outweighs the natural lengths.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +23,7 @@ from ..cells.force import ForceDiagram
 from ..settings import DEFAULT_SHORTEST, Settings
 from .exact import factorizer, natural_lengths
 from .goals import Direction, Goal, Length, Rows, misses, rows_of
-from .interior_point import Bound, Proportioner, Pull
+from .interior_point import Bound, InteriorPointSolver, Springs
 from .iterative import iterative_nodes
 from .unknowns import node_unknowns, stress_unknowns
 
@@ -37,13 +46,13 @@ def goal_misses(
     )
 
 
-def guided_nodes(
+def nodes_meeting_goals(
     force: ForceDiagram, settings: Settings, goals: Sequence[Goal], start: Floats
 ) -> Steps[Floats]:
     """The nodes of an exact form near `start`, which is one. Goals that conflict share the miss."""
 
-    def attempt(scale: float, floor: float) -> Steps[_Guided]:
-        problem = _Guided(force, settings, goals, start, scale)
+    def attempt(scale: float, floor: float) -> Steps[_GoalSearch]:
+        problem = _GoalSearch(force, settings, goals, start, scale)
         if not all(getattr(goal, "linear", False) for goal in problem.others):
             rough = replace(settings, max_steps=min(settings.max_steps, 200))
             problem.nodes = yield from iterative_nodes(force, rough, goals, problem.nodes)
@@ -52,7 +61,7 @@ def guided_nodes(
 
     problem = tried = yield from attempt(1.0, 1.0)
     # Goals far smaller than the diagram, or at odds with the default minimum length, get further
-    # tries. One counts only if it settles the conflict, which a collapsing form would not.
+    # tries. One counts only if it ends the conflict, which a collapsing form would not.
     scale, relaxed = 1.0, bool(settings.min_length)
     for _ in range(4):
         if not goal_misses(force, settings, goals, tried.nodes):
@@ -68,7 +77,7 @@ def guided_nodes(
     return problem.nodes
 
 
-class _Guided:
+class _GoalSearch:
     """Works in units of the typical member, about the middle of the start."""
 
     def __init__(
@@ -91,7 +100,7 @@ class _Guided:
             unknowns = node_unknowns(force)
         self.unknowns = replace(unknowns, held_softly=True)
         stiffness = np.clip(1 / np.maximum(unknowns.tilts, 1e-9) ** 2, 1e7, 1e11)
-        self.solver = Proportioner(
+        self.solver = InteriorPointSolver(
             self.unknowns, natural_lengths(force), stiffness, direct=factorizer(unknowns)
         )
 
@@ -124,7 +133,7 @@ class _Guided:
                 return
         self.others.append(goal)
 
-    def _pull(self) -> Pull:
+    def _springs(self) -> Springs:
         """The goals' equations at the present nodes, and the drift's."""
         rows = Rows.stacked([rows_of(goal, self.nodes) for goal in self.others], self.nodes)
         here = ((self.nodes - self.middle) / self.typical).ravel()
@@ -141,7 +150,7 @@ class _Guided:
                 (self.unknowns.lengths[members[fixed]], low[fixed], np.full(fixed.sum(), weight))
             )
         matrices, values, weights = zip(*parts, strict=True)
-        return Pull(
+        return Springs(
             scipy.sparse.vstack([*matrices, self.unknowns.nodes], "csr"),
             np.concatenate([*values, here if self.damping else self.start]),
             np.append(
@@ -168,8 +177,8 @@ class _Guided:
             *soft,
         ]
 
-    def _run(self, words: str, pull: Pull) -> Steps[None]:
-        self.solver.pull = pull
+    def _run(self, words: str, springs: Springs) -> Steps[None]:
+        self.solver.springs = springs
         yield from self.solver.run(words, 120, *self._bounds(self.floor * self.size), finest=1e-5)
         self.nodes = self.middle + self.typical * (self.unknowns.nodes @ self.solver.z).reshape(
             -1, 3
@@ -183,7 +192,7 @@ class _Guided:
         )
         # The first run finds the size that the goals want, so only a low floor may resist it.
         self.floor = floor / 10
-        yield from self._run("Meeting the goals", self._pull())
+        yield from self._run("Meeting the goals", self._springs())
         if solver.feasible:
             self.size = float(np.median(solver.lengths / solver.targets))
             solver.aim(solver.targets * self.size)
@@ -192,7 +201,7 @@ class _Guided:
             before = self.nodes
             # A curved goal's equations hold only nearby, so free steps can swing for ever.
             self.damping = min(0.03 * 3**turn / self.size**2, 100.0) if turn > 2 else 0.0
-            yield from self._run("Meeting the goals", self._pull())
+            yield from self._run("Meeting the goals", self._springs())
             if np.abs(self.nodes - before).max() < 1e-5 * self.typical * self.size:
                 break
         yield from self._close_in()
@@ -201,15 +210,15 @@ class _Guided:
         """A pull leaves a small miss, as a spring does. Aim past it by as much."""
         extra = 0.0
         for _ in range(4):
-            pull = self._pull()
-            miss = (pull.matrix @ self.solver.z - pull.values) * (pull.weights > _DRIFT)
+            springs = self._springs()
+            miss = (springs.matrix @ self.solver.z - springs.values) * (springs.weights > _DRIFT)
             miss[-len(self.start) :] = 0
             miss[np.abs(miss) > 0.01 * self.size] = 0
             if np.abs(miss).max() < 1e-9 * self.size:
                 return
             extra = extra + miss
             yield from self._run(
-                "Closing in on the goals", replace(pull, values=pull.values - extra)
+                "Closing in on the goals", replace(springs, values=springs.values - extra)
             )
 
     def shorten_load_path(self) -> Steps[None]:
@@ -220,7 +229,7 @@ class _Guided:
             kept = self.nodes
             self.solver.costs = price * areas / areas.mean() / self.size**2
             self.heaviest /= 3
-            yield from self._run("Shortening the load path", self._pull())
+            yield from self._run("Shortening the load path", self._springs())
             spans = force.spans(self.nodes)
             if np.degrees(angle_between(spans, force.directions).max()) > self.settings.max_angle:
                 self.nodes = kept

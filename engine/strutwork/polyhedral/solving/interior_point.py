@@ -1,8 +1,18 @@
 """Chooses, among all reciprocals, the one whose members are closest to their natural lengths.
 
-It minimizes the sum of q/t + t/q over the members' signed lengths q and targets t. That is convex,
+With the unknowns z of `Unknowns`, the signed lengths q = L z, the misfit M z and the targets t:
+
+    minimize    Σ (c q + t / q) + ½ Σ w (G z − g)² + Σ price · excess
+    subject to  M z = 0,  and  sign · (q − value) + excess ≥ 0  for each `Bound`
+
+The cost c is 1 / t unless it is raised, and G z = g are the goals of `Springs`. The sum is convex,
 treats half and double alike, and grows without limit as a member shrinks, so every member stays
 in compression. A primal-dual Newton method solves it; no active set is guessed, so none can cycle.
+With slacks s that converge to q, pushes p = t / s², W = 2 p / s and the misfit's stiffness K:
+
+    (Lᵀ W L + Mᵀ K M + Gᵀ w G) Δz = Lᵀ (p + W (√(t / p) − q) − c) − Mᵀ (y + K M z) − Gᵀ w (G z − g)
+
+Each bound adds its barrier's terms to W and p. The multipliers y of the misfit grow by K M z.
 """
 
 from __future__ import annotations
@@ -39,8 +49,8 @@ class Bound:
 
 
 @dataclass(frozen=True, eq=False)
-class Pull:
-    """Springs of stiffness `weights` that draw `matrix @ z` to `values`."""
+class Springs:
+    """Goals as springs of stiffness `weights` that draw `matrix @ z` to `values`."""
 
     matrix: Sparse
     values: Floats
@@ -81,12 +91,12 @@ class _BoundState:
         self.force, self.spare = self.force + dual * self.d_force, self.spare - dual * self.d_force
 
 
-class Proportioner:
+class InteriorPointSolver:
     """The iteration's state. `run` may be called again, with other bounds, to continue from it.
 
     `stiffness` weighs each row of the misfit. With `enforce`, multipliers drive the misfit to zero
     as far as the data allow; without, it stays a least-squares penalty. `direct` factorizes; else a
-    few conjugate-gradient steps stand in, which costs proportion at most, never exactness.
+    few conjugate-gradient steps stand in, which may leave lengths uneven, but never inexact.
     """
 
     def __init__(
@@ -100,7 +110,7 @@ class Proportioner:
         least_slack: float = 0.3,
     ) -> None:
         self.unknowns, self.stiffness = unknowns, stiffness
-        self.pull: Pull | None = None
+        self.springs: Springs | None = None
         self.aim(targets)
         self.enforce, self.direct = enforce, direct
         self._transposed = unknowns.lengths.T.tocsr()
@@ -128,7 +138,7 @@ class Proportioner:
         """After a failed run, the members that were driven to no length."""
         return self._slack < 1e3 * COLLAPSED * self.targets
 
-    def stiffened(self, stiffness: Floats) -> Proportioner:
+    def stiffened(self, stiffness: Floats) -> InteriorPointSolver:
         """A copy that goes on from here with other weights on the misfit."""
         other, misfit = copy.copy(self), self.unknowns.misfit
         other.stiffness, other._penalty = (
@@ -138,7 +148,7 @@ class Proportioner:
         return other
 
     def run(self, words: str, rounds: int, *bounds: Bound, finest: float = 1e-10) -> Steps[None]:
-        """Iterate until the lengths settle within `bounds`, a member collapses, or `rounds` pass.
+        """Iterate until the lengths converge within `bounds`, a member collapses, or `rounds` pass.
 
         While a bound is not met, the barrier that rounds it off shrinks down to `finest`.
         """
@@ -151,13 +161,13 @@ class Proportioner:
                 return
             before, misfit = misfit, np.abs(self.unknowns.misfit @ self.z).max(initial=0.0)
             if self.direct is None:
-                settled = True
+                converged = True
             elif misfit < 1e-13 or not self.enforce:
-                settled = change < 1e-3
+                converged = change < 1e-3
             else:
-                settled = change < 0.05 and misfit > before / 2
+                converged = change < 0.05 and misfit > before / 2
             met = all(bound.margins(self.lengths).min() >= 0 for bound in bounds)
-            if share == 1 and settled and (not bounds or barrier <= (1e-3 if met else finest)):
+            if share == 1 and converged and (not bounds or barrier <= (1e-3 if met else finest)):
                 return
             if states:
                 gap = np.mean([np.mean(state.slack * state.force) for state in states])
@@ -178,10 +188,10 @@ class Proportioner:
         if len(self.stiffness):
             tension = self._multipliers + self.stiffness * (unknowns.misfit @ self.z)
             right, matrix = right - unknowns.misfit.T @ tension, matrix + self._penalty
-        if (pull := self.pull) is not None:
-            pulling = pull.matrix.T.tocsr()
-            right = right - pulling @ (pull.weights * (pull.matrix @ self.z - pull.values))
-            matrix = matrix + _weighted_gram(pulling, pull.matrix, pull.weights)
+        if (springs := self.springs) is not None:
+            pulling = springs.matrix.T.tocsr()
+            right = right - pulling @ (springs.weights * (springs.matrix @ self.z - springs.values))
+            matrix = matrix + _weighted_gram(pulling, springs.matrix, springs.weights)
         d_z = self._solver(matrix)(right)
 
         stretch = unknowns.lengths @ d_z
@@ -209,7 +219,7 @@ class Proportioner:
 
 
 def ordering_for(unknowns: Unknowns) -> Cholesky:
-    """The factorizer for every matrix that a `Proportioner` of these unknowns builds."""
+    """The factorizer for every matrix that an `InteriorPointSolver` of these unknowns builds."""
     rows = scipy.sparse.vstack([unknowns.lengths, unknowns.misfit], "csr")
     rows.eliminate_zeros()
     rows.data = np.ones(rows.nnz)

@@ -1,4 +1,8 @@
-"""From a form diagram, drawn as faces with open cells at its boundary, to its force diagram."""
+"""From a form diagram, drawn as faces with open cells at its boundary, to its force diagram.
+
+The force diagram has a vertex v for each cell of the form. Across a face with the normal n, between
+the cells i and j, v[j] − v[i] = q n with q > 0. These are the equations that `exact` solves.
+"""
 
 from __future__ import annotations
 

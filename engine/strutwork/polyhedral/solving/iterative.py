@@ -1,4 +1,8 @@
-"""Perpendicularizes a form by Algorithm 1."""
+"""Perpendicularizes a form by Algorithm 1.
+
+A member with the span d asks to become ℓ n, where n is its face's normal and ℓ is its length kept
+within the bounds. So it asks (d − ℓ n) / 2 of its first node, and the opposite of its second.
+"""
 
 from __future__ import annotations
 

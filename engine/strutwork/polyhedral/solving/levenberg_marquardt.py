@@ -1,6 +1,12 @@
 """Meets goals to full precision with small moves, by the Levenberg–Marquardt method.
 
 Algorithm 1 finds the neighbourhood of a solution well, but gains each further digit slowly.
+
+With the goals' errors e, their gradients J and weights W, and the points' mobilities D, a step is
+
+    (D Jᵀ W J D + μ I) u = −D Jᵀ W e,    Δx = D u
+
+It is kept if it lowers eᵀ W e, and μ then falls tenfold. Otherwise μ rises twentyfold.
 """
 
 from __future__ import annotations
@@ -21,7 +27,7 @@ _DIRECT_WORK = 1e9
 _EXACT, _CLOSE = 1e-14, 3e-7
 
 
-def settle(
+def least_squares(
     points: Floats, goals: Sequence[Goal], words: str, mobility: Floats | None = None
 ) -> Steps[Floats]:
     """Points near `points` that meet the goals; where none can, their weighted least squares.

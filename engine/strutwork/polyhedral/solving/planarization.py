@@ -1,4 +1,9 @@
-"""Flattens a diagram's faces, and reshapes a force diagram to suit a form."""
+"""Flattens a diagram's faces, and reshapes a force diagram to suit a form.
+
+Both are least squares, solved by `levenberg_marquardt`. A face with the normal n and the centre c
+is flat if n · (v − c) = 0 at each corner v. A form suits a diagram if, besides, d · e = 0 for each
+member's span d and each edge e of its face.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +17,9 @@ from ...polygons import Polygons
 from ...progress import Steps, finish
 from ..cells.force import ForceDiagram
 from ..settings import DEFAULT_SHORTEST, Settings
-from .face_goals import Planar, Square
+from .face_goals import Perpendicular, Planar
 from .goals import Goal, Length, Rows, check_goals, misses, rows_of
-from .levenberg_marquardt import settle
+from .levenberg_marquardt import least_squares
 from .relaxation import relax
 
 #: What a goal weighs beside flatness and perpendicularity, which must hold.
@@ -80,14 +85,16 @@ def planarize_in_steps(faces: Polygons, goals: Sequence[Goal] = ()) -> Steps[Pla
     if goals:
         every = [Planar(faces), *goals]
         points = yield from relax(points, every, max_steps=50, max_move=size / 4, min_move=0)
-        points = yield from settle(points, [Planar(faces, _FIRM), *goals], "Meeting the goals")
-    points = yield from settle(points, [Planar(faces)], "Planarizing")
+        points = yield from least_squares(
+            points, [Planar(faces, _FIRM), *goals], "Meeting the goals"
+        )
+    points = yield from least_squares(points, [Planar(faces)], "Planarizing")
     return Planarized(
         Polygons(points, faces.corners, faces.starts), misses(goals, points, 1e-4 * size)
     )
 
 
-def adjusted(
+def adjusted_force_diagram(
     force: ForceDiagram, nodes: Floats, settings: Settings, goals: Sequence[Goal]
 ) -> Steps[ForceDiagram]:
     """A force diagram near `force` that has a form near `nodes`, on which the `goals` act.
@@ -109,7 +116,7 @@ def adjusted(
     rims = np.stack([shifted.corners[inner], shifted.corners[faces.following[inner]]], axis=1)
     low, high = settings.min_length or DEFAULT_SHORTEST * typical, settings.max_length or np.inf
     firm: list[Goal] = [
-        Square(force.members[faces.owners[inner]], rims, typical),
+        Perpendicular(force.members[faces.owners[inner]], rims, typical),
         Planar(shifted),
         Length(force.members, min(low, high), high),
         Length(shifted.edges, 0.2 * shifted.edge_lengths),
@@ -119,9 +126,11 @@ def adjusted(
     mobility = np.sqrt(
         np.where(np.arange(len(points)) < count, 1 - share, share) / max(share, 1 - share)
     )
-    points = yield from settle(points, [*firm, *goals], "Adjusting the force diagram", mobility)
+    points = yield from least_squares(
+        points, [*firm, *goals], "Adjusting the force diagram", mobility
+    )
     if goals:
-        points = yield from settle(points, firm, "Adjusting the force diagram", mobility)
+        points = yield from least_squares(points, firm, "Adjusting the force diagram", mobility)
     return force.reshaped(points[count:] / scale + middle)
 
 

@@ -12,10 +12,10 @@ from ..cells.force import ForceDiagram
 from ..settings import Settings
 from .exact import exact_nodes
 from .form import Form
-from .goal_search import goal_misses, guided_nodes
+from .goal_search import goal_misses, nodes_meeting_goals
 from .goals import Goal, check_goals
 from .iterative import iterative_nodes
-from .planarization import Change, adjusted, planarized
+from .planarization import Change, adjusted_force_diagram, planarized
 from .tension import choose_signs
 
 
@@ -63,7 +63,7 @@ def reciprocate_in_steps(
         mixed = yield from _solve(force.signed(signs), settings, goals, near)
         form = form if len(mixed.askew) else mixed
     if settings.adjust_force and force.member_count and not form.solved:
-        reshaped = yield from adjusted(form.force, form.nodes, settings, goals)
+        reshaped = yield from adjusted_force_diagram(form.force, form.nodes, settings, goals)
         other = yield from _solve(reshaped, settings, goals, near)
         form = other if other.solved and (reshaped.volumes > 0).all() else form
     if form.force.polygons is not given.polygons:
@@ -100,6 +100,6 @@ def _solve(
         form = Form(force, placed(solution.nodes), settings, solution.blocked)
         if (goals or settings.minimize) and not len(form.faults):
             form = replace(
-                form, nodes=(yield from guided_nodes(force, settings, goals, form.nodes))
+                form, nodes=(yield from nodes_meeting_goals(force, settings, goals, form.nodes))
             )
     return replace(form, misses=goal_misses(force, settings, goals, form.nodes)) if goals else form

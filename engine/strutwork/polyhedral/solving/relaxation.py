@@ -1,4 +1,9 @@
-"""Algorithm 1 of Nejur and Akbarzadeh: move each vertex by the damped mean of its goals' moves."""
+"""Algorithm 1 of Nejur and Akbarzadeh: move each vertex by the damped mean of its goals' moves.
+
+Each goal g asks a move m of some vertices, with a weight w. In one step a vertex v moves by
+
+    Δx[v] = Σ w[g] m[g, v] / Σ w[g],  over the goals on v, shortened to `max_move`
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,11 @@
-"""Chooses the members that turn to tension where compression alone has no form."""
+"""Chooses the members that turn to tension where compression alone has no form.
+
+With the signed lengths L z, the misfit M z of stiffness K, the targets t and weights w, it solves
+
+    (Mᵀ K M + Lᵀ w L) z = Lᵀ w t
+
+six times. Each time w falls for a reversed member, and rises for one that is nearly so.
+"""
 
 from __future__ import annotations
 

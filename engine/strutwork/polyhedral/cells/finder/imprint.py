@@ -90,7 +90,7 @@ def _split_lines(
 ) -> dict[int, set[tuple[int, int]]]:
     """Each sheet's lines, split wherever another's end touches them.
 
-    Shapely joins only what meets exactly, so near misses are settled here.
+    Shapely joins only what meets exactly, so near misses are joined here.
     """
     inner: dict[int, list[int]] = defaultdict(list)
     distinct, of_line = np.unique(np.sort(lines, axis=1), axis=0, return_inverse=True)

@@ -1,4 +1,12 @@
-"""Solves equations that no rule could, and keeps the joints as near to the sketch as they allow."""
+"""Solves equations that no rule could, and keeps the joints as near to the sketch as they allow.
+
+With the residuals r of `equations`, their gradients J and the joints' weights W, a step d solves
+
+    (Jᵀ J + μ W) d = −Jᵀ r + μ W (aim − z)
+
+To reach the equations, the aim is the present z, and μ falls or rises as |r| does. To slide along
+them, r is zero, μ is tiny, and each step is brought back onto the equations.
+"""
 
 from __future__ import annotations
 
