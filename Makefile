@@ -9,6 +9,10 @@ JOBS ?= $(shell $(PYTHON) -c "import os; print(min(os.cpu_count() or 1, 8))")
 PYTEST = -m pytest -q --durations=5
 BY_FILE = $(PYTEST) -n $(JOBS) --dist loadfile --no-loadscope-reorder
 AGAIN = $(BY_FILE) -m "not once"
+# The oldest libraries run with the 32-bit integers that they have on Windows. Left out are the slow
+# engine tests that use little of them, and those whose files only a newer rhino3dm can write.
+LOWEST = -p narrow_integers --ignore-glob='tests/engine/test_statics_*' \
+	--ignore-glob='tests/engine/test_batch_*' -k "not (rhino_blocks or rhino_boxes_extrusions)"
 
 # Without compiled modules, every process would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
@@ -24,7 +28,7 @@ test: export OPENBLAS_NUM_THREADS = 1
 test:
 	@$(PREPARE) application main oldest newest
 	$(MAIN)/python $(BY_FILE) tests/addon tests/engine
-	$(OLDEST)/python $(AGAIN) tests/addon
+	$(OLDEST)/python $(AGAIN) $(LOWEST) tests/addon tests/engine
 	if [ -x $(NEWEST)/python ]; then $(NEWEST)/python $(AGAIN) tests/addon tests/engine; fi
 	$(MAIN)/python $(PYTEST) -n $$(($(JOBS) + 1)) --maxschedchunk 1 tests/window
 

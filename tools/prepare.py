@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -24,8 +25,6 @@ HOME = ROOT / ".venvs"
 BPY_LIBRARIES = "libgl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1"
 WINDOW_PACKAGES = "xvfb xauth imagemagick libegl1 libgl1-mesa-dri libglx-mesa0"
 LINTERS = "ruff==0.14.*", "mypy==1.18.*", "numpy==2.2.*"
-#: rhino3dm is the oldest that any zip bundles.
-OLDEST = "bpy==4.2.*", "numpy==1.24.*", "rhino3dm==8.6.1", "pytest>=9", "pytest-xdist"
 #: Compiling every installed module would take most of the time, and few are ever imported.
 COMPILED = "bpy, pytest, ezdxf, shapely, scipy.optimize, scipy.sparse.csgraph, scipy.spatial"
 
@@ -133,9 +132,17 @@ def main_environment() -> None:
     _blender_venv("main", _python_311(), f"{ROOT}[test]", "bpy==4.5.*")
 
 
+def lowest_versions() -> list[str]:
+    """Each library that the engine uses, pinned to the lowest version that it claims to accept."""
+    # The Python that runs this may be too old to have tomllib.
+    text = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    claims = " ".join(re.findall(r"(?ms)^(?:dependencies|rhino) = \[(.*?)\]$", text))
+    return [f"{name}=={least}" for name, least in re.findall(r'"([\w-]+)>=([\d.]+)', claims)]
+
+
 def oldest_environment() -> None:
-    """The engine and Blender 4.2 LTS as a module, with the numpy that it ships."""
-    _blender_venv("oldest", _python_311(), str(ROOT), *OLDEST)
+    """The same with Blender 4.2 LTS, and the lowest version of every library."""
+    _blender_venv("oldest", _python_311(), f"{ROOT}[test]", "bpy==4.2.*", *lowest_versions())
 
 
 def newest_environment() -> None:

@@ -16,8 +16,10 @@ import pytest
 
 import dist
 import scenes
+import strutwork
 from strutwork import formats
 from strutwork.cli import main
+from strutwork_blender import updates
 from strutwork_blender.polyhedral import model
 from strutwork_blender.scene import storage
 from targets import TARGETS
@@ -78,6 +80,26 @@ found["width"] = bpy.context.preferences.addons["bl_ext.user_default.strutwork"]
 with open("found.json", "w") as file:
     json.dump(found, file)
 """
+UPDATING = """
+import json, sys
+sys.path.append(sys.argv[1])
+import bpy, addon_utils
+found, name = [], "bl_ext.user_default.strutwork"
+for archive in sys.argv[2:] or [None]:
+    if archive:
+        install = bpy.ops.extensions.package_install_files
+        install(filepath=archive, repo="user_default", enable_on_install=True)
+    else:
+        addon_utils.enable(name, default_set=True)
+    notice = getattr(bpy.types, "STRUTWORK_PT_engine_mismatch", None)
+    works = "add_vault" in dir(bpy.ops.strutwork)
+    found.append([works, hasattr(sys.modules["strutwork"], "NEW"), notice and notice.message])
+with open("found.json", "w") as file:
+    json.dump(found, file)
+sys.modules[name].unregister()
+"""
+SHIPPED = "bpy numpy requests urllib3 idna certifi charset_normalizer zstandard"
+SHIPPED += " cattrs cattr attrs attr typing_extensions" * (bpy.app.version >= (5, 0))
 
 
 @pytest.fixture(scope="module")
@@ -106,12 +128,10 @@ def run(*command, cwd, **variables):
 def test_the_zip_installs_into_a_blender_that_has_nothing_else_and_all_works(wheel, tmp_path):
     target = ZIPS["python{}.{}-linux-x64".format(*sys.version_info)]
     archive = dist.build_extension(wheel, target, tmp_path)
-    shipped = "bpy numpy requests urllib3 idna certifi charset_normalizer zstandard"
-    shipped += " cattrs cattr attrs attr typing_extensions" * (bpy.app.version >= (5, 0))
     (tmp_path / "user").mkdir()
     code, output = run(
         *(sys.executable, "-I", "-S", "-c", IN_BARE_BLENDER),
-        *(only(tmp_path / "bare", shipped), archive),
+        *(only(tmp_path / "bare", SHIPPED), archive),
         cwd=tmp_path,
         BLENDER_USER_RESOURCES=str(tmp_path / "user"),
     )
@@ -127,6 +147,45 @@ def test_the_zip_installs_into_a_blender_that_has_nothing_else_and_all_works(whe
         "warnings": {},
         "width": 6,
     }
+
+
+def test_an_update_of_the_same_version_asks_for_a_restart_and_then_runs_the_new_engine(
+    wheel, tmp_path, monkeypatch
+):
+    # Enabling loads no library, so these zips need bundle none.
+    monkeypatch.setattr(dist, "fetch", lambda target: [])
+    monkeypatch.setattr(dist, "faults", lambda path, target: [])
+    target = ZIPS["python{}.{}-linux-x64".format(*sys.version_info)]
+    for folder in ("old", "new", "user"):
+        (tmp_path / folder).mkdir()
+    changed = tmp_path / wheel.name
+    with zipfile.ZipFile(wheel) as before, zipfile.ZipFile(changed, "w") as after:
+        for name in before.namelist():
+            more = b"NEW = True\n" * (name == "strutwork/__init__.py")
+            after.writestr(name, before.read(name) + more)
+    old = dist.build_extension(wheel, target, tmp_path / "old")
+    new = dist.build_extension(changed, target, tmp_path / "new")
+    bare = only(tmp_path / "bare", SHIPPED)
+
+    def session(*archives):
+        command = sys.executable, "-I", "-S", "-c", UPDATING, bare, *archives
+        code, output = run(*command, cwd=tmp_path, BLENDER_USER_RESOURCES=str(tmp_path / "user"))
+        assert code == 0, output
+        return json.loads((tmp_path / "found.json").read_text())
+
+    first, (works, is_new, notice) = session(old, new)
+    assert first == [True, False, None]
+    assert not works and not is_new and "Save your work and restart Blender" in notice
+    assert session() == [[True, True, None]]
+
+
+def test_an_engine_that_a_restart_would_not_replace_is_named(monkeypatch, tmp_path):
+    assert not updates.engine_mismatch()
+    monkeypatch.setattr(strutwork, "__version__", "0.1.0")
+    assert "Strutwork was updated" in updates.engine_mismatch()
+    (tmp_path / "__init__.py").write_text('__version__ = "0.1.0"')
+    monkeypatch.setattr(strutwork, "__file__", str(tmp_path / "__init__.py"))
+    assert f"0.1.0 in {tmp_path}. Uninstall" in updates.engine_mismatch()
 
 
 @pytest.mark.once
