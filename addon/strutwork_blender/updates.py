@@ -23,6 +23,8 @@ _TITLE = "Strutwork cannot start"
 def engine_mismatch() -> str:
     """What to tell the user if the loaded engine is not the one in the manifest; else nothing."""
     manifest = Path(__file__).with_name("blender_manifest.toml")
+    if not manifest.is_file():
+        return ""
     declared = tomllib.loads(manifest.read_text(encoding="utf-8"))
     # A zip's engine has a digest of its files in its wheel's name. A checkout has only a version.
     build = re.search(r"/strutwork-[^-+]+\+(\w+)-", " ".join(declared.get("wheels", [])))
@@ -44,7 +46,7 @@ def engine_mismatch() -> str:
 
 def _draw(owner: Any, context: Any) -> None:
     column = owner.layout.column(align=True)
-    for line in textwrap.wrap(Notice.message, 34):
+    for line in textwrap.wrap(Notice.message, 24):
         column.label(text=line)
 
 

@@ -45,8 +45,9 @@ def test_a_window_cuts_both_leaves_and_the_summary_says_so(tmp_path, capsys):
         (leaf(0.2, 0, 2) + leaf(0.2, 2, 5, ends="ef"), 2 * (LEAF - HOLE)),
         (leaf(0.2, 0, 2), 1.4 * LEAF - 1.5 * HOLE),
         (leaf(0.2, options=":height 1.5"), LEAF + 1.5 - 1.5 * HOLE),
+        (leaf(0.2) + "(window c y d 3.1)", 2 * (LEAF - 2.3 * 1.2 * 0.2)),
     ],
-    ids=["cavity", "reversed", "overlapping", "three", "split", "short", "low"],
+    ids=["cavity", "reversed", "overlapping", "three", "split", "short", "low", "staggered"],
 )
 def test_an_opening_goes_through_every_leaf_that_stands_in_it(more, volume):
     building = built(WINDOW + more)

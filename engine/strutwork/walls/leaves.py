@@ -48,10 +48,10 @@ def with_leaves(
             leaf = _alongside([span, *opening.spans], other, near)
             if leaf is None:
                 found[at] = replace(opening, obstacles=(*opening.obstacles, other))
-            # A leaf with an opening of its own there keeps that size, as at a rebated jamb.
+            # A leaf with an opening of its own over the middle keeps it, as at a rebated jamb.
             elif not any(
-                max(low, leaf[1]) < min(high, leaf[2]) - near
-                and max(each.bottom, opening.bottom) < min(each.top, opening.top) - near
+                low < (leaf[1] + leaf[2]) / 2 < high
+                and each.bottom < (opening.bottom + opening.top) / 2 < each.top
                 for each, low, high in drawn[other]
             ):
                 found[at] = replace(opening, leaves=(*opening.leaves, leaf))

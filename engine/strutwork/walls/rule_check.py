@@ -8,10 +8,13 @@ would have built on it are not blamed.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..lisp.matcher import Fact, Match
 from .axes import Plane
 from .constraints import measure
@@ -31,7 +34,9 @@ def rule_notes(solver: Solver, outcome: Outcome) -> list[str]:
     if not own or not outcome.solved:
         return []
     check = _Check(solver, outcome, own)
-    check.finish()
+    # A rule may fail on facts that the solver's own plan never met. What was found by then stands.
+    with suppress(InputError):
+        check.finish()
     found = {name: why for name, why in check.empty.items() if name not in check.used} | check.false
     return [
         f"The rule {rule.name} on line {rule.line} is set aside: {found[rule.name]}."
@@ -46,7 +51,10 @@ class _Check(Planner):
     def __init__(self, solver: Solver, outcome: Outcome, own: list[Rule]) -> None:
         values, self.size = solver.values, solver.system.size
         rules, givens = values.sketch.rules, solver.problem.givens
-        super().__init__(rules, givens, solver.numbers, values.machine, outcome.points)
+        # The check must not use up the steps that the sketch is allowed.
+        machine = copy(values.machine)
+        machine.steps = 0
+        super().__init__(rules, givens, solver.numbers, machine, outcome.points)
         self.names, self.own = values.sketch.names, {rule.name for rule in own}
         # Near a tangent, joints that were solved numerically have only half their digits.
         share = 1e-7 if outcome.plan is None else 1e-4
