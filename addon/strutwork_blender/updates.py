@@ -69,15 +69,16 @@ def _pop_up() -> None:
 
 
 def register() -> None:
-    """Show the notice, in place of the workbenches."""
+    """Show the notice in place of the workbenches. With no window, it is only printed."""
     Notice.message = engine_mismatch()
     print(f"{_TITLE}. {Notice.message}", file=sys.stderr)
-    bpy.utils.register_class(Notice)
     if not bpy.app.background:
+        bpy.utils.register_class(Notice)
         bpy.app.timers.register(_pop_up, first_interval=0.5)
 
 
 def unregister() -> None:
     if bpy.app.timers.is_registered(_pop_up):
         bpy.app.timers.unregister(_pop_up)
-    bpy.utils.unregister_class(Notice)
+    if Notice.is_registered:
+        bpy.utils.unregister_class(Notice)

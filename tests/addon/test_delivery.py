@@ -91,12 +91,11 @@ for archive in sys.argv[2:] or [None]:
         install(filepath=archive, repo="user_default", enable_on_install=True)
     else:
         addon_utils.enable(name, default_set=True)
-    notice = getattr(bpy.types, "STRUTWORK_PT_engine_mismatch", None)
+    notice = sys.modules[f"{name}.updates"].Notice.message
     works = "add_vault" in dir(bpy.ops.strutwork)
-    found.append([works, hasattr(sys.modules["strutwork"], "NEW"), notice and notice.message])
+    found.append([works, hasattr(sys.modules["strutwork"], "NEW"), notice])
 with open("found.json", "w") as file:
     json.dump(found, file)
-sys.modules[name].unregister()
 """
 SHIPPED = "bpy numpy requests urllib3 idna certifi charset_normalizer zstandard"
 SHIPPED += " cattrs cattr attrs attr typing_extensions" * (bpy.app.version >= (5, 0))
@@ -174,9 +173,9 @@ def test_an_update_of_the_same_version_asks_for_a_restart_and_then_runs_the_new_
         return json.loads((tmp_path / "found.json").read_text())
 
     first, (works, is_new, notice) = session(old, new)
-    assert first == [True, False, None]
+    assert first == [True, False, ""]
     assert not works and not is_new and "Save your work and restart Blender" in notice
-    assert session() == [[True, True, None]]
+    assert session() == [[True, True, ""]]
 
 
 def test_an_engine_that_a_restart_would_not_replace_is_named(monkeypatch, tmp_path):
