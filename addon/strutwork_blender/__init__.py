@@ -24,6 +24,13 @@ _registered: list[Any] = []
 
 def register() -> None:
     # Imported here so that the modules that need no Blender can be used without it.
+    from . import updates
+
+    if updates.engine_mismatch():
+        updates.register()
+        _registered.append(updates)
+        return
+
     from . import benches, compat, exchange, interface, modal, preferences, toolbar, workbench
     from .scene import memo
     from .viewport import overlay

@@ -99,7 +99,7 @@ class _MosaicProperties:
     depth: _length("Depth", "Between the layers. At zero it comes from the size")
 
 
-def _settle_layers(operator: Any) -> None:
+def _suit_layers_to_pattern(operator: Any) -> None:
     """Layers cannot alternate on odd tiles, so they give way to the layout that works."""
     name = model.pattern_name(operator.pattern)
     odd = name.startswith("3") or model.is_radial(name)
@@ -137,7 +137,7 @@ class AddGrid(_MosaicProperties, _Maker):
         ready = grids.shape(
             self.shape.lower(), as_typed(self.span), as_typed(self.rise), length, self.order
         )
-        _settle_layers(self)
+        _suit_layers_to_pattern(self)
         self.present(context, "Grid", ready, np.array(context.scene.cursor.location))
 
 
@@ -167,7 +167,7 @@ class FitGrid(_MosaicProperties, _Maker):
             read_sources([obj], context.evaluated_depsgraph_get())[0], self.order, self.divisions
         )
         middle = fitted.surface.corners.mean(axis=0)
-        _settle_layers(self)
+        _suit_layers_to_pattern(self)
         self.present(context, f"{obj.name} Grid", staging.shifted(fitted, middle), middle)
         self.report(
             {"INFO"},

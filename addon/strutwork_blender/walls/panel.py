@@ -71,7 +71,7 @@ class Workbench(Bench):
 
     def _draw_report(self, context: Any, box: Any, building: Building) -> None:
         solution = building.solution
-        for note in solution.notes[:3]:
+        for note in building.notes[:3]:
             paragraph(context, box, note)
         if solution.redundant:
             box.label(text="Redundant, and in agreement:", icon="INFO")

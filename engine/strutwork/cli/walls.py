@@ -57,13 +57,13 @@ def run(options: argparse.Namespace) -> int:
         joiner = "," if str(error).startswith("line ") else ":"
         raise InputError(f"{options.sketch}{joiner} {error}") from error
 
-    def settled() -> str:
+    def solved_text() -> str:
         return Draft(solution, settle=solution.solved).text()
 
-    texts = building_writers(building) | {".lisp": settled}
+    texts = building_writers(building) | {".lisp": solved_text}
     faults = [solution.message] * (not solution.solved) + building.faults
     export = Export(texts, options.sketch.name, " ".join(faults), result=building)
-    write_outputs(options.output, export, lambda: sketch_record(settled(), solution.joints))
+    write_outputs(options.output, export, lambda: sketch_record(solved_text(), solution.joints))
     if drawing is not None:
         lines += [*drawing.remarks, *drawing.losses]
     if options.explain:
@@ -113,5 +113,5 @@ def summary(building: Building, name: str) -> list[str]:
     return [
         f"{name}: {verdict}",
         *(f"  {key:20}{text}" for key, text in rows.items()),
-        *solution.notes,
+        *building.notes,
     ]

@@ -118,7 +118,7 @@ def dump_report(building: Building) -> str:
             "free": [names[at] for at in np.flatnonzero(solution.free)],
             "placed_by": solution.placed_by,
             "faults": building.faults,
-            "notes": solution.notes,
+            "notes": building.notes,
         },
     }
     return json.dumps(data, indent=1, allow_nan=False) + "\n"
