@@ -171,7 +171,7 @@ def application() -> None:
         # Where it exists, the oldest numpy that we support is tested here.
         numpy = "numpy==1.24.*" if version == "3.11" else "numpy"
         wheels = "--python-version", version, "--only-binary=:all:", "--target", str(folder)
-        libraries = numpy, "scipy", "shapely", "manifold3d", "ezdxf", "pytest>=9"
+        libraries = numpy, "scipy", "shapely", "manifold3d", "ezdxf", "threadpoolctl", "pytest>=9"
         with tempfile.TemporaryDirectory() as scratch:
             _pip(_venv(_python_311(), Path(scratch)), *wheels, "--no-warn-conflicts", *libraries)
 

@@ -30,6 +30,7 @@ LIBRARIES = [
     "shapely==2.1.2",
     "manifold3d==4.0.0",
     "ezdxf==1.4.5",
+    "threadpoolctl==3.8.0",
     "fonttools==4.69.1",
     "pyparsing==3.3.4",
     "typing_extensions==4.16.0",

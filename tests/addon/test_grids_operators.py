@@ -273,10 +273,12 @@ def test_the_commands_write_blend_files_that_can_be_worked_on(tmp_path):
 def test_a_grid_saved_by_the_first_release_opens_whole():
     bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).parents[1] / "stored" / "grids-1.blend"))
     obj = select(bpy.data.objects["Grid"])
-    before, forces = nodes(obj), values(obj, "force")
+    before = nodes(obj)
     assert analysis.outcome(bpy.context, obj).current and surface(obj).factors[0] == pytest.approx(
         0.7
     )
+    reactions = values(obj, "reaction").sum(axis=0)
     ops.update_grid()
     assert_allclose(nodes(obj), before, atol=1e-6)
-    assert_allclose(values(obj, "force"), forces, atol=1e-4)
+    # The same loads. The sections, and so their weight, follow today's checks.
+    assert_allclose(values(obj, "reaction").sum(axis=0), reactions, rtol=0.05, atol=1e-3)

@@ -129,7 +129,7 @@ def test_the_written_residual_comes_from_the_written_numbers_not_from_the_input(
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (json.dumps(STRUT | {"version": 2}), "newer"),
+        (json.dumps(STRUT | {"version": 3}), "newer"),
         (json.dumps(STRUT | {"format": "other"}), "not a frame"),
         (json.dumps(STRUT | {"forces": [float("nan")]}), "not a finite"),
         (json.dumps(STRUT | {"nodes": [[0, 0, "1"], [4, 0, 0]]}), "3 numbers"),

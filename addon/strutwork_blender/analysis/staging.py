@@ -11,7 +11,7 @@ from strutwork.arrays import norm, sum_by
 from strutwork.formats.analysis.files import stored_sections
 from strutwork.formats.frame_json import loads_with_extras
 from strutwork.frame import Analysis
-from strutwork.frame.sizing import CAUTION
+from strutwork.frame.preparation import CAUTION
 
 from ..scene.meshes import new_object, write_attribute, write_lines
 from ..scene.selection import select_only

@@ -5,51 +5,61 @@ from __future__ import annotations
 import difflib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
-from ..frame import External, Frame, Supports
+from ..frame import Frame, with_places
+from . import frame_fields as parts
 
-FORMAT, VERSION = "strutwork.frame", 1
+#: A file has the lowest version whose reader would understand it.
+FORMAT, VERSION = "strutwork.frame", 2
 _FIELDS = ("format", "version", "nodes", "members", "forces", "external", "supports", "report")
+_FIELDS_2 = ("joints", "tension_only", "roll", "loading", "end_moments", "second_order")
 
 
-def dumps(frame: Frame, extras: Mapping[str, Any] | None = None) -> str:
+def dumps(frame: Frame, extras: Mapping[str, Any] | None = None, version: int = 1) -> str:
     """The frame as JSON, one field a line, with every digit of every number.
 
-    `extras` are a workbench's own fields, as JSON values.
+    `extras` are a workbench's own fields, as JSON values, and `version` the least that they need.
     """
-    external, supports = frame.external, frame.supports
-    report = dict(frame.report)
+    report, loading = dict(frame.report), frame.external.loading
     report.pop("residual", None)
     if frame.forces is not None:
         report = {"residual": frame.residual, **report}
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": max(version, _version(frame)),
         "nodes": frame.nodes.tolist(),
         "members": frame.members.tolist(),
+        **parts.dump_joints(frame.joints),
         "forces": None if frame.forces is None else frame.forces.tolist(),
-        "external": [
-            {"node": node, "force": vector, "kind": "load" if is_load else "reaction"}
-            for node, vector, is_load in zip(
-                external.nodes.tolist(), external.vectors.tolist(), external.is_load, strict=True
-            )
-        ],
-        "supports": [
-            {"node": node, "fixed": "".join("xyz"[axis] for axis in np.flatnonzero(fixed))}
-            | ({"along": along} if any(along) else {})
-            for node, fixed, along in zip(
-                supports.nodes.tolist(), supports.fixed, supports.along.tolist(), strict=True
-            )
-        ],
-        **(extras or {}),
-        "report": report,
+        "external": parts.dump_external(frame.external),
+        "supports": parts.dump_supports(frame.supports),
     }
+    if loading is not None:
+        document["loading"] = parts.dump_loading(loading)
+        if loading.faces:
+            document["faces"] = loading.faces.to_lists()
+    if frame.end_moments is not None:
+        document["end_moments"] = frame.end_moments.tolist()
+    if frame.deformation is not None:
+        document |= {"second_order": True, "displacements": frame.deformation.tolist()}
+    document |= {**(extras or {}), "report": report}
     lines = (f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _version(frame: Frame) -> int:
+    """Version 1 has pinned bars, firm supports, and all of its loads on the nodes."""
+    joints, supports, external = frame.joints, frame.supports, frame.external
+    arrays = [supports.clamped, supports.springs, supports.settlements, external.moments]
+    arrays += [] if joints is None else [~joints.released, joints.tension_only]
+    newer = any(array.any() for array in arrays) or frame.deformation is not None
+    if (loading := external.loading) is not None:
+        named = loading.snow or loading.wind or loading.cases or loading.combinations
+        newer |= bool(named) or loading.up != "z" or not external.derived.any()
+    return 1 + newer
 
 
 def loads(text: str, name: str) -> Frame:
@@ -61,7 +71,8 @@ def loads_with_extras(text: str, name: str) -> tuple[Frame, dict[str, Any]]:
     """The frame, and the fields that a workbench has added to it, unchecked."""
     try:
         document = json.loads(text, object_pairs_hook=_object, parse_constant=_not_finite)
-        return _frame(document), {k: value for k, value in document.items() if k not in _FIELDS}
+        frame, known = _frame(document), _FIELDS + _FIELDS_2
+        return frame, {key: value for key, value in document.items() if key not in known}
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{name}, {place}: this is not valid JSON: {error.msg}.") from None
@@ -91,14 +102,14 @@ def _frame(document: Any) -> Frame:
         raise InputError(f'This is not a frame: it needs "format": "{FORMAT}".')
     version = document.get("version")
     if not isinstance(version, (int, float)) or isinstance(version, bool) or version < 1:
-        raise InputError(f'It needs "version": {VERSION}.')
+        raise InputError(f'It needs "version": 1, or {VERSION}.')
     if version > VERSION:
         raise InputError(f"Version {version} is newer than this Strutwork reads. Update Strutwork.")
     # Other fields are a workbench's additions, unless they look like a slip for a missing one.
-    absent = [field for field in _FIELDS if field not in document]
-    for key in document:
+    absent = [field for field in _FIELDS + _FIELDS_2 if field not in document]
+    for key in document.keys() - {*_FIELDS, *_FIELDS_2, "points", "moments"}:
         meant = difflib.get_close_matches(key[:40].strip().lower(), absent, 1, 0.8)
-        if key not in _FIELDS and meant:
+        if meant:
             raise InputError(f'The field {key[:40]!r} is unknown. Did you mean "{meant[0]}"?')
     for field in ("nodes", "members"):
         if not isinstance(document.get(field), list):
@@ -107,41 +118,15 @@ def _frame(document: Any) -> Frame:
     if not isinstance(report, dict):
         raise InputError('"report" must be an object.')
 
-    external = _entries(document, "external", "node", "force")
-    for number, entry in enumerate(external):
-        if entry.get("kind") not in ("load", "reaction"):
-            raise InputError(f'External force {number} needs "kind": "load" or "reaction".')
-    supports = _entries(document, "supports", "node", "fixed")
-    for number, entry in enumerate(supports):
-        if not isinstance(entry["fixed"], str) or set(entry["fixed"].lower()) - set("xyz"):
-            raise InputError(f'Support {number} needs "fixed" axes such as "xyz" or "z".')
-        for key in entry.keys() - {"node", "fixed", "along"}:
-            if difflib.get_close_matches(key[:40].strip().lower(), ["along"], 1, 0.75):
-                raise InputError(f'Support {number} has {key[:40]!r}. Did you mean "along"?')
-    return Frame(
-        document["nodes"],
-        document["members"],
-        document.get("forces"),
-        External(*_columns((e["node"], e["force"], e["kind"] == "load") for e in external)),
-        Supports(
-            *_columns(
-                (s["node"], [a in s["fixed"].lower() for a in "xyz"], s.get("along") or [0, 0, 0])
-                for s in supports
-            )
-        ),
-        report,
+    supports, placed = parts.load_supports(document)
+    frame = Frame(document["nodes"], document["members"], document.get("forces"), report=report)
+    frame = replace(
+        frame, supports=supports, joints=parts.load_joints(document, len(frame.members))
     )
-
-
-def _columns(rows: Any) -> list[Any]:
-    return list(zip(*rows, strict=True))
-
-
-def _entries(document: dict[str, Any], field: str, *keys: str) -> list[dict[str, Any]]:
-    entries = document.get(field) or []
-    if not isinstance(entries, list):
-        raise InputError(f'"{field}" must be a list.')
-    for number, entry in enumerate(entries):
-        if not isinstance(entry, dict) or not all(key in entry for key in keys):
-            raise InputError(f'Entry {number} of "{field}" needs "{keys[0]}" and "{keys[1]}".')
-    return entries
+    deformed = frame.forces is not None and document.get("second_order") is True
+    return replace(
+        with_places(frame, placed),
+        external=parts.load_external(document, frame),
+        end_moments=None if frame.forces is None else document.get("end_moments"),
+        deformation=document.get("displacements") if deformed else None,
+    )

@@ -1,33 +1,69 @@
-"""Linear analysis of a pin-jointed frame: forces, reactions and displacements, or a mechanism."""
+"""Analyses a frame: its forces, reactions and displacements, and whether it stands."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints, norm
-from ..errors import InputError, counted, listed
+from ..errors import InputError
 from ..progress import Steps, finish
-from .frame import External, Frame
-from .loading import Loading
-from .sizing import CAUTION, Sections, Sizing, size_members
-from .stiffness import Stiffness
+from . import verdict as verdicts
+from .assessment import Assessment, Deflection, Envelope, Stability, assess
+from .frame import Frame
+from .growth import sized
+from .load_cases import LoadCases
+from .loading import Combination, Loading
+from .member_checks import CHECKS, Demand
+from .preparation import (
+    CAUTION,
+    assumptions,
+    doubtful_units,
+    external_forces,
+    prepare,
+    with_reactions,
+)
+from .response import Response, first_order, second_order
+from .sections import Sections
+from .sizing import Sizing, size_members
+from .spans import Spans
+from .stability import Path
+from .stiffness import Solution
+from .structure import Structure
+from .study import Study
+from .threads import on_one_thread, one_thread
+from .verdict import Verdict
 
 _TOLERANCE = 1e-9
-#: Sizes move both ways at first. After that they only grow, so that they cannot cycle.
-_FREE_ROUNDS, _ROUNDS = 5, 60
+_GAVE_WAY = "The deformed frame cannot carry the unfactored loads, so it has no forces."
+
+
+@dataclass(eq=False)
+class Workings:
+    """What an analysis keeps, to check the frame on first use and to solve it again quickly."""
+
+    study: Study
+    shown: Response
+    kept: Ints
+    was_sized: bool
+    notes: list[str]
+    #: A fault that was found before any check.
+    fault: Verdict | None = None
+    assessment: Assessment | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`structure` has the loads as applied and, unless it is a mechanism, forces and reactions.
+    """`structure` has the unfactored loads and, unless it is a mechanism, forces and reactions.
 
     `displacements` is (n, 3), for EA = 1 if there are no `sections`. A mechanism has none, but a
-    `mode`: (n, 3) motions that stretch no member, the largest of length 1. `mechanisms` counts
+    `mode`: (n, 3) motions that deform no member, the largest of length 1. `mechanisms` counts
     the independent ones; it is None if there are some but the frame is too large to count them.
+
+    Given sections are checked when the verdict, or anything that it rests on, is first read.
     """
 
     structure: Frame
@@ -35,13 +71,91 @@ class Analysis:
     sections: Sections | None = None
     mode: Floats | None = None
     mechanisms: int | None = 0
+    workings: Workings | None = field(default=None, repr=False)
+    remarks: tuple[str, ...] = ()
+
+    def noting(self, *remarks: str) -> Analysis:
+        """The same, with more `notes`."""
+        return replace(self, remarks=self.remarks + remarks)
+
+    def check_in_steps(self) -> Steps[Analysis]:
+        """Make the checks now, for a host that shows progress."""
+        workings = self.workings
+        wanted = self.sections is not None and self.mode is None
+        if wanted and workings is not None and workings.assessment is None:
+            workings.assessment = yield from on_one_thread(assess(workings.study))
+        return self
+
+    @property
+    def assessment(self) -> Assessment | None:
+        """Every combination's checks. None for a mechanism, or without sections or a solution."""
+        finish(self.check_in_steps())
+        return None if self.workings is None else self.workings.assessment
+
+    @property
+    def shown(self) -> Response | None:
+        """The moments and the shape that go with the `structure`'s forces."""
+        unsolved = self.structure.forces is None
+        return None if self.workings is None or unsolved else self.workings.shown
+
+    @property
+    def kept(self) -> Ints:
+        """(m,) each member's number in the input, which may have had some of them twice."""
+        workings = self.workings
+        return np.arange(len(self.structure.members)) if workings is None else workings.kept
+
+    @property
+    def moments(self) -> Floats | None:
+        """(m,) the size of the largest bending moment along each member of the `structure`."""
+        return None if self.shown is None else self.shown.moments
+
+    @property
+    def combinations(self) -> list[Combination]:
+        """The factored loads that are checked."""
+        return [] if self.workings is None else self.workings.study.combinations
+
+    def response(self, name: str, factored: bool = True) -> Response:
+        """In first order: to one of the `combinations`, or else to one load case alone."""
+        if self.workings is None or self.mode is not None:
+            raise InputError("This frame was not solved, so it has no load cases.")
+        study = self.workings.study
+        factors = next((c.factors for c in self.combinations if c.name == name and factored), None)
+        if factors is None and name not in study.cases.names:
+            names = dict.fromkeys([*(c.name for c in self.combinations), *study.cases.names])
+            raise InputError(f"There is no case {name[:80]!r}. There are: {', '.join(names)}.")
+        with one_thread():
+            return first_order(name, study.solve(factors or {name: 1.0}))
+
+    @property
+    def cases(self) -> list[str]:
+        """The names of the load cases."""
+        return [] if self.workings is None else self.workings.study.cases.names
 
     @cached_property
     def utilization(self) -> Floats | None:
-        """(m,) force over what the section is allowed; above 1 the member fails."""
+        """(m,) the share of each member's resistance that is used; above 1 the member fails."""
         if self.sections is None or self.structure.forces is None:
             return None
-        return self.sections.utilization(self.structure)
+        found = self.assessment
+        return self.sections.utilization(self.structure) if found is None else found.utilization
+
+    @property
+    def stability(self) -> Stability | None:
+        """How the whole frame buckles, if it does so under ten times its loads."""
+        return None if (found := self.assessment) is None else found.stability
+
+    @property
+    def critical_factor(self) -> float | None:
+        """The factor on the unfactored loads at which that is."""
+        return None if self.stability is None else self.stability.factor
+
+    @property
+    def deflection(self) -> Deflection | None:
+        return None if (found := self.assessment) is None else found.deflection
+
+    @property
+    def envelope(self) -> Envelope | None:
+        return None if (found := self.assessment) is None else found.envelope
 
     @property
     def mass(self) -> float | None:
@@ -55,34 +169,61 @@ class Analysis:
         over = np.flatnonzero(use > 1 + 1e-8)
         return over[np.argsort(-use[over], kind="stable")]
 
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Whether it stands, what governs, and the remedy."""
+        workings, frame, sections = self.workings, self.structure, self.sections
+        if workings is not None and workings.fault is not None:
+            return workings.fault
+        if self.mode is not None:
+            return verdicts.mechanism(frame, self.mode, self.mechanisms, "")
+        if workings is not None and (found := self.assessment) is not None:
+            verdict = verdicts.judge(found, frame, workings.was_sized)
+            if verdict.solved and frame.forces is None:
+                return Verdict(False, verdicts.UNSTABLE, _GAVE_WAY)
+            return verdict
+        if sections is None or self.utilization is None:
+            return Verdict(True, verdicts.BALANCED)
+        use, demand = self.utilization, Demand(sections.safety * frame.known_forces())
+        why = CHECKS[sections.resistance(frame.lengths).uses(demand)[:, use.argmax()].argmax()]
+        failed = verdicts.overloaded(use, why, "given", "Use larger sections, or have them sized.")
+        return failed or Verdict(True, verdicts.KEPT, use=float(use.max()))
+
     @property
     def solved(self) -> bool:
-        """Whether the frame stands, and no member is overloaded."""
-        return self.mode is None and not len(self.faults)
+        """Whether every check that can be made holds. With sections, the frame then stands."""
+        return self.verdict.solved
 
-    @cached_property
+    @property
     def message(self) -> str:
         """Why it is not solved, and the remedy; empty if it is."""
-        if self.mode is not None:
-            return self._mechanism_message(self.mode)
-        if self.utilization is not None and len(self.faults):
-            return (
-                f"Overloaded, by up to {self.utilization.max():.3g} times what is allowed: "
-                f"{listed('member', self.faults)}. Use larger sections or a deeper structure."
-            )
-        return ""
+        return "" if self.solved else self.verdict.message
 
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the numbers must know."""
+        frame, workings, sections = self.structure, self.workings, self.sections
+        notes = [*self.remarks, *(() if workings is None else workings.notes)]
         if self.mode is not None:
-            return []
-        frame, notes = self.structure, []
-        if not frame.external.is_load.any():
-            notes.append("There is no load, so every force is zero.")
-        if self.sections is None:
-            return [*notes, "Without sections, every member has EA = 1."]
-        if self.displacements is not None:
+            return notes
+        if not (frame.external.is_load.any() or frame.supports.settlements.any()):
+            notes += ["There is no load, so every force is zero."] * (len(self.cases) < 2)
+        if workings is not None and frame.forces is not None:
+            study = workings.study
+            notes += assumptions(study.cases, study.spans, workings.shown, sections is not None)
+        if sections is None:
+            beams = frame.joints is not None and frame.joints.beams.any()
+            bending = ", and a slenderness of about 100" * bool(beams)
+            return [*notes, f"Without sections, every member has EA = 1{bending}."]
+        notes += doubtful_units(frame, frame.external.loading or Loading(), sections)
+        if workings is None:
+            notes.append(
+                "The sizes assume the frame's own forces, and nodes that are braced every way. "
+                "Other loads, and the stability of the whole, are not checked."
+            )
+        elif (found := self.assessment) is not None and found.second_order:
+            notes.append("The checks use second-order forces and an imperfection.")
+        if self.displacements is not None and frame.deformation is None:
             ends = self.displacements[frame.members]
             if (norm(ends[:, 1] - ends[:, 0]) > 0.05 * frame.lengths).any():
                 notes.append("The displacements are too large for a linear analysis to hold.")
@@ -91,27 +232,18 @@ class Analysis:
     @cached_property
     def frame(self) -> Frame:
         """`structure` with a report."""
-        report: dict[str, Any] = {"solved": self.solved, "mechanisms": self.mechanisms}
+        verdict = self.verdict
+        report: dict[str, Any] = {"solved": verdict.solved, "mechanisms": self.mechanisms}
+        report["verdict"] = verdict.heading
         if self.utilization is not None:
             report |= {"utilization": float(self.utilization.max()), "mass": self.mass}
-        if self.message:
-            report["message"] = self.message
+        if (deflection := self.deflection) is not None:
+            limit = deflection.limit if np.isfinite(deflection.limit) else None
+            report |= {"critical_factor": self.critical_factor, "deflection": deflection.size}
+            report |= {"deflection_limit": limit, "case": verdict.case}
+        if verdict.message:
+            report["governs" if verdict.solved else "message"] = verdict.message
         return replace(self.structure, report=report | {"notes": self.notes})
-
-    def _mechanism_message(self, mode: Floats) -> str:
-        sizes, frame = norm(mode), self.structure
-        moving = np.argsort(-sizes.round(6), kind="stable")[: int((sizes > 0.3).sum())]
-        ways = "" if self.mechanisms is None else f" in {counted(self.mechanisms, 'way')}"
-        flat = np.flatnonzero(np.ptp(frame.nodes, axis=0) <= 1e-9 * frame.lengths.max())
-        remedy = "Add bracing, supports or a second layer."
-        if not (frame.supports.fixed.any() or frame.supports.along.any()):
-            remedy = "It has no supports: add some."
-        elif len(flat) == 1 and np.abs(mode[:, flat[0]]).max() > 1e-3:
-            remedy = f"It is flat: for a plane truss, hold every node along {'xyz'[flat[0]]}."
-        return (
-            f"The frame is a mechanism: it can move{ways} without stretching a member, "
-            f"most at {listed('node', moving)}. {remedy}"
-        )
 
 
 def analyse(
@@ -119,14 +251,23 @@ def analyse(
     loading: Loading | None = None,
     sections: Sections | Sizing | None = None,
     precision: float = 0.0,
+    *,
+    case: str | None = None,
+    second_order: bool = False,
+    previous: Analysis | None = None,
 ) -> Analysis:
     """Solve the frame on its supports, under its own point loads and the `loading`.
 
-    With a `Sizing`, sections are chosen and the frame solved again until they carry their forces.
-    With either kind of `sections` the units are metres and kilonewtons. `precision` is how far
-    round-off may have moved a coordinate, where that is more than a double's.
+    With a `Sizing`, sections are chosen until the frame stands. With either kind of `sections` the
+    units are metres and kilonewtons. `precision` is how far round-off may have moved a coordinate,
+    where that is more than a double's.
+
+    The result's forces are for all that is permanent and the whole of each variable case but wind;
+    or for the combination named `case`, without its factors. They are those of the deformed frame
+    if `second_order`. A `previous` analysis of the same members makes this one quicker.
     """
-    return finish(analyse_in_steps(frame, loading, sections, precision))
+    steps = _solved(frame, loading, sections, precision, case, second_order, previous)
+    return finish(on_one_thread(steps))
 
 
 def analyse_in_steps(
@@ -134,73 +275,109 @@ def analyse_in_steps(
     loading: Loading | None = None,
     sections: Sections | Sizing | None = None,
     precision: float = 0.0,
+    *,
+    case: str | None = None,
+    second_order: bool = False,
+    previous: Analysis | None = None,
 ) -> Steps[Analysis]:
-    """`analyse`, for a host that shows progress."""
-    loading = loading or Loading()
-    yield "Assembling the stiffness"
-    stiffness = Stiffness(frame, precision)
-    applied = loading.applied(frame)
-    if np.abs(applied).max() > 1e30:
-        raise InputError("A load is over the limit of 1e30. Check the units.")
-    yield "Solving"
-    if not isinstance(sections, Sizing):
-        return _solve(frame, stiffness, applied + loading.weights(frame, sections), sections)
-    diameters: Floats = np.full(len(frame.members), sections.smallest)
-    for turn in range(_ROUNDS):
-        trial = sections.sections(diameters)
-        loads = applied + loading.weights(frame, trial)
-        result = _solve(frame, stiffness, loads, trial, known_stable=turn > 0)
-        if result.mode is not None:
-            return replace(result, sections=None)
-        needed = sections.diameters(result.structure)
-        if turn >= _FREE_ROUNDS:
-            if result.solved:
-                break
-            # A member that grows draws more force. Without steps it would never quite catch up.
-            margin = 1.0 if sections.step else 1.002
-            needed = np.where(needed > diameters, needed * margin, diameters)
-        # Members as thick as they are long mean that the frame cannot carry its own weight.
-        if np.array_equal(needed, diameters) or needed.max() > 10 * frame.lengths.max():
-            break
-        diameters = needed
-        yield f"Sizing, round {turn + 2}"
-    return result
+    """`analyse` with all its checks, for a host that shows progress."""
+    steps = _solved(frame, loading, sections, precision, case, second_order, previous)
+    result = yield from on_one_thread(steps)
+    return (yield from result.check_in_steps())
 
 
 def check_forces(frame: Frame, sections: Sections | Sizing) -> Analysis:
-    """Size or check members for the forces that the frame has, as from graphic statics."""
+    """Size or check pinned members for the forces that the frame has, as from graphic statics."""
+    if frame.residual > 1e-4:
+        frame = with_reactions(frame)
     if frame.residual > 1e-4:
         raise InputError(
             f"The frame's forces are not in equilibrium (residual {frame.residual:.2g}). "
             "Solve it again before sizing it."
         )
+    if frame.end_moments is not None and frame.end_moments.any():
+        raise InputError("The frame's members bend, so its axial forces alone cannot size it.")
     chosen = size_members(frame, sections) if isinstance(sections, Sizing) else sections
     return Analysis(frame, sections=chosen, mechanisms=None)
 
 
-def _solve(
+def _solved(
     frame: Frame,
-    stiffness: Stiffness,
-    loads: Floats,
-    sections: Sections | None,
-    known_stable: bool = False,
-) -> Analysis:
-    springs = (1.0 if sections is None else sections.rigidities(frame)) / frame.lengths
-    solve, free_loads = stiffness.factor(springs), stiffness.gather(loads)
-    loaded = np.flatnonzero(loads.any(axis=1))
-    if known_stable or stiffness.softest(solve, free_loads)[1] >= stiffness.slack:
-        moves, forces = stiffness.respond(solve, springs, free_loads)
-        held = np.flatnonzero(stiffness.held.any(axis=1))
-        reactions = stiffness.reactions(forces, loads)
-        external = External(
-            np.concatenate([loaded, held]),
-            np.concatenate([loads[loaded], reactions[held]]),
-            np.arange(len(loaded) + len(held)) < len(loaded),
-        )
-        solved = Frame(frame.nodes, frame.members, forces, external, frame.supports)
-        if solved.residual <= _TOLERANCE:
-            return Analysis(solved, stiffness.spread(moves), sections)
-    mode = stiffness.spread(stiffness.softest(solve, free_loads)[0])
-    external = External(loaded, loads[loaded], np.ones(len(loaded), bool))
-    loose = Frame(frame.nodes, frame.members, None, external, frame.supports)
-    return Analysis(loose, None, sections, mode / norm(mode).max(), stiffness.mechanisms())
+    loading: Loading | None,
+    sections: Sections | Sizing | None,
+    precision: float,
+    case: str | None,
+    deformed: bool,
+    previous: Analysis | None,
+) -> Steps[Analysis]:
+    yield "Assembling the stiffness"
+    if deformed and sections is None:
+        raise InputError("Second order needs sections. Give a diameter, or have them sized.")
+    given = prepare(frame, loading, sections)
+    pattern = previous and previous.workings and previous.workings.study.structure.pattern
+    structure = Structure(given.frame, given.loading.upward, precision, pattern or None)
+    cases, spans = LoadCases(structure, given.loading), Spans(structure)
+    factors = cases.shown(case)
+    yield "Solving"
+    if isinstance(given.sections, Sizing):
+        study = yield from sized(cases, spans, given.sections)
+    else:
+        study = Study(cases, spans, given.sections)
+    solution = study.solve(factors) if study.stiffness.mechanism() is None else None
+    shown = first_order(case or "given", solution or _at_rest(study, factors))
+    workings = Workings(study, shown, given.kept, isinstance(sections, Sizing), given.notes)
+    if solution is None:
+        return _mechanism(workings, _at_rest(study, factors), shown.name)
+    if not solution.balanced:
+        return _mechanism(workings, solution, shown.name)
+    if structure.joints.tension_only.any():
+        for combination in study.combinations:
+            if not (other := study.solve(combination.factors)).balanced:
+                return _mechanism(workings, other, combination.name)
+    if deformed:
+        yield "Solving the deformed frame"
+        path = Path(solution)
+        state = path.reach(1.0, 1e-11, finest=0.005)
+        if state is None or state.balance.point.factor < 1:
+            workings.notes.append(_GAVE_WAY)
+            return Analysis(_framed(workings, False), None, study.sections, workings=workings)
+        workings.shown = second_order(shown.name, path, state)
+    solved = _framed(workings, True)
+    if solved.residual > _TOLERANCE * (100 if deformed else 1):
+        return _mechanism(workings, solution, shown.name)
+    return Analysis(solved, workings.shown.displacements, study.sections, workings=workings)
+
+
+def _at_rest(study: Study, factors: dict[str, float]) -> Solution:
+    """The loads, on a frame that has not been solved."""
+    loads, stiffness = study.loads.combined(study.cases.factors(factors)), study.stiffness
+    natural = np.zeros((*stiffness.natural.shape[:2], 1))
+    return Solution(stiffness, loads, np.zeros(loads.nodal.shape), natural, balanced=False)
+
+
+def _framed(workings: Workings, solved: bool) -> Frame:
+    cases, shown = workings.study.cases, workings.shown
+    frame = cases.structure.frame
+    external = external_forces(cases, shown, solved)
+    if not solved:
+        return Frame(frame.nodes, frame.members, None, external, frame.supports, {}, frame.joints)
+    bent = shown.end_moments, shown.displacements if shown.second_order else None
+    return Frame(
+        frame.nodes, frame.members, shown.forces, external, frame.supports, {}, frame.joints, *bent
+    )
+
+
+def _mechanism(workings: Workings, solution: Solution, case: str) -> Analysis:
+    stiffness, frame = solution.stiffness, _framed(workings, False)
+    moves = None if stiffness.slack.any() else stiffness.mechanism(solution.loads.nodal)
+    mode = (solution.moves if moves is None else moves)[:, :3, 0]
+    mode = mode / (norm(mode).max() or 1.0)
+    if stiffness.slack.any():
+        stretches = np.abs(stiffness.deformations(solution.moves)[:, 0, 0]) * stiffness.slack
+        remedy = verdicts.slack_remedy(np.flatnonzero(stretches > 0.01 * stretches.max()), case)
+    else:
+        remedy = verdicts.mechanism_remedy(stiffness.structure, mode)
+    count = stiffness.mechanisms()
+    workings.fault = verdicts.mechanism(frame, mode, count, remedy)
+    sections = None if workings.was_sized else workings.study.sections
+    return Analysis(frame, None, sections, mode, count, workings)

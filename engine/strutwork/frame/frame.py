@@ -5,49 +5,35 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, norm, sum_by, unit
+from ..arrays import Floats, Ints, Mask, dot, norm, sum_by, unit
 from ..errors import InputError, counted
+from .fields import coerce, coerce_optional
+from .joints import Joints
+from .supports import Supports
 
-#: Radians. A support this near to an axis is on it, as after a turn in single precision.
-_SQUARE = 1e-6
-
-
-def coerce(record: object, name: str, label: str, kind: type, columns: int | None = None) -> Any:
-    """Replace a frozen record's field by a checked, read-only array of its own."""
-    tail = () if columns is None else (columns,)
-    allowed = {float: "fiu", int: "iu", bool: "b"}[kind]
-    try:
-        given = np.asarray(getattr(record, name))
-    except ValueError:
-        given = np.asarray(None)
-    if given.shape == (0,):
-        given = np.zeros((0, *tail), kind)
-    # Many programs write every number with a point.
-    if kind is int and given.dtype.kind == "f" and (np.abs(given) < 2**53).all():
-        given = given.astype(np.int64) if (given == np.round(given)).all() else given
-    if given.ndim == 0 or given.shape[1:] != tail or given.dtype.kind not in allowed:
-        what = {float: "number", int: "whole number", bool: "truth value"}[kind]
-        raise InputError(f"Each {label} must be {counted(columns or 1, what)}.")
-    array: Any = given.astype(np.int64 if kind is int else kind)
-    bad = np.argwhere(~np.isfinite(array))
-    if len(bad):
-        raise InputError(f"{label.capitalize()} {bad[0, 0]} is not finite.")
-    array.flags.writeable = False
-    object.__setattr__(record, name, array)
-    return array
+if TYPE_CHECKING:
+    from .loading import Loading
 
 
 @dataclass(frozen=True, eq=False)
 class External:
-    """Forces from outside: `vectors[i]`, (k, 3), acts on `nodes[i]`; a load where `is_load[i]`."""
+    """Forces from outside: `vectors[i]`, (k, 3), acts on `nodes[i]`; a load where `is_load[i]`.
+
+    `moments[i]`, (k, 3), acts with it. `loading` is what else the frame carries, on its members
+    and faces. An analysis brings that to the nodes, as entries that are `derived[i]`; the next
+    analysis drops those and derives them again, so that no load counts twice.
+    """
 
     nodes: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     vectors: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     is_load: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    moments: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    derived: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    loading: Loading | None = None
 
     def __post_init__(self) -> None:
         nodes = coerce(self, "nodes", "external force's node", int)
@@ -55,80 +41,32 @@ class External:
         is_load = coerce(self, "is_load", "external force's kind", bool)
         if not len(nodes) == len(vectors) == len(is_load):
             raise InputError("Each external force needs one node, one vector and one kind.")
+        coerce_optional(self, "moments", "external force's moment", float, 3, len(nodes))
+        coerce_optional(self, "derived", "external force's origin", bool, None, len(nodes))
 
+    @property
+    def own_loads(self) -> Mask:
+        """(k,) the loads that were put on the nodes, and do not come from the `loading`."""
+        return self.is_load & ~(self.derived & (self.loading is not None))
 
-@dataclass(frozen=True, eq=False)
-class Supports:
-    """`fixed[i]`, (k, 3), says along which of x, y and z `nodes[i]` is held.
-
-    It is also held `along[i]`, (k, 3), unless that is zero. A node may come more than once.
-    """
-
-    nodes: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    fixed: Mask = field(default_factory=lambda: np.zeros((0, 3), bool))
-    along: Floats = field(default_factory=lambda: np.zeros((0, 3)))
-
-    def __post_init__(self) -> None:
-        nodes = coerce(self, "nodes", "support's node", int)
-        if len(nodes) != len(coerce(self, "fixed", "support's fixed axes", bool, 3)):
-            raise InputError("Each support needs one node and one set of fixed axes.")
-        along = coerce(self, "along", "support's direction", float, 3)
-        if not len(along):
-            object.__setattr__(self, "along", np.broadcast_to(0.0, self.fixed.shape))
-        elif len(along) != len(nodes):
-            raise InputError("Give each support a direction, or none of them. It may be zero.")
-
-    @classmethod
-    def against(cls, nodes: Ints, directions: Floats) -> Supports:
-        """Each node held along its one of the (k, 3) `directions`, in as few words as will do.
-
-        Axes become `fixed`. Nodes are in order, and come twice if they slide on a slanting line.
-        """
-        held, ways, firm = _spanned(nodes, directions)
-        projections = np.einsum("kwi,kw,kwj->kij", ways, 1.0 * firm, ways)
-        fixed = norm(projections - np.eye(3)) < _SQUARE
-        sizes, rest = np.linalg.eigh(projections * ~fixed[:, None] * ~fixed[:, :, None])
-        ways, twice = rest[:, :, 2] * (sizes[:, 2:] > 0.5), sizes[:, 1] > 0.5
-        # Of all the pairs across the line, one with a level direction is the easiest to read.
-        level = unit(np.cross(rest[twice, :, 0], [0, 0, 1]))
-        ways[twice] = np.cross(rest[twice, :, 0], level)
-        ways = np.vstack([ways, level])
-        ways *= np.sign(np.take_along_axis(ways, np.abs(ways).argmax(axis=1)[:, None], 1))
-        ways[np.abs(ways) < 1e-14] = 0
-        held, fixed = np.append(held, held[twice]), np.vstack([fixed, np.zeros(level.shape, bool)])
-        order = np.argsort(held, kind="stable")
-        return cls(held[order], fixed[order], ways[order])
-
-    def directions(self) -> tuple[Ints, Floats]:
-        """The node and the vector of every axis and direction that is held."""
-        (rows, axes), slanting = np.nonzero(self.fixed), self.along.any(axis=1)
-        nodes = np.append(self.nodes[rows], self.nodes[slanting])
-        return nodes, np.vstack([np.eye(3)[axes], self.along[slanting]])
-
-    def own_axes(self) -> tuple[Ints, Floats, Mask]:
-        """The nodes that have an `along`; (t, 3, 3) axes for each, as rows; and which are held."""
-        nodes, directions = self.directions()
-        slanting = np.isin(nodes, self.nodes[self.along.any(axis=1)])
-        return _spanned(nodes[slanting], directions[slanting])
-
-
-def _spanned(nodes: Ints, directions: Floats) -> tuple[Ints, Floats, Mask]:
-    """Each node that has a direction; three axes for it; and which of them its directions span."""
-    sizes = np.abs(directions).max(axis=1, keepdims=True, initial=0.0)
-    given = sizes[:, 0] > 0
-    held, owners = np.unique(nodes[given], return_inverse=True)
-    ways = unit(directions[given] / sizes[given])
-    squares = sum_by(owners, (ways[:, :, None] * ways[:, None]).reshape(-1, 9), len(held))
-    spreads, axes = np.linalg.eigh(squares.reshape(-1, 3, 3))
-    return held, axes.transpose(0, 2, 1), spreads > 100 * _SQUARE**2 * spreads[:, 2:]
+    def with_loads(self, nodes: Ints, vectors: Floats) -> External:
+        """These forces and more loads: (k, 3) `vectors` on `nodes`."""
+        more = External(nodes, vectors, np.ones(len(nodes), bool))
+        names = "nodes", "vectors", "is_load", "moments", "derived"
+        columns = {name: np.concatenate([getattr(e, name) for e in (self, more)]) for name in names}
+        return External(**columns, loading=self.loading)
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Straight members between pinned nodes. Lists are taken as arrays, and checked.
+    """Straight members between nodes. Lists are taken as arrays, and checked.
 
     `nodes` is (n, 3); `members` is (m, 2) node indices; `forces` is (m,), tension positive, or
     None until they are known. `report` holds what the solver has to say, as JSON values.
+
+    Without `joints` the members are pinned. `end_moments`, (m, 2, 3), is the moment that each end
+    of a solved member puts on its node, about the world's axes; the shear follows from them.
+    `deformation`, (n, 3), is given where the forces balance on the displaced nodes.
     """
 
     nodes: Floats
@@ -137,6 +75,9 @@ class Frame:
     external: External = field(default_factory=External)
     supports: Supports = field(default_factory=Supports)
     report: Mapping[str, Any] = field(default_factory=dict)
+    joints: Joints | None = None
+    end_moments: Floats | None = None
+    deformation: Floats | None = None
 
     def __post_init__(self) -> None:
         count = len(coerce(self, "nodes", "node", float, 3))
@@ -157,6 +98,18 @@ class Frame:
         looped = np.flatnonzero(members[:, 0] == members[:, 1])
         if len(looped):
             raise InputError(f"Member {looped[0]} joins node {members[looped[0], 0]} to itself.")
+        if self.joints is not None and len(self.joints.released) != len(members):
+            raise InputError(
+                f"There are joints for {counted(len(self.joints.released), 'member')}, "
+                f"but the frame has {len(members):,}."
+            )
+        for name, label, shape, rows in (
+            ("end_moments", "member's end moments", (2, 3), len(members)),
+            ("deformation", "node's displacement", (3,), count),
+        ):
+            given = getattr(self, name) is not None
+            if given and len(coerce(self, name, label, float, shape)) != rows:
+                raise InputError(f"Give each {label}, or none of them.")
 
     @cached_property
     def spans(self) -> Floats:
@@ -171,7 +124,12 @@ class Frame:
     @cached_property
     def imbalance(self) -> Floats:
         """(n, 3) sum of the member forces and external forces on each node."""
-        pulls = unit(self.spans) * self.known_forces()[:, None]
+        spans = self.spans
+        if self.deformation is not None:
+            spans = spans + np.diff(self.deformation[self.members], axis=1)[:, 0]
+        pulls = unit(spans) * self.known_forces()[:, None]
+        if self.end_moments is not None:
+            pulls += np.cross(self.end_moments.sum(axis=1), spans) / dot(spans, spans)[:, None]
         nodes = np.concatenate([self.members[:, 0], self.members[:, 1], self.external.nodes])
         return sum_by(
             nodes, np.concatenate([pulls, -pulls, self.external.vectors]), len(self.nodes)
@@ -179,10 +137,23 @@ class Frame:
 
     @cached_property
     def residual(self) -> float:
-        """The largest imbalance over the largest member or external force; 0 in equilibrium."""
-        sizes = np.concatenate([np.abs(self.known_forces()), norm(self.external.vectors)])
-        largest = sizes.max(initial=0.0)
-        return float(norm(self.imbalance).max() / largest) if largest else 0.0
+        """The largest imbalance over the largest member or external force; 0 in equilibrium.
+
+        Moments count too, as forces on an arm as long as the longest member.
+        """
+        external = self.external
+        sizes = [np.abs(self.known_forces()), norm(external.vectors)]
+        errors = [norm(self.imbalance)]
+        if self.end_moments is not None or external.moments.any():
+            none = np.zeros((len(self.members), 2, 3))
+            ends = none if self.end_moments is None else self.end_moments
+            moments = np.concatenate([ends.reshape(-1, 3), external.moments])
+            moments /= self.lengths.max(initial=0.0) or 1.0
+            nodes = np.append(self.members.ravel(), external.nodes)
+            sizes.append(norm(moments))
+            errors.append(norm(sum_by(nodes, moments, len(self.nodes))))
+        largest = np.concatenate(sizes).max(initial=0.0)
+        return float(np.concatenate(errors).max() / largest) if largest else 0.0
 
     @cached_property
     def load_path(self) -> float:

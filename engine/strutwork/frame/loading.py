@@ -1,87 +1,158 @@
-"""Turns point loads, area loads and self-weight into forces on nodes."""
+"""What a frame carries besides the loads on its nodes: area loads, line loads and load cases."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, dot, norm, sum_by
+from ..arrays import Floats, Ints, norm, sum_by
 from ..errors import InputError
-from ..planar import cells, crossings
 from ..polygons import Polygons
+from .fields import coerce
 from .frame import Frame
-from .sizing import GRAVITY, Sections
+from .roof import PLAN_AXES, Roof
+from .sections import GRAVITY, Sections, check_range
+
+#: The case of the loads that are always there: those on the nodes, `plan`, and settlements.
+GIVEN = "given"
+MAX_CASES, MAX_COMBINATIONS = 100, 500
+
+
+@dataclass(frozen=True, eq=False)
+class LoadCase:
+    """(k, 3) `forces` on `nodes`, and (j, 3) `lines`, per length, on `members`, in world axes.
+
+    A case is variable, as people or snow are, unless it is `permanent`. One named as a ready case
+    is, such as "given" or "snow", adds to that.
+    """
+
+    name: str = GIVEN
+    nodes: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    forces: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    members: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    lines: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    permanent: bool = False
+
+    def __post_init__(self) -> None:
+        _check_name(self.name, "load case")
+        for places, vectors, noun in (
+            ("nodes", "forces", "load"),
+            ("members", "lines", "line load"),
+        ):
+            count = len(coerce(self, places, f"{noun}'s {places[:-1]}", int))
+            if len(coerce(self, vectors, noun, float, 3)) != count:
+                raise InputError(f"Each {noun} needs one {places[:-1]} and one vector.")
+
+
+@dataclass(frozen=True)
+class Combination:
+    """Load cases that act together, by name, each with its factor."""
+
+    name: str
+    factors: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        _check_name(self.name, "combination")
+        values = self.factors.values() if isinstance(self.factors, Mapping) else [None]
+        if not values or not all(isinstance(v, (int, float)) and abs(v) < 1e8 for v in values):
+            raise InputError(f"The combination {self.name!r} needs a number for each of its cases.")
+
+
+def _check_name(name: object, noun: str) -> None:
+    if not isinstance(name, str) or not 0 < len(name.strip()) <= 80 or not name.isprintable():
+        raise InputError(f"A {noun} needs a name of 1 to 80 letters, on one line.")
 
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    """What acts downwards, along −Z, besides the frame's own point loads.
+    """What acts besides the frame's own point loads. Weight acts against the axis that is `up`.
 
     `area` is a force per unit of the `faces`' true area, as of cladding; `plan` is per unit of
-    their area seen from above, as of snow. Only the faces' corners are read: they index the
-    frame's nodes. Without faces, the cells that the members enclose in plan are loaded.
+    their area seen from above. Only the faces' corners are read: they index the frame's nodes.
+    Without faces, the top of the frame is loaded; a plane frame carries a strip of this `width`.
+
+    `snow` is per area in plan, on all and on each half. `wind` is a pressure, which presses, sucks,
+    and blows from each side. With either of them, or with `cases` of other names than "given",
+    permanent loads get the `permanent_factor` and variable ones the `variable_factor`. Any
+    `combinations` take the place of the ready ones.
     """
 
     area: float = 0.0
     plan: float = 0.0
     self_weight: bool = False
     faces: Polygons | None = None
+    snow: float = 0.0
+    wind: float = 0.0
+    cases: tuple[LoadCase, ...] = ()
+    combinations: tuple[Combination, ...] = ()
+    permanent_factor: float = 1.35
+    variable_factor: float = 1.5
+    width: float = 1.0
+    up: str = "z"
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.area) and math.isfinite(self.plan)):
+        if not all(math.isfinite(load) for load in (self.area, self.plan, self.snow, self.wind)):
             raise InputError("An area load must be a finite number.")
+        if min(self.snow, self.wind) < 0:
+            raise InputError("Snow and wind cannot be below zero. Suction is one of wind's cases.")
+        for name in ("permanent_factor", "variable_factor", "width"):
+            check_range(name.replace("_", " "), getattr(self, name))
+        if self.up not in PLAN_AXES:
+            raise InputError(f'The axis that is up is "z" or "y", not {str(self.up)[:40]!r}.')
+        object.__setattr__(self, "cases", tuple(self.cases))
+        object.__setattr__(self, "combinations", tuple(self.combinations))
+        if len({case.name for case in self.cases}) > MAX_CASES:
+            raise InputError(f"There may be up to {MAX_CASES} load cases.")
+        if len(self.combinations) > MAX_COMBINATIONS:
+            raise InputError(f"There may be up to {MAX_COMBINATIONS} combinations.")
+
+    @property
+    def upward(self) -> Floats:
+        return np.eye(3)["xyz".index(self.up)]
+
+    @property
+    def on_roof(self) -> bool:
+        """Whether any of it is spread over an area."""
+        return bool(self.area or self.plan or self.snow or self.wind)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.on_roof or self.self_weight or self.cases or self.combinations)
+
+    def over(self, stored: Loading) -> Loading:
+        """These settings where they are not the defaults, else the `stored` ones; and all cases."""
+        plain = Loading()
+        names = [f.name for f in fields(self) if getattr(self, f.name) != getattr(plain, f.name)]
+        new = {combination.name for combination in self.combinations}
+        kept = tuple(old for old in stored.combinations if old.name not in new)
+        lists = {"cases": stored.cases + self.cases, "combinations": kept + self.combinations}
+        return replace(stored, **{name: getattr(self, name) for name in names} | lists)
 
     def applied(self, frame: Frame) -> Floats:
-        """(n, 3) point loads and area loads."""
+        """(n, 3) the frame's point loads, with `area` and `plan`."""
         external, count = frame.external, len(frame.nodes)
         loads = sum_by(external.nodes[external.is_load], external.vectors[external.is_load], count)
         if self.area or self.plan:
-            given = roof_faces(frame) if self.faces is None else self.faces
-            if not len(given):
-                raise InputError("There are no faces to take the area load. Use point loads.")
-            if given.corners.min() < 0 or given.corners.max() >= count:
-                raise InputError("A loaded face names a node that the frame does not have.")
-            faces = Polygons(frame.nodes, given.corners, given.starts)
-            totals = self.area * faces.areas + self.plan * np.abs(faces.vector_areas[:, 2])
-            loads[:, 2] -= np.bincount(faces.corners, totals[faces.owners] * _shares(faces), count)
+            roof = Roof.of(frame, self.faces, self.up, self.width)
+            totals = self.area * norm(roof.areas) + self.plan * np.abs(roof.areas @ self.upward)
+            loads -= np.outer(roof.to_nodes @ totals, self.upward)
         return loads
 
     def weights(self, frame: Frame, sections: Sections | None) -> Floats:
         """(n, 3) self-weight in kN, half of each member's at each of its ends."""
-        loads = np.zeros(frame.nodes.shape)
-        if self.self_weight:
-            if sections is None:
-                raise InputError("Self-weight needs sections. Give a diameter, or have them sized.")
-            halves = np.repeat(sections.masses(frame) * GRAVITY / 2000, 2)
-            loads[:, 2] -= np.bincount(frame.members.ravel(), halves, len(loads))
-        return loads
-
-
-def _shares(faces: Polygons) -> Floats:
-    """Each corner's part of its face's load, such that the resultant is at the centroid."""
-    spokes = faces.points[faces.corners] - faces.centres[faces.owners]
-    fans = dot(np.cross(spokes, spokes[faces.following]), faces.normals[faces.owners])
-    fans /= np.where(faces.areas > 0, 2 * faces.areas, 1.0)[faces.owners]
-    # A third of each triangle of the fan goes to each tip; the centre passes its own on evenly.
-    shares = fans + 1 / faces.sizes[faces.owners]
-    shares[faces.following] += fans
-    return shares / 3
-
-
-def roof_faces(frame: Frame, upper: Mask | None = None) -> Polygons:
-    """The cells that the members between `upper` nodes enclose, seen from above."""
-    members: Ints = frame.members if upper is None else frame.members[upper[frame.members].all(1)]
-    plan = frame.nodes[:, :2] - frame.nodes[:1, :2]
-    tolerance = 1e-6 * float(np.ptp(plan, axis=0).max())
-    members = members[norm(plan[members[:, 0]] - plan[members[:, 1]]) > tolerance]
-    members = np.unique(np.sort(members), axis=0)
-    used = np.unique(members)
-    stacked = len(np.unique(plan[used], axis=0)) < len(used)
-    if stacked or len(crossings(plan, members)):
-        raise InputError(
-            "Members lie over one another in plan, so it is not clear which take the area load. "
-            "Give the frame faces, or use point loads."
+        if not self.self_weight:
+            return np.zeros(frame.nodes.shape)
+        halves = np.repeat(weights_per_length(frame, sections) * frame.lengths / 2, 2)
+        return 0.0 - np.outer(
+            np.bincount(frame.members.ravel(), halves, len(frame.nodes)), self.upward
         )
-    return cells(plan, members)
+
+
+def weights_per_length(frame: Frame, sections: Sections | None) -> Floats:
+    """(m,) kN/m."""
+    if sections is None:
+        raise InputError("Self-weight needs sections. Give a diameter, or have them sized.")
+    return sections.each(sections.areas, frame) * sections.material.density * GRAVITY / 1000

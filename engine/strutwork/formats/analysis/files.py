@@ -8,35 +8,43 @@ from typing import Any
 
 import numpy as np
 
+from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...frame import Analysis, Frame, Material, Sections
-from ...frame.loading import roof_faces
+from ...frame.roof import roof_faces
 from ...polygons import Polygons
 from .. import frame_json, obj
 from ..files import Writers
+from ..frame_fields import check_keys, load_faces
 from ..picture.model import Layer, Picture
 from ..picture.units import METRIC, Units
 
 #: A workbench's fields that still hold once the frame has other forces.
-_CARRIED = ("layers", "roles", "faces", "points")
+_CARRIED = ("layers", "faces", "points")
+_BY_MEMBER = ("roles", "groups")
+_LIMITS = ("safety", "cold_formed", "deflection", "span")
 
 
 def loaded_faces(frame: Frame, extras: Mapping[str, Any]) -> Polygons:
-    """The file's "faces", or else the cells that its upper members enclose in plan."""
-    faces, layers = extras.get("faces"), extras.get("layers")
-    if faces is not None:
-        whole = isinstance(faces, list) and all(
-            isinstance(face, list) and len(face) > 2 and all(type(node) is int for node in face)
-            for face in faces
-        )
-        if not whole:
-            raise InputError('Each of the "faces" must list three or more nodes.')
-        if any(not 0 <= node < len(frame.nodes) for face in faces for node in face):
-            raise InputError('One of the "faces" names a node that the frame does not have.')
-        return Polygons.from_lists(frame.nodes, faces)
-    if layers is not None and (not isinstance(layers, list) or len(layers) != len(frame.nodes)):
+    """The file's "faces", or else the cells of its upper layer; none if it has neither."""
+    faces, layers = load_faces(extras, frame), extras.get("layers")
+    if faces is not None or layers is None:
+        return Polygons.from_lists(frame.nodes, []) if faces is None else faces
+    if not isinstance(layers, list) or len(layers) != len(frame.nodes):
         raise InputError('"layers" needs one entry for each node.')
-    return roof_faces(frame, None if layers is None else np.array([layer == 0 for layer in layers]))
+    return roof_faces(frame, np.array([layer == 0 for layer in layers]))
+
+
+def stored_groups(frame: Frame, extras: Mapping[str, Any], field: str) -> Ints | None:
+    """The file's "groups" or "roles": a number or a name for each member."""
+    labels = extras.get(field)
+    if labels is None:
+        return None
+    whole = isinstance(labels, list) and len(labels) == len(frame.members)
+    if not whole or not all(isinstance(label, (int, str)) for label in labels):
+        raise InputError(f'"{field}" needs a number or a name for each member.')
+    numbers: dict[int | str, int] = {}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int64)
 
 
 def stored_sections(extras: Mapping[str, Any]) -> Sections | None:
@@ -45,10 +53,11 @@ def stored_sections(extras: Mapping[str, Any]) -> Sections | None:
     if stored is None:
         return None
     try:
+        keys = "diameters", "walls", "widths", "material", *_LIMITS
+        check_keys(stored, '"sections"', *keys, strict=False)
+        more = {key: stored[key] for key in ("widths", *_LIMITS) if key in stored}
         material = Material(**stored["material"])
-        return Sections(
-            stored["diameters"], stored.get("walls"), material, stored.get("safety", 1.5)
-        )
+        return Sections(stored["diameters"], stored.get("walls"), material, **more)
     except InputError:
         raise
     except (TypeError, KeyError, ValueError, AttributeError, OverflowError):
@@ -60,23 +69,72 @@ def stored_sections(extras: Mapping[str, Any]) -> Sections | None:
 
 def result_fields(result: Analysis, extras: Mapping[str, Any]) -> dict[str, Any]:
     """What an analysis adds to frame JSON."""
-    fields = {key: extras[key] for key in _CARRIED if key in extras}
+    frame, fields = result.structure, {key: extras[key] for key in _CARRIED if key in extras}
+    for key in _BY_MEMBER:
+        if isinstance(values := extras.get(key), list) and len(values) > result.kept.max():
+            fields[key] = [values[member] for member in result.kept.tolist()]
     fields["displacements"] = (
         None if result.displacements is None else result.displacements.tolist()
     )
     if result.mode is not None:
         fields["mode"] = result.mode.tolist()
+    if (moments := _moments(result)) is not None:
+        fields["moments"] = moments.tolist()
     if (sections := result.sections) is not None:
-        shape = result.structure.lengths.shape
+        sizes = ["diameters", "walls", *["widths"] * bool(np.any(sections.widths))]
         fields["sections"] = {
             "material": asdict(sections.material),
-            "safety": sections.safety,
-            "diameters": np.broadcast_to(sections.diameters, shape).tolist(),
-            "walls": np.broadcast_to(np.asarray(sections.walls), shape).tolist(),
+            **{key: getattr(sections, key) for key in _LIMITS},
+            **{key: sections.each(getattr(sections, key), frame).tolist() for key in sizes},
         }
     if result.utilization is not None:
         fields["utilization"] = result.utilization.tolist()
+    if (stability := result.stability) is not None:
+        fields["buckling_mode"] = stability.mode.displacements.tolist()
+    if (envelope := result.envelope) is not None:
+        names = "least", "most", "moments"
+        fields["envelope"] = {name: getattr(envelope, name).tolist() for name in names}
+    if len(result.combinations) > 1 and frame.forces is not None:
+        fields["combinations"] = [
+            _combination(result, at) for at in range(len(result.combinations))
+        ]
     return fields
+
+
+def _combination(result: Analysis, index: int) -> dict[str, Any]:
+    """Its factors; its first-order forces and reactions; and how it fared."""
+    combination = result.combinations[index]
+    response = result.response(combination.name)
+    held = np.flatnonzero(response.reactions.any(axis=1))
+    found = {
+        "name": combination.name,
+        "factors": dict(combination.factors),
+        "forces": response.forces.tolist(),
+        "reactions": [
+            {"node": node, "force": row[:3]} | ({"moment": row[3:]} if any(row[3:]) else {})
+            for node, row in zip(held.tolist(), response.reactions[held].tolist(), strict=True)
+        ],
+    }
+    if response.end_moments is not None:
+        found["moments"] = response.moments.tolist()
+    if (assessment := result.assessment) is not None:
+        check = assessment.checks[index]
+        found |= {"utilization": float(check.uses.max()), "stable": check.stable}
+    return found
+
+
+def _moments(result: Analysis) -> Floats | None:
+    """Where members are joined rigidly, or carry line loads of their own."""
+    frame, loading = result.structure, result.structure.external.loading
+    lines = loading is not None and any(len(case.members) for case in loading.cases)
+    return result.moments if lines or frame.end_moments is not None else None
+
+
+def dump_json(result: Analysis, extras: Mapping[str, Any]) -> str:
+    """Frame JSON with the results."""
+    sections = result.sections
+    newer = sections is not None and bool(np.any(sections.widths) or sections.cold_formed)
+    return frame_json.dumps(result.frame, result_fields(result, extras), 1 + newer)
 
 
 def dump_schedule(result: Analysis) -> str:
@@ -84,12 +142,14 @@ def dump_schedule(result: Analysis) -> str:
     from ..schedule import dump_members
 
     frame, sections = result.structure, result.sections
+    more = {"section": sections and sections.names(frame), "moment": _moments(result)}
     return dump_members(
         replace(frame, report={}),
         diameter=sections and sections.diameters,
         wall=sections and sections.walls,
         utilization=result.utilization,
         mass=sections and sections.masses(frame),
+        **{name: values for name, values in more.items() if values is not None},
     )
 
 
@@ -103,6 +163,7 @@ def analysis_picture(result: Analysis, units: Units = METRIC) -> Picture:
     if sections is not None:
         sizes = np.broadcast_arrays(sections.diameters, np.asarray(sections.walls), frame.lengths)
         texts = [f"{1000 * d:.4g} x {1000 * t:.4g}" for d, t, _ in zip(*sizes, strict=True)]
+        texts = sections.names(frame) if np.any(sections.widths) else texts
         labels = along(frame.nodes[frame.members], texts)
         more = [Layer("SECTIONS", labels=labels, shown=False).off_page()]
     return frame_picture(marked, units, more=more)
@@ -116,7 +177,7 @@ def analysis_texts(
 
     frame = result.frame
     return {
-        ".json": lambda: frame_json.dumps(frame, result_fields(result, extras)),
+        ".json": lambda: dump_json(result, extras),
         ".obj": lambda: obj.dump_frame(frame),
         **picture_writers(lambda: analysis_picture(result, units)),
         ".csv": lambda: dump_schedule(result),

@@ -168,15 +168,23 @@ def test_a_hanging_bar_carries_its_own_weight():
     assert result.displacements[1, 2] == pytest.approx(-weight * 10 / (2 * 210e6 * area))
 
 
-def test_a_tie_is_sized_by_stress_and_a_strut_by_eulers_load():
+def reduction(diameter, bore, alpha):
+    """χ of EN 1993-1-1, for 3 m of S235."""
+    slenderness = 3 / (np.hypot(diameter, bore) / 4) / (np.pi * np.sqrt(210e3 / 235))
+    phi = (1 + alpha * (slenderness - 0.2) + slenderness**2) / 2
+    return 1 / (phi + np.sqrt(phi**2 - slenderness**2))
+
+
+def test_a_tie_is_sized_by_stress_and_a_strut_by_its_buckling_curve():
     bars = Sizing(wall_ratio=0.5, safety=2, smallest=1e-4, step=None)
     tie, strut = (analyse(column(force), sections=bars) for force in (100, -100))
     assert np.pi * tie.sections.diameters[0] ** 2 / 4 * 235e3 == pytest.approx(200)
-    assert np.pi**3 * 210e6 * strut.sections.diameters[0] ** 4 / 64 / 9 == pytest.approx(200)
+    (size,) = strut.sections.diameters
+    assert reduction(size, 0, 0.49) * np.pi * size**2 / 4 * 235e3 == pytest.approx(200)
     assert_allclose([tie.utilization, strut.utilization], 1)
     tube = analyse(column(-100), sections=Sections(0.06, 0.003, safety=1))
-    euler = np.pi**3 * 210e6 * (0.06**4 - 0.054**4) / 64 / 9
-    assert tube.utilization[0] == pytest.approx(100 / euler)
+    resistance = reduction(0.06, 0.054, 0.21) * np.pi * 0.003 * 0.057 * 235e3
+    assert tube.utilization[0] == pytest.approx(100 / resistance)
     assert not tube.solved and "member 0" in tube.message and "not a code check" in tube.notes[-1]
 
 
@@ -208,12 +216,6 @@ def test_a_funicular_form_is_sized_for_its_own_forces():
         (lambda: analyse(column(1), Loading(self_weight=True)), "needs sections"),
         (lambda: analyse(column(1), Loading(1)), "no faces"),
         (lambda: analyse(column(1), sections=Sections([0.1, 0.2])), "2 sections for 1"),
-        (
-            lambda: analyse(
-                Design(DOME.surface, Tiling("4.8.8", 2), Layers(1)).grid.frame, Loading(1)
-            ),
-            "over one another",
-        ),
         (lambda: Sections(0.1, 0.06), "half its diameter"),
         (lambda: Loading(np.inf), "finite"),
         (lambda: Material(210e9, 235, 7850), "Check the units"),
