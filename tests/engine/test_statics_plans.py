@@ -17,7 +17,7 @@ from strutwork.cli import main
 from strutwork.formats.statics.files import sketch_writers
 from strutwork.statics import Diagrams, chiasso, domain, dumps, loads, run
 from strutwork.statics import procedures as p
-from strutwork.statics.optimum import free_points
+from strutwork.statics.optimisation import free_points
 from strutwork.statics.shapes import nearest
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=30)
@@ -103,13 +103,13 @@ def random_procedure(rng, sketch):
         return rng.choice(list(names) or ["none"])
 
     def spot():
-        shown = [n for n in sketch.points if sketch.diagram[n] == "form" and n not in sketch.aids]
+        shown = [n for n in sketch.points if sketch.diagram[n] == "form" and n not in sketch.hidden]
         return rng.choice([any_of(shown), (rng.uniform(0, 12), rng.uniform(0, 5))])
 
     name, force = sketch.fresh("k"), (rng.uniform(-1, 1), rng.uniform(-9, 3))
-    point, rod = any_of(n for n in sketch.points if n not in sketch.aids), any_of(sketch.rods)
-    loose = [n for n, f in sketch.forces.items() if not f.rod and n not in sketch.aids]
-    free = any_of(n for n in sketch.points if not (n in sketch.aids or sketch.is_fixed(n)))
+    point, rod = any_of(n for n in sketch.points if n not in sketch.hidden), any_of(sketch.rods)
+    loose = [n for n, f in sketch.forces.items() if not f.rod and n not in sketch.hidden]
+    free = any_of(n for n in sketch.points if not (n in sketch.hidden or sketch.is_fixed(n)))
     rng.choice(
         [
             lambda: p.point_load(sketch, name, spot(), force),

@@ -166,7 +166,9 @@ def test_any_truss_under_any_loads_and_drags_agrees_with_the_method_of_joints(se
     assert list(forces(sketch).values()) == pytest.approx(expected, abs=1e-7 if far else 1e-9)
     frame = Diagrams.of(sketch).frame()
     applied = frame.external.vectors[frame.external.is_load].sum(axis=0)[:2]
-    assert applied == pytest.approx(np.sum(list(p.cases.present_loads(sketch).values()), axis=0))
+    assert applied == pytest.approx(
+        np.sum(list(p.load_cases.present_loads(sketch).values()), axis=0)
+    )
     assert_sound(sketch)
 
 
@@ -203,7 +205,7 @@ def test_two_half_arches_are_joined_into_one(gap):
         (join-structures crown (one.reaction-b two.reaction-a))"""
     )
     assert sketch.points["two.end"] == pytest.approx((12 + gap, 0), abs=1e-9)
-    assert len(sketch.rods) == 8 + bool(gap) and len(p.supports.standing(sketch)) == 2
+    assert len(sketch.rods) == 8 + bool(gap) and len(p.supports.active_supports(sketch)) == 2
     sketch.move("one.pole", np.add(sketch.points["one.pole"], (6, 0)))
     assert sketch.points["two.n1"] == pytest.approx((7 + gap, 6))
     p.set_load(sketch, "u", (0, -15))
@@ -244,7 +246,7 @@ def test_one_truss_rests_on_another():
         ("(pratt t (0 0) (12 0) 2.5 2)", "whole number"),
         ("(howe t (0 0) (12 0) 4 0)", "depth"),
         ("(howe t (0 0) (12 0) four 2)", "number for the panels"),
-        ("(howe t (0 0))", r"\(howe NAME POINT POINT PANELS DEPTH LOAD...\)"),
+        ("(howe t (0 0))", r"\(howe NAME POINT POINT PANELS DEPTH LOAD... \[:unloaded\]\)"),
         ("(point-load roof (0 0) (0 -1))", "taken"),
         ("(point-load p (0 0) (0 0))", "cannot be zero"),
         ("(distributed-load w (0 0) (1 0) (0 -1) 1e9)", "from 1 to 2,000"),

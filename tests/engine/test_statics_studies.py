@@ -8,7 +8,7 @@ from plane import FREE, HELD, ROOF, assert_sound, forces, gated, reaction
 from strutwork import InputError
 from strutwork.statics import Diagrams, arch, loads, run
 from strutwork.statics import procedures as p
-from strutwork.statics.trials import Trials
+from strutwork.statics.batch_motion import BatchMotion
 
 
 def test_the_arch_of_least_load_path_has_the_root_mean_square_shear_as_thrust():
@@ -30,8 +30,8 @@ def test_a_search_that_stalls_at_a_corner_of_the_load_path_gives_up_soon(monkeyp
         "(distributed-load w (2.65 0) (11 -1) (0 -17) 6) (howe t w.a w.b 6 5)"
         "(howe idle (10 4) (4 5) 10 1)"
     )
-    before, calls, run = Diagrams.of(sketch).frame().load_path, [], Trials.__call__
-    monkeypatch.setattr(Trials, "__call__", lambda *given: calls.append(1) or run(*given))
+    before, calls, run = Diagrams.of(sketch).frame().load_path, [], BatchMotion.__call__
+    monkeypatch.setattr(BatchMotion, "__call__", lambda *given: calls.append(1) or run(*given))
     assert p.least_load_path(sketch, "t.u2", "idle.l1") < 0.99 * before
     assert len(calls) < 1000
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError
-from .model import FORCE, FORM, Force, Model
+from .model import FORCE, FORM, Force
 from .motion import DivergenceError, Motion
+from .recorder import Recorder
 from .regions import MAX_PRIMITIVES, Region, compass, facing, straightedge
 from .shapes import XY, holds
 
 MAX_POINTS, MAX_COORDINATE = 100_000, 1e15
-_NAME = re.compile(r"[^\W\d][\w.'*+/<>=!?-]{0,79}")
 
 
 def coordinates(at: Sequence[float]) -> XY:
@@ -28,65 +27,30 @@ def coordinates(at: Sequence[float]) -> XY:
     return x + 0.0, y + 0.0
 
 
-def written(*words: object) -> str:
-    """A form of the construction plan."""
-
-    def text(word: object) -> str:
-        if isinstance(word, tuple):
-            return written(*word)
-        return repr(word).removesuffix(".0") if isinstance(word, float) else str(word)
-
-    return f"({' '.join(map(text, words))})"
-
-
-class Construction(Model):
+class Construction(Recorder):
     """Points under constraints. A refused operation raises InputError and changes nothing."""
 
-    @contextmanager
-    def _step(self, *words: object) -> Iterator[None]:
-        """One operation, which stands in the plan for any that it is made of."""
-        count = len(self.steps)
-        with self.atomic():
-            yield
-            self.steps[count:] = [written(*words)]
-
-    def is_taken(self, name: str) -> bool:
-        tables = self.points, self.forces, self.rods, self.regions, self.parts
-        return any(name in table for table in tables)
-
-    def fresh(self, stem: str, *besides: str) -> str:
-        """An unused name: the stem and a number."""
-        number = 1
-        while self.is_taken(name := f"{stem}{number}") or name in besides:
-            number += 1
-        return name
-
-    def _claim(self, name: str) -> None:
-        if not isinstance(name, str) or not _NAME.fullmatch(name):
-            raise InputError(
-                f"{str(name)[:40]!r} cannot be a name. Start with a letter, and use up to 80 "
-                "letters, digits, hyphens and points."
-            )
-        if self.is_taken(name):
-            raise InputError(f"The name {name} is taken. Choose another.")
-
-    def _create(self, diagram: str, name: str, at: Sequence[float], aid: bool = False) -> str:
+    def add_point(self, diagram: str, name: str, at: Sequence[float], hidden: bool = False) -> str:
+        """Add a free point to either diagram. Only a procedure may make a `hidden` one."""
         xy = coordinates(at)
-        with self._step(f"{diagram}-point", name, xy):
-            self._claim(name)
+        if hidden:
+            self._require_step()
+        function = Construction.form_point if diagram == FORM else Construction.force_point
+        with self.step(function, name, xy):
+            self.claim(name)
             if len(self.points) >= MAX_POINTS:
                 raise InputError(f"A sketch may have {MAX_POINTS:,} points.")
             self._put(self.points, name, xy)
             self._put(self.diagram, name, diagram)
             for table in self._links():
                 self._put(table, name, ())
-            if aid:
-                self._put(self.aids, name, True)
+            if hidden:
+                self._put(self.hidden, name, True)
             else:
-                self._extend(name)
+                self.widen_extent(name)
         return name
 
-    def _extend(self, point: str) -> None:
+    def widen_extent(self, point: str) -> None:
         """Take a point into its diagram's extent, and keep the tolerance in step with that."""
         diagram, (x, y) = self.diagram[point], self.points[point]
         x0, y0, x1, y1 = self.extents.get(diagram, (x, y, x, y))
@@ -97,7 +61,20 @@ class Construction(Model):
             # A point that was barely off an open boundary may now count as on it.
             with suppress(InputError), self.atomic():
                 self._put(self.tolerances, diagram, wanted)
-                self._settle([name for name in self.points if not self._is_placed(name)])
+                self.settle([name for name in self.points if not self._is_placed(name)])
+
+    def show(self, *names: str) -> None:
+        """Let hidden points and forces be drawn and picked."""
+        self._require_step()
+        self._keep(self.hidden)
+        for name in names:
+            if self.hidden.pop(name, False) and name in self.points:
+                self.widen_extent(name)
+
+    def hide(self, *names: str) -> None:
+        self._require_step()
+        for name in names:
+            self._put(self.hidden, name, True)
 
     def _is_placed(self, point: str) -> bool:
         return holds(self.shape(self.bounds[point]), *self.points[point], self.tolerance(point))
@@ -107,15 +84,15 @@ class Construction(Model):
 
     def form_point(self, name: str, at: Sequence[float]) -> str:
         """Add a free point to the form diagram."""
-        return self._create(FORM, name, at)
+        return self.add_point(FORM, name, at)
 
     def force_point(self, name: str, at: Sequence[float]) -> str:
         """Add a free point to the force diagram."""
-        return self._create(FORCE, name, at)
+        return self.add_point(FORCE, name, at)
 
     def delete_point(self, point: str) -> None:
         """Remove a point that no constraint and no force names."""
-        with self._step("delete-point", point):
+        with self.step(Construction.delete_point, point):
             self.require(point)
             users = [f"the force {name}" for name in self.uses[point]]
             users += [f"a constraint on {name}" for name in self.children[point]]
@@ -126,13 +103,13 @@ class Construction(Model):
                 raise InputError(f"{point} is used by {users[0]}. Remove that first.")
             self._drop(self.points, point)
             self._drop(self.diagram, point)
-            for table in (*self._links(), self.aids):
+            for table in (*self._links(), self.hidden):
                 if point in table:
                     self._drop(table, point)
 
     def merge_point(self, kept: str, merged: str) -> None:
         """Put `kept` wherever `merged`, a point at the same place, is named."""
-        with self._step("merge-point", kept, merged):
+        with self.step(Construction.merge_point, kept, merged):
             self.require(kept)
             self.require(merged, self.diagram[kept])
             if kept == merged:
@@ -154,12 +131,9 @@ class Construction(Model):
             for name, region in list(self.regions.items()):
                 self._put(self.regions, name, region.renamed(rename))
             for name, part in list(self.parts.items()):
-                a, b, c = (
-                    tuple(map(rename, each)) for each in (part.points, part.line, part.shaping)
-                )
-                self._put(self.parts, name, replace(part, points=a, line=b, shaping=c))
-            if kept in self.aids and merged not in self.aids:
-                self._drop(self.aids, kept)
+                self._put(self.parts, name, part.renamed(rename))
+            if kept in self.hidden and merged not in self.hidden:
+                self._drop(self.hidden, kept)
             for name in self.uses[merged]:
                 force = self.forces[name]
                 self._set_force(
@@ -168,18 +142,21 @@ class Construction(Model):
             for point in (merged, *touched):
                 self._relink(point)
             self.delete_point(merged)
-            self._settle(touched)
+            self.settle(touched)
 
     def _set_force(self, name: str, force: Force | None) -> None:
         old = self.forces.get(name)
-        for point in dict.fromkeys(old.points if old else ()):
-            self._put(self.uses, point, tuple(each for each in self.uses[point] if each != name))
+        before, after = (dict.fromkeys(each.points if each else ()) for each in (old, force))
+        for point in before:
+            if point not in after:
+                self._unlink(self.uses, point, name)
+        for point in after:
+            if point not in before:
+                self._link(self.uses, point, name)
         if force is None:
             self._drop(self.forces, name)
         else:
             self._put(self.forces, name, force)
-            for point in dict.fromkeys(force.points):
-                self._put(self.uses, point, (*self.uses[point], name))
         for each in (old, force):
             if each is not None:
                 self._relink(each.side)
@@ -190,13 +167,15 @@ class Construction(Model):
         self._journal.extend((self.points, point, xy) for point, xy in motion.start.items())
         return motion
 
-    def _settle(self, roots: Iterable[str]) -> None:
-        self._begin(roots).settle()
+    def settle(self, roots: Iterable[str]) -> None:
+        """Bring points into their domains, and update their descendants."""
+        with self.atomic():
+            self._begin(roots).settle()
 
     def place(self, places: Mapping[str, Sequence[float]]) -> None:
         """Move several points at once, without searching: each must leave its descendants room."""
         targets = {point: coordinates(at) for point, at in places.items()}
-        with self._step("place", *targets.items()):
+        with self.step(Construction.place, targets):
             for point in targets:
                 self.require(point)
             self._begin(targets).put(targets)
@@ -209,15 +188,15 @@ class Construction(Model):
 
     def define_region(self, name: str, region: Region) -> Region:
         """Name a region, to apply or combine later."""
-        with self._step("region", name, region):
-            self._claim(name)
+        with self.step(Construction.define_region, name, region):
+            self.claim(name)
             self._check(region)
             self._put(self.regions, name, region)
         return region
 
     def delete_region(self, name: str) -> None:
         """Forget a named region that is neither applied nor part of another."""
-        with self._step("delete-region", name):
+        with self.step(Construction.delete_region, name):
             if name in self.parts:
                 raise InputError(f"{name} is a buildable area. Use remove.")
             if name not in self.regions:
@@ -232,17 +211,20 @@ class Construction(Model):
                     raise InputError(f"{name} is applied to {point}. Cancel it first.")
             self._drop(self.regions, name)
 
-    def _attach(self, point: str, region: Region) -> None:
+    def attach(self, point: str, region: Region) -> None:
+        """Apply a region but move nothing, so that a procedure can `settle` many points at once."""
+        self._require_step()
         held = self.constraints(point)
         new = [part for part in dict.fromkeys(region.conjuncts) if part not in held]
         if sum(each.size for each in (*held, *new)) > MAX_PRIMITIVES:
             raise InputError(f"The constraints of one point may have {MAX_PRIMITIVES} primitives.")
-        age = len(self.steps) if self._began is None else self._began
-        rows = tuple((age, part) for part in new)
+        rows = tuple((len(self.history), part) for part in new)
         self._put(self.applied, point, self.applied[point] + rows)
         self._relink(point)
 
-    def _detach(self, point: str, region: Region) -> None:
+    def detach(self, point: str, region: Region) -> None:
+        """Cancel a region without asking whether a rod needs it, for a procedure to replace."""
+        self._require_step()
         parts = region.conjuncts
         if not set(parts) <= set(self.constraints(point)):
             raise InputError(f"{region} is not applied to {point}.")
@@ -251,19 +233,19 @@ class Construction(Model):
 
     def constrain(self, point: str, region: Region) -> None:
         """Keep a point in a region. It goes to the nearest place there; descendants follow."""
-        with self._step("constrain", point, region):
+        with self.step(Construction.constrain, point, region):
             self._check(region)
-            self._attach(point, region)
+            self.attach(point, region)
             try:
-                self._settle([point])
+                self.settle([point])
             except DivergenceError as error:
                 raise InputError(f"{error} The constraint that closes it is cancelled.") from None
 
     def cancel_constraint(self, point: str, region: Region) -> None:
         """Free a point from a region that no rod relies on."""
-        with self._step("cancel-constraint", point, region):
+        with self.step(Construction.cancel_constraint, point, region):
             self._check(region)
-            self._detach(point, region)
+            self.detach(point, region)
             self._guard_rods([point])
 
     def replace_constraint(self, point: str, old: Region, new: Region) -> None:
@@ -279,8 +261,8 @@ class Construction(Model):
                 f"{region} on {point} cannot be turned into a constraint on {parameter}. Each "
                 f"primitive in it must name {parameter}, and have a symmetry for that place."
             )
-        self._detach(point, region)
-        self._attach(parameter, mirror)
+        self.detach(point, region)
+        self.attach(parameter, mirror)
         if not holds(
             self.shape([mirror]), *self.points[parameter], 1e3 * self.tolerance(parameter)
         ):
@@ -288,7 +270,7 @@ class Construction(Model):
 
     def switch_dependencies(self, point: str, parameter: str, region: Region) -> None:
         """Turn one constraint on `point` into the symmetric one on `parameter`. Nothing moves."""
-        with self._step("switch-dependencies", point, parameter, region):
+        with self.step(Construction.switch_dependencies, point, parameter, region):
             self._check(region)
             self.require(parameter)
             self._turn(point, parameter, region)
@@ -296,7 +278,7 @@ class Construction(Model):
 
     def switch(self, ancestor: str, point: str) -> None:
         """Make `ancestor` depend on `point`, along every chain between them. Nothing moves."""
-        with self._step("switch", ancestor, point):
+        with self.step(Construction.switch, ancestor, point):
             self.require(ancestor)
             self.require(point)
             above = self.ancestors(point)
@@ -324,7 +306,7 @@ class Construction(Model):
         held = self.constraints(point)
         return straightedge(through, a, b) in held or straightedge(through, b, a) in held
 
-    def _is_parallel(self, a: str, c: str, e: str, f: str) -> bool:
+    def is_parallel(self, a: str, c: str, e: str, f: str) -> bool:
         """Whether constraints keep ac parallel to ef, wherever the points go."""
         for p, q, r, s in ((a, c, e, f), (c, a, e, f), (e, f, a, c), (f, e, a, c)):
             for region in self.constraints(p):
@@ -359,7 +341,7 @@ class Construction(Model):
 
     def _rod_lacks(self, one: Force, two: Force) -> str:
         """The constraint that two opposite forces still need to be a rod; empty if none."""
-        if not self._is_parallel(one.at, two.at, one.tail, one.head):
+        if not self.is_parallel(one.at, two.at, one.tail, one.head):
             return f"{straightedge(one.at, one.tail, one.head)} on {two.at}, or a symmetry of it"
         for near, far in ((one, two), (two, one)):
             if not self._faces(near.side, near.at, far.at):

@@ -18,7 +18,7 @@ class Diagrams:
     """Points are rows of `xy`, (n, 2). `ends` is each force's node, side, tail and head, (k, 4).
 
     `rods`, (m, 2), and `loose`, the forces in no rod, are rows of `ends`. `handles` marks the
-    points that a designer works with: all but the side points of rods, and the aids of procedures.
+    points that a designer works with: all but the side points of rods, and the hidden points.
     """
 
     names: list[str]
@@ -46,7 +46,7 @@ class Diagrams:
         handles = np.ones(len(rows), bool)
         handles[ends[rods, 1]] = False
         handles[ends[:, 0]] = True
-        handles[[rows[name] for name in model.aids if name in rows]] = False
+        handles[[rows[name] for name in model.hidden if name in rows]] = False
         return cls(
             list(rows),
             rows,
@@ -56,7 +56,9 @@ class Diagrams:
             list(number),
             ends,
             np.array([force.is_reaction for force in forces], bool),
-            np.flatnonzero([not (f.rod or name in model.aids) for name, f in model.forces.items()]),
+            np.flatnonzero(
+                [not (f.rod or name in model.hidden) for name, f in model.forces.items()]
+            ),
             list(model.rods),
             rods,
             np.array([model.is_fixed(name) for name in rows], bool),

@@ -9,15 +9,15 @@ from math import dist, sqrt
 import numpy as np
 
 from ..errors import InputError
+from .batch_motion import BatchMotion
 from .construction import coordinates
 from .diagrams import Diagrams
 from .motion import DivergenceError, Motion, NoRoomError
 from .outline import Picture, Window, picture
 from .regions import position
-from .sampling import Test, sampled
+from .sampled_picture import Test, sampled
 from .shapes import NUDGE, XY, Shape, group, holds
 from .sketch import Sketch
-from .trials import Trials
 
 DOMAINS = ("solution", "explicit", "strict", "force", "reading-cycle", "topological", "consistency")
 #: About how many updates of a point one sampled picture may cost.
@@ -99,7 +99,7 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         found = tested(shape, lambda: True)
         if in_loop or kind == "consistency":
             return found
-        trials = Trials(motion, [point])
+        trials = BatchMotion(motion, [point])
         # A first few trials show how much each will cost.
         ring = (
             np.exp(2.4j * np.arange(12))

@@ -10,12 +10,13 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Floats
+from .batch_motion import Places
 from .model import FORCE, FORM, Model
+from .parts import Bending, DistributedLoad, ForceCap, Load
 from .procedures.bending import Moments, moments
-from .procedures.supports import standing
+from .procedures.supports import active_supports
 from .regions import OUTLINED, Region
 from .shapes import XY
-from .trials import Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,18 +54,18 @@ class Marker:
     """Finds a sketch's marks once, to place them for every step of a drag."""
 
     def __init__(self, model: Model) -> None:
-        self.model, parts = model, model.parts
+        self.model = model
         applied = (region for rows in model.applied.values() for _, region in rows)
         rings = dict.fromkeys(_outlines([*model.regions.values(), *applied]))
         self.edges = [edge for ring in rings for edge in pairwise([*ring, ring[0]])]
-        self.spreads = [part.points[-2:] for part in parts.values() if part.kind == "distributed"]
-        self.supports = standing(model)
+        self.spreads = [load.ends for load in model.parts_by_name(DistributedLoad).values()]
+        self.supports = active_supports(model)
         self.gauges = {
             name: (part.line[0], part.line[-1])
-            for name, part in parts.items()
-            if part.kind == "cap" or (part.kind in ("point", "distributed") and part.members)
+            for name, part in model.parts.items()
+            if isinstance(part, ForceCap) or (isinstance(part, Load) and part.carrier)
         }
-        self.bendings = model.parts_of("bending")
+        self.bendings = list(model.parts_by_name(Bending))
 
     def marks(self, size: float, moved: Mapping[str, XY] | None = None) -> Marks:
         """With supports `size` tall, and perhaps some points `moved`."""
@@ -75,7 +76,7 @@ class Marker:
 
         symbols: list[Places] = [np.zeros((0, 2), np.complex128)]
         for part in self.supports:
-            node, *way = (complex(*xy[name]) for name in part.points)
+            node, *way = (complex(*xy[name]) for name in (part.node, *part.direction))
             up = (way[1] - way[0]) / abs(way[1] - way[0]) if way else 1j
             symbols.append(node + size * up / 1j * (_ROLLER if way else _PIN))
         return Marks(

@@ -6,18 +6,22 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import takewhile
 from math import dist
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from ..errors import InputError
 from .outline import Window
+from .parts import Part
 from .places import PLACES
 from .regions import Region, facing, parameters_of, straightedge
 from .shapes import XY, Shape, evaluate, group
+from .steps import Step
 
 FORM, FORCE = "form", "force"
-_ABSENT, _ALL, _LAST = object(), object(), object()
+_ABSENT, _ALL, _LAST, _SPLICED = object(), object(), object(), object()
+P = TypeVar("P", bound=Part)
 
 
 @dataclass(frozen=True)
@@ -41,19 +45,11 @@ class Force:
         return self.at, self.side, self.tail, self.head
 
 
-@dataclass(frozen=True)
-class Part:
-    """What a procedure has made and must find again. Its `kind` gives the fields their meaning."""
+class Origin(NamedTuple):
+    """The number of the `step` that made something, and the part that owns it, if one does."""
 
-    kind: str
-    points: tuple[str, ...] = ()
-    #: Points of the force diagram.
-    line: tuple[str, ...] = ()
-    #: Forces, rods or other parts.
-    members: tuple[str, ...] = ()
-    values: tuple[float, ...] = ()
-    #: Points that are in no force, and yet shape a structure.
-    shaping: tuple[str, ...] = ()
+    step: int
+    owner: str
 
 
 class Model:
@@ -76,28 +72,40 @@ class Model:
         self.parents: dict[str, tuple[str, ...]] = {}
         self.children: dict[str, tuple[str, ...]] = {}
         #: The points and forces of procedures that are neither drawn nor picked.
-        self.aids: dict[str, bool] = {}
+        self.hidden: dict[str, bool] = {}
         self.parts: dict[str, Part] = {}
+        #: Where the newest thing of each name came from.
+        self.origins: dict[str, Origin] = {}
         self.extents: dict[str, Window] = {}
         self.tolerances: dict[str, float] = {FORM: 1e-11, FORCE: 1e-11}
-        #: The construction plan, a form a line.
-        self.steps: list[str] = []
+        #: The construction plan, in order.
+        self.history: list[Step] = []
         self._journal: list[tuple[Any, Any, Any]] = []
         self._depth = 0
-        #: The step at which a running procedure began. All its constraints are of that age.
-        self._began: int | None = None
+        #: Whether a step is running, and the part that owns what is made now.
+        self._in_step, self._owner = False, ""
+
+    @property
+    def steps(self) -> list[str]:
+        """The construction plan, a form a line."""
+        return [step.text for step in self.history]
+
+    @property
+    def aids(self) -> dict[str, bool]:
+        """Another name for `hidden`."""
+        return self.hidden
 
     def copy(self) -> Self:
         """An independent sketch that is the same."""
         twin = copy(self)
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
-        twin._journal, twin._depth = [], 0
+        twin._journal, twin._depth, twin._in_step, twin._owner = [], 0, False, ""
         return twin
 
     @contextmanager
     def atomic(self) -> Iterator[None]:
         """Make several operations one: if any is refused, none has happened."""
-        mark, steps = len(self._journal), len(self.steps)
+        mark, steps = len(self._journal), len(self.history)
         self._depth += 1
         try:
             yield
@@ -110,11 +118,14 @@ class Model:
                     for name, value in old:
                         table.pop(name, None)
                         table[name] = value
+                elif key is _SPLICED:
+                    name, start, stop, removed = old
+                    table[name] = table[name][:start] + removed + table[name][stop:]
                 elif old is _ABSENT:
                     del table[key]
                 else:
                     table[key] = old
-            del self.steps[steps:]
+            del self.history[steps:]
             raise
         finally:
             self._depth -= 1
@@ -124,6 +135,18 @@ class Model:
     def _put(self, table: dict[str, Any], key: str, value: Any) -> None:
         self._journal.append((table, key, table.get(key, _ABSENT)))
         table[key] = value
+
+    # A pole has thousands of forces and children, so the journal keeps the change and not the list.
+    def _link(self, table: dict[str, tuple[str, ...]], key: str, name: str) -> None:
+        names = table[key]
+        self._journal.append((table, _SPLICED, (key, len(names), len(names) + 1, ())))
+        table[key] = names + (name,)  # noqa: RUF005
+
+    def _unlink(self, table: dict[str, tuple[str, ...]], key: str, name: str) -> None:
+        names = table[key]
+        at = len(names) - 1 if names[-1] == name else names.index(name)
+        self._journal.append((table, _SPLICED, (key, at, at, (name,))))
+        table[key] = names[:at] + names[at + 1 :]
 
     def _drop(self, table: dict[str, Any], key: str) -> None:
         # The later entries are kept too, so that taking this back restores their order.
@@ -135,12 +158,13 @@ class Model:
         """Note a whole table, ahead of many changes to it."""
         self._journal.append((table, _ALL, copy(table)))
 
-    def _adopt(self, other: Model) -> None:
-        """Become another sketch."""
-        for name, table in vars(self).items():
-            if not name.startswith("_"):
-                self._keep(table)
-                _refill(table, getattr(other, name))
+    def become(self, other: Model) -> None:
+        """Take all of another sketch's contents, and its plan, in place of these."""
+        with self.atomic():
+            for name, table in vars(self).items():
+                if not name.startswith("_"):
+                    self._keep(table)
+                    _refill(table, getattr(other, name))
 
     def tolerance(self, point: str) -> float:
         """Positions this close in the point's diagram are the same."""
@@ -168,8 +192,10 @@ class Model:
 
     def aimed(self, point: str) -> Force | None:
         """The force whose side the point marks."""
-        forces = (self.forces[name] for name in self.uses[point])
-        return next((force for force in forces if force.side == point != force.at), None)
+        for name in self.uses[point] if self.diagram[point] == FORM else ():
+            if (force := self.forces[name]).side == point != force.at:
+                return force
+        return None
 
     def far_end(self, force: Force) -> str:
         """The node at the other end of the force's rod."""
@@ -181,9 +207,8 @@ class Model:
         force = self.aimed(point)
         if force is None:
             return ()
-        line = force.at, force.tail, force.head
-        regions = straightedge(*line), Region("coincidence-condition", line)
-        return (*regions, facing(force.at, self.far_end(force))) if force.rod else regions
+        far = self.far_end(force) if force.rod else ""
+        return _line_of_action(force.at, force.tail, force.head, far)
 
     def fixing(self, point: str) -> tuple[tuple[Region, ...], tuple[Region, ...]]:
         """The one place or two straightedges that fix a point, if any; and its other bounds."""
@@ -197,12 +222,17 @@ class Model:
         """The names of the parts of these kinds, oldest first."""
         return [name for name, part in self.parts.items() if part.kind in kinds]
 
+    def parts_by_name(self, kind: type[P]) -> dict[str, P]:
+        """The parts of one type, oldest first."""
+        return {name: part for name, part in self.parts.items() if isinstance(part, kind)}
+
+    def owner(self, name: str) -> str:
+        """The part that made a point, force, rod or support; empty if it was made by hand."""
+        return self.origins[name].owner
+
     def label(self, point: str) -> str:
-        """What to call a point in a message: an aid goes by the name of its part."""
-        owners = [
-            name for name in self.parts if point in self.aids and point.startswith(f"{name}.")
-        ]
-        return max(owners, key=len, default=point)
+        """What to call a point in a message: a hidden one goes by the name of its owner."""
+        return (point in self.hidden and self.owner(point)) or point
 
     def is_fixed(self, point: str) -> bool:
         return bool(self.fixing(point)[0])
@@ -214,14 +244,15 @@ class Model:
     def _relink(self, point: str) -> None:
         """Bring a point's bounds, parents and their children up to date."""
         bounds = tuple(dict.fromkeys(self.force_constraints(point) + self.constraints(point)))
+        if bounds == self.bounds[point]:
+            return
         old, new = self.parents[point], parameters_of(bounds)
         for parent in old:
             if parent not in new:
-                rest = tuple(child for child in self.children[parent] if child != point)
-                self._put(self.children, parent, rest)
+                self._unlink(self.children, parent, point)
         for parent in new:
             if parent not in old:
-                self._put(self.children, parent, (*self.children[parent], point))
+                self._link(self.children, parent, point)
         self._put(self.bounds, point, bounds)
         self._put(self.parents, point, new)
 
@@ -233,10 +264,13 @@ class Model:
         """The points that this one depends on; itself too, if it is in a loop."""
         return _reached(point, self.parents)
 
-    def stages(self, roots: Iterable[str]) -> list[list[str]]:
-        """The roots and their descendants, parents first. The points of a loop share a stage."""
+    def stages(self, roots: Iterable[str], without: str = "") -> list[list[str]]:
+        """The roots and their descendants, parents first. The points of a loop share a stage.
+
+        No dependency is followed through the point `without`.
+        """
         # Tarjan's strongly connected components, without recursion, as chains may be long.
-        order: dict[str, int] = {}
+        order = {without: -1}
         low: dict[str, int] = {}
         stack: list[str] = []
         stages: list[list[str]] = []
@@ -263,6 +297,12 @@ class Model:
 
     def is_loop(self, stage: list[str]) -> bool:
         return len(stage) > 1 or stage[0] in self.parents[stage[0]]
+
+
+@lru_cache(maxsize=64)
+def _line_of_action(node: str, tail: str, head: str, far: str) -> tuple[Region, ...]:
+    regions = straightedge(node, tail, head), Region("coincidence-condition", (node, tail, head))
+    return (*regions, facing(node, far)) if far else regions
 
 
 def _refill(table: Any, contents: Any) -> None:

@@ -25,7 +25,7 @@ def _balance_between(start: Any, tail: Any, head: Any, node: Any, pivot: Any, pr
 def _lever(start: Any, tail: Any, head: Any, node: Any, before: Any, at: Any, after: Any) -> Any:
     force = head - tail
     slack = 1e-9 * abs(force * (after - before))
-    sides = [cross(force, station - node) for station in (at, before, after)]
+    sides = [cross(force, point - node) for point in (at, before, after)]
     here, *beside = (side * (abs(side) > slack) for side in sides)
     a, b = ((side * here <= 0) * side / (side - here + (side == here)) for side in beside)
     return start + force * (a + b - a * b)

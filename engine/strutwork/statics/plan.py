@@ -25,7 +25,7 @@ def _move_straight(sketch: Sketch, point: str, to: list[float]) -> Moved:
 
 
 _FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts"
-_TRUSS = "NAME SPOT SPOT PANELS DEPTH LOAD..."
+_TRUSS = "NAME SPOT SPOT PANELS DEPTH LOAD... :unloaded"
 #: Each form's function and arguments. `XY` is a position, `SPOT` a point or a position, and `A+B`
 #: a list of two. Brackets mark what may be left out, and dots what may be repeated.
 FORMS: dict[str, tuple[Callable[..., Any], str]] = {

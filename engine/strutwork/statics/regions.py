@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..errors import InputError, counted
@@ -67,6 +67,10 @@ class Region:
     kind: str
     points: tuple[str, ...] = ()
     parts: tuple[Region, ...] = ()
+    #: The number of simple regions in it, how deep they are nested, and each point that it names.
+    size: int = field(default=1, init=False, repr=False, compare=False)
+    depth: int = field(default=1, init=False, repr=False, compare=False)
+    parameters: tuple[str, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.kind in OUTLINED:
@@ -81,26 +85,17 @@ class Region:
         elif self.points or not self.parts or (self.kind == "not" and len(self.parts) > 1):
             amount = "one region" if self.kind == "not" else "one or more regions"
             raise InputError(f"{self.kind} takes {amount}.")
+        names = self.points
+        if self.parts:
+            names = parameters_of(self.parts)
+            object.__setattr__(self, "size", sum(part.size for part in self.parts))
+            object.__setattr__(self, "depth", 1 + max(part.depth for part in self.parts))
+        object.__setattr__(self, "parameters", tuple(dict.fromkeys(names)))
         if self.size > MAX_PRIMITIVES or self.depth > MAX_DEPTH:
             raise InputError(
                 f"A region may have {MAX_PRIMITIVES} primitives, nested {MAX_DEPTH} deep. "
                 "Simplify this one."
             )
-
-    @cached_property
-    def size(self) -> int:
-        """The number of simple regions in it."""
-        return sum(part.size for part in self.parts) or 1
-
-    @cached_property
-    def depth(self) -> int:
-        return 1 + max((part.depth for part in self.parts), default=0)
-
-    @cached_property
-    def parameters(self) -> tuple[str, ...]:
-        """Every point that it names, once."""
-        inner = (name for part in self.parts for name in part.parameters)
-        return tuple(dict.fromkeys((*self.points, *inner)))
 
     @property
     def conjuncts(self) -> tuple[Region, ...]:
@@ -209,7 +204,7 @@ def _check_terms(count: int) -> None:
 
 def parameters_of(regions: Iterable[Region]) -> tuple[str, ...]:
     """Every point that the regions name, once."""
-    return tuple(dict.fromkeys(name for region in regions for name in region.parameters))
+    return tuple({name: None for region in regions for name in region.parameters})
 
 
 def half_plane(through: str, start: str, end: str) -> Region:

@@ -39,7 +39,7 @@ def _case(sketch: Sketch, name: str) -> dict[str, Any]:
 def dumps(sketch: Sketch) -> str:
     """The frame's fields; `points`; `force_points`, those in the force diagram; and, if it has
     any, `moments` and `load_cases`."""
-    points = {name: xy for name, xy in sketch.points.items() if name not in sketch.aids}
+    points = {name: xy for name, xy in sketch.points.items() if name not in sketch.hidden}
     fields = {
         "points": points,
         "force_points": [name for name in points if sketch.diagram[name] == "force"],

@@ -1,14 +1,13 @@
 """Ready procedures. Each is a run of native operations, so what it builds can be dragged."""
 
 from .bending import Moments, bending, moments
-from .cases import load_case, set_load, use_case
+from .connections import join_structures
 from .funiculars import funicular, funicular_between, funicular_through
 from .geometry import buildable_area, distance_from_segment, inside, midpoint, mirror
-from .joining import join_structures
 from .limits import cap_force, keep_compression, keep_inside, keep_tension, least_load_path
+from .load_cases import load_case, set_load, use_case
 from .load_line import carry, waiting_loads
-from .loads import distributed_load, point_load
-from .revision import refine
+from .loads import distributed_load, point_load, refine
 from .supports import pin, roller
 from .trusses import howe, pratt, warren
 

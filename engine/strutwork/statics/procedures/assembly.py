@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
 
 from ...errors import InputError
-from ..model import FORCE, Part
+from ..model import FORCE
 from ..motion import NoRoomError
+from ..parts import Structure
 from ..regions import Region
 from ..sketch import Sketch
-from .elements import aim, held, hide
+from .elements import constrained_point, draw_arrow
 from .supports import direction
 
 
@@ -21,21 +23,24 @@ def rollers(sketch: Sketch, a: str, b: str) -> tuple[tuple[str, ...], tuple[str,
     return ways
 
 
-def divide(sketch: Sketch, name: str, *lines: Region, near: complex = 0j) -> str:
+def split_reactions(sketch: Sketch, name: str, *lines: Region, near: complex = 0j) -> str:
     """The force point between the two reactions."""
     try:
-        return held(sketch, FORCE, f"{name}.split", *lines, near=near)
+        return constrained_point(sketch, FORCE, f"{name}.split", *lines, near=near)
     except NoRoomError:
         raise InputError(
             "The roller's reaction points at the pin, so it cannot hold. Turn it."
         ) from None
 
 
-def finish(sketch: Sketch, name: str, part: Part, rods: Iterable[tuple[str, str, str]]) -> None:
-    """Join each rod's two forces, mark the reactions, and hide the stations' forces."""
+def join_rods(
+    sketch: Sketch, name: str, part: Structure, rods: Sequence[tuple[str, str, str]]
+) -> None:
+    """Make each rod of its two forces, mark the reactions, hide the loads, and keep the part."""
     for rod in rods:
         sketch.join(*rod)
-    for end in "ab":
-        sketch.mark_force(f"{name}.reaction-{end}", "reaction")
-        aim(sketch, f"{name}.reaction-{end}")
-    hide(sketch, *part.members, *(sketch.forces[force].side for force in part.members))
+    for reaction in part.reactions:
+        sketch.mark_force(reaction, "reaction")
+        draw_arrow(sketch, reaction)
+    sketch.hide(*part.loads, *(sketch.forces[force].side for force in part.loads))
+    sketch.set_part(name, replace(part, rods=tuple(rod for rod, _, _ in rods)))

@@ -11,11 +11,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..model import Model, Part
+from ..model import Model
+from ..parts import Bending, Funicular
 from ..places import cross
 from ..shapes import XY
 from ..sketch import Sketch
-from .elements import Spot, checked, form_spot, part_of, procedure, rods_of, where
+from .elements import PointOrPosition, checked, given_point, part_of, rods_of, where
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +42,12 @@ class Moments:
         return self.stretches + scale * self.values[..., None] * right[:, None]
 
 
-def bending(sketch: Sketch, name: str, axis: Sequence[Spot], *thrust: str) -> str:
+def bending(sketch: Sketch, name: str, axis: Sequence[PointOrPosition], *thrust: str) -> str:
     """The moments along a polyline that carries a thrust line: a funicular, a chain of rods, or
     one loose force. New points of the axis are `name.p1` and so on."""
-    with procedure(sketch, "bending", name, tuple(map(checked, axis)), *thrust):
-        sketch._claim(name)
-        points = [form_spot(sketch, each, f"{name}.p{at}") for at, each in enumerate(axis, 1)]
+    with sketch.step(bending, name, tuple(map(checked, axis)), *thrust, part=name):
+        sketch.claim(name)
+        points = [given_point(sketch, each, name, f"p{at}") for at, each in enumerate(axis, 1)]
         if not 2 <= len(points) <= 2_000 or any(
             sketch.coincide(*pair) for pair in pairwise(points)
         ):
@@ -54,15 +55,18 @@ def bending(sketch: Sketch, name: str, axis: Sequence[Spot], *thrust: str) -> st
         if len(thrust) == 1 and thrust[0] in sketch.forces:
             chain = list(thrust)
         else:
-            rods = [
-                rod
-                for each in thrust
-                for rod in rods_of(sketch, [each])
-                if each == rod or rod.startswith(f"{each}.r")
-            ]
+            rods = [rod for each in thrust for rod in _thrust_line(sketch, each)]
             chain = _chain(sketch, list(dict.fromkeys(rods)), points[0])
-        sketch._put(sketch.parts, name, Part("bending", tuple(points), members=tuple(chain)))
+        sketch.set_part(name, Bending(tuple(points), tuple(chain)))
     return name
+
+
+def _thrust_line(model: Model, name: str) -> list[str]:
+    """A rod, or those of a funicular but for its posts, ties and brackets."""
+    rods, part = rods_of(model, [name]), model.parts.get(name)
+    if isinstance(part, Funicular):
+        return [rod for rod in part.thrust_line if rod in model.rods]
+    return rods
 
 
 def _chain(model: Model, rods: list[str], start: str) -> list[str]:
@@ -82,10 +86,14 @@ def _chain(model: Model, rods: list[str], start: str) -> list[str]:
 
 
 def moments(model: Model, name: str, points: Mapping[str, XY] | None = None) -> Moments:
-    """A bending diagram as the sketch stands, or with its points at other places."""
-    part, xy = part_of(model, name, ["bending"], "bending diagram"), points or model.points
-    axis = np.array([complex(*xy[point]) for point in part.points])
-    rows = np.array([[complex(*xy[p]) for p in model.forces[f].points] for f in part.members])
+    """A bending diagram as the sketch stands, or with its points at other places.
+
+    At a point x of the axis, M = (x - n) × f, for the force f of the rod that governs there and a
+    node n of that rod.
+    """
+    part, xy = part_of(model, name, Bending, "bending diagram"), points or model.points
+    axis = np.array([complex(*xy[point]) for point in part.axis])
+    rows = np.array([[complex(*xy[p]) for p in model.forces[f].points] for f in part.forces])
     nodes, forces, spans = rows[:, 0], rows[:, 3] - rows[:, 2], np.diff(axis)
     # One rod takes over from the last where the axis cuts the line of action of their difference.
     kinks, offsets = np.diff(forces)[:, None], nodes[:-1, None] - axis[:-1]

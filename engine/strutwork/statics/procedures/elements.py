@@ -2,40 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from ...errors import InputError
 from ..construction import coordinates
-from ..model import FORCE, FORM, Model, Part
+from ..model import FORCE, FORM, Model, P
 from ..motion import NoRoomError
+from ..parts import Structure
 from ..regions import Region, intersection
 from ..shapes import XY, nearest
 from ..sketch import Sketch
 
 #: A form point's name, or the position for a new one.
-Spot: TypeAlias = str | Sequence[float]
-LOADS, STRUCTURES = ("point", "distributed"), ("funicular", "truss")
-
-
-@contextmanager
-def procedure(sketch: Sketch, *words: object) -> Iterator[None]:
-    """One step of the plan, done whole or not at all."""
-    outer = sketch._began
-    sketch._began = len(sketch.steps) if outer is None else outer
-    try:
-        with sketch._step(*words):
-            yield
-    finally:
-        sketch._began = outer
+PointOrPosition: TypeAlias = str | Sequence[float]
 
 
 def where(model: Model, point: str) -> complex:
     return complex(*model.points[point])
 
 
-def checked(spot: Spot) -> str | XY:
+def checked(spot: PointOrPosition) -> str | XY:
     return spot if isinstance(spot, str) else coordinates(spot)
 
 
@@ -45,22 +32,29 @@ def whole(number: float, what: str, least: int, most: int) -> int:
     return int(number)
 
 
-def form_spot(sketch: Sketch, spot: Spot, name: str) -> str:
-    """The named form point, or a new one called `name`."""
+def given_point(sketch: Sketch, spot: PointOrPosition, part: str, suffix: str) -> str:
+    """The named form point, or a new one called `part.suffix`.
+
+    A point that was made by hand under that very name becomes the part's own. That is
+    how a plan gives a structure's end its support before the structure is built.
+    """
+    name = f"{part}.{suffix}"
     if not isinstance(spot, str):
         return sketch.form_point(name, spot)
     sketch.require(spot, FORM)
     if sketch.aimed(spot):
         raise InputError(f"{spot} only marks the side of a force. Use another point.")
+    if spot == name and not sketch.owner(spot):
+        sketch.set_owner(spot, part)
     return spot
 
 
-def aid(sketch: Sketch, name: str, at: complex, diagram: str = FORM) -> str:
+def hidden_point(sketch: Sketch, name: str, at: complex, diagram: str = FORM) -> str:
     """A hidden point that stands for a number or a direction."""
-    return sketch._create(diagram, name, (at.real, at.imag), aid=True)
+    return sketch.add_point(diagram, name, (at.real, at.imag), hidden=True)
 
 
-def held(
+def constrained_point(
     sketch: Sketch,
     diagram: str,
     name: str,
@@ -72,23 +66,9 @@ def held(
     at = nearest(sketch.shape(regions[:2]), (near.real, near.imag), sketch.tolerances[diagram])
     if at is None:
         raise NoRoomError(name)
-    sketch._create(diagram, name, at, hidden)
+    sketch.add_point(diagram, name, at, hidden)
     sketch.constrain(name, intersection(*regions))
     return name
-
-
-def show(sketch: Sketch, *names: str) -> None:
-    hidden = [name for name in dict.fromkeys(names) if name in sketch.aids]
-    sketch._keep(sketch.aids)
-    for name in hidden:
-        del sketch.aids[name]
-        if name in sketch.points:
-            sketch._extend(name)
-
-
-def hide(sketch: Sketch, *names: str) -> None:
-    for name in names:
-        sketch._put(sketch.aids, name, True)
 
 
 def polygon_at(sketch: Sketch, node: str, legs: Sequence[tuple[str, str]]) -> None:
@@ -99,7 +79,7 @@ def polygon_at(sketch: Sketch, node: str, legs: Sequence[tuple[str, str]]) -> No
         rest = sketch.split_force(rest, head, name, after)[1]
 
 
-def aim(sketch: Sketch, force: str, away_from: complex | None = None) -> None:
+def draw_arrow(sketch: Sketch, force: str, away_from: complex | None = None) -> None:
     """Give a loose force a short arrow, which pushes unless pulling leads `away_from` a place."""
     found, way = sketch.forces[force], complex(*sketch.vector(force))
     if abs(way) > sketch.tolerances[FORCE]:
@@ -110,12 +90,12 @@ def aim(sketch: Sketch, force: str, away_from: complex | None = None) -> None:
         sketch.place({found.side: (side.real, side.imag)})
 
 
-def clear_spot(model: Model, size: float) -> complex:
+def empty_place(model: Model, size: float) -> complex:
     """A place to the right of all that the force diagram shows, level with its top."""
     shown = [
         xy
         for name, xy in model.points.items()
-        if model.diagram[name] == FORCE and name not in model.aids
+        if model.diagram[name] == FORCE and name not in model.hidden
     ]
     if not shown:
         return 0j
@@ -124,9 +104,9 @@ def clear_spot(model: Model, size: float) -> complex:
     )
 
 
-def part_of(model: Model, name: str, kinds: Iterable[str], noun: str) -> Part:
+def part_of(model: Model, name: str, kind: type[P], noun: str) -> P:
     found = model.parts.get(name)
-    if found is None or found.kind not in kinds:
+    if not isinstance(found, kind):
         raise InputError(f"There is no {noun} {str(name)[:40]}.")
     return found
 
@@ -138,8 +118,8 @@ def rods_of(model: Model, names: Sequence[str]) -> list[str]:
         if name in model.rods:
             found[name] = None
         else:
-            part_of(model, name, STRUCTURES, "rod or structure")
-            found.update(dict.fromkeys(rod for rod in model.rods if rod.startswith(f"{name}.")))
+            own = part_of(model, name, Structure, "rod or structure").rods
+            found.update(dict.fromkeys(rod for rod in own if rod in model.rods))
     if not found:
         raise InputError("The sketch has no rod yet. Build a structure first.")
     return list(found)

@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
 from ..construction import coordinates
-from ..model import FORCE, FORM, Model, Part
+from ..model import FORCE, FORM, Model
 from ..motion import NoRoomError
+from ..parts import Funicular, Support
 from ..places import cross
 from ..regions import Region, half_plane, straightedge, union
 from ..shapes import XY, holds
 from ..sketch import Sketch
-from .assembly import divide, finish, rollers
-from .elements import Spot, checked, form_spot, held, polygon_at, procedure, where
-from .load_line import Piece, load_line, set_apart, share_out, show_loads, take, waiting_loads
-from .supports import record, support_at
+from .assembly import join_rods, rollers, split_reactions
+from .elements import PointOrPosition, checked, constrained_point, given_point, polygon_at, where
+from .load_line import (
+    NodeLoad,
+    load_line,
+    set_apart,
+    share_out,
+    show_loads,
+    take_loads,
+    waiting_loads,
+)
+from .supports import direction, set_support, support_at
 
 #: Lines of action that are closer than this share of the span get one node.
 _APART = 1e-6
@@ -26,8 +35,8 @@ _APART = 1e-6
 def funicular(
     sketch: Sketch,
     name: str,
-    start: Spot,
-    end: Spot,
+    start: PointOrPosition,
+    end: PointOrPosition,
     pole: Sequence[float],
     *loads: str,
     posts: bool = False,
@@ -38,57 +47,74 @@ def funicular(
     loads from left to right. With no `loads`, it takes all that wait. With `posts`, the loads stay
     where they are, and rods bring them to the funicular.
     """
-    return _build(sketch, "funicular", name, (start, end, coordinates(pole)), loads, posts)
+    return _build(sketch, funicular, name, (start, end, coordinates(pole)), loads, posts)
 
 
 def funicular_between(
     sketch: Sketch,
     name: str,
-    start: Spot,
-    end: Spot,
+    start: PointOrPosition,
+    end: PointOrPosition,
     pole: Sequence[float],
     *loads: str,
     posts: bool = False,
 ) -> str:
     """As `funicular`, but through both supports, so that the pole slides along a line."""
-    return _build(sketch, "funicular-between", name, (start, end, coordinates(pole)), loads, posts)
+    return _build(sketch, funicular_between, name, (start, end, coordinates(pole)), loads, posts)
 
 
 def funicular_through(
-    sketch: Sketch, name: str, start: Spot, crown: Spot, end: Spot, *loads: str, posts: bool = False
+    sketch: Sketch,
+    name: str,
+    start: PointOrPosition,
+    crown: PointOrPosition,
+    end: PointOrPosition,
+    *loads: str,
+    posts: bool = False,
 ) -> str:
     """As `funicular`, but through three points, which fix the pole."""
-    return _build(sketch, "funicular-through", name, (start, crown, end), loads, posts)
+    return _build(sketch, funicular_through, name, (start, crown, end), loads, posts)
 
 
 def _build(
-    sketch: Sketch, word: str, name: str, spots: Sequence[Spot], loads: Sequence[str], posts: bool
+    sketch: Sketch,
+    function: Callable[..., str],
+    name: str,
+    spots: Sequence[PointOrPosition],
+    loads: Sequence[str],
+    posts: bool,
 ) -> str:
-    loads, through = loads or waiting_loads(sketch), word == "funicular-through"
-    with procedure(sketch, word, name, *map(checked, spots), *loads, *[":posts"] * posts):
-        sketch._claim(name)
+    loads, through = loads or waiting_loads(sketch), function is funicular_through
+    arguments = name, *map(checked, spots), *loads
+    with sketch.step(function, *arguments, part=name, flags=["posts"] * posts):
+        sketch.claim(name)
         if not loads:
             raise InputError("A funicular follows its loads, and none is waiting. Add one first.")
-        a, b = (
-            form_spot(sketch, spots[at], f"{name}.{n}") for at, n in ((0, "a"), (1 + through, "b"))
-        )
+        a, b = (given_point(sketch, spots[at], name, n) for at, n in ((0, "a"), (1 + through, "b")))
         if sketch.coincide(a, b):
             raise InputError("A funicular needs two supports that are apart.")
-        some = take(sketch, name, loads)
-        stations = [a, *_in_order(sketch, some, a, b), b]
-        labels = ["a", *_labels(stations[1:-1]), "b"]
+        some = take_loads(sketch, name, loads)
+        load_points = [a, *_in_order(sketch, some, a, b), b]
+        labels = ["a", *_labels(load_points[1:-1]), "b"]
         line = load_line(sketch, name, labels, loads)
-        forces = tuple(f"{name}.load-{n}" if n in "ab" else f"{name}.load{n}" for n in labels)
-        part = Part("funicular", tuple(stations), tuple(line), forces, (len(stations) - 1,))
+        part = Funicular(
+            load_points=tuple(load_points),
+            load_line=tuple(line),
+            loads=tuple(f"{name}.load-{n}" if n in "ab" else f"{name}.load{n}" for n in labels),
+            end=len(load_points) - 1,
+            reactions=(f"{name}.reaction-a", f"{name}.reaction-b"),
+            thrust_line=tuple(f"{name}.r{label}" for label in ["0", *labels[1:-1]]),
+        )
         loaded = share_out(sketch, part, some)
-        sketch._settle(line)
-        sketch._put(sketch.parts, name, part)
+        sketch.settle(line)
+        sketch.set_part(name, part)
         try:
             if through:
-                _pole_through(sketch, name, part, form_spot(sketch, spots[1], f"{name}.crown"))
+                part = replace(part, crown=given_point(sketch, spots[1], name, "crown"))
+                _pole_through(sketch, name, part)
             else:
-                _pole_near(sketch, name, part, coordinates(spots[2]), word == "funicular")  # type: ignore[arg-type]
-            nodes = _nodes(sketch, name, part, labels, word == "funicular")
+                _pole_near(sketch, name, part, coordinates(spots[2]), function is funicular)  # type: ignore[arg-type]
+            nodes = _nodes(sketch, name, part, labels, function is funicular)
         except NoRoomError:
             cause = "three points are on one line" if through else "pole is on the load line"
             raise InputError(
@@ -100,7 +126,7 @@ def _build(
     return name
 
 
-def _in_order(model: Model, some: Sequence[Piece], a: str, b: str) -> list[str]:
+def _in_order(model: Model, some: Sequence[NodeLoad], a: str, b: str) -> list[str]:
     """A node on each distinct line of action, in the order in which those cut the span."""
     start, span, found = where(model, a), where(model, b) - where(model, a), []
     for piece in some:
@@ -109,16 +135,17 @@ def _in_order(model: Model, some: Sequence[Piece], a: str, b: str) -> list[str]:
             if abs(cross(span, way)) <= 1e-9 * abs(span * way):
                 raise InputError(f"{piece.load} runs along the span. Put it on a support.")
             found.append((cross(where(model, piece.node) - start, way) / cross(span, way), piece))
-    nodes, last = [], 0.0
+    nodes: dict[str, None] = {}
+    last = 0.0
     for share, piece in sorted(found, key=lambda row: row[0]):
         if not -_APART < share < 1 + _APART:
             raise InputError(f"{piece.load} acts outside the supports, at {piece.node}. Move one.")
         if last + _APART < share < 1 - _APART and piece.node not in nodes:
-            nodes.append(piece.node)
+            nodes[piece.node] = None
             last = share
     if not nodes:
         raise InputError("No load acts between the supports. Add one there.")
-    return nodes
+    return list(nodes)
 
 
 def _labels(nodes: Sequence[str]) -> list[str]:
@@ -135,19 +162,21 @@ def _labels(nodes: Sequence[str]) -> list[str]:
     return list(labels)
 
 
-def _locus(sketch: Sketch, stem: str, part: Part, kind: str, point: str) -> Region:
+def _locus(sketch: Sketch, stem: str, part: Funicular, kind: str, point: str) -> Region:
     """The line of the poles whose funiculars, from the first support, pass through a point."""
-    a, last = part.points[0], part.line[1]
-    for at in range(1, len(part.points) - 1):
-        region = Region(kind, (last, part.line[at + 1], part.line[at], part.points[at], point, a))
-        last = held(sketch, FORCE, f"{stem}{at}", region, hidden=True)
+    a, last = part.load_points[0], part.load_line[1]
+    for at in range(1, len(part.load_points) - 1):
+        region = Region(
+            kind, (last, part.load_line[at + 1], part.load_line[at], part.load_points[at], point, a)
+        )
+        last = constrained_point(sketch, FORCE, f"{stem}{at}", region, hidden=True)
     return straightedge(last, a, point)
 
 
-def _pole_through(sketch: Sketch, name: str, part: Part, crown: str) -> None:
-    sketch._put(sketch.parts, name, replace(part, shaping=(crown,)))
+def _pole_through(sketch: Sketch, name: str, part: Funicular) -> None:
+    crown = part.crown
     # Beyond the supports, only the line of an end rod would pass through it.
-    a, b, down = part.points[0], part.points[-1], (part.line[1], part.line[-2])
+    a, b, down = part.load_points[0], part.load_points[-1], (part.load_line[1], part.load_line[-2])
     between = union(
         *(half_plane(a, *way) & half_plane(b, *way[::-1]) for way in (down, down[::-1]))
     )
@@ -157,66 +186,79 @@ def _pole_through(sketch: Sketch, name: str, part: Part, crown: str) -> None:
         sketch.constrain(crown, between)
     closing = _locus(sketch, f"{name}.closing", part, "balance", b)
     rising = _locus(sketch, f"{name}.rising", part, "balance-between", crown)
-    held(sketch, FORCE, f"{name}.pole", closing, rising)
+    constrained_point(sketch, FORCE, f"{name}.pole", closing, rising)
 
 
-def _pole_near(sketch: Sketch, name: str, part: Part, offset: XY, is_free: bool) -> None:
-    at = (where(sketch, part.line[1]) + where(sketch, part.line[-2])) / 2 + complex(*offset)
+def _pole_near(sketch: Sketch, name: str, part: Funicular, offset: XY, is_free: bool) -> None:
+    at = (where(sketch, part.load_line[1]) + where(sketch, part.load_line[-2])) / 2 + complex(
+        *offset
+    )
     if is_free:
         sketch.force_point(f"{name}.pole", (at.real, at.imag))
     else:
-        closing = _locus(sketch, f"{name}.closing", part, "balance", part.points[-1])
-        held(sketch, FORCE, f"{name}.pole", closing, near=at)
+        closing = _locus(sketch, f"{name}.closing", part, "balance", part.load_points[-1])
+        constrained_point(sketch, FORCE, f"{name}.pole", closing, near=at)
 
 
 def _nodes(
-    sketch: Sketch, name: str, part: Part, labels: Sequence[str], is_free: bool
+    sketch: Sketch, name: str, part: Funicular, labels: Sequence[str], is_free: bool
 ) -> list[str]:
-    nodes, line, pole, b = [part.points[0]], part.line, f"{name}.pole", part.points[-1]
+    nodes, line, pole, b = (
+        [part.load_points[0]],
+        part.load_line,
+        f"{name}.pole",
+        part.load_points[-1],
+    )
     for at in range(1, len(labels) - 1):
-        lines = [straightedge(part.points[at], line[at], line[at + 1])]
+        lines = [straightedge(part.load_points[at], line[at], line[at + 1])]
         lines.append(straightedge(nodes[-1], pole, line[at]))
         if at == len(labels) - 2 and not is_free:
             lines.append(straightedge(b, pole, line[at + 1]))
-        near = where(sketch, part.points[at])
-        nodes.append(held(sketch, FORM, f"{name}.n{labels[at]}", *lines, near=near))
+        near = where(sketch, part.load_points[at])
+        nodes.append(constrained_point(sketch, FORM, f"{name}.n{labels[at]}", *lines, near=near))
     if is_free:
         lines = [straightedge(b, line[1], line[-2]), straightedge(nodes[-1], pole, line[-2])]
-        end = held(sketch, FORM, f"{name}.end", *lines, near=where(sketch, b))
+        end = constrained_point(sketch, FORM, f"{name}.end", *lines, near=where(sketch, b))
         if support := support_at(sketch, b):
-            old = sketch.parts[support]
-            sketch._put(sketch.parts, support, replace(old, points=(end, *old.points[1:])))
+            sketch.set_part(support, Support(end, direction(sketch, b)))
     return [*nodes, end if is_free else b]
 
 
 def _assemble(
-    sketch: Sketch, name: str, part: Part, labels: Sequence[str], nodes: Sequence[str], posts: bool
+    sketch: Sketch,
+    name: str,
+    part: Funicular,
+    labels: Sequence[str],
+    nodes: Sequence[str],
+    posts: bool,
 ) -> None:
     """Each node's force polygon, and the rods. With a roller, a tie takes the thrust."""
-    line, pole, last = part.line, f"{name}.pole", len(nodes) - 1
+    line, pole, last = part.load_line, f"{name}.pole", len(nodes) - 1
     for end in (nodes[0], nodes[-1]):
         if not support_at(sketch, end):
-            record(sketch, end, None)
+            set_support(sketch, end, None)
     ways, split = rollers(sketch, nodes[0], nodes[-1]), pole
     if any(ways):
         reaction = straightedge(line[0], *ways[0]) if ways[0] else straightedge(line[-1], *ways[1])
-        split = divide(sketch, name, straightedge(pole, nodes[0], nodes[-1]), reaction)
-    rods = [f"{name}.r{label}" for label in ["0", *labels[1:-1]]]
+        split = split_reactions(sketch, name, straightedge(pole, nodes[0], nodes[-1]), reaction)
+    rods = part.thrust_line
     pairs = [(rod, f"{rod}.a", f"{rod}.b") for rod in rods]
     tie = [(f"{name}.tie", f"{name}.tie.a", f"{name}.tie.b")] * any(ways)
-    for at, (node, load) in enumerate(zip(nodes, part.members, strict=True)):
+    for at, (node, load) in enumerate(zip(nodes, part.loads, strict=True)):
         if posts and 0 < at < last:
             post = f"{name}.post{labels[at]}"
-            polygon_at(sketch, part.points[at], [(load, line[at + 1]), (f"{post}.a", line[at])])
+            polygon_at(
+                sketch, part.load_points[at], [(load, line[at + 1]), (f"{post}.a", line[at])]
+            )
             pairs.append((post, f"{post}.a", load := f"{post}.b"))
         legs = [(load, line[at + 1])]
         if at < last:
             legs.append((f"{rods[at]}.a", pole))
         else:
-            legs += [(f"{name}.reaction-b", split), *[(each[2], pole) for each in tie]]
+            legs += [(part.reactions[1], split), *[(each[2], pole) for each in tie]]
         if at:
             legs.append((f"{rods[at - 1]}.b", line[at]))
         else:
-            legs += [*[(each[1], split) for each in tie], (f"{name}.reaction-a", line[0])]
+            legs += [*[(each[1], split) for each in tie], (part.reactions[0], line[0])]
         polygon_at(sketch, node, legs)
-    finish(sketch, name, part, pairs + tie)
+    join_rods(sketch, name, part, pairs + tie)

@@ -7,10 +7,11 @@ from math import isfinite
 
 from ...errors import InputError
 from ..area import area
-from ..model import Part
+from ..parts import BuildableArea
 from ..regions import Region, polygon
 from ..sketch import Sketch
-from .elements import Spot, aid, checked, form_spot, held, procedure
+from ..steps import Choice
+from .elements import PointOrPosition, checked, constrained_point, given_point, hidden_point
 
 
 def _put_at(sketch: Sketch, name: str, region: Region) -> str:
@@ -18,7 +19,7 @@ def _put_at(sketch: Sketch, name: str, region: Region) -> str:
         sketch.require(point)
         sketch.require(point, sketch.diagram[region.points[0]])
     if name not in sketch.points:
-        return held(sketch, sketch.diagram[region.points[0]], name, region)
+        return constrained_point(sketch, sketch.diagram[region.points[0]], name, region)
     sketch.require(name, sketch.diagram[region.points[0]])
     if name in region.points:
         raise InputError(f"{name} cannot be placed by itself. Name another point.")
@@ -28,13 +29,13 @@ def _put_at(sketch: Sketch, name: str, region: Region) -> str:
 
 def midpoint(sketch: Sketch, name: str, a: str, b: str) -> str:
     """Keep a point, new or not, halfway between two others."""
-    with procedure(sketch, "midpoint", name, a, b):
+    with sketch.step(midpoint, name, a, b):
         return _put_at(sketch, name, Region("midpoint", (a, b)))
 
 
 def mirror(sketch: Sketch, name: str, point: str, a: str, b: str) -> str:
     """Keep a point, new or not, at the mirror image of `point` in the line through a and b."""
-    with procedure(sketch, "mirror", name, point, a, b):
+    with sketch.step(mirror, name, point, a, b):
         return _put_at(sketch, name, Region("mirror", (point, a, b)))
 
 
@@ -42,7 +43,7 @@ def distance_from_segment(
     sketch: Sketch, point: str, a: str, b: str, distance: float, relation: str = "at"
 ) -> None:
     """Keep a point `at` a distance from the segment ab, `within` it or `beyond` it."""
-    with procedure(sketch, "distance-from-segment", point, a, b, float(distance), relation):
+    with sketch.step(distance_from_segment, point, a, b, float(distance), Choice(relation)):
         if relation not in ("at", "within", "beyond"):
             raise InputError(f"The relation is at, within or beyond, not {relation}.")
         if not (isfinite(distance) and distance >= 0):
@@ -51,7 +52,7 @@ def distance_from_segment(
         for end in (a, b):
             sketch.require(end, sketch.diagram[point])
         ruler = [
-            aid(sketch, sketch.fresh(f"{point}.ruler"), x, sketch.diagram[point])
+            hidden_point(sketch, sketch.fresh(f"{point}.ruler"), x, sketch.diagram[point])
             for x in (0, distance)
         ]
         within, beyond = (Region(kind, (a, b, *ruler)) for kind in ("within", "beyond"))
@@ -72,15 +73,15 @@ def _outline(sketch: Sketch, corners: Sequence[str]) -> Region:
 
 def inside(sketch: Sketch, point: str, *corners: str) -> None:
     """Keep a point on or inside a polygon, which need not be convex."""
-    with procedure(sketch, "inside", point, *corners):
+    with sketch.step(inside, point, *corners):
         sketch.constrain(point, _outline(sketch, corners))
 
 
-def buildable_area(sketch: Sketch, name: str, *corners: Spot) -> str:
+def buildable_area(sketch: Sketch, name: str, *corners: PointOrPosition) -> str:
     """A polygon of the form diagram, for `keep_inside`. New corners are `name.c1` and so on."""
-    with procedure(sketch, "buildable-area", name, *map(checked, corners)):
-        sketch._claim(name)
-        points = [form_spot(sketch, each, f"{name}.c{at}") for at, each in enumerate(corners, 1)]
+    with sketch.step(buildable_area, name, *map(checked, corners), part=name):
+        sketch.claim(name)
+        points = [given_point(sketch, each, name, f"c{at}") for at, each in enumerate(corners, 1)]
         sketch.define_region(name, _outline(sketch, points))
-        sketch._put(sketch.parts, name, Part("area", tuple(points)))
+        sketch.set_part(name, BuildableArea(tuple(points)))
     return name

@@ -9,40 +9,46 @@ import numpy as np
 from ...errors import InputError, require_positive
 from ...progress import Steps, finish
 from ..diagrams import Diagrams
-from ..model import FORCE, Model, Part
+from ..model import FORCE, Model
 from ..motion import NoRoomError
-from ..optimum import free_points, least_path, with_room
+from ..optimisation import feasible_places, free_points, least_path
+from ..parts import CompressionLimit, ForceCap, InsideLimit, TensionLimit
 from ..regions import Region, disc_inside, polygon
 from ..sketch import Sketch
-from .elements import aid, clear_spot, held, procedure, rods_of
+from ..steps import Step
+from .elements import constrained_point, empty_place, hidden_point, rods_of
 
 #: Past this many constraints on a point, its exact domain would be slow to search.
 _CROWDED = 24
 
 
-def _impose(sketch: Sketch, words: Sequence[object], attach: Callable[[Sketch], list[str]]) -> None:
-    """Apply a limit. If the structure is past it, free points first move as little as will do."""
+def _impose(sketch: Sketch, step: Step, attach: Callable[[Sketch], list[str]]) -> None:
+    """Apply a limit. If the structure is past it, free points first move as little as will do.
 
-    def apply() -> None:
-        with procedure(sketch, *words):
-            sketch._claim(str(words[1]))
-            sketch._settle(attach(sketch))
+    `attach` gives a sketch the limit's constraints, and returns the points that got any.
+    """
+    name = step.arguments[0]
+
+    def apply(sketch: Sketch, settle: bool = True) -> None:
+        with sketch.step(step.function, *step.arguments, part=name):
+            sketch.claim(name)
+            points = attach(sketch)
+            if settle:
+                sketch.settle(points)
 
     try:
-        apply()
+        apply(sketch)
     except NoRoomError as error:
-        beyond = sketch.copy()
-        with beyond.atomic():
-            attach(beyond)
-        places = with_room(beyond)
+        apply(beyond := sketch.copy(), settle=False)
+        places = feasible_places(beyond)
         if places is None:
             raise InputError(
-                f"{words[1]} leaves no place for {sketch.label(error.point)}, and no move of the "
+                f"{name} leaves no place for {sketch.label(error.point)}, and no move of the "
                 "free points was found that does. Ease the limit, or drag the structure nearer."
             ) from None
         with sketch.atomic():
             sketch.place(places)
-            apply()
+            apply(sketch)
 
 
 def _ranks(model: Model) -> dict[str, int]:
@@ -62,33 +68,33 @@ def _attach_to_last(
     sketch: Sketch, ranks: dict[str, int], point: str, region: Region, among: Iterable[str]
 ) -> str:
     holder = max([point, *among], key=ranks.__getitem__)
-    sketch._attach(holder, region if holder == point else region.symmetric(point, holder) or region)
+    sketch.attach(holder, region if holder == point else region.symmetric(point, holder) or region)
     return holder
 
 
-def _keep_sign(sketch: Sketch, word: str, name: str, rods: Sequence[str]) -> str:
+def _keep_sign(sketch: Sketch, name: str, rods: Sequence[str], is_tension: bool) -> str:
     def attach(sketch: Sketch) -> list[str]:
         ranks, holders = _ranks(sketch), []
         for rod in rods_of(sketch, rods):
             force = sketch.forces[sketch.rods[rod][0]]
-            ends = (force.at, sketch.far_end(force))[:: 1 if word == "tension" else -1]
+            ends = (force.at, sketch.far_end(force))[:: 1 if is_tension else -1]
             region = Region("ahead", (force.tail, *ends))
             holders.append(_attach_to_last(sketch, ranks, force.head, region, region.points))
-        sketch._put(sketch.parts, name, Part(word))
+        sketch.set_part(name, TensionLimit() if is_tension else CompressionLimit())
         return holders
 
-    _impose(sketch, (f"keep-{word}", name, *rods), attach)
+    _impose(sketch, Step(keep_tension if is_tension else keep_compression, (name, *rods)), attach)
     return name
 
 
 def keep_compression(sketch: Sketch, name: str, *rods: str) -> str:
     """Keep rods out of tension. A structure's name stands for its rods; no name, for all."""
-    return _keep_sign(sketch, "compression", name, rods)
+    return _keep_sign(sketch, name, rods, is_tension=False)
 
 
 def keep_tension(sketch: Sketch, name: str, *rods: str) -> str:
     """Keep rods out of compression."""
-    return _keep_sign(sketch, "tension", name, rods)
+    return _keep_sign(sketch, name, rods, is_tension=True)
 
 
 def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
@@ -97,8 +103,8 @@ def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
 
     def attach(sketch: Sketch) -> list[str]:
         holders: list[str] = []
-        at, free = clear_spot(sketch, 0), free_points(sketch)
-        zero = aid(sketch, f"{name}.zero", at, FORCE)
+        at, free = empty_place(sketch, 0), set(free_points(sketch))
+        zero = hidden_point(sketch, f"{name}.zero", at, FORCE)
         gauge = sketch.force_point(f"{name}.gauge", (at.real, at.imag - most))
         for rod in rods_of(sketch, rods):
             force = sketch.forces[sketch.rods[rod][0]]
@@ -109,15 +115,15 @@ def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
             if len(sketch.bounds[holder]) >= _CROWDED:
                 copy = Region("translate", (zero, force.tail, force.head))
                 holder, centre = (
-                    held(sketch, FORCE, f"{name}.{len(holders)}", copy, hidden=True),
+                    constrained_point(sketch, FORCE, f"{name}.{len(holders)}", copy, hidden=True),
                     zero,
                 )
-            sketch._attach(holder, disc_inside(centre, zero, gauge))
+            sketch.attach(holder, disc_inside(centre, zero, gauge))
             holders.append(holder)
-        sketch._put(sketch.parts, name, Part("cap", line=(zero, gauge)))
+        sketch.set_part(name, ForceCap(zero, gauge))
         return holders
 
-    _impose(sketch, ("cap-force", name, float(most), *rods), attach)
+    _impose(sketch, Step(cap_force, (name, float(most), *rods)), attach)
     return name
 
 
@@ -136,23 +142,23 @@ def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> str:
             pair = (sketch.forces[force].at for force in sketch.rods[rod])
             eye, holder = sorted(pair, key=lambda node: (node not in above, ranks[node]))
             if holder in above:
-                holder = held(
+                holder = constrained_point(
                     sketch,
                     "form",
                     sketch.fresh(f"{name}.end"),
                     Region("position", (holder,)),
                     hidden=True,
                 )
-            sketch._attach(holder, Region("sight", (eye, *corners)))
+            sketch.attach(holder, Region("sight", (eye, *corners)))
             seen.add(holder)
             ends |= {eye: None, holder: None}
         for node in ends:
             if node not in seen and node not in above:
-                sketch._attach(node, polygon(*corners))
-        sketch._put(sketch.parts, name, Part("inside"))
+                sketch.attach(node, polygon(*corners))
+        sketch.set_part(name, InsideLimit())
         return list(ends)
 
-    _impose(sketch, ("keep-inside", name, area, *rods), attach)
+    _impose(sketch, Step(keep_inside, (name, area, *rods)), attach)
     return name
 
 
@@ -161,10 +167,10 @@ def least_load_path(sketch: Sketch, *points: str) -> float:
 
     With no `points`, the poles, crowns and unloaded nodes move.
     """
-    return finish(lessen_load_path(sketch, *points))
+    return finish(least_load_path_rounds(sketch, *points))
 
 
-def lessen_load_path(sketch: Sketch, *points: str) -> Steps[float]:
+def least_load_path_rounds(sketch: Sketch, *points: str) -> Steps[float]:
     """`least_load_path`, a round at a time. The sketch changes only at the end."""
     rods_of(sketch, ())
     if np.abs(Diagrams.of(sketch).rod_forces).max() <= sketch.tolerances[FORCE]:

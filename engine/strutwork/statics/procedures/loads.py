@@ -3,61 +3,66 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from ...errors import InputError
 from ..construction import coordinates
-from ..model import FORCE, FORM, Part
+from ..model import FORCE, FORM
+from ..parts import DistributedLoad, Load, PointLoad, Structure
+from ..rebuild import rebuild
 from ..regions import Region
 from ..sketch import Sketch
 from .elements import (
-    STRUCTURES,
-    Spot,
-    aid,
-    aim,
+    PointOrPosition,
     checked,
-    clear_spot,
-    form_spot,
-    held,
+    constrained_point,
+    draw_arrow,
+    empty_place,
+    given_point,
+    hidden_point,
+    part_of,
     polygon_at,
-    procedure,
     whole,
 )
-from .load_line import carry, pieces, station_of
+from .load_line import carry, load_point_numbers
 
 MAX_PIECES = 2_000
 
 
 def _ends(sketch: Sketch, name: str, total: Sequence[float]) -> tuple[str, str]:
-    sketch._claim(name)
+    sketch.claim(name)
     way = complex(*coordinates(total))
     if not way:
         raise InputError("A new load cannot be zero. Give its x and y, such as (0 -10).")
-    tail = clear_spot(sketch, abs(way))
+    tail = empty_place(sketch, abs(way))
     tail -= min(way.real, 0) if tail else 0
     ends = (("tail", tail), ("head", tail + way))
     tail_name, head_name = (sketch.force_point(f"{name}.{n}", (z.real, z.imag)) for n, z in ends)
     return tail_name, head_name
 
 
-def _hold(sketch: Sketch, name: str, labels: Sequence[str]) -> None:
-    for label, piece in zip(labels, pieces(sketch, name), strict=True):
-        load, back = f"{name}.load{label}", f"{name}.back{label}"
-        polygon_at(sketch, piece.node, [(load, piece.head), (back, piece.tail)])
+def _add(sketch: Sketch, name: str, part: Load) -> None:
+    """Keep a new load, with each of its forces held by an opposite one."""
+    sketch.set_part(name, part)
+    for at, (load, back) in enumerate(zip(part.forces, part.balances, strict=True)):
+        tail, head = part.load_line[at : at + 2]
+        polygon_at(sketch, part.nodes[at], [(load, head), (back, tail)])
         sketch.mark_force(back, "reaction")
-        aim(sketch, load)
-        aim(sketch, back)
+        draw_arrow(sketch, load)
+        draw_arrow(sketch, back)
 
 
-def point_load(sketch: Sketch, name: str, at: Spot, force: Sequence[float]) -> str:
+def point_load(sketch: Sketch, name: str, at: PointOrPosition, force: Sequence[float]) -> str:
     """A load on one point. On a node of a funicular or a truss, that structure carries it."""
-    with procedure(sketch, "point-load", name, checked(at), coordinates(force)):
+    with sketch.step(point_load, name, checked(at), coordinates(force), part=name):
         line = _ends(sketch, name, force)
-        node = form_spot(sketch, at, f"{name}.n")
-        sketch._put(sketch.parts, name, Part("point", (node,), line))
-        _hold(sketch, name, [""])
-        for structure, part in sketch.parts.items():
-            if part.kind in STRUCTURES and station_of(sketch, part, node) is not None:
+        node = given_point(sketch, at, name, "n")
+        forces, balances = (f"{name}.load",), (f"{name}.back",)
+        part = PointLoad(nodes=(node,), load_line=line, forces=forces, balances=balances)
+        _add(sketch, name, part)
+        for structure, carrier in sketch.parts_by_name(Structure).items():
+            if node in load_point_numbers(sketch, carrier):
                 carry(sketch, structure, name)
                 break
     return name
@@ -66,8 +71,8 @@ def point_load(sketch: Sketch, name: str, at: Spot, force: Sequence[float]) -> s
 def distributed_load(
     sketch: Sketch,
     name: str,
-    start: Spot,
-    end: Spot,
+    start: PointOrPosition,
+    end: PointOrPosition,
     total: Sequence[float],
     strips: int = 6,
     refinement: int = 1,
@@ -79,9 +84,9 @@ def distributed_load(
     strips = whole(strips, "number of strips", 1, MAX_PIECES)
     cuts = whole(refinement, f"refinement of {strips:,} strips", 1, MAX_PIECES // strips)
     words = name, checked(start), checked(end), coordinates(total), strips, cuts
-    with procedure(sketch, "distributed-load", *words):
+    with sketch.step(distributed_load, *words, part=name):
         tail, head = _ends(sketch, name, total)
-        a, b = form_spot(sketch, start, f"{name}.a"), form_spot(sketch, end, f"{name}.b")
+        a, b = given_point(sketch, start, name, "a"), given_point(sketch, end, name, "b")
         if sketch.coincide(a, b):
             raise InputError("A distributed load needs two ends that are apart.")
         labels = [
@@ -89,18 +94,39 @@ def distributed_load(
             for strip in range(1, strips + 1)
             for cut in range(1, cuts + 1)
         ]
-        ruler = aid(sketch, f"{name}.zero", 0), aid(sketch, f"{name}.all", len(labels))
+        ruler = (
+            hidden_point(sketch, f"{name}.zero", 0),
+            hidden_point(sketch, f"{name}.all", len(labels)),
+        )
         nodes, line = [], [tail]
         for at, label in enumerate(labels):
-            mark = aid(sketch, f"{name}.middle{label}", at + 0.5)
+            mark = hidden_point(sketch, f"{name}.middle{label}", at + 0.5)
             nodes.append(
-                held(sketch, FORM, f"{name}.n{label}", Region("similar", (a, b, *ruler, mark)))
+                constrained_point(
+                    sketch, FORM, f"{name}.n{label}", Region("similar", (a, b, *ruler, mark))
+                )
             )
             if at:
-                mark = aid(sketch, f"{name}.border{label}", at)
+                mark = hidden_point(sketch, f"{name}.border{label}", at)
                 share = Region("similar", (tail, head, *ruler, mark))
-                line.append(held(sketch, FORCE, f"{name}.q{labels[at - 1]}", share))
-        part = Part("distributed", (*nodes, a, b), (*line, head), values=(strips, cuts))
-        sketch._put(sketch.parts, name, part)
-        _hold(sketch, name, labels)
+                line.append(constrained_point(sketch, FORCE, f"{name}.q{labels[at - 1]}", share))
+        part = DistributedLoad(
+            nodes=tuple(nodes),
+            load_line=(*line, head),
+            forces=tuple(f"{name}.load{label}" for label in labels),
+            balances=tuple(f"{name}.back{label}" for label in labels),
+            ends=(a, b),
+            strips=strips,
+            cuts=cuts,
+        )
+        _add(sketch, name, part)
     return name
+
+
+def refine(sketch: Sketch, load: str, factor: int = 2) -> None:
+    """Cut each strip of a distributed load into `factor`. What carries it is refined with it."""
+    part = part_of(sketch, load, DistributedLoad, "distributed load")
+    cuts = whole(factor, "factor", 2, 2_000) * part.cuts
+    at, steps = sketch.origins[load].step, list(sketch.history)
+    steps[at] = replace(steps[at], arguments=(*steps[at].arguments[:-1], cuts))
+    rebuild(sketch, steps)

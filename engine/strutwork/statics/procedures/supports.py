@@ -1,4 +1,4 @@
-"""Pins and rollers. A support's part has its node, then a roller's direction, as `points`."""
+"""Pins and rollers."""
 
 from __future__ import annotations
 
@@ -10,42 +10,43 @@ import numpy as np
 
 from ...errors import InputError
 from ...frame import Frame, Supports
-from ..construction import coordinates, written
+from ..construction import coordinates
 from ..diagrams import Diagrams
-from ..model import FORM, Model, Part
+from ..model import FORM, Model
+from ..parts import Load, Structure, Support
+from ..rebuild import rebuild
 from ..regions import straightedge
 from ..shapes import XY
 from ..sketch import Sketch
-from .elements import STRUCTURES, aid, procedure, where
-from .revision import support_before
+from ..steps import Step
+from .elements import hidden_point, where
 
 
 def support_at(model: Model, node: str) -> str:
     """The name of the node's support; empty if it has none."""
-    parts = model.parts.items()
-    return next((name for name, p in parts if p.kind == "support" and p.points[0] == node), "")
+    supports = model.parts_by_name(Support).items()
+    return next((name for name, support in supports if support.node == node), "")
 
 
 def direction(model: Model, node: str) -> tuple[str, ...]:
     """Two points along a roller's reaction; none for a pin or no support."""
-    name = support_at(model, node)
-    return model.parts[name].points[1:] if name else ()
+    supports = model.parts_by_name(Support).values()
+    return next((support.direction for support in supports if support.node == node), ())
 
 
 def _loose(model: Model, node: str) -> list[str]:
     forces = ((name, model.forces[name]) for name in model.uses[node])
-    return [name for name, f in forces if f.at == node and not f.rod and name not in model.aids]
+    return [name for name, f in forces if f.at == node and not f.rod and name not in model.hidden]
 
 
-def standing(model: Model) -> list[Part]:
+def active_supports(model: Model) -> list[Support]:
     """The supports, but for those whose reaction has been joined to another structure."""
     return [
         part
-        for part in model.parts.values()
-        if part.kind == "support"
-        and (
-            not model.uses[part.points[0]]
-            or any(model.forces[name].is_reaction for name in _loose(model, part.points[0]))
+        for part in model.parts_by_name(Support).values()
+        if (
+            not model.uses[part.node]
+            or any(model.forces[name].is_reaction for name in _loose(model, part.node))
         )
     ]
 
@@ -54,7 +55,9 @@ def supported_frame(model: Model) -> Frame:
     """The frame. With supports, each node is also held in the plane, so that it can be analysed."""
     frame, nodes, ways = Diagrams.of(model).frame(), [], []
     names = frame.report["node_names"]
-    for node, *way in (part.points for part in standing(model) if part.points[0] in names):
+    for node, way in (
+        (part.node, part.direction) for part in active_supports(model) if part.node in names
+    ):
         for along in [where(model, way[1]) - where(model, way[0])] if way else [1 + 0j, 1j]:
             nodes.append(names.index(node))
             ways.append((along.real, along.imag, 0.0))
@@ -79,26 +82,23 @@ def roller(sketch: Sketch, node: str, along: Sequence[float] = (0.0, 1.0)) -> No
 
 def _support(sketch: Sketch, node: str, way: XY | None) -> None:
     sketch.require(node, FORM)
-    word, rest = ("roller", [way]) if way else ("pin", [])
-    for name in sketch.parts_of(*STRUCTURES):
-        part, forces = sketch.parts[name], [sketch.forces.get(f"{name}.reaction-{e}") for e in "ab"]
-        ends = part.points[0], part.points[int(part.values[0])]
-        feet = [force.at if force else end for force, end in zip(forces, ends, strict=True)]
+    step = Step(roller, (node, way)) if way else Step(pin, (node,))
+    for name, part in sketch.parts_by_name(Structure).items():
+        forces = [sketch.forces.get(reaction) for reaction in part.reactions]
+        feet = [f.at if f else end for f, end in zip(forces, part.supports, strict=True)]
         for at, force in enumerate(forces):
-            if force is not None and not force.rod and node in (force.at, ends[at]):
-                supports = [_as_written(sketch, foot) for foot in feet]
-                supports[at] = word, *rest
-                support_before(sketch, name, supports)
+            if force is not None and not force.rod and node in (force.at, part.supports[at]):
+                supports = [_step_for(sketch, foot) for foot in feet]
+                supports[at] = step
+                _build_on(sketch, name, supports)
                 return
-    with procedure(sketch, word, node, *rest):
-        record(sketch, node, way)
+    support = support_at(sketch, node) or f"{node}.support"
+    with sketch.step(step.function, *step.arguments, part=support):
+        set_support(sketch, node, way)
         loose = _loose(sketch, node)
-        reactions = [
-            name for name in loose if sketch.forces[name].is_reaction and ".back" not in name
-        ]
-        reactions = reactions or [
-            name for name in loose if ".load" not in name and ".back" not in name
-        ]
+        loose = [name for name in loose if not _is_balance(sketch, name)]
+        reactions = [name for name in loose if sketch.forces[name].is_reaction]
+        reactions = reactions or [name for name in loose if not _is_load(sketch, name)]
         if any(sketch.forces[name].rod for name in sketch.uses[node]) and not reactions:
             raise InputError(f"{node} has no loose force to be a reaction. Support an end instead.")
         if len(reactions) > 1:
@@ -106,27 +106,53 @@ def _support(sketch: Sketch, node: str, way: XY | None) -> None:
         for name in reactions:
             sketch.mark_force(name, "reaction")
             if way:
-                _turn(sketch, name, direction(sketch, node), written(word, node))
+                _turn(sketch, name, direction(sketch, node), f"({step.word} {node})")
 
 
-def _as_written(model: Model, node: str) -> tuple[object, ...]:
+def _is_balance(model: Model, force: str) -> bool:
+    """Whether it only holds a waiting load."""
+    part = model.parts.get(model.owner(force))
+    return force in part.balances if isinstance(part, Load) else not part and ".back" in force
+
+
+def _is_load(model: Model, force: str) -> bool:
+    """A force that was made by hand has only its name, such as `a.load`, to say so."""
+    part = model.parts.get(model.owner(force))
+    return force in part.loads if isinstance(part, Structure) else bool(part) or ".load" in force
+
+
+def _step_for(model: Model, node: str) -> Step:
     way = direction(model, node)
-    return ("roller", model.points[way[1]]) if way else ("pin",)
+    return Step(roller, (node, model.points[way[1]])) if way else Step(pin, (node,))
 
 
-def record(sketch: Sketch, node: str, way: XY | None) -> None:
+def _build_on(sketch: Sketch, structure: str, supports: Sequence[Step]) -> None:
+    """Build the sketch again, with the steps of a structure's two supports ahead of its own."""
+    at, steps = sketch.origins[structure].step, list(sketch.history)
+    arguments, ahead = list(steps[at].arguments), []
+    slots = 1, 3 if steps[at].word == "funicular-through" else 2
+    for end, slot, support in zip("ab", slots, supports, strict=True):
+        if not isinstance(arguments[slot], str):
+            ahead.append(Step(Sketch.form_point, (node := f"{structure}.{end}", arguments[slot])))
+            arguments[slot] = node
+        ahead.append(replace(support, arguments=(arguments[slot], *support.arguments[1:])))
+    steps[at : at + 1] = [*ahead, replace(steps[at], arguments=tuple(arguments))]
+    rebuild(sketch, steps)
+
+
+def set_support(sketch: Sketch, node: str, way: XY | None) -> None:
     """Make or replace a node's support."""
     name, old = support_at(sketch, node), direction(sketch, node)
     if not name:
         name = f"{node}.support"
-        sketch._claim(name)
+        sketch.claim(name)
     for point in sketch.children[old[0]] if old else ():
         for region in sketch.constraints(point):
             if old[0] in region.points:
                 sketch.cancel_constraint(point, region)
     ends = (0j, complex(*way) / abs(complex(*way))) if way else ()
-    line = [aid(sketch, sketch.fresh(f"{name}.way"), z) for z in ends]
-    sketch._put(sketch.parts, name, Part("support", (node, *line)))
+    line = [hidden_point(sketch, sketch.fresh(f"{name}.way"), z) for z in ends]
+    sketch.set_part(name, Support(node, tuple(line)))
 
 
 def _turn(sketch: Sketch, reaction: str, way: Sequence[str], what: str) -> None:

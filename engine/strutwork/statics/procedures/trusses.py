@@ -3,46 +3,76 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import isfinite
 
 from ...errors import InputError
-from ..model import FORCE, FORM, Part
+from ..model import FORCE, FORM
+from ..parts import Truss
 from ..places import cross
 from ..regions import Region, straightedge
 from ..sketch import Sketch
-from .assembly import divide, finish, rollers
-from .elements import Spot, checked, form_spot, held, polygon_at, procedure, where, whole
-from .load_line import load_line, set_apart, share_out, show_loads, take, waiting_loads
-from .supports import direction, record, support_at
+from .assembly import join_rods, rollers, split_reactions
+from .elements import (
+    PointOrPosition,
+    checked,
+    constrained_point,
+    given_point,
+    polygon_at,
+    where,
+    whole,
+)
+from .load_line import load_line, set_apart, share_out, show_loads, take_loads, waiting_loads
+from .supports import direction, set_support, support_at
 
 MAX_PANELS = 200
 
 
 def warren(
-    sketch: Sketch, name: str, start: Spot, end: Spot, panels: int, depth: float, *loads: str
+    sketch: Sketch,
+    name: str,
+    start: PointOrPosition,
+    end: PointOrPosition,
+    panels: int,
+    depth: float,
+    *loads: str,
+    unloaded: bool = False,
 ) -> str:
     """A truss of diagonals only. `depth` is to the left, looking from `start` to `end`.
 
-    With no `loads`, it takes all that wait. Unless its ends have supports, they get a pin and a
-    level roller.
+    With no `loads`, it takes all that wait, or none if `unloaded`. Unless its ends have supports,
+    they get a pin and a level roller.
     """
-    return _build(sketch, "warren", name, start, end, panels, depth, loads)
+    return _build(sketch, warren, name, start, end, panels, depth, loads, unloaded)
 
 
 def pratt(
-    sketch: Sketch, name: str, start: Spot, end: Spot, panels: int, depth: float, *loads: str
+    sketch: Sketch,
+    name: str,
+    start: PointOrPosition,
+    end: PointOrPosition,
+    panels: int,
+    depth: float,
+    *loads: str,
+    unloaded: bool = False,
 ) -> str:
     """As `warren`, with verticals, and diagonals that fall towards the middle."""
-    return _build(sketch, "pratt", name, start, end, panels, depth, loads)
+    return _build(sketch, pratt, name, start, end, panels, depth, loads, unloaded)
 
 
 def howe(
-    sketch: Sketch, name: str, start: Spot, end: Spot, panels: int, depth: float, *loads: str
+    sketch: Sketch,
+    name: str,
+    start: PointOrPosition,
+    end: PointOrPosition,
+    panels: int,
+    depth: float,
+    *loads: str,
+    unloaded: bool = False,
 ) -> str:
     """As `warren`, with verticals, and diagonals that rise towards the middle."""
-    return _build(sketch, "howe", name, start, end, panels, depth, loads)
+    return _build(sketch, howe, name, start, end, panels, depth, loads, unloaded)
 
 
 def _layout(kind: str, panels: int) -> tuple[dict[str, tuple[float, int]], list[tuple[str, ...]]]:
@@ -69,20 +99,25 @@ def _layout(kind: str, panels: int) -> tuple[dict[str, tuple[float, int]], list[
 
 def _build(
     sketch: Sketch,
-    kind: str,
+    function: Callable[..., str],
     name: str,
-    start: Spot,
-    end: Spot,
+    start: PointOrPosition,
+    end: PointOrPosition,
     panels: int,
     depth: float,
     loads: Sequence[str],
+    unloaded: bool,
 ) -> str:
-    loads = loads or waiting_loads(sketch)
+    if loads and unloaded:
+        raise InputError("An unloaded truss cannot be given loads. Leave out one or the other.")
+    kind, loads = function.__name__, loads or waiting_loads(sketch)
+    flags, loads = (["unloaded"], ()) if loads and unloaded else ([], loads)
     panels = whole(panels, "number of panels", 1 if kind == "warren" else 2, MAX_PANELS)
-    with procedure(sketch, kind, name, checked(start), checked(end), panels, float(depth), *loads):
-        sketch._claim(name)
-        some = take(sketch, name, loads)
-        a, b = form_spot(sketch, start, f"{name}.a"), form_spot(sketch, end, f"{name}.b")
+    arguments = name, checked(start), checked(end), panels, float(depth), *loads
+    with sketch.step(function, *arguments, part=name, flags=flags):
+        sketch.claim(name)
+        some = take_loads(sketch, name, loads)
+        a, b = given_point(sketch, start, name, "a"), given_point(sketch, end, name, "b")
         span = where(sketch, b) - where(sketch, a)
         if sketch.coincide(a, b) or not (isfinite(depth) and abs(depth) > 1e-6 * abs(span)):
             raise InputError("A truss needs two supports that are apart, and a depth.")
@@ -91,35 +126,42 @@ def _build(
         for label, (share, level) in places.items():
             if label not in ("a", "b"):
                 near = where(sketch, a) + span * complex(share, level * depth / abs(span))
-                held(sketch, FORM, nodes[label], Region("riding", (a, b)), near=near)
+                constrained_point(sketch, FORM, nodes[label], Region("riding", (a, b)), near=near)
         line = load_line(sketch, name, [f"-{label}" for label in nodes], loads)
-        forces = tuple(f"{name}.load-{label}" for label in nodes)
-        part = Part("truss", tuple(nodes.values()), tuple(line), forces, (list(nodes).index("b"),))
+        part = Truss(
+            load_points=tuple(nodes.values()),
+            load_line=tuple(line),
+            loads=tuple(f"{name}.load-{label}" for label in nodes),
+            end=list(nodes).index("b"),
+            reactions=(f"{name}.reaction-a", f"{name}.reaction-b"),
+        )
         loaded = share_out(sketch, part, some)
-        sketch._settle(line)
-        sketch._put(sketch.parts, name, part)
+        sketch.settle(line)
+        sketch.set_part(name, part)
         _assemble(sketch, name, part, list(nodes), triangles)
         show_loads(sketch, part, loaded)
         set_apart(sketch, name, loads)
     return name
 
 
-def _split(sketch: Sketch, name: str, part: Part) -> str:
+def _split(sketch: Sketch, name: str, part: Truss) -> str:
     """The head of the reaction at b, from moments about a. On two pins it is free to slide."""
-    at_b, line = int(part.values[0]), part.line
-    a, b, last = part.points[0], part.points[at_b], line[at_b + 1]
+    at_b, line = part.end, part.load_line
+    a, b, last = part.load_points[0], part.load_points[at_b], line[at_b + 1]
     for end, other in ((a, b), (b, a)):
         if not support_at(sketch, end):
             is_roller = support_at(sketch, other) and not direction(sketch, other)
-            record(sketch, end, (0.0, 1.0) if is_roller else None)
-    for at, node in enumerate(part.points):
+            set_support(sketch, end, (0.0, 1.0) if is_roller else None)
+    for at, node in enumerate(part.load_points):
         region = Region("balance", (last, line[at], line[at + 1], node, a, b))
-        last = held(sketch, FORCE, f"{name}.moment{at}", region, hidden=True)
+        last = constrained_point(sketch, FORCE, f"{name}.moment{at}", region, hidden=True)
     ways, lines = rollers(sketch, a, b), [straightedge(last, a, b)]
     if ways[0]:
         shifted = Region("translate", (line[0], line[-1], line[at_b + 1]))
         lines.append(
-            straightedge(held(sketch, FORCE, f"{name}.shift", shifted, hidden=True), *ways[0])
+            straightedge(
+                constrained_point(sketch, FORCE, f"{name}.shift", shifted, hidden=True), *ways[0]
+            )
         )
     elif ways[1]:
         lines.append(straightedge(line[at_b + 1], *ways[1]))
@@ -131,18 +173,24 @@ def _split(sketch: Sketch, name: str, part: Part) -> str:
     near = where(sketch, line[at_b + 1])
     if abs(cross(span, total)) > 1e-6 * abs(span * total):
         near += total * cross(span, where(sketch, last) - near) / cross(span, total)
-    return divide(sketch, name, *lines, near=near)
+    return split_reactions(sketch, name, *lines, near=near)
 
 
 def _assemble(
-    sketch: Sketch, name: str, part: Part, labels: Sequence[str], triangles: Sequence[Sequence[str]]
+    sketch: Sketch,
+    name: str,
+    part: Truss,
+    labels: Sequence[str],
+    triangles: Sequence[Sequence[str]],
 ) -> None:
     """A force point for each space of Bow's notation, then the polygons and the rods."""
-    at_b, line, count = int(part.values[0]), part.line, len(labels)
+    at_b, line, count = part.end, part.load_line, len(labels)
     outer = [*line[1 : at_b + 1], _split(sketch, name, part)]
     for at in range(at_b + 1, count):
         region = Region("translate", (outer[at_b], line[at_b + 1], line[at + 1]))
-        outer.append(held(sketch, FORCE, f"{name}.s-{labels[at]}", region, hidden=True))
+        outer.append(
+            constrained_point(sketch, FORCE, f"{name}.s-{labels[at]}", region, hidden=True)
+        )
     # The spaces on the two sides of each rod, in the order in which they are found.
     spaces: dict[frozenset[int], list[str]] = defaultdict(list)
     for at, space in enumerate(outer):
@@ -150,20 +198,20 @@ def _assemble(
     for number, triangle in enumerate(triangles, 1):
         sides = [frozenset(pair) for pair in combinations(map(labels.index, triangle), 2)]
         lines = [
-            straightedge(spaces[side][0], *(part.points[at] for at in sorted(side)))
+            straightedge(spaces[side][0], *(part.load_points[at] for at in sorted(side)))
             for side in sides
             if side in spaces
         ]
-        point = held(sketch, FORCE, f"{name}.s{number}", *lines)
+        point = constrained_point(sketch, FORCE, f"{name}.s{number}", *lines)
         for side in sides:
             spaces[side].append(point)
     rods = {side: f"{name}.{'-'.join(labels[at] for at in sorted(side))}" for side in spaces}
-    for at, node in enumerate(part.points):
-        legs = [(part.members[at], line[at + 1] if at <= at_b else outer[at])]
-        legs += [(f"{name}.reaction-b", outer[at])] * (at == at_b)
+    for at, node in enumerate(part.load_points):
+        legs = [(part.loads[at], line[at + 1] if at <= at_b else outer[at])]
+        legs += [(part.reactions[1], outer[at])] * (at == at_b)
         for side in sorted((s for s in spaces if at in s), key=lambda s: (sum(s) - 2 * at) % count):
             beyond = next(space for space in spaces[side] if space != legs[-1][1])
             legs.append((f"{rods[side]}.{'ab'[at == max(side)]}", beyond))
-        legs += [(f"{name}.reaction-a", line[0])] * (at == 0)
+        legs += [(part.reactions[0], line[0])] * (at == 0)
         polygon_at(sketch, node, legs)
-    finish(sketch, name, part, [(rod, f"{rod}.a", f"{rod}.b") for rod in rods.values()])
+    join_rods(sketch, name, part, [(rod, f"{rod}.a", f"{rod}.b") for rod in rods.values()])

@@ -27,7 +27,7 @@ _CELLS = 400_000
 
 
 @dataclass(frozen=True, eq=False)
-class Tried:
+class Outcomes:
     """For n trials: `xy`, (points, n); `margins`, (constraints, n), in diagram widths; and which
     trials leave every point a place."""
 
@@ -36,7 +36,7 @@ class Tried:
     allowed: Mask
 
 
-class Trials:
+class BatchMotion:
     """`rows` numbers the moving points, their parameters and the `watched` points.
 
     `cost` is about how many single updates one trial of the last call was worth.
@@ -175,7 +175,7 @@ class Trials:
             except (NoRoomError, DivergenceError):
                 lost[case] = True
 
-    def __call__(self, places: Places) -> Tried:
+    def __call__(self, places: Places) -> Outcomes:
         """`places` is (roots, n)."""
         count = places.shape[1]
         xy, lost = np.repeat(self._base[:, None], count, axis=1), np.zeros(count, bool)
@@ -198,14 +198,14 @@ class Trials:
                 margins.append((found + tolerance) / self.model.size(diagram))
         whole = np.nan_to_num(np.concatenate(margins), nan=-AMPLE, posinf=AMPLE, neginf=-AMPLE)
         self.cost = 1 + (len(xy) + 4 * len(whole)) // 200 + self._slow // max(count, 1)
-        return Tried(xy, whole, ~lost & np.isfinite(xy).all(axis=0) & (whole >= 0).all(axis=0))
+        return Outcomes(xy, whole, ~lost & np.isfinite(xy).all(axis=0) & (whole >= 0).all(axis=0))
 
     def allow(self, places: Places) -> Mask:
         """Which of any number of places the only root may take."""
         passes = np.array_split(places, len(places) * len(self.rows) // _CELLS + 1)
         return np.concatenate([self(some[None]).allowed for some in passes])
 
-    def slack(self, tried: Tried) -> Floats:
+    def slack(self, tried: Outcomes) -> Floats:
         """(n,) margin against flinging a descendant out of sight."""
         travel = abs(tried.xy[: self._moving] - self._base[: self._moving, None])
         limits = FLING * (self._sizes[:, None] + travel[self.rows[self.roots[0]]])

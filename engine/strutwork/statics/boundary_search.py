@@ -10,10 +10,10 @@ from math import dist, hypot
 import numpy as np
 
 from ..arrays import Floats
+from .batch_motion import BatchMotion
 from .margins import AMPLE
 from .motion import DivergenceError, Motion, NoRoomError
 from .shapes import ABOVE, BELOW, NUDGE, ON, XY, Curve, Shape, group, holds, nearest
-from .trials import Trials
 
 _HALVINGS, _NEWTON_STEPS, _MOST_CURVES, _SLIDES = 36, 14, 6, 60
 #: With more descendants, feeling along a boundary would take too long.
@@ -37,7 +37,7 @@ def _xy(z: complex) -> XY:
     return float(z.real), float(z.imag)
 
 
-class Approach:
+class BoundarySearch:
     """Takes the only root of a motion towards one target after another, each from the start."""
 
     def __init__(self, motion: Motion, point: str) -> None:
@@ -47,8 +47,8 @@ class Approach:
         self.domain = self.model.is_loop(motion.stages[0]) or motion.solution(point)
 
     @cached_property
-    def trials(self) -> Trials:
-        return Trials(self.motion, [self.point])
+    def trials(self) -> BatchMotion:
+        return BatchMotion(self.motion, [self.point])
 
     def reach(self, target: XY, straight: bool = False) -> Stop | None:
         """Go as near as can be, or only `straight` towards it. None if no descendant stops it."""

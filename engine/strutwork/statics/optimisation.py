@@ -11,11 +11,12 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..lazy import scipy
 from ..progress import Steps
+from .batch_motion import BatchMotion, Outcomes
 from .diagrams import Diagrams
 from .model import FORCE, FORM, Model
 from .motion import DivergenceError, Motion, NoRoomError
+from .parts import Bending, BuildableArea
 from .shapes import XY
-from .trials import Trials, Tried
 
 MAX_FREE = 100
 #: In diagram widths: the step of a difference, the room left at a limit, the reach of one round.
@@ -30,9 +31,8 @@ class _StalledError(Exception):
 def free_points(model: Model) -> list[str]:
     """The points that shape the structure and may move: poles, crowns and unloaded nodes."""
     given = {point for part in model.parts.values() for point in part.line}
-    given |= {
-        p for part in model.parts.values() if part.kind in ("area", "bending") for p in part.points
-    }
+    given |= {p for area in model.parts_by_name(BuildableArea).values() for p in area.corners}
+    given |= {p for member in model.parts_by_name(Bending).values() for p in member.axis}
     shaping = {point for part in model.parts.values() for point in part.shaping}
     shaping |= {p for f in model.forces.values() if f.rod for p in (f.at, f.tail, f.head)}
     for force in model.forces.values():
@@ -43,7 +43,7 @@ def free_points(model: Model) -> list[str]:
         for point in model.points
         if point in shaping
         and not (
-            point in given or point in model.aids or model.is_fixed(point) or model.aimed(point)
+            point in given or point in model.hidden or model.is_fixed(point) or model.aimed(point)
         )
     ]
 
@@ -59,23 +59,23 @@ class _Search:
         rods = np.column_stack([drawn.rod_nodes, drawn.ends[drawn.rods[:, 0], 2:]])
         names = [drawn.names[row] for row in rods.ravel()]
         self.motion = Motion(model, roots)
-        self.trials = Trials(self.motion, roots, names)
+        self.trials = BatchMotion(self.motion, roots, names)
         self.rods = np.array([self.trials.rows[name] for name in names], np.int64).reshape(-1, 4).T
         self.start = np.array([complex(*given.get(name, model.points[name])) for name in roots])
         self.sizes = np.array([model.size(model.diagram[name]) for name in free])
         lengths = np.hypot(*np.diff(drawn.xy[drawn.rod_nodes], axis=1)[:, 0].T)
         self.shortest = np.minimum(1e-3 * model.size(FORM), lengths / 2)[:, None]
 
-    def tried(self, x: Floats) -> Tried:
+    def tried(self, x: Floats) -> Outcomes:
         """`x` is (2 × free points, n)."""
         places = np.repeat(self.start[:, None], x.shape[1], axis=1)
         places[: len(self.free)] += self.sizes[:, None] * (x[::2] + 1j * x[1::2])
         return self.trials(places)
 
-    def lengths(self, tried: Tried) -> Floats:
+    def lengths(self, tried: Outcomes) -> Floats:
         return abs(tried.xy[self.rods[0]] - tried.xy[self.rods[1]])
 
-    def load_path(self, tried: Tried) -> Floats:
+    def load_path(self, tried: Outcomes) -> Floats:
         # Rounding the corner at zero force lets the search pass along it.
         forces = abs(tried.xy[self.rods[2]] - tried.xy[self.rods[3]])
         soft = 1e-5 * self.model.size(FORCE)
@@ -93,7 +93,7 @@ class _Search:
         finally:
             self.motion.rewind()
 
-    def descend(self, x: Floats, cost: Callable[[Floats, Tried], Floats], box: float) -> Floats:
+    def descend(self, x: Floats, cost: Callable[[Floats, Outcomes], Floats], box: float) -> Floats:
         """A local least `cost` within the margins, by sequential quadratic programming."""
         steps = _PITCH * np.hstack([np.zeros((len(x), 1)), np.eye(len(x)), -np.eye(len(x))])
         last: dict[bytes, tuple[Floats, Floats]] = {}
@@ -145,7 +145,7 @@ class _Search:
             return stalled.args[0]
 
 
-def with_room(model: Model, given: Mapping[str, XY] | None = None) -> dict[str, XY] | None:
+def feasible_places(model: Model, given: Mapping[str, XY] | None = None) -> dict[str, XY] | None:
     """Places near the present ones at which the free points leave every point a place, with the
     `given` points moved; None if none is found. The model itself need not be within its limits."""
     free = [point for point in free_points(model) if point not in (given or {})]

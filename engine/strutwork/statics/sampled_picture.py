@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Floats, Mask
+from .batch_motion import Places
 from .margins import covers
 from .outline import ARC_STEP, Picture, Window, boundary, picture, within
 from .shapes import NUDGE, XY, Shape, holds
-from .trials import Places
 
 Test = Callable[[Places], Mask]
 _CORNERS = (0, 0), (0, 1), (1, 1), (1, 0)

@@ -1,4 +1,4 @@
-"""Changes of load, and named sets of them. A case's part has loads as members, and x, y values."""
+"""Changes of load, and named sets of them."""
 
 from __future__ import annotations
 
@@ -7,22 +7,24 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...errors import InputError
+from ..batch_motion import BatchMotion
 from ..construction import coordinates
-from ..model import Model, Part
+from ..model import Model
 from ..motion import Motion, NoRoomError
-from ..optimum import with_room
+from ..optimisation import feasible_places
+from ..parts import Load, LoadCase
 from ..shapes import NUDGE, XY
 from ..sketch import Sketch
-from ..trials import Trials
-from .elements import LOADS, part_of, procedure, where
+from ..steps import Step
+from .elements import part_of, where
 
 
 def load_ends(model: Model) -> dict[str, tuple[str, str]]:
     """The tail and head of each load that can be set: of procedures, then of loose forces."""
-    ends = {name: (p.line[0], p.line[-1]) for name, p in model.parts.items() if p.kind in LOADS}
-    owners = tuple(f"{name}." for name in model.parts)
+    loads = model.parts_by_name(Load)
+    ends = {name: (load.load_line[0], load.load_line[-1]) for name, load in loads.items()}
     for name, force in model.forces.items():
-        if not (force.rod or force.is_reaction or name.startswith(owners)):
+        if not (force.rod or force.is_reaction or model.owner(name)):
             ends[name] = force.tail, force.head
     tails: dict[str, str] = {}
     found = {}
@@ -42,10 +44,8 @@ def present_loads(model: Model) -> dict[str, XY]:
 
 
 def case_loads(model: Model, name: str) -> dict[str, XY]:
-    part = part_of(model, name, ["case"], "load case")
-    return dict(
-        zip(part.members, zip(part.values[::2], part.values[1::2], strict=True), strict=True)
-    )
+    case = part_of(model, name, LoadCase, "load case")
+    return dict(zip(case.loads, case.vectors, strict=True))
 
 
 def _with(model: Model, changes: Mapping[str, Sequence[float]]) -> dict[str, XY]:
@@ -56,11 +56,11 @@ def _with(model: Model, changes: Mapping[str, Sequence[float]]) -> dict[str, XY]
     return loads | {name: coordinates(force) for name, force in changes.items()}
 
 
-def _apply(sketch: Sketch, loads: Mapping[str, XY], words: Sequence[object], what: str) -> None:
+def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> None:
     """Move the loads' heads. If that passes a limit, the free points move as little as will do."""
     ends = load_ends(sketch)
     heads = [head for _, head in ends.values()]
-    trials = Trials(Motion(sketch, heads), heads, [tail for tail, _ in ends.values()])
+    trials = BatchMotion(Motion(sketch, heads), heads, [tail for tail, _ in ends.values()])
     tails, ways = (
         [trials.rows[tail] for tail, _ in ends.values()],
         np.array([complex(*loads[n]) for n in ends]),
@@ -80,12 +80,12 @@ def _apply(sketch: Sketch, loads: Mapping[str, XY], words: Sequence[object], wha
                 raise NoRoomError(ends[name][1])
 
     try:
-        with procedure(sketch, *words):
+        with sketch.step(step.function, *step.arguments):
             put(places)
             for head in heads:
-                sketch._extend(head)
+                sketch.widen_extent(head)
     except NoRoomError as error:
-        found = with_room(sketch, places)
+        found = feasible_places(sketch, places)
         if found is None:
             raise InputError(
                 f"{what} leaves no place for {sketch.label(error.point)}, and no move of the free "
@@ -98,7 +98,7 @@ def _apply(sketch: Sketch, loads: Mapping[str, XY], words: Sequence[object], wha
 def set_load(sketch: Sketch, load: str, force: Sequence[float]) -> None:
     """Change one load. The others stay as they are."""
     loads = _with(sketch, {load: force})
-    _apply(sketch, loads, ("set-load", load, loads[load]), f"That value of {load}")
+    _apply(sketch, loads, Step(set_load, (load, loads[load])), f"That value of {load}")
 
 
 def load_case(
@@ -106,17 +106,16 @@ def load_case(
 ) -> str:
     """Name the present loads, with some `changes`. The sketch keeps the loads that it has."""
     loads = _with(sketch, changes or {})
-    with procedure(sketch, "load-case", name, *loads.items()):
-        if name not in sketch.parts or sketch.parts[name].kind != "case":
-            sketch._claim(name)
+    with sketch.step(load_case, name, loads, part=name):
+        if not isinstance(sketch.parts.get(name), LoadCase):
+            sketch.claim(name)
         if not loads:
             raise InputError("The sketch has no load yet. Add one first.")
-        values = tuple(part for force in loads.values() for part in force)
-        sketch._put(sketch.parts, name, Part("case", members=tuple(loads), values=values))
+        sketch.set_part(name, LoadCase(tuple(loads), tuple(loads.values())))
     return name
 
 
 def use_case(sketch: Sketch, name: str) -> None:
     """Give the loads the values of a case. Loads that are newer than the case stay as they are."""
     loads = _with(sketch, case_loads(sketch, name))
-    _apply(sketch, loads, ("use-case", name), f"The load case {name}")
+    _apply(sketch, loads, Step(use_case, (name,)), f"The load case {name}")

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from ...errors import InputError
-from ..model import FORCE, Model, Part
+from ..model import FORCE, Model
+from ..parts import Connection, Load, PointLoad
 from ..places import PLACES
 from ..regions import straightedge
 from ..sketch import Sketch
-from .elements import LOADS, procedure, where
+from .elements import where
 
 
 def join_structures(sketch: Sketch, name: str, *pairs: Sequence[str]) -> str:
@@ -20,12 +20,12 @@ def join_structures(sketch: Sketch, name: str, *pairs: Sequence[str]) -> str:
     The second's force diagram is first brought to the first's as a whole. Forces at one place
     cancel, and their nodes become one. Others become the rods `name.r1` and so on.
     """
-    with procedure(sketch, "join-structures", name, *map(tuple, pairs)):
-        sketch._claim(name)
+    with sketch.step(join_structures, name, *map(tuple, pairs), part=name):
+        sketch.claim(name)
         if not pairs or any(len(pair) != 2 for pair in pairs):
             raise InputError("Give the forces to join in pairs, one of each structure.")
         for number, (first, second) in enumerate(pairs, 1):
-            one, two = sketch._force(first, free=True), sketch._force(second, free=True)
+            one, two = sketch.loose_force(first), sketch.loose_force(second)
             if one.cycle == two.cycle:
                 raise InputError(f"{first} and {second} belong to one node. Pick two structures.")
             # The ends that cannot be moved alone are the ones to bring together.
@@ -38,11 +38,11 @@ def join_structures(sketch: Sketch, name: str, *pairs: Sequence[str]) -> str:
                 )
                 _unite(sketch, kept, merged, (first, second))
             if sketch.coincide(one.at, two.at):
-                _weld(sketch, first, second)
+                sketch.merge_nodes(first, second)
             else:
                 _make_parallel(sketch, first, second)
                 sketch.join(f"{name}.r{number}", first, second)
-        sketch._put(sketch.parts, name, Part("join"))
+        sketch.set_part(name, Connection())
     return name
 
 
@@ -62,11 +62,11 @@ def _bring(sketch: Sketch, point: str, to: str) -> None:
         }
         sketch.place({p: (z.real, z.imag) for p, z in moved.items()})
         for each in moved:
-            sketch._extend(each)
+            sketch.widen_extent(each)
 
 
 def _load_ends(model: Model) -> set[str]:
-    return {point for part in model.parts.values() if part.kind in LOADS for point in part.line}
+    return {point for load in model.parts_by_name(Load).values() for point in load.load_line}
 
 
 def _unite(sketch: Sketch, kept: str, merged: str, pair: tuple[str, str]) -> None:
@@ -76,7 +76,7 @@ def _unite(sketch: Sketch, kept: str, merged: str, pair: tuple[str, str]) -> Non
     ends = _load_ends(sketch)
     # Joining may set a point load, if that is one of the two forces, but no other.
     loads = any(not sketch.forces[force].is_reaction for force in pair)
-    heads = [p.line[-1] for p in sketch.parts.values() if p.kind == "point" and loads]
+    heads = [p.load_line[-1] for p in sketch.parts_by_name(PointLoad).values() if loads]
     options: list[tuple[str, str, str]] = []
     for point, other in ((merged, kept), (kept, merged)):
         if point in sketch.ancestors(other):
@@ -85,10 +85,11 @@ def _unite(sketch: Sketch, kept: str, merged: str, pair: tuple[str, str]) -> Non
             if point not in ends or point in heads or sketch.coincide(point, other):
                 options.insert(sum(not root for root, *_ in options), ("", point, other))
             continue
+        above = sketch.ancestors(point)
         roots = [
             root
             for root in sketch.points
-            if root in sketch.ancestors(point)
+            if root in above
             and sketch.diagram[root] == FORCE
             and not sketch.bounds[root]
             and (root not in ends or root in heads)
@@ -125,7 +126,7 @@ def _make_parallel(sketch: Sketch, first: str, second: str) -> None:
     """Constrain a point that has freedom left, even if the rod happens to be parallel now."""
     one, two = sketch.forces[first], sketch.forces[second]
     a, c, e, f = one.at, two.at, one.tail, one.head
-    if sketch._is_parallel(a, c, e, f):
+    if sketch.is_parallel(a, c, e, f):
         return
     given = _load_ends(sketch)
     for point, *others in ((c, a, e, f), (a, c, e, f), (f, e, a, c), (e, f, a, c)):
@@ -138,22 +139,3 @@ def _make_parallel(sketch: Sketch, first: str, second: str) -> None:
     raise InputError(
         f"None of {a}, {c}, {e} and {f} is free to make the rod parallel to its force."
     )
-
-
-def _weld(sketch: Sketch, first: str, second: str) -> None:
-    """Drop two opposite forces at one place. What is left of their polygons closes as one."""
-    one, two = sketch.forces[first], sketch.forces[second]
-    rest: list[str] = []
-    for name, force in ((first, one), (second, two)):
-        names = sketch.cycles[force.cycle]
-        rest += names[names.index(name) + 1 :] + names[: names.index(name)]
-        sketch._splice(name, ())
-        sketch._discard(force.side)
-    sketch._put(sketch.cycles, two.cycle, ())
-    sketch._put(sketch.cycles, one.cycle, tuple(rest))
-    for name in rest:
-        sketch._set_force(name, replace(sketch.forces[name], at=one.at, cycle=one.cycle))
-    if one.at != two.at:
-        for name in sketch.uses[two.at]:
-            sketch._set_force(name, replace(sketch.forces[name], at=one.at))
-        sketch.merge_point(one.at, two.at)

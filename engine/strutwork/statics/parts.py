@@ -1,0 +1,200 @@
+"""Parts: the loads, structures, supports, limits and studies that procedures build.
+
+A part holds the names by which its points, forces and rods are found again.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from .shapes import XY
+
+Names = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Part:
+    """Any part can also be read, without knowing its type, as five tuples.
+
+    `points` are the form points that it needs, `line` the force points, and `shaping` points that
+    are in no force and yet shape it. `members` are its forces or loads, and `values` its numbers.
+    """
+
+    kind: ClassVar[str]
+    #: The fields that make up each of those tuples.
+    _VIEWS: ClassVar[dict[str, Names]] = {}
+
+    def _view(self, name: str) -> tuple[Any, ...]:
+        found = (getattr(self, field) for field in self._VIEWS.get(name, ()))
+        return sum((f if isinstance(f, tuple) else (f,) for f in found if f != ""), ())
+
+    points = property(lambda self: self._view("points"))
+    line = property(lambda self: self._view("line"))
+    shaping = property(lambda self: self._view("shaping"))
+    members = property(lambda self: self._view("members"))
+    values = property(lambda self: self._view("values"))
+
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        """The same part with other names for its points."""
+        fields = (f for view in ("points", "line", "shaping") for f in self._VIEWS.get(view, ()))
+        old = {field: getattr(self, field) for field in fields}
+        new: dict[str, Any] = {
+            field: rename(value) if isinstance(value, str) else tuple(map(rename, value))
+            for field, value in old.items()
+        }
+        return replace(self, **new)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load(Part):
+    """A force on each of `nodes`, from one point of `load_line` to the next.
+
+    Until a structure, its `carrier`, takes it, the load waits: each node has one of `forces`, and
+    is held by one of `balances`.
+    """
+
+    nodes: Names
+    load_line: Names
+    forces: Names
+    balances: Names
+    carrier: str = ""
+
+    _VIEWS: ClassVar = {"points": ("nodes",), "line": ("load_line",), "members": ("carrier",)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointLoad(Load):
+    kind = "point"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DistributedLoad(Load):
+    """Spread between two `ends`, in `strips` that are each cut into `cuts`."""
+
+    ends: Names
+    strips: int
+    cuts: int
+
+    kind = "distributed"
+    _VIEWS: ClassVar = Load._VIEWS | {"points": ("nodes", "ends"), "values": ("strips", "cuts")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure(Part):
+    """Takes load at its `load_points`, in order round its outline from support a.
+
+    Each has one of `loads`, a force that ends at the next point of `load_line`, and is hidden while
+    it is zero. Support b is load point number `end`. `reactions` are the forces at a and at b.
+    """
+
+    load_points: Names
+    load_line: Names
+    loads: Names
+    end: int
+    reactions: Names
+    rods: Names = ()
+
+    _VIEWS: ClassVar = {
+        "points": ("load_points",),
+        "line": ("load_line",),
+        "members": ("loads",),
+        "values": ("end",),
+    }
+
+    @property
+    def supports(self) -> tuple[str, str]:
+        return self.load_points[0], self.load_points[self.end]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Funicular(Structure):
+    """`thrust_line` is its rods from a to b. It passes through its `crown`, if it has one."""
+
+    thrust_line: Names = ()
+    crown: str = ""
+
+    kind = "funicular"
+    _VIEWS: ClassVar = Structure._VIEWS | {"shaping": ("crown",)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truss(Structure):
+    kind = "truss"
+
+
+@dataclass(frozen=True)
+class Connection(Part):
+    """What joins two structures."""
+
+    kind = "join"
+
+
+@dataclass(frozen=True)
+class Support(Part):
+    """A pin; or a roller, whose reaction is along the two hidden points of `direction`."""
+
+    node: str
+    direction: Names = ()
+
+    kind = "support"
+    _VIEWS: ClassVar = {"points": ("node", "direction")}
+
+
+@dataclass(frozen=True)
+class BuildableArea(Part):
+    corners: Names
+
+    kind = "area"
+    _VIEWS: ClassVar = {"points": ("corners",)}
+
+
+@dataclass(frozen=True)
+class InsideLimit(Part):
+    kind = "inside"
+
+
+@dataclass(frozen=True)
+class CompressionLimit(Part):
+    kind = "compression"
+
+
+@dataclass(frozen=True)
+class TensionLimit(Part):
+    kind = "tension"
+
+
+@dataclass(frozen=True)
+class ForceCap(Part):
+    """The cap is the distance between two force points."""
+
+    zero: str
+    gauge: str
+
+    kind = "cap"
+    _VIEWS: ClassVar = {"line": ("zero", "gauge")}
+
+
+@dataclass(frozen=True)
+class Bending(Part):
+    """The moments about the polyline `axis` of `forces`, one for each rod of a thrust line."""
+
+    axis: Names
+    forces: Names
+
+    kind = "bending"
+    _VIEWS: ClassVar = {"points": ("axis",), "members": ("forces",)}
+
+
+@dataclass(frozen=True)
+class LoadCase(Part):
+    """A vector for each of some `loads`, which are parts or loose forces."""
+
+    loads: Names
+    vectors: tuple[XY, ...]
+
+    kind = "case"
+    _VIEWS: ClassVar = {"members": ("loads",)}
+
+    values = property(lambda self: tuple(part for xy in self.vectors for part in xy))

@@ -1,0 +1,98 @@
+"""Changes what a procedure made, by changing its step and building the sketch again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from math import dist
+
+from ..errors import InputError
+from .construction import Construction
+from .optimisation import feasible_places, free_points
+from .shapes import NUDGE
+from .steps import Step, names_in
+
+#: Steps that only move points. Their effect is restored at the end, so they may be lost.
+_MOVES = ("move", "place", "set-load", "use-case")
+#: Steps that go with the part that they are about.
+_DROPPED = (*_MOVES, "carry", "pin", "roller", "load-case")
+_FUNICULARS = ("funicular", "funicular-between", "funicular-through")
+_TRUSSES = ("warren", "pratt", "howe")
+#: The argument at which a step's list of loads starts.
+_LOADS_FROM = {"carry": 1, **dict.fromkeys(_FUNICULARS, 4), **dict.fromkeys(_TRUSSES, 5)}
+
+
+def rebuild(sketch: Construction, steps: Iterable[Step]) -> None:
+    """Make the sketch the one that these steps build, with its free points where they are now."""
+    built = type(sketch)()
+    for step in steps:
+        # A truss that had no load must not pick up loads that now wait.
+        if step.word in _TRUSSES and len(step.arguments) == _LOADS_FROM[step.word]:
+            step = replace(step, flags=("unloaded",))
+        try:
+            step.run(built)
+        except InputError as error:
+            if step.word not in _MOVES:
+                raise InputError(f"{error} That would break the step {step.text[:60]}.") from None
+    # Other hidden points stand for numbers, which the new steps may have changed.
+    ends = {point for part in built.parts.values() for point in part.line}
+    places = {
+        point: sketch.points[point]
+        for point in built.points
+        if point in sketch.points
+        and (point in ends or point not in built.hidden)
+        and not (built.is_fixed(point) or built.aimed(point))
+    }
+    moved = [
+        p for p, xy in places.items() if dist(built.points[p], xy) > NUDGE * built.tolerance(p)
+    ]
+    places = {p: places[p] for stage in built.stages(moved) for p in stage if p in places}
+    if places:
+        try:
+            built.place(places)
+        except InputError:
+            shaping = set(free_points(built))
+            found = feasible_places(built, {p: xy for p, xy in places.items() if p not in shaping})
+            if found is None:
+                raise InputError("After that the structure could not keep to its limits.") from None
+            built.place(found)
+    sketch.become(built)
+
+
+def remove_part(sketch: Construction, name: str) -> None:
+    """Build the sketch again without a part. Its loads wait; what relies on it prevents this."""
+    history = sketch.history
+    gone = {number for number, step in enumerate(history) if step.part == name}
+    gone |= {
+        origin.step
+        for origin in sketch.origins.values()
+        if origin.owner == name and history[origin.step].word == "form-point"
+    }
+    steps = []
+    for number, step in enumerate(history):
+        if number in gone:
+            continue
+        lost = {each for each, source in step.sources.items() if source in gone}
+        if (kept := _without(step, lost) if lost else step) is not None:
+            steps.append(kept)
+        elif step.word in _DROPPED:
+            gone.add(number)
+        else:
+            raise InputError(f"The step {step.text[:60]} relies on {name}. Remove that first.")
+    rebuild(sketch, steps)
+
+
+def _without(step: Step, lost: set[str]) -> Step | None:
+    """The step with some names left out of its list; None if it cannot do without them."""
+    rest: tuple[object, ...]
+    if isinstance(step.arguments[-1], dict):
+        fixed, pairs = step.arguments[:-1], step.arguments[-1].items()
+        left = {name: xy for name, xy in pairs if name not in lost}
+        rest = (left,) if left else ()
+    else:
+        start = _LOADS_FROM.get(step.word, len(step.arguments))
+        fixed = step.arguments[:start]
+        rest = tuple(load for load in step.arguments[start:] if load not in lost)
+    if not lost.isdisjoint(names_in(fixed)) or not (rest or step.word in _TRUSSES):
+        return None
+    return replace(step, arguments=fixed + rest)
