@@ -5,21 +5,19 @@ from __future__ import annotations
 from cmath import exp
 from dataclasses import dataclass
 from functools import cached_property
-from math import dist, hypot
+from math import dist
 
 import numpy as np
 
-from ..arrays import Floats
 from .batch_motion import BatchMotion
+from .contours import STENCIL, Contours, as_xy, slopes
 from .margins import AMPLE
 from .motion import DivergenceError, Motion, NoRoomError
-from .shapes import ABOVE, BELOW, NUDGE, ON, XY, Curve, Shape, group, holds, nearest
+from .shapes import BELOW, NUDGE, ON, XY, Curve, Shape, group, holds, nearest
 
 _HALVINGS, _NEWTON_STEPS, _MOST_CURVES, _SLIDES = 36, 14, 6, 60
 #: With more descendants, feeling along a boundary would take too long.
 _MOST_SLID = 300
-#: The places round a point from which a margin's slope and curvature are read.
-_STENCIL = np.array([0, 1, -1, 1j, -1j, 1 + 1j, -1 - 1j])
 #: First guesses: shares of the way to the target, and places round it.
 _WAY = [share / 8 for share in range(1, 8)]
 _FAN = np.outer([0.35, 0.7], np.exp(2j * np.pi * np.arange(1, 10) / 10)).ravel()
@@ -27,18 +25,24 @@ _FAN = np.outer([0.35, 0.7], np.exp(2j * np.pi * np.arange(1, 10) / 10)).ravel()
 
 @dataclass(frozen=True)
 class Stop:
-    """`blocker` would have had no place. The point was put `at` instead; None if it stayed."""
+    """The end of a search. `places` went to `Motion.put`; there are none if the point stayed.
+
+    `blocker` would have had no place any nearer. It is empty if the point's own loop held it back.
+    """
 
     blocker: str
-    at: XY | None
-
-
-def _xy(z: complex) -> XY:
-    return float(z.real), float(z.imag)
+    places: dict[str, XY]
 
 
 class BoundarySearch:
-    """Takes the only root of a motion towards one target after another, each from the start."""
+    """Takes the only root of a motion towards one target after another, each from the start.
+
+    It looks for the least |z - target| with z in the point's own domain, and m(z) ≥ 0 for the
+    margin m of each constraint on a descendant. Each step of Newton's method fits a circle to each
+    m = 0, and goes to the exact nearest place that those allow within a trust radius. A descendant
+    with freedom of its own has no margin. Then the search bisects towards the target, and turns
+    about it for as long as that leads nearer.
+    """
 
     def __init__(self, motion: Motion, point: str) -> None:
         self.motion, self.model, self.point = motion, motion.model, point
@@ -47,7 +51,7 @@ class BoundarySearch:
         self.domain = self.model.is_loop(motion.stages[0]) or motion.solution(point)
 
     @cached_property
-    def trials(self) -> BatchMotion:
+    def batch(self) -> BatchMotion:
         return BatchMotion(self.motion, [self.point])
 
     def reach(self, target: XY, straight: bool = False) -> Stop | None:
@@ -59,28 +63,34 @@ class BoundarySearch:
         except NoRoomError as error:
             blocker = error.point
         self.motion.rewind()
-        # Each trial of a loop is a long iteration.
-        straight = straight or self.has_loop
-        at = None if straight else self._by_margins(goal, target)
-        if at is None:
-            at = self._bisect(self.start, goal, NUDGE * self.tolerance / 10)
-            at = at if straight or len(self.motion.start) > _MOST_SLID else self._slide(at, target)
-            at = at if at != self.start and self._has_room(at) else None
-        if at is None:
+        # Each trial of a loop is a long iteration, and gives no margin.
+        if not (straight or self.has_loop) and (at := self._by_margins(goal, target)):
+            return Stop(blocker, {self.point: at})
+        at = self._bisect(self.start, goal, NUDGE * self.tolerance / 10)
+        return self._stop(blocker, at if straight else self._slide(at, target))
+
+    def _stop(self, blocker: str, at: XY) -> Stop:
+        places = self._put(at) if at != self.start else {}
+        if not places:
             self.motion.rewind()
-        return Stop(blocker, at)
+        return Stop(blocker, places)
+
+    def _places(self, at: XY) -> dict[str, XY]:
+        """What to put, for the point to be at a place."""
+        return {self.point: at}
 
     def _own(self, at: XY) -> XY:
         """The nearest place of the part of the domain that is known exactly."""
         return nearest(self.domain, at, self.tolerance) or self.start
 
-    def _has_room(self, at: XY) -> bool:
+    def _put(self, at: XY) -> dict[str, XY]:
+        """Go to a place, and return what was put; nothing if a descendant has no room."""
         try:
-            self.motion.put({self.point: at})
+            self.motion.put(places := self._places(at))
             self.motion.check_flung(self.point)
         except (NoRoomError, DivergenceError):
-            return False
-        return True
+            return {}
+        return places
 
     def _bisect(self, inside: XY, outside: XY, precision: float) -> XY:
         """The last place with room on the way from `inside`."""
@@ -90,50 +100,57 @@ class BoundarySearch:
             if (high - low) * length <= precision:
                 break
             share = (low + high) / 2
-            has_room = self._has_room(self._own(_xy(a + share * (b - a))))
+            has_room = self._put(self._own(as_xy(a + share * (b - a))))
             low, high = (share, high) if has_room else (low, share)
         # On the very edge, rounding would decide whether the descendants are in their domains.
         back = NUDGE * self.tolerance
         return (
-            inside if low * length <= back else self._own(_xy(a + (low - back / length) * (b - a)))
+            inside
+            if low * length <= back
+            else self._own(as_xy(a + (low - back / length) * (b - a)))
         )
 
     def _slide(self, best: XY, target: XY) -> XY:
         """Feel along the boundary, knowing only which places have room."""
+        if len(self.motion.start) > _MOST_SLID:
+            return best
+        finest = 1e-2 if self.has_loop else 1e-5
         centre, turn, least = complex(*target), 0.5, 2 * NUDGE * self.tolerance
         for _ in range(_SLIDES):
             away = complex(*best) - centre
             for sign in (1, -1):
-                aside = self._own(_xy(centre + away * exp(1j * sign * turn)))
-                if dist(aside, best) > least and self._has_room(aside):
+                aside = self._own(as_xy(centre + away * exp(1j * sign * turn)))
+                if dist(aside, best) > least and self._put(aside):
                     inward = centre + (complex(*aside) - centre) * max(0.0, 1 - 4 * abs(turn))
-                    aside = self._bisect(aside, _xy(inward), abs(away) * turn**2 / 16)
+                    aside = self._bisect(aside, as_xy(inward), abs(away) * turn**2 / 16)
                     if dist(aside, target) < abs(away) - least:
                         best, turn = aside, sign * turn
                         break
             else:
                 turn /= 2
-                if abs(turn) < 1e-5:
+                if abs(turn) < finest:
                     break
         return self._bisect(best, target, least / 20)
 
     def _by_margins(self, goal: XY, target: XY) -> XY | None:
         """Newton's method, on the lines and circles that best fit the descendants' margins."""
-        trials, start, centre = self.trials, complex(*self.start), complex(*target)
-        way = [complex(*self._own(_xy(start + (complex(*goal) - start) * share))) for share in _WAY]
+        batch, start, centre = self.batch, complex(*self.start), complex(*target)
+        way = [
+            complex(*self._own(as_xy(start + (complex(*goal) - start) * share))) for share in _WAY
+        ]
         seeds = np.concatenate([way, centre + (start - centre) * _FAN])
-        tried = trials(seeds[None])
-        seeds = np.append(seeds[tried.allowed & (trials.slack(tried) > 0)], start)
+        tried = batch(seeds[None])
+        seeds = np.append(seeds[tried.allowed & (batch.slack(tried) > 0)], start)
         ranked = seeds[np.argsort(abs(seeds - centre), kind="stable")].tolist()
         here = best = next(
-            (z for z in ranked if holds(self.domain, *_xy(z), self.tolerance)), start
+            (z for z in ranked if holds(self.domain, *as_xy(z), self.tolerance)), start
         )
         scale = min(abs(start - centre), self.model.size(self.model.diagram[self.point]))
         trust, back = abs(start - centre) / 4, NUDGE * self.tolerance
         pitch, last = max(1e-5 * scale, 10 * back), 0j
         for _ in range(_NEWTON_STEPS):
-            tried = trials((here + pitch * _STENCIL)[None])
-            margins = np.vstack([tried.margins, trials.slack(tried)])
+            tried = batch((here + pitch * STENCIL)[None])
+            margins = np.vstack([tried.margins, batch.slack(tried)])
             # A point that is not fixed has no margin, and is lost without warning.
             if not tried.allowed[0] and (margins[:, 0] >= 0).all():
                 return None
@@ -141,55 +158,34 @@ class BoundarySearch:
             if margins[-1, 0] < -0.9 and last:
                 here -= last / 50
                 continue
-            fence = _Fence(margins, here, pitch, back)
-            near = Curve(ON | BELOW, True, *_xy(here), trust)
-            found = fence.nearest(near, target, self.tolerance)
+            margins = margins[(abs(margins) < AMPLE**0.5).all(axis=1)]
+            # A point that always lies on its boundary has a margin of rounding errors.
+            contours = Contours(margins[abs(slopes(margins)) > 1e-13], here, pitch, back)
+            near = Curve(ON | BELOW, True, *as_xy(here), trust)
+            found = _nearest_within(contours, near, target, self.tolerance)
             if found and not holds(self.domain, *found, self.tolerance):
-                found = fence.nearest(group(True, [self.domain, near]), target, self.tolerance)
+                found = _nearest_within(
+                    contours, group(True, [self.domain, near]), target, self.tolerance
+                )
             if found is None:
                 here, trust = (here + best) / 2, trust / 2
                 continue
             step, here = complex(*found) - here, complex(*found)
             if abs(step) <= 10 * pitch:
                 gained = abs(here - centre) <= abs(best - centre) + 2 * back
-                return found if gained and self._has_room(found) else None
+                return found if gained and self._put(found) else None
             trust, last = abs(step) / 2 if (step * last.conjugate()).real < 0 else 2 * trust, step
         return None
 
 
-class _Fence:
-    """Each margin's zero line near `here`, as the circle that has its place, slope and bend."""
-
-    def __init__(self, margins: Floats, here: complex, pitch: float, back: float) -> None:
-        margins = margins[(abs(margins) < AMPLE**0.5).all(axis=1)]
-        slopes = (margins[:, 1] - margins[:, 2] + 1j * (margins[:, 3] - margins[:, 4])) / 2
-        # A point that always lies on its boundary has a margin of rounding errors.
-        live = abs(slopes) > 1e-13
-        g, steep = margins[live].T, abs(slopes[live])
-        self.here, self.normals = here, slopes[live] / steep
-        xx, yy = g[1] + g[2] - 2 * g[0], g[3] + g[4] - 2 * g[0]
-        xy = (g[5] + g[6] - 2 * g[0] - xx - yy) / 2
-        u, v = self.normals.real, self.normals.imag
-        self.bends = (xx * v * v - 2 * xy * u * v + yy * u * u) / steep / pitch
-        self.heights = g[0] / steep * pitch - back
-
-    def nearest(self, shape: Shape, target: XY, tolerance: float) -> XY | None:
-        """The shape's nearest place inside the fence. Only the curves that matter are added."""
-        taken: list[int] = []
-        while (found := nearest(shape, target, tolerance)) and len(taken) < _MOST_CURVES:
-            step = (complex(*found) - self.here) / self.normals
-            heights = self.heights + step.real + self.bends * step.imag**2 / 2
-            heights[taken] = 0
-            if heights.min(initial=0) > -tolerance:
-                break
-            taken.append(int(heights.argmin()))
-            shape = group(True, [shape, self._curve(taken[-1], dist(_xy(self.here), target))])
-        return found
-
-    def _curve(self, row: int, reach: float) -> Curve:
-        normal, bend = complex(self.normals[row]), float(self.bends[row])
-        foot = self.here - float(self.heights[row]) * normal
-        if abs(bend) * hypot(reach, self.heights[row]) < 1e-4:
-            return Curve(ON | ABOVE, False, *_xy(foot), *_xy(normal))
-        sides = ON | (BELOW if bend < 0 else ABOVE)
-        return Curve(sides, True, *_xy(foot - normal / bend), 1 / abs(bend))
+def _nearest_within(contours: Contours, shape: Shape, target: XY, tolerance: float) -> XY | None:
+    """The shape's nearest place above every contour. Only the curves that matter are added."""
+    taken: list[int] = []
+    while (found := nearest(shape, target, tolerance)) and len(taken) < _MOST_CURVES:
+        heights = contours.heights_at(complex(*found))
+        heights[taken] = 0
+        if heights.min(initial=0) > -tolerance:
+            break
+        taken.append(int(heights.argmin()))
+        shape = group(True, [shape, contours.curve(taken[-1], dist(as_xy(contours.here), target))])
+    return found

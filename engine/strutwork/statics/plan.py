@@ -14,6 +14,7 @@ from .regions import ARITY, BOOLEANS, Region
 from .sketch import Dragging, Moved, Sketch
 
 VERSION = 2
+_Forms = dict[str, tuple[Callable[..., Any], str]]
 
 
 def _load_case(sketch: Sketch, name: str, *changes: tuple[str, list[float]]) -> None:
@@ -28,7 +29,7 @@ _FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts"
 _TRUSS = "NAME SPOT SPOT PANELS DEPTH LOAD... :unloaded"
 #: Each form's function and arguments. `XY` is a position, `SPOT` a point or a position, and `A+B`
 #: a list of two. Brackets mark what may be left out, and dots what may be repeated.
-FORMS: dict[str, tuple[Callable[..., Any], str]] = {
+FORMS: _Forms = {
     "form-point": (Sketch.form_point, "NAME XY"),
     "force-point": (Sketch.force_point, "NAME XY"),
     "delete-point": (Sketch.delete_point, "POINT"),
@@ -82,7 +83,8 @@ FORMS: dict[str, tuple[Callable[..., Any], str]] = {
     "use-case": (procedures.use_case, "CASE"),
     "least-load-path": (procedures.least_load_path, "POINT..."),
 }
-#: In version 1, a point that a descendant stopped did not slide along the boundary.
+#: In version 1, a point that a descendant stopped did not slide along the boundary, and a point
+#: in a loop did not look for the nearest place.
 _VERSIONS = {1: FORMS | {"move": (_move_straight, "POINT XY")}, VERSION: FORMS}
 _NUMBERS = "DISTANCE", "STRIPS", "FACTOR", "PANELS", "DEPTH", "CAP"
 
@@ -101,8 +103,12 @@ def loads(text: str) -> Sketch:
 
 def run(sketch: Sketch, text: str) -> list[str]:
     """Carry out a plan on a sketch, whole or not at all. Returns its moves' notes."""
+    return _run(sketch, text, _VERSIONS)
+
+
+def _run(sketch: Sketch, text: str, versions: dict[int, _Forms]) -> list[str]:
     notes: list[str] = []
-    forms = FORMS
+    forms = versions[VERSION]
     with sketch.atomic():
         for node in read(text):
             word, arguments = _head(node, [*FORMS, "plan-version"], "operation")
@@ -111,7 +117,7 @@ def run(sketch: Sketch, text: str) -> list[str]:
                     raise node.error(
                         f"this Strutwork reads plans up to version {VERSION}. Update it."
                     )
-                forms = _VERSIONS[arguments[0].value]  # type: ignore[index]
+                forms = versions[arguments[0].value]  # type: ignore[index]
                 continue
             function, usage = forms[word]
             slots = [slot for slot in usage.split() if slot[0] != ":"]
@@ -134,6 +140,17 @@ def run(sketch: Sketch, text: str) -> list[str]:
             if isinstance(result, Moved):
                 notes += [f"line {node.line}: {note}" for note in result.notes]
     return notes
+
+
+def reopen(text: str) -> Sketch:
+    """The sketch that was saved as this plan, with every point where it was then.
+
+    A saved plan has each search's result. Only 0.2.0 saved a `move` of a point in a loop, and
+    meant by it the place where the loop's iteration ends.
+    """
+    sketch = Sketch()
+    _run(sketch, text, dict.fromkeys(_VERSIONS, _VERSIONS[1]))
+    return sketch
 
 
 def read_spots(text: str) -> list[Any]:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from math import atan2, dist, hypot, tau
 
 from ..errors import InputError
-from .boundary_search import BoundarySearch
 from .construction import coordinates
+from .loop_search import search_for
 from .model import FORM, Force
 from .motion import DivergenceError, Motion
 from .network import Network
@@ -132,7 +132,7 @@ class Dragging:
         sketch.require(point)
         self.sketch, self.point = sketch, point
         self.motion = Motion(sketch, [point])
-        self._approach = BoundarySearch(self.motion, point)
+        self._search = search_for(self.motion, point)
         self._senses = {
             cycle: sense
             for cycle in sketch.cycles_of(self.motion.start)
@@ -155,31 +155,32 @@ class Dragging:
     def finish(self, to: Sequence[float], *, straight: bool = False) -> Moved:
         """Make the move, and add it to the plan.
 
-        If `straight`, a point that a descendant stops does not slide along the boundary.
+        If `straight`, nothing is searched for: a point that a descendant stops does not slide along
+        the boundary, and a point in a loop ends where the loop's iteration takes it.
         """
         sketch, point, target = self.sketch, self.point, coordinates(to)
         with sketch.atomic():
-            approach, notes, count = self._approach, [], len(sketch.history)
+            search, notes, count = self._search, [], len(sketch.history)
             start = self.motion.start
             sketch._journal.extend((sketch.points, name, xy) for name, xy in start.items())
             while True:
                 try:
-                    stop = approach.reach(target, straight)
+                    stop = search.reach(target, straight)
                     break
                 except DivergenceError as error:
-                    approach.motion.rewind()
+                    search.motion.rewind()
                     try:
                         notes.append(f"{error} {self._open(error.loop)}")
                     except InputError as refusal:
                         return Moved(sketch.points[point], (f"{error} {refusal}",))
-                    approach = BoundarySearch(sketch._begin([point]), point)
+                    search = search_for(sketch._begin([point]), point)
             if stop:
-                notes.append(
-                    f"{point} stopped where {sketch.label(stop.blocker)} would have no place left."
-                )
+                if stop.blocker:
+                    blocker = sketch.label(stop.blocker)
+                    notes.append(f"{point} stopped where {blocker} would have no place left.")
                 # The plan keeps what the search found, so that it replays without one.
-                if stop.at and not sketch._in_step:
-                    sketch.history.append(sketch._described(Sketch.place, ({point: stop.at},)))
+                if stop.places and not sketch._in_step:
+                    sketch.history.append(sketch._described(Sketch.place, (stop.places,)))
             elif dist(sketch.points[point], target) <= sketch.tolerance(point):
                 sketch.widen_extent(point)
             for cycle, sense in self._senses.items():

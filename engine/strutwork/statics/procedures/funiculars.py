@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from math import inf
 
 from ...errors import InputError
 from ..construction import coordinates
-from ..model import FORCE, FORM, Model
+from ..model import FORM, Model
 from ..motion import NoRoomError
 from ..parts import Funicular, Support
 from ..places import cross
-from ..regions import Region, half_plane, straightedge, union
-from ..shapes import XY, holds
+from ..regions import straightedge
 from ..sketch import Sketch
 from .assembly import join_rods, rollers, split_reactions
+from .brackets import Arm, Bracket, add_brackets, balance_brackets, is_sideways
 from .elements import PointOrPosition, checked, constrained_point, given_point, polygon_at, where
 from .load_line import (
     NodeLoad,
@@ -26,10 +28,8 @@ from .load_line import (
     take_loads,
     waiting_loads,
 )
+from .poles import APART, hold_hinge, pole_by_hinge, pole_near, pole_through
 from .supports import direction, set_support, support_at
-
-#: Lines of action that are closer than this share of the span get one node.
-_APART = 1e-6
 
 
 def funicular(
@@ -72,7 +72,11 @@ def funicular_through(
     *loads: str,
     posts: bool = False,
 ) -> str:
-    """As `funicular`, but through three points, which fix the pole."""
+    """As `funicular`, but through three points, which fix the pole.
+
+    A load whose line of action misses the span, such as wind, gets two rods that bring it to the
+    crown and to a support.
+    """
     return _build(sketch, funicular_through, name, (start, crown, end), loads, posts)
 
 
@@ -94,7 +98,13 @@ def _build(
         if sketch.coincide(a, b):
             raise InputError("A funicular needs two supports that are apart.")
         some = take_loads(sketch, name, loads)
-        load_points = [a, *_in_order(sketch, some, a, b), b]
+        sideways = [piece for piece in some if through and is_sideways(sketch, piece, a, b)]
+        hinge = given_point(sketch, spots[1], name, "crown") if sideways else ""
+        # A load on the crown itself needs no rods to bring it there.
+        sideways = [piece for piece in sideways if not sketch.coincide(piece.node, hinge)]
+        bracketed = set(sideways)
+        some = [piece for piece in some if piece not in bracketed]
+        load_points = [a, *_in_order(sketch, some, a, b, hinge), b]
         labels = ["a", *_labels(load_points[1:-1]), "b"]
         line = load_line(sketch, name, labels, loads)
         part = Funicular(
@@ -104,48 +114,66 @@ def _build(
             end=len(load_points) - 1,
             reactions=(f"{name}.reaction-a", f"{name}.reaction-b"),
             thrust_line=tuple(f"{name}.r{label}" for label in ["0", *labels[1:-1]]),
+            crown=hinge,
         )
+        if hinge:
+            hold_hinge(sketch, name, part)
+        brackets = add_brackets(sketch, name, part, sideways)
         loaded = share_out(sketch, part, some)
         sketch.settle(line)
         sketch.set_part(name, part)
         try:
-            if through:
+            if hinge:
+                pole_by_hinge(sketch, name, part)
+            elif through:
                 part = replace(part, crown=given_point(sketch, spots[1], name, "crown"))
-                _pole_through(sketch, name, part)
+                pole_through(sketch, name, part)
             else:
-                _pole_near(sketch, name, part, coordinates(spots[2]), function is funicular)  # type: ignore[arg-type]
-            nodes = _nodes(sketch, name, part, labels, function is funicular)
+                pole_near(sketch, name, part, coordinates(spots[2]), function is funicular)  # type: ignore[arg-type]
+            nodes = _nodes(sketch, name, part, labels, function is funicular, bool(hinge))
         except NoRoomError:
             cause = "three points are on one line" if through else "pole is on the load line"
             raise InputError(
                 f"There is no such funicular: its {cause}, or a load runs along a rod."
             ) from None
-        _assemble(sketch, name, part, labels, nodes, posts)
+        _assemble(sketch, name, part, labels, nodes, posts, brackets)
         show_loads(sketch, part, loaded)
         set_apart(sketch, name, loads)
     return name
 
 
-def _in_order(model: Model, some: Sequence[NodeLoad], a: str, b: str) -> list[str]:
-    """A node on each distinct line of action, in the order in which those cut the span."""
+def _in_order(model: Model, some: Sequence[NodeLoad], a: str, b: str, hinge: str) -> list[str]:
+    """A node on each distinct line of action, in the order in which those cut the span.
+
+    The `hinge`, if there is one, comes after the lines that pass between it and a. It stands for
+    any that pass through it.
+    """
     start, span, found = where(model, a), where(model, b) - where(model, a), []
     for piece in some:
+        node = where(model, piece.node)
         way = where(model, piece.head) - where(model, piece.tail) or 1j * span
-        if piece.node not in (a, b):
-            if abs(cross(span, way)) <= 1e-9 * abs(span * way):
-                raise InputError(f"{piece.load} runs along the span. Put it on a support.")
-            found.append((cross(where(model, piece.node) - start, way) / cross(span, way), piece))
-    nodes: dict[str, None] = {}
-    last = 0.0
-    for share, piece in sorted(found, key=lambda row: row[0]):
-        if not -_APART < share < 1 + _APART:
+        aside = cross(where(model, hinge) - node, way) / abs(span * way) if hinge else 1.0
+        if piece.node in (a, b) or abs(aside) <= APART:
+            continue
+        is_along = abs(cross(span, way)) <= 1e-9 * abs(span * way)
+        share = inf if is_along else cross(node - start, way) / cross(span, way)
+        if not -APART < share < 1 + APART:
+            if is_sideways(model, piece, a, b):
+                raise InputError(
+                    f"The line of {piece.load} misses the span, at {piece.node}. Only a funicular "
+                    "through three points can take such a load. Use one, or load a support."
+                )
             raise InputError(f"{piece.load} acts outside the supports, at {piece.node}. Move one.")
-        if last + _APART < share < 1 - _APART and piece.node not in nodes:
-            nodes[piece.node] = None
-            last = share
-    if not nodes:
+        found.append((share, piece.node, not hinge or aside * cross(span, way) > 0))
+    is_before: dict[str, bool] = {}
+    last = 0.0
+    for share, point, before in sorted(found, key=lambda row: row[0]):
+        if last + APART < share < 1 - APART and point not in is_before:
+            is_before[point], last = before, share
+    if not (is_before or hinge):
         raise InputError("No load acts between the supports. Add one there.")
-    return list(nodes)
+    first, rest = ([n for n in is_before if is_before[n] == side] for side in (True, False))
+    return [*first, *[hinge] * bool(hinge), *rest]
 
 
 def _labels(nodes: Sequence[str]) -> list[str]:
@@ -162,59 +190,20 @@ def _labels(nodes: Sequence[str]) -> list[str]:
     return list(labels)
 
 
-def _locus(sketch: Sketch, stem: str, part: Funicular, kind: str, point: str) -> Region:
-    """The line of the poles whose funiculars, from the first support, pass through a point."""
-    a, last = part.load_points[0], part.load_line[1]
-    for at in range(1, len(part.load_points) - 1):
-        region = Region(
-            kind, (last, part.load_line[at + 1], part.load_line[at], part.load_points[at], point, a)
-        )
-        last = constrained_point(sketch, FORCE, f"{stem}{at}", region, hidden=True)
-    return straightedge(last, a, point)
-
-
-def _pole_through(sketch: Sketch, name: str, part: Funicular) -> None:
-    crown = part.crown
-    # Beyond the supports, only the line of an end rod would pass through it.
-    a, b, down = part.load_points[0], part.load_points[-1], (part.load_line[1], part.load_line[-2])
-    between = union(
-        *(half_plane(a, *way) & half_plane(b, *way[::-1]) for way in (down, down[::-1]))
-    )
-    if not holds(sketch.shape([between]), *sketch.points[crown], sketch.tolerance(crown)):
-        raise InputError(f"{crown} is not between the supports. Move it there.")
-    if crown == f"{name}.crown":
-        sketch.constrain(crown, between)
-    closing = _locus(sketch, f"{name}.closing", part, "balance", b)
-    rising = _locus(sketch, f"{name}.rising", part, "balance-between", crown)
-    constrained_point(sketch, FORCE, f"{name}.pole", closing, rising)
-
-
-def _pole_near(sketch: Sketch, name: str, part: Funicular, offset: XY, is_free: bool) -> None:
-    at = (where(sketch, part.load_line[1]) + where(sketch, part.load_line[-2])) / 2 + complex(
-        *offset
-    )
-    if is_free:
-        sketch.force_point(f"{name}.pole", (at.real, at.imag))
-    else:
-        closing = _locus(sketch, f"{name}.closing", part, "balance", part.load_points[-1])
-        constrained_point(sketch, FORCE, f"{name}.pole", closing, near=at)
-
-
 def _nodes(
-    sketch: Sketch, name: str, part: Funicular, labels: Sequence[str], is_free: bool
+    sketch: Sketch, name: str, part: Funicular, labels: Sequence[str], is_free: bool, hinged: bool
 ) -> list[str]:
-    nodes, line, pole, b = (
-        [part.load_points[0]],
-        part.load_line,
-        f"{name}.pole",
-        part.load_points[-1],
-    )
-    for at in range(1, len(labels) - 1):
-        lines = [straightedge(part.load_points[at], line[at], line[at + 1])]
+    points, line, pole = part.load_points, part.load_line, f"{name}.pole"
+    nodes, b = [points[0]], points[-1]
+    for at in range(1, part.end):
+        if points[at] == part.crown and hinged:
+            nodes.append(part.crown)
+            continue
+        lines = [straightedge(points[at], line[at], line[at + 1])]
         lines.append(straightedge(nodes[-1], pole, line[at]))
-        if at == len(labels) - 2 and not is_free:
-            lines.append(straightedge(b, pole, line[at + 1]))
-        near = where(sketch, part.load_points[at])
+        if (at == part.end - 1 and not is_free) or (points[at + 1] == part.crown and hinged):
+            lines.append(straightedge(points[at + 1], pole, line[at + 1]))
+        near = where(sketch, points[at])
         nodes.append(constrained_point(sketch, FORM, f"{name}.n{labels[at]}", *lines, near=near))
     if is_free:
         lines = [straightedge(b, line[1], line[-2]), straightedge(nodes[-1], pole, line[-2])]
@@ -231,6 +220,7 @@ def _assemble(
     labels: Sequence[str],
     nodes: Sequence[str],
     posts: bool,
+    brackets: Sequence[Bracket],
 ) -> None:
     """Each node's force polygon, and the rods. With a roller, a tie takes the thrust."""
     line, pole, last = part.load_line, f"{name}.pole", len(nodes) - 1
@@ -244,14 +234,17 @@ def _assemble(
     rods = part.thrust_line
     pairs = [(rod, f"{rod}.a", f"{rod}.b") for rod in rods]
     tie = [(f"{name}.tie", f"{name}.tie.a", f"{name}.tie.b")] * any(ways)
+    arms: dict[int, list[Arm]] = defaultdict(list)
+    for arm in (arm for bracket in brackets for arm in bracket.arms):
+        arms[arm.to].append(arm)
     for at, (node, load) in enumerate(zip(nodes, part.loads, strict=True)):
-        if posts and 0 < at < last:
+        if posts and node != part.load_points[at] and 0 < at < last:
             post = f"{name}.post{labels[at]}"
             polygon_at(
                 sketch, part.load_points[at], [(load, line[at + 1]), (f"{post}.a", line[at])]
             )
             pairs.append((post, f"{post}.a", load := f"{post}.b"))
-        legs = [(load, line[at + 1])]
+        legs = [(f"{arm.name}.b", arm.head) for arm in arms[at]] + [(load, line[at + 1])]
         if at < last:
             legs.append((f"{rods[at]}.a", pole))
         else:
@@ -261,4 +254,4 @@ def _assemble(
         else:
             legs += [*[(each[1], split) for each in tie], (part.reactions[0], line[0])]
         polygon_at(sketch, node, legs)
-    join_rods(sketch, name, part, pairs + tie)
+    join_rods(sketch, name, part, pairs + tie + balance_brackets(sketch, brackets))

@@ -17,18 +17,22 @@ from .elements import constrained_point, draw_arrow, empty_place, part_of, where
 
 @dataclass(frozen=True)
 class NodeLoad:
-    """A load's share at one node, from `tail` to `head`."""
+    """A load's share at one node, from `tail` to `head`. Refining the load keeps its `label`."""
 
     load: str
     node: str
     tail: str
     head: str
+    label: str
 
 
 def pieces(model: Model, load: str) -> list[NodeLoad]:
     part = part_of(model, load, Load, "load")
-    shares = zip(part.nodes, pairwise(part.load_line), strict=True)
-    return [NodeLoad(load, node, *ends) for node, ends in shares]
+    strips = (force.removeprefix(f"{load}.load") for force in part.forces)
+    return [
+        NodeLoad(load, node, *ends, f"{load}.{strip}" if strip else load)
+        for node, ends, strip in zip(part.nodes, pairwise(part.load_line), strips, strict=True)
+    ]
 
 
 def waiting_loads(model: Model) -> list[str]:
