@@ -30,7 +30,7 @@ def test_a_limit_on_a_structure_leaves_one_with_a_longer_name_alone():
 
 def test_removing_a_part_leaves_all_that_only_shares_its_name():
     sketch = case("shared-prefix")
-    run(sketch, "(form-point roof.mark (1 1)) (roller roof.b) (remove k) (remove roof)")
+    run(sketch, "(form-point roof.mark (1 1)) (remove k) (roller roof.b) (remove roof)")
     assert forces(sketch) == pytest.approx({"roof.cable.r0": RAFTER, "roof.cable.r1": RAFTER})
     assert "roof.mark" in sketch.points and not {"roof.a", "roof.b"} & set(sketch.points)
     assert p.waiting_loads(sketch) == ["p"]

@@ -98,7 +98,7 @@ class Construction(Recorder):
             users += [f"a constraint on {name}" for name in self.children[point]]
             users += [f"the region {n}" for n, r in self.regions.items() if point in r.parameters]
             users += [f"its constraint {region}" for region in self.constraints(point)]
-            users += [name for name, p in self.parts.items() if point in p.points + p.line]
+            users += [name for name, p in self.parts.items() if point in p.needed_points]
             if users:
                 raise InputError(f"{point} is used by {users[0]}. Remove that first.")
             self._drop(self.points, point)

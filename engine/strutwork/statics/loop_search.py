@@ -206,7 +206,7 @@ class LoopSearch(BoundarySearch):
         here, last = complex(*seed), 0j
         trust = trust or max(dist(self.start, target), self._pitch)
         for _ in range(_NEWTON_STEPS):
-            fitted = self._fitted(here, trust)
+            fitted = self._fitted(here, trust + dist(as_xy(here), target))
             if fitted is None and abs(last) > self._pitch:
                 here, last, trust = here - last / 2, last / 2, abs(last) / 2
                 continue
@@ -219,7 +219,7 @@ class LoopSearch(BoundarySearch):
             if abs(step) <= self._pitch and (found := self._polished(found)):
                 return found
             turned_back = (step * last.conjugate()).real < 0
-            trust, last = max(abs(step) * (0.5 if turned_back else 1.5), self._pitch / 2), step
+            trust, last = max(abs(step) * (0.5 if turned_back else 1.5), 2 * self._pitch), step
         return None
 
     def _polished(self, at: XY) -> XY | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -107,6 +108,9 @@ class Model:
         """Make several operations one: if any is refused, none has happened."""
         mark, steps = len(self._journal), len(self.history)
         self._depth += 1
+        # The journal only grows, and searching it for cycles took half of a large procedure's time.
+        was_collecting = gc.isenabled()
+        gc.disable()
         try:
             yield
         except BaseException:
@@ -131,6 +135,8 @@ class Model:
             self._depth -= 1
             if not self._depth:
                 self._journal.clear()
+            if was_collecting:
+                gc.enable()
 
     def _put(self, table: dict[str, Any], key: str, value: Any) -> None:
         self._journal.append((table, key, table.get(key, _ABSENT)))
@@ -188,7 +194,7 @@ class Model:
     def constraints(self, point: str) -> tuple[Region, ...]:
         """The regions applied to a point, oldest first."""
         self.require(point)
-        return tuple(region for _, region in self.applied[point])
+        return tuple([region for _, region in self.applied[point]])
 
     def aimed(self, point: str) -> Force | None:
         """The force whose side the point marks."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from .shapes import XY
@@ -35,6 +36,10 @@ class Part:
     shaping = property(lambda self: self._view("shaping"))
     members = property(lambda self: self._view("members"))
     values = property(lambda self: self._view("values"))
+
+    @cached_property
+    def needed_points(self) -> frozenset[str]:
+        return frozenset(self.points + self.line)
 
     def renamed(self, rename: Callable[[str], str]) -> Self:
         """The same part with other names for its points."""

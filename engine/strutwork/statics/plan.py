@@ -108,10 +108,10 @@ def run(sketch: Sketch, text: str) -> list[str]:
 
 def _run(sketch: Sketch, text: str, versions: dict[int, _Forms]) -> list[str]:
     notes: list[str] = []
-    forms = versions[VERSION]
+    forms, words = versions[VERSION], [*FORMS, "plan-version"]
     with sketch.atomic():
         for node in read(text):
-            word, arguments = _head(node, [*FORMS, "plan-version"], "operation")
+            word, arguments = _head(node, words, "operation")
             if word == "plan-version":
                 if len(arguments) != 1 or arguments[0].value not in _VERSIONS:
                     raise node.error(
@@ -121,7 +121,8 @@ def _run(sketch: Sketch, text: str, versions: dict[int, _Forms]) -> list[str]:
                 continue
             function, usage = forms[word]
             slots = [slot for slot in usage.split() if slot[0] != ":"]
-            flags = [item for item in arguments if str(item).lower() in usage.split()[len(slots) :]]
+            known = usage.split()[len(slots) :]
+            flags = [item for item in arguments if known and str(item).lower() in known]
             arguments = tuple(item for item in arguments if item not in flags)
             least = sum(slot[0] != "[" and slot[-1] != "." for slot in slots)
             if slots[-1][-1] == ".":
