@@ -19,7 +19,7 @@ import strutwork_blender
 from scenery import give_columns, give_struts_and_arrows, material, set_stage
 from strutwork import formats, statics
 from strutwork.arrays import Floats, Mask
-from strutwork.statics.optimum import free_points
+from strutwork.statics.optimisation import free_points
 from strutwork_blender.scene.meshes import new_object, write_attribute, write_lines, write_polygons
 from strutwork_blender.scene.selection import select_only
 from strutwork_blender.scene.struts import add_struts

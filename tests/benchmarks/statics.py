@@ -13,6 +13,9 @@ from strutwork_blender.viewport.drawing import Style
 GATED = """(distributed-load roof (0 5) (12 5) (0 -24) 199) (funicular arch (0 0) (12 0) (-12 0))
 (buildable-area gate (-1 -1) (4 -1) (4 2) (8 2) (8 -1) (13 -1) (13 4.5) (-1 4.5))
 (keep-inside fits gate)"""
+PARABOLA = """(form-point f (0 1)) (form-point d (0 -1)) (form-point e (3 -1)) (form-point p (2 1))
+(form-point q (2 -1)) (constrain q (intersection (straightedge d d e) (straightedge p f d)))
+(constrain p (compass f p q))"""
 TRUSS = "(distributed-load w (0 0) (50 0) (0 -99) 50) (pratt t w.a w.b 51 4)"
 
 
@@ -49,6 +52,7 @@ def main():
         "arch in an area, pole stopped": (gated, "arch.pole", (7, 1), True),
         "truss, a node": (loads(TRUSS), "t.u25", (0, 0.3)),
         "shed, pole stopped": (shed, "pole", (-80, 0), True),
+        "a point on a parabola, in a loop": (loads(PARABOLA), "p", (-1.5, 4)),
         "large arch, pole": (large, "pole", (-0.1, 0)),
         "large arch, last guide": (large, "x2000", (-0.001, 0)),
     }
@@ -59,6 +63,8 @@ def main():
         print(f"{name:38}{rods:4}  {descendants:11}  {alone:7.2f}  {whole:15.2f}")
     plan = dumps(small)
     print(f"Baseline, replaying the 200-rod plan: {timed(lambda: loads(plan)):.0f} ms")
+    plan = dumps(large)
+    print(f"Replaying the 2,000-rod plan: {timed(lambda: loads(plan)):.0f} ms")
     for name, sketch, point, window in (
         ("the shed's chord", shed, "chord", (-400, -400, 200, 100)),
         ("the pole of the arch in an area", gated, "arch.pole", (-60, -50, 40, 30)),

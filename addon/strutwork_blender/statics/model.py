@@ -68,7 +68,7 @@ def shown(obj: Any) -> Shown | InputError:
         if not isinstance(plan, str):
             return InputError(f'"{obj.name}" has lost its construction plan.')
         try:
-            sketch = _recent.get(plan) or statics.loads(plan)
+            sketch = _recent.get(plan) or statics.plan.reopen(plan)
         except InputError as error:
             return InputError(f'The plan of "{obj.name}" is damaged: {error}')
         return Shown(sketch, statics.Diagrams.of(sketch))

@@ -115,7 +115,7 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
         *(
             n
             for n in sketch.parents.get(chosen.picked, ())[:6]
-            if n not in sketch.aids and "." not in n
+            if n not in sketch.hidden and "." not in n
         ),
     ]
     if chosen.show_names and drawn.handles.sum() <= 3 * MAX_LABELS:

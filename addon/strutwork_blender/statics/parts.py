@@ -32,7 +32,7 @@ class Loads(Section):
     bl_label = "Loads and Cases"
 
     def draw(self, context: Any) -> None:
-        from strutwork.statics.procedures.cases import case_loads, present_loads
+        from strutwork.statics.procedures.load_cases import case_loads, present_loads
 
         layout: Any = self.layout
         obj, found = model.in_hand(context)
@@ -66,6 +66,8 @@ class Parts(Section):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
+        from strutwork.statics.parts import ForceCap, Support
+
         layout: Any = self.layout
         sketch, units = model.in_hand(context)[1].sketch, Units.of(context.scene)
         names = sketch.parts_of(*_WORDS, "cap", "bending", "support")
@@ -73,9 +75,9 @@ class Parts(Section):
         for name in names[:_MOST]:
             part, row = sketch.parts[name], column.row(align=True)
             words = _WORDS.get(part.kind, "")
-            if part.kind == "cap":
-                words = units.force(dist(*(sketch.points[end] for end in part.line)))
-            elif part.kind == "support" and sketch.uses[part.points[0]]:
+            if isinstance(part, ForceCap):
+                words = units.force(dist(sketch.points[part.zero], sketch.points[part.gauge]))
+            elif isinstance(part, Support) and sketch.uses[part.node]:
                 continue
             row.label(text=f"{name}: {words}" if words else name)
             _remove(row, name)

@@ -180,7 +180,7 @@ class _Structure(Procedure):
         if statics.procedures.waiting_loads(sketch) or not self.load:
             return spots[:2]
         name = _spread(sketch, spots[:2], (0.0, -as_typed(self.load)), metres, strips)
-        return list(sketch.parts[name].points[-2:])
+        return list(sketch.parts_by_name(statics.parts.DistributedLoad)[name].ends)
 
 
 class Funicular(_Structure):
@@ -211,9 +211,10 @@ class Funicular(_Structure):
         name = sketch.fresh("arch" if is_arch else "cable")
         trial = sketch if self.control == "CROWN" else sketch.copy()
         make.funicular_through(trial, name, a, spots[2], b, posts=self.posts)
+        part = trial.parts_by_name(statics.parts.Funicular)[name]
         if trial is sketch:
-            return sketch.parts[name].shaping[0]
-        line = trial.parts[name].line
+            return part.crown
+        line = part.load_line
         pole, first, last = (complex(*trial.points[p]) for p in (f"{name}.pole", line[1], line[-2]))
         pole -= (first + last) / 2
         by_pole = make.funicular if self.control == "FREE" else make.funicular_between

@@ -23,12 +23,13 @@ if TYPE_CHECKING:
 
 def _structure_of(sketch: Sketch, rod: str) -> str:
     """The funicular or truss that a rod belongs to; empty if it was made by hand."""
-    return next((n for n in sketch.parts_of("funicular", "truss") if rod.startswith(f"{n}.")), "")
+    owner = sketch.owner(rod) if rod in sketch.rods else ""
+    return owner if isinstance(sketch.parts.get(owner), statics.parts.Structure) else ""
 
 
 def _handle(sketch: Sketch) -> str | None:
     """A point whose domain shows the limits."""
-    from strutwork.statics.optimum import free_points
+    from strutwork.statics.optimisation import free_points
 
     return next(iter(free_points(sketch)), None)
 
@@ -117,7 +118,8 @@ class Bending(Procedure):
 
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
         thrust, owner = spots[0], _structure_of(sketch, spots[0])
-        if owner and thrust in sketch.rods and thrust.startswith(f"{owner}.r"):
+        part = sketch.parts.get(owner)
+        if isinstance(part, statics.parts.Funicular) and thrust in part.thrust_line:
             thrust = owner
         statics.procedures.bending(sketch, sketch.fresh("member"), spots[1:], thrust)
 
@@ -133,11 +135,11 @@ class LeastLoadPath(Task):
     )
 
     def steps(self, context: Any) -> Steps[Apply]:
-        from strutwork.statics.procedures.limits import lessen_load_path
+        from strutwork.statics.procedures.limits import least_load_path_rounds
 
         found = model.in_hand(context)[1]
         better, before = found.sketch.copy(), found.diagrams.frame().load_path
-        after = yield from lessen_load_path(better, *self.points.split())
+        after = yield from least_load_path_rounds(better, *self.points.split())
 
         def apply(context: Any) -> None:
             model.store(model.writable(context), better)

@@ -39,6 +39,9 @@ class Outcomes:
 class BatchMotion:
     """`rows` numbers the moving points, their parameters and the `watched` points.
 
+    A point on the lines p + s u and q + t v is at s = v × (q - p) / (v × u). Along a funicular q is
+    the point before, so each s is linear in the last, and a whole chain is solved at once.
+
     `cost` is about how many single updates one trial of the last call was worth.
     """
 

@@ -99,15 +99,15 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         found = tested(shape, lambda: True)
         if in_loop or kind == "consistency":
             return found
-        trials = BatchMotion(motion, [point])
+        batch = BatchMotion(motion, [point])
         # A first few trials show how much each will cost.
         ring = (
             np.exp(2.4j * np.arange(12))
             * np.linspace(0.1, 1.5, 12)
             * sketch.size(sketch.diagram[point])
         )
-        trials.allow(complex(*here) + ring)
-        return replace(found, cost=trials.cost, _batch=trials.allow)
+        batch.allow(complex(*here) + ring)
+        return replace(found, cost=batch.cost, _batch=batch.allow)
     if kind == "strict":
         # A child is in its domain only to its own tolerance, which a symmetry may magnify.
         tolerance = 10 * max(sketch.tolerances.values())

@@ -54,6 +54,8 @@ class DivergenceError(InputError):
 class Motion:
     """The order and the limits for updating `roots` and their descendants, worked out once.
 
+    Parents first, each point x goes to the y in its domain with the least |y - x|.
+
     It writes to the model's positions, and `rewind` puts them back. `exact` says that `limits`,
     the consistency domains in lines and circles, are all that there is to keep to.
     """
@@ -233,6 +235,9 @@ class Motion:
             self.model.points[stage[0]] = self._rules[stage[0]]()
 
     def _iterate(self, loop: list[str]) -> None:
+        """Sweeps of xᵢ ← xᵢ + ω (Pᵢ(x) - xᵢ) until no point moves, where Pᵢ is the nearest place
+        in the domain of point i, and ω is 1 or else 1/2. If the sweeps' steps d shrink steadily by
+        a ratio r, the rest of the way, d r / (1 - r), is taken at once."""
         xy, tolerance = self.model.points, self.model.tolerance
         start = {point: xy[point] for point in loop}
         # The first point is the one that was moved, so the others answer it before it yields.

@@ -1,4 +1,13 @@
-"""Searches over several free points at once: for room within limits, and for least load path."""
+"""Searches over several free points at once: for room within limits, and for least load path.
+
+With x the free points' moves and m(x) the margins of all constraints, the two problems are
+
+    least |x|²              with  m(x) ≥ 0
+    least Σ |fᵢ(x)| lᵢ(x)   with  m(x) ≥ 0  and  lᵢ(x) ≥ a thousandth of the diagram
+
+for the rods' forces f and lengths l. Each is solved by sequential quadratic programming, with
+slopes from central differences.
+"""
 
 from __future__ import annotations
 
@@ -59,8 +68,8 @@ class _Search:
         rods = np.column_stack([drawn.rod_nodes, drawn.ends[drawn.rods[:, 0], 2:]])
         names = [drawn.names[row] for row in rods.ravel()]
         self.motion = Motion(model, roots)
-        self.trials = BatchMotion(self.motion, roots, names)
-        self.rods = np.array([self.trials.rows[name] for name in names], np.int64).reshape(-1, 4).T
+        self.batch = BatchMotion(self.motion, roots, names)
+        self.rods = np.array([self.batch.rows[name] for name in names], np.int64).reshape(-1, 4).T
         self.start = np.array([complex(*given.get(name, model.points[name])) for name in roots])
         self.sizes = np.array([model.size(model.diagram[name]) for name in free])
         lengths = np.hypot(*np.diff(drawn.xy[drawn.rod_nodes], axis=1)[:, 0].T)
@@ -70,7 +79,7 @@ class _Search:
         """`x` is (2 × free points, n)."""
         places = np.repeat(self.start[:, None], x.shape[1], axis=1)
         places[: len(self.free)] += self.sizes[:, None] * (x[::2] + 1j * x[1::2])
-        return self.trials(places)
+        return self.batch(places)
 
     def lengths(self, tried: Outcomes) -> Floats:
         return abs(tried.xy[self.rods[0]] - tried.xy[self.rods[1]])
@@ -83,7 +92,7 @@ class _Search:
 
     def places(self, x: Floats) -> dict[str, XY] | None:
         """Where the roots would be, if that really leaves every point a place."""
-        xy = self.tried(x[:, None]).xy[[self.trials.rows[name] for name in self.free], 0].tolist()
+        xy = self.tried(x[:, None]).xy[[self.batch.rows[name] for name in self.free], 0].tolist()
         found = {**{n: (z.real, z.imag) for n, z in zip(self.free, xy, strict=True)}, **self.given}
         try:
             self.motion.put(found)

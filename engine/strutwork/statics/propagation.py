@@ -3,6 +3,9 @@
 A child's domain is split into terms without unions. In each, some constraints follow the parent
 and the others form a fixed shape. The parent's region is bounded by the places where the two
 last touch, and those are at the fixed shape's corners or along its edges.
+
+For constraints C that the parent p carries along, and the fixed shape S, the child has a place when
+(p + C) ∩ S ≠ ∅, that is, for p in the Minkowski sum S + (-C).
 """
 
 from __future__ import annotations

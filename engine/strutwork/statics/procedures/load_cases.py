@@ -60,15 +60,15 @@ def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> No
     """Move the loads' heads. If that passes a limit, the free points move as little as will do."""
     ends = load_ends(sketch)
     heads = [head for _, head in ends.values()]
-    trials = BatchMotion(Motion(sketch, heads), heads, [tail for tail, _ in ends.values()])
+    batch = BatchMotion(Motion(sketch, heads), heads, [tail for tail, _ in ends.values()])
     tails, ways = (
-        [trials.rows[tail] for tail, _ in ends.values()],
+        [batch.rows[tail] for tail, _ in ends.values()],
         np.array([complex(*loads[n]) for n in ends]),
     )
     at = np.array([where(sketch, head) for head in heads])
     # One load may start where another ends.
     for _ in heads:
-        before, at = at, trials(at[:, None]).xy[tails, 0] + ways
+        before, at = at, batch(at[:, None]).xy[tails, 0] + ways
         if np.array_equal(at, before):
             break
     places = {head: (z.real, z.imag) for head, z in zip(heads, at.tolist(), strict=True)}

@@ -104,7 +104,8 @@ def load_point_numbers(model: Model, structure: Structure) -> dict[str, int]:
 def share_out(sketch: Sketch, structure: Structure, some: Sequence[NodeLoad]) -> set[int]:
     """Put loads on the load line, which moves at the next `settle`; return the loaded points.
 
-    One between two load points is shared by the lever rule, which keeps its sum and its moment.
+    One between two load points is shared by the lever rule, which keeps its sum and its moment:
+    each gets F d' / (d + d'), for its own distance d from the line of F and the other's d'.
     """
     load_points, loaded = structure.load_points, set()
     numbers = load_point_numbers(sketch, structure)

@@ -145,7 +145,11 @@ def _build(
 
 
 def _split(sketch: Sketch, name: str, part: Truss) -> str:
-    """The head of the reaction at b, from moments about a. On two pins it is free to slide."""
+    """The head of the reaction at b, from moments about a. On two pins it is free to slide.
+
+    (b - a) × R + Σ (xᵢ - a) × Fᵢ = 0 holds it on a line along the span, for the loads Fᵢ at xᵢ. A
+    roller gives the second line.
+    """
     at_b, line = part.end, part.load_line
     a, b, last = part.load_points[0], part.load_points[at_b], line[at_b + 1]
     for end, other in ((a, b), (b, a)):
