@@ -1,7 +1,6 @@
 """Plane graphic statics from a script."""
 
 import json
-
 from pathlib import Path
 
 import bpy
@@ -11,7 +10,6 @@ import pytest
 from scenes import active, nodes, residual, select, values
 from strutwork.cli import main
 from strutwork.statics import arch, dumps
-from strutwork_blender.scene import storage
 from strutwork_blender.scene import storage
 from strutwork_blender.statics import model, overlay
 from strutwork_blender.statics.figure import DOMAIN
@@ -201,15 +199,21 @@ def test_wind_on_a_frame_of_three_clicks_is_carried_and_limited_as_its_own():
     ops.statics_point_load(points="(3 2)", force=(10, 0))
     ops.statics_funicular(points="(0 0) (10 0) (5 4)")
     ops.statics_limit(points="arch1.bracket-load1-a", kind="CAP", cap=50, whole=True)
-    sketch = model.in_hand(bpy.context)[1].sketch
-    assert sketch.vector("arch1.reaction-b") == pytest.approx((-2.5, 2))
-    assert sketch.steps[-1] == "(cap-force cap1 50 arch1)"
+    assert sketch().vector("arch1.reaction-b") == pytest.approx((-2.5, 2))
+    assert sketch().steps[-1] == "(cap-force cap1 50 arch1)"
 
 
 def test_a_loop_that_0_2_0_saved_opens_as_it_was_and_is_then_dragged_to_the_nearest_place():
     ops.statics_new()
     plan = (Path(__file__).parents[1] / "cases/sketches/parabola.lisp").read_text()
     storage.write(bpy.context.object, {"kind": model.KIND, "version": 2, "plan": plan})
-    assert model.in_hand(bpy.context)[1].sketch.points["p2"] == pytest.approx((32, 258), abs=0.5)
+    assert sketch().points["p2"] == pytest.approx((32, 258), abs=0.5)
     ops.statics_move(point="p2", to=(0.5, 5))
-    assert model.in_hand(bpy.context)[1].sketch.points["p2"] == pytest.approx((3.62, 3.28), abs=0.01)
+    assert sketch().points["p2"] == pytest.approx((3.62, 3.28), abs=0.01)
+
+
+def test_a_funicular_dragged_wider_keeps_its_load_on_each_metre():
+    ops.statics_new()
+    ops.statics_funicular(points="(0 0) (30 0) (15 5)", load=10)
+    ops.statics_move(point="w1.b", to=(35, 0))
+    assert values(active(), "load").sum(axis=0) == pytest.approx([0, -350, 0])

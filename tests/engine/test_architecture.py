@@ -34,7 +34,6 @@ RANKS = {
     "cli.hosted": 9,
     "__main__": 9,
 }
-TANGLED = ("strutwork.statics",)  # Packages whose modules still import each other in a circle.
 
 
 def imports(folder):
@@ -96,7 +95,7 @@ def test_no_module_of_the_engine_imports_itself_through_others():
     for runner in ("batch.commands", "batch.work", "cli.demo"):
         graph[f"strutwork.{runner}"] |= {f"strutwork.cli.{name}" for name in workbenches.commands()}
     assert "strutwork.batch.runner" in graph["strutwork.cli.batch"]
-    assert circle_in({name: to for name, to in graph.items() if not name.startswith(TANGLED)}) == []
+    assert circle_in(graph) == []
 
 
 def test_no_module_of_the_addon_imports_itself_through_others():

@@ -99,7 +99,7 @@ def test_a_rod_needs_its_constraints_and_then_keeps_them():
         ("(move a (1 2 3))", "position"),
         ("(move a (1e300 0))", "within"),
         ("(move a)", r"\(move POINT \(X Y\)\)"),
-        ("(plan-version 3)", "version 2"),
+        ("(plan-version 4)", "version 3"),
     ],
 )
 def test_a_refusal_names_its_line_and_changes_nothing(form, reason):

@@ -113,7 +113,9 @@ def random_procedure(rng, sketch):
     rng.choice(
         [
             lambda: p.point_load(sketch, name, spot(), force),
-            lambda: p.distributed_load(sketch, name, spot(), spot(), force, 2),
+            lambda: rng.choice([p.distributed_load, p.line_load])(
+                sketch, name, spot(), spot(), force, 2
+            ),
             lambda: p.carry(sketch, any_of(sketch.parts_of("funicular", "truss"))),
             lambda: p.funicular_through(
                 sketch, name, (-1, 0), spot(), (13, 1), posts=rng.random() < 0.5

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from plane import ROOF, assert_sound, forces, joint_forces, reaction, state
 from strutwork import InputError
-from strutwork.statics import Diagrams, Sketch, loads, run
+from strutwork.statics import Diagrams, Sketch, dumps, loads, run
 from strutwork.statics import procedures as p
 
 ARCH = ROOF + "(funicular-through arch (0 0) (6 3) (12 0))"
@@ -108,6 +108,35 @@ def test_refining_keeps_names_limits_and_drags_and_tends_to_the_parabola():
         -16
     )
     assert_sound(sketch)
+
+
+@pytest.mark.parametrize(
+    ("load", "intensity"),
+    [
+        ("line-load w (0 0) (30 0) (0 -10)", 10),
+        ("distributed-load w (0 0) (30 0) (0 -300)", 300 / 35),
+    ],
+)
+def test_a_line_load_keeps_its_intensity_and_a_total_stays_a_total(load, intensity):
+    sketch = loads(
+        f"""({load} 8) (funicular-through arch w.a (15 5) w.b) (load-case snow (w (0 -450)))
+        (move w.b (35 0)) (move arch.crown (17.5 5)) (refine w) (roller w.b)"""
+    )
+    assert forces(sketch)["arch.tie"] == pytest.approx(intensity * 35**2 / 8 / 5)
+    p.use_case(sketch, "snow")
+    assert reaction(sketch, "arch", "a") == pytest.approx((0, 1.5 * intensity * 35 / 2))
+    assert dumps(sketch).startswith(f"(plan-version {3 if 'line' in load else 2})")
+    assert_sound(sketch)
+
+
+def test_a_cap_stops_a_span_where_its_growing_line_load_reaches_it():
+    sketch = loads(
+        """(line-load w (0 0) (10 0) (0 -2) 1) (funicular-through arch w.a (5 5) w.b)
+        (form-point far (50 0)) (constrain w.b (straightedge w.a w.a far))
+        (cap-force c 30 arch.r0)"""
+    )
+    # The left rod stays at 45 degrees, and its rise carries half of 2 l.
+    assert sketch.move("w.b", (40, 0)).at == pytest.approx((30 / 2**0.5, 0), abs=1e-4)
 
 
 def test_a_later_load_is_shared_by_the_lever_rule_and_removed_again():

@@ -72,10 +72,9 @@ def _xy(sketch: Sketch, spot: Any) -> complex:
 
 
 def _spread(sketch: Sketch, ends: list[Any], each_metre: Any, metres: float, strips: int) -> str:
-    length = abs(_xy(sketch, ends[1]) - _xy(sketch, ends[0])) * metres
-    total = [part * length for part in each_metre]
-    return statics.procedures.distributed_load(
-        sketch, sketch.fresh("w"), ends[0], ends[1], total, strips
+    intensity = [part * metres for part in each_metre]
+    return statics.procedures.line_load(
+        sketch, sketch.fresh("w"), ends[0], ends[1], intensity, strips
     )
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Mask
 from .margins import AMPLE, covers, has_margin, margin
 from .motion import FLING, DivergenceError, Motion, NoRoomError
-from .places import PLACES, cross
+from .places import MOUNTS, PLACES, cross
 from .regions import OUTLINED, Region
 from .shapes import CLOSING, PARALLEL
 
@@ -148,8 +148,9 @@ class BatchMotion:
         cases, row = np.ones(len(lost), bool), self.rows[point]
         if lines is not None:
             before, tolerance = xy[row].copy(), model.tolerance(point)
-            if mount := [self.rows[name] for name in self.motion.mount(point)]:
-                xy[row] = PLACES["similar"](*xy[mount], *self._base[mount], before)
+            if mount := self.motion.mount(point):
+                rows = [self.rows[name] for name in mount.points]
+                xy[row] = MOUNTS[mount.kind](xy[rows], self._base[rows], before)
             self._foot(point, lines, xy, lost)
             at = {name: xy[self.rows[name]] for name in model.parents[point]}
             at |= {n: self._base[self.rows[n]] for n in at if n not in self.motion.start}

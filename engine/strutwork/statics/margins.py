@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .area import area
-from .places import PLACES, cross
+from .places import MOUNTS, PLACES, cross
 from .regions import Region
 from .shapes import ABOVE, BELOW, ON, Curve, Shape
 
@@ -45,7 +45,7 @@ def margin(region: Region, at: Mapping[str, Any], p: Any, slack: float) -> Any:
 
     if kind in PLACES:
         return on(p - PLACES[kind](*points))
-    if kind == "riding":
+    if kind in MOUNTS:
         return np.full(np.shape(p), AMPLE)
     if kind == "polygon":
         return _inside(_edges(points, p)[0], p)

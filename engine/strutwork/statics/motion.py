@@ -9,7 +9,7 @@ from math import dist, hypot, inf
 from ..errors import InputError
 from .area import Area, area
 from .model import FORCE, FORM, Force, Model
-from .places import PLACES
+from .places import MOUNTS
 from .propagation import always_has_room, room_for
 from .regions import Region
 from .shapes import (
@@ -114,7 +114,8 @@ class Motion:
             return partial(self._aim, force, far, hypot(x - x0, y - y0), pulls)
         fixing, others = model.fixing(point)
         if not fixing:
-            return partial(self._ride if self.mount(point) else self._project, point)
+            mount = self.mount(point)
+            return partial(self._ride, point, mount) if mount else partial(self._project, point)
         if len(fixing) == 1:
             rule = partial(self._construct, point, fixing[0])
         else:
@@ -135,18 +136,19 @@ class Motion:
         still = model.shape(each for each in others if each not in moving)
         return partial(self._checked, point, rule, still, moving)
 
-    def mount(self, point: str) -> tuple[str, ...]:
-        """The two points that carry this one along, if either of them moves."""
+    def mount(self, point: str) -> Region | None:
+        """The region that carries this point along, if it has one that moves."""
         for region in () if point in self.roots else self.model.bounds[point]:
-            if region.kind == "riding" and any(name in self.start for name in region.points):
-                return region.points
-        return ()
+            if region.kind in MOUNTS and any(name in self.start for name in region.points[-2:]):
+                return region
+        return None
 
-    def _ride(self, point: str) -> XY:
-        xy, mount = self.model.points, self.mount(point)
-        before = [complex(*self.start.get(name, xy[name])) for name in mount]
-        if before[0] != before[1]:
-            at = PLACES["similar"](*(complex(*xy[n]) for n in mount), *before, complex(*xy[point]))
+    def _ride(self, point: str, mount: Region) -> XY:
+        xy = self.model.points
+        before = [complex(*self.start.get(name, xy[name])) for name in mount.points]
+        if before[-2] != before[-1]:
+            now = [complex(*xy[name]) for name in mount.points]
+            at = MOUNTS[mount.kind](now, before, complex(*xy[point]))
             xy[point] = at.real, at.imag
         return self._project(point)
 

@@ -76,11 +76,15 @@ class PointLoad(Load):
 
 @dataclass(frozen=True, kw_only=True)
 class DistributedLoad(Load):
-    """Spread between two `ends`, in `strips` that are each cut into `cuts`."""
+    """Spread between two `ends`, in `strips` that are each cut into `cuts`.
+
+    If it `keeps_intensity`, its total follows the distance between its ends.
+    """
 
     ends: Names
     strips: int
     cuts: int
+    keeps_intensity: bool = False
 
     kind = "distributed"
     _VIEWS: ClassVar = Load._VIEWS | {"points": ("nodes", "ends"), "values": ("strips", "cuts")}
@@ -115,10 +119,14 @@ class Structure(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Funicular(Structure):
-    """`thrust_line` is its rods from a to b. It passes through its `crown`, if it has one."""
+    """`thrust_line` is its rods from a to b. It passes through its `crown`, if it has one.
+
+    Under sideways loads it `is_hinged`: the crown is one of its nodes.
+    """
 
     thrust_line: Names = ()
     crown: str = ""
+    is_hinged: bool = False
 
     kind = "funicular"
     _VIEWS: ClassVar = Structure._VIEWS | {"shaping": ("crown",)}
@@ -194,10 +202,14 @@ class Bending(Part):
 
 @dataclass(frozen=True)
 class LoadCase(Part):
-    """A vector for each of some `loads`, which are parts or loose forces."""
+    """A vector for each of some `loads`, which are parts or loose forces.
+
+    `spans` has the length over which each was spread, if it keeps its intensity, and otherwise 0.
+    """
 
     loads: Names
     vectors: tuple[XY, ...]
+    spans: tuple[float, ...]
 
     kind = "case"
     _VIEWS: ClassVar = {"members": ("loads",)}

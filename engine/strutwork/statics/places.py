@@ -41,3 +41,15 @@ PLACES: dict[str, Callable[..., Any]] = {
     "balance": _balance,
     "balance-between": _balance_between,
 }
+
+
+def _stretching(now: Any, before: Any, at: Any) -> Any:
+    return now[0] + (at - before[0]) * (abs(now[2] - now[1]) / abs(before[2] - before[1]))
+
+
+#: Regions that are the whole plane, and carry their point along when their last two points move.
+#: Each gives its new place from the region's points now and before, and from its own place before.
+MOUNTS: dict[str, Callable[[Any, Any, Any], Any]] = {
+    "riding": lambda now, before, at: PLACES["similar"](*now, *before, at),
+    "stretching": _stretching,
+}

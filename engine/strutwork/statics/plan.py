@@ -10,10 +10,11 @@ from typing import Any
 from ..errors import InputError
 from ..lisp.reader import Node, Symbol, read
 from . import procedures
+from .parts import Funicular
 from .regions import ARITY, BOOLEANS, Region
 from .sketch import Dragging, Moved, Sketch
 
-VERSION = 2
+VERSION = 3
 _Forms = dict[str, tuple[Callable[..., Any], str]]
 
 
@@ -61,6 +62,7 @@ FORMS: _Forms = {
     "inside": (procedures.inside, "POINT CORNER..."),
     "point-load": (procedures.point_load, "NAME SPOT XY"),
     "distributed-load": (procedures.distributed_load, "NAME SPOT SPOT XY [STRIPS] [FACTOR]"),
+    "line-load": (procedures.line_load, "NAME SPOT SPOT XY [STRIPS] [FACTOR]"),
     "refine": (procedures.refine, "LOAD [FACTOR]"),
     "pin": (procedures.pin, "NODE"),
     "roller": (procedures.roller, "NODE [XY]"),
@@ -85,13 +87,22 @@ FORMS: _Forms = {
 }
 #: In version 1, a point that a descendant stopped did not slide along the boundary, and a point
 #: in a loop did not look for the nearest place.
-_VERSIONS = {1: FORMS | {"move": (_move_straight, "POINT XY")}, VERSION: FORMS}
+_VERSIONS = {1: FORMS | {"move": (_move_straight, "POINT XY")}, 2: FORMS, VERSION: FORMS}
 _NUMBERS = "DISTANCE", "STRIPS", "FACTOR", "PANELS", "DEPTH", "CAP"
 
 
 def dumps(sketch: Sketch) -> str:
-    """The plan that replays to this very sketch."""
-    return "\n".join([f"(plan-version {VERSION})", *sketch.steps, ""])
+    """The plan that replays to this very sketch, in the oldest version that can say it."""
+    version = VERSION if _needs_version_3(sketch) else 2
+    return "\n".join([f"(plan-version {version})", *sketch.steps, ""])
+
+
+def _needs_version_3(sketch: Sketch) -> bool:
+    """It adds line loads and their region, unloaded trusses, and sideways loads on a crown."""
+    return any(
+        step.word == "line-load" or "unloaded" in step.flags or "(stretching " in step.text
+        for step in sketch.history
+    ) or any(part.is_hinged for part in sketch.parts_by_name(Funicular).values())
 
 
 def loads(text: str) -> Sketch:

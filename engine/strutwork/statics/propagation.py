@@ -17,6 +17,7 @@ from math import dist, prod
 from ..errors import InputError
 from .model import Model
 from .outline import Piece, boundary, corners, walls, within
+from .places import MOUNTS
 from .regions import OUTLINED, Region, intersection
 from .shapes import (
     ABOVE,
@@ -48,7 +49,7 @@ class _NoPatternError(Exception):
 
 def always_has_room(model: Model, point: str) -> bool:
     """Whether no parent's move can empty the point's own bounds, but for isolated degeneracies."""
-    bounds = tuple(each for each in model.bounds[point] if each.kind != "riding")
+    bounds = tuple(each for each in model.bounds[point] if each.kind not in MOUNTS)
     if bounds == model.force_constraints(point):
         return True
     kinds = [("not " + each.parts[0].kind) if each.kind == "not" else each.kind for each in bounds]

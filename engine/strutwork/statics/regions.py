@@ -24,6 +24,7 @@ ARITY = {
     "nearer": 2,
     "ahead": 3,
     "riding": 2,
+    "stretching": 3,
     "within": 4,
     "beyond": 4,
     "polygon": 3,

@@ -9,7 +9,7 @@ from math import atan2, cos, dist, hypot, sin, sqrt, tau
 from typing import NamedTuple, TypeAlias
 
 from .area import Ring, area
-from .places import PLACES
+from .places import MOUNTS, PLACES
 from .regions import Region
 
 XY: TypeAlias = tuple[float, float]
@@ -130,7 +130,7 @@ def evaluate(region: Region, xy: Mapping[str, XY], tolerance: Callable[[str], fl
         return found is not None and Curve(ON, True, *found, 0.0)
     if kind == "unit-compass":
         return Curve(ON, True, *first, 1.0)
-    if kind == "riding":
+    if kind in MOUNTS:
         return True
     if kind == "polygon":
         return _polygon(tuple(xy[name] for name in names))

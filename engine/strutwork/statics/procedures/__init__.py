@@ -7,7 +7,7 @@ from .geometry import buildable_area, distance_from_segment, inside, midpoint, m
 from .limits import cap_force, keep_compression, keep_inside, keep_tension, least_load_path
 from .load_cases import load_case, set_load, use_case
 from .load_line import carry, waiting_loads
-from .loads import distributed_load, point_load, refine
+from .loads import distributed_load, line_load, point_load, refine
 from .supports import pin, roller
 from .trusses import howe, pratt, warren
 
@@ -29,6 +29,7 @@ __all__ = [
     "keep_inside",
     "keep_tension",
     "least_load_path",
+    "line_load",
     "load_case",
     "midpoint",
     "mirror",

@@ -115,6 +115,7 @@ def _build(
             reactions=(f"{name}.reaction-a", f"{name}.reaction-b"),
             thrust_line=tuple(f"{name}.r{label}" for label in ["0", *labels[1:-1]]),
             crown=hinge,
+            is_hinged=bool(hinge),
         )
         if hinge:
             hold_hinge(sketch, name, part)
@@ -130,7 +131,7 @@ def _build(
                 pole_through(sketch, name, part)
             else:
                 pole_near(sketch, name, part, coordinates(spots[2]), function is funicular)  # type: ignore[arg-type]
-            nodes = _nodes(sketch, name, part, labels, function is funicular, bool(hinge))
+            nodes = _nodes(sketch, name, part, labels, function is funicular)
         except NoRoomError:
             cause = "three points are on one line" if through else "pole is on the load line"
             raise InputError(
@@ -191,17 +192,19 @@ def _labels(nodes: Sequence[str]) -> list[str]:
 
 
 def _nodes(
-    sketch: Sketch, name: str, part: Funicular, labels: Sequence[str], is_free: bool, hinged: bool
+    sketch: Sketch, name: str, part: Funicular, labels: Sequence[str], is_free: bool
 ) -> list[str]:
     points, line, pole = part.load_points, part.load_line, f"{name}.pole"
     nodes, b = [points[0]], points[-1]
     for at in range(1, part.end):
-        if points[at] == part.crown and hinged:
+        if points[at] == part.crown and part.is_hinged:
             nodes.append(part.crown)
             continue
         lines = [straightedge(points[at], line[at], line[at + 1])]
         lines.append(straightedge(nodes[-1], pole, line[at]))
-        if (at == part.end - 1 and not is_free) or (points[at + 1] == part.crown and hinged):
+        if (at == part.end - 1 and not is_free) or (
+            points[at + 1] == part.crown and part.is_hinged
+        ):
             lines.append(straightedge(points[at + 1], pole, line[at + 1]))
         near = where(sketch, points[at])
         nodes.append(constrained_point(sketch, FORM, f"{name}.n{labels[at]}", *lines, near=near))

@@ -12,7 +12,7 @@ from ..construction import coordinates
 from ..model import Model
 from ..motion import Motion, NoRoomError
 from ..optimisation import feasible_places
-from ..parts import Load, LoadCase
+from ..parts import DistributedLoad, Load, LoadCase
 from ..shapes import NUDGE, XY
 from ..sketch import Sketch
 from ..steps import Step
@@ -43,9 +43,21 @@ def present_loads(model: Model) -> dict[str, XY]:
     return {name: (way.real, way.imag) for name, way in ways.items()}
 
 
+def _span(model: Model, load: str) -> float:
+    """The length of a load that keeps its intensity; 0 for any other."""
+    part = model.parts.get(load)
+    if isinstance(part, DistributedLoad) and part.keeps_intensity:
+        return abs(where(model, part.ends[1]) - where(model, part.ends[0]))
+    return 0.0
+
+
 def case_loads(model: Model, name: str) -> dict[str, XY]:
-    case = part_of(model, name, LoadCase, "load case")
-    return dict(zip(case.loads, case.vectors, strict=True))
+    """Each load's total in a case. A line load has the case's intensity, over its present span."""
+    case, found = part_of(model, name, LoadCase, "load case"), {}
+    for load, (x, y), span in zip(case.loads, case.vectors, case.spans, strict=True):
+        growth = _span(model, load) / span if span else 1.0
+        found[load] = growth * x, growth * y
+    return found
 
 
 def _with(model: Model, changes: Mapping[str, Sequence[float]]) -> dict[str, XY]:
@@ -111,7 +123,8 @@ def load_case(
             sketch.claim(name)
         if not loads:
             raise InputError("The sketch has no load yet. Add one first.")
-        sketch.set_part(name, LoadCase(tuple(loads), tuple(loads.values())))
+        spans = tuple(_span(sketch, load) for load in loads)
+        sketch.set_part(name, LoadCase(tuple(loads), tuple(loads.values()), spans))
     return name
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from math import dist
 
 from ...errors import InputError
 from ..construction import coordinates
@@ -12,6 +13,7 @@ from ..model import FORCE, FORM
 from ..parts import DistributedLoad, Load, PointLoad, Structure
 from ..rebuild import rebuild
 from ..regions import Region
+from ..shapes import XY
 from ..sketch import Sketch
 from .elements import (
     PointOrPosition,
@@ -81,14 +83,44 @@ def distributed_load(
 
     Each strip is cut again into `refinement` parts. Names made for a coarser cut stay in use.
     """
+    return _spread(sketch, distributed_load, name, (start, end), total, strips, refinement)
+
+
+def line_load(
+    sketch: Sketch,
+    name: str,
+    start: PointOrPosition,
+    end: PointOrPosition,
+    intensity: Sequence[float],
+    strips: int = 6,
+    refinement: int = 1,
+) -> str:
+    """As `distributed_load`, but of a force per length, which it keeps when its ends move."""
+    return _spread(sketch, line_load, name, (start, end), intensity, strips, refinement)
+
+
+def _spread(
+    sketch: Sketch,
+    function: Callable[..., str],
+    name: str,
+    ends: Sequence[PointOrPosition],
+    force: Sequence[float],
+    strips: int,
+    refinement: int,
+) -> str:
     strips = whole(strips, "number of strips", 1, MAX_PIECES)
     cuts = whole(refinement, f"refinement of {strips:,} strips", 1, MAX_PIECES // strips)
-    words = name, checked(start), checked(end), coordinates(total), strips, cuts
-    with sketch.step(distributed_load, *words, part=name):
-        tail, head = _ends(sketch, name, total)
+    (start, end), force = map(checked, ends), coordinates(force)
+    with sketch.step(function, name, start, end, force, strips, cuts, part=name):
+        length = 1.0
+        if function is line_load:
+            length = dist(*(_position(sketch, each) for each in (start, end))) or 1.0
+        tail, head = _ends(sketch, name, [length * each for each in force])
         a, b = given_point(sketch, start, name, "a"), given_point(sketch, end, name, "b")
         if sketch.coincide(a, b):
             raise InputError("A distributed load needs two ends that are apart.")
+        if function is line_load:
+            sketch.constrain(head, Region("stretching", (tail, a, b)))
         labels = [
             f"{strip}-{Fraction(cut, cuts)}".removesuffix("-1")
             for strip in range(1, strips + 1)
@@ -118,9 +150,17 @@ def distributed_load(
             ends=(a, b),
             strips=strips,
             cuts=cuts,
+            keeps_intensity=function is line_load,
         )
         _add(sketch, name, part)
     return name
+
+
+def _position(sketch: Sketch, point: str | XY) -> XY:
+    if not isinstance(point, str):
+        return point
+    sketch.require(point, FORM)
+    return sketch.points[point]
 
 
 def refine(sketch: Sketch, load: str, factor: int = 2) -> None:
