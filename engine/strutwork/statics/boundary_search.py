@@ -5,7 +5,7 @@ from __future__ import annotations
 from cmath import exp
 from dataclasses import dataclass
 from functools import cached_property
-from math import dist
+from math import dist, inf
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from .shapes import BELOW, NUDGE, ON, XY, Curve, Shape, group, holds, nearest
 _HALVINGS, _NEWTON_STEPS, _MOST_CURVES, _SLIDES = 36, 14, 6, 60
 #: With more descendants, feeling along a boundary would take too long.
 _MOST_SLID = 300
+#: A search ends with the best place so far after this many projections of points in loops.
+_MOST_PROJECTIONS = 10_000
 #: First guesses: shares of the way to the target, and places round it.
 _WAY = [share / 8 for share in range(1, 8)]
 _FAN = np.outer([0.35, 0.7], np.exp(2j * np.pi * np.arange(1, 10) / 10)).ravel()
@@ -32,6 +34,7 @@ class Stop:
 
     blocker: str
     places: dict[str, XY]
+    was_cut_short: bool = False
 
 
 class BoundarySearch:
@@ -49,6 +52,7 @@ class BoundarySearch:
         self.start, self.tolerance = motion.start[point], self.model.tolerance(point)
         self.has_loop = any(map(self.model.is_loop, motion.stages))
         self.domain = self.model.is_loop(motion.stages[0]) or motion.solution(point)
+        self._allowance = inf
 
     @cached_property
     def batch(self) -> BatchMotion:
@@ -56,6 +60,7 @@ class BoundarySearch:
 
     def reach(self, target: XY, straight: bool = False) -> Stop | None:
         """Go as near as can be, or only `straight` towards it. None if no descendant stops it."""
+        self._allow(inf if straight else _MOST_PROJECTIONS)
         goal = self._own(target)
         try:
             self.motion.place(self.point, goal)
@@ -69,11 +74,18 @@ class BoundarySearch:
         at = self._bisect(self.start, goal, NUDGE * self.tolerance / 10)
         return self._stop(blocker, at if straight else self._slide(at, target))
 
+    def _allow(self, projections: float = _MOST_PROJECTIONS) -> None:
+        self._allowance = self.motion.projections + projections
+
+    @property
+    def _is_spent(self) -> bool:
+        return self.motion.projections > self._allowance
+
     def _stop(self, blocker: str, at: XY) -> Stop:
         places = self._put(at) if at != self.start else {}
         if not places:
             self.motion.rewind()
-        return Stop(blocker, places)
+        return Stop(blocker, places, self._is_spent)
 
     def _places(self, at: XY) -> dict[str, XY]:
         """What to put, for the point to be at a place."""
@@ -97,7 +109,7 @@ class BoundarySearch:
         a, b = complex(*inside), complex(*outside)
         low, high, length = 0.0, 1.0, abs(b - a)
         for _ in range(_HALVINGS // 2 if self.has_loop else _HALVINGS):
-            if (high - low) * length <= precision:
+            if (high - low) * length <= precision or self._is_spent:
                 break
             share = (low + high) / 2
             has_room = self._put(self._own(as_xy(a + share * (b - a))))
@@ -117,6 +129,8 @@ class BoundarySearch:
         finest = 1e-2 if self.has_loop else 1e-5
         centre, turn, least = complex(*target), 0.5, 2 * NUDGE * self.tolerance
         for _ in range(_SLIDES):
+            if self._is_spent:
+                break
             away = complex(*best) - centre
             for sign in (1, -1):
                 aside = self._own(as_xy(centre + away * exp(1j * sign * turn)))

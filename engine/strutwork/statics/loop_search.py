@@ -69,6 +69,7 @@ class LoopSearch(BoundarySearch):
                 self.motion.place(self.point, target)
                 if self._is_at(target):
                     return None
+        self._allow()
         goals, blocker = self._minima(target)
         best, blocked = self.start, []
         for goal in goals:
@@ -79,7 +80,7 @@ class LoopSearch(BoundarySearch):
                 blocked.append(goal)
                 continue
             if not blocker:
-                return Stop("", places)
+                return Stop("", places, self._is_spent)
             best = goal
             break
         if blocker:
@@ -178,7 +179,8 @@ class LoopSearch(BoundarySearch):
         return found
 
     def _probe(self, place: complex) -> _Probe:
-        shape = self._shape(at := as_xy(place)) or False
+        at = as_xy(place)
+        shape = False if self._is_spent else self._shape(at) or False
         return _Probe(place, shape, [leaf.height(*at) for leaf in leaves(shape)])
 
     def _between(self, a: _Probe, b: _Probe, splits: int) -> Iterator[XY]:

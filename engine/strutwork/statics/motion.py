@@ -66,6 +66,8 @@ class Motion:
         self.start = {point: model.points[point] for stage in self.stages for point in stage}
         self.limits: dict[str, Shape] = {}
         self.exact = True
+        #: How many times a point of a loop has been projected.
+        self.projections = 0
         for stage in reversed(self.stages):
             if model.is_loop(stage):
                 self.exact = False
@@ -251,6 +253,7 @@ class Motion:
             last: list[float] = []
             for sweep in range(MAX_SWEEPS):
                 worst, before = 0.0, [part for point in loop for part in xy[point]]
+                self.projections += len(loop)
                 for point in turn:
                     (x0, y0), (x, y) = xy[point], self._project(point, polish=False)
                     worst = max(worst, hypot(x - x0, y - y0) / tolerance(point))

@@ -178,6 +178,8 @@ class Dragging:
                 if stop.blocker:
                     blocker = sketch.label(stop.blocker)
                     notes.append(f"{point} stopped where {blocker} would have no place left.")
+                if stop.was_cut_short:
+                    notes.append(f"A loop is slow to converge, so {point} may have a nearer place.")
                 # The plan keeps what the search found, so that it replays without one.
                 if stop.places and not sketch._in_step:
                     sketch.history.append(sketch._described(Sketch.place, (stop.places,)))
