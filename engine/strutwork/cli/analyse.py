@@ -45,11 +45,11 @@ def run(options: argparse.Namespace) -> int:
         given, notes = frame_for(frame, options)
         loading, more = loading_for(given, extras, options, "z")
         sections = sections_for(frame, extras, options)
+        asked = {"case": options.case, "second_order": options.second_order}
         if not options.keep_forces:
-            asked = {"case": options.case, "second_order": options.second_order}
             with Ticker() as ticker:
                 result = finish(analyse_in_steps(given, loading, sections, **asked), ticker)
-        elif sections is None or not loading.is_empty or given is not frame:
+        elif sections is None or not loading.is_empty or given is not frame or any(asked.values()):
             raise InputError("--keep-forces needs --size or --diameter, and no loads or supports.")
         else:
             result = check_forces(frame, sections)

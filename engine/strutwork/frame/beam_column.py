@@ -73,13 +73,14 @@ class Members:
     ) -> None:
         self.lengths, self.flexural = lengths, flexural
         self.springs, self.torsion = axial / lengths, torsional / lengths
-        beams = ~np.asarray(released.reshape(-1, 4).all(axis=1, keepdims=True))
-        self.beams = beams[:, 0]
+        counts = released[..., 0].astype(np.int8) + released[..., 1]
+        self.beams: Mask = counts[:, 0] + counts[:, 1] < 4
+        beams = self.beams[:, None]
         self._rigidity = beams * flexural / lengths[:, None]
         #: (m, 2) x for each unit of compression.
         self.slenderness = beams * lengths[:, None] ** 2 / (4 * flexural)
-        self.poles = POLES[released[..., 0] + 1 * released[..., 1]]
-        self._hinged = np.nonzero(beams & (released[..., 0] | released[..., 1]))
+        self.poles = POLES.take(counts)
+        self._hinged = np.nonzero(beams & (counts > 0))
         self._hinges = released[self._hinged]
 
     def bend(self, forces: Floats | None, slopes: Floats, loads: Floats) -> Bending:
@@ -193,14 +194,16 @@ def _flexibility(near: Floats, far: Floats, released: Mask) -> Floats:
 class Pose:
     """The members' chords, (m, 3) `spans`, and the y and z at their ends: (m, 2 axes, 2 ends, 3).
 
-    A slope is −axis · chord's direction, and the twist is (z₁·y₂ − y₁·z₂)/2. Bars have no `axes`.
+    A slope's sine is −axis · the chord's direction. The twist is (z₁·y₂ − y₁·z₂)/2. Bars have no
+    `axes`.
     """
 
     def __init__(self, spans: Floats, axes: Floats | None) -> None:
         self.lengths, self.axes = norm(spans), axes
         self.ways = spans / self.lengths[:, None]
         if axes is not None:
-            self.slopes = -np.einsum("mpei,mi->mpe", axes, self.ways)
+            self._sines = np.clip(-np.einsum("mpei,mi->mpe", axes, self.ways), -0.99, 0.99)
+            self.slopes, self._secants = np.arcsin(self._sines), 1 / np.sqrt(1 - self._sines**2)
             self.twists = (
                 dot(axes[:, 1, 0], axes[:, 0, 1]) - dot(axes[:, 0, 0], axes[:, 1, 1])
             ) / 2
@@ -215,20 +218,24 @@ class Pose:
         rows[:, 0, :3] = ways
         spin = (cross(axes[:, 1, 0], axes[:, 0, 1]) - cross(axes[:, 0, 0], axes[:, 1, 1])) / 2
         rows[:, 1, 3:6], rows[:, 1, 6:] = spin, -spin
-        across = (axes + self.slopes[..., None] * along).reshape(-1, 4, 3)
+        across = (axes + self._sines[..., None] * along).reshape(-1, 4, 3)
         rows[:, 2:, :3] = across / -self.lengths[:, None, None]
         turns = (axes.reshape(-1, 4, 3) @ skew(-ways)).reshape(axes.shape)
         rows[:, 2::2, 3:6], rows[:, 3::2, 6:] = turns[:, :, 0], turns[:, :, 1]
+        rows[:, 2:] *= self._secants.reshape(-1, 4, 1)
         return rows
 
     def geometric(self, forces: Floats) -> Floats:
-        """(m, 9, 9) or (m, 3, 3): the natural `forces` times the second derivatives of q."""
+        """(m, 9, 9) or (m, 3, 3): the natural `forces` times the second derivatives of q.
+
+        The slopes' own part, moment × tan(slope) on the diagonal of ∂Q/∂q, is left to the caller.
+        """
         axes, ways, lengths = self.axes, self.ways, self.lengths[:, None, None]
         across = _EYE - _outer(ways, ways)
         if axes is None:
             return forces[:, :, None] / lengths * across
         # The end moments' work is v₁ · direction + v₂ · direction.
-        v = -np.einsum("mpe,mpei->mei", forces[:, 2:].reshape(-1, 2, 2), axes)
+        v = -np.einsum("mpe,mpei->mei", forces[:, 2:].reshape(-1, 2, 2) * self._secants, axes)
         along = np.einsum("mei,mi->me", v, ways)
         total = along[:, 0] + along[:, 1]
         sway = _outer(v[:, 0] + v[:, 1] - total[:, None] * ways, ways)

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..cholesky import Solve
-from ..lazy import scipy
 from .beam_column import Members, Pose
 from .stiffness import Solution, congruent, times
 from .structure import Structure
@@ -150,11 +149,15 @@ def sharpened(modes: Modes, solution: Solution) -> Modes:
 
         rest = energy(0.0)
         slope = (energy(1e-4 * top) - rest) / (1e-4 * top) + 1 / float(factors[at])
-
-        def left(factor: float, rest: float = rest, slope: float = slope) -> float:
-            return 1 + energy(factor) - rest - factor * slope
-
-        if left(top) < -1e-3:
-            factors[at] = scipy.optimize.brentq(left, 0, top, rtol=1e-3)
+        # The shape's stiffness is concave in the factor, so secants from above stay above its zero.
+        tried = [(f, 1 + energy(f) - rest - f * slope) for f in (top, 0.97 * top)]
+        for _ in range(30):
+            (before, was), (last, left) = tried[-2:]
+            guess = last - left * (last - before) / (left - was) if left != was else last
+            if abs(guess - last) < 3e-3 * last and abs(left) < 0.02 or not 0 < guess < top:
+                break
+            tried.append((guess, 1 + energy(guess) - rest - guess * slope))
+        if tried[0][1] < 0 and 0 < guess < top:
+            factors[at] = guess
     order = np.argsort(factors, kind="stable")
     return Modes(factors[order], modes.shapes[..., order], modes.local, modes.member)

@@ -22,7 +22,7 @@ from .ordering import band_order, dissect
 MAX_FACTOR = 300_000_000
 #: Multiplications for each unknown, up to which a band is quicker than fronts.
 _BAND_WORK = 220**2
-_LEAF_UNKNOWNS = 66
+_LEAF_UNKNOWNS = 84
 
 
 @cache

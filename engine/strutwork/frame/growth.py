@@ -3,7 +3,7 @@
 For strength, each member gets the least section that carries its forces, and the frame is solved
 again. For a buckling mode or a deflection that must improve r times, member i of mass mᵢ, whose
 share of the work is eᵢ, becomes sᵢ = c·(eᵢ/mᵢ)ᵖ times as stiff, with c such that Σ eᵢ/sᵢ = Σ eᵢ/r.
-With p = ½ that is the lightest way. Sections only grow after the first rounds, so it must end.
+With p = ½ that is the lightest way. After the first rounds sections only grow, so that it ends.
 """
 
 from __future__ import annotations
@@ -66,10 +66,42 @@ def sized(cases: LoadCases, spans: Spans, sizing: Sizing) -> Steps[Study]:
             if not check.stable:
                 break
         if (more == ranks).all():
-            break
+            return (yield from _trimmed(study, ladder, ranks, waiting)) if setbacks else study
         lowest = wanted = np.where(more > ranks, more, wanted)
         ranks = ladder.shared(wanted)
     return study
+
+
+def _trimmed(study: Study, ladder: Ladder, ranks: Ints, order: list[int]) -> Steps[Study]:
+    """Growth may overshoot. While no check comes near its limit, every member is made lighter."""
+    use = _highest_use(study, order)
+    while use < 0.7:
+        yield "Trying lighter sections"
+        demand = Demand.stacked([study.check(index).demand for index in order])
+        fewer = ladder.stiffer(ranks, np.full(len(ranks), 0.7), bending=False)
+        fewer = ladder.shared(ladder.least(demand, study.spans.buckling_lengths, fewer, 0.9))
+        trial = Study(study.cases, study.spans, ladder.sections(fewer))
+        if (
+            not (fewer < ranks).any()
+            or (fewer > ranks).any()
+            or (use := _highest_use(trial, order)) > 1
+        ):
+            break
+        study, ranks = trial, fewer
+    return study
+
+
+def _highest_use(study: Study, order: list[int]) -> float:
+    """Of the members and the deflection limit; infinite if the frame is not stable."""
+    highest = 0.0
+    for index in order:
+        check = study.check(index, _LEAST_FACTOR)
+        if not (check.stable and check.solution.balanced):
+            return np.inf
+        sag = float(norm(study.service(index, check)[1]).max()) / study.deflection_limit
+        if (highest := max(highest, float(check.uses.max()), sag)) > 1:
+            break
+    return highest
 
 
 class _Progress:

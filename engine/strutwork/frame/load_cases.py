@@ -91,6 +91,22 @@ class LoadCases:
                 "the joints rigid, or leave it out."
             )
         self._settlements = sum_by(frame.supports.nodes, frame.supports.settlements, count)
+        self._check()
+
+    def _check(self) -> None:
+        for combination in self.loading.combinations:
+            if unknown := [name for name in combination.factors if name not in self.names]:
+                raise InputError(
+                    f"The combination {combination.name!r} names {unknown[0][:80]!r}, which is no "
+                    f"load case. The cases are: {', '.join(self.names)}."
+                )
+        if self._settlements.any():
+            moves = self._settlements
+            lost = norm(moves - self.structure.held_part(moves[..., None])[..., 0])
+            if (free := lost > 1e-6 * norm(moves)).any():
+                raise InputError(
+                    f"Node {free.argmax()} is to settle in a direction in which no support holds it."
+                )
 
     def _add(self, name: str, nodal: Floats, lines: Floats | None = None) -> None:
         self._nodal[name] = self._nodal.get(name, 0.0) + nodal
@@ -181,12 +197,6 @@ class LoadCases:
     def combinations(self, safety: float) -> list[Combination]:
         """The factored loads that the frame must carry. The loads as given get `safety`."""
         loading = self.loading
-        for combination in loading.combinations:
-            if unknown := [name for name in combination.factors if name not in self.names]:
-                raise InputError(
-                    f"The combination {combination.name!r} names {unknown[0][:80]!r}, which is no "
-                    f"load case. The cases are: {', '.join(self.names)}."
-                )
         if loading.combinations:
             return list(loading.combinations)
         if not self.named:

@@ -123,10 +123,13 @@ class Ladder:
             wanted = self.measure(ranks, bending) * gains * (1 - 1e-9)
             found = np.searchsorted(self._measures[bending], wanted)
         else:
-            growth, step = np.clip(gains, 1, 1e12) ** (0.25 if bending else 0.5), self.sizing.step
+            growth, step = (
+                np.clip(gains, 1e-12, 1e12) ** (0.25 if bending else 0.5),
+                self.sizing.step,
+            )
             more = np.log(growth) / _FINE if step is None else (growth - 1) * (ranks + self._first)
             found = ranks + np.ceil(more - 1e-9).astype(np.int64)
-        return np.clip(found, ranks, self.top)
+        return np.clip(found, ranks * (gains >= 1), self.top)
 
     def least(self, demand: Demand, lengths: Floats, lowest: Ints, limit: float = 1.0) -> Ints:
         """The least ranks from the `lowest` up whose use is within the `limit`, or else the top.

@@ -25,7 +25,7 @@ from .stiffness import SLACK_SHARE, Solution, congruent, times
 #: A frame may snap at a seventh of its linear buckling factor, and hardly sooner.
 SNAP_RATIO = 7.0
 #: Past this strain, or this many radians between a member's end and its chord, no material holds.
-_MOST_STRAIN, _MOST_SLOPE = 0.1, 0.35
+_MOST_STRAIN, _MOST_SLOPE = 0.1, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,7 +196,7 @@ class Path:
             ahead = self.modes(found, SNAP_RATIO * limit, guess)
             if np.isfinite(ahead.lowest + modes.lowest):
                 slope = float(
-                    np.clip((modes.lowest - ahead.lowest) / (goal - at), 0.5, 2 * SNAP_RATIO)
+                    np.clip((modes.lowest - ahead.lowest) / (goal - at), 1, 2 * SNAP_RATIO)
                 )
             state, at, modes, longest = found, goal, ahead, 1.5 * longest
         return (linear.lowest, linear) if softened and linear.lowest <= limit else None
@@ -253,7 +253,8 @@ class Path:
             torques = members.torsion * pose.twists
             natural = np.column_stack([forces, torques, bending.moments.reshape(-1, 4)])
             misfit, springs = misfit + bending.bowing, 1 / (1 / springs + bending.softening)
-            excessive |= bool(np.abs(bending.slopes[members.beams]).max(initial=0) > _MOST_SLOPE)
+            turns = bending.slopes[members.beams], pose.twists[members.torsion > 0]
+            excessive |= any(np.abs(each).max(initial=0) > _MOST_SLOPE for each in turns)
         unbalanced = self.stiffness.unbalanced(
             point.factor * self.solution.loads.nodal,
             point.moves[..., None],
@@ -270,6 +271,8 @@ class Path:
             coupling[:, 0], coupling[:, 2:] = 1, bending.coupling.reshape(-1, 4)
             natural = self.members.natural_stiffness(bending, 0 * springs)
             natural += np.einsum("mi,mj->mij", springs[:, None] * coupling, coupling)
+            own = np.arange(2, 6)
+            natural[:, own, own] += (bending.moments * np.tan(balance.pose.slopes)).reshape(-1, 4)
             stretch = np.einsum("mi,mij->mj", coupling, jacobian)[:, None]
         matrices = congruent(natural, jacobian)
         matrices += balance.pose.geometric(balance.natural)

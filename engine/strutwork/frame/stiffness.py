@@ -23,6 +23,8 @@ from .structure import Structure
 #: The share of its stiffness that a slack member keeps in the matrix, so that it has a factor.
 SLACK_SHARE = 1e-6
 _MAX_COUNTED = 30_000
+#: A mechanism, or round-off in a very stiff frame, has no factor until its diagonal is heavier.
+_SHIFTS = 0.0, 4e-15, 1e-13, 1e-10, 1e-6, 1e-2
 
 
 def members_of(structure: Structure, sections: Sections | None) -> Members:
@@ -69,20 +71,23 @@ class Stiffness:
             self._unit = members.bend(None, np.zeros((count, 2, 2)), np.ones((count, 2)))
             self.natural = members.natural_stiffness(self._unit, self.natural[:, 0, 0])
 
-    def factor(self, springs: Floats) -> Solve:
+    def factor(self, springs: Floats, shifts: tuple[float, ...] = _SHIFTS) -> Solve:
         """Solves with these (m,) axial stiffnesses, even if the frame is a mechanism."""
         natural = self.natural.copy()
         natural[:, 0, 0] = springs
         matrices = congruent(natural, self.structure.jacobian)
-        # Round-off can cost a very stiff matrix its definiteness; a heavier diagonal restores it.
-        for shift in (4e-15, 1e-13, 1e-10, 1e-6, 1e-2):
+        for shift in shifts:
             if (solve := self.structure.factor(matrices, self.own, shift)) is not None:
                 return solve
         raise np.linalg.LinAlgError("The stiffness matrix is not positive definite.")
 
+    @property
+    def _springs(self) -> Floats:
+        return self.members.springs * np.where(self.slack, SLACK_SHARE, 1)
+
     @cached_property
     def solve(self) -> Solve:
-        return self.factor(self.members.springs * np.where(self.slack, SLACK_SHARE, 1))
+        return self.factor(self._springs)
 
     def deformations(self, moves: Floats) -> Floats:
         """(m, 1 or 6, k) from the nodes' displacements."""
@@ -126,7 +131,7 @@ class Stiffness:
             )
             sizes = np.maximum(np.maximum(np.abs(natural[:, 0]).max(axis=0), start), 1e-300)
             error = float((np.abs(right * arms).max(axis=0, initial=0.0) / sizes).max())
-            if error <= 1e-13 or error > 0.9 * worst:
+            if error <= max(1e-14, 1e-16 * len(right)) or error > 0.9 * worst:
                 break
             worst = error
         forces = natural[:, 0]
@@ -168,15 +173,19 @@ class Stiffness:
         if not structure.moves.any():
             return None
         moving = structure.moves[:, None]
-        motion = self.solve(np.random.default_rng(0).standard_normal(moving.shape) * moving)
+        anything = np.random.default_rng(0).standard_normal(moving.shape) * moving
+        motion = self.solve(anything)
         # A mechanism would give way to random loads far more than this.
         softest = max(structure.slack**2, 2 * SLACK_SHARE * self.slack.any())
         if np.linalg.norm(motion * moving) * softest * self.members.springs.max() < 1e-5:
             return None
+        # With a shift, every mechanism is equally soft, so the loads choose among them.
+        solve = self.factor(self._springs, _SHIFTS[1:])
+        motion = solve(anything)
         started = motion if nodal is None else structure.gather(nodal) * moving
         motions = np.hstack([started if started.any() else motion, motion])
         for _ in range(4):
-            motions = self.solve(motions * moving / np.abs(motions * moving).max(axis=0))
+            motions = solve(motions * moving / np.abs(motions * moving).max(axis=0))
         moves = structure.spread(motions / np.linalg.norm(motions * moving, axis=0))
         strains = self.deformations(moves) * structure.strain_weights[..., None]
         squares = (strains[~self.slack] ** 2).sum(axis=(0, 1))

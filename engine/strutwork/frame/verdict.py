@@ -163,7 +163,7 @@ def judge(assessment: Assessment, frame: Frame, was_sized: bool) -> Verdict:
         remedy = (
             remedy
             if was_sized
-            else f"Use sections {deflection.use:.2g} times as stiff, or have them sized."
+            else f"Use sections {np.ceil(10.2 * deflection.use) / 10:g} times as stiff, or have them sized."
         )
         message = f"It deflects by {sag}. The limit is {1000 * deflection.limit:.3g} mm. {remedy}"
         return Verdict(False, FLEXIBLE, message, deflection.use, deflection.case, **places)
