@@ -1,6 +1,7 @@
 """The same frame in OpenSeesPy, as an independent check and as the benchmark's peer."""
 
 import os
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def build(frame, sections, loads, lines=None, pieces=0):
         ):
             ops.node(tag, *place.tolist())
         stiff = area, modulus, 1000.0 * material.shear_modulus, torsion * joints.twists[member]
-        for piece, ends in enumerate(zip(tags, tags[1:], strict=False)):
+        for piece, ends in enumerate(pairwise(tags)):
             y, z = ([piece == 0, 2 * (piece == len(tags) - 2)] @ (1 * free))[1:].tolist()
             tag, hinges = ends[0] if piece else member + 1, ("-releasey", y, "-releasez", z)
             ops.element(

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -79,8 +80,8 @@ def critical():
         for solver in SOLVERS[:2] + SOLVERS[3:4] * (members < 5000):
             ops = peer.build(frame, sections, loads, pieces=1)
             runs.append(
-                best(lambda o=ops, s=solver: peer.follow(o, 1.1 * factor, factor / 10, 0.01, *s), 1)
-            )  # noqa: B023
+                best(partial(peer.follow, ops, 1.1 * factor, factor / 10, 0.01, *solver), 1)
+            )
         seconds, theirs = min(runs)
         print(f"{len(frame.members):,} members, {joints}; factors {factor:.3f} and {theirs:.3f}")
         row("critical factor", ours, seconds, 5)
@@ -97,12 +98,9 @@ def shell():
     seconds, sized = best(size, 2)
     moved = replace(frame, nodes=frame.nodes * [1, 1, 1.01])
     step = best(lambda: analyse(replace(moved), loading, sized.sections, previous=sized))[0]
-    print(
-        f"{len(frame.members):,} beams, {len(sized.combinations)} combinations: {sized.verdict.heading}"
-    )
-    print(
-        f"  sized and checked in {seconds:.2f} s, against 3; a drag step {1000 * step:.1f} ms, against 50"
-    )
+    print(f"{len(frame.members):,} beams, {len(sized.combinations)} combinations")
+    print(f"  sized and checked in {seconds:.2f} s, against 3: {sized.verdict.heading}")
+    print(f"  a drag step in {1000 * step:.1f} ms, against 50")
 
 
 def large():

@@ -56,9 +56,7 @@ def test_crossed_ties_and_a_second_order_result_balance_as_written():
     result = run("x-brace.json", "--tension-only 3 --tension-only 4 --size chs --second-order")
     moved = np.add(result["nodes"], result["displacements"])
     pull = (moved[2] - moved[0]) / np.linalg.norm(moved[2] - moved[0]) * result["forces"][3]
-    assert 125 != pytest.approx(result["forces"][3], abs=1e-3) and pull[0] == pytest.approx(
-        100, rel=0.005
-    )
+    assert abs(result["forces"][3] - 125) > 1e-3 and pull[0] == pytest.approx(100, rel=0.005)
     assert formats.read_frame("out.json").residual == result["report"]["residual"] < 1e-9
 
 
@@ -73,7 +71,8 @@ def test_a_clamp_a_line_load_and_places():
     assert_allclose(total(result) + total(result, "reaction"), 0, atol=1e-12)
     sprung = run(
         "beam.obj",
-        f"--support 0 xyz --support 1 y --spring 1 0 0 50 --settle 0 0 0 -0.01 --load 1 0 0 -0.1 {TUBE}",
+        "--support 0 xyz --support 1 y --spring 1 0 0 50 "
+        f"--settle 0 0 0 -0.01 --load 1 0 0 -0.1 {TUBE}",
     )
     assert_allclose(np.array(sprung["displacements"])[:, 2], [-0.01, -0.002])
 

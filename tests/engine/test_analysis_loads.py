@@ -66,7 +66,7 @@ def test_a_plan_load_goes_to_the_upper_layer_of_a_space_frame():
     lower, chords = slab(2, 1, height=2)
     lower += [1, 1, 0]
     gaps = np.linalg.norm(nodes[:, None] - lower, axis=2)
-    diagonals = np.argwhere(gaps < 1.8) + [0, len(nodes)]
+    diagonals = np.argwhere(gaps < 1.8) + np.array([0, len(nodes)])
     both = Frame(np.vstack([nodes, lower]), np.vstack([members, chords + len(nodes), diagonals]))
     assert_allclose(carried(both), [*carried(Frame(nodes, members)), *[0] * len(lower)], atol=1e-12)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import opensees_peer as peer
-from frames import TUBE, along, chain, dome, frame_of, line, single_layer
+from frames import TUBE, along, chain, dome, frame_of, line, parabola, single_layer
 from strutwork import InputError, grids, polyhedral
 from strutwork.frame import MATERIALS, SERIES, Joints, Loading, Sections, Sizing, analyse
 from strutwork.frame.series import series
@@ -117,6 +117,12 @@ def test_the_deflection_limit_can_be_changed_or_lifted():
         walls=stiff.sections.walls * gain**0.25,
     )
     assert stiff.verdict.heading == "Too flexible" and analyse(frame, loading, mended).solved
+
+
+def test_an_arch_gets_the_same_section_however_finely_it_is_drawn():
+    arches = [chain(parabola(30, 5, pieces), "xyz", "xyz", across="y") for pieces in (24, 1500)]
+    coarse, fine = (analyse(arch, Loading(plan=10), Sizing(series="chs")) for arch in arches)
+    assert coarse.solved and fine.solved and coarse.mass == pytest.approx(fine.mass, rel=0.01)
 
 
 def test_fewer_sections_cost_mass_and_the_frame_still_stands():

@@ -87,7 +87,8 @@ def dump_joints(joints: Joints | None) -> dict[str, Any]:
 
 def released_axes(word: Any) -> list[bool]:
     """Of an end that is "rigid", "pinned", or free about some of the member's own axes."""
-    named = {"rigid": "", "pinned": "xyz"}.get(word.lower(), word) if isinstance(word, str) else 0
+    plain = word.strip().lower() if isinstance(word, str) else "?"
+    named = {"rigid": "", "pinned": "xyz"}.get(plain, plain)
     return _axes(named, 'A joint is "rigid", "pinned", or the released')
 
 
@@ -103,7 +104,9 @@ def load_joints(document: Mapping[str, Any], count: int) -> Joints | None:
         pairs = (each if isinstance(each, list) else [each, each] for each in given)
         released = np.array([list(map(released_axes, pair)) for pair in pairs], bool)
     ties, angles = ties or [], cast(Any, roll or [])
-    if not isinstance(ties, list) or not all(type(m) is int and 0 <= m < count for m in ties):
+    if not isinstance(ties, list) or not all(
+        type(m) in (int, float) and m in range(count) for m in ties
+    ):
         raise InputError(f'"tension_only" must list members, numbered from 0 to {count - 1}.')
     return Joints(released.reshape(count, 2, 3), np.isin(np.arange(count), ties), angles)
 

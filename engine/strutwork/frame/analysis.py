@@ -334,7 +334,7 @@ def _solved(
         for combination in study.combinations:
             if not (other := study.solve(combination.factors)).balanced:
                 return _mechanism(workings, other, combination.name)
-    if deformed:
+    if deformed and (solution.moves.any() or solution.natural.any()):
         yield "Solving the deformed frame"
         path = Path(solution)
         state = path.reach(1.0, 1e-11, finest=0.005)

@@ -154,7 +154,7 @@ def sharpened(modes: Modes, solution: Solution) -> Modes:
         for _ in range(30):
             (before, was), (last, left) = tried[-2:]
             guess = last - left * (last - before) / (left - was) if left != was else last
-            if abs(guess - last) < 3e-3 * last and abs(left) < 0.02 or not 0 < guess < top:
+            if (abs(guess - last) < 3e-3 * last and abs(left) < 0.02) or not 0 < guess < top:
                 break
             tried.append((guess, 1 + energy(guess) - rest - guess * slope))
         if tried[0][1] < 0 and 0 < guess < top:

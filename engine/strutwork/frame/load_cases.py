@@ -105,7 +105,7 @@ class LoadCases:
             lost = norm(moves - self.structure.held_part(moves[..., None])[..., 0])
             if (free := lost > 1e-6 * norm(moves)).any():
                 raise InputError(
-                    f"Node {free.argmax()} is to settle in a direction in which no support holds it."
+                    f"Node {free.argmax()} is to settle in a direction where no support holds it."
                 )
 
     def _add(self, name: str, nodal: Floats, lines: Floats | None = None) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 
@@ -18,6 +19,7 @@ from .sections import GRAVITY, Sections, check_range
 
 #: The case of the loads that are always there: those on the nodes, `plan`, and settlements.
 GIVEN = "given"
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 MAX_CASES, MAX_COMBINATIONS = 100, 500
 
 
@@ -62,7 +64,7 @@ class Combination:
 
 
 def _check_name(name: object, noun: str) -> None:
-    if not isinstance(name, str) or not 0 < len(name.strip()) <= 80 or not name.isprintable():
+    if not isinstance(name, str) or not 0 < len(name.strip()) <= 80 or _CONTROL.search(name):
         raise InputError(f"A {noun} needs a name of 1 to 80 letters, on one line.")
 
 
@@ -102,6 +104,9 @@ class Loading:
             check_range(name.replace("_", " "), getattr(self, name))
         if self.up not in PLAN_AXES:
             raise InputError(f'The axis that is up is "z" or "y", not {str(self.up)[:40]!r}.')
+        for each in fields(self):
+            if isinstance(each.default, float | bool):
+                object.__setattr__(self, each.name, type(each.default)(getattr(self, each.name)))
         object.__setattr__(self, "cases", tuple(self.cases))
         object.__setattr__(self, "combinations", tuple(self.combinations))
         if len({case.name for case in self.cases}) > MAX_CASES:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, dot, norm
+from ..arrays import Floats, Ints, Mask, dot, norm, offsets
 from ..lazy import scipy
 from .frame import Frame
 from .joints import CURVED, STRAIGHT, runs
@@ -40,7 +40,20 @@ class Spans:
 
     @cached_property
     def _straight(self) -> Ints:
-        return runs(self._frame, self._structure.joints, STRAIGHT, self.supported)
+        frame = self._frame
+        labels = runs(frame, self._structure.joints, STRAIGHT, self.supported)
+        if labels.max() + 1 == len(labels):
+            return labels
+        # Many slight kinks add up to a curve, whose pieces each stand for themselves.
+        order = np.argsort(labels, kind="stable")
+        starts, ends = (
+            2 * offsets(np.bincount(labels))[:-1],
+            frame.nodes[frame.members[order].ravel()],
+        )
+        chords = norm(np.maximum.reduceat(ends, starts) - np.minimum.reduceat(ends, starts))
+        curved = (chords < (1 - 2e-5) * np.bincount(labels, frame.lengths))[labels]
+        apart = np.where(curved, len(labels) + np.arange(len(labels)), labels)
+        return np.unique(apart, return_inverse=True)[1]
 
     @cached_property
     def curves(self) -> Ints:

@@ -75,8 +75,9 @@ class Path:
         self.structure, self.members = self.stiffness.structure, self.stiffness.members
         structure, self._perfect = self.structure, imperfection is None
         self._across = self.stiffness.across(solution.loads)[..., 0]
-        self._rest = structure.pose
+        self._rest, self._lean = structure.pose, 0.0
         if imperfection is not None:
+            self._lean = max(float(np.abs(imperfection).max()) / structure.typical, 0.01)
             shifts = imperfection[structure.second] - imperfection[structure.first]
             self._rest = Pose(structure.frame.spans + shifts, structure.pose.axes)
         self._spans = self._rest.ways * self._rest.lengths[:, None]
@@ -128,14 +129,15 @@ class Path:
                 return None
             step = self._step(start, balance.rest, balance.misfit)
             point = self._moved(balance.point, *step)
-        first = last = max(self._size(*step), 1e-13)
-        # An imperfection, or a member's own bow, may move the frame more than its load does.
-        allowed = 0.8 * first + (0 if self._perfect or start else 0.02)
+        first = last = max(self._size(*step), 1e-12)
+        # The growth of an imperfection, which first order leaves out, may be most of the step.
+        first += 0 if start else self._lean
+        allowed = 0.8 * first + (0 if start else self._lean)
         tangent, drift, total = None, 0.0, 0.0
         for _ in range(40):
             if (balance := self._balance(point)) is None:
                 return None
-            done = last <= tolerance * first
+            done = last <= max(tolerance * first, 1e-14)
             if tangent is None or (done and drift > 0.02 * first):
                 if (tangent := self._tangent(balance)) is None:
                     return None
@@ -144,6 +146,10 @@ class Path:
                 return replace(tangent, balance=balance)
             step = self._step(tangent, balance.rest, balance.misfit)
             size = self._size(*step)
+            if size > 0.3 * last and last < 1e-8 * (first + np.abs(point.moves * self._arms).max()):
+                # Round-off allows no better.
+                last = 0.0
+                continue
             if drift and size > 0.3 * last:
                 tangent = None
                 continue

@@ -129,7 +129,9 @@ class Stiffness:
             right = structure.gather(
                 self.unbalanced(loads.nodal, moves, natural, structure.jacobian)
             )
-            sizes = np.maximum(np.maximum(np.abs(natural[:, 0]).max(axis=0), start), 1e-300)
+            largest = np.abs(natural).max(axis=0)
+            largest[1:] /= structure.typical
+            sizes = np.maximum(np.maximum(largest.max(axis=0), start), 1e-300)
             error = float((np.abs(right * arms).max(axis=0, initial=0.0) / sizes).max())
             if error <= max(1e-14, 1e-16 * len(right)) or error > 0.9 * worst:
                 break

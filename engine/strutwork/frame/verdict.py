@@ -160,10 +160,9 @@ def judge(assessment: Assessment, frame: Frame, was_sized: bool) -> Verdict:
         "nodes": np.array([deflection.node] * (deflection.node is not None), np.int64),
     }
     if deflection.use > 1 + 1e-8:
+        gain = np.ceil(10.2 * deflection.use) / 10
         remedy = (
-            remedy
-            if was_sized
-            else f"Use sections {np.ceil(10.2 * deflection.use) / 10:g} times as stiff, or have them sized."
+            remedy if was_sized else f"Use sections {gain:g} times as stiff, or have them sized."
         )
         message = f"It deflects by {sag}. The limit is {1000 * deflection.limit:.3g} mm. {remedy}"
         return Verdict(False, FLEXIBLE, message, deflection.use, deflection.case, **places)
@@ -191,7 +190,11 @@ def _unstable(check: Check, assessment: Assessment, frame: Frame, remedy: str) -
         if not len(nodes):
             members = norm(modes.shapes[:, 3:, 0])[frame.members].sum(axis=1).argmax()[None]
     where = (
-        listed("node", nodes) if len(nodes) else listed("member", members) if len(members) else ""
+        listed("node", nodes[:1])
+        if len(nodes)
+        else listed("member", members)
+        if len(members)
+        else ""
     )
     if stability is not None and stability.factor < 1:
         first = f"The frame loses stability at {stability.factor:.3g} of {_under(stability.case)}"
