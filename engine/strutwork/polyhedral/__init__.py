@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 from ..lazy import defer_exports
 
 if TYPE_CHECKING:
+    from .briefs.cell import cell
+    from .briefs.starter import Starter
     from .cells.finder.find import find_cells
     from .cells.finder.repairs import Repairs
-    from .cells.force import LOAD, SUPPORT, ForceDiagram
+    from .cells.force import LOAD, SUPPORT, TIE, ForceDiagram
     from .cells.halfface import HalfFaceMesh
     from .cells.subdivision import cut, subdivide
     from .display import buckling_capacity, exploded, pipes, solid, unified
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 __all__ = [
     "LOAD",
     "SUPPORT",
+    "TIE",
     "Area",
     "Direction",
     "ForceDiagram",
@@ -41,9 +44,11 @@ __all__ = [
     "Planar",
     "Position",
     "Repairs",
+    "Starter",
     "box",
     "bridge",
     "buckling_capacity",
+    "cell",
     "cut",
     "exploded",
     "find_cells",

@@ -1,24 +1,35 @@
-"""Ready force diagrams to start from. Each has a form in compression only."""
+"""Ready force diagrams to start from. Each has a form in compression only, ties aside."""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..arrays import Floats, offsets
+from ..arrays import Floats
 from ..errors import InputError
 from ..lazy import scipy
 from ..polygons import Polygons
+from .briefs.sized import at_height, fan, sized_tree, sized_vault, upright
+from .briefs.starter import soup_of
 from .cells.finder.find import find_cells
 
 
-def vault(feet: int = 5, rings: int = 6) -> Polygons:
+def vault(feet: int = 5, rings: int = 6, *, span: float | None = None, height: float | None = None, plan_load: float | None = None) -> Polygons:
     """The force diagram of a vault that stands on `feet` supports, with free arches between them.
 
-    Each cell is a pyramid. Its top is its node's load, and all share one apex below. The tops are
-    the Voronoi tiles of the vault's plan; the tiles of an arch meet in a corner of the outline, so
-    that only the feet have reactions.
+    Each cell is a pyramid. Its top is its node's load, and all share one apex below. The tops of an
+    arch meet in a corner of the outline, so that only the feet have reactions.
+
+    Given a `span`, across the circle of the feet, it is a `Starter` whose form has that span and
+    the `height` (a quarter of the span), and carries `plan_load` (1) on each unit of its plan.
+    Without one, the diagram has no set size, and its feet take a large share of the load.
     """
     _require("vault", feet=(feet, 4, 12), rings=(rings, 2, 40))
+    if span is not None:
+        height = span / 4 if height is None else height
+        load = 1.0 if plan_load is None else plan_load
+        return sized_vault(int(feet), int(rings), span, height, load)
+    _require_none("vault", "span", height=height, plan_load=plan_load)
     return _canopy(*_plan(feet, rings), 2.6)
 
 
@@ -38,41 +49,56 @@ def box(across: int = 2, along: int = 2, up: int = 2) -> Polygons:
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) - np.array([across, along]) / 2
     tiles = [square + corner for corner in np.ndindex(across, along)]
     return _cells(
-        [face for tile in tiles for z in range(up) for face in _upright(_at(tile, z), z + 1)]
+        [face for tile in tiles for z in range(up) for face in upright(at_height(tile, z), z + 1)]
     )
 
 
 def prism(sides: int = 6, storeys: int = 2) -> Polygons:
     """The force diagram of a tower: a prism cut into wedges and storeys."""
     _require("prism", sides=(sides, 3, 64), storeys=(storeys, 1, 40))
-    wedges = _fan(_at(_regular(sides, 1.5), 0), np.zeros(3))
+    wedges = fan(at_height(_regular(sides, 1.5), 0), np.zeros(3))
     return _cells(
-        [f for tile in wedges for z in range(storeys) for f in _upright(_at(tile[:, :2], z), z + 1)]
+        [f for tile in wedges for z in range(storeys) for f in upright(at_height(tile[:, :2], z), z + 1)]
     )
 
 
 def pyramid(sides: int = 4) -> Polygons:
     """The force diagram of a crown on a ring of legs: a pyramid, point down, cut to its centre."""
     _require("pyramid", sides=(sides, 3, 64))
-    top = _at(_regular(sides, 2.0), 2.4)
-    skin = [top, *_fan(top, np.zeros(3))]
-    return _cells(skin + [face for outer in skin for face in _fan(outer, np.array([0, 0, 1.6]))])
+    top = at_height(_regular(sides, 2.0), 2.4)
+    skin = [top, *fan(top, np.zeros(3))]
+    return _cells(skin + [face for outer in skin for face in fan(outer, np.array([0, 0, 1.6]))])
 
 
-def tree(branches: int = 4, levels: int = 2) -> Polygons:
+def tree(branches: int = 4, levels: int = 2, *, slab: ArrayLike | None = None, height: float | None = None, plan_load: float | None = None, trunk: float | None = None) -> Polygons:
     """The force diagram of a branching column under a flat roof.
 
     The trunk's force is the base of a low pyramid, whose sides are the branches. Each of those is
     the base of the next. Upright prisms on the last ones are the roof's nodes.
+
+    Given a `slab`, one width or a length and a width, it is a `Starter` whose form has that size
+    and the `height` (three quarters of the width), and carries `plan_load` (1) on each unit of the
+    slab. The slab has a corner for each branch, and ties hold it together. `trunk` (0.4) is the
+    share of the height below the first fork. Without a slab, the tree has no set size and no
+    trunk, and leans on props round its top.
     """
     _require("tree", branches=(branches, 3, 8), levels=(levels, 1, 4))
-    twigs = [_at(_regular(branches, 2.0), 0)]
-    faces, height = list(twigs), 0.0
+    if slab is not None:
+        try:
+            sides = np.broadcast_to(np.array(slab, np.float64), 2)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("Give the slab as one width, or as a length and a width.") from None
+        height = 0.75 * float(sides.min()) if height is None else height
+        load, share = 1.0 if plan_load is None else plan_load, 0.4 if trunk is None else trunk
+        return sized_tree(int(branches), int(levels), sides, height, load, share)
+    _require_none("tree", "slab", height=height, plan_load=plan_load, trunk=trunk)
+    twigs = [at_height(_regular(branches, 2.0), 0)]
+    faces, peak = list(twigs), 0.0
     for level in range(levels):
         rise = np.array([0, 0, 0.9 * 0.3**level])
-        twigs = [side for base in twigs for side in _fan(base, base.mean(axis=0) + rise)]
-        faces, height = faces + twigs, height + rise[2]
-    return _cells(faces + [face for twig in twigs for face in _upright(twig, height + 0.15)])
+        twigs = [side for base in twigs for side in fan(base, base.mean(axis=0) + rise)]
+        faces, peak = faces + twigs, peak + rise[2]
+    return _cells(faces + [face for twig in twigs for face in upright(twig, peak + 0.15)])
 
 
 def _require(noun: str, **counts: tuple[int, int, int]) -> None:
@@ -83,34 +109,18 @@ def _require(noun: str, **counts: tuple[int, int, int]) -> None:
             )
 
 
+def _require_none(noun: str, size: str, **others: float | None) -> None:
+    for name in (name for name, value in others.items() if value is not None):
+        raise InputError(f"A {noun} with a `{name}` needs a `{size}` too.")
+
+
 def _regular(sides: int, radius: float) -> Floats:
     turn = 2 * np.pi * (np.arange(sides) + 0.5) / sides
     return radius * np.stack([np.cos(turn), np.sin(turn)], axis=1)
 
 
-def _at(plan: Floats, height: float) -> Floats:
-    return np.column_stack([plan, np.full(len(plan), height)])
-
-
-def _fan(rim: Floats, apex: Floats) -> list[Floats]:
-    return [np.array([rim[k - 1], rim[k], apex]) for k in range(len(rim))]
-
-
-def _upright(base: Floats, height: float) -> list[Floats]:
-    """The faces of the cell that stands on `base` and is flat on top."""
-    top = _at(base[:, :2], height)
-    return [
-        base,
-        top,
-        *(np.array([base[k - 1], base[k], top[k], top[k - 1]]) for k in range(len(base))),
-    ]
-
-
 def _cells(faces: list[Floats]) -> Polygons:
-    starts = offsets(np.array([len(face) for face in faces]))
-    return find_cells(
-        Polygons(np.concatenate(faces), np.arange(starts[-1]), starts), merge_distance=1e-9
-    ).polygons
+    return find_cells(soup_of(faces), merge_distance=1e-9).polygons
 
 
 def _canopy(plan: Floats, corners: Floats, depth: float) -> Polygons:
@@ -123,8 +133,8 @@ def _canopy(plan: Floats, corners: Floats, depth: float) -> Polygons:
     faces = []
     for region in tiling.point_region[: len(plan)]:
         tile = shapely.multipoints(tiling.vertices[tiling.regions[region]]).convex_hull
-        top = _at(shapely.get_coordinates(tile.intersection(outline))[:-1], depth)
-        faces += [top, *_fan(top, np.zeros(3))]
+        top = at_height(shapely.get_coordinates(tile.intersection(outline))[:-1], depth)
+        faces += [top, *fan(top, np.zeros(3))]
     return _cells(faces)
 
 

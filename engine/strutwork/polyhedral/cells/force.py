@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import copy
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,9 +16,10 @@ from ...polygons import Polygons
 from .dual import link_dual
 from .finder.repairs import Repairs
 from .halfface import HalfFaceMesh, Reciprocity
+from .ties import Ties, find_ties
 
-#: The roles that an outer face can be marked with.
-LOAD, SUPPORT = 1, 2
+#: The roles that an outer face can be marked with. A `TIE` is a force that ties replace.
+LOAD, SUPPORT, TIE = 1, 2, 3
 
 
 class ForceDiagram(HalfFaceMesh):
@@ -34,10 +37,12 @@ class ForceDiagram(HalfFaceMesh):
         self.repairs = repairs
         self.noise = noise
         self.sources = sources
-        #: Per face: 0 where its direction decides, or `LOAD` or `SUPPORT` where it was marked.
+        #: Per face: 0 where its direction decides, or else the role that it was marked with.
         self.roles: Ints = np.zeros(len(sides), np.int64)
         #: Per member: 1 in compression, and −1 where it is reversed, in tension. None if all are 1.
         self.signs: Floats | None = None
+        #: The goals of the brief that it was made to, if any. They give the form its size.
+        self.goals: tuple[Any, ...] = ()
         self.member_count = int((sides[:, 1] >= 0).sum())
 
     @property
@@ -73,6 +78,11 @@ class ForceDiagram(HalfFaceMesh):
         )
         return np.where(roles == 0, upward > 0.5**0.5 + 1e-6, roles == LOAD)
 
+    @property
+    def ties(self) -> Ties:
+        """What takes the place of the faces marked `TIE`."""
+        return find_ties(self.polygons, self.sides, self.directions, self.roles == TIE)
+
     @cached_property
     def is_tetrahedral(self) -> bool:
         return bool(
@@ -93,10 +103,10 @@ class ForceDiagram(HalfFaceMesh):
         return np.where(np.append(keys, -1)[found] == wanted, found, -1)
 
     def marked(self, roles: ArrayLike) -> ForceDiagram:
-        """The same diagram with one role per input face: `LOAD`, `SUPPORT`, or 0 for unmarked."""
+        """The same diagram with one role per input face: `LOAD`, `SUPPORT`, `TIE`, or 0 for none."""
         given, other = np.asarray(roles), copy.copy(self)
-        if given.shape != (self.sources.shape[1],) or not np.isin(given, (0, LOAD, SUPPORT)).all():
-            raise InputError(f"Give one role, 0, {LOAD} or {SUPPORT}, for each input face.")
+        if given.shape != (self.sources.shape[1],) or not np.isin(given, range(TIE + 1)).all():
+            raise InputError(f"Give one role, 0, {LOAD}, {SUPPORT} or {TIE}, for each input face.")
         other.roles = np.maximum.reduceat(
             given[self.sources.indices], self.sources.indptr[:-1]
         ).astype(np.int64)
@@ -160,3 +170,10 @@ class ForceDiagram(HalfFaceMesh):
         # Triangles cannot show that their corners are off, but other faces can.
         noise = max(self.noise, float(np.median(warps)) if len(warps) else 0.0)
         return ((noise + faces.warps) / faces.widths)[: self.member_count]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Briefed(Polygons):
+    """Faces that come with their cells, and so with the marks and the goals of a brief."""
+
+    force: ForceDiagram

@@ -8,6 +8,7 @@ from ...arrays import Ints
 from ...errors import counted, listed
 from ..cells.force import ForceDiagram
 from ..cells.radial import wedges_of
+from ..settings import Settings
 
 
 def cells_apart(force: ForceDiagram) -> str:
@@ -19,18 +20,32 @@ def cells_apart(force: ForceDiagram) -> str:
     )
 
 
-def warped_faces(force: ForceDiagram, warped: Ints) -> str:
+def warped_faces(force: ForceDiagram, warped: Ints, planarized: bool) -> str:
     """The message for faces that have no one normal."""
+    remedy = "Planarizing could not flatten them: redraw them." if planarized else "Planarize the faces first."
     worst = warped[np.argsort(-force.warping[warped], kind="stable")]
     return (
         f"The force diagram has {counted(len(warped), 'warped face')}, twisted by up to "
         f"{force.warping.max():.3g}° ({listed('face', worst)}). A warped face gives its force no "
-        "one direction. Planarize the faces first."
+        f"one direction. {remedy}"
     )
 
 
-def cause(force: ForceDiagram, faults: Ints, blocked: Ints, max_angle: float) -> str:
+def goal_remedy(settings: Settings) -> str:
+    """What to do about goals that miss. It names no setting that has been tried already."""
+    remedies = ["Remove one"]
+    if settings.min_length or settings.max_length:
+        remedies.append("widen the length bounds")
+    if settings.method != "exact":
+        remedies.append("solve exactly")
+    remedies.append("move it" if settings.adjust_force else "adjust the force diagram")
+    tried = "No nearby force diagram meets them either. " * bool(settings.adjust_force)
+    return f"{tried}{', '.join(remedies[:-1])}, or {remedies[-1]}."
+
+
+def cause(force: ForceDiagram, faults: Ints, blocked: Ints, settings: Settings) -> str:
     """The likeliest reason, with its remedy, that the members `faults` miss their directions."""
+    max_angle = settings.max_angle
     warped = np.flatnonzero(force.warping[: force.member_count] > max_angle)
     straddlers = _straddlers(force)
     if len(straddlers):
@@ -40,7 +55,7 @@ def cause(force: ForceDiagram, faults: Ints, blocked: Ints, max_angle: float) ->
             "the members round that edge cannot close. Divide the cell there."
         )
     if len(warped):
-        return warped_faces(force, warped)
+        return warped_faces(force, warped, settings.planarize)
     if np.degrees(force.tilts[faults].max()) > max_angle:
         return (
             f"Gaps or round-off of up to {force.noise:.2g} have tilted the narrowest faces. "

@@ -12,10 +12,11 @@ import numpy as np
 from ...arrays import Floats, Ints, angle_between
 from ...errors import counted, listed
 from ...frame import External, Frame, Supports
-from ..cells.force import ForceDiagram
+from ..cells.force import TIE, ForceDiagram
 from ..cells.halfface import HalfFaceMesh
+from ..cells.ties import Ties
 from ..settings import DEFAULT_SHORTEST, Settings
-from .diagnosis import cause, cells_apart, warped_faces
+from .diagnosis import cause, cells_apart, goal_remedy, warped_faces
 from .freedom import count_freedoms
 from .planarization import Change
 
@@ -42,23 +43,36 @@ class Form:
     change: Change | None = None
 
     @cached_property
+    def ties(self) -> Ties:
+        """The members that take the place of the faces marked `TIE`."""
+        return self.force.ties
+
+    @cached_property
+    def external_faces(self) -> Ints:
+        """The face of each load and reaction: every outer one that ties do not replace."""
+        outer = np.arange(self.force.member_count, len(self.force.sides))
+        return outer[~np.isin(outer, self.ties.faces)]
+
+    @cached_property
     def structure(self) -> Frame:
         """`frame` without its report, whose count of freedoms can take seconds."""
         force, scale, members = self.force, self.settings.force_scale, self.force.member_count
-        loaded = force.sides[members:, 0]
-        is_load, signs = force.loads, 1.0 if force.signs is None else force.signs
+        outer = self.external_faces
+        loaded, is_load = force.sides[outer, 0], force.loads[outer - members]
+        forces = -(1.0 if force.signs is None else force.signs) * force.polygons.areas[:members]
+        forces[self.ties.members] = self.ties.forces
         supported = np.unique(loaded[~is_load])
         return Frame(
             self.nodes,
             force.members,
-            -scale * signs * force.polygons.areas[:members],
-            External(loaded, 0.0 - scale * force.polygons.vector_areas[members:], is_load),
+            scale * forces,
+            External(loaded, 0.0 - scale * force.polygons.vector_areas[outer], is_load),
             Supports(supported, np.ones((len(supported), 3), bool)),
         )
 
     @cached_property
     def frame(self) -> Frame:
-        """The structure: member j carries face j's area × the force scale."""
+        """The structure: member j carries face j's area × the force scale, unless it is a tie."""
         return replace(self.structure, report=self._report())
 
     @cached_property
@@ -119,6 +133,8 @@ class Form:
 
     @property
     def regime(self) -> str:
+        if self.force.signs is None and (self.ties.forces > 0).any():
+            return "in compression, with ties"
         return "in compression only" if self.force.signs is None else "with some members in tension"
 
     @cached_property
@@ -135,9 +151,9 @@ class Form:
             return cells_apart(self.force)
         settings, parts = self.settings, []
         if len(self.warped):
-            parts.append(warped_faces(self.force, self.warped))
+            parts.append(warped_faces(self.force, self.warped, settings.planarize))
         elif len(self.askew) and settings.method == "exact":
-            parts.append(cause(self.force, self.askew, self.blocked, settings.max_angle))
+            parts.append(cause(self.force, self.askew, self.blocked, settings))
         elif len(self.askew):
             parts.append("The iteration stopped short. Allow more steps, or solve exactly.")
         if len(self.askew):
@@ -153,9 +169,7 @@ class Form:
             )
         if self.misses:
             missed = "; ".join(f"{name} misses by {far:.3g}" for name, far in self.misses.items())
-            parts.append(
-                f"The goals cannot all be met: {missed}. Remove one, or adjust the force diagram."
-            )
+            parts.append(f"The goals cannot all be met: {missed}. {goal_remedy(settings)}")
         return " ".join(parts)
 
     @cached_property
@@ -171,8 +185,19 @@ class Form:
                 notes.append(f"No other cell touches {listed('cell', lone)}.")
         if force.signs is not None:
             notes.append(f"In tension: {listed('member', np.flatnonzero(force.signs < 0))}.")
+        if (self.ties.forces > 0).any():
+            notes.append(
+                f"Compression alone would need props. In their place stand "
+                f"{counted(int((self.ties.forces > 0).sum()), 'tie')}, with up to "
+                f"{self.settings.force_scale * self.ties.forces.max():,.4g} kN of tension. Build "
+                "them, or let a slab carry that."
+            )
+        if len(props := self.external_faces[force.roles[self.external_faces] == TIE]):
+            notes.append(
+                f"No members can tie {listed('face', props)}, so supports must give those forces."
+            )
         if self.change is not None:
-            notes.append(str(self.change))
+            notes.append(self.change.described(bool(self.settings.total_load)))
         default = DEFAULT_SHORTEST * self.settings.typical_length(force.spacing)
         short = int((self.lengths < default * (1 - _BOUND_SLACK)).sum())
         if (

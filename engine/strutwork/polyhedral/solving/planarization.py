@@ -36,11 +36,11 @@ class Planarized:
 
 @dataclass(frozen=True)
 class Change:
-    """How a force diagram was changed. Changes of area are shares of the old area.
+    """How a force diagram was changed. Changes of force are shares of the old force.
 
     `largest_move` is of a vertex. `total_load` is the signed change of the loads' resultant;
-    `external` and `turn` are the largest change of an outer face's area and direction, in degrees;
-    `internal` is the largest change of an inner face's area.
+    `external` and `turn` are the largest change of an outer face's force and direction, in degrees;
+    `internal` is the largest change of an inner face's force.
     """
 
     largest_move: float = 0.0
@@ -50,25 +50,45 @@ class Change:
     internal: float = 0.0
 
     @classmethod
-    def between(cls, old: ForceDiagram, new: ForceDiagram) -> Change:
+    def between(cls, old: ForceDiagram, new: ForceDiagram, same_load: bool = False) -> Change:
+        """With `same_load`, the force scale changes too, so that the total load stays."""
         a, b, members = old.polygons, new.polygons, old.member_count
-        areas, turns = np.abs(b.areas / a.areas - 1), angle_between(a.normals, b.normals)[members:]
+        turns = angle_between(a.normals, b.normals)[members:]
         before, after = (norm(f.vector_areas[members:][old.loads].sum(axis=0)) for f in (a, b))
+        growth = float(after / before) if before > 1e-9 * a.areas.max() else 1.0
+        areas = np.abs(b.areas / a.areas / (growth if same_load else 1.0) - 1)
         return cls(
             float(norm(b.points - a.points).max()),
-            float(after / before - 1) if before > 1e-9 * a.areas.max() else 0.0,
+            0.0 if same_load else growth - 1,
             float(areas[members:].max(initial=0.0)),
             float(np.degrees(turns.max(initial=0.0))),
             float(areas[:members].max(initial=0.0)),
         )
 
-    def __str__(self) -> str:
-        return (
-            f"The force diagram's vertices moved by up to {self.largest_move:.3g}. The total load "
-            f"changed by {100 * self.total_load:+.3g} %. Single loads and reactions changed by "
-            f"up to {100 * self.external:.3g} % and {self.turn:.3g}°, member forces by up to "
-            f"{100 * self.internal:.3g} %."
+    def described(self, same_load: bool = False) -> str:
+        """In words. With `same_load`, the total load has been held, perhaps only since."""
+        move, total, outer, inner = (
+            self.largest_move,
+            *(round(100 * share, 7) + 0.0 for share in (self.total_load, self.external, self.internal)),
         )
+        turn = round(self.turn, 7)
+        if not (total or outer or inner or turn):
+            return "No force changed."
+        load = f"changed by {total:+.3g} %" if total and not same_load else "is the same"
+        # Shares that were measured at another force scale hold for the areas alone.
+        outside, inside = (
+            ("Outer faces", "inner faces")
+            if total and same_load
+            else ("Single loads and reactions", "member forces")
+        )
+        return (
+            f"The force diagram's vertices moved by up to {move:.3g}. The total load {load}. "
+            f"{outside} changed by up to {outer:.3g} % and {turn:.3g}°, {inside} by up to "
+            f"{inner:.3g} %."
+        )
+
+    def __str__(self) -> str:
+        return self.described()
 
 
 def planarize(faces: Polygons, goals: Sequence[Goal] = ()) -> Planarized:

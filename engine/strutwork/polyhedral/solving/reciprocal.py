@@ -39,8 +39,9 @@ def reciprocate(
     """The form whose members are perpendicular to the faces of `force`, all in compression.
 
     It always returns a form: check `solved`, and read `message` if it is not. A member more than
-    `max_angle` degrees off is at fault. `goals` act on the nodes. With `planarize` or
-    `adjust_force`, the form's `force` may be another diagram, and its `change` says how.
+    `max_angle` degrees off is at fault. `goals` act on the nodes, in place of those of the
+    diagram's brief. With `planarize` or `adjust_force`, the form's `force` may be another diagram,
+    and its `change` says how.
     """
     settings = Settings(
         *(min_length, max_length, max_angle, force_scale, method, max_steps),
@@ -53,6 +54,7 @@ def reciprocate_in_steps(
     force: ForceDiagram, settings: Settings, goals: Sequence[Goal] = (), near: Floats | None = None
 ) -> Steps[Form]:
     """`reciprocate`, for a host that shows progress. Goals permitting, its middle is `near`."""
+    goals = goals or force.goals
     check_goals(goals, force.cell_centres)
     given = force = force.signed(None)
     if settings.planarize:
@@ -67,7 +69,7 @@ def reciprocate_in_steps(
         other = yield from _solve(reshaped, settings, goals, near)
         form = other if other.solved and (reshaped.volumes > 0).all() else form
     if form.force.polygons is not given.polygons:
-        form = replace(form, change=Change.between(given, form.force))
+        form = replace(form, change=Change.between(given, form.force, bool(settings.total_load)))
     return with_total_load(form)
 
 

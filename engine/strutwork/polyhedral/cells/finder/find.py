@@ -11,7 +11,7 @@ from ....arrays import Floats, norm
 from ....errors import InputError, require_positive
 from ....polygons import Polygons
 from ....progress import Steps, finish
-from ..force import ForceDiagram
+from ..force import Briefed, ForceDiagram
 from .contacts import find_contacts, nearby_faces
 from .defects import MIN_SIZE, check_closed, check_input, check_not_nested
 from .facets import join_pieces, straighten_edges
@@ -42,6 +42,8 @@ def find_cells(
 def find_cells_in_steps(faces: Polygons, merge_distance: float | None) -> Steps[ForceDiagram]:
     """`find_cells`, for a host that shows progress."""
     require_positive("merge distance", merge_distance)
+    if isinstance(faces, Briefed) and faces.points is faces.force.points:
+        return faces.force
     check_input(faces)
     yield "Welding points"
     # Working about one of the model's own points keeps a distant site's digits for the model.
