@@ -4,6 +4,7 @@ from ..workbench import Workbench
 from . import (
     diagram_operators,
     goal_tools,
+    goal_undo,
     live,
     model,
     operators,
@@ -27,7 +28,7 @@ WORKBENCH = Workbench(
     tools=[[tools.Inspect], [sculpt.SculptTool]],
     examples=starters.EXAMPLES,
     overlay=overlay.paint,
-    modules=[live],
+    modules=[live, goal_undo],
     exporter="exchange:read",
     views=[model.COMPANION],
     stager="staging:stage",

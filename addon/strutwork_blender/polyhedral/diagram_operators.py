@@ -90,13 +90,18 @@ class Planarize(FindingProperties, Task):
         flat = yield from planarize_in_steps(faces, wanted)
         words = f"Vertices moved by up to {norm(flat.faces.points - faces.points).max():.3g}."
         with suppress(InputError):
+            marks = np.concatenate([read_marks(obj.data) for obj in objects])
             force = polyhedral.find_cells(faces)
+            if len(marks) == len(faces):
+                force = force.marked(marks)
+            form = model.form_in_hand(context)
             words = str(
                 Change.between(
                     force,
                     force.reshaped(
                         flat.faces.points[goals.nearest_numbers(force.points, faces.points)]
                     ),
+                    same_load=form is not None and form.strutwork_polyhedral.total_load > 0,
                 )
             )
 
@@ -195,14 +200,20 @@ class Subdivide(Action):
                 obj.data,
                 goals.renumbered(held, goals.nearest_numbers(given.points, divided.points)),
             )
-        self.report({"INFO"}, f"{counted(force.cell_count, 'cell')} became {divided.cell_count:,}")
+        words = f"{counted(force.cell_count, 'cell')} became {divided.cell_count:,}"
+        self.report({"INFO"}, words + self._left)
 
     def _divide(self, force: ForceDiagram, faces: Ints) -> ForceDiagram:
-        beside = np.setdiff1d(force.sides[faces], [-1])
+        from strutwork.polyhedral.cells.subdivision import concave_cells
+
+        beside, self._left = np.setdiff1d(force.sides[faces], [-1]), ""
         cells = np.setdiff1d(beside, np.delete(force.sides, faces, axis=0))
         cells = cells if len(cells) else beside
         if self.pattern == "PLANE":
             return polyhedral.cut(force, self.point[:], self.normal[:], cells)
+        if self.what == "CELLS" and 0 < len(bent := concave_cells(force, cells)) < len(cells):
+            cells = np.setdiff1d(cells, bent)
+            self._left = f". Left whole, as not convex: {counted(len(bent), 'cell')}"
         chosen: dict[str, Any] = {"cells": cells} if self.what == "CELLS" else {"faces": faces}
         return polyhedral.subdivide(
             force, pattern=self.pattern.lower(), ratio=as_typed(self.ratio), **chosen
@@ -210,7 +221,7 @@ class Subdivide(Action):
 
 
 class MarkFaces(Action):
-    """Say whether the selected outer faces are loads or supports"""
+    """Say whether the selected outer faces are loads, supports or ties"""
 
     bl_idname = "strutwork.mark_faces"
     bl_label = "Mark Faces"
@@ -221,6 +232,7 @@ class MarkFaces(Action):
         items=[
             ("LOAD", "Load", "They count towards the total load", 1),
             ("SUPPORT", "Support", "They are reactions, and their nodes are supported", 2),
+            ("TIE", "Tie", "They balance each other, and level members take their place", 3),
             ("AUTO", "Auto", "Those that press mostly downwards are loads", 0),
         ],
     )
@@ -238,7 +250,7 @@ class MarkFaces(Action):
         ]
         if not meshes:
             raise InputError("Select the faces to mark.")
-        role = {"LOAD": polyhedral.LOAD, "SUPPORT": polyhedral.SUPPORT}.get(self.role, 0)
+        role = 0 if self.role == "AUTO" else getattr(polyhedral, self.role)
         for mesh in meshes:
             with editable(mesh) as bm:
                 layer = bm.faces.layers.int.get(MARKS) or bm.faces.layers.int.new(MARKS)

@@ -56,7 +56,7 @@ def follow(context: Any, obj: Any, depsgraph: Any) -> None:
         solved = finish(solving.solve(obj, force, settings, depsgraph), watch)
         results.write_form(context, obj, solved, sources, count_freedoms=False)
     except InputError as error:
-        failures.append(str(error))
+        failures.append(getattr(error, "finding", str(error)))
 
 
 @bpy.app.handlers.persistent

@@ -21,7 +21,7 @@ from ..scene.sources import Source, read_sources, stamp
 from ..scene.units import Units, as_typed
 from ..task import Action, Apply, Task
 from ..viewport.view import reveal
-from . import model, results, solving
+from . import model, offers, results, solving
 from .companions import pipe_radius
 from .settings import FindingProperties, SolvingProperties, engine_settings, fill_in, remember
 
@@ -31,6 +31,12 @@ if TYPE_CHECKING:
 
 def _defaults(context: Any, target: Any) -> Any:
     return (context.scene if target is None else target).strutwork_polyhedral
+
+
+def _outline(what: str) -> InputError:
+    from strutwork.polyhedral.cells.finder.sheets import NoCells
+
+    return NoCells(f"{what}, not the closed cells of a force diagram.", is_roof=True)
 
 
 def present(context: Any, obj: Any, force: ForceDiagram, new: bool) -> None:
@@ -52,10 +58,29 @@ class CellTask(Task):
     ) -> Steps[tuple[ForceDiagram, list[Source]]]:
         faces, sources = read_sources(objects, context.evaluated_depsgraph_get())
         self.note_read(faces, objects)
+        if not len(faces) and any(len(obj.data.edges) for obj in objects):
+            raise _outline("These edges are an outline with no faces")
         return (yield from solving.cells_of(faces, sources, as_typed(self.merge_distance))), sources
 
     def note_read(self, faces: Polygons, objects: Sequence[Any]) -> None:
         self._read = faces, objects
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        self._clicked = not bpy.app.background
+        return super().invoke(context, event)
+
+    def _refuse(self, context: Any, error: InputError) -> set[str]:
+        from strutwork.polyhedral.cells.finder.sheets import NoCells
+
+        if not isinstance(error, NoCells):
+            return super()._refuse(context, error)
+        if not (error.is_roof and getattr(self, "_clicked", False)):
+            words = f"{error.finding} {offers.in_words()}"
+            return super()._refuse(context, InputError(words, faces=error.faces, edges=error.edges))
+        leave_edit_mode(context)
+        offers.show(context, self._read[1])
+        self.report({"WARNING"}, error.finding)
+        return {"CANCELLED"}
 
     def show_fault(self, context: Any, error: InputError) -> None:
         if not error.edges and not error.faces:
@@ -126,6 +151,18 @@ class FindForm(SolvingProperties, FindingProperties, _FormTask):
 
     bl_idname = "strutwork.find_form"
     bl_label = "Find Form"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return super().poll(context) or bool(offers.outlines_selected(context))
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        if not model.diagrams_selected(context) and (curves := offers.outlines_selected(context)):
+            form = model.form_in_hand(context)
+            if form is None or not form.select_get():
+                self._read = Polygons.from_lists([], []), curves
+                raise _outline("A curve is an outline")
+        return (yield from super().steps(context))
 
 
 class Dual(FindingProperties, _FormTask):

@@ -151,11 +151,12 @@ def arrow_reach(form: Form) -> float:
 
 
 def lines_of_action(form: Form) -> Floats:
-    """(f, 2, 3) the member or the arrow that is dual to each face."""
+    """(f, 2, 3) the member or the arrow that is dual to each face; its node, if ties replace it."""
     frame = form.structure
-    return np.concatenate(
-        [frame.nodes[frame.members], forces.external_segments(frame, arrow_reach(form))]
-    )
+    segments = form.nodes[form.force.sides[:, [0, 0]]]
+    segments[: len(frame.members)] = frame.nodes[frame.members]
+    segments[form.external_faces] = forces.external_segments(frame, arrow_reach(form))
+    return segments
 
 
 def form_drawing(
@@ -222,20 +223,24 @@ def highlights(form: Form, lit: Ints, style: Style) -> tuple[list[Shapes], list[
     segments, inner = lines_of_action(form)[lit], lit < force.member_count
     widths = forces.member_widths(form.structure, style)[lit[inner]] + 3
     on_form = lines(segments[inner], style.highlight, widths) + arrows(
-        segments[~inner], style.highlight, 3
+        segments[np.isin(lit, form.external_faces)], style.highlight, 3
     )
     return on_form, on_diagram + patches(local.take(lit), style.highlight, 0.55, 2.5)
 
 
 def describe(form: Form, lit: Ints, units: Units, scale: float) -> str:
     """A line on the lit faces' forces."""
-    sizes = form.settings.force_scale * form.force.polygons.areas[lit]
     face, members = int(lit[0]), form.force.member_count
+    sizes = form.settings.force_scale * form.force.polygons.areas
+    sizes[form.ties.members] = form.settings.force_scale * np.abs(form.ties.forces)
+    sizes = sizes[lit]
     if len(lit) > 1:
         return f"{len(lit):,} forces, up to {units.force(sizes.max())}"
     if face >= members:
-        kind = "Load" if form.structure.external.is_load[face - members] else "Reaction"
+        kind = "Load" if form.force.loads[face - members] else "Reaction"
+        kind = "Prop that ties replace," if face in form.ties.faces else kind
         return f"{kind} on node {form.force.sides[face, 0]}: {units.force(sizes[0])}"
     length = units.length(scale * form.lengths[face])
     off = f", {form.deviations[face]:.2g}° off" if form.deviations[face] > 0.01 else ""
-    return f"Member {face}: {units.force(sizes[0])}, {length}{off}"
+    kind = "Tie" if face in form.ties.members[form.ties.forces > 0] else "Member"
+    return f"{kind} {face}: {units.force(sizes[0])}, {length}{off}"

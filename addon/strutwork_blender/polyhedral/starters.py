@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-from bpy.props import FloatProperty, IntProperty
+import numpy as np
+from bpy.props import FloatProperty, FloatVectorProperty, IntProperty
 
 from strutwork import Polygons, polyhedral
 
+from ..interface import paragraph
 from ..scene.meshes import new_object, write_polygons
 from ..scene.selection import leave_edit_mode, select_only
-from ..scene.units import Units
+from ..scene.units import Units, as_typed
 from ..task import Action
+from .briefs import AddCell, CellForce, place_pair
 
 
 def _count(name: str, description: str, default: int, least: int, most: int) -> Any:
@@ -32,9 +36,10 @@ class _Starter(Action):
 
     def act(self, context: Any) -> None:
         shape = type(self).bl_idname.removeprefix("strutwork.add_")
-        faces = getattr(polyhedral, shape)(
-            **{name: getattr(self, name) for name in type(self).__annotations__}
-        )
+        self.add_diagram(context, shape, list(type(self).__annotations__))
+
+    def add_diagram(self, context: Any, shape: str, counts: Sequence[str]) -> None:
+        faces = getattr(polyhedral, shape)(**{name: getattr(self, name) for name in counts})
         leave_edit_mode(context)
         obj, scale = (
             new_object(shape.capitalize(), context.collection),
@@ -70,20 +75,125 @@ class AddPyramid(_Starter):
     sides: _count("Sides", "Legs under the crown", 4, 3, 64)
 
 
-class AddVault(_Starter):
-    """Add the force diagram of a vault with free arches between its feet"""
+class _Sized(_Starter):
+    """With a `width`, it adds the form at that size too. Without, the bare diagram."""
 
-    bl_idname, bl_label = "strutwork.add_vault", "Vault Force Diagram"
+    shape, width = "", ""
+    counts: tuple[str, ...] = ()
+    #: What the last run made: the redo panel draws another instance.
+    outcome = ""
+
+    height: FloatProperty(
+        name="Height",
+        description="Of its top. At zero, in proportion to its width",
+        subtype="DISTANCE",
+        min=0,
+    )
+    plan_load: FloatProperty(
+        name="Load (kN/m²)", description="Downwards, on the area in plan", default=2, min=0.001
+    )
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split = True
+        sized = np.any(getattr(self, self.width))
+        more = ("height", "plan_load", *["trunk"] * hasattr(self, "trunk")) if sized else ()
+        for name in (self.width, *more, *self.counts, "size"):
+            self.layout.prop(self, name)
+        if sized:
+            paragraph(context, self.layout, _Sized.outcome)
+
+    def act(self, context: Any) -> None:
+        _Sized.outcome, widths = "", np.array(getattr(self, self.width))
+        if not widths.any():
+            self.add_diagram(context, self.shape, self.counts)
+            return
+        metres = Units.of(context.scene).metres
+        given = [as_typed(width * metres) for width in widths.ravel() if width]
+        brief = {name: getattr(self, name) for name in self.counts} | {
+            self.width: given[0] if len(given) == 1 else given,
+            "height": as_typed(self.height * metres) or None,
+            "plan_load": as_typed(self.plan_load),
+        }
+        if hasattr(self, "trunk"):
+            brief["trunk"] = as_typed(self.trunk)
+        starter = getattr(polyhedral, self.shape)(**brief)
+        place_pair(context, self.shape.capitalize(), starter, self.size)
+        _Sized.outcome = " ".join(starter.notes)
+        self.report({"INFO"}, _Sized.outcome)
+
+
+class _Usual:
+    """For the menu: what is not given starts at a `usual` value, in metres."""
+
+    usual: dict[str, Any]
+
+    def execute(self: Any, context: Any) -> set[str]:
+        if not self.properties.is_property_set(self.width):
+            for name, value in self.usual.items():
+                if not self.properties.is_property_set(name):
+                    setattr(self, name, np.divide(value, Units.of(context.scene).metres).tolist())
+        return Action.execute(self, context)
+
+
+class _Vault(_Sized):
+    shape, width, counts = "vault", "span", ("feet", "rings")
+
+    span: FloatProperty(
+        name="Span",
+        description="Across the circle of its feet. At zero, only a diagram is added",
+        subtype="DISTANCE",
+        min=0,
+    )
     feet: _count("Feet", "Supports of the vault", 5, 4, 12)
     rings: _count("Rings", "Rings of nodes round the crown", 6, 2, 40)
 
 
-class AddTree(_Starter):
+class AddVault(_Vault):
+    """Add the force diagram of a vault with free arches between its feet"""
+
+    bl_idname, bl_label = "strutwork.add_vault", "Vault Force Diagram"
+
+
+class AddSizedVault(_Usual, _Vault):
+    """Add a vault of a given span, height and load, beside its force diagram"""
+
+    bl_idname, bl_label = "strutwork.add_sized_vault", "Vault by Span"
+    usual = {"span": 20, "height": 6}
+
+
+class _Tree(_Sized):
+    shape, width, counts = "tree", "slab", ("branches", "levels")
+
+    slab: FloatVectorProperty(
+        name="Slab",
+        description="With one of the two, a regular slab. With neither, only a diagram is added",
+        subtype="XYZ_LENGTH",
+        size=2,
+        min=0,
+    )
+    trunk: FloatProperty(
+        name="Trunk",
+        description="The share of the height below the first fork",
+        subtype="FACTOR",
+        default=0.4,
+        min=0.05,
+        max=0.9,
+    )
+    branches: _count("Branches", "Branches of the trunk", 4, 3, 8)
+    levels: _count("Levels", "How often it branches", 2, 1, 4)
+
+
+class AddTree(_Tree):
     """Add the force diagram of a branching column"""
 
     bl_idname, bl_label = "strutwork.add_tree", "Tree Force Diagram"
-    branches: _count("Branches", "Branches of the trunk", 4, 3, 8)
-    levels: _count("Levels", "How often it branches", 2, 1, 4)
+
+
+class AddSizedTree(_Usual, _Tree):
+    """Add a branching column with its own ties, for a given slab, height and load"""
+
+    bl_idname, bl_label = "strutwork.add_sized_tree", "Tree under a Slab"
+    usual = {"slab": (8, 8), "height": 6}
 
 
 class AddBridge(_Starter):
@@ -93,13 +203,14 @@ class AddBridge(_Starter):
     bays: _count("Bays", "Members in each rib", 8, 4, 60)
 
 
-CLASSES = AddBox, AddPrism, AddPyramid, AddVault, AddTree, AddBridge
-_ICONS = (
-    "MESH_CUBE",
-    "MESH_CYLINDER",
-    "MESH_CONE",
-    "SPHERECURVE",
-    "OUTLINER_DATA_CURVES",
-    "IPO_CIRC",
+_MENU = (
+    (AddSizedVault, "SPHERECURVE"),
+    (AddSizedTree, "OUTLINER_DATA_CURVES"),
+    (AddCell, "MESH_ICOSPHERE"),
+    (AddBox, "MESH_CUBE"),
+    (AddPrism, "MESH_CYLINDER"),
+    (AddPyramid, "MESH_CONE"),
+    (AddBridge, "IPO_CIRC"),
 )
-EXAMPLES = [(each.bl_idname, icon) for each, icon in zip(CLASSES, _ICONS, strict=True)]
+CLASSES = CellForce, AddVault, AddTree, *(each for each, _ in _MENU)
+EXAMPLES = [(each.bl_idname, icon) for each, icon in _MENU]

@@ -37,7 +37,9 @@ def under_pointer(context: Any, view: View, pixel: Floats) -> tuple[Any, int] | 
     for obj, found in models:
         is_load = found.form.structure.external.is_load
         arrows = np.where(is_load, chosen.show_loads, chosen.show_reactions)
-        drawn = np.flatnonzero(np.append(np.ones(found.form.force.member_count, bool), arrows))
+        drawn = np.append(
+            np.arange(found.form.force.member_count), found.form.external_faces[arrows]
+        )
         segments = overlay.lines_of_action(found.form)[drawn]
         hit = view.through(world_matrix(obj)).nearest_segment(segments, pixel, radius)
         if hit is not None:

@@ -17,7 +17,7 @@ from strutwork.arrays import Floats, Ints
 from . import memo
 from .meshes import column, read_polygons
 
-#: The face attribute that marks an outer face as a load (1) or a support (2).
+#: The face attribute that marks an outer face as a load (1), a support (2) or a tie (3).
 MARKS = "outer_role"
 
 
@@ -67,7 +67,7 @@ def read_marks(mesh: Any) -> Ints:
         len(mesh.polygons),
     ):
         return np.zeros(len(mesh.polygons), np.int64)
-    return np.clip(column(marks.data, "value", np.int32), 0, 2).astype(np.int64)
+    return np.clip(column(marks.data, "value", np.int32), 0, 3).astype(np.int64)
 
 
 def _read(obj: Any, depsgraph: Any) -> tuple[Polygons, str, Ints]:

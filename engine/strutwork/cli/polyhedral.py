@@ -20,6 +20,7 @@ from ..progress import finish
 from ..workbenches import with_command
 from .inputs import add_drawing_arguments, load_drawing
 from .outputs import add_output_argument, check_outputs, write_outputs
+from .polyhedral_brief import solve_brief
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."
@@ -28,7 +29,7 @@ FORMATS = with_command("polyhedral").formats
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    text = "the force diagram, as any soup of faces (.obj, .dxf, .3dm)"
+    text = "the force diagram, as any soup of faces (.obj, .dxf, .3dm), or a brief (.toml)"
     add("force", type=Path, metavar="FORCE.obj", help=text)
     add_output_argument(parser, FORMATS)
     for flag, metavar, default, text in (
@@ -74,6 +75,9 @@ def run(options: argparse.Namespace) -> int:
             raise InputError(
                 f"{options.force_output}: the form and the force diagram need a file each."
             )
+    if options.force.suffix.lower() == ".toml":
+        form, notes = solve_brief(options, settings)
+        return deliver(form, str(options.force), options.output, options.force_output, notes)
     solving = settings.planarize, settings.adjust_force, settings.minimize, settings.allow_tension
     if options.from_form and (any(solving) or settings.method != "exact"):
         raise InputError(

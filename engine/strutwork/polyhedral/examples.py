@@ -14,7 +14,14 @@ from .briefs.starter import soup_of
 from .cells.finder.find import find_cells
 
 
-def vault(feet: int = 5, rings: int = 6, *, span: float | None = None, height: float | None = None, plan_load: float | None = None) -> Polygons:
+def vault(
+    feet: int = 5,
+    rings: int = 6,
+    *,
+    span: float | None = None,
+    height: float | None = None,
+    plan_load: float | None = None,
+) -> Polygons:
     """The force diagram of a vault that stands on `feet` supports, with free arches between them.
 
     Each cell is a pyramid. Its top is its node's load, and all share one apex below. The tops of an
@@ -58,7 +65,12 @@ def prism(sides: int = 6, storeys: int = 2) -> Polygons:
     _require("prism", sides=(sides, 3, 64), storeys=(storeys, 1, 40))
     wedges = fan(at_height(_regular(sides, 1.5), 0), np.zeros(3))
     return _cells(
-        [f for tile in wedges for z in range(storeys) for f in upright(at_height(tile[:, :2], z), z + 1)]
+        [
+            f
+            for tile in wedges
+            for z in range(storeys)
+            for f in upright(at_height(tile[:, :2], z), z + 1)
+        ]
     )
 
 
@@ -70,7 +82,15 @@ def pyramid(sides: int = 4) -> Polygons:
     return _cells(skin + [face for outer in skin for face in fan(outer, np.array([0, 0, 1.6]))])
 
 
-def tree(branches: int = 4, levels: int = 2, *, slab: ArrayLike | None = None, height: float | None = None, plan_load: float | None = None, trunk: float | None = None) -> Polygons:
+def tree(
+    branches: int = 4,
+    levels: int = 2,
+    *,
+    slab: ArrayLike | None = None,
+    height: float | None = None,
+    plan_load: float | None = None,
+    trunk: float | None = None,
+) -> Polygons:
     """The force diagram of a branching column under a flat roof.
 
     The trunk's force is the base of a low pyramid, whose sides are the branches. Each of those is
@@ -85,9 +105,11 @@ def tree(branches: int = 4, levels: int = 2, *, slab: ArrayLike | None = None, h
     _require("tree", branches=(branches, 3, 8), levels=(levels, 1, 4))
     if slab is not None:
         try:
-            sides = np.broadcast_to(np.array(slab, np.float64), 2)
+            sides = np.array(slab, np.float64, ndmin=1)
         except (TypeError, ValueError, OverflowError):
-            raise InputError("Give the slab as one width, or as a length and a width.") from None
+            sides = np.zeros(0)
+        if sides.shape not in ((1,), (2,)):
+            raise InputError("Give the slab as one width, or as a length and a width.")
         height = 0.75 * float(sides.min()) if height is None else height
         load, share = 1.0 if plan_load is None else plan_load, 0.4 if trunk is None else trunk
         return sized_tree(int(branches), int(levels), sides, height, load, share)

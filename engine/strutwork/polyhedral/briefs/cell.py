@@ -12,6 +12,7 @@ from ...errors import InputError, listed
 from ...lazy import scipy
 from ..cells.finder.find import find_cells
 from ..cells.force import LOAD, SUPPORT, TIE
+from ..wording import figure
 from .minkowski import TOLERANCE, UNEQUAL, convex_cell
 from .starter import Starter, soup_of
 
@@ -107,7 +108,7 @@ def _reactions(loads: Floats, ways: Floats, sizes: Floats) -> tuple[Floats, list
     sizes[unknown] = np.where(found > _ROUND_OFF, found, 0.0) * largest
     notes = []
     if len(sizes):
-        pushes = ", ".join(f"{size:,.4g}" for size in sizes)
+        pushes = "; ".join(map(figure, sizes))
         notes.append(f"The supports push with {pushes} kN, in the order given.")
     if len(idle := np.flatnonzero(sizes == 0)):
         notes.append(
@@ -172,7 +173,7 @@ def _joined(forces: Floats, roles: Ints, numbers: Ints, notes: list[str]) -> tup
                 f"One face cannot be both {named[0]} and {named[1]}, which push the same way. "
                 "Add the support's force to the load, or turn it."
             )
-        notes.append(f"One face stands for {named[0]}, which are parallel. Subdivide to part them.")
+        notes.append(f"One face stands for {named[0]}, which are parallel.")
     return sum_by(groups, forces, count), roles[np.unique(groups, return_index=True)[1]]
 
 

@@ -118,9 +118,11 @@ def _start(feet: int, rings: int) -> tuple[Floats, Ints, Sparse]:
     def arch(share: Floats) -> Any:
         return centre - radius * np.exp(-1j * sweep * share)
 
-    sector = []
+    sector, shares, outs = [], [], []
     for ring in range(1, rings):
         share, out = np.arange(ring) / ring * 2 - 1, ring / rings
+        shares += list(share)
+        outs += [out] * ring
         circle = np.exp(1j * half * share)
         reach = out**2 * np.abs(arch(share)) + (1 - out**2) * (centre - radius)
         sector.append(out * reach * np.exp(1j * np.angle(out * arch(share) + (1 - out) * circle)))
@@ -134,7 +136,19 @@ def _start(feet: int, rings: int) -> tuple[Floats, Ints, Sparse]:
     ways = np.tile([0.0, 0, 1], (len(plan), 1))
     ways[arches, :2] = -np.stack([turns.real, turns.imag], axis=1)[:, None] / centre
     places = np.arange(ways.size)
-    return nodes, arches, scipy.sparse.csr_matrix((ways.ravel(), (places, places // 3)))
+    own = scipy.sparse.csr_matrix((ways.ravel(), (places, places // 3)))
+
+    # The inner nodes follow the arch beyond them, so that it never overtakes them.
+    along, follow = (np.array(shares) + 1) * rings / 2, np.array(outs) ** 3
+    before, past = (along // 1).astype(np.int64), along % 1
+    ends = np.column_stack([arches, np.roll(arches[:, 0], -1)])
+    followers = np.tile(arches[:, :1] - inner + np.arange(inner), 2)
+    weights = np.tile(np.concatenate([follow * (1 - past), follow * past]), feet)
+    leaders = ends[:, np.concatenate([before, before + 1])]
+    following = scipy.sparse.csr_matrix(
+        (weights, (followers.ravel(), leaders.ravel())), (len(plan), len(plan))
+    )
+    return nodes, arches, own + scipy.sparse.kron(following, np.eye(3), "csr") @ own
 
 
 def _cut_off(corners: Floats, outwards: Floats, area: float) -> Floats:

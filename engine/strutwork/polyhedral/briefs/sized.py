@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...lazy import scipy
 from ..cells.force import LOAD, SUPPORT, TIE, ForceDiagram
 from ..solving.form import Form
+from ..wording import figure
 from .even_vault import even_vault
 from .starter import Starter, check_sizes, stretched_cells
 from .tied_tree import crown
@@ -55,8 +56,9 @@ def sized_vault(feet: int, rings: int, span: float, height: float, plan_load: fl
     reactions = sum_by(external.nodes, external.vectors * ~external.is_load[:, None], len(nodes))
     foot = reactions[cells[unit.feet[0]]]
     note = (
-        f"The vault covers {covered:,.4g} m² and carries {plan_load * covered:,.4g} kN. Each foot "
-        f"bears {foot[2]:,.4g} kN, and thrusts outwards with {norm(foot[:2]):,.4g} kN."
+        f"The vault covers {figure(covered)} m² and carries {figure(plan_load * covered)} kN. "
+        f"Each foot bears {figure(foot[2])} kN, and thrusts outwards with "
+        f"{figure(norm(foot[:2]))} kN."
     )
     return Starter.of(force, nodes, cells[unit.feet], [note])
 
@@ -64,12 +66,17 @@ def sized_vault(feet: int, rings: int, span: float, height: float, plan_load: fl
 def sized_tree(
     branches: int, levels: int, slab: Floats, height: float, plan_load: float, trunk: float
 ) -> Starter:
-    """Its foot is at the origin, and its slab, `slab[0]` along X and `slab[1]` along Y, on top."""
-    check_sizes("tree", {"slab's length": slab[0], "slab's width": slab[1]}, height, plan_load)
+    """Its foot is at the origin, and its slab, on top, is regular or has two sizes, X and Y."""
+    check_sizes("tree", {"slab's length": slab[0], "slab's width": slab[-1]}, height, plan_load)
     if not 0.05 <= trunk <= 0.9:
-        raise InputError(f"The trunk's share of the height must be from 0.05 to 0.9, not {trunk:g}.")
+        raise InputError(
+            f"The trunk's share of the height must be from 0.05 to 0.9, not {trunk:g}."
+        )
     unit = crown(branches, levels)
-    stretch = np.append(slab / np.ptp(unit.slab, axis=0), (1 - trunk) * height)
+    extents = np.ptp(unit.slab, axis=0)
+    stretch = np.append(
+        slab / (extents if len(slab) == 2 else np.full(2, extents.max())), (1 - trunk) * height
+    )
     peak = unit.faces[-1][..., 2].max()
     foot = upright(unit.base, -0.15 * peak)
     prisms = [upright(twig, 1.15 * peak) for twig in unit.faces[-1]]
@@ -91,9 +98,9 @@ def sized_tree(
     nodes[above] = np.concatenate([*unit.ends, np.zeros((1, 3))]) * stretch + [0, 0, trunk * height]
     held = np.append(np.setdiff1d(np.arange(len(nodes)), above), above[-1 - len(prisms) : -1])
     note = (
-        f"The slab covers {covered:,.4g} m² and puts {plan_load * covered:,.4g} kN on the trunk. "
-        "Against wind or an uneven load, the foot and the forks must resist bending, or the slab "
-        "must be held."
+        f"The slab covers {figure(covered)} m² and puts {figure(plan_load * covered)} kN on the "
+        "trunk. Against wind or an uneven load, the foot and the forks must resist bending, or the "
+        "slab must be held."
     )
     return Starter.of(force, nodes, held, [note])
 

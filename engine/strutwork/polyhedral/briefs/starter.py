@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints, incidence, offsets
 from ...errors import InputError, require_positive
 from ...polygons import Polygons
 from ..cells.finder.find import find_cells
+from ..cells.finder.repairs import Repairs
 from ..cells.force import Briefed, ForceDiagram
 from ..solving.goals import Position
 
@@ -35,6 +36,7 @@ class Starter(Briefed):
         """From marked cells. Face f of the result is their face f."""
         faces, every = force.polygons, np.arange(len(force.sides))
         force = force.reshaped(faces.points, incidence(every, every, (len(every), len(every))))
+        force.repairs = Repairs(force.repairs.merge_distance, 0.0)
         if len(held):
             force.goals = (Position(held, nodes[held], name="The brief's size"),)
         return cls(

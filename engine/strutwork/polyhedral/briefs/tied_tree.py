@@ -20,7 +20,7 @@ from ...errors import InputError
 from .tributary import tributary_areas
 
 #: The share of the way to its nearest neighbour by which a fork may spread a branch.
-_SPREAD = 0.27
+_SPREAD = 0.24
 #: The height of each level of branches, as a share of the level below.
 _TAPER = 0.62
 

@@ -103,7 +103,7 @@ class ForceDiagram(HalfFaceMesh):
         return np.where(np.append(keys, -1)[found] == wanted, found, -1)
 
     def marked(self, roles: ArrayLike) -> ForceDiagram:
-        """The same diagram with one role per input face: `LOAD`, `SUPPORT`, `TIE`, or 0 for none."""
+        """The same diagram with one role per input face: `LOAD`, `SUPPORT`, `TIE` or 0."""
         given, other = np.asarray(roles), copy.copy(self)
         if given.shape != (self.sources.shape[1],) or not np.isin(given, range(TIE + 1)).all():
             raise InputError(f"Give one role, 0, {LOAD}, {SUPPORT} or {TIE}, for each input face.")

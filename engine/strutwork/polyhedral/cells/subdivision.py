@@ -119,8 +119,9 @@ def _chosen(given: ArrayLike, count: int, noun: str) -> Ints:
     return chosen
 
 
-def _require_convex(force: ForceDiagram, cells: Ints) -> None:
-    faces = force.polygons
+def concave_cells(force: ForceDiagram, cells: Ints) -> Ints:
+    """Those of the `cells` that are not convex, and so cannot be divided."""
+    faces, found = force.polygons, []
     for half in members_of(np.where(np.isin(force.sides.ravel(), cells), force.sides.ravel(), -1)):
         cell = force.sides.ravel()[half[0]]
         if cell in cells:
@@ -129,9 +130,13 @@ def _require_convex(force: ForceDiagram, cells: Ints) -> None:
             if (
                 dot(arms, outward) > 2 * faces.warps[half // 2] + 1e-3 * faces.widths[half // 2]
             ).any():
-                raise InputError(
-                    f"Cell {cell} is not convex, so it cannot be divided. Add faces by hand."
-                )
+                found.append(cell)
+    return np.array(found, np.int64)
+
+
+def _require_convex(force: ForceDiagram, cells: Ints) -> None:
+    for cell in concave_cells(force, cells):
+        raise InputError(f"Cell {cell} is not convex, so it cannot be divided. Add faces by hand.")
 
 
 def _ring(rim: Floats, centre: Floats, shrink: float) -> list[Floats]:

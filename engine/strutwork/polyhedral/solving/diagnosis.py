@@ -22,7 +22,11 @@ def cells_apart(force: ForceDiagram) -> str:
 
 def warped_faces(force: ForceDiagram, warped: Ints, planarized: bool) -> str:
     """The message for faces that have no one normal."""
-    remedy = "Planarizing could not flatten them: redraw them." if planarized else "Planarize the faces first."
+    remedy = (
+        "Planarizing could not flatten them: redraw them."
+        if planarized
+        else "Planarize the faces first."
+    )
     worst = warped[np.argsort(-force.warping[warped], kind="stable")]
     return (
         f"The force diagram has {counted(len(warped), 'warped face')}, twisted by up to "

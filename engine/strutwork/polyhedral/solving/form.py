@@ -16,6 +16,7 @@ from ..cells.force import TIE, ForceDiagram
 from ..cells.halfface import HalfFaceMesh
 from ..cells.ties import Ties
 from ..settings import DEFAULT_SHORTEST, Settings
+from ..wording import figure
 from .diagnosis import cause, cells_apart, goal_remedy, warped_faces
 from .freedom import count_freedoms
 from .planarization import Change
@@ -189,8 +190,8 @@ class Form:
             notes.append(
                 f"Compression alone would need props. In their place stand "
                 f"{counted(int((self.ties.forces > 0).sum()), 'tie')}, with up to "
-                f"{self.settings.force_scale * self.ties.forces.max():,.4g} kN of tension. Build "
-                "them, or let a slab carry that."
+                f"{figure(self.settings.force_scale * self.ties.forces.max())} kN of tension. "
+                "Build them, or let a slab carry that."
             )
         if len(props := self.external_faces[force.roles[self.external_faces] == TIE]):
             notes.append(

@@ -69,7 +69,10 @@ class Change:
         """In words. With `same_load`, the total load has been held, perhaps only since."""
         move, total, outer, inner = (
             self.largest_move,
-            *(round(100 * share, 7) + 0.0 for share in (self.total_load, self.external, self.internal)),
+            *(
+                round(100 * share, 7) + 0.0
+                for share in (self.total_load, self.external, self.internal)
+            ),
         )
         turn = round(self.turn, 7)
         if not (total or outer or inner or turn):

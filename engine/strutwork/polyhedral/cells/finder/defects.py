@@ -9,6 +9,7 @@ from ....errors import InputError, counted, listed
 from ....lazy import scipy
 from ....polygons import Polygons
 from .contacts import face_boxes, touching_boxes
+from .sheets import NoCells, covers_once
 from .shells import Shells
 from .soup import Soup
 
@@ -66,15 +67,17 @@ def check_closed(soup: Soup, shells: Shells, given: Polygons, origin: Floats, ga
     rims = faces.points[faces.edges[np.concatenate(open_edges)]] + origin
     edges, inputs = _input_edges(given, inputs, rims, 2 * gap + soup.moved)
     what = "A cell is" if len(open_faces) == 1 else f"{len(open_faces):,} cells are"
-    if not len(shells.volumes):
-        what = "The faces close no cell. They are"
     place = ", ".join(f"{value:.6g}" for value in rims[0].mean(axis=0))
-    raise InputError(
-        f"{what} open along {counted(len(rims), 'edge')}, the first near ({place}); see "
-        f"{name_faces(given, inputs)}. Close the gap, or raise the merge distance (now {gap:.3g}).",
-        faces=inputs,
-        edges=edges,
+    gaps = (
+        f"open along {counted(len(rims), 'edge')}, the first near ({place}); see "
+        f"{name_faces(given, inputs)}. Close the gap, or raise the merge distance (now {gap:.3g})."
     )
+    if len(shells.volumes):
+        raise InputError(f"{what} {gaps}", faces=inputs, edges=edges)
+    finding = f"This is an open shell, not the closed cells of a force diagram. It is {gaps}"
+    if np.ptp(_principal(faces.points[np.unique(faces.corners)])[:, 2]) <= 4 * gap:
+        finding = "This is a flat outline, not the closed cells of a force diagram."
+    raise NoCells(finding, covers_once(faces), faces=inputs, edges=edges)
 
 
 def _is_cup(faces: Polygons, patch: Ints, rim: Ints, gap: float) -> bool:

@@ -84,7 +84,7 @@ def find_cells_in_steps(faces: Polygons, merge_distance: float | None) -> Steps[
     yield "Closing cells"
     check_closed(soup, shells, faces, origin, distance)
     if not len(shells.volumes):
-        raise InputError("The faces close no cell: they enclose no volume.")
+        raise InputError("The faces enclose no volume, so they are no force diagram.")
     if shells.loose.any():
         soup = soup.without(shells.loose, "dangling_faces")
         shells = trace_shells(soup.faces)
