@@ -200,7 +200,7 @@ def test_a_model_500_km_from_the_origin_has_the_same_cells():
     ("faces", "words"),
     [
         (d.polygons(d.box((0, 0, 0), (3, 3, 3)) + d.box((1, 1, 1), (2, 2, 2))), "floats inside"),
-        (d.polygons([square((0, 0, 0), (1, 0, 0), (0, 1, 0))]), "close no cell"),
+        (d.polygons([square((0, 0, 0), (1, 0, 0), (0, 1, 0))]), "flat outline.*For a vault"),
         (d.polygons([square((0, 0, 0), (1, 0, 0), (2, 0, 0))]), "No face is wider"),
         (d.polygons([square((0, 0, 0), (0, 0, 0), (0, 0, 0))]), "Scale them up"),
         (d.polygons([square((0, 0, 0), (1, 0, 0), (0, np.nan, 0))]), "Coordinates must"),

@@ -35,9 +35,7 @@ def a_vault_is_added_found_and_inspected(window):
     yield from window.open_sidebar()
     yield from window.move(600, 400)
     with window.context():
-        bpy.ops.wm.call_menu(name="STRUTWORK_MT_add")
-    yield from window.settle()
-    yield from window.tap("V")
+        bpy.ops.strutwork.add_vault()
     assert active().name == "Vault"
     bpy.context.scene.strutwork_polyhedral.min_length = 0.6
     yield from window.look((0, 0, 1), 15, (1.1, 0, 0.12))
@@ -182,3 +180,67 @@ def faults_are_shown_and_a_long_solve_is_cancelled(window):
     yield from window.tap("ESC")
     yield from window.tap("DEL")
     assert sorted(obj.name for obj in bpy.data.objects) == ["Tee", "Tee Form"]
+
+
+def _redo(window, **changes):
+    for name, value in changes.items():
+        setattr(bpy.context.window_manager.operators[-1], name, value)
+    with window.context():
+        bpy.ops.ed.undo_redo()
+    yield from window.settle()
+
+
+def _add(window, operator):
+    with window.context():
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete("EXEC_DEFAULT", True)
+        operator("INVOKE_DEFAULT", True)
+    yield from window.settle()
+
+
+def an_outline_is_offered_a_vault_and_briefs_are_changed_in_the_redo_panel(window):
+    yield from window.open_sidebar()
+    with window.context():
+        bpy.ops.mesh.primitive_plane_add("EXEC_DEFAULT", True, size=14)
+    yield from window.look((0, 0, 1), 30, (1.25, 0, 0.2))
+    yield from window.press("Find Form")
+    yield from window.settle()
+    assert bpy.context.mode == "OBJECT"
+    yield from window.screenshot("vault-offered")
+    yield from window.tap("A")
+    yield from window.until(lambda: active().name == "Vault")
+    assert np.hypot(*scenes.nodes(active())[:, :2].T).max() == pytest.approx(7)
+    yield from _redo(window, height=4.3, feet=6)
+    assert scenes.nodes(active())[:, 2].max() == pytest.approx(4.3)
+
+    yield from _add(window, bpy.ops.strutwork.add_sized_vault)
+    yield from window.screenshot("vault-by-span")
+    yield from _add(window, bpy.ops.strutwork.add_sized_tree)
+    yield from _redo(window, slab=(11.3, 7.9), plan_load=5)
+    assert values(active(), "reaction")[:, 2].sum() == pytest.approx(5 * 11.3 * 7.9)
+    picture = yield from window.screenshot("tree-under-a-slab")
+    assert count(picture, Style.tension, within=0.3) > 100
+
+    yield from _add(window, bpy.ops.strutwork.add_cell)
+    yield from _redo(window, count=7)
+    assert len(active().data.polygons) == 7
+    yield from window.look((0, 0, 0), 9)
+    yield from window.screenshot("cell-from-forces")
+
+
+def a_goal_set_in_edit_mode_outlives_a_change_in_find_forms_redo_panel(window):
+    scenes.add(d.cubes(2, 2, 1))
+    with window.context():
+        bpy.ops.ed.undo_push(message="Start")
+        bpy.ops.strutwork.find_form("EXEC_DEFAULT", True)
+    yield from window.open_sidebar()
+    yield from window.move(600, 300)
+    for key in ("TAB", "A"):
+        yield from window.tap(key)
+    with window.context():
+        bpy.ops.strutwork.add_goal("EXEC_DEFAULT", True, kind="LENGTH", shortest=3, longest=3)
+    yield from window.press("Find Form")
+    yield from window.until(lambda: bpy.context.mode == "OBJECT")
+    yield from _redo(window, force_scale=2)
+    assert values(active(), "force") == pytest.approx(-2)
+    assert lengths(active()) == pytest.approx(3, rel=1e-4)

@@ -51,8 +51,9 @@ def nodes_meeting_goals(
 ) -> Steps[Floats]:
     """The nodes of an exact form near `start`, which is one. Goals that conflict share the miss."""
 
-    def attempt(scale: float, floor: float) -> Steps[_GoalSearch]:
+    def attempt(scale: float, floor: float, pull: float = 1.0) -> Steps[_GoalSearch]:
         problem = _GoalSearch(force, settings, goals, start, scale)
+        problem.heaviest /= pull
         if not all(getattr(goal, "linear", False) for goal in problem.others):
             rough = replace(settings, max_steps=min(settings.max_steps, 200))
             problem.nodes = yield from iterative_nodes(force, rough, goals, problem.nodes)
@@ -71,6 +72,10 @@ def nodes_meeting_goals(
             tried = yield from attempt(scale, 1.0)
         elif not relaxed:
             tried, relaxed = (yield from attempt(scale, 0.01)), True
+            # Very short members resist a goal so hard that a small miss may need a stronger pull.
+            missed = goal_misses(force, settings, goals, tried.nodes).values()
+            if 0 < max(missed, default=0.0) < 0.1 * tried.typical * tried.size:
+                tried = yield from attempt(scale, 0.01, 1e3)
     problem = problem if goal_misses(force, settings, goals, tried.nodes) else tried
     if settings.minimize:
         yield from problem.shorten_load_path()
