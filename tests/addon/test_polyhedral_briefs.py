@@ -8,7 +8,8 @@ import pytest
 import scenes
 from scenes import active, nodes, values
 from strutwork import polyhedral
-from strutwork_blender.polyhedral import model, overlay
+from strutwork.formats.polyhedral.record import form_record
+from strutwork_blender.polyhedral import model, overlay, staging
 from strutwork_blender.scene.units import Units
 
 ops = bpy.ops.strutwork
@@ -130,3 +131,10 @@ def test_undoing_find_form_keeps_a_goal_that_was_set_in_edit_mode():
     ops.find_form("EXEC_DEFAULT", True, force_scale=2)
     assert scenes.lengths(active())[0] == pytest.approx(3, rel=1e-4)
     assert len(active().strutwork_polyhedral.goals) == 1
+
+
+def test_a_staged_brief_keeps_its_size_when_it_is_found_again():
+    form = polyhedral.reciprocate(polyhedral.find_cells(polyhedral.tree(slab=(9, 7), height=5)))
+    staging.stage(bpy.context, form_record(form))
+    ops.find_form()
+    assert np.ptp(nodes(active()), axis=0) == pytest.approx([9, 7, 5], rel=1e-5)

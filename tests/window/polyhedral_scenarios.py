@@ -214,6 +214,8 @@ def an_outline_is_offered_a_vault_and_briefs_are_changed_in_the_redo_panel(windo
     assert scenes.nodes(active())[:, 2].max() == pytest.approx(4.3)
 
     yield from _add(window, bpy.ops.strutwork.add_sized_vault)
+    redo_panel = window.region("HUD")
+    yield from window.click(redo_panel.x + 60, redo_panel.y + redo_panel.height - 12)
     yield from window.screenshot("vault-by-span")
     yield from _add(window, bpy.ops.strutwork.add_sized_tree)
     yield from _redo(window, slab=(11.3, 7.9), plan_load=5)
@@ -225,6 +227,15 @@ def an_outline_is_offered_a_vault_and_briefs_are_changed_in_the_redo_panel(windo
     yield from _redo(window, count=7)
     assert len(active().data.polygons) == 7
     yield from window.look((0, 0, 0), 9)
+    redo_panel = window.region("HUD")
+    yield from window.click(
+        redo_panel.x + 0.75 * redo_panel.width, redo_panel.y + redo_panel.height - 68
+    )
+    for key, digit in (("TWO", "2"), ("FIVE", "5")):
+        yield from window.type_digit(key, digit)
+    yield from window.tap("RET")
+    yield from window.until(lambda: max(face.area for face in active().data.polygons) > 20, 10)
+    assert max(face.area for face in active().data.polygons) == pytest.approx(25)
     yield from window.screenshot("cell-from-forces")
 
 

@@ -16,6 +16,7 @@ from bpy.props import (
 )
 
 from strutwork import InputError, polyhedral
+from strutwork.arrays import Floats, Ints
 
 from ..interface import paragraph
 from ..scene.meshes import new_object
@@ -30,6 +31,9 @@ from .solving import Solved
 
 if TYPE_CHECKING:
     from strutwork.polyhedral import Starter
+
+#: The most forces that the redo panel shows.
+_ROWS = 12
 
 
 def place_pair(context: Any, name: str, starter: Starter, size: float) -> None:
@@ -49,10 +53,7 @@ def place_pair(context: Any, name: str, starter: Starter, size: float) -> None:
     obj = new_object(name, context.collection)
     obj.location, chosen = cursor, obj.strutwork_polyhedral
     chosen.force_scale = scale
-    goal = chosen.goals.add()
-    goal.name, goal.kind, goal.version = f"{name}'s Size", "FIXED", goals.VERSION
-    goal.layer = f"goal_{secrets.token_hex(4)}"
-    held = goals.Elements(goal.layer, "verts", starter.held[:, None].tolist(), nodes[starter.held])
+    held = keep_size(obj, starter.held, nodes)
 
     context.view_layer.update()
     _, sources = read_sources([diagram], context.evaluated_depsgraph_get())
@@ -61,6 +62,14 @@ def place_pair(context: Any, name: str, starter: Starter, size: float) -> None:
     form = polyhedral.Form(built, nodes, engine_settings(chosen, units))
     results.write_form(context, obj, Solved(form, [held], anchored=True), sources)
     _present(context, obj, np.concatenate([nodes + cursor, built.points]))
+
+
+def keep_size(obj: Any, held: Ints, nodes: Floats) -> goals.Elements:
+    """Give the form a goal that fixes the `held` ones of its `nodes`. Its layer is not written."""
+    goal = obj.strutwork_polyhedral.goals.add()
+    goal.name, goal.kind, goal.version = "Size", "FIXED", goals.VERSION
+    goal.layer = f"goal_{secrets.token_hex(4)}"
+    return goals.Elements(goal.layer, "verts", held[:, None].tolist(), nodes[held])
 
 
 def _diagram(context: Any, name: str, force: Any) -> Any:
@@ -75,62 +84,88 @@ def _present(context: Any, obj: Any, points: Any) -> None:
         reveal(context, points, points)
 
 
+def _force_properties(row: int) -> dict[str, Any]:
+    """Row 1 starts as a load, and the others as legs, each four between the ones before."""
+    rounds, corner = divmod(max(row - 2, 0), 4)
+    turn = np.pi / 2 * (corner + 1 / (rounds + 2))
+    leg = np.round([2**0.5 * np.cos(turn), 2**0.5 * np.sin(turn), 2], 3).tolist()
+    return {
+        "role": EnumProperty(
+            name="Role",
+            description="What the force is",
+            items=[
+                ("LOAD", "Load", "A force of a known size"),
+                ("SUPPORT", "Support", "A reaction, whose size may be left to be found"),
+            ],
+            default="SUPPORT" if row > 1 else "LOAD",
+        ),
+        "direction": FloatVectorProperty(
+            name="Direction",
+            description="The way that it pushes the structure; any length",
+            subtype="XYZ",
+            default=leg if row > 1 else (0, 0, -1),
+        ),
+        "size": FloatProperty(
+            name="Size",
+            description="Kilonewtons. At zero, a support's is found",
+            default=10 if row == 1 else 0,
+            min=0,
+            max=1e12,
+        ),
+    }
+
+
 class CellForce(bpy.types.PropertyGroup):
-    role: EnumProperty(
-        name="Role",
-        description="What the force is",
-        items=[
-            ("LOAD", "Load", "A force of a known size"),
-            ("SUPPORT", "Support", "A reaction, whose size may be left to be found"),
-        ],
-    )
-    direction: FloatVectorProperty(
-        name="Direction",
-        description="The way that it pushes the structure; any length",
-        subtype="XYZ",
-        default=(0, 0, -1),
-    )
-    size: FloatProperty(
-        name="Size", description="Kilonewtons. At zero, a support's is found", min=0, max=1e12
-    )
+    __annotations__ = _force_properties(0)
 
 
-class AddCell(Action):
+class _Rows:
+    """The redo panel's forces. Blender 3.4 crashes when a collection's item is edited there."""
+
+    __annotations__ = {
+        f"{name}_{row}": made
+        for row in range(1, _ROWS + 1)
+        for name, made in _force_properties(row).items()
+    }
+
+
+class AddCell(_Rows, Action):
     """Add the closed cell whose faces are given loads and reactions, ready to subdivide"""
 
     bl_idname = "strutwork.add_cell"
     bl_label = "Cell from Forces"
 
     forces: CollectionProperty(
-        name="Forces", description="The loads and the supports", type=CellForce
+        name="Forces",
+        description="For scripts: the loads and the supports, in place of the numbered rows",
+        type=CellForce,
+        options={"SKIP_SAVE", "HIDDEN"},
     )
     count: IntProperty(
         name="Forces",
         description="How many loads and supports there are",
         min=2,
-        max=200,
-        soft_max=12,
+        max=_ROWS,
         default=5,
-        options={"SKIP_SAVE"},
     )
     #: What the last run found, or why it refused: the redo panel draws another instance.
     outcome = ""
 
     def draw(self, context: Any) -> None:
-        self.layout.prop(self, "count")
-        table, numbers = self.layout.column(align=True), {"LOAD": 0, "SUPPORT": 0}
-        table.use_property_split = False
-        for force in self.forces:
-            numbers[force.role] += 1
-            row = table.row(align=True)
-            row.prop(force, "role", text="")
-            row.prop(force, "size", text=f"{numbers[force.role]}: kN")
-            table.row(align=True).prop(force, "direction", text="")
-            table.separator()
+        if not len(self.forces):
+            self.layout.prop(self, "count")
+            table, roles = self.layout.column(align=True), []
+            table.use_property_split = False
+            for row in range(1, self.count + 1):
+                roles.append(getattr(self, f"role_{row}"))
+                line = table.row(align=True)
+                line.prop(self, f"role_{row}", text="")
+                line.prop(self, f"size_{row}", text=f"No. {roles.count(roles[-1])}, kN")
+                table.row(align=True).prop(self, f"direction_{row}", text="")
+                table.separator()
         paragraph(context, self.layout, AddCell.outcome)
 
     def act(self, context: Any) -> None:
-        self._fill()
         try:
             starter = self._cell()
         except InputError as error:
@@ -146,32 +181,18 @@ class AddCell(Action):
         _present(context, obj, force.points - force.points.min(axis=0) * [0, 0, 1] + obj.location)
         self.report({"INFO"}, AddCell.outcome or "The loads close the cell.")
 
-    def _fill(self) -> None:
-        """Begin with a load on four legs, and keep as many rows as `count` says."""
-        if not self.properties.is_property_set("count"):
-            self.count = len(self.forces) or self.count
-            if len(self.forces):
-                return
-        if not len(self.forces):
-            self.forces.add().size = 10
-        while len(self.forces) > self.count:
-            self.forces.remove(len(self.forces) - 1)
-        while len(self.forces) < self.count:
-            # Each four legs stand between the ones before, so no two are parallel.
-            rounds, corner = divmod(len(self.forces) - 1, 4)
-            turn = np.pi / 2 * (corner + 1 / (rounds + 2))
-            leg = self.forces.add()
-            leg.role = "SUPPORT"
-            leg.direction = np.round([2**0.5 * np.cos(turn), 2**0.5 * np.sin(turn), 2], 3)
-
     def _cell(self) -> Starter:
+        names = "role", "direction", "size"
+        rows = [[getattr(force, name) for name in names] for force in self.forces] or [
+            [getattr(self, f"{name}_{row + 1}") for name in names] for row in range(self.count)
+        ]
         loads, supports = (
             [
-                (np.array([as_typed(value) for value in force.direction]), as_typed(force.size))
-                for force in self.forces
-                if force.role == role
+                (np.array([as_typed(value) for value in way]), as_typed(size))
+                for role, way, size in rows
+                if role == wanted
             ]
-            for role in ("LOAD", "SUPPORT")
+            for wanted in ("LOAD", "SUPPORT")
         )
         for number, (_, size) in enumerate(loads, 1):
             if not size:

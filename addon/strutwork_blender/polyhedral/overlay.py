@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from strutwork import InputError, polyhedral
-from strutwork.arrays import Floats, Ints, norm
+from strutwork.arrays import Floats, Ints, norm, sum_by
 from strutwork.errors import counted
 
 from .. import preferences
@@ -108,7 +108,7 @@ def _layers(context: Any, obj: Any, display: Display, explained: bool) -> Iterat
     )
     nodes = [v for each in held for item in each.items for v in item if v < len(form.nodes)]
     if nodes:
-        yield Layer(matrix, diamonds(form.nodes[nodes], 0.18 * arrow_reach(form), style.highlight))
+        yield Layer(matrix, diamonds(form.nodes[nodes], 0.11 * arrow_reach(form), style.highlight))
 
     lit = lit_faces(obj, found)
     on_form, on_diagram = memo.remembered(
@@ -202,8 +202,20 @@ def form_drawing(
     return (
         shapes,
         labels,
-        keys + forces.external_keys(frame, style, text, display.loads, display.reactions),
+        keys
+        + forces.external_keys(frame, style, text, display.loads, display.reactions)
+        + _whole_reactions(form, display),
     )
+
+
+def _whole_reactions(form: Form, display: Display) -> list[Key]:
+    """A support with several faces bears more than any one of its arrows shows."""
+    external = form.structure.external
+    parts = external.vectors * ~external.is_load[:, None]
+    most = float(norm(sum_by(external.nodes, parts, len(form.nodes))).max())
+    if not display.reactions or most <= 1.001 * norm(parts).max(initial=0.0):
+        return []
+    return [Key(f"Together up to {display.units.force(most)} on one support")]
 
 
 def highlights(form: Form, lit: Ints, style: Style) -> tuple[list[Shapes], list[Shapes]]:

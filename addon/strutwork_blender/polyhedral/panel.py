@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import bpy
+import numpy as np
 
 from strutwork import InputError
+from strutwork.arrays import norm
 
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
@@ -32,6 +34,13 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
             "Longest": units.length(scale * form.lengths.max()),
             "Load path": units.load_path(scale * form.structure.load_path),
         }
+    external = form.structure.external
+    if external.is_load.any():
+        rows["Total load"] = units.force(
+            float(norm(external.vectors[external.is_load].sum(axis=0)))
+        )
+    if len(form.lengths):
+        rows["Height"] = units.length(scale * np.ptp(form.nodes[:, 2]))
     return rows
 
 
@@ -74,7 +83,9 @@ class Workbench(Bench):
         if obj is not None:
             self._draw_form(context, obj)
         elif storage.kind_of(context.active_object) == model.FORCE:
-            paragraph(context, layout, "The cells are built. Press Dual, or Find Form.")
+            hint = "The cells are built. Subdivide them for more members, or press Find Form."
+            paragraph(context, layout, hint)
+            layout.operator_menu_enum(Subdivide.bl_idname, "pattern", text="Subdivide")
         else:
             hint = "Select faces that enclose cells, or start from an example."
             if model.diagrams_selected(context):

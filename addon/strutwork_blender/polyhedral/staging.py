@@ -10,14 +10,28 @@ import numpy as np
 from strutwork.arrays import norm
 from strutwork.formats.polyhedral.record import load_form
 
+from ..scene.meshes import read_points
 from ..scene.selection import select_only
 from ..scene.staged import Staged
-from ..scene.struts import add_struts, linear, plain_material
+from ..scene.struts import _Tree, add_struts, linear, plain_material
 from ..viewport.drawing import Style
-from . import results
+from . import briefs, goals, results
 
 #: Past this many members, tubes cost gigabytes and merge into a block.
 _MAX_STRUTS = 150_000
+
+
+def _colour_tension(obj: Any) -> None:
+    """After the struts: those in tension take its colour, unless they are marked as at fault."""
+    nodes = _Tree("Tension")
+    pulled = nodes.math("GREATER_THAN", nodes.attribute("force"), 0)
+    inputs = {
+        0: nodes.add("NodeGroupInput", {}).outputs[0],
+        "Selection": nodes.math("GREATER_THAN", pulled, nodes.attribute("fault")),
+        "Material": plain_material("Tension", linear(Style.tension, 0.8)),
+    }
+    nodes.add("NodeGroupOutput", {0: nodes.add("GeometryNodeSetMaterial", inputs).outputs[0]})
+    obj.modifiers.new("Tension", "NODES").node_group = nodes.tree
 
 
 def stage(context: Any, record: Mapping[str, Any]) -> Staged:
@@ -26,16 +40,24 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     diagram, obj = results.write_pair(context, form, [])
     diagram.data.materials.append(plain_material("Force Diagram", (0.74, 0.62, 0.42, 1)))
     obj.name = obj.data.name = "Form"
+    if "held" in record:
+        held = briefs.keep_size(obj, np.asarray(record["held"]), read_points(obj.data))
+        goals.write_elements(obj.data, [held])
     force = form.force
     typical = float(np.median(form.lengths)) if len(form.lengths) else force.spacing
+    # A tree's few long members would be as stout as they are long.
+    if len(form.ties.members):
+        typical = min(typical, float(np.ptp(form.nodes, axis=0).max()) / 6)
     add_struts(
         obj,
         0.012 * typical,
         0.11 * typical,
         plain_material("Compression", linear(Style.compression, 0.8)),
     )
-    struts = obj.modifiers[0]
-    struts.show_viewport = struts.show_render = len(form.lengths) <= _MAX_STRUTS
+    if (np.asarray(form.structure.forces) > 0).any():
+        _colour_tension(obj)
+    for modifier in obj.modifiers:
+        modifier.show_viewport = modifier.show_render = len(form.lengths) <= _MAX_STRUTS
     select_only(context, [obj])
 
     def outline_diagram() -> None:

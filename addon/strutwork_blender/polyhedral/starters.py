@@ -88,6 +88,7 @@ class _Sized(_Starter):
         description="Of its top. At zero, in proportion to its width",
         subtype="DISTANCE",
         min=0,
+        options={"SKIP_SAVE"},
     )
     plan_load: FloatProperty(
         name="Load (kN/m²)", description="Downwards, on the area in plan", default=2, min=0.001
@@ -125,11 +126,11 @@ class _Sized(_Starter):
 class _Usual:
     """For the menu: what is not given starts at a `usual` value, in metres."""
 
-    usual: dict[str, Any]
+    usual: tuple[tuple[str, Any], ...] = ()
 
     def execute(self: Any, context: Any) -> set[str]:
         if not self.properties.is_property_set(self.width):
-            for name, value in self.usual.items():
+            for name, value in self.usual:
                 if not self.properties.is_property_set(name):
                     setattr(self, name, np.divide(value, Units.of(context.scene).metres).tolist())
         return Action.execute(self, context)
@@ -143,6 +144,7 @@ class _Vault(_Sized):
         description="Across the circle of its feet. At zero, only a diagram is added",
         subtype="DISTANCE",
         min=0,
+        options={"SKIP_SAVE"},
     )
     feet: _count("Feet", "Supports of the vault", 5, 4, 12)
     rings: _count("Rings", "Rings of nodes round the crown", 6, 2, 40)
@@ -158,7 +160,7 @@ class AddSizedVault(_Usual, _Vault):
     """Add a vault of a given span, height and load, beside its force diagram"""
 
     bl_idname, bl_label = "strutwork.add_sized_vault", "Vault by Span"
-    usual = {"span": 20, "height": 6}
+    usual = ("span", 20), ("height", 6)
 
 
 class _Tree(_Sized):
@@ -169,7 +171,9 @@ class _Tree(_Sized):
         description="With one of the two, a regular slab. With neither, only a diagram is added",
         subtype="XYZ_LENGTH",
         size=2,
+        precision=3,
         min=0,
+        options={"SKIP_SAVE"},
     )
     trunk: FloatProperty(
         name="Trunk",
@@ -193,7 +197,7 @@ class AddSizedTree(_Usual, _Tree):
     """Add a branching column with its own ties, for a given slab, height and load"""
 
     bl_idname, bl_label = "strutwork.add_sized_tree", "Tree under a Slab"
-    usual = {"slab": (8, 8), "height": 6}
+    usual = ("slab", (8, 8)), ("height", 6)
 
 
 class AddBridge(_Starter):

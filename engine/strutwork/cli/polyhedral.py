@@ -20,7 +20,7 @@ from ..progress import finish
 from ..workbenches import with_command
 from .inputs import add_drawing_arguments, load_drawing
 from .outputs import add_output_argument, check_outputs, write_outputs
-from .polyhedral_brief import solve_brief
+from .polyhedral_brief import offering_a_vault, solve_brief
 from .ticker import Ticker
 
 HELP = "Find the compression-only form of a 3D force diagram."
@@ -65,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_drawing_arguments(parser)
 
 
+@offering_a_vault()
 def run(options: argparse.Namespace) -> int:
     settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
     require_positive("merge distance", options.merge_distance)

@@ -43,16 +43,22 @@ def force_record(force: ForceDiagram) -> Record:
 def form_record(form: Form) -> Record:
     """Everything that `load_form` needs, the force diagram included."""
     settings = {name: value for name, value in asdict(form.settings).items() if value is not None}
-    return force_record(form.force) | {
-        "kind": FORM,
-        "nodes": form.nodes.ravel(),
-        "blocked": form.blocked,
-        "settings": settings,
-        "misses": {
-            str(n): {"name": name, "by": by} for n, (name, by) in enumerate(form.misses.items())
-        },
-        "change": form.change and asdict(form.change),
-    }
+    # A brief's goals pass to the scene that is made from the record. They are not read back.
+    held = {"held": goal.vertices for goal in form.force.goals}
+    return (
+        force_record(form.force)
+        | held
+        | {
+            "kind": FORM,
+            "nodes": form.nodes.ravel(),
+            "blocked": form.blocked,
+            "settings": settings,
+            "misses": {
+                str(n): {"name": name, "by": by} for n, (name, by) in enumerate(form.misses.items())
+            },
+            "change": form.change and asdict(form.change),
+        }
+    )
 
 
 def load_force(record: Mapping[str, Any]) -> ForceDiagram:
