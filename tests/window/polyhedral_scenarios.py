@@ -186,7 +186,8 @@ def _redo(window, **changes):
     for name, value in changes.items():
         setattr(bpy.context.window_manager.operators[-1], name, value)
     with window.context():
-        bpy.ops.ed.undo_redo()
+        # Without True the repeat pushes no undo step, and the next undo can crash Blender.
+        bpy.ops.ed.undo_redo("EXEC_DEFAULT", True)
     yield from window.settle()
 
 

@@ -120,7 +120,7 @@ class CellForce(bpy.types.PropertyGroup):
 
 
 class _Rows:
-    """The redo panel's forces. Blender 3.4 crashes when a collection's item is edited there."""
+    """The redo panel's forces. Unlike a collection's items, each has a default of its own."""
 
     __annotations__ = {
         f"{name}_{row}": made
