@@ -40,7 +40,7 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
             float(norm(external.vectors[external.is_load].sum(axis=0)))
         )
     if len(form.lengths):
-        rows["Height"] = units.length(scale * np.ptp(form.nodes[:, 2]))
+        rows["Height"] = units.length(scale * float(np.ptp(form.nodes[:, 2])))
     return rows
 
 

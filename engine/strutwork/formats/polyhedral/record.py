@@ -44,7 +44,7 @@ def form_record(form: Form) -> Record:
     """Everything that `load_form` needs, the force diagram included."""
     settings = {name: value for name, value in asdict(form.settings).items() if value is not None}
     # A brief's goals pass to the scene that is made from the record. They are not read back.
-    held = {"held": goal.vertices for goal in form.force.goals}
+    held = {"held": form.force.goals[0].vertices} if form.force.goals else {}
     return (
         force_record(form.force)
         | held

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints, norm, sum_by
+from ...arrays import Floats, Ints, sum_by
 from ...errors import InputError
 from ...lazy import scipy
 from ..cells.force import LOAD, SUPPORT, TIE, ForceDiagram
@@ -58,7 +58,7 @@ def sized_vault(feet: int, rings: int, span: float, height: float, plan_load: fl
     note = (
         f"The vault covers {figure(covered)} m² and carries {figure(plan_load * covered)} kN. "
         f"Each foot bears {figure(foot[2])} kN, and thrusts outwards with "
-        f"{figure(norm(foot[:2]))} kN."
+        f"{figure(np.hypot(foot[0], foot[1]))} kN."
     )
     return Starter.of(force, nodes, cells[unit.feet], [note])
 

@@ -37,7 +37,8 @@ def find_ties(polygons: Polygons, sides: Ints, directions: Floats, marked: Mask)
     nodes, pushes = sides[faces, 0], -polygons.vector_areas[faces]
     left = sum_by(nodes, pushes, count)
     pushed = norm(left) > _BALANCED * np.bincount(nodes, norm(pushes), count)
-    done, members, forces = [faces[~pushed[nodes]]], [faces[:0]], [np.zeros(0)]
+    done, members = [faces[~pushed[nodes]]], [faces[:0]]
+    forces: list[Floats] = [np.zeros(0)]
     if pushed.any():
         ways = polygons.normals[faces[pushed[nodes]]]
         squares, axes = np.linalg.eigh(ways.T @ ways / len(ways))
