@@ -283,6 +283,7 @@ def test_the_command_solves_a_brief_at_any_force_scale(tmp_path, text, load, hei
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("version = 2\n[vault]\nspan = 9", "briefs of version 1"),
         ("[[load]]\nforce = [0, 0, -5]", "brief.toml: The forces cannot close"),
         ("[[load]]\nforce = [0, true, -5]", 'In [[load]] 1, "force" must be three numbers'),
         ("[vault]\nheight = 3", '[vault] needs "span"'),

@@ -16,13 +16,15 @@ _STARTERS: dict[str, dict[str, type]] = {
     "vault": {"span": float, **_SIZES, "feet": int, "rings": int},
     "tree": {"slab": object, **_SIZES, "trunk": float, "branches": int, "levels": int},
 }
-_MOST_SUBDIVISIONS = 3
+VERSION, _MOST_SUBDIVISIONS = 1, 3
 
 
 def read_brief(path: Path, force_scale: float = 1.0) -> tuple[ForceDiagram, tuple[str, ...]]:
     """The brief's diagram, in which a unit of area stands for `force_scale` kN, and its notes."""
     values = read_toml(path)
     try:
+        if (version := values.pop("version", VERSION)) != VERSION or type(version) is not int:
+            raise InputError(f"This Strutwork reads briefs of version {VERSION}. Update Strutwork.")
         brief = Table(values, "A brief", *_STARTERS, "load", "support", "subdivide")
         if not any(name in brief for name in _STARTERS):
             times = brief.get("subdivide", int, 0)
