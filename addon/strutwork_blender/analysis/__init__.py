@@ -1,16 +1,29 @@
 """Analysis, sizing and solid struts, for any mesh whose edges are a frame."""
 
 from ..workbench import Workbench
-from . import exchange, operators, overlay, panel, settings
+from . import (
+    exchange,
+    live,
+    operators,
+    overlay,
+    panel,
+    place_operators,
+    pointing,
+    settings,
+    verdict,
+)
+
+_MODULES = settings, operators, place_operators, verdict, panel
 
 WORKBENCH = Workbench(
     __name__,
     label="Analysis",
-    description="Forces, displacements and sizes of any frame",
+    description="Loads, sections, and whether any frame stands",
     place=5,
-    classes=[*settings.CLASSES, *operators.CLASSES, exchange.ExportAnalysis, *panel.CLASSES],
+    classes=[exchange.ExportAnalysis, *(each for module in _MODULES for each in module.CLASSES)],
     settings=settings,
     overlay=overlay.paint,
+    modules=[live, pointing],
     exporter="exchange:read",
     stager="staging:stage",
     serves_others=True,

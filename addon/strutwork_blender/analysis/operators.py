@@ -1,24 +1,34 @@
-"""Supports, loads, the analysis itself, and solid struts."""
+"""The check itself, its cases and sizes, supports and loads as attributes, and solid struts."""
 
 from __future__ import annotations
 
+from itertools import count
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import BoolVectorProperty, FloatProperty, FloatVectorProperty
+from bpy.props import (
+    BoolProperty,
+    BoolVectorProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
 
 from strutwork import InputError
 from strutwork.arrays import Mask, norm, unit
-from strutwork.progress import Steps
+from strutwork.progress import Steps, finish
 
+from .. import benches
 from ..scene import supports
 from ..scene.frames import read_attribute
 from ..scene.meshes import column, own_mesh, read_lines, write_attribute
 from ..scene.selection import in_object_mode
 from ..scene.struts import give_struts
 from ..task import Action, Apply, Task
-from . import model
+from ..viewport.overlay import redraw
+from . import live, model, reading
 
 
 def _has_frame(operator: Any, context: Any) -> bool:
@@ -34,11 +44,9 @@ class FrameAction(Action):
         return _has_frame(cls, context)
 
 
-class Analyse(Task):
-    """Find the forces, reactions and displacements of the mesh as a pin-jointed frame"""
-
-    bl_idname = "strutwork.analyse"
-    bl_label = "Analyse"
+class _Analysing(Task):
+    def prepare(self, context: Any, obj: Any) -> None:
+        """Before the object is read."""
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -49,15 +57,150 @@ class Analyse(Task):
         model.check_editable(obj)
         if context.mode != "OBJECT":
             bpy.ops.object.mode_set(mode="OBJECT")
-        context.view_layer.update()
-        result = yield from model.solve(context, obj)
+        with live.paused():
+            context.view_layer.update()
+            self.prepare(context, obj)
+        found = reading.read(context, obj)
+        checked = yield from live.checking(found)
+        result = live.viewed(obj, found, checked)
 
         def apply(context: Any) -> None:
-            model.write(context, obj, result)
+            model.write(context, obj, result, checked.problem.rigid)
             if not result.solved:
                 self.report({"WARNING"}, result.message)
 
         return apply
+
+
+class Analyse(_Analysing):
+    """Size and check the frame once, with its settings just as they are"""
+
+    bl_idname = "strutwork.analyse"
+    bl_label = "Analyse"
+
+
+class Check(_Analysing):
+    """Size the members and say whether the frame stands, now and whenever it changes"""
+
+    bl_idname = "strutwork.check"
+    bl_label = "Check"
+
+    def prepare(self, context: Any, obj: Any) -> None:
+        for prepare in model.before_check:
+            prepare(context, obj)
+        if model.is_fresh(obj):
+            model.adopt(obj)
+            obj.strutwork_analysis.live = True
+
+
+class FreezeAndLoad(Check):
+    """Keep the shape as it is, and go on to load it: it then bends, and is not reshaped"""
+
+    bl_idname = "strutwork.freeze_and_load"
+    bl_label = "Freeze and Load"
+
+    def prepare(self, context: Any, obj: Any) -> None:
+        super().prepare(context, obj)
+        benches.show(context, "analysis")
+
+
+class SettingsAction(FrameAction):
+    """Changes several settings, and then checks once."""
+
+    def change(self, context: Any, obj: Any) -> None:
+        raise NotImplementedError
+
+    def act(self, context: Any) -> None:
+        obj = context.active_object
+        model.check_editable(obj)
+        with in_object_mode(context):
+            with live.paused():
+                context.view_layer.update()
+                self.change(context, obj)
+            model.refresh(context, obj)
+        redraw(context)
+
+
+class ShowCase(SettingsAction):
+    """Give the forces of this combination, of all loads together, or the envelope"""
+
+    bl_idname = "strutwork.show_case"
+    bl_label = "Show Case"
+
+    case: StringProperty(
+        name="Combination", description="Its name; empty for all loads", options={"SKIP_SAVE"}
+    )
+    envelope: BoolProperty(
+        name="Envelope", description="Draw the extremes of all combinations", options={"SKIP_SAVE"}
+    )
+
+    def change(self, context: Any, obj: Any) -> None:
+        said, chosen = model.outcome(context, obj), obj.strutwork_analysis
+        if self.case and (said is None or self.case not in said.cases):
+            there = ", ".join(said.cases if said else ()) or "none, until it is checked"
+            raise InputError(f"There is no combination {self.case[:80]!r}. There are: {there}.")
+        chosen.case, chosen.envelope = self.case, self.envelope
+        if said is not None and said.current and not live.is_live(obj):
+            live.write_now(context, obj)
+
+
+class AddCombination(SettingsAction):
+    """Add a combination of load cases. Your own take the place of the ready ones"""
+
+    bl_idname = "strutwork.add_combination"
+    bl_label = "Add Combination"
+
+    name: StringProperty(
+        name="Name", description="What the verdict calls it", options={"SKIP_SAVE"}
+    )
+    factors: StringProperty(
+        name="Factors",
+        description="Each load case with its factor, as in: given=1.35, snow=1.5",
+        options={"SKIP_SAVE"},
+    )
+
+    def change(self, context: Any, obj: Any) -> None:
+        from .solving import factors_in, usual_factors
+
+        chosen = obj.strutwork_analysis
+        self.factors = self.factors or usual_factors(reading.read(context, obj))
+        factors_in(self.factors)
+        taken = {each.name for each in chosen.combinations}
+        if self.name in taken:
+            raise InputError(f"There is already a combination {self.name!r}.")
+        free = (name for at in count(1) if (name := f"combination {at}") not in taken)
+        added = chosen.combinations.add()
+        added.name, added.factors = self.name or next(free), self.factors
+
+
+class RemoveCombination(SettingsAction):
+    """Remove this combination. Without any of your own, the ready ones are checked"""
+
+    bl_idname = "strutwork.remove_combination"
+    bl_label = "Remove Combination"
+
+    index: IntProperty(name="Number", description="Its place in the list, from 0", min=0)
+
+    def change(self, context: Any, obj: Any) -> None:
+        combinations = obj.strutwork_analysis.combinations
+        if self.index >= len(combinations):
+            raise InputError(f"There is no combination {self.index}.")
+        combinations.remove(self.index)
+
+
+class KeepSizes(SettingsAction):
+    """Make the present sections the members' own, so that they are checked and not sized again"""
+
+    bl_idname = "strutwork.keep_sizes"
+    bl_label = "Keep Sizes"
+
+    def change(self, context: Any, obj: Any) -> None:
+        from .importing import write_sections
+
+        result = finish(model.solve(context, obj))
+        if result.sections is None or len(result.kept) != len(obj.data.edges):
+            raise InputError("Not every member has a section. Have the frame sized first.")
+        write_sections(obj, result.structure, result.sections)
 
 
 class ClearAnalysis(FrameAction):
@@ -66,29 +209,30 @@ class ClearAnalysis(FrameAction):
     bl_idname = "strutwork.clear_analysis"
     bl_label = "Clear Analysis"
 
+    stop: BoolProperty(
+        name="Stop", description="Do not check it again when it changes", options={"SKIP_SAVE"}
+    )
+
     def act(self, context: Any) -> None:
         obj = context.active_object
         model.check_editable(obj)
-        with in_object_mode(context):
+        with live.paused(), in_object_mode(context):
+            obj.strutwork_analysis.live &= not self.stop
             model.clear(obj)
             obj.data.update()
 
 
-class _OnNodes(FrameAction):
-    def change(self, obj: Any, chosen: Mask) -> None:
+class _OnNodes(SettingsAction):
+    def set_on(self, obj: Any, chosen: Mask) -> None:
         raise NotImplementedError
 
-    def act(self, context: Any) -> None:
-        obj = context.active_object
-        model.check_editable(obj)
-        with in_object_mode(context):
-            chosen = column(obj.data.vertices, "select", np.bool_)
-            if not chosen.any():
-                raise InputError("No node is selected. Select some in Edit Mode.")
-            own_mesh(obj)
-            self.change(obj, chosen)
-            obj.data.update()
-            model.refresh(context, obj)
+    def change(self, context: Any, obj: Any) -> None:
+        chosen = column(obj.data.vertices, "select", np.bool_)
+        if not chosen.any():
+            raise InputError("No node is selected. Select some in Edit Mode.")
+        own_mesh(obj)
+        self.set_on(obj, chosen)
+        obj.data.update()
 
 
 class SetSupports(_OnNodes):
@@ -107,7 +251,7 @@ class SetSupports(_OnNodes):
         options={"SKIP_SAVE"},
     )
 
-    def change(self, obj: Any, chosen: Mask) -> None:
+    def set_on(self, obj: Any, chosen: Mask) -> None:
         codes, directions = supports.read_codes(obj.data)
         codes[chosen] = np.dot(self.fixed, [1, 2, 4]) + supports.ALONG * any(self.along)
         directions[chosen] = unit(np.array(self.along)) @ model.rotation(obj)
@@ -124,7 +268,7 @@ class SetLoads(_OnNodes):
         name="Force (kN)", description="Along the world's axes", subtype="XYZ", default=(0, 0, -10)
     )
 
-    def change(self, obj: Any, chosen: Mask) -> None:
+    def set_on(self, obj: Any, chosen: Mask) -> None:
         loads = read_attribute(obj.data, "load", "POINT", True)
         loads = np.zeros((len(chosen), 3)) if loads is None else loads
         loads[chosen] = np.array(self.force) @ model.rotation(obj)
@@ -166,4 +310,7 @@ def typical_length(obj: Any) -> float:
     return float(np.median(norm(points[edges[:, 0]] - points[edges[:, 1]])))
 
 
-CLASSES = Analyse, ClearAnalysis, SetSupports, SetLoads, AddStruts
+CLASSES = (
+    *(Analyse, Check, FreezeAndLoad, ClearAnalysis, ShowCase, AddCombination, RemoveCombination),
+    *(KeepSizes, SetSupports, SetLoads, AddStruts),
+)

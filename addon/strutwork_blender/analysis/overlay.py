@@ -1,129 +1,174 @@
-"""Draws a frame's supports, and its forces, utilization, displacements or mechanism."""
+"""Draws each checked frame in the viewport, and says what lies under the pointer."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import bmesh
 import numpy as np
 
 from strutwork import InputError
-from strutwork.arrays import Floats, Ints, norm, tangents, unit
+from strutwork.arrays import Floats, Ints, norm
 
-from .. import preferences
-from ..scene import memo
+from .. import benches, preferences
+from ..scene import memo, storage
 from ..scene.frames import external_forces, read_attribute
-from ..scene.meshes import read_lines
 from ..scene.sources import world_matrix
-from ..scene.supports import ALONG, DIRECTION, PIN, read_codes
-from ..scene.units import Units, figure
-from ..viewport import forces
-from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, lines, triangles
-from . import model
+from ..scene.units import Units
+from ..viewport.diagrams import Display, Picture, draw_results, draw_verdict, reach_of
+from ..viewport.drawing import Key, Label, Layer, diamonds, lines
+from ..viewport.results import Results, describe_member, describe_support, results_of
+from ..viewport.view import View
+from . import live, model, places, reading
+from .live import UNCHECKED, busy
+from .reading import Reading
+from .results import Outcome
+from .symbols import draw_inputs
 
 if TYPE_CHECKING:
     from strutwork.frame import External, Frame
 
-#: Objects, by pointer, that a tool is changing just now. Their results are not drawn.
-busy: set[int] = set()
-_GREY = (0.5, 0.5, 0.5)
-_Drawing = tuple[list[Shapes], list[Label], list[Key]]
+__all__ = ["Display", "busy", "paint", "takes_over"]
+
+#: The workbenches that draw their own forces. While one is in view, they stay its own.
+SELF_DRAWN = "statics", "truss", "polyhedral"
+#: Pixels within which the pointer is on a support, and on a member.
+_NEAR_SUPPORT, _NEAR_MEMBER = 12, 7
+#: What the pointer is on: "member" or "support", and its number, by the object's pointer.
+pointed: dict[int, tuple[str, int]] = {}
 
 
-@dataclass(frozen=True)
-class Display:
-    style: Style
-    units: Units
-    colour_by: str = "FORCE"
-    loads: bool = False
-    reactions: bool = False
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A frame as it is drawn, in the analysis's coordinates. `supports` are nodes."""
+
+    picture: Picture
+    results: Results | None = None
+    supports: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+
+def takes_over(context: Any, obj: Any) -> bool:
+    """Whether the analysis draws this object's members, so that its workbench should not."""
+    chosen = context.scene.strutwork_analysis
+    if not chosen.show or not (model.KEY in obj or live.is_followed(obj)):
+        return False
+    bench = storage.kind_of(obj).partition(".")[0]
+    return bench not in SELF_DRAWN or benches.shown(context) == "analysis"
+
+
+def matrix_of(context: Any, obj: Any) -> Floats:
+    """(4, 4) from the analysis's coordinates to the world's."""
+    matrix = world_matrix(obj)
+    matrix[:3, :3] = np.eye(3) / Units.of(context.scene).metres
+    return matrix
 
 
 def paint(context: Any) -> Iterator[Layer]:
     """The layers of every visible mesh that has supports. The legend is the active one's."""
-    chosen = context.scene.strutwork_analysis
-    if not chosen.show:
+    if not context.scene.strutwork_analysis.show:
         return
-    switches = chosen.colour_by, chosen.show_loads, chosen.show_reactions
-    style = preferences.style(context)
-    if context.mode == "EDIT_MESH":
-        # Wide lines would hide the mesh that is being edited.
-        style = replace(style, width=1.2)
-    display = Display(style, Units.of(context.scene), *switches)
     space = context.space_data if context.area and context.area.type == "VIEW_3D" else None
     for obj in filter(model.is_frame, context.view_layer.objects):
         active = obj == context.active_object
-        marked = model.KEY in obj or (active and _has_inputs(obj))
+        marked = model.KEY in obj or live.is_followed(obj) or (active and _has_inputs(obj))
         if marked and obj.as_pointer() not in busy and obj.visible_get(viewport=space):
-            outcome = model.outcome(context, obj)
-            faint = context.mode == "EDIT_MESH" and not obj.data.is_editmode
-            up = model.rotation(obj)[2].round(2).tolist()
-            key = memo.edits(obj), obj.data.is_editmode, outcome, display, faint, up
-            shapes, labels, keys = memo.remembered(
-                obj, "analysed", key, partial(_faint if faint else drawing, obj, outcome, display)
+            found = shown(context, obj)
+            picture = (
+                found.picture + _under_pointer(context, obj, found) if active else found.picture
             )
-            yield Layer(
-                world_matrix(obj), shapes, labels, [Key(obj.name), *keys] if active and keys else []
-            )
+            legend = [Key(obj.name), *picture.keys] if active and picture.keys else []
+            yield Layer(matrix_of(context, obj), picture.shapes, picture.labels, legend)
 
 
 def _has_inputs(obj: Any) -> bool:
-    names = obj.data.attributes
-    return "support" in names or ("load" in names and "force" not in names)
+    names, bench = obj.data.attributes, storage.kind_of(obj).partition(".")[0]
+    own = "support" in names or ("load" in names and "force" not in names)
+    return places.KEY in obj or (own and bench not in SELF_DRAWN)
 
 
-def _inputs(obj: Any, count: int) -> tuple[Ints, Floats, Floats]:
-    """Each node's support, its direction and its point load, also in Edit Mode."""
-    if not obj.data.is_editmode:
-        loads = read_attribute(obj.data, "load", "POINT", True)
-        return *read_codes(obj.data), np.zeros((count, 3)) if loads is None else loads
-    nodes = bmesh.from_edit_mesh(obj.data).verts
-    held = nodes.layers.int.get("support")
+def shown(context: Any, obj: Any) -> Shown:
+    """All that is drawn of an object. It is remembered between redraws."""
+    chosen, style = context.scene.strutwork_analysis, preferences.style(context)
+    editing = context.mode == "EDIT_MESH"
+    if editing:
+        # Wide lines would hide the mesh that is being edited.
+        style = replace(style, width=1.2)
+    switches = chosen.colour_by, chosen.show_loads, chosen.show_reactions, chosen.gain
+    display = Display(style, Units.of(context.scene), *switches)
+    found, said = reading.shown(context, obj), model.outcome(context, obj)
+    if said is not None and said.heading == UNCHECKED:
+        # Its message tells of the check's progress, which is no reason to draw anew.
+        said, source = Outcome(False, UNCHECKED, ""), live.draft(context, obj)
+    else:
+        known = live.in_memory(context, obj) if said is not None and said.current else None
+        source = known[0] if isinstance(known, tuple) else None
+    is_stored = source is None and said is not None and said.current and bool(said.figures)
+    if is_stored and said.heading != "Not checked" and _wants_more(context, obj):
+        live.want(obj)
+    whole = takes_over(context, obj) or said is None
+    faint = editing and not obj.data.is_editmode
 
-    def vectors(name: str) -> Floats:
-        layer = nodes.layers.float_vector.get(name)
-        return np.zeros((count, 3)) if layer is None else np.array([n[layer][:] for n in nodes])
+    def make() -> Shown:
+        results = None
+        if source is not None and said is not None:
+            envelope = said.current and obj.strutwork_analysis.envelope
+            options = {"envelope": envelope, "factored": chosen.factored}
+            results = results_of(source, checked=said.current, **options)
+        made = drawing(obj, found, said, display, results, whole)
+        # A frame stands back while another mesh, such as its mosaic, is edited.
+        return replace(made, picture=made.picture.faint()) if faint else made
 
-    codes = np.array([0 if held is None else node[held] for node in nodes])
-    return codes, vectors(DIRECTION), vectors("load")
+    key = found, said, source, display, whole, faint, chosen.factored
+    return memo.remembered(obj, "analysed", key, make)
 
 
-def drawing(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
-    """The shapes, labels and legend of a frame, in its own coordinates."""
-    from strutwork.frame import Frame
+def _wants_more(context: Any, obj: Any) -> bool:
+    """Whether a result from a file is to be worked out again, as its attributes lack something."""
+    chosen, own = context.scene.strutwork_analysis, obj.strutwork_analysis
+    asked = chosen.colour_by in ("MOMENT", "BUCKLING") or chosen.factored or own.envelope
+    is_small = obj == context.active_object and len(obj.data.edges) <= live.LIVE_MEMBERS
+    return asked or is_small or obj.data.is_editmode
 
-    (points, edges), style = read_lines(obj.data), display.style
-    if not len(edges):
-        return [], [], []
-    codes, ways, loads = _inputs(obj, len(points))
-    up = model.rotation(obj)[2]
-    ways = unit(ways) * np.where(ways @ up < -1e-6, -1, 1)[:, None]
-    ups = np.where((ways.any(axis=1) & (codes & ALONG > 0))[:, None], ways, up)
-    keys: list[Key] = []
+
+def drawing(
+    obj: Any,
+    found: Reading | InputError,
+    said: Outcome | None,
+    display: Display,
+    results: Results | None = None,
+    whole: bool = True,
+) -> Shown:
+    """Without `results`, those of the attributes. Unless `whole`, the forces are another's to draw."""
+    from strutwork.frame import Frame, Verdict
+
+    style = display.style
+    if not len(obj.data.edges):
+        return Shown(Picture())
     try:
-        frame = Frame(points, edges, external=_external(loads, np.zeros(loads.shape)))
-        reach = float(np.median(frame.lengths))
-        shapes, labels = _supports(points, codes, ups, 0.16 * reach, style), []
-        if outcome is not None and outcome.current:
-            members, keys = _results(obj.data, frame, display, reach)
-            shapes += members
-        if not keys:
-            shapes += arrows(forces.external_segments(frame, 0.7 * reach), style.load, 1.5)
+        if isinstance(found, InputError):
+            raise InputError(str(found))
+        frame = Frame(found.nodes, found.edges)
+        if results is None and said is not None and said.current and not obj.data.is_editmode:
+            results = _from_attributes(obj.data, found, frame)
+        solved = results is not None and results.frame.forces is not None
+        inputs, supports = draw_inputs(found, style, own_loads=whole and not solved)
     except InputError:
-        return [], [Label((0, 0, 0), "Cannot be read", style.fault)], []
-    if outcome is not None and outcome.heading and not obj.data.is_editmode:
-        labels.append(Label(tuple(points[points[:, 2].argmax()]), outcome.heading, style.fault))
-        keys = [Key(outcome.heading, style.fault), *keys]
-    return shapes, labels, keys
-
-
-def _faint(obj: Any, outcome: model.Outcome | None, display: Display) -> _Drawing:
-    """A frame that stands back while another mesh, such as its mosaic, is edited."""
-    shapes, labels, keys = drawing(obj, outcome, display)
-    return [replace(s, colours=s.colours * [1, 1, 1, 0.45]) for s in shapes], labels, keys
+        return Shown(Picture(labels=[Label((0, 0, 0), "Cannot be read", style.fault)]))
+    picture = inputs if whole else Picture()
+    if results is not None and (whole or not solved or display.colour_by != "FORCE"):
+        picture = draw_results(results, display) + picture
+    if said is not None and said.heading == UNCHECKED:
+        nodes = frame.nodes if results is None else results.frame.nodes
+        label = Label(tuple(nodes[nodes[:, 2].argmax()]), UNCHECKED, style.highlight)
+        note = [Key("First order, with the last sections")] * solved
+        picture = Picture([], [label], [Key(UNCHECKED, style.highlight), *note]) + picture
+    elif said is not None:
+        members, nodes = (np.array(each, np.int64) for each in (said.members, said.nodes))
+        where = members[members < len(frame.members)], nodes[nodes < len(frame.nodes)]
+        verdict = Verdict(not said.heading, said.title, said.message, said.use, "", *where)
+        picture = draw_verdict(verdict, frame, style, not obj.data.is_editmode) + picture
+    return Shown(picture, results if solved else None, supports)
 
 
 def _external(loads: Floats, reactions: Floats) -> External:
@@ -131,54 +176,52 @@ def _external(loads: Floats, reactions: Floats) -> External:
     return external_forces(loads, reactions, least=1e-5)
 
 
-def _supports(points: Floats, codes: Ints, ups: Floats, size: float, style: Style) -> list[Shapes]:
-    """A pyramid under each support, pointing `ups`: solid for a pin, an outline for a roller."""
-    points, ups, is_pin = points[codes > 0], ups[codes > 0], codes[codes > 0] & PIN == PIN
-    base = size * np.array([[0.6, 0.6, -1], [-0.6, 0.6, -1], [-0.6, -0.6, -1], [0.6, -0.6, -1]])
-    sides = np.stack([0 * base, base, np.roll(base, 1, axis=0)], axis=1)
-    pyramids = points[:, None, None] + sides @ np.stack([*tangents(ups), ups], axis=1)[:, None]
-    pins, rollers = pyramids[is_pin].reshape(-1, 3, 3), pyramids[~is_pin].reshape(-1, 3, 3)
-    outlines = np.concatenate([rollers[:, :2], rollers[:, 1:]])
-    return triangles(pins, style.reaction, 0.6) + lines(outlines, style.reaction, 1)
-
-
-def _results(
-    mesh: Any, frame: Frame, display: Display, reach: float
-) -> tuple[list[Shapes], list[Key]]:
-    style, text, segments = display.style, display.units.force, frame.nodes[frame.members]
+def _from_attributes(mesh: Any, found: Reading, frame: Frame) -> Results | None:
     mode, moves, loads, reactions = (
         read_attribute(mesh, name, "POINT", True)
         for name in ("mode", "displacement", "total_load", "reaction")
     )
-    use = read_attribute(mesh, "utilization", "EDGE")
+    forces, use, moments = (
+        read_attribute(mesh, n, "EDGE") for n in ("force", "utilization", "moment")
+    )
     if mode is not None:
-        moving = norm(mode)[frame.members].max(axis=1) > 0.02
-        shapes = lines(segments, _GREY, 1)
-        shapes += lines((frame.nodes + 0.45 * reach * mode)[frame.members[moving]], style.fault, 2)
-        return shapes, [Key("How it moves", style.fault, 2)]
-    if loads is None or reactions is None:
-        return [], []
-    use = np.zeros(len(segments)) if use is None else use
-    sizes = read_attribute(mesh, "force", "EDGE")
-    frame = replace(frame, forces=sizes, external=_external(loads, reactions))
-    switches, over = (display.loads, display.reactions), np.flatnonzero(use > 1 + 1e-6)
-    if display.colour_by == "UTILIZATION":
-        low, high = np.array(style.load), np.array(style.highlight)
-        colours = low + np.clip(use, 0, 1)[:, None] * (high - low)
-        shapes = lines(segments, colours, 2) + lines(segments[over], style.fault, 3)
-        keys = [Key("Unused", style.load, 2), Key("Fully used", style.highlight, 2)]
-    elif display.colour_by == "DISPLACEMENT" and moves is not None and moves.any():
-        gain = 0.06 * float(norm(np.ptp(frame.nodes, axis=0)) / norm(moves).max())
-        shapes = lines(segments, _GREY, 1) + lines(
-            (frame.nodes + gain * moves)[frame.members], style.highlight, 1.5
-        )
-        keys = [Key(f"Displaced × {figure(gain)}", style.highlight, 1.5)]
+        mode = mode @ found.scale.T
+        return Results(frame, mechanism=mode / (norm(mode).max() or 1.0))
+    if loads is None or reactions is None or forces is None:
+        return None
+    external = _external(loads @ found.turn.T, reactions @ found.turn.T)
+    return Results(
+        replace(frame, forces=forces, external=external),
+        displacements=None if moves is None else moves @ found.scale.T,
+        moments=moments,
+        utilization=use,
+    )
+
+
+def pick(found: Shown, view: View, pixel: Floats, scale: float = 1.0) -> tuple[str, int] | None:
+    """The support or else the member at a pixel, in a view of the analysis's coordinates."""
+    if found.results is None:
+        return None
+    frame = found.results.frame
+    away = np.nan_to_num(norm(view.project(frame.nodes[found.supports]) - pixel), nan=np.inf)
+    if (away <= _NEAR_SUPPORT * scale).any():
+        return "support", int(found.supports[away.argmin()])
+    member = view.nearest_segment(frame.nodes[frame.members], pixel, _NEAR_MEMBER * scale)
+    return None if member is None else ("member", member)
+
+
+def _under_pointer(context: Any, obj: Any, found: Shown) -> Picture:
+    (kind, at), results = pointed.get(obj.as_pointer(), ("", 0)), found.results
+    if results is None or not kind:
+        return Picture()
+    frame, colour = results.frame, preferences.style(context).highlight
+    if at >= len(frame.members if kind == "member" else frame.nodes):
+        return Picture()
+    if kind == "member":
+        ends, describe = frame.nodes[frame.members[at]], describe_member
+        shapes = lines(ends[None], colour, 4)
     else:
-        shapes, keys = (
-            forces.member_shapes(frame, style, over),
-            forces.force_keys(frame, style, text),
-        )
-    if len(over):
-        keys.append(Key(f"{len(over):,} overloaded", style.fault, 3))
-    shapes += forces.external_shapes(frame, style, 1.2 * reach, *switches)
-    return shapes, keys + forces.external_keys(frame, style, text, *switches)
+        ends, describe = frame.nodes[[at]], describe_support
+        shapes = diamonds(ends, 0.07 * reach_of(frame), colour)
+    rows = describe(results, at, Units.of(context.scene)) + [results.loads] * bool(results.loads)
+    return Picture(shapes, [Label(tuple(ends.mean(axis=0)), "\n".join(rows), Key.colour)])

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from strutwork.arrays import norm, sum_by
-from strutwork.formats.analysis.files import stored_sections
+from strutwork.arrays import Floats, norm
 from strutwork.formats.frame_json import loads_with_extras
-from strutwork.frame import Analysis
+from strutwork.frame import Analysis, Combination, Frame, Verdict
 from strutwork.frame.preparation import CAUTION
 
 from ..scene.meshes import new_object, write_attribute, write_lines
 from ..scene.selection import select_only
 from ..scene.staged import Staged
 from ..scene.struts import frame_struts, give_struts, plain_material
-from ..scene.supports import write_supports
-from . import model
+from . import live, model
+from .importing import Described, write_described
 from .operators import typical_length
 
 #: Past this many members, struts cost gigabytes and merge into a block.
@@ -42,23 +43,65 @@ def light_struts(obj: Any) -> None:
             )
 
 
+@dataclass(frozen=True, eq=False)
+class _Reported(Analysis):
+    """An analysis that the command has made, as its JSON has it. Nothing is worked out again."""
+
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    def _numbers(self, name: str) -> Floats | None:
+        return None if self.extras.get(name) is None else np.array(self.extras[name])
+
+    @cached_property
+    def frame(self) -> Frame:
+        return self.structure
+
+    @cached_property
+    def utilization(self) -> Floats | None:
+        return self._numbers("utilization")
+
+    @property
+    def moments(self) -> Floats | None:
+        return self._numbers("moments")
+
+    @property
+    def combinations(self) -> list[Combination]:
+        return [Combination(e["name"], e["factors"]) for e in self.extras.get("combinations", ())]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return list(self.structure.report["notes"])
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        report = self.structure.report
+        message = report.get("governs") or report.get("message") or ""
+        return Verdict(report["solved"], report["verdict"], message, members=self.faults)
+
+
 def stage(context: Any, record: Mapping[str, Any]) -> Staged:
-    """The frame with its results. All that loaded it is kept as point loads."""
+    """The frame with its results, and all that is needed to check it again."""
     frame, extras = loads_with_extras(record["json"], "The result")
     moves, mode = (
         None if extras.get(k) is None else np.array(extras[k]) for k in ("displacements", "mode")
     )
-    result = Analysis(frame, moves, stored_sections(extras), mode, frame.report["mechanisms"])
+    found = Described.of(frame, extras)
+    result = _Reported(
+        frame, moves, found.sections, mode, frame.report["mechanisms"], extras=extras
+    )
     obj, origin = new_object("Frame", context.scene.collection), frame.nodes.min(axis=0).round()
     obj.location = origin
-    write_lines(obj.data, frame.nodes - origin, frame.members)
-    write_supports(obj, frame.supports)
-    count, external = len(frame.nodes), frame.external
-    loads = sum_by(external.nodes[external.is_load], external.vectors[external.is_load], count)
-    write_attribute(obj.data, "load", "POINT", loads)
-    obj.strutwork_analysis.self_weight = False
+    kept = frame.forces is not None and moves is None
+    local = replace(frame, nodes=frame.nodes - origin, forces=frame.forces if kept else None)
+    write_described(obj, found, local, np.zeros(0, np.int64))
     select_only(context, [obj])
-    model.write(context, obj, result)
+    with live.paused():
+        chosen = obj.strutwork_analysis
+        chosen.keep_forces, chosen.second_order = kept, frame.deformation is not None
+        chosen.case, chosen.live = record.get("case") or "", True
+        if found.sections is None:
+            chosen.sections = "NONE"
+        model.write(context, obj, result)
     show_struts(obj)
 
     def show_mode() -> None:
@@ -76,6 +119,7 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     caption = "A MECHANISM: it has no forces. Pink shows how it moves"
     if frame.forces is not None:
         push, pull = 0.0 - frame.forces.min(initial=0), frame.forces.max(initial=0)
-        verdict = "" if result.solved else "OVERLOADED where pink. "
+        verdict = result.verdict.heading
+        verdict = f"{verdict if result.solved else verdict.upper()}{' where pink' * bool(len(result.faults))}. "
         caption = f"{verdict}Up to {push:.4g} in compression, {pull:.4g} in tension. {CAUTION}"
     return Staged([obj], caption, show_mode)

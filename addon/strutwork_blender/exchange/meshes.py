@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import bpy
@@ -12,26 +13,32 @@ import numpy as np
 
 from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, members_of, offsets
-from strutwork.formats import dxf, frame_json
+from strutwork.formats import frame_json
 from strutwork.formats import obj as obj_text
-from strutwork.formats.analysis.files import stored_sections
 from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
 from strutwork.formats.export import Export
 from strutwork.formats.files import read_text
-from strutwork.formats.frame_files import frame_writers
-from strutwork.formats.layers import GREY, Layer, faults, frame_layers, warning
+from strutwork.formats.frame_files import frame_writers, picture_writers
+from strutwork.formats.frame_picture import frame_picture
+from strutwork.formats.layers import GREY, Layer, faults, warning
 from strutwork.frame import Frame
+from strutwork.frame.verdict import KEPT
 
 from ..analysis import model as analysis
 from ..analysis.exchange import read as read_analysed
+from ..analysis.importing import Described, write_described
+from ..analysis.live import UNCHECKED, paused
+from ..analysis.places import KEY as PLACES
+from ..analysis.reading import read as read_inputs
+from ..analysis.results import section_attributes
+from ..analysis.solving import problem_of
 from ..analysis.staging import show_struts
 from ..scene import storage
 from ..scene.cells import without_holes
-from ..scene.frames import external_forces, read_attribute, write_frame, write_panelled
+from ..scene.frames import external_forces, read_attribute, write_panelled
 from ..scene.meshes import new_object, read_edges, read_polygons, write_attribute
 from ..scene.struts import frame_struts
-from ..scene.supports import read_supports, write_supports
 from ..scene.units import Units
 from ..transfers import placed, to_metres
 
@@ -78,37 +85,44 @@ def add_frame(context: Any, path: Path) -> tuple[Any, str]:
     frame, extras = frame_json.loads_with_extras(read_text(path), str(path))
     metres = Units.of(context.scene).metres
     try:
-        sections = stored_sections(extras)
-        use = None if sections is None or frame.forces is None else sections.utilization(frame)
         if not len(frame.members):
             raise InputError("The frame has no members.")
         numbers = frame.nodes, frame.external.vectors, () if frame.forces is None else frame.forces
         if max(np.abs(each).max(initial=0) for each in numbers) > MAX_COORDINATE:
             raise InputError(f"A number is over {MAX_COORDINATE:g}. Check the units.")
+        found = Described.of(frame, extras)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    origin = local_origin(frame.nodes / metres)
+    origin, sections = local_origin(frame.nodes / metres), found.sections
     obj = new_object(path.stem, context.collection)
     obj.location = origin
     local = replace(frame, nodes=frame.nodes / metres - origin)
-    faulty = faults(frame) | (use is not None and use > 1 + 1e-8)
-    write_frame(obj.data, local, np.flatnonzero(faulty))
-    write_supports(obj, frame.supports)
-    if sections is not None and use is not None:
-        diameters = np.broadcast_to(sections.diameters, use.shape)
-        write_attribute(obj.data, "diameter", "EDGE", diameters / metres)
-        write_attribute(obj.data, "utilization", "EDGE", use)
-    # An analysis has put the members' weight among the loads already.
-    obj.strutwork_analysis.self_weight = "displacements" not in extras
+    write_described(obj, found, local, np.flatnonzero(faults(frame)))
+    problem = warning(frame)
+    if sections is not None:
+        sizes = section_attributes(frame, sections, metres * np.eye(3), np.eye(3))
+        for name, values in sizes.items():
+            write_attribute(obj.data, name, "EDGE", values)
+        # A file's own verdict may be older than an edit of it, so the frame is checked again.
+        with paused():
+            context.view_layer.update()
+            chosen = obj.strutwork_analysis
+            chosen.second_order = frame.deformation is not None
+            chosen.keep_forces = frame.report.get("verdict") == KEPT
+            chosen.live = True
+        analysis.refresh(context, obj)
+        said = analysis.outcome(context, obj)
+        if said is not None and said.current:
+            problem = said.message * bool(said.heading)
     if frame.forces is not None and len(frame.members) <= _MAX_STRUTS:
         show_struts(obj, 0.025 if sections is None else 0.005)
-    return obj, warning(frame)
+    return obj, problem
 
 
 def read(context: Any, obj: Any) -> Export:
     """The mesh as a frame, in metres. One without a frame's data takes its selected peers along."""
     outcome = analysis.outcome(context, obj)
-    if outcome is not None and outcome.current:
+    if outcome is not None and (outcome.current or outcome.heading == UNCHECKED):
         return read_analysed(context, obj)
     if not _is_bare(obj):
         frame = _attributed(context, obj, stale=outcome is not None)
@@ -123,8 +137,8 @@ def read(context: Any, obj: Any) -> Export:
     own = {
         ".json": lambda: frame_json.dumps(frame, extras),
         ".obj": lambda: obj_text.dump_faces(faces) + obj_text.dump_lines(loose),
-        ".dxf": lambda: dxf.dump_layers(
-            [*frame_layers(frame), Layer("FACES", faces=faces, colour=GREY)]
+        **picture_writers(
+            lambda: frame_picture(frame, more=[Layer("FACES", faces=faces, colour=GREY)])
         ),
     }
     return Export({**frame_writers(frame), **own}, obj.name, frame=frame)
@@ -135,6 +149,7 @@ def _is_bare(obj: Any) -> bool:
     return (
         obj.type == "MESH"
         and storage.kind_of(obj) in ("", "polyhedral.force")
+        and PLACES not in obj
         and not any(name in obj.data.attributes for name in names)
     )
 
@@ -152,26 +167,27 @@ def _drawing(context: Any, objects: Sequence[Any]) -> Drawing:
     return line_drawing(f'"{objects[0].name}"', Polygons.joined(parts), edges)
 
 
+def _unsized(chosen: Any) -> Any:
+    return SimpleNamespace(**vars(chosen) | {"sections": "NONE"})
+
+
 def _attributed(context: Any, obj: Any, stale: bool) -> Frame:
     """The frame that a mesh's attributes describe. Forces that do not balance are marked."""
-    mesh = obj.data
-    points, members = read_polygons(mesh).points, read_edges(mesh)
-    if not len(members):
-        raise InputError(f'"{obj.name}" has no edges to be members.')
-    forces = read_attribute(mesh, "force", "EDGE")
-    forces = None if stale or forces is None or not forces.any() else forces
-    loads, reactions = (read_attribute(mesh, name, "POINT", True) for name in ("load", "reaction"))
-    none = np.zeros(points.shape)
-    external = external_forces(
-        none if loads is None else loads, none if reactions is None or forces is None else reactions
-    )
-    frame = Frame(points, members, forces, external, read_supports(obj, analysis.rotation(obj)))
-    matrix = to_metres(context, obj)
+    mesh, found, matrix = obj.data, read_inputs(context, obj), to_metres(context, obj)
+    forces = None if stale or found.forces is None or not found.forces.any() else found.forces
+    asked = problem_of(replace(found, chosen=_unsized(found.chosen)))
+    loading = None if asked.loading.is_empty else asked.loading
+    if forces is None or loading is not None or asked.frame.joints or found.entries:
+        # Any forces are for the model's own loads on pins, which this frame has gone beyond.
+        external = replace(asked.frame.external, loading=loading)
+        return replace(asked.frame, nodes=found.nodes + matrix[:, 3], external=external)
+    external = external_forces(found.balanced, found.reactions)
+    frame = Frame(found.faces.points, found.edges, forces, external, asked.frame.supports)
     flagged = read_attribute(mesh, "fault", "EDGE")
-    if forces is not None and flagged is not None and flagged.any():
+    if flagged is not None and flagged.any():
         frame = replace(frame, report={"faults": np.flatnonzero(flagged).tolist()})
         return placed(frame, matrix, "Some members are at fault.")
     world = placed(frame, matrix)
-    if forces is not None and world.residual > _MAX_RESIDUAL:
+    if world.residual > _MAX_RESIDUAL:
         return placed(frame, matrix, "The forces are not in equilibrium. Analyse the frame.")
     return world

@@ -11,6 +11,7 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, grids
 
+from ..analysis.model import adopt
 from ..scene import storage
 from ..scene.meshes import link, own_mesh
 from ..scene.selection import leave_edit_mode, select_only
@@ -64,6 +65,7 @@ class _Maker(Action):
         obj = results.new_grid(context, name, ready, settings | {"edge": self.edge})
         obj.location = location
         select_only(context, [obj])
+        adopt(obj)
         obj.strutwork_analysis.area_load, obj.strutwork_analysis.live = 1.0, True
         if not bpy.app.background:
             corners = (

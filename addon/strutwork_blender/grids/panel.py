@@ -8,6 +8,7 @@ import numpy as np
 
 from strutwork import InputError, grids
 
+from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units
@@ -77,6 +78,7 @@ class Workbench(Bench):
         row = layout.row(align=True)
         row.operator(ExportGrid.bl_idname, text="Cut List", icon="EXPORT")
         row.operator(UpdateGrid.bl_idname, text="Update", icon="FILE_REFRESH")
+        draw_check(context, layout, obj)
 
 
 class _Part(Sidebar):

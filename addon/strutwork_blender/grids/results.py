@@ -12,6 +12,7 @@ import numpy as np
 from strutwork import InputError, grids
 
 from ..analysis import model as analysis
+from ..analysis import places
 from ..scene import storage
 from ..scene.frames import read_attribute, write_panelled
 from ..scene.meshes import link, new_object, own_mesh, read_edges, write_attribute
@@ -52,8 +53,17 @@ def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) 
     write_attribute(mesh, "force", "EDGE", np.zeros(len(grid.members)))
 
 
-def rebuild(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool = True) -> None:
-    """Make the mesh what the design says. On an `InputError` the mesh stays as it was."""
+def rebuild(
+    context: Any,
+    obj: Any,
+    depsgraph: Any = None,
+    keep_supports: bool = True,
+    reshaped: bool = False,
+) -> None:
+    """Make the mesh what the design says. On an `InputError` the mesh stays as it was.
+
+    Supports and loads that belong to places move with the nodes only if the grid is `reshaped`.
+    """
     model.check_writable(obj)
     storage.check_object_mode(obj)
     with paused():
@@ -62,15 +72,16 @@ def rebuild(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool =
         mesh = own_mesh(obj)
         analysis.clear(obj)
         write_grid(mesh, grid, chosen.panels, keep_supports)
+        places.settle(obj, tied=reshaped)
         chosen.followed = model.stamp_of(model.drawings(obj, depsgraph))
         analysis.refresh(context, obj)
 
 
-def refresh(context: Any, obj: Any, depsgraph: Any = None, keep_supports: bool = True) -> None:
+def refresh(context: Any, obj: Any, depsgraph: Any = None, **options: bool) -> None:
     """`rebuild` after a change of setting. The panel and the overlay show any refusal."""
     if not _paused and model.is_grid(obj):
         with suppress(InputError):
-            rebuild(context, obj, depsgraph, keep_supports)
+            rebuild(context, obj, depsgraph, **options)
 
 
 def store_shape(obj: Any, ready: Shape) -> None:
@@ -87,7 +98,7 @@ def reshape(context: Any, obj: Any, surface: Surface) -> None:
     if not isinstance(design := model.shown(context, obj), InputError):
         _ = design.on(surface).grid
     store_shape(obj, grids.Shape(surface, model.shape_of(obj).outline))
-    refresh(context, obj)
+    refresh(context, obj, reshaped=True)
 
 
 def new_grid(
@@ -165,4 +176,6 @@ def follow(scene: Any, depsgraph: Any) -> None:
         if sources and changed & {obj, *sources}:
             with suppress(InputError):
                 if model.stamp_of(model.drawings(obj, depsgraph)) != obj.strutwork_grid.followed:
-                    refresh(bpy.context, obj, depsgraph)
+                    refresh(
+                        bpy.context, obj, depsgraph, reshaped=obj.strutwork_grid.pattern == "OWN"
+                    )

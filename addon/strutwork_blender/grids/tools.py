@@ -11,7 +11,7 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty
 from strutwork import InputError, grids
 from strutwork.arrays import Floats, norm
 
-from ..analysis.overlay import busy
+from ..analysis import live
 from ..scene.meshes import StandIn, write_points
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
@@ -63,6 +63,8 @@ class Preview:
 
     def __init__(self, context: Any, obj: Any) -> None:
         self.object, self._address, self._stand_in = obj, obj.as_pointer(), StandIn(obj)
+        # A live check draws the members, with the forces of each step.
+        self._drafted = live.is_followed(obj) and context.scene.strutwork_analysis.show
         self._large = len(obj.data.edges) > _MAX_RECLIPPED
         self._design, self._members = model.shown(context, obj), None
         if isinstance(self._design, grids.Design):
@@ -74,11 +76,11 @@ class Preview:
         grid = None
         if isinstance(self._design, grids.Design):
             grid = self._design.on(surface, stretch=self._large).grid
-        overlay.previews[self._address] = (
-            surface,
-            [] if grid is None else overlay.member_drawing(grid),
-        )
-        busy.add(self._address)
+        drafted = grid is not None and self._drafted and len(grid.members) <= live.LIVE_MEMBERS
+        members = [] if grid is None or drafted else overlay.member_drawing(grid)
+        overlay.previews[self._address] = surface, members
+        live.drag(self.object)
+        (live.busy.discard if drafted else live.busy.add)(self._address)
         if grid is not None and grid.members is self._members:
             write_points(self._stand_in.mesh, grid.nodes)
         elif grid is not None:
@@ -88,7 +90,8 @@ class Preview:
 
     def close(self) -> None:
         overlay.previews.pop(self._address, None)
-        busy.discard(self._address)
+        live.busy.discard(self._address)
+        live.release()
         self._stand_in.close()
 
 

@@ -57,8 +57,12 @@ class _Tree:
     def math(self, operation: str, *values: Any) -> Any:
         return self.add("ShaderNodeMath", dict(enumerate(values)), operation=operation).outputs[0]
 
-    def attribute(self, name: str) -> Any:
-        node = self.add("GeometryNodeInputNamedAttribute", {"Name": name})
+    def vector_math(self, operation: str, *values: Any) -> Any:
+        inputs = dict(enumerate(values))
+        return self.add("ShaderNodeVectorMath", inputs, operation=operation).outputs[0]
+
+    def attribute(self, name: str, kind: str = "FLOAT") -> Any:
+        node = self.add("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
         return next(socket for socket in node.outputs if socket.enabled)
 
 
@@ -97,7 +101,7 @@ def add_struts(obj: Any, thinnest: float, thickest: float, material: Any) -> Non
 
 
 #: Marks the node group that every frame shares, and holds its version.
-_SHARED, _VERSION = "strutwork_struts", 1
+_SHARED, _VERSION = "strutwork_struts", 2
 
 
 def frame_struts(obj: Any) -> Any:
@@ -109,14 +113,18 @@ def frame_struts(obj: Any) -> Any:
 def give_struts(obj: Any, inputs: dict[str, float]) -> Any:
     """Give any mesh solid struts and hubs, or set the `inputs` of those that it has.
 
-    Struts follow the edge attributes `diameter`, `force` and `fault` where the mesh has them.
+    Struts follow the edge attributes `diameter`, `force` and `fault` where the mesh has them. One with
+    a `width` is a box: `strut_size` is its length, width and depth, and `strut_turn` its rotation.
     """
     modifier = frame_struts(obj)
     if modifier is None:
-        ours = (g for g in bpy.data.node_groups if g.get(_SHARED) == _VERSION and not g.library)
         modifier = obj.modifiers.new("Struts", "NODES")
-        modifier.node_group = next(ours, None) or _shared_tree()
         modifier.show_in_editmode = False
+    # The first version of the group has no boxes. Where it will do it stays, with any edits.
+    old = modifier.node_group
+    if old is None or (old[_SHARED] == 1 and "width" in obj.data.attributes):
+        ours = (g for g in bpy.data.node_groups if g.get(_SHARED) == _VERSION and not g.library)
+        modifier.node_group = next(ours, None) or _shared_tree()
     tree = modifier.node_group
     for socket in tree.interface.items_tree if hasattr(tree, "interface") else tree.inputs:
         if socket.name in inputs and hasattr(modifier, "properties"):
@@ -155,14 +163,33 @@ def _shared_tree() -> Any:
     given = nodes.add("NodeGroupInput", {}).outputs
     section = nodes.math("MULTIPLY", nodes.attribute("diameter"), given["Section Scale"])
     radius = nodes.math("MAXIMUM", nodes.math("MULTIPLY", section, 0.5), given["Min Radius"])
-    curves = made("MeshToCurve", {0: made("DuplicateElements", {0: given[0]}, domain="EDGE")})
+    boxed = nodes.math("GREATER_THAN", nodes.attribute("width"), 0)
+    is_round = nodes.math("LESS_THAN", nodes.attribute("width"), 1e-12)
+    apart = made("DuplicateElements", {0: given[0], "Selection": is_round}, domain="EDGE")
+    curves = made("MeshToCurve", {0: apart})
     curves = made("SetCurveRadius", {0: curves, "Radius": radius})
     profile = made("CurvePrimitiveCircle", {"Resolution": given["Sides"]})
     tubes = nodes.add("GeometryNodeCurveToMesh", {0: curves, 1: profile, "Fill Caps": True})
     if (scale := compat.radius_input(tubes)) is not None:
         nodes.tree.links.new(radius, scale)
+
+    def across(along: float, value: Any) -> Any:
+        return nodes.add("ShaderNodeCombineXYZ", {0: along, 1: value, 2: value}).outputs[0]
+
+    sides = nodes.attribute("strut_size", "FLOAT_VECTOR")
+    sides = nodes.vector_math("MULTIPLY", sides, across(1, given["Section Scale"]))
+    sides = nodes.vector_math("MAXIMUM", sides, across(0, given["Min Radius"]))
+    boxes = {
+        0: made("MeshToPoints", {0: given[0], "Selection": boxed}, mode="EDGES"),
+        "Instance": made("MeshCube", {}),
+        "Rotation": nodes.attribute("strut_turn", "FLOAT_VECTOR"),
+        "Scale": sides,
+    }
+    bodies = nodes.add("GeometryNodeJoinGeometry", {})
+    for part in (made("RealizeInstances", {0: made("InstanceOnPoints", boxes)}), tubes.outputs[0]):
+        nodes.tree.links.new(part, bodies.inputs[0])
     style = preferences.style(bpy.context)
-    struts, force = paint(tubes.outputs[0], "Strut", style.reaction), nodes.attribute("force")
+    struts, force = paint(bodies.outputs[0], "Strut", style.reaction), nodes.attribute("force")
     for name, colour, selection in (
         ("Compression", style.compression, nodes.math("LESS_THAN", force, -1e-9)),
         ("Tension", style.tension, nodes.math("GREATER_THAN", force, 1e-9)),
@@ -171,7 +198,7 @@ def _shared_tree() -> Any:
         struts = paint(struts, name, colour, Selection=selection)
 
     ball = made("SetShadeSmooth", {0: made("MeshIcoSphere", {"Subdivisions": 2})})
-    size = nodes.math("MULTIPLY", radius, given["Hub Size"])
+    size = nodes.math("MULTIPLY", nodes.math("MULTIPLY", radius, is_round), given["Hub Size"])
     where = {0: given[0], "Selection": nodes.math("GREATER_THAN", size, 0), "Scale": size}
     hubs = made("InstanceOnPoints", {**where, "Instance": paint(ball, "Hub", style.reaction)})
     faces = nodes.add("GeometryNodeInputMeshVertexNeighbors", {}).outputs["Face Count"]

@@ -25,15 +25,23 @@ DIRECTION = "support_direction"
 def read_codes(mesh: Any) -> tuple[Ints, Floats]:
     """(n,) codes and (n, 3) directions. Without `support`, nodes with a `reaction` are pinned."""
     codes = read_attribute(mesh, "support", "POINT")
-    ways = read_attribute(mesh, DIRECTION, "POINT", True)
+    if codes is not None and mesh.attributes["support"].data_type == "BOOLEAN":
+        codes = PIN * codes
+    ways, reactions = (read_attribute(mesh, n, "POINT", True) for n in (DIRECTION, "reaction"))
+    analysed = "total_load" in mesh.attributes
+    return codes_from(len(mesh.vertices), codes, ways, None if analysed else reactions)
+
+
+def codes_from(
+    count: int, codes: Floats | None, ways: Floats | None, reactions: Floats | None
+) -> tuple[Ints, Floats]:
+    """`read_codes`, from the values of the attributes that a mesh of `count` nodes has."""
     most = PIN if ways is None else PIN | ALONG | ACROSS
-    ways = np.zeros((len(mesh.vertices), 3)) if ways is None else np.nan_to_num(ways)
+    ways = np.zeros((count, 3)) if ways is None else np.nan_to_num(ways)
     if codes is not None:
-        scale = PIN if mesh.attributes["support"].data_type == "BOOLEAN" else 1
-        return np.clip(np.nan_to_num(codes), 0, most).astype(np.int64) * scale, ways
-    reactions = read_attribute(mesh, "reaction", "POINT", True)
-    if reactions is None or "total_load" in mesh.attributes:
-        return np.zeros(len(ways), np.int64), ways
+        return np.clip(np.nan_to_num(codes), 0, most).astype(np.int64), ways
+    if reactions is None:
+        return np.zeros(count, np.int64), ways
     return np.where(reactions.any(axis=1), PIN, 0), ways
 
 
@@ -53,9 +61,13 @@ def write_pins(mesh: Any, nodes: Ints) -> None:
 
 def read_supports(obj: Any, turn: Floats) -> Supports:
     """In the world, for an object with this (3, 3) turn. Those that hold all its nodes count."""
+    return supports_from(*read_codes(obj.data), obj.strutwork_analysis, turn)
+
+
+def supports_from(codes: Ints, ways: Floats, chosen: Any, turn: Floats) -> Supports:
+    """`read_supports`, from `read_codes` and the settings `hold` and `hold_along`."""
     from strutwork.frame import Supports
 
-    (codes, ways), chosen = read_codes(obj.data), obj.strutwork_analysis
     fixed = (codes[:, None] >> np.arange(3) & 1 > 0) | list(chosen.hold)
     held, rolling, sliding = (
         np.flatnonzero(each) for each in (fixed.any(axis=1), codes & ALONG, codes & ACROSS)

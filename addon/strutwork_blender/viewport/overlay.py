@@ -74,7 +74,7 @@ def _draw_on_screen() -> None:
         for label in layer.labels:
             x, y = view.through(layer.matrix).project(np.array(label.point))
             if 0 <= x <= right and 0 <= y <= view.size[1]:
-                keys = [Key(label.text, label.colour)]
+                keys = [Key(line, label.colour) for line in label.text.split("\n")]
                 left = min(x + 6 * scale, right - _box_size(keys, scale)[0])
                 _draw_box(keys, np.array([left, y + 10 * scale]), scale)
     legend = [key for layer in _drawn for key in layer.legend]

@@ -1,0 +1,52 @@
+"""Follows the pointer over the active frame, under any tool, for the overlay to describe."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import bpy
+
+from ..viewport.view import View
+from . import model, overlay
+
+_keys: list[tuple[Any, Any]] = []
+
+
+class PointAt(bpy.types.Operator):
+    """Say what the member or the support under the pointer carries"""
+
+    bl_idname = "strutwork.point_at"
+    bl_label = "Point At"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        obj = context.active_object
+        return model.is_frame(obj) and context.region_data and overlay.takes_over(context, obj)
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        obj = context.active_object
+        view = View.of(context).through(overlay.matrix_of(context, obj))
+        scale = context.preferences.system.ui_scale or 1.0
+        hit = overlay.pick(overlay.shown(context, obj), view, view.mouse(event), scale)
+        now = {} if hit is None else {obj.as_pointer(): hit}
+        if now != overlay.pointed:
+            overlay.pointed.clear()
+            overlay.pointed.update(now)
+            context.area.tag_redraw()
+        return {"PASS_THROUGH"}
+
+
+def register() -> None:
+    bpy.utils.register_class(PointAt)
+    if ours := bpy.context.window_manager.keyconfigs.addon:
+        keymap = ours.keymaps.new(name="Object Mode")
+        _keys.append((keymap, keymap.keymap_items.new(PointAt.bl_idname, "MOUSEMOVE", "ANY")))
+
+
+def unregister() -> None:
+    while _keys:
+        keymap, key = _keys.pop()
+        keymap.keymap_items.remove(key)
+    overlay.pointed.clear()
+    bpy.utils.unregister_class(PointAt)
