@@ -12,7 +12,6 @@ from scenes import active, select, values
 from strutwork_blender.analysis import model, overlay, panel
 from strutwork_blender.scene.meshes import read_points
 from strutwork_blender.scene.units import Units
-from strutwork_blender.viewport.drawing import Style
 
 ops = bpy.ops.strutwork
 
@@ -198,5 +197,7 @@ def test_a_roller_is_set_along_a_direction_of_the_world_and_a_change_of_it_is_no
 def test_a_load_that_is_not_a_number_is_not_drawn_as_no_load():
     obj = tripod()
     obj.data.attributes["load"].data[0].vector = np.nan, 0, 0
-    labels = overlay.drawing(obj, None, overlay.Display(Style(), Units.of(bpy.context.scene)))[1]
+    obj.data.update()
+    bpy.context.view_layer.update()
+    labels = overlay.shown(bpy.context, obj).picture.labels
     assert [label.text for label in labels] == ["Cannot be read"]

@@ -52,7 +52,7 @@ class Described:
 
 
 def write_sections(obj: Any, frame: Frame, sections: Sections) -> None:
-    """As the members' own: the attribute `section` has each depth, width and wall in millimetres."""
+    """As the members' own: the attribute `section` has each depth, width and wall in mm."""
     sizes = [sections.each(v, frame) for v in (sections.diameters, sections.widths, sections.walls)]
     sizes[2] = np.where(sections.each(sections.shape.solid, frame), 0.0, sizes[2])
     write_attribute(own_mesh(obj), "section", "EDGE", 1000 * np.column_stack(sizes))

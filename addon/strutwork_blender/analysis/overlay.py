@@ -139,7 +139,7 @@ def drawing(
     results: Results | None = None,
     whole: bool = True,
 ) -> Shown:
-    """Without `results`, those of the attributes. Unless `whole`, the forces are another's to draw."""
+    """Without `results`, the attributes'. Unless `whole`, the forces are another's to draw."""
     from strutwork.frame import Frame, Verdict
 
     style = display.style

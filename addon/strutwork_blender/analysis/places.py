@@ -92,7 +92,7 @@ def read(obj: Any, points: Floats, edges: Ints, tied: bool = True) -> list[Entry
         entries = [_entry(each, points if same else None) for each in stored]
     except (TypeError, LookupError, ValueError, AttributeError, RecursionError):
         raise InputError(
-            f'The supports and loads of "{obj.name}" are damaged. Remove them all, and set them again.'
+            f'The supports and loads of "{obj.name}" are damaged. Remove them all.'
         ) from None
     return entries if same else anchored(entries, points)
 

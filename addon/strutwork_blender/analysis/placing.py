@@ -69,7 +69,7 @@ class Placing:
         return norm(entry.points - self.frame.nodes[entry.anchors])
 
     def _on_members(self, entry: Entry) -> tuple[Ints, Ints, Ints]:
-        """Of lines that are still whole members: those, and their first points. Then other parts."""
+        """Of lines that are still whole members: those, and their first points. Then the rest."""
         firsts = np.delete(np.arange(len(entry.points)), entry.starts[1:] - 1)
         wanted = self._key(entry.anchors[firsts], entry.anchors[firsts + 1])
         at = np.minimum(

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 
+from ..interface import OURS, tool_in_hand
 from ..viewport.view import View
 from . import model, overlay
 
@@ -22,7 +23,11 @@ class PointAt(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Any) -> bool:
         obj = context.active_object
-        return model.is_frame(obj) and context.region_data and overlay.takes_over(context, obj)
+        if not (model.is_frame(obj) and model.KEY in obj and context.region_data):
+            return False
+        # Strutwork's own tools use the pointer to light their handles.
+        is_free = not tool_in_hand(context).startswith(OURS)
+        return is_free and context.scene.strutwork_analysis.show
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         obj = context.active_object

@@ -120,6 +120,7 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     if frame.forces is not None:
         push, pull = 0.0 - frame.forces.min(initial=0), frame.forces.max(initial=0)
         verdict = result.verdict.heading
-        verdict = f"{verdict if result.solved else verdict.upper()}{' where pink' * bool(len(result.faults))}. "
+        verdict = verdict if result.solved else verdict.upper()
+        verdict += "; overloaded where pink. " if len(result.faults) else ". "
         caption = f"{verdict}Up to {push:.4g} in compression, {pull:.4g} in tension. {CAUTION}"
     return Staged([obj], caption, show_mode)

@@ -1,4 +1,4 @@
-"""Draws what was given to a frame: its supports, its loads by place, and its members' own joints."""
+"""Draws what was given to a frame: its supports, its loads, and its members' own joints."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def draw_inputs(reading: Reading, style: Style, own_loads: bool) -> tuple[Pictur
 def _supports(
     reading: Reading, placed: Supports, replaced: np.ndarray, size: float, style: Style
 ) -> tuple[list[Shapes], Ints]:
-    """A solid pyramid for a pin, an outline for a roller, a block for a clamp, a coil for a spring."""
+    """A pyramid for a pin, its outline for a roller, a block for a clamp, a coil for a spring."""
     count, codes = len(reading.nodes), np.where(replaced, 0, reading.codes)
     ways = reading.directions @ reading.turn.T * (codes & ALONG > 0)[:, None]
     np.bitwise_or.at(

@@ -155,7 +155,7 @@ def draw_views(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
 
 
 def draw_check(context: Any, layout: Any, obj: Any, freeze: bool = False) -> None:
-    """For a workbench's panel: the button, and then the verdict. An arch's also offers to `freeze`."""
+    """For a workbench's panel: the button, and then the verdict. It may offer to `freeze`."""
     if obj != context.active_object or not len(obj.data.edges):
         return
     said = model.outcome(context, obj)

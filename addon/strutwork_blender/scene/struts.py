@@ -113,8 +113,8 @@ def frame_struts(obj: Any) -> Any:
 def give_struts(obj: Any, inputs: dict[str, float]) -> Any:
     """Give any mesh solid struts and hubs, or set the `inputs` of those that it has.
 
-    Struts follow the edge attributes `diameter`, `force` and `fault` where the mesh has them. One with
-    a `width` is a box: `strut_size` is its length, width and depth, and `strut_turn` its rotation.
+    Struts follow the edge attributes `diameter`, `force` and `fault` where the mesh has them.
+    One with a `width` is a box of the length, width and depth `strut_size`, turned by `strut_turn`.
     """
     modifier = frame_struts(obj)
     if modifier is None:
