@@ -14,7 +14,9 @@ from strutwork.arrays import Floats, sum_by
 from strutwork.formats.analysis.files import loaded_faces, stored_groups, stored_sections
 from strutwork.formats.frame_fields import letters
 from strutwork.frame import MATERIALS, Frame, Loading, Sections
+from strutwork.frame.load_cases import LoadCases
 from strutwork.frame.loading import GIVEN
+from strutwork.frame.structure import Structure
 
 from ..scene.frames import write_frame
 from ..scene.meshes import own_mesh, read_points, write_attribute
@@ -33,6 +35,7 @@ class Described:
     faces: Polygons | None
     labels: dict[str, Any]
     is_result: bool
+    case: str
 
     @classmethod
     def of(cls, frame: Frame, extras: Mapping[str, Any]) -> Described:
@@ -48,7 +51,23 @@ class Described:
                     raise InputError(f"The case {case.name!r} loads what the frame does not have.")
         labels = {name: stored_groups(frame, extras, f"{name}s") for name in ("group", "role")}
         faces = loading.faces or (loaded_faces(frame, extras) if loading.on_roof else None)
-        return cls(frame, loading, sections, faces or None, labels, "displacements" in extras)
+        case = _case(frame, loading, sections) if "combinations" in extras else ""
+        return cls(frame, loading, sections, faces or None, labels, "displacements" in extras, case)
+
+
+def _case(frame: Frame, loading: Loading, sections: Sections | None) -> str:
+    """The combination that a result's forces are for, which only its loads tell; or none."""
+    external = frame.external
+    given = sum_by(
+        external.nodes[external.is_load], external.vectors[external.is_load], len(frame.nodes)
+    )
+    cases = LoadCases(Structure(frame, loading.upward), loading)
+    columns = cases.loads(sections).nodal[:, :3]
+    for name in ("", *(each.name for each in cases.combinations(1.0))):
+        loads = columns @ cases.factors(cases.shown(name or None))
+        if np.allclose(loads, given, rtol=0, atol=1e-9 * np.abs(given).max()):
+            return name
+    return ""
 
 
 def write_sections(obj: Any, frame: Frame, sections: Sections) -> None:
@@ -90,7 +109,7 @@ def write_described(obj: Any, found: Described, local: Frame, faults: Any) -> No
 
 def _set_loading(chosen: Any, found: Described) -> None:
     loading = found.loading
-    chosen.area_load, chosen.plan_load = loading.area, loading.plan
+    chosen.area_load, chosen.plan_load, chosen.case = loading.area, loading.plan, found.case
     for name in ("snow", "wind", "width", "permanent_factor", "variable_factor"):
         setattr(chosen, name, getattr(loading, name))
     # A result that states no loading has the members' weight among its loads, if it has it at all.

@@ -11,15 +11,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from strutwork.progress import Steps
 
+from ..scene.meshes import own_mesh
+from ..scene.supports import PIN, read_codes, write_codes, write_plane_supports
 from . import live, reading
 from .live import LIVE_MEMBERS, drag, outcome, refresh, release
 from .reading import KEY, exact_sources, rotation
 from .results import Outcome, check_editable, clear, write
 
 if TYPE_CHECKING:
-    from strutwork.frame import Analysis
+    from strutwork.frame import Analysis, Frame
 
 __all__ = [
     "KEY",
@@ -60,6 +64,27 @@ def adopt(obj: Any) -> None:
         for name, value in (("joints", "AUTO"), ("sections", series)):
             if not chosen.is_property_set(name):
                 setattr(chosen, name, value)
+
+
+def start_checking(context: Any, obj: Any) -> None:
+    """Get an object ready for Check, which from then on follows it."""
+    for prepare in before_check:
+        prepare(context, obj)
+    if is_fresh(obj):
+        adopt(obj)
+        obj.strutwork_analysis.live = True
+
+
+def hold_in_plane(obj: Any, frame: Frame) -> None:
+    """Give a mesh in its own plane z = 0 the frame's supports, and pins under other reactions."""
+    normal, external, mesh = np.eye(3)[2], frame.external, own_mesh(obj)
+    write_plane_supports(mesh, frame.supports, normal)
+    codes, directions = read_codes(mesh)
+    feet = external.nodes[~external.is_load]
+    codes[feet[codes[feet] == 0]] = PIN
+    write_codes(mesh, codes, directions)
+    with live.paused():
+        obj.strutwork_analysis.hold_along = normal
 
 
 def solve(context: Any, obj: Any) -> Steps[Analysis]:

@@ -24,7 +24,7 @@ from .. import benches
 from ..scene import supports
 from ..scene.frames import read_attribute
 from ..scene.meshes import column, own_mesh, read_lines, write_attribute
-from ..scene.selection import in_object_mode
+from ..scene.selection import in_object_mode, leave_edit_mode, select_only
 from ..scene.struts import give_struts
 from ..task import Action, Apply, Task
 from ..viewport.overlay import redraw
@@ -85,22 +85,32 @@ class Check(_Analysing):
     bl_idname = "strutwork.check"
     bl_label = "Check"
 
+    subject: StringProperty(
+        name="Model",
+        description="The object to select and check, in place of the active one",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    def steps(self, context: Any) -> Steps[Apply]:
+        if self.subject:
+            if not model.is_frame(obj := context.view_layer.objects.get(self.subject)):
+                raise InputError(f'There is no mesh "{self.subject[:80]}" to check.')
+            leave_edit_mode(context)
+            select_only(context, [obj])
+        return (yield from super().steps(context))
+
     def prepare(self, context: Any, obj: Any) -> None:
-        for prepare in model.before_check:
-            prepare(context, obj)
-        if model.is_fresh(obj):
-            model.adopt(obj)
-            obj.strutwork_analysis.live = True
+        model.start_checking(context, obj)
 
 
-class FreezeAndLoad(Check):
+class FreezeAndLoad(_Analysing):
     """Keep the shape as it is, and go on to load it: it then bends, and is not reshaped"""
 
     bl_idname = "strutwork.freeze_and_load"
     bl_label = "Freeze and Load"
 
     def prepare(self, context: Any, obj: Any) -> None:
-        super().prepare(context, obj)
+        model.start_checking(context, obj)
         benches.show(context, "analysis")
 
 

@@ -98,7 +98,7 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     with live.paused():
         chosen = obj.strutwork_analysis
         chosen.keep_forces, chosen.second_order = kept, frame.deformation is not None
-        chosen.case, chosen.live = record.get("case") or "", True
+        chosen.live = True
         if found.sections is None:
             chosen.sections = "NONE"
         model.write(context, obj, result)

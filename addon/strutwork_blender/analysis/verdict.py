@@ -156,9 +156,14 @@ def draw_views(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
 
 def draw_check(context: Any, layout: Any, obj: Any, freeze: bool = False) -> None:
     """For a workbench's panel: the button, and then the verdict. It may offer to `freeze`."""
-    if obj != context.active_object or not len(obj.data.edges):
+    if not len(obj.data.edges):
         return
     said = model.outcome(context, obj)
+    if obj != context.active_object:
+        # The active object is its force diagram, or its mosaic.
+        name = "Check" if said is None else said.title
+        layout.operator(Check.bl_idname, text=name, icon="PHYSICS").subject = obj.name
+        return
     if said is None or said.heading in ("Out of date", "Not checked"):
         row = layout.row(align=True)
         row.scale_y = 1.4

@@ -13,6 +13,7 @@ from strutwork.arrays import Floats, Ints, norm, sum_by
 from strutwork.errors import counted
 
 from .. import preferences
+from ..analysis.overlay import takes_over
 from ..scene import memo
 from ..scene.selection import selected
 from ..scene.sources import world_matrix
@@ -77,6 +78,7 @@ def paint(context: Any) -> Iterator[Layer]:
     """The layers of every visible form. The legend is that of the form in hand."""
     chosen = context.scene.strutwork_polyhedral
     forms = visible_forms(context) if chosen.show else []
+    forms = [obj for obj in forms if not takes_over(context, obj)]
     if not forms:
         return
     display, in_hand = Display.of(context), model.form_in_hand(context)

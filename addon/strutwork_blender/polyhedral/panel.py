@@ -10,6 +10,7 @@ import numpy as np
 from strutwork import InputError
 from strutwork.arrays import norm
 
+from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
@@ -115,6 +116,7 @@ class Workbench(Bench):
         row = layout.row(align=True)
         draw_tool(context, row, Inspect.bl_idname, "Inspect", "EYEDROPPER")
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
+        draw_check(context, layout, obj)
 
 
 class Diagram(Part):

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
 from mathutils import Matrix
 
 from strutwork.arrays import Floats, incidence
 
+from ..analysis import model as analysis
 from ..scene import storage
 from ..scene.cells import to_mesh
 from ..scene.frames import write_frame
@@ -141,6 +143,8 @@ def store_form(obj: Any, form: Form, extras: dict[str, Any]) -> None:
     storage.write(obj, extras | form_record(form))
     note_stored(obj, form)
     mesh = own_mesh(obj)
+    analysis.clear(obj)
     write_frame(mesh, form.structure, form.faults)
     write_attribute(mesh, "deviation", "EDGE", form.deviations)
     companions.refresh(obj, form)
+    analysis.refresh(bpy.context, obj)

@@ -1,8 +1,10 @@
 """The plane graphic statics workbench."""
 
+from ..analysis.model import before_check
 from ..workbench import Workbench
 from . import (
     clicks,
+    model,
     operators,
     overlay,
     panel,
@@ -31,6 +33,7 @@ WORKBENCH = Workbench(
         (operators.AddShed.bl_idname, "HOME"),
     ],
     overlay=overlay.paint,
+    hooks=[(before_check, model.hand_over)],
     exporter="exchange:read",
     importer="exchange:open_plan",
     stager="staging:stage",

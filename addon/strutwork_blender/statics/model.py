@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
 
 from strutwork import InputError, statics
 from strutwork.arrays import Floats
 
+from ..analysis import model as analysis
 from ..scene import storage
 from ..scene.frames import write_frame
 from ..scene.memo import edits, remembered
@@ -119,10 +121,22 @@ def store(obj: Any, sketch: Sketch) -> None:
     """Save the plan, and make the mesh the rods, so that they show without the add-on too."""
     plan, frame = statics.dumps(sketch), statics.Diagrams.of(sketch).frame()
     storage.write(obj, {"kind": KIND, "version": VERSION, "plan": plan})
+    analysis.clear(obj)
     write_frame(own_mesh(obj), frame, np.zeros(0, np.int64))
     _recent[plan] = sketch
     while len(_recent) > 8:
         del _recent[next(iter(_recent))]
+    if "support" in obj.data.attributes or obj.strutwork_analysis.live:
+        hand_over(bpy.context, obj)
+        analysis.refresh(bpy.context, obj)
+
+
+def hand_over(context: Any, obj: Any) -> None:
+    """For the analysis: give a sketch's mesh its supports, and hold it in its plane."""
+    from strutwork.statics.procedures.supports import supported_frame
+
+    if is_sketch(obj) and warning(obj) is None and isinstance(found := shown(obj), Shown):
+        analysis.hold_in_plane(obj, supported_frame(found.sketch))
 
 
 def writable(context: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from strutwork import statics
 from strutwork.arrays import Floats
 
+from ..analysis.overlay import takes_over
 from ..preferences import style
 from ..scene.memo import edits, remembered
 from ..scene.sources import world_matrix
@@ -42,7 +43,7 @@ def paint(context: Any) -> Iterator[Layer]:
     )
     for name in names:
         obj = context.scene.objects.get(name)
-        if model.is_sketch(obj) and obj.visible_get():
+        if model.is_sketch(obj) and obj.visible_get() and not takes_over(context, obj):
             found = model.shown(obj)
             if isinstance(found, model.Shown):
                 yield layer(context, obj, found, View.of(context))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from typing import Any
 
+from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
@@ -59,6 +60,7 @@ class Statics(Bench):
         row.operator(operators.Bake.bl_idname, text="Bake")
         row.operator(operators.Run.bl_idname, text="Text")
         row.operator(operators.Export.bl_idname)
+        draw_check(context, layout, obj, freeze=True)
 
 
 class Section(Sidebar):

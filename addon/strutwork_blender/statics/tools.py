@@ -10,6 +10,7 @@ from bpy.props import BoolProperty
 
 from strutwork import InputError, statics
 
+from ..analysis import live
 from ..scene.units import as_typed, figure
 from ..viewport.drag import Drag, Motion
 from ..viewport.overlay import redraw
@@ -118,11 +119,14 @@ class Move(Drag):
             return str(error)
         self._shown.live.preview = self._still, self._moving.after(points, forces)
         self._shown.live.moved = points
+        if live.is_followed(obj := context.active_object):
+            live.drag(obj, self._shown.diagrams.after(points, forces).frame())
         context.area.tag_redraw()
         return "    ".join([f"{self.point}: {', '.join(map(figure, moved.at))}", *moved.notes])
 
     def restore(self, context: Any) -> None:
         self._shown.live.preview, self._shown.live.moved = None, {}
+        live.release()
         redraw(context)
 
     def act(self, context: Any) -> None:

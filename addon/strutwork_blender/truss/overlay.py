@@ -11,9 +11,7 @@ import numpy as np
 from strutwork import InputError
 from strutwork.arrays import Floats
 
-from .. import benches
-from ..analysis.model import KEY as ANALYSED
-from ..analysis.overlay import busy
+from ..analysis.overlay import takes_over
 from ..preferences import style
 from ..scene.memo import edits, remembered
 from ..scene.sources import world_matrix
@@ -33,27 +31,19 @@ if TYPE_CHECKING:
 
 #: Pixels within which a click picks.
 _REACH = 11
-#: The objects that the analysis has been asked not to draw as well.
-_claimed: set[int] = set()
 
 
 def paint(context: Any) -> Iterator[Layer]:
-    scene, analysing = context.scene, benches.shown(context) == "analysis"
+    scene = context.scene
     names = remembered(
         scene,
         "trusses",
         (edits(), len(scene.objects)),
         lambda: [obj.name for obj in scene.objects if model.is_truss(obj)],
     )
-    busy.difference_update(_claimed)
-    _claimed.clear()
     for obj in map(scene.objects.get, names):
         if model.is_truss(obj) and obj.visible_get():
-            with_form = not (analysing and ANALYSED in obj)
-            if with_form:
-                _claimed.add(obj.as_pointer())
-                busy.add(obj.as_pointer())
-            yield layer(context, obj, View.of(context), with_form)
+            yield layer(context, obj, View.of(context), not takes_over(context, obj))
 
 
 def _figure(context: Any, obj: Any, solution: Solution, view: View) -> Figure:

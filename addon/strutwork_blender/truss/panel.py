@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
@@ -60,6 +61,7 @@ class TrussBench(Bench):
         row = layout.row(align=True)
         row.operator(object_operators.Export.bl_idname)
         row.operator(object_operators.DiagramMesh.bl_idname)
+        draw_check(context, layout, obj, freeze=found.counts[1] > 0)
 
     def _draw_tools(self, context: Any) -> None:
         layout: Any = self.layout

@@ -11,6 +11,7 @@ from bpy.props import FloatVectorProperty, StringProperty
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
 
+from ..analysis import model as analysis
 from ..scene.units import Units, as_typed
 from ..viewport.drag import Drag, Motion
 from ..viewport.overlay import redraw
@@ -96,6 +97,7 @@ class _Pull(Drag):
         except InputError as error:
             return str(error)
         self._shown.live.preview = edit.solution
+        analysis.drag(self._obj, edit.solution.structure)
         context.area.tag_redraw()
         units = Units.of(context.scene)
         text = units.force if isinstance(self, MovePoint) else units.length
@@ -105,6 +107,7 @@ class _Pull(Drag):
     def restore(self, context: Any) -> None:
         live = self._shown.live
         live.preview = live.stroke = live.hovered = None
+        analysis.release()
         redraw(context)
 
     def act(self, context: Any) -> None:
