@@ -43,13 +43,13 @@ def a_canopy_on_four_columns_is_checked_for_snow_and_wind(window):
     obj = _canopy()
     feet, chosen = nodes(obj)[35:], obj.strutwork_analysis
     yield from window.open_sidebar("analysis")
-    yield from window.look((6.5, 3, 2.2), 22, (1.2, 0, 0.35))
-    yield from window.move(*window.pixel((5, 3, 8)))
+    yield from window.look((6.8, 3, 1.6), 17, (1.12, 0, -0.3))
+    yield from window.move(*window.pixel((5, 3, 6)))
     yield from window.tap("TAB")
     for vertex in bmesh.from_edit_mesh(obj.data).verts:
         vertex.select = vertex.index >= 35
     bmesh.from_edit_mesh(obj.data).select_flush(False)
-    yield from window.screenshot("check-edit")
+    yield from window.settle()
     yield from window.press_at(0.75, 163)
     assert places.entries_of(obj)[0].values["clamped"] == "xyz"
     chosen.area_load, chosen.snow, chosen.wind, chosen.joints = 0.35, 0.9, 0.6, "PINNED"
@@ -59,9 +59,7 @@ def a_canopy_on_four_columns_is_checked_for_snow_and_wind(window):
     assert _title() == "Mechanism" and count(picture, Style.fault) > 300
 
     # The remedy's button returns at once, and the check follows on the timer.
-    for down in range(170, 300, 14):
-        if chosen.joints == "PINNED":
-            yield from window.press_at(0.5, down)
+    yield from window.press_at(0.5, 253)
     assert chosen.joints == "RIGID"
     yield from _checked(window)
     assert _title() == "Stands" and "wind +x" in model.outcome(bpy.context, obj).cases
@@ -72,12 +70,10 @@ def a_canopy_on_four_columns_is_checked_for_snow_and_wind(window):
 
     display = bpy.context.scene.strutwork_analysis
     display.colour_by, chosen.envelope = "MOMENT", True
-    yield from window.move(*window.pixel((feet[0] + nodes(obj)[8]) / 2))
+    yield from window.move(*window.pixel(0.7 * feet[0] + 0.3 * nodes(obj)[8]))
     assert overlay.pointed == {obj.as_pointer(): ("member", len(obj.data.edges) - 4)}
     picture = yield from window.screenshot("check-moments")
     assert count(picture, BENDING, within=0.2) > 500
-    display.colour_by = "BUCKLING"
-    yield from window.screenshot("check-buckling")
 
     # A corner is pulled out in Edit Mode. It is checked there, and written on leaving.
     display.colour_by, mass = "UTILIZATION", model.outcome(bpy.context, obj).figures["mass"]
@@ -89,7 +85,6 @@ def a_canopy_on_four_columns_is_checked_for_snow_and_wind(window):
     yield from window.tap("RET")
     yield from _checked(window)
     assert _title() == "Stands" and model.outcome(bpy.context, obj).figures["mass"] > mass
-    yield from window.screenshot("check-edited")
     yield from window.tap("TAB")
     yield from window.until(lambda: obj[model.KEY]["figures"]["mass"] > mass)
 
@@ -110,7 +105,6 @@ def a_gridshell_and_an_arch_are_checked_from_their_own_panels(window):
     yield from window.release("LEFTMOUSE")
     yield from _checked(window)
     assert _title() == "Stands" and model.outcome(bpy.context, active()).figures["mass"] > mass
-    yield from window.screenshot("check-released")
     yield from window.tap("Z", ctrl=True)
     yield from _checked(window)
     assert model.outcome(bpy.context, active()).figures["mass"] == mass

@@ -57,7 +57,8 @@ class _Job:
 
 
 _known: dict[str, Checked | InputError] = {}
-_last: dict[int, Checked] = {}
+#: Each object's latest check, and the key of the reading that it was for.
+_last: dict[int, tuple[str, Checked]] = {}
 _jobs: dict[int, _Job] = {}
 #: Objects whose result is to be written, and those of which only a fuller view is wanted.
 _waiting: set[int] = set()
@@ -99,6 +100,8 @@ def _remember(key: str, found: Checked | InputError) -> None:
     def size(each: Checked | InputError) -> int:
         return max(0 if isinstance(each, InputError) else len(each.problem.frame.members), 500)
 
+    for address in _last.keys() - {each.as_pointer() for each in bpy.data.objects}:
+        del _last[address]
     _known.pop(key, None)
     _known[key] = found
     while len(_known) > 1 and sum(map(size, _known.values())) > _KEPT_MEMBERS:
@@ -124,17 +127,19 @@ def viewed(obj: Any, found: Reading, checked: Checked) -> Analysis:
     """The analysis with the forces that the object's settings ask for."""
     from .solving import viewed
 
-    _last[obj.as_pointer()] = checked
+    _last[obj.as_pointer()] = found.key, checked
     return memo.remembered(obj, "viewed", (checked, found.view), lambda: viewed(found, checked))
 
 
 def in_memory(context: Any, obj: Any) -> tuple[Analysis, bool] | InputError | None:
     """The check of the object as it is now, and if its joints are rigid; None if none is known."""
     found = reading.shown(context, obj)
-    known = found if isinstance(found, InputError) else _known.get(found.key)
+    if isinstance(found, InputError):
+        return found
+    key, last = _last.get(obj.as_pointer(), ("", None))
+    known = last if key == found.key else _known.get(found.key)
     if known is None or isinstance(known, InputError):
         return known
-    assert isinstance(found, Reading)
     try:
         return viewed(obj, found, known), known.problem.rigid
     except InputError as error:
@@ -160,8 +165,12 @@ def outcome(context: Any, obj: Any) -> Outcome | None:
     return Outcome(False, UNCHECKED, doing, cases=_cases(obj))
 
 
+def _latest(obj: Any) -> Checked | None:
+    return _last.get(obj.as_pointer(), ("", None))[1]
+
+
 def _cases(obj: Any) -> tuple[str, ...]:
-    last = _last.get(obj.as_pointer())
+    last = _latest(obj)
     return () if last is None else tuple(each.name for each in last.analysis.combinations)
 
 
@@ -177,7 +186,7 @@ def draft(context: Any, obj: Any) -> Analysis | None:
             return None
         try:
             moved = found if frame is None else reading.previewed(obj, found, frame)
-            return solving.draft(moved, _last.get(address))
+            return solving.draft(moved, _latest(obj))
         except InputError:
             return None
 
@@ -256,6 +265,10 @@ def _drop(address: int) -> None:
 def _advance(context: Any, obj: Any) -> bool:
     """Work on the object's check for a moment. Returns whether nothing is left to do."""
     found, address, now = reading.shown(context, obj), obj.as_pointer(), time.monotonic()
+    said = results.stored(context, obj)
+    is_written = said is not None and said.current
+    if is_written and address not in _wanted:
+        return True
     if isinstance(found, Reading) and found.key not in _known:
         job = _jobs.get(address)
         if job is None or job.key != found.key:
@@ -270,8 +283,9 @@ def _advance(context: Any, obj: Any) -> bool:
         else:
             _redraw_sidebars(context)
             return False
-    if address in _waiting and obj.mode == "OBJECT" and not obj.data.is_editmode:
+    if address in _waiting and not is_written and obj.mode == "OBJECT" and not obj.data.is_editmode:
         write_now(context, obj)
+    in_memory(context, obj)
     return True
 
 

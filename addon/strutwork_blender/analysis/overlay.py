@@ -12,6 +12,7 @@ from strutwork import InputError
 from strutwork.arrays import Floats, Ints, norm
 
 from .. import benches, preferences
+from ..interface import OURS, tool_in_hand
 from ..scene import memo, storage
 from ..scene.frames import external_forces, read_attribute
 from ..scene.sources import world_matrix
@@ -103,9 +104,9 @@ def shown(context: Any, obj: Any) -> Shown:
     else:
         known = live.in_memory(context, obj) if said is not None and said.current else None
         source = known[0] if isinstance(known, tuple) else None
-    is_stored = source is None and said is not None and said.current and bool(said.figures)
-    if is_stored and said.heading != "Not checked" and _wants_more(context, obj):
-        live.want(obj)
+        is_stored = known is None and said is not None and said.current and bool(said.figures)
+        if said and is_stored and said.heading != "Not checked" and _wants_more(context, obj):
+            live.want(obj)
     whole = takes_over(context, obj) or said is None
     faint = editing and not obj.data.is_editmode
 
@@ -115,6 +116,8 @@ def shown(context: Any, obj: Any) -> Shown:
             envelope = said.current and obj.strutwork_analysis.envelope
             options = {"envelope": envelope, "factored": chosen.factored}
             results = results_of(source, checked=said.current, **options)
+            # A draft leaves out the cases that it does not show, so it cannot name its loads.
+            results = results if said.current else replace(results, loads="")
         made = drawing(obj, found, said, display, results, whole)
         # A frame stands back while another mesh, such as its mosaic, is edited.
         return replace(made, picture=made.picture.faint()) if faint else made
@@ -198,6 +201,11 @@ def _from_attributes(mesh: Any, found: Reading, frame: Frame) -> Results | None:
     )
 
 
+def can_point(context: Any) -> bool:
+    """Edit Mode, and Strutwork's own tools, have their own use for the pointer."""
+    return context.mode == "OBJECT" and not tool_in_hand(context).startswith(OURS)
+
+
 def pick(found: Shown, view: View, pixel: Floats, scale: float = 1.0) -> tuple[str, int] | None:
     """The support or else the member at a pixel, in a view of the analysis's coordinates."""
     if found.results is None:
@@ -212,7 +220,7 @@ def pick(found: Shown, view: View, pixel: Floats, scale: float = 1.0) -> tuple[s
 
 def _under_pointer(context: Any, obj: Any, found: Shown) -> Picture:
     (kind, at), results = pointed.get(obj.as_pointer(), ("", 0)), found.results
-    if results is None or not kind:
+    if results is None or not kind or not can_point(context):
         return Picture()
     frame, colour = results.frame, preferences.style(context).highlight
     if at >= len(frame.members if kind == "member" else frame.nodes):

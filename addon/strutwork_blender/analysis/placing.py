@@ -28,6 +28,7 @@ from .places import AREAS, LINES, LOAD, MEMBERS, POINTS, SUPPORT, Entry
 
 #: How far a place may be from a node, in median members. A tile's middle can be two away.
 _REACH = {SUPPORT: 1.0, LOAD: 2.0, MEMBERS: 0.1}
+_NO_SUPPORTS = Supports()
 
 
 class Placing:
@@ -109,7 +110,7 @@ class Placing:
                 columns = held.fixed, held.along, held.clamped, held.springs, held.settlements
                 parts += [held] * any(column.any() for column in columns)
                 replaced[nodes] = not adds
-        return Supports.joined(parts[::-1]), replaced
+        return Supports.joined(parts[::-1]) if parts else _NO_SUPPORTS, replaced
 
     def point_loads(self, own: Floats) -> External:
         """The (n, 3) loads that are the model's `own`, and those at points that have no case."""

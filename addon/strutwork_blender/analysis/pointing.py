@@ -1,4 +1,4 @@
-"""Follows the pointer over the active frame, under any tool, for the overlay to describe."""
+"""Follows the pointer over the active frame, with no tool, for the overlay to describe."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from typing import Any
 
 import bpy
 
-from ..interface import OURS, tool_in_hand
 from ..viewport.view import View
 from . import model, overlay
 
@@ -25,9 +24,7 @@ class PointAt(bpy.types.Operator):
         obj = context.active_object
         if not (model.is_frame(obj) and model.KEY in obj and context.region_data):
             return False
-        # Strutwork's own tools use the pointer to light their handles.
-        is_free = not tool_in_hand(context).startswith(OURS)
-        return is_free and context.scene.strutwork_analysis.show
+        return overlay.can_point(context) and context.scene.strutwork_analysis.show
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         obj = context.active_object

@@ -68,7 +68,9 @@ def supported(reading: Reading) -> tuple[Frame, Placing]:
         none = np.zeros((len(feet), 3), bool)
         parts.append(Supports(feet, none, clamped=~none))
     loads = placing.point_loads(reading.loads @ reading.turn.T)
-    return Frame(bare.nodes, bare.members, None, loads, Supports.joined(parts)), placing
+    parts = [each for each in parts if len(each.nodes)]
+    held = parts[0] if len(parts) == 1 else Supports.joined(parts)
+    return Frame(bare.nodes, bare.members, None, loads, held), placing
 
 
 def jointed(frame: Frame, placing: Placing, kind: str) -> Frame:
@@ -247,7 +249,10 @@ def draft(reading: Reading, last: Checked | None) -> Analysis:
             areas = before.sections.each(before.sections.areas, before.structure)
             middle = np.argsort(areas)[len(areas) // 2]
             sections = before.sections.take(np.full(len(reading.edges), middle))
-    case = before and _known_case(reading, before)
-    return analyse(
-        asked.frame, asked.loading, sections, asked.precision, case=case, previous=before
-    )
+    case, loading = before and _known_case(reading, before), asked.loading
+    if case is None:
+        # The loads that are shown have all the snow and no wind, so the other cases can wait.
+        loading = replace(
+            loading, plan=loading.plan + loading.snow, snow=0, wind=0, combinations=()
+        )
+    return analyse(asked.frame, loading, sections, asked.precision, case=case, previous=before)

@@ -140,6 +140,8 @@ def draw_outcome(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
         layout.operator(ApplyRemedy.bl_idname, text=text, icon="MODIFIER")
     if chosen.joints == "AUTO" and said.rigid is not None and not chosen.keep_forces:
         layout.label(text=f"Auto chose {'rigid' if said.rigid else 'pinned'} joints")
+    shown = figures(said, Units.of(context.scene))
+    draw_figures(layout, {name: shown[name] for name in ("Mass",) if name in shown})
 
 
 def draw_views(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
@@ -171,8 +173,6 @@ def draw_check(context: Any, layout: Any, obj: Any, freeze: bool = False) -> Non
     if said is not None:
         box = layout.box()
         draw_outcome(context, box, obj, said)
-        shown = figures(said, Units.of(context.scene))
-        draw_figures(box, {name: shown[name] for name in ("Mass",) if name in shown})
         draw_views(context, box, obj, said)
         box.prop_enum(
             context.window_manager, "strutwork_bench", "analysis", text="Loads and Sections"

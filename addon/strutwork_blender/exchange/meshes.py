@@ -23,7 +23,6 @@ from strutwork.formats.frame_files import frame_writers, picture_writers
 from strutwork.formats.frame_picture import frame_picture
 from strutwork.formats.layers import GREY, Layer, faults, warning
 from strutwork.frame import Frame
-from strutwork.frame.verdict import KEPT
 
 from ..analysis import model as analysis
 from ..analysis.exchange import read as read_analysed
@@ -108,7 +107,7 @@ def add_frame(context: Any, path: Path) -> tuple[Any, str]:
             context.view_layer.update()
             chosen = obj.strutwork_analysis
             chosen.second_order = frame.deformation is not None
-            chosen.keep_forces = frame.report.get("verdict") == KEPT
+            chosen.keep_forces = frame.forces is not None and extras.get("displacements", 0) is None
             chosen.live = True
         analysis.refresh(context, obj)
         said = analysis.outcome(context, obj)

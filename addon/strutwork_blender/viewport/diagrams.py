@@ -21,7 +21,7 @@ from .results import Results, length_text, moment_text, results_of
 if TYPE_CHECKING:
     from strutwork.frame import Analysis, Frame, Verdict
 
-GREY, BENDING = (0.55, 0.55, 0.55), (1.0, 0.6, 0.15)
+GREY, BENDING = (0.55, 0.55, 0.55), (0.72, 0.55, 1.0)
 #: Points along a member that bends; and past so many members, only its ends and its middle.
 _STEPS, _MANY = 7, 4000
 #: Letters in a row of the legend, and the most nodes that are marked.
@@ -77,7 +77,9 @@ def draw_verdict(verdict: Verdict, frame: Frame, style: Style, marks: bool = Tru
     keys = [Key(verdict.heading, colour), *map(Key, textwrap.wrap(verdict.message, _LETTERS))]
     segments, points = frame.nodes[frame.members[verdict.members]], frame.nodes[verdict.nodes]
     places = np.vstack([points[:1], segments[:1].mean(axis=1), frame.nodes[_top(frame)]])
-    text = verdict.heading + (f": {verdict.use:.0%}" if verdict.solved and verdict.use else "")
+    text = verdict.heading + (
+        f", used to {verdict.use:.0%}" if verdict.solved and verdict.use else ""
+    )
     shapes = lines(segments, colour, style.width + 7, 0.55)
     shapes += diamonds(points[:_MARKS], 0.09 * reach_of(frame), colour)
     return Picture(shapes * marks, [Label(tuple(places[0]), text, colour)], keys)
