@@ -48,9 +48,7 @@ def gridshell(name, **loads):
     preview.close()
     context.view_layer.update()
     verdict = "met" if seconds <= 0.05 else "MISSED"
-    print(
-        f"  a step of a drag, with its forces drawn: {1000 * seconds:.0f} ms (target: 50) [{verdict}]"
-    )
+    print(f"  a step of a drag, with its overlay: {1000 * seconds:.0f} ms (target: 50) [{verdict}]")
 
     marks = [time.process_time()]
     marks += [time.process_time() for _ in solving.check(reading.read(context, obj))]

@@ -51,8 +51,10 @@ class Described:
                     raise InputError(f"The case {case.name!r} loads what the frame does not have.")
         labels = {name: stored_groups(frame, extras, f"{name}s") for name in ("group", "role")}
         faces = loading.faces or (loaded_faces(frame, extras) if loading.on_roof else None)
-        case = _case(frame, loading, sections) if "combinations" in extras else ""
-        return cls(frame, loading, sections, faces or None, labels, "displacements" in extras, case)
+        shown = _case(frame, loading, sections) if "combinations" in extras else ""
+        return cls(
+            frame, loading, sections, faces or None, labels, "displacements" in extras, shown
+        )
 
 
 def _case(frame: Frame, loading: Loading, sections: Sections | None) -> str:

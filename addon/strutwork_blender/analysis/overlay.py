@@ -162,8 +162,8 @@ def drawing(
     if results is not None and (whole or not solved or display.colour_by != "FORCE"):
         picture = draw_results(results, display) + picture
     if said is not None and said.heading == UNCHECKED:
-        nodes = frame.nodes if results is None else results.frame.nodes
-        label = Label(tuple(nodes[nodes[:, 2].argmax()]), UNCHECKED, style.highlight)
+        points = frame.nodes if results is None else results.frame.nodes
+        label = Label(tuple(points[points[:, 2].argmax()]), UNCHECKED, style.highlight)
         note = [Key("First order, with the last sections")] * solved
         picture = Picture([], [label], [Key(UNCHECKED, style.highlight), *note]) + picture
     elif said is not None:
@@ -225,11 +225,12 @@ def _under_pointer(context: Any, obj: Any, found: Shown) -> Picture:
     frame, colour = results.frame, preferences.style(context).highlight
     if at >= len(frame.members if kind == "member" else frame.nodes):
         return Picture()
+    units = Units.of(context.scene)
     if kind == "member":
-        ends, describe = frame.nodes[frame.members[at]], describe_member
+        ends, rows = frame.nodes[frame.members[at]], describe_member(results, at, units)
         shapes = lines(ends[None], colour, 4)
     else:
-        ends, describe = frame.nodes[[at]], describe_support
+        ends, rows = frame.nodes[[at]], describe_support(results, at, units)
         shapes = diamonds(ends, 0.07 * reach_of(frame), colour)
-    rows = describe(results, at, Units.of(context.scene)) + [results.loads] * bool(results.loads)
+    rows += [results.loads] * bool(results.loads)
     return Picture(shapes, [Label(tuple(ends.mean(axis=0)), "\n".join(rows), Key.colour)])

@@ -87,11 +87,12 @@ class Placing:
         """The nodes at an entry's place."""
         if entry.shape == POINTS:
             return np.unique(self._points(name, entry))
-        found, others = [], np.arange(entry.count)
+        found: list[Ints] = []
+        others: Ints = np.arange(entry.count)
         if entry.shape == LINES:
             members, _, others = self._on_members(entry)
             found.append(self.frame.members[members].ravel())
-        for part in others:
+        for part in others.tolist():
             place = Place(entry.part(part), entry.shape == AREAS)
             found.append(place.nodes(self.frame, _REACH[entry.kind] * self._typical))
             gap = 0.0 if place.area else place.distances(self.frame.nodes[found[-1]]).max()
@@ -139,7 +140,8 @@ class Placing:
 
     def _case(self, name: str, entry: Entry, frame: Frame) -> Iterator[LoadCase]:
         case, forces = entry.values.get("case") or GIVEN, _vectors(entry, "force")
-        in_plan, others = entry.values.get("in_plan"), np.arange(entry.count)
+        in_plan = entry.values.get("in_plan")
+        others: Ints = np.arange(entry.count)
         if entry.shape == POINTS:
             yield LoadCase(case, self._points(name, entry), forces)
             return
@@ -149,7 +151,7 @@ class Placing:
             if in_plan:
                 lines = lines * (norm(frame.spans[members, :2]) / frame.lengths[members])[:, None]
             yield LoadCase(case, members=members, lines=lines)
-        for part in others:
+        for part in others.tolist():
             points, force = entry.part(part), forces[part]
             load = PlacedLoad(Place(points, entry.shape == AREAS), force, case)
             found = load.on(frame, _REACH[LOAD] * self._typical)
@@ -170,7 +172,7 @@ class Placing:
         ends = np.column_stack([ends, np.where(np.isin(firsts + 2, entry.starts), 1, 2)])
         backwards = frame.members[members, 0] != entry.anchors[firsts]
         found = [(members, np.where(backwards[:, None], ends[:, ::-1], ends))]
-        for part in others:
+        for part in others.tolist():
             path, near = entry.part(part), 0.02 * self._typical
             gaps = segment_distance(frame.nodes[:, None], path[:-1], path[1:])[0].min(axis=1)
             pieces = np.flatnonzero((gaps <= near)[frame.members].all(axis=1))
@@ -208,7 +210,7 @@ class Placing:
     def groups(self, given: Floats | None) -> Ints | None:
         """(m,) labels, from the (m,) `given` ones and the entries; None if there are neither."""
         count, named = len(self.frame.members), dict[str, int]()
-        labels = np.arange(count, dtype=np.int64)
+        labels: Ints = np.arange(count, dtype=np.int64)
         if given is not None:
             labels = np.unique(given, return_inverse=True)[1].astype(np.int64)
         for name, entry in self.each(MEMBERS):

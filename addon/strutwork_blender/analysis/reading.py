@@ -130,7 +130,9 @@ def settings_of(obj: Any) -> Any:
 
 
 def _from_mesh(mesh: Any) -> tuple[Polygons, Ints, dict[str, Any]]:
-    values = {name: read_attribute(mesh, name, *kind) for name, kind in _ATTRIBUTES.items()}
+    values: dict[str, Any] = {
+        name: read_attribute(mesh, name, *kind) for name, kind in _ATTRIBUTES.items()
+    }
     values["support"] = supports.read_codes(mesh)[0] if "support" in mesh.attributes else None
     return read_polygons(mesh), read_edges(mesh), values
 
@@ -171,7 +173,7 @@ def read(context: Any, obj: Any, entries: list[Entry] | None = None) -> Reading:
         return none if values[name] is None else values[name]
 
     forces, reactions, force_digest = values["force"], vectors("reaction"), digest(values["force"])
-    balanced = vectors("load") + vectors("derived_load")
+    balanced: Floats = vectors("load") + vectors("derived_load")
     if forces is not None and record_of(obj).get("forces") == force_digest:
         if values[f"{OWN}force"] is None:
             balanced = vectors("total_load")

@@ -79,7 +79,7 @@ def check_editable(obj: Any) -> None:
 def summary(result: Analysis, rigid: bool | None) -> Outcome:
     """What there is to say of a checked analysis."""
     verdict, frame, report = result.verdict, result.structure, result.frame.report
-    figures = {}
+    figures: dict[str, Any] = {}
     if frame.forces is not None:
         external = frame.external
         figures["load"] = norm(external.vectors[external.is_load].sum(axis=0))

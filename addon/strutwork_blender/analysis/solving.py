@@ -147,7 +147,7 @@ def usual_factors(reading: Reading) -> str:
     return ", ".join(f"{name}={factor:g}" for name, factor in factors.items())
 
 
-def _sections(reading: Reading, placing: Placing | None) -> Sections | Sizing | None:
+def _sections(reading: Reading, placing: Placing) -> Sections | Sizing | None:
     chosen, kind = reading.chosen, reading.chosen.sections
     material = MATERIALS.get(chosen.material.lower().replace("_", "-"))
     shared: dict[str, Any] = {
@@ -175,7 +175,7 @@ def _sections(reading: Reading, placing: Placing | None) -> Sections | Sizing | 
         smallest=chosen.smallest / 1000,
         step=chosen.step / 1000 or None,
         series=kind.lower() if kind.lower() in SERIES else None,
-        groups=placing and placing.groups(reading.groups),
+        groups=placing.groups(reading.groups),
         most=chosen.most or None,
         **shared,
     )
@@ -238,8 +238,8 @@ def _spread(last: Analysis, count: int) -> Sections | None:
 
 def draft(reading: Reading, last: Checked | None) -> Analysis:
     """Quickly, in first order and with the `last` sections. Its verdict must not be read."""
-    asked = problem_of(reading, last and last.problem.rigid)
-    sections, before = asked.sections, last and last.analysis
+    asked = problem_of(reading, None if last is None else last.problem.rigid)
+    sections, before = asked.sections, None if last is None else last.analysis
     if isinstance(sections, Sizing):
         if before is None or before.sections is None:
             sections = sections.sections(np.array(np.median(asked.frame.lengths) / 30))
@@ -249,7 +249,7 @@ def draft(reading: Reading, last: Checked | None) -> Analysis:
             areas = before.sections.each(before.sections.areas, before.structure)
             middle = np.argsort(areas)[len(areas) // 2]
             sections = before.sections.take(np.full(len(reading.edges), middle))
-    case, loading = before and _known_case(reading, before), asked.loading
+    case, loading = None if before is None else _known_case(reading, before), asked.loading
     if case is None:
         # The loads that are shown have all the snow and no wind, so the other cases can wait.
         loading = replace(

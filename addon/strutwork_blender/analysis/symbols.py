@@ -41,7 +41,7 @@ def draw_inputs(reading: Reading, style: Style, own_loads: bool) -> tuple[Pictur
         placed, replaced = placing.supports()
         if placing.has_joints:
             joints = placing.joints(Joints.all("rigid", len(frame.members)))
-            shapes += _hinges(frame, joints.released.any(axis=2), joints.tension_only, reach)
+            shapes += _hinges(frame, joints.released.sum(axis=2) > 0, joints.tension_only, reach)
             keys = [Key("Dots: released ends; dashes: ties")]
     except InputError:
         # The verdict names the entry. Its place is marked, so that it can be found.
@@ -61,14 +61,12 @@ def _supports(
 ) -> tuple[list[Shapes], Ints]:
     """A pyramid for a pin, its outline for a roller, a block for a clamp, a coil for a spring."""
     count, codes = len(reading.nodes), np.where(replaced, 0, reading.codes)
-    ways = reading.directions @ reading.turn.T * (codes & ALONG > 0)[:, None]
+    ways: Floats = reading.directions @ reading.turn.T * (codes & ALONG > 0)[:, None]
     np.bitwise_or.at(
         codes, placed.nodes, placed.fixed @ [1, 2, 4] + ALONG * placed.along.any(axis=1)
     )
     ways = unit(ways + sum_by(placed.nodes, placed.along, count))
-    ups = np.where(
-        ways.any(axis=1)[:, None], ways * np.where(ways[:, 2:] < -1e-6, -1, 1), [0, 0, 1]
-    )
+    ups = np.where(norm(ways)[:, None] > 0, ways * np.where(ways[:, 2:] < -1e-6, -1, 1), [0, 0, 1])
     clamped, sprung = (
         np.isin(np.arange(count), placed.nodes[each.any(axis=1)])
         for each in (placed.clamped, placed.springs)

@@ -47,9 +47,8 @@ class ApplyRemedy(SettingsAction):
     bl_label = "Apply Remedy"
 
     def change(self, context: Any, obj: Any) -> None:
-        chosen = obj.strutwork_analysis
-        wanted = remedies(model.outcome(context, obj), chosen)
-        if not wanted:
+        chosen, said = obj.strutwork_analysis, model.outcome(context, obj)
+        if said is None or not (wanted := remedies(said, chosen)):
             raise InputError("The verdict names no remedy that a setting can give.")
         if match := wanted.get("Hold in Its Plane"):
             if match[1] in "xyz":
@@ -59,7 +58,7 @@ class ApplyRemedy(SettingsAction):
             chosen.hold_along = way @ model.rotation(obj)
         if "Make Joints Rigid" in wanted:
             # The members' own pins go only if they are all that is left to make rigid.
-            if chosen.joints == "RIGID" or model.outcome(context, obj).rigid:
+            if chosen.joints == "RIGID" or said.rigid:
                 _drop_releases(obj)
             chosen.joints = "RIGID"
         chosen.clamp |= "Clamp Supports" in wanted
