@@ -266,7 +266,11 @@ def a_truss_is_built_in_three_clicks_and_loaded(window):
 
 def the_chiasso_shed_takes_wind_and_is_dragged_by_its_form(window):
     yield from _start(window, 3)
-    yield from window.press_at(0.4, 633)
+    for _ in range(2):
+        yield from window.tap("WHEELDOWNMOUSE")
+    yield from window.press_at(0.4, 606)
+    for _ in range(2):
+        yield from window.tap("WHEELUPMOUSE")
     assert np.allclose(values(active(), "load").sum(axis=0), (18, -245, 0))
     yield from _tool(window, "Switch")
     yield from _clicks(window, _at(window, "chord"), _at(window, "left.c1"))

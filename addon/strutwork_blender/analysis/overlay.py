@@ -55,6 +55,9 @@ def takes_over(context: Any, obj: Any) -> bool:
     if not chosen.show or not (model.KEY in obj or live.is_followed(obj)):
         return False
     bench = storage.kind_of(obj).partition(".")[0]
+    # A form in space hides whatever is drawn under it, unlike a plane one.
+    if bench == "polyhedral" and chosen.colour_by != "FORCE" and can_point(context):
+        return True
     return bench not in SELF_DRAWN or benches.shown(context) == "analysis"
 
 

@@ -93,6 +93,7 @@ def described(entry: Entry) -> str:
         return f"{size}, {values.get('case') or where}"
     if entry.kind == MEMBERS:
         ends = "/".join(dict.fromkeys(values[k] for k in ("start", "end") if values.get(k)))
+        ends = ends if ends in ("", "rigid", "pinned") else f"released {ends}"
         words = [ends, "ties" * bool(values.get("tension_only")), values.get("group")]
         words += [f"{values['roll']:g}°"] if values.get("roll") else []
         return f"{' '.join(filter(None, words)).capitalize()}, {where}"

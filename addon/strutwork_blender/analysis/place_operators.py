@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -18,12 +17,12 @@ from bpy.props import (
 )
 
 from strutwork import InputError
-from strutwork.arrays import Floats, Ints
+from strutwork.arrays import Floats
 
-from ..scene.meshes import column, read_lines, read_polygons
-from ..scene.sources import world_matrix
+from ..scene.meshes import column, read_lines
 from ..scene.units import as_typed
 from . import places, reading
+from .choosing import areas, chains, typed
 from .operators import SettingsAction
 from .places import AREAS, LINES, LOAD, MEMBERS, POINTS, SUPPORT, Entry
 
@@ -41,58 +40,6 @@ ENDS = [
         for axes in ("y", "z", "yz", "x", "xy", "xz")
     ),
 ]
-
-
-def chains(edges: Ints) -> list[list[int]]:
-    """The (k, 2) edges as runs of nodes, which end wherever other than two of them meet."""
-    around: defaultdict[int, set[int]] = defaultdict(set)
-    for first, second in edges.tolist():
-        around[first].add(second)
-        around[second].add(first)
-    through, found = {node for node, others in around.items() if len(others) == 2}, []
-    for start in sorted(around, key=lambda node: node in through):
-        while around[start]:
-            run = [start]
-            while around[run[-1]] and (len(run) == 1 or run[-1] in through):
-                run.append(around[run[-1]].pop())
-                around[run[-1]].discard(run[-2])
-            found.append(run)
-    return found
-
-
-def _areas(obj: Any, points: Floats, chosen: Ints) -> list[Floats]:
-    """The outlines in plan of the selected faces; or else the hull of the `chosen` nodes."""
-    import shapely
-
-    matrix, faces = world_matrix(obj), read_polygons(obj.data)
-    plan = points @ matrix[:2, :3].T
-    picked = faces.take(np.flatnonzero(column(obj.data.polygons, "select", np.bool_)))
-    pieces = [shapely.Polygon(plan[face]) for face in picked.to_lists()]
-    pieces = [each for each in pieces if each.is_valid and each.area > 0]
-    if not len(picked):
-        pieces = [shapely.MultiPoint(plan[chosen]).convex_hull]
-    joined = list(shapely.get_parts(shapely.union_all(pieces)))
-    if not sum(each.area for each in joined):
-        raise InputError("The selection covers no area in plan. Select faces, or nodes round it.")
-    if not any(each.interiors for each in joined):
-        pieces = joined
-    rings = [np.array(each.exterior.coords)[:-1] for each in pieces]
-    # Of nodes that stand over one another, the highest is the roof's.
-    chosen = chosen[np.argsort(-(points[chosen] @ matrix[2, :3]), kind="stable")]
-    gaps = [((ring[:, None] - plan[chosen]) ** 2).sum(axis=2) for ring in rings]
-    return [points[chosen[each.argmin(axis=1)]] for each in gaps]
-
-
-def _typed(text: str, obj: Any) -> Floats:
-    """(k, 3) in the object's coordinates, from the world's "x y z, x y z"."""
-    try:
-        points = np.array([[float(word) for word in part.split()] for part in text.split(",")])
-    except ValueError:
-        points = np.zeros((0, 0))
-    if points.shape[1] != 3 or not (np.abs(points) < 1e15).all():
-        raise InputError(f'Write places as "0 0 0, 6 0 2.5", not {text[:60]!r}.')
-    matrix = world_matrix(obj)
-    return (points - matrix[:3, 3]) @ np.linalg.pinv(matrix[:3, :3]).T
 
 
 def _vector(name: str, description: str, **more: Any) -> Any:
@@ -177,19 +124,26 @@ class _Placed(SettingsAction):
         return context.window_manager.invoke_props_dialog(self, width=380)
 
     def draw(self: Any, context: Any) -> None:
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
         for each in self.properties.bl_rna.properties:
             name = each.identifier
             if each.is_runtime and not each.is_hidden and self.offers(name):
-                row = self.layout.row(align=True)
-                row.prop(self, name, toggle=getattr(each, "is_array", False))
+                is_switch = each.type == "BOOLEAN" and not each.is_array
+                split = self.layout.split(factor=0.36)
+                split.label(text="" if is_switch else each.name)
+                text = each.name if is_switch else ""
+                if each.type == "BOOLEAN" and each.is_array:
+                    row = split.row(align=True)
+                    for axis, letter in enumerate("XYZ"):
+                        row.prop(self, name, index=axis, text=letter, toggle=True)
+                else:
+                    split.row(align=True).prop(self, name, text=text)
 
     def offers(self, name: str) -> bool:
         return name != "at" and (name != "on" or self.index < 0)
 
     def _parts(self, obj: Any) -> dict[str, list[Floats]]:
         if self.at:
-            points, shape = _typed(self.at, obj), POINTS if self.on == "AUTO" else self.on
+            points, shape = typed(self.at, obj), POINTS if self.on == "AUTO" else self.on
             if len(points) < {POINTS: 1, LINES: 2, AREAS: 3}[shape]:
                 raise InputError("A line needs two places, and an area three.")
             return {shape: list(points[:, None]) if shape == POINTS else [points]}
@@ -199,7 +153,7 @@ class _Placed(SettingsAction):
             raise InputError("No node is selected. Select some in Edit Mode.")
         if self.on in (POINTS, AREAS):
             return {
-                self.on: _areas(obj, points, chosen)
+                self.on: areas(obj, points, chosen)
                 if self.on == AREAS
                 else list(points[chosen, None])
             }

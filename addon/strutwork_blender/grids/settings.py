@@ -129,7 +129,7 @@ class GridSettings(bpy.types.PropertyGroup):
     supports: _live(
         EnumProperty,
         "Supports",
-        "The nodes to pin. Changes made in Edit Mode last while the members stay the same",
+        "The nodes to pin. Supports that you add under Analysis take their place",
         items=[
             ("BOUNDARY", "Outer Edge", "Every node on the outline, but none round a hole"),
             ("GROUND", "Lowest Edge", "The nodes of the edge that are lowest"),

@@ -226,5 +226,6 @@ def _mode(results: Results, display: Display) -> Picture | None:
         return Picture(_at_rest(frame, 2), [], [Key("It does not buckle at 10 times the loads")])
     on = _stations(frame)
     picture = _deformed(frame, on, found.mode.displacements_along(on.shape[1]), display)[0]
-    text = f'Buckles at {found.factor:.3g} times "{found.case}"'
+    loads = "the loads" if found.case == "given" else f'"{found.case}"'
+    text = f"Buckles at {found.factor:.3g} times {loads}"
     return picture + Picture(keys=[Key(text, display.style.highlight, 1.5)])
