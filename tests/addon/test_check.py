@@ -18,6 +18,7 @@ from strutwork_blender.analysis import live, model, overlay, places, verdict
 from strutwork_blender.grids import model as grids
 from strutwork_blender.grids.tools import Preview
 from strutwork_blender.scene.units import Units
+from strutwork_blender.truss import model as truss
 from strutwork_blender.viewport import diagrams
 from strutwork_blender.viewport.drawing import Style
 from strutwork_blender.viewport.results import describe_member, describe_support
@@ -283,6 +284,39 @@ def test_supports_and_loads_keep_their_places_through_new_mosaics_and_a_reshapin
         assert np.array_equal(values(obj, "reaction").any(axis=1), np.abs(points[:, 0]) > 5.99)
         assert np.linalg.norm(points[loads[:, 0].argmax(), :2] - [-3, 0]) < 0.6 * size
     assert points[loads[:, 0].argmax(), :2] == approx([-3, 0])
+
+
+def test_a_curved_rim_stays_held_and_keeps_its_load_under_any_mosaic():
+    ops.add_grid(span=12, rise=3, pattern="TILING_4_4_4_4", layers="SINGLE", size=1.5)
+    obj, random = active(), np.random.default_rng(13)
+    grid, chosen = obj.strutwork_grid, obj.strutwork_analysis
+    chosen.area_load, chosen.sections = 0, "NONE"
+    choose(np.flatnonzero(values(obj, "support")))
+    ops.add_support()
+    ops.add_load(on="LINES", force=(0, 0, -1))
+    done()
+    grid.supports, total = "NONE", said().figures["load"]
+    assert total == approx(12 * np.pi, rel=0.01)
+    for pattern in ("TILING_3_3_3_3_3_3", "TILING_6_6_6", "TILING_4_8_8", "LAMELLA"):
+        grid.pattern, grid.size, grid.angle = pattern, random.uniform(0.8, 2), random.uniform(0, 1)
+        on_rim = np.linalg.norm(nodes(obj)[:, :2], axis=1) > 5.999
+        assert said().figures["load"] == approx(total)
+        assert np.array_equal(overlay.shown(bpy.context, obj).supports, np.flatnonzero(on_rim))
+
+
+def test_a_dragged_truss_has_the_forces_that_its_own_diagram_gives():
+    ops.truss_add_example()
+    obj = active()
+    obj.strutwork_analysis.self_weight = False
+    ops.truss_move_node(node=9, by=(0, 0.5))
+    moved = truss.shown(obj).solution.structure
+    ops.truss_move_node(node=9, by=(0, -0.5))
+    ops.check()
+    model.drag(obj, moved)
+    assert said().heading == live.UNCHECKED
+    assert_allclose(shown().results.frame.forces, moved.forces, atol=1e-5)
+    model.release()
+    assert said().claim == "Stands"
 
 
 def test_a_place_that_has_no_node_is_refused_and_one_that_loses_its_node_is_named():
