@@ -438,7 +438,7 @@ def test_a_file_and_the_commands_blend_keep_everything_and_count_no_load_twice(t
     ops.import_file(filepath=str(tmp_path / "in.json"))
     ops.export_file(filepath=str(tmp_path / "in.json"))
     ops.import_file(filepath=str(tmp_path / "in.json"))
-    active().strutwork_analysis.self_weight, active().strutwork_analysis.sections = True, "TIMBER"
+    active().strutwork_analysis.sections = "TIMBER"
     ops.check()
     ops.show_case(case="hoist")
     agrees()

@@ -118,7 +118,7 @@ def test_a_refused_analysis_leaves_the_results_of_a_linked_duplicate():
     frame = made("analysis")
     before = mesh_state(frame)
     twin = twin_of(frame, linked=True)
-    twin.strutwork_analysis.area_load = 1
+    twin.strutwork_analysis.sections = "OWN"
     assert analysis.outcome(bpy.context, twin).heading == "Not analysed"
     assert mesh_state(frame) == before
 

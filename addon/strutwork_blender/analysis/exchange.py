@@ -9,11 +9,22 @@ from strutwork.progress import finish
 
 from ..scene.frames import read_attribute
 from ..transfers import ExportAction, formats_of, to_metres
-from . import model
+from . import model, reading
 from .operators import FrameAction
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
+
+
+def labels_of(context: Any, obj: Any) -> dict[str, Any]:
+    """The members' "groups" and "roles", as frame JSON has them."""
+    from .solving import supported
+
+    groups = supported(reading.read(context, obj))[1].groups(
+        read_attribute(obj.data, "group", "EDGE")
+    )
+    labels = {"groups": groups, "roles": read_attribute(obj.data, "role", "EDGE")}
+    return {name: each.astype(int).tolist() for name, each in labels.items() if each is not None}
 
 
 def read(context: Any, obj: Any) -> Export:
@@ -24,9 +35,7 @@ def read(context: Any, obj: Any) -> Export:
     result, shift = finish(model.solve(context, obj)), to_metres(context, obj)[:, 3]
     moved = replace(result.structure, nodes=result.structure.nodes + shift)
     result = replace(result, structure=moved)
-    labels = {f"{name}s": read_attribute(obj.data, name, "EDGE") for name in ("role", "group")}
-    extras = {name: each.astype(int).tolist() for name, each in labels.items() if each is not None}
-    writers = analysis_writers(result, extras)
+    writers = analysis_writers(result, labels_of(context, obj))
     return Export(writers, obj.name, result.message, result.frame, result)
 
 

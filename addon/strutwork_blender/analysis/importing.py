@@ -116,7 +116,8 @@ def _set_loading(chosen: Any, found: Described) -> None:
         setattr(chosen, name, getattr(loading, name))
     # A result that states no loading has the members' weight among its loads, if it has it at all.
     states_it = found.is_result or found.sections or found.frame.external.loading
-    chosen.self_weight = loading.self_weight or not states_it
+    if states_it:
+        chosen.self_weight = loading.self_weight
     for each in loading.combinations:
         added = chosen.combinations.add()
         added.name = each.name

@@ -87,6 +87,11 @@ def is_followed(obj: Any) -> bool:
     return (KEY in obj or obj.as_pointer() in _waiting) and is_live(obj)
 
 
+def _is_writable(obj: Any) -> bool:
+    """Every other mode keeps a copy of the mesh, which new attributes would put out of step."""
+    return obj.mode == "OBJECT" and not obj.data.is_editmode
+
+
 def _from_script() -> bool:
     """Blender calls the add-on directly, so any other code at the stack's root is a script's."""
     frame = sys._getframe()
@@ -214,7 +219,7 @@ def refresh(context: Any, obj: Any) -> None:
     if not _from_script():
         _waiting.add(obj.as_pointer())
         _wake()
-    elif not obj.data.is_editmode:
+    elif _is_writable(obj):
         write_now(context, obj)
 
 
@@ -283,7 +288,7 @@ def _advance(context: Any, obj: Any) -> bool:
         else:
             _redraw_sidebars(context)
             return False
-    if address in _waiting and not is_written and obj.mode == "OBJECT" and not obj.data.is_editmode:
+    if address in _waiting and not is_written and _is_writable(obj):
         write_now(context, obj)
     in_memory(context, obj)
     return True

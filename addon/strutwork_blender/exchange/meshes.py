@@ -15,6 +15,7 @@ from strutwork import InputError, Polygons
 from strutwork.arrays import Floats, members_of, offsets
 from strutwork.formats import frame_json
 from strutwork.formats import obj as obj_text
+from strutwork.formats.analysis.files import result_fields
 from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
 from strutwork.formats.export import Export
@@ -22,9 +23,10 @@ from strutwork.formats.files import read_text
 from strutwork.formats.frame_files import frame_writers, picture_writers
 from strutwork.formats.frame_picture import frame_picture
 from strutwork.formats.layers import GREY, Layer, faults, warning
-from strutwork.frame import Frame
+from strutwork.frame import Analysis, Frame, Sections
 
 from ..analysis import model as analysis
+from ..analysis.exchange import labels_of
 from ..analysis.exchange import read as read_analysed
 from ..analysis.importing import Described, write_described
 from ..analysis.live import UNCHECKED, paused
@@ -126,7 +128,8 @@ def read(context: Any, obj: Any) -> Export:
     if not _is_bare(obj):
         frame = _attributed(context, obj, stale=outcome is not None)
         stale = "The analysis is out of date, so the file has no forces." * (outcome is not None)
-        return Export(frame_writers(frame), obj.name, stale or warning(frame), frame)
+        given = {".json": lambda: frame_json.dumps(frame, _fields(context, obj, frame))}
+        return Export({**frame_writers(frame), **given}, obj.name, stale or warning(frame), frame)
     peers = [each for each in context.view_layer.objects.selected if each != obj and _is_bare(each)]
     frame, extras = as_frame(_drawing(context, [obj, *sorted(peers, key=lambda o: o.name)]))
     if not extras:
@@ -166,16 +169,26 @@ def _drawing(context: Any, objects: Sequence[Any]) -> Drawing:
     return line_drawing(f'"{objects[0].name}"', Polygons.joined(parts), edges)
 
 
-def _unsized(chosen: Any) -> Any:
-    return SimpleNamespace(**vars(chosen) | {"sections": "NONE"})
+def _fields(context: Any, obj: Any, frame: Frame) -> dict[str, Any]:
+    """The groups, and any sections that are not left to sizing, of a frame that is not checked."""
+    fields = labels_of(context, obj)
+    if obj.strutwork_analysis.sections in ("OWN", "GIVEN") and frame.forces is None:
+        sections = problem_of(read_inputs(context, obj)).sections
+        assert isinstance(sections, Sections)
+        fields["sections"] = result_fields(Analysis(frame, sections=sections), {})["sections"]
+    return fields
 
 
 def _attributed(context: Any, obj: Any, stale: bool) -> Frame:
     """The frame that a mesh's attributes describe. Forces that do not balance are marked."""
     mesh, found, matrix = obj.data, read_inputs(context, obj), to_metres(context, obj)
     forces = None if stale or found.forces is None or not found.forces.any() else found.forces
-    asked = problem_of(replace(found, chosen=_unsized(found.chosen)))
-    loading = None if asked.loading.is_empty else asked.loading
+    unsized = SimpleNamespace(**vars(found.chosen) | {"sections": "NONE"})
+    asked = problem_of(replace(found, chosen=unsized))
+    # Self-weight is on by default, but a file that has it cannot be analysed without sections.
+    weighed = found.chosen.self_weight and obj.strutwork_analysis.is_property_set("self_weight")
+    stated = replace(asked.loading, self_weight=weighed and forces is None)
+    loading = None if stated.is_empty else stated
     if forces is None or loading is not None or asked.frame.joints or found.entries:
         # Any forces are for the model's own loads on pins, which this frame has gone beyond.
         external = replace(asked.frame.external, loading=loading)
