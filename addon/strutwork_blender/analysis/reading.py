@@ -68,6 +68,8 @@ class Reading:
     entries: list[Entry]
     #: Of the mesh's `force` attribute, which a workbench may have written since an analysis.
     force_digest: str
+    #: The mesh's own faces, for which a workbench's may stand in `faces`.
+    corners: Ints
 
     @cached_property
     def nodes(self) -> Floats:
@@ -81,6 +83,11 @@ class Reading:
     @cached_property
     def key(self) -> str:
         """Equal for two readings that have the same sizes and verdict."""
+        return digest(self.stamp, self.faces.corners)
+
+    @cached_property
+    def stamp(self) -> str:
+        """Of the object itself. It holds even if its workbench can no longer give the faces."""
         # Settings at their defaults are left out, so that a new one does not outdate old files.
         settings = sorted((name, getattr(self.chosen, name)) for name in self.chosen.changed)
         size = float(np.abs(self.scale).max()) or 1.0
@@ -88,7 +95,7 @@ class Reading:
         return digest(
             self.faces.points.astype(np.float32),
             self.edges,
-            self.faces.corners,
+            self.corners,
             f"{settings!r} {size:.4g} {places.stamp(self.entries)}",
             (self.scale / size).round(4),
             *(self.codes, self.directions, self.loads, self.groups, self.sections, *kept),
@@ -162,7 +169,7 @@ def read(context: Any, obj: Any, entries: list[Entry] | None = None) -> Reading:
     faces, edges, values = (_from_edit_mode if editing else _from_mesh)(obj.data)
     if not len(edges):
         raise InputError(f'"{obj.name}" has no edges to be members.')
-    exact = _exact(context, obj, faces)
+    exact, corners = _exact(context, obj, faces), faces.corners
     if not len(faces) and (roof := places.read_roof(obj, faces.points, edges)) is not None:
         faces = roof
     if entries is not None:
@@ -197,6 +204,7 @@ def read(context: Any, obj: Any, entries: list[Entry] | None = None) -> Reading:
         values["section"] if chosen.sections == "OWN" else None,
         places.read(obj, faces.points, edges) if entries is None else entries,
         force_digest,
+        corners,
     )
 
 

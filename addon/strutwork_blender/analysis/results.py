@@ -202,7 +202,7 @@ def store(context: Any, obj: Any, said: Outcome, marks: dict[str, str] | None = 
 def stamp_of(found: reading.Reading | InputError) -> str:
     if isinstance(found, InputError):
         return digest(str(found))
-    return f"{found.key} {digest(found.force_digest, found.view)}"
+    return f"{found.stamp} {digest(found.force_digest, found.view)}"
 
 
 def clear(obj: Any) -> None:
