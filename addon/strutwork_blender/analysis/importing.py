@@ -50,7 +50,8 @@ class Described:
                 if ((used < 0) | (used >= len(items))).any():
                     raise InputError(f"The case {case.name!r} loads what the frame does not have.")
         labels = {name: stored_groups(frame, extras, f"{name}s") for name in ("group", "role")}
-        faces = loading.faces or (loaded_faces(frame, extras) if loading.on_roof else None)
+        has_roof = loading.on_roof or "faces" in extras
+        faces = loading.faces or (loaded_faces(frame, extras) if has_roof else None)
         shown = _case(frame, loading, sections) if "combinations" in extras else ""
         return cls(
             frame, loading, sections, faces or None, labels, "displacements" in extras, shown
