@@ -45,7 +45,8 @@ def handles_are_dragged_cancelled_and_undone(window):
     yield from window.screenshot("grid-drag")
     yield from window.release("LEFTMOUSE")
     assert np.allclose(_surface().control_points[0], (0, 0, 9), atol=0.1)
-    assert values(active(), "force").any() and not np.allclose(values(active(), "force"), forces)
+    yield from window.until(lambda: values(active(), "force").any())
+    assert not np.allclose(values(active(), "force"), forces)
     yield from window.screenshot("grid-dragged")
     yield from _undo(window)
     assert np.array_equal(nodes(active()), before) and np.isclose(_surface().factors[0], 0.8)
@@ -75,6 +76,7 @@ def handles_are_dragged_cancelled_and_undone(window):
 
 def the_mosaic_is_edited_and_faults_are_shown(window):
     yield from _add(window, shape="PARABOLOID", pattern="TILING_4_4_4_4", layers="SINGLE", size=2)
+    active().strutwork_analysis.joints = "PINNED"
     yield from window.look((3, 0, 2), 40)
     picture = yield from window.screenshot("grid-mechanism")
     assert count(picture, Style.fault) > 500 and not values(active(), "force").any()
