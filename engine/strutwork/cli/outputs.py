@@ -7,7 +7,10 @@ import importlib.util
 import json
 import subprocess
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +18,33 @@ from ..errors import InputError
 from ..file_formats import Needs, needing
 from ..formats.export import Export
 from ..formats.files import Writers, check_extension, check_writable, write_files
+from ..formats.picture.units import Units
 
 BLENDER_FORMATS = needing(Needs.BLENDER)
 INSTALL_BLENDER = "Install it with `pip install bpy`, on Python 3.11 or 3.13."
+_written: ContextVar[list[Export]] = ContextVar("written")
+
+
+class Outputs(list[Path]):
+    """The `-o` paths, with the units that `--report-units` asks for."""
+
+    units: Units | None = None
+
+
+class _ChooseUnits(argparse.Action):
+    def __call__(self, parser: Any, options: Any, values: Any, flag: str | None = None) -> None:
+        options.output = Outputs(options.output or ())
+        options.output.units = options.report_units = Units.named(values)
+
+
+@contextmanager
+def watching() -> Iterator[list[Export]]:
+    """Gives a list that gets each export that a command writes meanwhile, in this thread."""
+    token = _written.set(exports := [])
+    try:
+        yield exports
+    finally:
+        _written.reset(token)
 
 
 def has_blender() -> bool:
@@ -31,6 +58,10 @@ def add_output_argument(
     text = f"a file to write ({', '.join(formats)}{note}); may be repeated"
     parser.add_argument(
         "-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=text
+    )
+    text = "of the report, drawings and schedule: metric, imperial, or a pair such as mm,N (metric)"
+    parser.add_argument(
+        "--report-units", action=_ChooseUnits, default=argparse.SUPPRESS, metavar="UNITS", help=text
     )
 
 
@@ -69,4 +100,7 @@ def write_outputs(
             last = (child.stderr.strip() or f"exit code {child.returncode}").splitlines()[-1]
             raise InputError(f"{names}: Blender's module failed ({last}). Nothing was written.")
 
+    if isinstance(paths, Outputs):
+        export = replace(export, units=paths.units)
     write_files([*((path, export.contents) for path in paths), *beside], write_scenes)
+    _written.get([]).append(export)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, dot, norm, unit
 from ..polygons import Polygons
+from .picture.lettering import placed
 from .picture.model import Dimension, Label, Layer, Picture, View, in_space, printable
 from .picture.palette import INK, LOAD
 from .picture.units import Units
@@ -22,14 +23,20 @@ _LETTERS = 10
 
 
 def dumps(picture: Picture) -> str:
-    """Each layer once, where it is in the model; a force diagram to the right; and notes below."""
+    """Each layer once, where it is in the model; a force diagram to the right; and notes below.
+
+    Text lies in the plane of the first view, and the file opens on that.
+    """
     views = [view for view in picture.views if view.quantity == "length"]
-    layers = list(dict.fromkeys(layer for view in views for layer in view.layers if layer.name))
+    owners = {layer: view for view in views[::-1] for layer in view.layers if layer.name}
+    groups = [[x for x in view.layers if owners.get(x) is view and not x.empty] for view in views]
     for view in picture.views:
         if view.quantity == "force":
-            layers += _beside(view, in_space(views[0].subject), picture.units)
-    size = _LETTERS / views[0].scale
-    return _dump([*layers, _notes(picture, layers, size)], picture.text_height, size)
+            groups[0] += _beside(view, in_space(views[0].subject), picture.units)
+    size, axes = _LETTERS / views[0].scale, views[0].axes
+    height = picture.text_height or _text_height([layer for group in groups for layer in group])
+    layers = [layer for group in groups if group for layer in placed(group, axes, height, size)]
+    return _dump([*layers, _notes(picture, layers, size)], height, size, axes)
 
 
 def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
@@ -56,15 +63,17 @@ def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
 
 
 def _notes(picture: Picture, layers: Sequence[Layer], size: float) -> Layer:
-    """The title, the scale and the units, under all else in plan."""
+    """The title, the scale and the units, under all else in the first view."""
     view, units = picture.views[0], picture.units
     parts = [in_space(view.subject), _extent(layers), *(each.anchors[:, 0] for each in layers)]
     points = np.concatenate(parts)
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
+    right, up = view.axes
+    start = low + (high - low) * right / 2
     scale = f"{units.scale_words(view.scale)}. {units.statement}"
     rows = [picture.title, scale, "Coordinates are in metres." * (units.length != "m")]
     labels = [
-        Label(((low[0] + high[0]) / 2, low[1] - size * (4 + 2 * row), low[2]), words)
+        Label(start - size * (4 + 2 * row) * up, words)
         for row, words in enumerate(filter(None, rows))
     ]
     return Layer("NOTES", labels=labels)
@@ -72,21 +81,23 @@ def _notes(picture: Picture, layers: Sequence[Layer], size: float) -> Layer:
 
 def dump_layers(layers: Sequence[Layer], text_height: float | None = None) -> str:
     """The layers that hold something, in metres. Text is sized by the lines unless told."""
-    return _dump(layers, text_height, None)
+    return _dump(layers, text_height or _text_height(layers), None, np.eye(3)[:2])
 
 
-def _dump(layers: Sequence[Layer], text_height: float | None, note_height: float | None) -> str:
+def _text_height(layers: Sequence[Layer]) -> float:
+    segments = np.concatenate([np.zeros((0, 2, 3)), *(layer.segments for layer in layers)])
+    lengths = norm(segments[:, 1] - segments[:, 0])
+    return float(np.median(lengths[lengths > 0])) / 16 if lengths.any() else 0.1
+
+
+def _dump(layers: Sequence[Layer], height: float, note_height: float | None, axes: Floats) -> str:
     import ezdxf
 
     layers = [layer for layer in layers if not layer.empty]
     document = ezdxf.new("R2007", units=6)
-    segments = np.concatenate([np.zeros((0, 2, 3)), *(layer.segments for layer in layers)])
-    lengths = norm(segments[:, 1] - segments[:, 0])
-    height = text_height or (float(np.median(lengths[lengths > 0])) / 16 if lengths.any() else 0.1)
-    heights = {"NOTES": note_height or height}
-    _frame_view(
-        document, np.concatenate([_extent(layers), *(x.anchors[:, 0] for x in layers[-1:])])
-    )
+    heights, plane = {"NOTES": note_height or height}, np.vstack([axes, np.cross(*axes)]) + 0.0
+    points = np.concatenate([_extent(layers), *(x.anchors[:, 0] for x in layers[-1:])])
+    _frame_view(document, points, plane)
     names = {name: _add_layer(document, x) for name, x in {x.name: x for x in layers}.items()}
     for layer in layers:
         for dimension in layer.dimensions:
@@ -99,7 +110,7 @@ def _dump(layers: Sequence[Layer], text_height: float | None, note_height: float
         f"0\n{kind}\n5\n{document.entitydb.next_handle()}\n330\n{owner}\n"
         f"100\nAcDbEntity\n8\n{names[layer.name]}\n{tags}"
         for layer in layers
-        for kind, tags in _entities(layer, heights.get(layer.name, height))
+        for kind, tags in _entities(layer, heights.get(layer.name, height), plane)
     )
     stream = io.StringIO()
     document.write(stream)
@@ -170,20 +181,21 @@ def _extent(layers: Sequence[Layer]) -> Floats:
     return np.concatenate(parts)
 
 
-def _frame_view(document: Any, points: Floats) -> None:
-    """The file opens with all of the points in sight."""
+def _frame_view(document: Any, points: Floats, plane: Floats) -> None:
+    """The file opens with all of the points in sight, facing the (3, 3) axes of a `plane`."""
     if len(points):
         low, high = points.min(axis=0), points.max(axis=0)
         document.modelspace().reset_extents(low.tolist(), high.tolist())
-        size = 1.3 * float((high - low)[:2].max()) or 1.0
-        document.set_modelspace_vport(size, ((low + high)[:2] / 2).tolist())
+        size = 1.3 * float((plane[:2] @ (high - low)).max()) or 1.0
+        view = document.set_modelspace_vport(size, (plane[:2] @ (low + high) / 2).tolist())
+        view.dxf.direction = plane[2].tolist()
 
 
 def _point(index: int, point: Sequence[float]) -> str:
     return f"1{index}\n{point[0]!r}\n2{index}\n{point[1]!r}\n3{index}\n{point[2]!r}\n"
 
 
-def _entities(layer: Layer, height: float) -> Iterator[tuple[str, str]]:
+def _entities(layer: Layer, height: float, plane: Floats) -> Iterator[tuple[str, str]]:
     for start, end in layer.segments.tolist():
         yield "LINE", f"100\nAcDbLine\n{_point(0, start)}{_point(1, end)}"
     for outline in layer.outlines:
@@ -199,19 +211,20 @@ def _entities(layer: Layer, height: float) -> Iterator[tuple[str, str]]:
         for corners, unseen in _quadrilaterals(layer.faces):
             tips = "".join(_point(at, corner) for at, corner in enumerate(corners))
             yield "3DFACE", f"100\nAcDbFace\n{tips}70\n{unseen}\n"
-    for label in layer.labels:
-        yield "TEXT", _text(label, height)
+    # A text's place is given along the axes of its own plane.
+    normal = "" if plane[2, 2] == 1 else "210\n{}\n220\n{}\n230\n{}\n".format(*plane[2])
+    for label, place in zip(layer.labels, (layer.anchors[:, 0] @ plane.T).tolist(), strict=True):
+        yield "TEXT", _text(label, place, height, normal)
 
 
-def _text(label: Label, height: float) -> str:
+def _text(label: Label, place: Sequence[float], height: float, normal: str) -> str:
     # A caret starts a control character, %% a symbol, and \U+ or \M+ a coded letter.
     words = printable(label.text[:_MAX_TEXT]).replace("^", "^ ")
     words = re.sub("%{2,}|%(?=<)", lambda run: "%%%" * len(run[0]), words)
     words = re.sub(r"\\(?=[UM]\+)", r"\\U+005C", words, flags=re.IGNORECASE)
-    place = [*map(float, np.ravel(label.place)), 0.0]
     return (
         f"100\nAcDbText\n{_point(0, place)}40\n{float(height)!r}\n1\n{words}\n"
-        f"50\n{float(label.angle)!r}\n72\n1\n{_point(1, place)}100\nAcDbText\n73\n1\n"
+        f"50\n{float(label.angle)!r}\n72\n1\n{_point(1, place)}{normal}100\nAcDbText\n73\n2\n"
     )
 
 

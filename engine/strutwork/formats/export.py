@@ -2,16 +2,43 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from ..file_formats import FORMATS
 from .files import Writers
+from .picture.units import METRIC, Units
 
 if TYPE_CHECKING:
-    from ..frame import Frame
+    from ..frame import Analysis, Frame
+    from .picture.model import Picture
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A writer of the picture that `draw` makes. An `Export` may change its `units`."""
+
+    dumps: Callable[[Picture], str]
+    draw: Callable[[Units], Picture]
+    units: Units = METRIC
+
+    def __call__(self) -> str:
+        return self.dumps(self.draw(self.units))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A writer of a table. An `Export` may change its `units`, and give it an `analysis`."""
+
+    dumps: Callable[[Units, Analysis | None], str]
+    units: Units = METRIC
+    analysis: Analysis | None = None
+
+    def __call__(self) -> str:
+        return self.dumps(self.units, self.analysis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +48,9 @@ class Export:
     `title` names the model, and `warning` says why it does not hold, if it does not. `frame` is
     the structure as it is written, if it is one. `result` is what the workbench found, such as an
     `Analysis` or a `Building`.
+
+    The report, the drawings and the schedule are in the `units`, if any are given. `analysis` is
+    one that was made of another workbench's result, as a host can do on the same object.
     """
 
     writers: Writers
@@ -28,12 +58,34 @@ class Export:
     warning: str = ""
     frame: Frame | None = None
     result: object = None
+    units: Units | None = None
+    analysis: Analysis | None = None
 
     @property
     def contents(self) -> Writers:
         """What makes a file's content, for every format but Blender's. Its own writers win."""
         shared = {e.extension: partial(self._shared, e.writer) for e in FORMATS if e.writer}
-        return {**shared, **self.writers}
+        return {**shared, **{kind: self._own(writer) for kind, writer in self.writers.items()}}
+
+    @property
+    def shown_units(self) -> Units:
+        """The `units`, or else those that the workbench's writers were made with."""
+        return self.units or (self._sheet.units if self._sheet else METRIC)
+
+    def picture(self) -> Picture | None:
+        """What its SVG and DXF show."""
+        return self._sheet.draw(self.shown_units) if self._sheet else None
+
+    @property
+    def _sheet(self) -> Sheet | None:
+        return next((each for each in self.writers.values() if isinstance(each, Sheet)), None)
+
+    def _own(self, writer: Callable[[], str | bytes]) -> Callable[[], str | bytes]:
+        if isinstance(writer, Schedule):
+            return replace(writer, units=self.units or writer.units, analysis=self.analysis)
+        if isinstance(writer, Sheet):
+            return replace(writer, units=self.units or writer.units)
+        return writer
 
     def _shared(self, writer: str) -> str | bytes:
         return resolve_name(writer)(self)

@@ -11,25 +11,31 @@ import numpy as np
 from ..frame import Frame
 from ..polygons import Polygons
 from . import dxf, frame_json, obj, schedule, stl, svg
+from .export import Schedule, Sheet
 from .frame_picture import frame_picture
 from .picture.model import Layer, Picture
 from .picture.palette import GREY
 from .picture.units import METRIC, Units
 
 
-def picture_writers(draw: Callable[[], Picture]) -> dict[str, Callable[[], str]]:
+def sheet_writers(draw: Callable[[Units], Picture], units: Units = METRIC) -> dict[str, Sheet]:
     """DXF and SVG of one picture, which is made when the first of them is asked for."""
     picture = cache(draw)
-    return {".dxf": lambda: dxf.dumps(picture()), ".svg": lambda: svg.dumps(picture())}
+    return {".dxf": Sheet(dxf.dumps, picture, units), ".svg": Sheet(svg.dumps, picture, units)}
+
+
+def picture_writers(draw: Callable[[], Picture]) -> dict[str, Sheet]:
+    """`sheet_writers` for a picture whose units cannot be chosen."""
+    return sheet_writers(lambda _: draw())
 
 
 def frame_writers(frame: Frame, units: Units = METRIC) -> dict[str, Callable[[], str | bytes]]:
-    """What makes a file's content, for each of `FRAME_FORMATS`. `units` are the picture's."""
+    """What makes a file's content, for each of `FRAME_FORMATS`."""
     return {
         ".json": lambda: frame_json.dumps(frame),
         ".obj": lambda: obj.dump_frame(frame),
-        **picture_writers(lambda: frame_picture(frame, units)),
-        ".csv": lambda: schedule.dump_members(frame),
+        **sheet_writers(lambda units: frame_picture(frame, units), units),
+        ".csv": Schedule(lambda units, _: schedule.dump_members(frame, units), units),
         ".stl": lambda: stl.dump_frame(frame),
     }
 
@@ -48,7 +54,7 @@ def form_writers(
 ) -> dict[str, Callable[[], str | bytes]]:
     """`frame_writers` for a polyhedral form. Its DXF has the force `diagram` to the left."""
 
-    def both() -> Picture:
+    def both(units: Units) -> Picture:
         shift = frame.nodes.min(axis=0) - diagram.points.min(axis=0)
         width = np.ptp(diagram.points, axis=0)
         shift[0] -= width[0] + 0.25 * max(width.max(), np.ptp(frame.nodes, axis=0).max())
@@ -56,4 +62,4 @@ def form_writers(
         layer = Layer("FORCE-DIAGRAM", faces=beside, colour=GREY)
         return frame_picture(frame, units, more=[layer])
 
-    return {**frame_writers(frame), **picture_writers(both)}
+    return {**frame_writers(frame, units), **sheet_writers(both, units)}

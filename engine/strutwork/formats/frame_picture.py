@@ -21,7 +21,7 @@ from .picture.units import METRIC, Quantity, Units, number, round_down, round_up
 _X, _Y, _Z = np.eye(3)
 _RIGHT = np.array([math.cos(math.radians(25)), math.sin(math.radians(25)), 0])
 #: The directions that run rightwards and upwards in each view.
-_VIEWS = {
+VIEWS = {
     "Plan": np.array([_X, _Y]),
     "Axonometric": np.array([_RIGHT, np.cross(_Z, _RIGHT) / 2 + 0.75**0.5 * _Z]),
     "Front": np.array([_X, _Z]),
@@ -95,21 +95,32 @@ def by_value(frame: Frame, shown: MemberValues, units: Units = METRIC) -> Member
     return Members(layers, [Key(f"{heading}:", SLATE, "none"), *used])
 
 
-def displaced(frame: Frame, displacements: ArrayLike, units: Units = METRIC) -> Members:
-    """The members before and after their nodes move by (n, 3) metres, enlarged to be seen."""
+def displaced(
+    frame: Frame, displacements: ArrayLike, units: Units = METRIC, curves: Floats | None = None
+) -> Members:
+    """The members before and after their nodes move by (n, 3) metres, enlarged to be seen.
+
+    `curves`, (m, k, 3), are the displacements at even steps along members that bend.
+    """
     moves = np.asarray(displacements, float)
     if moves.shape != frame.nodes.shape or not np.isfinite(moves).all():
         raise InputError("A displaced shape needs three finite numbers for each node.")
-    largest, width = float(norm(moves).max(initial=0.0)), thickest(len(frame.members))
+    curves = moves[frame.members] if curves is None else curves
+    at_node, sags = float(norm(moves).max(initial=0.0)), norm(curves).max(axis=1, initial=0.0)
+    largest, width = max(at_node, float(sags.max(initial=0.0))), thickest(len(frame.members))
     size = float(np.ptp(frame.nodes, axis=0).max()) if largest else 0.0
     factor = max(round_down(0.08 * size / largest), 1.0) if size else 1.0
-    after = (frame.nodes + factor * moves)[frame.members]
+    steps = np.linspace([1, 0], [0, 1], curves.shape[1])
+    points = steps @ frame.nodes[frame.members] + factor * curves
+    after = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 3)
     layers = [
         Layer("MEMBERS", frame.nodes[frame.members], colour=PALE, pen=Pen(0.25 * width)),
         Layer("DISPLACED", after, colour=SHAPE, pen=Pen(0.35 * width)),
     ]
     words = f"Displaced, × {number(factor)}; at most {units.displacement(largest)}"
-    if largest:
+    if largest > at_node * (1 + 1e-6):
+        words += f", in member {sags.argmax()}"
+    elif largest:
         words += f", at node {norm(moves).argmax()}"
     return Members(layers, [Key("Unloaded", PALE), Key(words, SHAPE)])
 
@@ -120,13 +131,16 @@ def frame_picture(
     members: Members | None = None,
     more: Sequence[Layer] = (),
     title: str = "",
+    room: tuple[int, int] | None = None,
+    only: str = "",
 ) -> Picture:
     """All views at one scale. The `members` show their forces, unless they are given otherwise.
 
     `more` layers are added. If one is MARKS, a page has those in place of the members' numbers.
+    Each view's lines fit the `room`, in pixels. A frame that is not flat may have `only` one view.
     """
     layers = [*frame_layers(frame, members.layers if members else None, units), *more]
-    if any(layer.name == "MARKS" for layer in more):
+    if any(layer.name == "MARKS" and layer.lettering for layer in more):
         layers = [each.off_page() if each.name == "MEMBER-NUMBERS" else each for each in layers]
     # What is at fault glows from under the members.
     layers.sort(key=lambda layer: layer.name != "FAULTS")
@@ -134,9 +148,9 @@ def frame_picture(
     points = np.concatenate([frame.nodes, *lines])
     sizes = np.ptp(points, axis=0) if len(points) else np.zeros(3)
     thin = sizes <= 1e-6 * sizes.max()
-    flat = [name for name, axis in (("Plan", 2), ("Front", 1), ("Side", 0)) if thin[axis]]
-    names, room = (flat[:1], _WHOLE) if flat else (list(_VIEWS), _QUARTER)
-    seen = [points @ _VIEWS[name].T for name in names]
+    alone = flat_view(points) or only
+    names, room = ([alone], room or _WHOLE) if alone else (list(VIEWS), room or _QUARTER)
+    seen = [points @ VIEWS[name].T for name in names]
     most = [fitting(each, *room) for each in seen if len(each) and np.ptp(each, axis=0).any()]
     scale = units.scale(min(most, default=100.0))
 
@@ -144,7 +158,7 @@ def frame_picture(
     pinned = np.trace(holds, axis1=1, axis2=2) > max(2.5 - thin.sum(), 1.5)
     views = []
     for name in names:
-        axes = _VIEWS[name]
+        axes = VIEWS[name]
         drawn = [*_supports(frame.nodes[held], holds, pinned, axes, scale), *layers]
         if name != "Axonometric":
             drawn.append(
@@ -162,6 +176,13 @@ def frame_picture(
     verdict = Note(warning(frame), FAULT) if warning(frame) else None
     rows = [views[:2], views[2:]] if len(views) > 1 else [views]
     return Picture(rows, units, title, verdict, keys, [Note(note), Note(marks)])
+
+
+def flat_view(points: Floats) -> str:
+    """The name of the view whose plane has all the (n, 3) points; empty if there is none."""
+    sizes = np.ptp(points, axis=0) if len(points) else np.zeros(3)
+    thin = sizes <= 1e-6 * sizes.max()
+    return next((name for name, axis in (("Plan", 2), ("Front", 1), ("Side", 0)) if thin[axis]), "")
 
 
 def _span(values: Floats, units: Units, quantity: Quantity) -> str:

@@ -20,14 +20,14 @@ _HEADING = f' class="title" font-size="14"{_BOLD}'
 _THINNED = Note("Labels that have no room are left out.", GREY)
 
 
-def dumps(picture: Picture, fragment: bool = False) -> str:
+def dumps(picture: Picture, fragment: bool = False, width: int = PAGE) -> str:
     """A `fragment` has no ids and no style sheet, so that one HTML page can hold many.
 
-    It shrinks to fit that page, and then only its scale bars are true.
+    It shrinks to fit that page, and then only its scale bars are true. `width` is the least.
     """
     rows = [[Panel(view) for view in row] for row in picture.rows]
     widest = max((sum(panel.size[0] for panel in row) for row in rows), default=0.0)
-    page = _Page(max(PAGE, math.ceil(widest) + 2 * EDGE), "data-view" if fragment else "id")
+    page = _Page(max(width, math.ceil(widest) + 2 * EDGE), "data-view" if fragment else "id")
     if picture.title:
         page.y += 8
         page.write(Note(picture.title[:90], INK), 18, _BOLD)
@@ -58,6 +58,12 @@ def dumps(picture: Picture, fragment: bool = False) -> str:
             "</g></svg>\n",
         ]
     )
+
+
+def dump_sign(key: Key) -> str:
+    """The sign of an entry of a legend, for a web page that sets the words itself."""
+    parts = "".join(_sign(key, np.array([2.0, 7.0])))
+    return f'<svg viewBox="0 0 30 16" width="30" height="16" fill="none">{parts}</svg>'
 
 
 class _Page:

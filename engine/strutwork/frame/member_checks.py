@@ -95,6 +95,8 @@ class Resistance:
         weak, strong = shape.inertia.min(axis=-1), shape.inertia.max(axis=-1)
         tipping = np.pi * np.sqrt(modulus * weak * torsion) / lengths
         slender = np.sqrt(self.bending.max(axis=-1) / tipping) * (strong > 1.01 * weak)
+        #: M_cr, and the slenderness for lateral buckling that follows from it.
+        self.tipping, self.lateral_slenderness = tipping, slender
         #: k_crit.
         self.lateral = np.where(
             slender > 1.4, 1 / np.maximum(slender, 1.4) ** 2, np.minimum(1.56 - 0.75 * slender, 1)
@@ -102,32 +104,38 @@ class Resistance:
 
     def reduction(self, critical: Floats) -> Floats:
         """χ, for members that would buckle elastically under these forces."""
+        return self.on_curve(critical)[2]
+
+    def on_curve(self, critical: Floats) -> tuple[Floats, Floats, Floats]:
+        """λ, Φ and χ."""
         (factor, plateau), square = self.curve, self.squash / critical
-        phi = (1 + factor * np.maximum(np.sqrt(square) - plateau, 0) + square) / 2
-        return 1 / (phi + np.sqrt(phi * phi - square))
+        slenderness = np.sqrt(square)
+        phi = (1 + factor * np.maximum(slenderness - plateau, 0) + square) / 2
+        return slenderness, phi, 1 / (phi + np.sqrt(phi * phi - square))
 
     def buckling_forces(self, demand: Demand) -> Floats:
         """N_cr: Euler's load between pins, or more where the frame is known to restrain a beam."""
         known = np.where(np.isfinite(demand.critical), demand.critical, 0) * demand.beams
         return np.maximum(self.euler, _TRUSTED * known * -demand.forces)
 
-    def uses(self, demand: Demand) -> Floats:
-        """(3, ...) the use by each of the `CHECKS`."""
-        shape, forces = self._shape, demand.forces
+    def uses(self, demand: Demand, terms: dict[str, Floats] | None = None) -> Floats:
+        """(3, ...) the use by each of the `CHECKS`. `terms` gets the steps to it, for a report."""
+        shape, forces, terms = self._shape, demand.forces, {} if terms is None else terms
         pressure = np.maximum(demand.spread - forces, 0)
         axial, critical = (
             (np.abs(forces) + demand.spread) / self.squash,
             self.buckling_forces(demand),
         )
         strength, buckling = axial, pressure / (self.reduction(critical) * self.squash)
+        terms.update(pressure=pressure, axial=axial, critical=critical)
         if (moments := demand.moments) is not None:
             square = moments[..., 0] / self.bending[..., 0] + moments[..., 1] / self.bending[..., 1]
             bending = np.where(shape.round, moments[..., 2] / self.bending[..., 0], square)
             # Tension straightens a bar that sags between its pins.
             push = np.where(demand.beams, np.maximum(-forces, 0), -forces) / critical
-            bending = bending / np.where(
-                demand.amplified & demand.beams, 1, np.maximum(1 - push, 0.1)
-            )
+            left = np.where(demand.amplified & demand.beams, 1, np.maximum(1 - push, 0.1))
+            terms.update(bending=bending, left=left)
+            bending = bending / left
             shear = demand.shears / shape.shear_area + demand.torques / shape.twist_modulus
             shear = shear / self.strength
             if self._timber:
@@ -136,12 +144,14 @@ class Resistance:
                 strength = np.sqrt((axial + bending) ** 2 + 3 * shear**2)
             buckles: Mask = (pressure > 0) | (self.lateral < 1)
             buckling = buckling + buckles * bending / self.lateral
+            terms.update(amplified=bending, shear=shear, buckles=buckles)
         whole = np.zeros(np.shape(strength))
         if np.any(demand.beams) and np.isfinite(demand.critical).any():
             factor, plateau = self.curve
             share = np.maximum(-forces, 0) / self.squash * demand.beams
             bow = factor * np.maximum(np.sqrt(share / demand.critical) - plateau * share, 0)
             whole = share + bow / np.maximum(1 - 1 / demand.critical, 0.02)
+            terms.update(share=share, bow=bow)
         return np.stack(np.broadcast_arrays(strength, buckling, whole))
 
     def use(self, demand: Demand) -> Floats:

@@ -42,6 +42,11 @@ def _grouped(values: Floats, tolerance: float) -> Ints:
     return groups.reshape(values.shape)
 
 
+def length_groups(lengths: Floats, tolerance: float) -> Ints:
+    """(m,) the marks of a cut list, without its types of node."""
+    return _grouped(lengths, tolerance)
+
+
 def cut_list(frame: Frame, tolerance: float = 0.001, layers: Ints | None = None) -> CutList:
     """Group members whose lengths are within `tolerance` of each other, from node to node.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...frame import Analysis, Frame, Material, Sections
 from ...frame.roof import roof_faces
 from ...polygons import Polygons
 from .. import frame_json, obj
+from ..export import Schedule
 from ..files import Writers
 from ..frame_fields import check_keys, load_faces
 from ..picture.model import Layer, Picture
@@ -137,7 +139,7 @@ def dump_json(result: Analysis, extras: Mapping[str, Any]) -> str:
     return frame_json.dumps(result.frame, result_fields(result, extras), 1 + newer)
 
 
-def dump_schedule(result: Analysis) -> str:
+def dump_schedule(result: Analysis, units: Units = METRIC) -> str:
     """A CSV row for each member. What is not known is left empty."""
     from ..schedule import dump_members
 
@@ -145,6 +147,8 @@ def dump_schedule(result: Analysis) -> str:
     more = {"section": sections and sections.names(frame), "moment": _moments(result)}
     return dump_members(
         replace(frame, report={}),
+        units,
+        sections=sections.names(frame) if sections else (),
         diameter=sections and sections.diameters,
         wall=sections and sections.walls,
         utilization=result.utilization,
@@ -154,33 +158,41 @@ def dump_schedule(result: Analysis) -> str:
 
 
 def analysis_picture(result: Analysis, units: Units = METRIC) -> Picture:
-    """The forces, with the members at fault; and for DXF, the sections in millimetres."""
+    """The forces, with the members at fault; and for DXF, the marks and the sections."""
     from ..frame_picture import frame_picture
     from ..layers import along
+    from ..marks import each_mark
 
     frame, sections, more = result.frame, result.sections, []
     marked = replace(frame, report={**frame.report, "faults": result.faults.tolist()})
     if sections is not None:
+        small = units.size("detail")
         sizes = np.broadcast_arrays(sections.diameters, np.asarray(sections.walls), frame.lengths)
-        texts = [f"{1000 * d:.4g} x {1000 * t:.4g}" for d, t, _ in zip(*sizes, strict=True)]
+        texts = [f"{d / small:.4g} x {t / small:.4g}" for d, t, _ in zip(*sizes, strict=True)]
         texts = sections.names(frame) if np.any(sections.widths) else texts
         labels = along(frame.nodes[frame.members], texts)
-        more = [Layer("SECTIONS", labels=labels, shown=False).off_page()]
+        marks = along(frame.nodes[frame.members], each_mark(frame, sections.names(frame)))
+        more = [
+            Layer("SECTIONS", labels=labels, shown=False).off_page(),
+            Layer("MARKS", labels=marks, shown=False).off_page(),
+        ]
+    if warning := marked.report.get("message"):
+        marked = replace(marked, report={**marked.report, "message": units.reworded(warning)})
     return frame_picture(marked, units, more=more)
 
 
 def analysis_texts(
     result: Analysis, extras: Mapping[str, Any], units: Units = METRIC
 ) -> dict[str, Callable[[], str]]:
-    """What makes a text file's text, by extension. `units` are the picture's."""
-    from ..frame_files import picture_writers
+    """What makes a text file's text, by extension."""
+    from ..frame_files import sheet_writers
 
     frame = result.frame
     return {
         ".json": lambda: dump_json(result, extras),
         ".obj": lambda: obj.dump_frame(frame),
-        **picture_writers(lambda: analysis_picture(result, units)),
-        ".csv": lambda: dump_schedule(result),
+        **sheet_writers(partial(analysis_picture, result), units),
+        ".csv": Schedule(lambda units, _: dump_schedule(result, units), units),
     }
 
 

@@ -4,24 +4,28 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Ints, members_of
 from ...errors import require_positive
 from ...grids import ROLES, CutList, Grid, cut_list
+from ...grids.cut_list import length_groups
 from .. import frame_json, obj
+from ..export import Schedule
 from ..files import Writers
 from ..picture.units import METRIC, Units
 
 if TYPE_CHECKING:
+    from ...frame import Analysis
     from ..picture.model import Picture
 
 
 def grid_texts(grid: Grid, tolerance: float, units: Units = METRIC) -> dict[str, Callable[[], str]]:
     """What makes a text file's text, by extension."""
-    from ..frame_files import picture_writers
+    from ..frame_files import sheet_writers
 
     require_positive("tolerance", tolerance)
 
@@ -33,13 +37,15 @@ def grid_texts(grid: Grid, tolerance: float, units: Units = METRIC) -> dict[str,
         }
         return frame_json.dumps(grid.frame, extras)
 
+    def as_cut_list(units: Units, analysis: Analysis | None) -> str:
+        cuts = cut_list(grid.frame, tolerance, grid.layers)
+        return dump_cut_list(cuts, grid.roles, grid.layers, units, analysis)
+
     return {
         ".json": as_json,
         ".obj": lambda: obj.dump_frame(grid.frame),
-        **picture_writers(lambda: grid_picture(grid, tolerance, units)),
-        ".csv": lambda: dump_cut_list(
-            cut_list(grid.frame, tolerance, grid.layers), grid.roles, grid.layers
-        ),
+        **sheet_writers(partial(grid_picture, grid, tolerance), units),
+        ".csv": Schedule(as_cut_list, units),
     }
 
 
@@ -53,6 +59,7 @@ def grid_writers(grid: Grid, tolerance: float, units: Units = METRIC) -> Writers
 def grid_picture(grid: Grid, tolerance: float, units: Units = METRIC) -> Picture:
     """The members by their roles, with the marks of the cut list."""
     from ..frame_picture import Members, frame_picture
+    from ..key_plans import with_key_plans
     from ..layers import MARKS, along, thickest
     from ..picture.model import Key, Layer, Pen
     from ..picture.palette import GREY, GRID
@@ -64,24 +71,41 @@ def grid_picture(grid: Grid, tolerance: float, units: Units = METRIC) -> Picture
         for role, name in enumerate(ROLES)
     ]
     keys = [Key(each.name.capitalize(), each.colour) for each in layers if not each.empty]
-    marks = [f"M{mark + 1}" for mark in cut_list(grid.frame, tolerance, grid.layers).marks.tolist()]
+    marks = [f"M{mark + 1}" for mark in length_groups(grid.frame.lengths, tolerance).tolist()]
     more = [
         Layer("MARKS", labels=along(segments, marks), shown=False, lettering=MARKS),
         Layer("PANELS", faces=grid.panels, colour=GREY, shown=False),
     ]
     # The upper layer is drawn last, over the others.
-    return frame_picture(grid.frame, units, Members(layers[::-1], keys), more)
+    picture = frame_picture(grid.frame, units, Members(layers[::-1], keys), more)
+    return with_key_plans(picture, grid.frame, marks)
 
 
-def dump_cut_list(cuts: CutList, roles: Ints, layers: Ints) -> str:
-    """A row for each group of members, M1..., and then for each type of node, N1..."""
-    frame = cuts.frame
-    rows = ["kind,mark,count,length,shortest,longest,role,members,first"]
-    for mark, group in enumerate(members_of(cuts.marks), 1):
-        low, high = frame.lengths[group].min(), frame.lengths[group].max()
+def dump_cut_list(
+    cuts: CutList,
+    roles: Ints,
+    layers: Ints,
+    units: Units = METRIC,
+    analysis: Analysis | None = None,
+) -> str:
+    """A row for each group of members, M1..., and then for each type of node, N1...
+
+    An `analysis` of the same members gives their sections, and parts the groups that have several.
+    """
+    from ..marks import split_marks
+    from ..schedule import dump_columns
+
+    frame, sections = cuts.frame, _section_names(cuts, analysis)
+    groups, names = split_marks(cuts.marks, sections)
+    # The sections of a frame that fails must not pass for a design.
+    status = None if analysis is None or analysis.solved else analysis.verdict.heading.lower()
+    rows: list[tuple[Any, ...]] = []
+    for mark, group in zip(names, members_of(groups), strict=True):
+        low, high, first = frame.lengths[group].min(), frame.lengths[group].max(), int(group[0])
         used = " ".join(ROLES[role] for role in np.unique(roles[group]))
-        sizes = f"{(low + high) / 2:.9g},{low:.9g},{high:.9g}"
-        rows.append(f"member,M{mark},{len(group)},{sizes},{used},,{group[0]}")
+        sizes = (float(f"{size:.9g}") for size in ((low + high) / 2, low, high))
+        section = sections[first] if sections else None
+        rows.append(("member", mark, len(group), *sizes, used, None, first, section, *[None] * 3))
     ends = frame.members.ravel()
     order = np.argsort(ends, kind="stable")
     starts = np.searchsorted(ends[order], np.arange(len(frame.nodes) + 1)).tolist()
@@ -90,5 +114,18 @@ def dump_cut_list(cuts: CutList, roles: Ints, layers: Ints) -> str:
         node = int(group[0])
         joined = sorted(Counter(marks[starts[node] : starts[node + 1]]).items())
         text = " ".join(f"{count}xM{mark}" for mark, count in joined)
-        rows.append(f"node,N{kind},{len(group)},,,,{ROLES[layers[node]]},{text},{node}")
-    return "\n".join(rows) + "\n"
+        cells = ROLES[layers[node]], text, node, None, *frame.nodes[node].tolist()
+        rows.append(("node", f"N{kind}", len(group), None, None, None, *cells))
+    header = "kind,mark,count,length,shortest,longest,role,members,first,section,x,y,z"
+    columns = dict(zip(header.split(","), zip(*rows, strict=True), strict=True))
+    return dump_columns(columns | ({"status": (status,) * len(rows)} if status else {}), units)
+
+
+def _section_names(cuts: CutList, analysis: Analysis | None) -> list[str]:
+    """Each member's, if the analysis has sections and is of these very members."""
+    if analysis is None or analysis.sections is None:
+        return []
+    ours, theirs = cuts.frame, analysis.structure
+    same = np.array_equal(np.sort(ours.members), np.sort(theirs.members))
+    same = same and np.allclose(ours.lengths, theirs.lengths, rtol=1e-3)
+    return analysis.sections.names(theirs) if same else []

@@ -27,6 +27,8 @@ _MAX_SAMPLES = 1_000_000
 #: Directions from a point in which its label is tried, the most usual first.
 _AROUND = np.array([[1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0], [0, -1], [0, 1]], float)
 _SHARES = np.array([0.0, -0.1, 0.1, -0.2, 0.2, -0.3, 0.3])
+#: The last resort of a text above a line: so many of its widths along, and of its heights across.
+_FURTHER = np.array([[x, y] for y in (-0.7, 0.7, -2, 2, -2.8, 2.8) for x in (0, -0.8, 0.8)])
 _WIDTHS = {
     **dict.fromkeys(" ,.:;'!|/fijltI", 0.3),
     **dict.fromkeys('()-"r°²', 0.38),
@@ -41,6 +43,7 @@ class Placed(NamedTuple):
     x: float
     y: float
     angle: float
+    text: str
 
 
 @cache
@@ -84,13 +87,20 @@ class Placer:
 
     def ink(self, segments: Floats) -> None:
         """(k, 2, 2) lines, which labels avoid if they can."""
+        self._ink[self._under(segments, _CELL)] = True
+
+    def bar(self, segments: Floats) -> None:
+        """(k, 2, 2) lines, which no label may cross."""
+        self._taken[self._under(segments, _CELL / 2)] = True
+
+    def _under(self, segments: Floats, step: float) -> tuple[Ints, Ints]:
         spans = segments[:, 1] - segments[:, 0]
         lengths = norm(spans)
-        step = max(_CELL, lengths.sum() / _MAX_SAMPLES)
+        step = max(step, lengths.sum() / _MAX_SAMPLES)
         counts = (lengths / step).astype(np.int64) + 2
         steps, owners = runs(np.zeros(len(counts), np.int64), counts)
         points = segments[owners, 0] + (steps / (counts[owners] - 1))[:, None] * spans[owners]
-        self._ink[self._cells(points)] = True
+        return self._cells(points)
 
     def block(self, shapes: Floats) -> None:
         """(k, c, 2) corners of shapes, whose boxes no label may cover."""
@@ -106,30 +116,46 @@ class Placer:
         """The `labels` that have room, in their order. `places` and `spans` are (k, 2)."""
         found, few = [], len(labels) <= _FEW
         for at in self._worth_trying(labels, places, spans, lettering).tolist():
-            width, height = extent(labels[at].text, lettering)
-            short = lettering.where in ("along", "on") and norm(spans[at]) < width + lettering.room
-            if short and not (few and lettering.where == "along"):
-                continue
-            where = "beside" if short else lettering.where
-            centres, way = _candidates(places[at], spans[at], width, height, where, lettering.gap)
-            turn = np.array([way, [-way[1], way[0]]])
-            # Labels that are longer than the panel cannot fit, however they are turned.
-            if width > _CELL * np.hypot(*self._last):
-                continue
-            box = int(width) + 1, int(height)
-            cells = self._cells(centres[:, None] + _samples(*box, _CELL) @ turn)
-            hidden = self._ink[cells].mean(axis=1)
-            free = ~self._taken[cells].any(axis=1)
-            if not lettering.needed:
-                free &= hidden <= (0.3 if lettering.where == "on" else _HIDDEN * (1 + few))
-            if free.any():
-                costs = np.where(free, hidden + 0.004 * np.arange(len(centres)), np.inf)
-                centre = centres[costs.argmin()]
-                cover = _samples(box[0] + 2, box[1] + 1, _CELL / 2) @ turn
-                self._taken[self._cells(centre + cover)] = True
-                angle = float(np.degrees(np.arctan2(way[1], way[0])))
-                found.append(Placed(at, float(centre[0]), float(centre[1]), angle))
+            label = labels[at]
+            tries = [(label.text, False), (label.brief, False), (label.brief or label.text, True)]
+            for words, far in tries[: 3 if lettering.needed else 2]:
+                if words and (
+                    spot := self._take(words, places[at], spans[at], lettering, few, far)
+                ):
+                    found.append(Placed(at, *spot, words))
+                    break
         return sorted(found)
+
+    def _take(
+        self, words: str, place: Floats, span: Floats, lettering: Lettering, few: bool, far: bool
+    ) -> tuple[float, float, float] | None:
+        """The middle and the angle of the best free place, near or `far`. It is then taken."""
+        width, height = extent(words, lettering)
+        short = lettering.where in ("along", "on") and norm(span) < width + lettering.room
+        if short and not (lettering.needed or (few and lettering.where == "along")):
+            return None
+        # Labels that are longer than the panel cannot fit, however they are turned.
+        if width > _CELL * np.hypot(*self._last):
+            return None
+        where = "beside" if short or (far and lettering.where == "on") else lettering.where
+        if far and where not in ("above", "beside"):
+            return None
+        centres, way = _candidates(place, span, width, height, where, lettering.gap)
+        turn = np.array([way, [-way[1], way[0]]])
+        if far and where == "above":
+            centres = place + _FURTHER * [width + 6, height + 3] @ turn
+        box = int(width) + 1, int(height)
+        cells = self._cells(centres[:, None] + _samples(*box, _CELL) @ turn)
+        hidden = self._ink[cells].mean(axis=1)
+        free = ~self._taken[cells].any(axis=1)
+        if not lettering.needed:
+            free &= hidden <= (0.3 if lettering.where == "on" else _HIDDEN * (1 + few))
+        if not free.any():
+            return None
+        centre = centres[np.where(free, hidden + 0.004 * np.arange(len(centres)), np.inf).argmin()]
+        cover = _samples(box[0] + 2, box[1] + 1, _CELL / 2) @ turn
+        self._taken[self._cells(centre + cover)] = True
+        return float(centre[0]), float(centre[1]), float(np.degrees(np.arctan2(way[1], way[0])))
 
     def _worth_trying(
         self, labels: Sequence[Label], places: Floats, spans: Floats, lettering: Lettering
@@ -137,7 +163,7 @@ class Placer:
         """By rank, less those in a thicket of lines and those that could be taken for another's."""
         hopeful = np.ones(len(places), bool)
         if lettering.where in ("along", "on"):
-            hopeful &= norm(spans) > lettering.size + lettering.room
+            hopeful &= norm(spans) > max(lettering.size + lettering.room, 1)
         if lettering.where == "beyond":
             hopeful &= norm(spans) > 1
         if not lettering.needed and len(labels) > _FEW:

@@ -29,7 +29,7 @@ class Label(NamedTuple):
     """`text` for a `place`. In DXF it stands there, centred, at an `angle` in degrees from +X.
 
     `span`, (3,), is the line whose middle the place is, or else the way that the text runs or lies.
-    Labels of a higher `rank` are the first to get room on a page.
+    Labels of a higher `rank` are the first to get room. `brief` stands in for a text that has none.
     """
 
     place: Sequence[float] | Floats
@@ -38,6 +38,7 @@ class Label(NamedTuple):
     span: Sequence[float] | Floats = (0.0, 0.0, 0.0)
     colour: str = ""
     rank: float = 0.0
+    brief: str = ""
 
 
 class Outline(NamedTuple):
@@ -78,7 +79,7 @@ class Pen:
     """How a page draws a layer. `kind` is its SVG class, if that is not the layer's name.
 
     `width` is that of a line of weight 1. `fill` colours the inside of outlines and dots, and
-    `colour` replaces the layer's. Labels never cover what is `solid`.
+    `colour` replaces the layer's. Labels never cover what is `solid`, or cross a `barrier`.
     """
 
     width: float = 1.0
@@ -89,6 +90,7 @@ class Pen:
     opacity: float = 1.0
     colour: str = ""
     solid: bool = False
+    barrier: bool = False
 
 
 @dataclass(frozen=True)

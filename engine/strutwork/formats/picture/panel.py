@@ -118,6 +118,8 @@ class Panel:
 
     def _note(self, segments: Floats, pen: Pen) -> None:
         self._placer.ink(segments - self._corner)
+        if pen.barrier:
+            self._placer.bar(segments - self._corner)
         if pen.solid:
             self._placer.block(segments - self._corner)
 
@@ -182,12 +184,12 @@ class Panel:
             label = layer.labels[each.number]
             each = each._replace(x=each.x + self._corner[0], y=each.y + self._corner[1])
             if lettering.border != "none":
-                yield _border(each, label.text, lettering)
+                yield _border(each, each.text, lettering)
             turn = f' transform="rotate({each.angle:.2f} {each.x:.2f} {each.y:.2f})"'
             yield text(
                 each.x,
                 each.y + 0.36 * lettering.size,
-                label.text,
+                each.text,
                 label.colour or layer.colour,
                 more + turn * (abs(each.angle) > 0.01),
             )

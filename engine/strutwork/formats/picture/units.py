@@ -3,20 +3,41 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
 
 #: A page is measured in pixels of a quarter of a millimetre. So many make a metre of paper.
 PIXELS_PER_METRE = 4000
-Quantity: TypeAlias = Literal["length", "force", "moment", "ratio"]
+Quantity: TypeAlias = Literal[
+    "length", "force", "moment", "ratio", "area", "mass", "stress", "pressure", "detail"
+]
 
 _FOOT, _KIP = 0.3048, 4.4482216152605
 _METRES = {"m": 1.0, "mm": 1e-3, "ft": _FOOT}
 _KILONEWTONS = {"kN": 1.0, "N": 1e-3, "kip": _KIP, "lbf": _KIP / 1e3}
+#: The symbol and the size of the metric unit, and of the imperial one. A model has masses in kg and
+#: stresses in MPa. A "detail" is a small length, such as a section's depth or a deflection.
+_OTHERS = {
+    "area": (("m²", 1.0), ("ft²", _FOOT**2)),
+    "mass": (("kg", 1.0), ("lb", 0.45359237)),
+    "stress": (("MPa", 1.0), ("ksi", _KIP / 1e3 / (_FOOT / 12) ** 2)),
+    "pressure": (("kN/m²", 1.0), ("psf", _KIP / 1e3 / _FOOT**2)),
+    "detail": (("mm", 1e-3), ("in", _FOOT / 12)),
+}
+_WORDED: dict[str, tuple[Quantity, float]] = {
+    "mm": ("detail", 1e-3),
+    "m²": ("area", 1.0),
+    "m": ("length", 1.0),
+    "kN": ("force", 1.0),
+}
+_MEASURE = re.compile(r'"[^"]*"|(?<![\w.])(\d[\d,]*\.?\d*(?:e[-+]\d+)?) (mm|m²|m|kN)(?![\w/·])')
 #: Times a power of ten: the commonest scales, and all that a scale rule has.
 COARSE, FINE = (1, 2, 5), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
 #: The architect's scales, and then the engineer's.
@@ -29,6 +50,22 @@ class Units(NamedTuple):
     length: str = "m"
     force: str = "kN"
 
+    @classmethod
+    def named(cls, name: str) -> Units:
+        """From "metric", "imperial", or the symbols of a length and a force, as in "mm,N"."""
+        length, _, force = name.replace(" ", "").partition(",")
+        found = {"metric": METRIC, "imperial": IMPERIAL}.get(name.lower(), cls(length, force))
+        if found.length not in _METRES or found.force not in _KILONEWTONS:
+            raise InputError(
+                f"The units {name[:40]!r} are not known. Give metric, imperial, or a length "
+                f"({', '.join(_METRES)}) and a force ({', '.join(_KILONEWTONS)}), as in mm,N."
+            )
+        return found
+
+    @property
+    def is_imperial(self) -> bool:
+        return self.length == "ft"
+
     def size(self, quantity: Quantity) -> float:
         """The unit of a quantity, in the model's own."""
         if self.length not in _METRES or self.force not in _KILONEWTONS:
@@ -36,10 +73,14 @@ class Units(NamedTuple):
                 f"A picture shows lengths in one of {', '.join(_METRES)}, and forces in one of "
                 f"{', '.join(_KILONEWTONS)}; not in {self.length} and {self.force}."
             )
+        if quantity in _OTHERS:
+            return _OTHERS[quantity][self.is_imperial][1]
         length, force = _METRES[self.length], _KILONEWTONS[self.force]
         return {"length": length, "force": force, "moment": force * length, "ratio": 1.0}[quantity]
 
     def symbol(self, quantity: Quantity) -> str:
+        if quantity in _OTHERS:
+            return _OTHERS[quantity][self.is_imperial][0]
         symbols = {"length": self.length, "force": self.force, "ratio": ""}
         return symbols.get(quantity, f"{self.force}·{self.length}")
 
@@ -47,8 +88,25 @@ class Units(NamedTuple):
         """A value in these units, without their symbol."""
         return number(value / self.size(quantity), digits)
 
+    def measure(self, value: float, quantity: Quantity, digits: int = 4) -> str:
+        """A value in these units, with their symbol."""
+        return f"{self.figure(value, quantity, digits)} {self.symbol(quantity)}".strip()
+
+    def reworded(self, message: str) -> str:
+        """A solver's sentence, with its measures in these units. Names in quotes are left alone."""
+
+        def convert(found: re.Match[str]) -> str:
+            if found[1] is None or self.symbol(_WORDED[found[2]][0]) == found[2]:
+                return found[0]
+            quantity, size = _WORDED[found[2]]
+            return self.measure(float(found[1].replace(",", "")) * size, quantity, 3)
+
+        return _MEASURE.sub(convert, message)
+
     def figures(self, values: Floats, quantity: Quantity, digits: int = 4) -> list[str]:
-        return [number(value, digits) for value in (values / self.size(quantity)).tolist()]
+        distinct, which = np.unique(values / self.size(quantity), return_inverse=True)
+        words = [number(value, digits) for value in distinct.tolist()]
+        return [words[at] for at in which.tolist()]
 
     def dimension(self, metres: float) -> str:
         """A length as on a dimension line: to the millimetre, or in feet and inches."""

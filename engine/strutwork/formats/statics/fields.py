@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
@@ -10,19 +11,19 @@ from ...statics.procedures.supports import supported_frame
 from .. import frame_json
 
 
-def _moments(sketch: Sketch) -> dict[str, Any]:
+def _moments(sketch: Sketch, scale: float) -> dict[str, Any]:
     found = {n: procedures.moments(sketch, n) for n in sketch.parts_of("bending")}
     return {
         name: {
-            "stretches": each.stretches.tolist(),
-            "values": each.values.tolist(),
-            "peak": each.peak,
+            "stretches": (scale * each.stretches).tolist(),
+            "values": (scale * each.values).tolist(),
+            "peak": scale * each.peak,
         }
         for name, each in found.items()
     }
 
 
-def _case(sketch: Sketch, name: str) -> dict[str, Any]:
+def _case(sketch: Sketch, name: str, scale: float) -> dict[str, Any]:
     loaded = sketch.copy()
     try:
         procedures.use_case(loaded, name)
@@ -30,22 +31,28 @@ def _case(sketch: Sketch, name: str) -> dict[str, Any]:
         return {"forces": None, "message": str(error)}
     frame = Diagrams.of(loaded).frame()
     return {
-        "nodes": frame.nodes.tolist(),
+        "nodes": (scale * frame.nodes).tolist(),
         "forces": frame.known_forces().tolist(),
-        "moments": _moments(loaded),
+        "moments": _moments(loaded, scale),
     }
 
 
-def dumps(sketch: Sketch) -> str:
+def dumps(sketch: Sketch, scale: float = 1.0) -> str:
     """The frame's fields; `points`; `force_points`, those in the force diagram; and, if it has
-    any, `moments` and `load_cases`."""
-    points = {name: xy for name, xy in sketch.points.items() if name not in sketch.hidden}
+    any, `moments` and `load_cases`. Lengths and moments are times `scale`, and forces are not."""
+    points = {
+        name: xy if sketch.diagram[name] == "force" else [scale * part for part in xy]
+        for name, xy in sketch.points.items()
+        if name not in sketch.hidden
+    }
     fields = {
         "points": points,
         "force_points": [name for name in points if sketch.diagram[name] == "force"],
     }
     more = {
-        "moments": _moments(sketch),
-        "load_cases": {name: _case(sketch, name) for name in sketch.parts_of("case")},
+        "moments": _moments(sketch, scale),
+        "load_cases": {name: _case(sketch, name, scale) for name in sketch.parts_of("case")},
     }
-    return frame_json.dumps(supported_frame(sketch), fields | {k: v for k, v in more.items() if v})
+    frame = supported_frame(sketch)
+    frame = replace(frame, nodes=scale * frame.nodes)
+    return frame_json.dumps(frame, fields | {k: v for k, v in more.items() if v})

@@ -8,7 +8,7 @@ from typing import Any
 from ...truss import Solution
 from .. import frame_json
 from ..files import Writers
-from ..frame_files import frame_writers, picture_writers
+from ..frame_files import frame_writers, sheet_writers
 from ..picture.units import Units
 from .picture import truss_picture
 
@@ -35,8 +35,9 @@ def dumps(solution: Solution) -> str:
 
 def truss_writers(solution: Solution, title: str, units: tuple[str, str] | None = None) -> Writers:
     """By extension. The picture has a `title`, and `units` of length and force: m and kN."""
+    shown = Units(*units or ())
     return {
-        **frame_writers(solution.frame),
+        **frame_writers(solution.frame, shown),
         ".json": partial(dumps, solution),
-        **picture_writers(lambda: truss_picture(solution, title, Units(*units or ()))),
+        **sheet_writers(partial(truss_picture, solution, title), shown),
     }

@@ -16,12 +16,13 @@ from ...errors import InputError
 from ...polygons import Polygons
 from ...walls import Building, Sketch
 from .. import stl
+from ..export import Export, Schedule
 from ..files import read_text, write_file
-from ..frame_files import picture_writers
+from ..frame_files import sheet_writers
 from ..obj import dump_faces
 from ..picture.units import METRIC, Units
 from . import tables
-from .picture import plan_picture
+from .picture import cautions, plan_picture
 
 __all__ = ["read_sketch", "write_building"]
 
@@ -44,19 +45,21 @@ def read_sketch(path: str | os.PathLike[str]) -> Sketch:
 
 
 def write_building(building: Building, path: str | os.PathLike[str]) -> None:
-    """Write JSON, OBJ, DXF, SVG, CSV or STL, whole or not at all."""
-    write_file(path, building_writers(building))
+    """Write JSON, OBJ, DXF, SVG, CSV, STL or a report, whole or not at all."""
+    warning = " ".join(cautions(building))
+    export = Export(building_writers(building), Path(path).stem, warning, result=building)
+    write_file(path, export.contents)
 
 
 def building_writers(
     building: Building, units: Units = METRIC
 ) -> dict[str, Callable[[], str | bytes]]:
-    """What makes a file's content, by extension. `units` are the plan's."""
+    """What makes a file's content, by extension."""
     return {
         ".json": lambda: dump_report(building),
         ".obj": lambda: dump_solids(building),
-        **picture_writers(lambda: plan_picture(building, units)),
-        ".csv": lambda: tables.dump_schedule(building),
+        **sheet_writers(partial(plan_picture, building), units),
+        ".csv": Schedule(lambda units, _: tables.dump_schedule(building, units), units),
         ".stl": lambda: dump_stl(building),
     }
 

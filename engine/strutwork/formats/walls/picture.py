@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -129,14 +130,17 @@ def _layers(
 
     def label(place: complex, text: str, along: complex = 1, colour: str = "") -> Label:
         turn = round((math.degrees(cmath.phase(along)) + 89.99) % 180 - 89.99, 6)
-        return Label((place.real, place.imag, level), text, turn, (along.real, along.imag), colour)
+        # With no room for "door at side/2 = 1.5", the number alone will do.
+        brief = re.split(" = |^(?:door|window) at ", text)[-1]
+        spot, way = (place.real, place.imag, level), (along.real, along.imag)
+        return Label(spot, text, turn, way, colour, brief=brief * (brief != text))
 
     name, floor = f"ROOMS{suffix}", Pen(0, "room", fill=ROOM_FILL)
     for room in storey.rooms:
         yield Layer(name, outlines=rings(room.outline, 0), colour=GREY, pen=floor)
     areas = [label(complex(*room.centre), area(room.area), colour=INK) for room in storey.rooms]
     yield Layer(name, labels=areas, colour=GREY, lettering=_AREA)
-    solid = Pen(0.1, "wall", fill=SLATE, colour=SLATE)
+    solid = Pen(0.1, "wall", fill=SLATE, colour=SLATE, barrier=True)
     yield Layer(f"WALLS{suffix}", outlines=rings(storey.solid, origin), pen=solid)
     axes = []
     for member in storey.members:

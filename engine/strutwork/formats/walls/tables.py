@@ -7,10 +7,20 @@ from typing import Any
 import numpy as np
 
 from ...walls import Building
-from ..schedule import dump_rows
+from ..picture.units import METRIC, Units
+from ..schedule import dump_columns
 
 
-def dump_schedule(building: Building) -> str:
+COLUMNS = "kind", "name", "level", "length", "height", "thickness", "area", "status"
+
+
+def dump_schedule(building: Building, units: Units = METRIC) -> str:
+    """The `schedule_rows`, as CSV."""
+    rows = schedule_rows(building)
+    return dump_columns({name: [row[at] for row in rows] for at, name in enumerate(COLUMNS)}, units)
+
+
+def schedule_rows(building: Building) -> list[tuple[Any, ...]]:
     """A wall's area is that of one side, along its axis and before any opening is cut."""
     solution = building.solution
     sketch, status = solution.sketch, None if solution.solved else "not solved"
@@ -33,5 +43,4 @@ def dump_schedule(building: Building) -> str:
         rows.append((opening.kind, name, *cells, status if fits else "does not fit"))
     for number, room in enumerate(building.rooms, 1):
         rows.append(("room", f"R{number}", room.level, None, None, None, room.area, status))
-    header = "kind", "name", "level", "length", "height", "thickness", "area", "status"
-    return dump_rows(header, rows)
+    return rows

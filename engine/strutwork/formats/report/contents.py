@@ -1,0 +1,79 @@
+"""Chooses the parts of a model's report."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Ints
+from ...frame import Analysis, Frame
+from ..export import Export
+from . import figures, page
+from .document import Finding, Part, Report
+from .frames import frame_finding, frame_part
+
+
+def dumps(export: Export) -> str:
+    return page.dumps(report_of(export))
+
+
+def finding_of(export: Export) -> Finding:
+    """The verdict of its report, without the work of making the rest."""
+    if _home(export) == "walls":
+        from .walls import walls_finding
+
+        return walls_finding(export.result, export.warning)  # type: ignore[arg-type]
+    return frame_finding(*_frame_of(export), export.warning, export.shown_units)
+
+
+def report_of(export: Export) -> Report:
+    units = export.shown_units
+    if _home(export) == "walls":
+        from .walls import walls_part
+
+        return Report(walls_part(export.title, export.result, units, export.warning), units)  # type: ignore[arg-type]
+    return Report(_frame_part(export), units)
+
+
+def _home(export: Export) -> str:
+    """The package of the engine that made its result. Asking loads no other workbench."""
+    return [*type(export.result).__module__.split("."), ""][1]
+
+
+def _frame_of(export: Export) -> tuple[Frame, Analysis | None]:
+    result = export.result if isinstance(export.result, Analysis) else export.analysis
+    return (export.frame or Frame([], []) if result is None else result.frame), result  # type: ignore[arg-type]
+
+
+def _frame_part(export: Export) -> Part:
+    (frame, result), units, home = _frame_of(export), export.shown_units, _home(export)
+    own: Any = export.result
+    picture = None if home in ("", "frame", "grids", "polyhedral") else export.picture()
+    diagrams, lengths = figures.diagrams(picture), None
+    if home == "polyhedral" and export.frame is not None and len(export.frame.members):
+        cells = own.force.polygons
+        diagrams = figures.cell_diagrams(export.frame, cells.points[cells.edges], units)
+    if home == "grids" and export.frame is not None:
+        lengths = _cut_list_marks(export, frame)
+    notes = getattr(own, "notes", ()) if home != "frame" else ()
+    return frame_part(
+        export.title,
+        frame,
+        result,
+        units,
+        warning=export.warning,
+        diagrams=diagrams,
+        listings=figures.picture_tables(picture),
+        lengths=lengths,
+        notes=notes,
+    )
+
+
+def _cut_list_marks(export: Export, frame: Frame) -> Ints | None:
+    """The groups of the grid's own cut list, whose tolerance only its writers know."""
+    picture, own = export.picture(), export.frame
+    if picture is None or own is None or not np.array_equal(own.members, frame.members):
+        return None
+    labels = next(layer.labels for layer in picture.views[0].layers if layer.name == "MARKS")
+    return np.array([int(label.text[1:]) - 1 for label in labels], np.int64)
