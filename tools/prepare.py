@@ -24,6 +24,8 @@ HOME = ROOT / ".venvs"
 #: Debian's names for what the `bpy` module links to, and for the tier with a real window.
 BPY_LIBRARIES = "libgl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1"
 WINDOW_PACKAGES = "xvfb xauth imagemagick libegl1 libgl1-mesa-dri libglx-mesa0"
+#: For the tests of the report, which open it and print it.
+BROWSER_PACKAGES = "chromium poppler-utils fonts-liberation"
 LINTERS = "ruff==0.14.*", "mypy==1.18.*", "numpy==2.2.*"
 #: Compiling every installed module would take most of the time, and few are ever imported.
 COMPILED = "bpy, pytest, ezdxf, shapely, scipy.optimize, scipy.sparse.csgraph, scipy.spatial"
@@ -60,7 +62,9 @@ def blender_environment() -> dict[str, str]:
 def install_system(packages: Sequence[str]) -> None:
     """Install those that are missing, if we may without a password; else say which they are."""
     if not shutil.which("dpkg-query"):
-        print(f"If Blender does not start, install this system's match for: {' '.join(packages)}")
+        print(
+            f"If Blender or the browser fails, install this system's match for: {' '.join(packages)}"
+        )
         return
 
     def installed(package: str) -> bool:
@@ -128,8 +132,9 @@ def _python_311() -> str:
 
 
 def main_environment() -> None:
-    """The engine, the test tools and Blender 4.5 LTS as a module."""
-    _blender_venv("main", _python_311(), f"{ROOT}[test]", "bpy==4.5.*")
+    """The engine, the test tools, a browser, and Blender 4.5 LTS as a module."""
+    _blender_venv("main", _python_311(), f"{ROOT}[test]", "bpy==4.5.*", "playwright")
+    install_system(BROWSER_PACKAGES.split())
 
 
 def lowest_versions() -> list[str]:

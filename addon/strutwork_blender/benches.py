@@ -56,6 +56,7 @@ class Switch(Sidebar):
             row = column.row(align=True)
             for name in names[first : first + _ROW]:
                 row.prop_enum(context.window_manager, "strutwork_bench", name)
+        self.layout.operator("strutwork.report", icon="FILE_TEXT")
 
 
 def register() -> None:

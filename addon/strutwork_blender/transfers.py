@@ -23,7 +23,8 @@ from .task import Action
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
-    from strutwork.frame import Frame
+    from strutwork.formats.picture.units import Units as PaperUnits
+    from strutwork.frame import Analysis, Frame
 
 #: Blender keeps no copy of the text of an enum's items, so it lives here.
 ITEMS = {
@@ -100,6 +101,17 @@ class ExportAction(Action):
         options = {name: getattr(self, name) for name in owner.export_options}
         return owner.load(owner.exporter)(context, obj, **options)
 
+    def gather(self, context: Any, obj: Any) -> Export:
+        """What is `read`, in the scene's units; for a report or a cut list, with its analysis."""
+        export = replace(self.read(context, obj), units=shown_units(context.scene))
+        owner, suffix = (
+            getattr(self.owner(context), "name", "analysis"),
+            self.target().suffix.lower(),
+        )
+        if (suffix == ".html" and owner != "analysis") or (suffix, owner) == (".csv", "grids"):
+            return replace(export, analysis=_analysis(context, obj))
+        return export
+
     def target(self) -> Path:
         """The file to write."""
         path = Path(bpy.path.abspath(self.filepath))
@@ -154,7 +166,7 @@ class ExportAction(Action):
         with in_object_mode(context):
             context.view_layer.update()
             # A .blend keeps a model as it is, even one that cannot be read.
-            export = None if path.suffix.lower() == ".blend" else self.read(context, obj)
+            export = None if path.suffix.lower() == ".blend" else self.gather(context, obj)
 
             def write_scene(drafts: list[Path]) -> None:
                 if export is None:
@@ -170,6 +182,27 @@ class ExportAction(Action):
             self.report({"WARNING"}, f"Wrote {path.name}. {export.warning}")
         else:
             self.report({"INFO"}, f"Wrote {path}")
+
+
+def shown_units(scene: Any) -> PaperUnits:
+    """Of reports, drawings and schedules: the nearest to the preferred units, or the scene's."""
+    from strutwork.formats.picture.units import Units as PaperUnits
+
+    units = Units.of(scene)
+    length = {"SCENE": "ft" if units.system == "IMPERIAL" else "m", "in": "ft", "cm": "m"}.get(
+        units.length_unit, units.length_unit
+    )
+    usual = "kip" if length == "ft" else "kN"
+    force = units.force_unit if units.force_unit in ("N", "kN", "lbf", "kip") else usual
+    return PaperUnits(length, force)
+
+
+def _analysis(context: Any, obj: Any) -> Analysis | None:
+    """Of a workbench's model that has been analysed too. It is made afresh, and never stale."""
+    bench = workbench.enabled.get("analysis")
+    if bench is None or bench.load("model:outcome")(context, obj) is None:
+        return None
+    return bench.load(bench.exporter)(context, obj).result
 
 
 def to_metres(context: Any, obj: Any) -> Floats:

@@ -42,7 +42,7 @@ def write(request, tmp_path):
 def test_dxf_has_each_bar_parallel_to_its_force_at_the_stated_scale(write):
     entities = list(dxfgrabber.readfile(str(write("dxf"))).entities)
     (note,) = (e.text for e in entities if e.dxftype == "TEXT" and "Force diagram" in e.text)
-    scale = float(note.split()[-2])
+    scale = float(note.split()[-3])
 
     def spans(layer):
         lines = (e for e in entities if e.dxftype == "LINE" and e.layer == layer)

@@ -46,6 +46,8 @@ def _draw_outcome(context: Any, layout: Any) -> None:
     if run.code is not None and run.summary:
         row, folder = box.row(align=True), str(Path(run.summary).parent)
         row.operator("wm.path_open", text="Summary", icon="SPREADSHEET").filepath = run.summary
+        page = str(Path(run.summary).with_suffix(".html"))
+        row.operator("wm.path_open", text="Compare", icon="IMAGE_DATA").filepath = page
         row.operator("wm.path_open", text="Folder", icon="FILE_FOLDER").filepath = folder
 
 

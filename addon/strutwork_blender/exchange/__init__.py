@@ -4,10 +4,12 @@ from typing import Any
 
 import bpy
 
-from .exporting import ExportFile
+from .exporting import ExportFile, WriteReport
 from .importing import HANDLERS, ImportFile
 
-_register, _unregister = bpy.utils.register_classes_factory([ImportFile, ExportFile, *HANDLERS])
+_register, _unregister = bpy.utils.register_classes_factory(
+    [ImportFile, ExportFile, WriteReport, *HANDLERS]
+)
 
 
 def _draw_import(menu: Any, context: Any) -> None:
@@ -15,7 +17,7 @@ def _draw_import(menu: Any, context: Any) -> None:
 
 
 def _draw_export(menu: Any, context: Any) -> None:
-    menu.layout.operator(ExportFile.bl_idname, text="Strutwork (.dxf, .svg, .csv, .stl, ...)")
+    menu.layout.operator(ExportFile.bl_idname, text="Strutwork (.html, .dxf, .svg, .csv, ...)")
 
 
 def register() -> None:

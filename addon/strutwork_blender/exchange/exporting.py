@@ -3,14 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.props import BoolProperty
 
 from strutwork import workbenches
 from strutwork.file_formats import FRAME_FORMATS, offered
 
 from .. import workbench
 from ..scene import storage
-from ..transfers import ITEMS, ExportAction, format_items, format_property, tolerance_property
+from ..transfers import (
+    ITEMS,
+    ExportAction,
+    filter_property,
+    format_items,
+    format_property,
+    tolerance_property,
+)
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
@@ -34,13 +45,9 @@ def _offered(_: Any, context: Any) -> list[tuple[str, str, str, int]]:
     return format_items(list(ITEMS) if context is None else _formats(context))
 
 
-class ExportFile(ExportAction):
-    """Write the active model, or any mesh as a frame. Lengths are in metres"""
+class _AnyModel(ExportAction):
+    """Of the active object, whichever workbench it belongs to."""
 
-    bl_idname = "strutwork.export_file"
-    bl_label = "Export from Strutwork"
-
-    format: format_property(_offered, ".dxf")
     tolerance: tolerance_property()
 
     @classmethod
@@ -51,10 +58,48 @@ class ExportFile(ExportAction):
     def owner(self, context: Any) -> workbench.Workbench | None:
         return _owner(context)
 
-    def formats(self, context: Any) -> Sequence[str]:
-        return _formats(context)
-
     def read(self, context: Any, obj: Any) -> Export:
         from . import meshes
 
         return super().read(context, obj) if _owner(context) else meshes.read(context, obj)
+
+
+class ExportFile(_AnyModel):
+    """Write the active model, or any mesh as a frame. Lengths are in metres"""
+
+    bl_idname = "strutwork.export_file"
+    bl_label = "Export from Strutwork"
+
+    format: format_property(_offered, ".dxf")
+
+    def formats(self, context: Any) -> Sequence[str]:
+        return _formats(context)
+
+
+class WriteReport(_AnyModel):
+    """Write a report of the active model that an engineer can check, with its analysis if any"""
+
+    bl_idname = "strutwork.report"
+    bl_label = "Report"
+
+    filter_glob: filter_property([".html"])
+    format: format_property(format_items([".html"]), ".html")
+    show: BoolProperty(
+        name="Open in Browser", description="Open the report once it is written", default=True
+    )
+
+    def formats(self, context: Any) -> Sequence[str]:
+        return [".html"]
+
+    def target(self) -> Path:
+        return Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".html"))
+
+    def draw(self, context: Any) -> None:
+        for name in ("show", *getattr(self.owner(context), "export_options", ())):
+            self.layout.prop(self, name)
+
+    def act(self, context: Any) -> None:
+        super().act(context)
+        # A script's call opens nothing.
+        if self.show and self.options.is_invoke and not bpy.app.background:
+            bpy.ops.wm.path_open(filepath=str(self.target()))

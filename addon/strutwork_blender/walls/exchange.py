@@ -26,6 +26,7 @@ from .operators import Edit, has_sketch
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
+    from strutwork.formats.files import Writers
 
 
 def wall_options(scene: Any, draft: Any) -> dict[str, Any]:
@@ -206,14 +207,15 @@ class ExportPlan(ExportAction):
 
 def read(context: Any, obj: Any) -> Export:
     """The sketch in its own coordinates, which its text and its dimensions are in."""
-    from strutwork.formats.export import Export
+    from strutwork.formats import svg
+    from strutwork.formats.export import Export, Sheet
     from strutwork.formats.walls.files import building_writers
-    from strutwork.formats.walls.svg import cautions, dump_plan
+    from strutwork.formats.walls.picture import cautions, plan_picture
 
     building = model.load(obj)
     words = fields.length_words(context.scene), fields.area_words(context.scene)
-    own = {
-        ".svg": lambda: dump_plan(building, *words),
+    own: Writers = {
+        ".svg": Sheet(svg.dumps, lambda units: plan_picture(building, units, *words)),
         ".lisp": lambda: building.solution.sketch.text,
     }
     warning = " ".join(cautions(building)[:3])

@@ -15,6 +15,7 @@ from typing import IO
 
 from ..errors import InputError
 from .jobs import Job, digest
+from .previews import PREVIEW, Preview, read_preview
 
 FORMAT, VERSION = "strutwork.job", 1
 
@@ -82,6 +83,9 @@ class Ledger:
     def last(self, job: Job) -> Record | None:
         return read_record(self._own / f"{job.name}.json")
 
+    def preview(self, job: Job) -> Preview | None:
+        return read_preview(self._own / f"{job.name}{PREVIEW}")
+
     def finished(self, job: Job, fingerprint: str) -> Record | None:
         """The job's record, if the job is unchanged and its files are as it wrote them."""
         record = self.last(job)
@@ -107,6 +111,10 @@ class Ledger:
                 (self.folder / name).unlink()
         for name in names:
             (drafts / name).replace(self.folder / name)
+        preview = self._own / f"{job.name}{PREVIEW}"
+        preview.unlink(missing_ok=True)
+        if (drafts / PREVIEW).exists():
+            (drafts / PREVIEW).replace(preview)
         stored = {"format": FORMAT, "version": VERSION, **asdict(record)}
         self.write(path, json.dumps(stored, indent=1).encode() + b"\n")
 

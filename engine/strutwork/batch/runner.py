@@ -15,9 +15,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats.files import folded
+from .comparison import dump_comparison
 from .jobs import Batch, Job, digest, fingerprint
 from .ledger import Ledger, Record
-from .summary import SUMMARY, Outcome, Report, dump_summary
+from .summary import PAGE, SUMMARY, Outcome, Report, dump_summary
 from .work import perform
 from .workers import Workers
 
@@ -51,7 +52,7 @@ def run_batch(
 
 def _check_names(batch: Batch) -> None:
     """Refuse, before any work, outputs that would replace each other or an input."""
-    writers = {SUMMARY: "the summary"}
+    writers = {SUMMARY: "the summary", PAGE: "the summary"}
     for job in batch.jobs:
         # The bare name is claimed too, since the job's record goes by it.
         for name in (job.name + "/", *job.files):
@@ -151,10 +152,15 @@ class _Run:
         for job in (job for job in self.batch.jobs if job.name not in ended):
             report.add(self._outcome(job, Record("cancelled")))
         report.outcomes.sort(key=lambda outcome: places[outcome.job.name])
-        try:
-            self.ledger.write(report.summary, dump_summary(report, self.batch.home))
-        except OSError as error:
-            raise InputError(
-                f"{report.summary}: cannot be written: {error.strerror}. The jobs' files are kept; "
-                "close it in other programs, and run again."
-            ) from error
+        title = self.batch.source.resolve().name
+        for path, content in (
+            (report.summary, lambda: dump_summary(report, self.batch.home)),
+            (report.page, lambda: dump_comparison(report, title, self.ledger.preview)),
+        ):
+            try:
+                self.ledger.write(path, content())
+            except OSError as error:
+                raise InputError(
+                    f"{path}: cannot be written: {error.strerror}. The jobs' files are kept; "
+                    "close it in other programs, and run again."
+                ) from error

@@ -14,7 +14,7 @@ from ..formats.schedule import dump_rows
 from .jobs import Batch, Job
 from .sweeps import spelled
 
-SUMMARY = "summary.csv"
+SUMMARY, PAGE = "summary.csv", "summary.html"
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Report:
     def __init__(self, batch: Batch) -> None:
         self.outcomes: list[Outcome] = []
         self.total, self.summary = len(batch.jobs), batch.output / SUMMARY
+        self.page = batch.output / PAGE
         self._counts: Counter[str] = Counter()
         self._skipped, self._start = 0, time.monotonic()
 
@@ -94,9 +95,14 @@ def dump_summary(report: Report, home: Path) -> bytes:
     return dump_rows(rows[0], cells).encode("utf-8", errors="replace")
 
 
+def readable(name: str) -> str:
+    """Under an ASCII locale, the letters of a file's name arrive as escaped bytes of UTF-8."""
+    with suppress(UnicodeError):
+        return name.encode(errors="surrogateescape").decode()
+    return name
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        # Under an ASCII locale, the letters of a file's name arrive as escaped bytes of UTF-8.
-        with suppress(UnicodeError):
-            return value.encode(errors="surrogateescape").decode()
+        return readable(value)
     return spelled(value) if isinstance(value, (bool, list, dict)) else value

@@ -15,11 +15,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import norm
+from ..cli.outputs import watching
 from ..cli.running import run_command
 from ..errors import InputError
 from .commands import PRINTED, commands
 from .documents import dump_document, specification
 from .jobs import Job, digest, fingerprint
+from .previews import PREVIEW, dump_preview
 
 _STATUSES = {0: "solved", 1: "unsolved"}
 # A process has one standard output, so an executor of threads must take turns.
@@ -42,7 +44,8 @@ def perform(fields: dict[str, Any], drafts: str) -> dict[str, Any]:
     kinds = [kind for kind in commands()[job.command].formats if kind in (".json", *job.formats)]
     words = [f"--output={folder / job.name}{kind}" for kind in kinds if kind != PRINTED]
     words += [f"--{option}={folder / name}" for option, name in job.writes.items()]
-    with _turn, redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as errors:
+    printed, errors = io.StringIO(), io.StringIO()
+    with _turn, redirect_stdout(printed), redirect_stderr(errors), watching() as exports:
         code = run_command([job.command, str(given), *words, *job.words], [job.command])
 
     def plain(text: str) -> str:
@@ -63,10 +66,13 @@ def perform(fields: dict[str, Any], drafts: str) -> dict[str, Any]:
     if PRINTED in job.formats:
         text = re.sub(r"(?m)^Wrote .*\n", "", plain(printed.getvalue()))
         (folder / f"{job.name}{PRINTED}").write_text(text, encoding="utf-8", errors="replace")
+    files = {path.name: digest(path) for path in folder.iterdir() if path != given}
+    if exports:
+        (folder / PREVIEW).write_bytes(dump_preview(exports[-1]))
     return outcome | {
         # If an input changed meanwhile, nobody knows which one was read.
         "fingerprint": before if fingerprint(job) == before else "",
-        "files": {path.name: digest(path) for path in folder.iterdir() if path != given},
+        "files": files,
         "figures": found,
         "seconds": round(time.perf_counter() - start, 3),
     }

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
 
     with Ticker(delay=0) as ticker:
         report = carry_out(options, show)
-    print(f"{options.source}: {report}\nWrote {report.summary}")
+    print(f"{options.source}: {report}\nWrote {report.summary}, {report.page}")
     return report.exit_code
 
 

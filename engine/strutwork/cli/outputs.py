@@ -40,7 +40,8 @@ class _ChooseUnits(argparse.Action):
 @contextmanager
 def watching() -> Iterator[list[Export]]:
     """Gives a list that gets each export that a command writes meanwhile, in this thread."""
-    token = _written.set(exports := [])
+    exports: list[Export] = []
+    token = _written.set(exports)
     try:
         yield exports
     finally:

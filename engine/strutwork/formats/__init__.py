@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,7 @@ __all__ = [
     "write_faces",
     "write_frame",
     "write_grid",
+    "write_report",
 ]
 
 
@@ -79,7 +81,7 @@ def read_frame(path: str | os.PathLike[str]) -> Frame:
 
 
 def write_frame(frame: Frame, path: str | os.PathLike[str]) -> None:
-    """Write JSON, OBJ, DXF, SVG, CSV or STL, whole or not at all."""
+    """Write JSON, OBJ, DXF, SVG, CSV, STL or a report, whole or not at all."""
     from .frame_files import frame_writers
 
     write_file(path, Export(frame_writers(frame), Path(path).stem, frame=frame).contents)
@@ -98,3 +100,15 @@ def write_grid(grid: Grid, path: str | os.PathLike[str], tolerance: float = 0.00
 
     export = Export(grid_writers(grid, tolerance), Path(path).stem, frame=grid.frame, result=grid)
     write_file(path, export.contents)
+
+
+def write_report(model: object, path: str | os.PathLike[str], *, units: str = "metric") -> None:
+    """Write the HTML report of an `Analysis`, a `Frame`, or the result of any workbench.
+
+    `units` are "metric", "imperial", or a length and a force, as in "mm,N".
+    """
+    from .picture.units import Units
+    from .report.models import export_of
+
+    path = _checked(path, "a report", ".html")
+    write_file(path, replace(export_of(model, path.stem), units=Units.named(units)).contents)

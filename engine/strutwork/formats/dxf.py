@@ -25,7 +25,7 @@ _LETTERS = 10
 def dumps(picture: Picture) -> str:
     """Each layer once, where it is in the model; a force diagram to the right; and notes below.
 
-    Text lies in the plane of the first view, and the file opens on that.
+    Text lies in the plane of the first view, or else in plan, and the file opens on that.
     """
     views = [view for view in picture.views if view.quantity == "length"]
     owners = {layer: view for view in views[::-1] for layer in view.layers if layer.name}
@@ -34,9 +34,10 @@ def dumps(picture: Picture) -> str:
         if view.quantity == "force":
             groups[0] += _beside(view, in_space(views[0].subject), picture.units)
     size, axes = _LETTERS / views[0].scale, views[0].axes
+    axes = axes if np.isin(axes, (0, 1)).all() else np.eye(3)[:2]
     height = picture.text_height or _text_height([layer for group in groups for layer in group])
     layers = [layer for group in groups if group for layer in placed(group, axes, height, size)]
-    return _dump([*layers, _notes(picture, layers, size)], height, size, axes)
+    return _dump([*layers, _notes(picture, layers, size, axes)], height, size, axes)
 
 
 def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
@@ -62,13 +63,13 @@ def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
     return [*moved, Layer("FORCE-EXTERNAL", labels=[note], colour=LOAD)]
 
 
-def _notes(picture: Picture, layers: Sequence[Layer], size: float) -> Layer:
+def _notes(picture: Picture, layers: Sequence[Layer], size: float, axes: Floats) -> Layer:
     """The title, the scale and the units, under all else in the first view."""
     view, units = picture.views[0], picture.units
     parts = [in_space(view.subject), _extent(layers), *(each.anchors[:, 0] for each in layers)]
     points = np.concatenate(parts)
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
-    right, up = view.axes
+    right, up = axes
     start = low + (high - low) * right / 2
     scale = f"{units.scale_words(view.scale)}. {units.statement}"
     rows = [picture.title, scale, "Coordinates are in metres." * (units.length != "m")]

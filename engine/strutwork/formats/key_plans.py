@@ -61,7 +61,8 @@ def key_plans(
     if not least or 1.4 * least < shown_at:
         return None
     points, middles = segments.reshape(-1, 2), segments.mean(axis=1)
-    scale = units.scale(max(1.35 * least, fitting(points, *room)))
+    scale = units.scale(fitting(points, *room))
+    scale = scale if scale > 0.7 * least else units.scale(1.35 * least)
     low, size = points.min(axis=0), np.ptp(points, axis=0)
     counts = np.maximum(np.ceil(size * scale / room - 1e-9), 1)
     drawable = counts.max() <= MAX_ZONES
@@ -74,12 +75,12 @@ def key_plans(
     names = [f"{letters(int(across)).upper()}{up + 1}" for across, up in places]
     zones = np.empty(len(middles), object)
     drawable &= len(groups) <= MAX_ZONES and bool((step * scale <= np.add(room, 1)).all())
-    details = []
+    details, seen = [], "" if flat_view(frame.nodes) else f": {name.lower()}"
     for group, place, zone in zip(groups, places, names, strict=True):
         zones[group] = zone
         if drawable:
             box = low + step * np.array([place, place + 1])
-            title = f"Marks: {name.lower()}" + f", zone {zone}" * (len(groups) > 1)
+            title = f"Marks{seen}" + f", zone {zone}" * (len(groups) > 1)
             layers = _detail(segments, group.tolist(), marks, box, scale)
             details.append(View(f"marks-{zone.lower()}", title, layers, scale, middles[group]))
     if len(groups) == 1:
@@ -92,7 +93,7 @@ def key_plans(
         Layer("", sides, labels, DIMENSION, pen=Pen(0.8, "zone"), lettering=_ZONE),
     ]
     whole = units.scale(fitting(points, room[0], 600))
-    overview = View("zones", f"Zones: {name.lower()}", layers, whole, points)
+    overview = View("zones", f"Zones{seen}", layers, whole, points)
     return KeyPlans(overview, details, zones.tolist())
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Mask, norm, sum_by, unit
+from ..arrays import Floats, Ints, Mask, norm, sum_by, unit
 from ..frame import Frame
 from .picture.model import Key, Label, Layer, Lettering, Pen, in_space, printable
 from .picture.palette import COMPRESSION, FAULT, GREY, LOAD, REACTION, TENSION
@@ -71,25 +71,25 @@ def along(
     return list(map(Label, *columns, *more))
 
 
-def force_layers(
+def _signs(forces: Floats) -> tuple[Ints, Floats]:
+    """Each force's sign, and its size over the largest's."""
+    shares = np.abs(forces) / (np.abs(forces).max(initial=0.0) or 1.0)
+    return (np.sign(forces) * (shares > 1e-9)).astype(np.int64), shares
+
+
+def force_lines(
     segments: Floats,
     forces: Floats,
     prefix: str = "",
-    units: Units = METRIC,
     pen: Pen | None = None,
-    names: Sequence[str] = (),
+    titles: Sequence[str] = (),
 ) -> list[Layer]:
-    """Members by the sign of their forces, and then the values.
+    """Members by the sign of their forces.
 
     With a `prefix` they are those of a force diagram, where length shows force and width does not.
-    With `names`, each member is an element of its own on a page.
+    With `titles`, each member is an element of its own on a page.
     """
-    # A small frame has room for larger values, clear of the marks on its members.
-    lettering = replace(VALUES, size=12.5, gap=9) if pen is None and len(forces) <= 40 else VALUES
-    largest, pen = np.abs(forces).max(initial=0.0) or 1.0, pen or Pen(thickest(len(forces)))
-    signs = (np.sign(forces) * (np.abs(forces) > 1e-9 * largest)).astype(np.int64)
-    shares, layers = np.abs(forces) / largest, []
-    values = units.figures(np.where(signs, forces, 0.0), "force")
+    (signs, shares), pen, layers = _signs(forces), pen or Pen(thickest(len(forces))), []
     idle = None if prefix else replace(pen, dashes="5 4" * (len(forces) <= _MANY))
     for name, sign in (("COMPRESSION", -1), ("TENSION", 1), ("UNSTRESSED", 0)):
         which = np.flatnonzero(signs == sign)
@@ -99,10 +99,28 @@ def force_layers(
             colour=KEYS[name].colour,
             weights=None if prefix else shares[which],
             pen=pen if sign else idle,
-            titles=[f"{names[at]}: {values[at]}" for at in which] if names else (),
+            titles=[titles[at] for at in which] if titles else (),
             numbers=which,
         )
         layers.append(layer)
+    return layers
+
+
+def force_layers(
+    segments: Floats,
+    forces: Floats,
+    prefix: str = "",
+    units: Units = METRIC,
+    pen: Pen | None = None,
+    names: Sequence[str] = (),
+) -> list[Layer]:
+    """`force_lines`, titled by any `names`, and then the values."""
+    # A small frame has room for larger values, clear of the marks on its members.
+    lettering = replace(VALUES, size=12.5, gap=9) if pen is None and len(forces) <= 40 else VALUES
+    signs, shares = _signs(forces)
+    values = units.figures(np.where(signs, forces, 0.0), "force")
+    titles = [f"{name}: {value}" for name, value in zip(names, values, strict=False)]
+    layers = force_lines(segments, forces, prefix, pen, titles)
     colours = [(GREY, TENSION, COMPRESSION)[sign] for sign in signs.tolist()]
     labels = along(segments, values, colours, shares)
     shown = len(forces) <= _MANY

@@ -103,7 +103,8 @@ def dump_members(
 
 def _node_columns(frame: Frame) -> dict[str, list[Any]]:
     """Each end's place; and each node's reaction in the first row that has it, so they add up."""
-    columns, ends, external = {}, ("from", "to"), frame.external
+    columns: dict[str, list[Any]] = {}
+    ends, external = ("from", "to"), frame.external
     for end, nodes in zip(ends, frame.members.T, strict=True):
         columns |= {f"{end}_{a}": frame.nodes[nodes, k].tolist() for k, a in enumerate("xyz")}
     held = ~external.is_load

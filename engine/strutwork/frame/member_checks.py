@@ -118,7 +118,7 @@ class Resistance:
         known = np.where(np.isfinite(demand.critical), demand.critical, 0) * demand.beams
         return np.maximum(self.euler, _TRUSTED * known * -demand.forces)
 
-    def uses(self, demand: Demand, terms: dict[str, Floats] | None = None) -> Floats:
+    def uses(self, demand: Demand, terms: dict[str, Any] | None = None) -> Floats:
         """(3, ...) the use by each of the `CHECKS`. `terms` gets the steps to it, for a report."""
         shape, forces, terms = self._shape, demand.forces, {} if terms is None else terms
         pressure = np.maximum(demand.spread - forces, 0)

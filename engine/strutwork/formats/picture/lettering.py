@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from .labels import Placer, extent
-from .model import Label, Layer, Lettering, in_space
+from .model import Layer, Lettering, in_space
 
 #: A letter's size over the height of its capitals, and that size in pixels while it is placed.
 _EM, _SIZE = 1.45, 11.0
@@ -55,11 +55,11 @@ def placed(layers: Sequence[Layer], axes: Floats, height: float, tick: float) ->
         where = layer.lettering.where if layer.lettering else "above" if spans.any() else "around"
         where = "above" if where in ("along", "on") else where
         labels, rest = [], dict(enumerate(layer.labels))
-        for each in placer.place(layer.labels, places, spans, Lettering(where, _SIZE, needed=True)):
-            label = rest.pop(each.number)
-            move = (np.array([each.x, each.y]) - places[each.number]) / [scale, -scale] @ axes
+        for spot in placer.place(layer.labels, places, spans, Lettering(where, _SIZE, needed=True)):
+            label = rest.pop(spot.number)
+            move = (np.array([spot.x, spot.y]) - places[spot.number]) / [scale, -scale] @ axes
             place = in_space(label.place) + move
-            labels.append(label._replace(place=place, text=each.text, angle=0.0 - each.angle))
+            labels.append(label._replace(place=place, text=spot.text, angle=0.0 - spot.angle))
         crowded = Layer(layer.name + CROWDED, (), list(rest.values()), layer.colour, shown=False)
         found[layer] = [replace(layer, labels=labels), _in_plane(crowded, axes)]
     return [each for layer in layers for each in found[layer]]
@@ -81,5 +81,5 @@ def _in_plane(layer: Layer, axes: Floats) -> Layer:
         return layer
     x, y = axes @ layer.anchors[:, 1].T
     angles = ((np.degrees(np.arctan2(y, x)) + 89.99) % 180 - 89.99).round(6).tolist()
-    turned = [Label(*a[:2], b, *a[3:]) for a, b in zip(layer.labels, angles, strict=True)]
+    turned = [a._replace(angle=b) for a, b in zip(layer.labels, angles, strict=True)]
     return replace(layer, labels=turned)

@@ -12,3 +12,5 @@ GRID = INK, "#c77700", "#9aa5b1"
 RISING = "#d9b800", "#6fb03c", "#1f9a8a", "#2f5f9e", "#3b1663"
 #: From the most negative values to the most positive.
 SIGNED = "#0b3f9e", COMPRESSION, "#8fb8f5", "#f3a19c", TENSION, "#96120f"
+#: The lines of a plot.
+SERIES = "#1a5fb4", "#c77700", "#1f9a8a", "#a040c0", "#6fb03c", "#8a5a2b", "#3b1663", "#56b4e9"

@@ -1,9 +1,9 @@
-"""What a frame's result takes for granted: joints, supports, material, loads, and what is left out."""
+"""What a frame's result takes for granted: joints, supports, loads, and what is left out."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -35,19 +35,21 @@ def material_name(material: Material) -> str:
     return next(named, "own timber" if material.is_timber else "own metal")
 
 
+def lacking_loads(result: Analysis) -> str:
+    """Those of the usual loads that the analysis was not asked for."""
+    loading = result.workings.study.cases.loading if result.workings else Loading()
+    usual = {"its own weight": loading.self_weight, "snow": loading.snow, "wind": loading.wind}
+    return ", ".join(name for name, given in usual.items() if not given)
+
+
 def not_checked(result: Analysis | None) -> Points:
     """First what this result lacks, and then what none has."""
     lines = [_UNSIZED, "Any load but those shown here."]
     if result is not None and result.assessment is not None:
         unlimited = not np.isfinite(result.assessment.deflection.limit)
         lines = ["Deflection: no limit was set."] * unlimited
-        study = result.workings.study if result.workings else None
-        loading = study.cases.loading if study else Loading()
-        lacking = [("its own weight", loading.self_weight), ("snow", loading.snow)]
-        lacking = [each for each in (*lacking, ("wind", loading.wind)) if not each[1]]
-        if lacking:
-            words = ", ".join(name for name, _ in lacking)
-            lines.append(f"These loads, unless the cases above include them: {words}.")
+        if lacking := lacking_loads(result):
+            lines.append(f"These loads, unless the cases above include them: {lacking}.")
     elif result is not None and result.utilization is not None:
         lines[0] = "Deflection, and the stability of the whole: every node is taken as braced."
     return Points("Not checked", [*lines, *NEVER_CHECKED])
@@ -55,7 +57,7 @@ def not_checked(result: Analysis | None) -> Points:
 
 def assumptions(frame: Frame, result: Analysis | None, units: Units) -> list[Block]:
     sections = None if result is None else result.sections
-    pairs = [("Joints", _joints(frame)), ("Supports", "; ".join(_supports(frame, units)) or "None")]
+    pairs = [("Joints", _joints(frame)), ("Supports", _sentence(_supports(frame, units)))]
     pairs += _material(sections, units) if sections else [("Material", "None, and no sections")]
     tables: list[Block] = []
     if result is not None and result.workings is not None:
@@ -65,6 +67,11 @@ def assumptions(frame: Frame, result: Analysis | None, units: Units) -> list[Blo
         pairs.append(("Loads", f"Those shown, times a safety factor of {sections.safety:g}"))
     pairs.append(("Units and signs", f"{units.statement} Tension is positive. Numbers start at 0."))
     return [Facts(pairs), *tables, not_checked(result)]
+
+
+def _sentence(phrases: Iterable[str]) -> str:
+    words = "; ".join(phrases) or "None"
+    return words[0].upper() + words[1:]
 
 
 def _joints(frame: Frame) -> str:
@@ -84,12 +91,12 @@ def _joints(frame: Frame) -> str:
         for name, which in kinds.items()
         if which.any()
     ]
-    return "; ".join(words).capitalize()
+    return _sentence(words)
 
 
 def _supports(frame: Frame, units: Units) -> Iterator[str]:
     """A phrase for each kind of support, with the nodes that have it."""
-    supports, kinds = frame.supports, defaultdict(list)
+    supports, kinds = frame.supports, defaultdict[str, list[int]](list)
     parts = supports.fixed, supports.along, supports.clamped, supports.springs, supports.settlements
     rows, which = (
         np.unique(np.hstack(parts), axis=0, return_inverse=True) if len(parts[0]) else ((), ())
@@ -165,7 +172,7 @@ def case_totals(result: Analysis) -> tuple[Ints, Floats]:
     """The cases that have a load or a settlement, and (k, 3) the sum of each one's loads."""
     assert result.workings is not None
     loads, names = result.workings.study.loads, result.cases
-    acting = loads.nodal.any(axis=(0, 1))
+    acting = np.abs(loads.nodal).max(axis=(0, 1)) > 0
     acting[names.index(GIVEN)] |= loads.settlements is not None or len(names) == 1
     return np.flatnonzero(acting), loads.nodal[:, :3].sum(axis=0).T[acting]
 
@@ -196,6 +203,6 @@ def _combinations(result: Analysis) -> Listing:
         for each in checks
     ]
     uses = [float(check.uses.max()) for check in checks]
-    columns += [Column("Order", orders, True), Column("Highest use", [f"{u:.3f}" for u in uses])]
+    columns[1:1] = Column("Highest use", [f"{u:.3f}" for u in uses]), Column("Order", orders, True)
     faults = [at for at, check in enumerate(checks) if uses[at] > 1 + 1e-8 or not check.stable]
     return Listing("Combinations", columns, faults=faults)

@@ -20,7 +20,7 @@ def dumps(export: Export) -> str:
 
 def finding_of(export: Export) -> Finding:
     """The verdict of its report, without the work of making the rest."""
-    if _home(export) == "walls":
+    if home_of(export.result) == "walls":
         from .walls import walls_finding
 
         return walls_finding(export.result, export.warning)  # type: ignore[arg-type]
@@ -29,16 +29,16 @@ def finding_of(export: Export) -> Finding:
 
 def report_of(export: Export) -> Report:
     units = export.shown_units
-    if _home(export) == "walls":
+    if home_of(export.result) == "walls":
         from .walls import walls_part
 
         return Report(walls_part(export.title, export.result, units, export.warning), units)  # type: ignore[arg-type]
     return Report(_frame_part(export), units)
 
 
-def _home(export: Export) -> str:
-    """The package of the engine that made its result. Asking loads no other workbench."""
-    return [*type(export.result).__module__.split("."), ""][1]
+def home_of(result: object) -> str:
+    """The package of the engine that made a result. Asking loads no other workbench."""
+    return [*type(result).__module__.split("."), ""][1]
 
 
 def _frame_of(export: Export) -> tuple[Frame, Analysis | None]:
@@ -47,7 +47,7 @@ def _frame_of(export: Export) -> tuple[Frame, Analysis | None]:
 
 
 def _frame_part(export: Export) -> Part:
-    (frame, result), units, home = _frame_of(export), export.shown_units, _home(export)
+    (frame, result), units, home = _frame_of(export), export.shown_units, home_of(export.result)
     own: Any = export.result
     picture = None if home in ("", "frame", "grids", "polyhedral") else export.picture()
     diagrams, lengths = figures.diagrams(picture), None

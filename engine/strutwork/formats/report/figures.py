@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,22 +11,23 @@ import numpy as np
 from ...arrays import Floats, norm
 from ...frame import Analysis, Frame
 from ...frame.response import Response, first_order
-from ..frame_picture import Members, MemberValues, by_value, displaced, frame_picture
+from ..frame_picture import Members, MemberValues, by_value, displaced, flat_view, frame_picture
 from ..key_plans import KeyPlans
-from ..layers import MARKS, along
-from ..picture.model import EDGE, Key, Layer, Picture, View
-from ..picture.palette import FAULT
+from ..layers import MARKS, along, typical_length
+from ..picture.model import EDGE, Key, Layer, Lettering, Pen, Picture, View
+from ..picture.palette import DOMAIN, FAULT, MOMENT
 from ..picture.panel import Panel
 from ..picture.units import Units
 from .document import Block, Column, Figure, Listing, Section, Text
 
 #: Pixels for a view with its margins: on an upright A4 page, and for one of two on its side.
-_UPRIGHT, _HALF = (744 - 2 * EDGE, 880), (540 - 2 * EDGE, 480)
+_UPRIGHT, _HALF = (744 - 2 * EDGE, 880), (536 - 2 * EDGE, 480)
 #: Pixels for a frame's lines, without its dimensions; and for those of a zone of a key plan.
 _ROOM, ZONE_ROOM = (530, 340), (570, 760)
 _TO_SCALE = "Scales are true when printed at 100%; the bars are true at any size."
-#: Larger frames have their members drawn straight, and their values in the tables only.
-_CURVED = 1500
+#: Frames with more members have them drawn straight; and have no diagrams of their moments.
+_CURVED, _DIAGRAMS = 1500, 150
+_WORST = Lettering("around", 11, "worst", "bold", "box", needed=True, turn=-1)
 
 
 def fitted(view: View, units: Units, room: tuple[int, int] = _UPRIGHT) -> View:
@@ -51,7 +53,9 @@ def diagrams(picture: Picture | None) -> list[Section]:
     others = [view for view in views if view.quantity != "length"]
     if picture is None or not others:
         return []
-    pair = [fitted(view, picture.units, _HALF) for view in (views[0], others[0])]
+    form = fitted(views[0], picture.units, (2 * _HALF[0] - 344, _HALF[1]))
+    left = 2 * _HALF[0] - math.ceil(Panel(form).size[0])
+    pair = [form, fitted(others[0], picture.units, (min(left, _UPRIGHT[0]), _HALF[1]))]
     figure = Figure(pair, picture.legend, [note.words for note in picture.notes], pair=True)
     return [Section("Form and force diagrams" if others[0].quantity else "Mechanism", [figure])]
 
@@ -96,6 +100,10 @@ def drawings(frame: Frame, marks: Sequence[str], units: Units) -> Figure:
     lettering = replace(MARKS, room=14)
     more = [Layer("MARKS", labels=labels, lettering=lettering)]
     picture = frame_picture(_unloaded(frame), units, more=more, room=_ROOM)
+    loads = frame.external.vectors
+    # A drawing in the plane of x and y that is loaded in that plane stands upright.
+    if flat_view(frame.nodes) == "Plan" and loads.any() and not loads[:, 2].any():
+        picture = replace(picture, rows=[[replace(picture.views[0], title="In its own plane")]])
     return whole_figure(picture)
 
 
@@ -107,6 +115,15 @@ def key_plan_blocks(plans: KeyPlans | None, units: Units) -> list[Block]:
     if plans.details:
         words = "The drawings have no room for every mark, so these show them larger."
     return [Text(words), *(Figure([fitted(view, units)]) for view in plans.views)]
+
+
+def _moment_diagram(frame: Frame, response: Response) -> Layer:
+    steps = np.linspace([1, 0], [0, 1], 13) @ frame.nodes[frame.members]
+    reach = min(0.3 * typical_length(frame), 0.1 * np.ptp(frame.nodes, axis=0).max())
+    tips = steps + response.moments_along(13) * reach / response.moments.max()
+    lines = np.stack([steps, tips], axis=2), np.stack([tips[:, :-1], tips[:, 1:]], axis=2)
+    segments = np.concatenate([each.reshape(-1, 2, 3) for each in lines])
+    return Layer("", segments, colour=MOMENT, pen=Pen(0.6, "moment", opacity=0.7))
 
 
 def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> list[Block]:
@@ -147,11 +164,20 @@ def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> 
         add_mode("Mechanism", result.mode, None, "How it can move with no member deformed.")
     if frame.end_moments is not None and result.moments is not None:
         values = MemberValues("Largest moment", result.moments, "moment")
-        add("Bending moments", bare, by_value(bare, values, units), f"Under {loads}.")
+        members = by_value(bare, values, units)
+        if len(frame.members) <= _DIAGRAMS and result.shown is not None and result.moments.any():
+            keys = [*members.legend, Key("Moment, drawn on the side in tension", MOMENT, "area")]
+            members = Members([_moment_diagram(frame, result.shown), *members.layers], keys)
+        add("Bending moments", bare, members, f"Under {loads}.")
     if result.utilization is not None:
         values = MemberValues("Use", result.utilization, limit=1)
         note = "The share of its resistance that a member uses at worst, with the load factors."
-        add("Use", bare, by_value(bare, values, units), note)
+        members, worst = by_value(bare, values, units), int(result.utilization.argmax())
+        segment = frame.nodes[frame.members[[worst]]]
+        label = along(segment, [f"Member {worst}: {result.utilization[worst]:.3f}"])
+        halo = Layer("", segment, label, pen=Pen(13, colour=DOMAIN, opacity=0.5), lettering=_WORST)
+        keys = [*members.legend, Key("Used most", DOMAIN, "area")]
+        add("Use", bare, Members([halo, *members.layers], keys), note)
     if (deflection := result.deflection) is not None and result.workings and result.assessment:
         at = [each.name for each in result.combinations].index(deflection.case)
         study, check = result.workings.study, result.assessment.checks[at]
@@ -162,6 +188,7 @@ def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> 
         curves = checked if (curves := bent(response)) is None else growth * curves
         shape = displaced(bare, growth * response.displacements, units, curves)
         note = f'Under "{deflection.case}" without its factors, which deflects it most.'
+        note += " The check is made at the nodes and at the members' middles."
         add("Deflection", bare, shape, note)
     if (stability := result.stability) is not None:
         note = f'It buckles at {stability.factor:.3g} times the loads of "{stability.case}".'

@@ -16,7 +16,7 @@ from ..key_plans import key_plans
 from ..marks import member_marks, split_marks
 from ..picture.units import Units
 from . import figures, tables
-from .assumptions import assumptions, case_totals, material_name
+from .assumptions import assumptions, case_totals, lacking_loads, material_name
 from .document import Block, Facts, Finding, Listing, Part, Points, Section
 from .reactions import reactions
 from .worked_check import worked_check
@@ -128,10 +128,14 @@ def _facts(frame: Frame, result: Analysis | None, units: Units) -> list[tuple[st
         factor = "over 10" if result.stability is None else f"{result.stability.factor:.3g}"
         case = "" if result.stability is None else f' of "{result.stability.case}"'
         pairs.append(("Buckles as a whole", f"At {factor} times the unfactored loads{case}"))
+        if lacking := lacking_loads(result):
+            pairs.append(("No load case for", lacking.capitalize()))
     if result is not None and result.mass is not None:
         pairs.append(("Mass", units.measure(result.mass, "mass")))
     size = np.ptp(frame.nodes, axis=0) if len(frame.nodes) else np.zeros(3)
-    words = " × ".join(units.figures(size, "length")) + f" {units.length}"
+    words = (
+        " × ".join(units.figures(size[size >= 1e-6 * size.max()], "length")) + f" {units.length}"
+    )
     counts = f"{counted(len(frame.members), 'member')}, {counted(len(frame.nodes), 'node')}"
     pairs.append(("Size", f"{words}; {counts}"))
     if frame.forces is not None and len(frame.forces):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 import numpy as np
 
 from ...arrays import Floats, Ints, sum_by
@@ -71,6 +73,6 @@ def _table(
     columns = [Column(heading, names[:_MAX_ROWS], words=True)] * bool(heading)
     columns.append(Column("Node", (nodes * len(states))[:_MAX_ROWS]))
     columns += vector_columns("Force", cells[:, :3], "force", units)
-    if values[..., 3:].any():
-        columns += vector_columns("Moment", cells[:, 3:], "moment", units)
+    moments = vector_columns("Moment", cells[:, 3:], "moment", units)
+    columns += compress(moments, np.abs(values[..., 3:]).max(axis=(0, 1)) > 1e-9)
     return Listing(title, columns, note, shown=_SHOWN, total=len(names))

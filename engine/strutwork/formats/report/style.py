@@ -65,6 +65,7 @@ sub{line-height:0}
 @media screen and (max-width:720px){
  body{padding:14px 12px}
  h1{font-size:1.45em}
+ th,td{padding:.2em .35em}
  dl{grid-template-columns:7.5em 1fr}
  .steps li{display:block}.meaning{display:block}
  .plot{width:100%}

@@ -63,8 +63,8 @@ class Members:
         self.section_names = self.sections.names(frame) if self.sections else []
         self.faulty = named_faults(frame) | (False if self.use is None else self.use > 1 + 1e-8)
 
-    def _extremes(self, values: Floats, pick: np.ufunc) -> Floats:
-        """For each mark."""
+    def _for_each(self, values: Floats, pick: np.ufunc) -> Floats:
+        """The least, the most or the sum of the (m,) values, for each mark."""
         order = np.argsort(self.groups, kind="stable")
         starts = np.searchsorted(self.groups[order], np.arange(len(self.names)))
         return pick.reduceat(values[order], starts)
@@ -72,7 +72,7 @@ class Members:
     def by_mark(self) -> Listing:
         frame, units, parts = self.frame, self.units, members_of(self.groups)
         counts, firsts = np.bincount(self.groups), [int(part[0]) for part in parts]
-        ends = [self._extremes(frame.lengths, pick) for pick in (np.minimum, np.maximum)]
+        ends = [self._for_each(frame.lengths, pick) for pick in (np.minimum, np.maximum)]
         lengths = (ends[0] + ends[1]) / 2
         columns = [Column("Mark", self.names, True), numbers("Count", counts)]
         if self.sections is not None:
@@ -82,10 +82,10 @@ class Members:
         else:
             columns.append(measures("Length", lengths, "length", units))
         if self.sections is not None:
-            masses = np.bincount(self.groups, self.sections.masses(frame))
+            masses = self._for_each(self.sections.masses(frame), np.add)
             columns.append(measures("Mass of all", masses, "mass", units))
         if self.use is not None:
-            columns.append(measures("Use", self._extremes(self.use, np.maximum), "ratio", units))
+            columns.append(measures("Use", self._for_each(self.use, np.maximum), "ratio", units))
         named = [
             ", ".join(map(str, part[:_NAMED].tolist())) + "…" * (len(part) > _NAMED)
             for part in parts
@@ -99,7 +99,8 @@ class Members:
     def one_by_one(self, zones: Sequence[str], loads: str) -> Listing:
         """A long table starts with the members that matter most."""
         frame, units, count = self.frame, self.units, len(self.marks)
-        order, note = np.arange(count), ""
+        order: Ints = np.arange(count)
+        note = ""
         weights = self.use if self.use is not None or frame.forces is None else np.abs(frame.forces)
         if count > 150 and weights is not None:
             order = np.lexsort([-weights, ~self.faulty])[:MAX_ROWS]

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...errors import counted
 from ...walls import Building
-from ..picture.model import Picture
+from ..picture.model import Picture, View
 from ..picture.units import Quantity, Units
 from ..walls.elevations import elevations
 from ..walls.picture import cautions, plan_picture
 from ..walls.tables import COLUMNS, schedule_rows
 from .assumptions import NEVER_CHECKED
-from .document import Column, Facts, Finding, Listing, Part, Points, Section
+from .document import Block, Column, Facts, Finding, Listing, Part, Points, Section
 from .figures import whole_figure
 from .tables import measures
 
@@ -39,7 +39,7 @@ def walls_part(name: str, building: Building, units: Units, warning: str = "") -
         Section("Assumptions", [Facts(taken), Points("Not checked", unchecked)]),
         *wall_sections(building, units),
     ]
-    summary = [Facts(wall_facts(building, units)), Points("Notes", building.notes)]
+    summary: list[Block] = [Facts(wall_facts(building, units)), Points("Notes", building.notes)]
     return Part(name, walls_finding(building, warning), summary, sections)
 
 
@@ -58,14 +58,24 @@ def wall_facts(building: Building, units: Units) -> list[tuple[str, str]]:
         ("Sketch", f"{constraints}; {counted(solution.freedoms, 'freedom')} left"),
     ]
     variables = [f"{k} = {v:.6g}" for k, v in solution.variables.items() if isinstance(v, float)]
-    return pairs + [("Variables, in metres", ", ".join(variables[:60]))] * bool(variables)
+    return pairs + [("Variables, as in the sketch", ", ".join(variables[:60]))] * bool(variables)
+
+
+def _in_brief(view: View) -> View:
+    """With its dimensions as bare numbers, for which a small plan has room."""
+    layers = [
+        replace(layer, labels=[x._replace(text=x.brief or x.text, brief="") for x in layer.labels])
+        for layer in view.layers
+    ]
+    return replace(view, layers=layers)
 
 
 def wall_sections(building: Building, units: Units) -> list[Section]:
     """The drawings and the schedule."""
     plan = plan_picture(building, units)
-    views = elevations(building, units, plan.views[0].scale) if building.members else []
-    plans, others = whole_figure(plan), whole_figure(Picture([views], units))
+    plans = whole_figure(replace(plan, rows=[list(map(_in_brief, plan.views))]))
+    views = elevations(building, units, plans.views[0].scale) if building.members else []
+    others = whole_figure(Picture([views], units))
     scale = min(view.scale for view in (*plans.views, *others.views))
     drawings = [
         figure._replace(views=[replace(view, scale=scale) for view in figure.views])

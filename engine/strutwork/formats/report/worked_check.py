@@ -179,7 +179,7 @@ class _Check(_Sheet):
         euler = " = π² × {E} × {I} / {L}²"
         if self._restrained:
             self.put("Euler's load, between pins", f"N_E{euler}", of(resistance.euler), _FORCE)
-            line = "N_cr = max({N_E}, −π² / 12 × {α_cr} × {N})"
+            line = "N_cr = max({N_E}, −(π² / 12) × {α_cr} × {N})"
             self.put("Or more, as the frame restrains it", line, term("critical"), _FORCE)
         else:
             self.put("Euler's load, between pins", f"N_cr{euler}", term("critical"), _FORCE)

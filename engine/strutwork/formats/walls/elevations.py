@@ -34,7 +34,7 @@ def elevations(building: Building, units: Units, scale: float) -> list[View]:
 
 
 def visible_lines(faces: Polygons, axes: Floats) -> Floats:
-    """(k, 2, 3) the creases and outlines of a closed solid, as far as they are seen along `axes`."""
+    """(k, 2, 3) the creases and outlines of a closed solid, as far as seen along `axes`."""
     import shapely
 
     towards, origin = np.cross(*axes), faces.points[0]

@@ -22,7 +22,7 @@ from ..picture.units import COARSE, METRIC, Units
 
 #: The most pixels that a storey takes either way, which is 340 mm.
 _PAPER = 1360
-_AREA = Lettering("at", 12, "area", needed=True)
+_AREA = Lettering("at", 12, "area", needed=True, turn=-2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +151,7 @@ def _layers(
     yield Layer(f"AXES{suffix}", outlines=axes, colour=GREY, pen=None)
     for opening in storey.openings:
         outlines = [Outline(coordinates(line + origin), level, False) for line in symbol(opening)]
-        pen = Pen(0.7, opening.kind, colour=SLATE)
+        pen = Pen(0.7, opening.kind, colour=SLATE, barrier=opening.kind == "window")
         yield Layer(f"{opening.kind.upper()}S{suffix}", outlines=outlines, colour=LOAD, pen=pen)
 
     faulty = {*building.solution.conflicts, *(o.index for o in building.openings if o.fault)}

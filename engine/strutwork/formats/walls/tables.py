@@ -10,7 +10,6 @@ from ...walls import Building
 from ..picture.units import METRIC, Units
 from ..schedule import dump_columns
 
-
 COLUMNS = "kind", "name", "level", "length", "height", "thickness", "area", "status"
 
 
