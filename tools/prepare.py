@@ -62,9 +62,7 @@ def blender_environment() -> dict[str, str]:
 def install_system(packages: Sequence[str]) -> None:
     """Install those that are missing, if we may without a password; else say which they are."""
     if not shutil.which("dpkg-query"):
-        print(
-            f"If Blender or the browser fails, install this system's match for: {' '.join(packages)}"
-        )
+        print(f"If a program does not start, install this system's match for: {' '.join(packages)}")
         return
 
     def installed(package: str) -> bool:

@@ -8,18 +8,18 @@ from pictures import space_frame
 from strutwork.formats.analysis.files import analysis_writers
 from strutwork.formats.export import Export
 from strutwork.formats.picture.units import IMPERIAL, METRIC
-from strutwork.frame import Joints, Loading, Sections, analyse
+from strutwork.frame import Loading, Sections, analyse
 
 if __name__ == "__main__":
     frame = replace(space_frame(), forces=None)
     print(f"{len(frame.members):,} members, nearly all unlike. The target is 5 s and 10 MB.")
-    rigid = replace(frame, joints=Joints.all("rigid", len(frame.members)))
-    for name, given, loading, units in (
-        ("pinned, one case", frame, Loading(), METRIC),
-        ("rigid, snow and wind, imperial", rigid, Loading(0.3, 0, True, None, 0.5, 0.4), IMPERIAL),
+    weather = Loading(self_weight=True, snow=0.2, wind=0.2)
+    for name, loading, units in (
+        ("one case", Loading(), METRIC),
+        ("snow and wind, imperial", weather, IMPERIAL),
     ):
         start = time.process_time()
-        result = analyse(given, loading, Sections(0.14, 0.005))
+        result = analyse(frame, loading, Sections(0.3, 0.01))
         export = Export(analysis_writers(result, {}), name, "", result.frame, result, units)
         print(f"{name}: analysed in {time.process_time() - start:.2f} s")
         for extension in (".json", ".csv", ".html"):

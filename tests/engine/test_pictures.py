@@ -140,6 +140,19 @@ def test_no_label_of_a_workbench_covers_another_or_a_support(units):
         assert set() < set(words(drawing, "dimension")) <= stated
 
 
+@pytest.mark.parametrize("name", ["house", "chapel"])
+@pytest.mark.parametrize("units", [METRIC, IMPERIAL])
+def test_no_dimension_is_written_across_a_wall(name, units):
+    building = walls.build(walls.solve((SAMPLES / f"walls/{name}.lisp").read_text()))
+    drawing = building_writers(building, units)[".svg"]()
+    assert "left out" not in drawing
+    boxes = list(label_boxes(drawing))
+    for path in of_class(drawing, "wall", "path"):
+        for run in path.get("d").split("M")[1:]:
+            ring = shapely.LinearRing(np.array(re.findall(r"[-\d.]+", run), float).reshape(-1, 2))
+            assert not shapely.intersects(ring, boxes).any()
+
+
 def test_members_are_coloured_by_their_use_and_one_over_its_limit_stands_out():
     members = by_value(ROOF, MemberValues("Use <b>", [0.3, 1.25, np.nan], limit=1))
     drawing = svg.dumps(frame_picture(ROOF, members=members))

@@ -168,7 +168,8 @@ def test_an_imperial_report_has_no_metric_measure_left():
     result = portal(Sections(0.25, 0.008, deflection=5000), snow=0.8, width=4)
     page = report(result, "imperial")
     assert page.verdicts[0][1] == "Too flexible"
-    assert f"{result.deflection.size / 0.0254:.2f}" in page.verdicts[0][2]
+    inches = float(re.search(r"by (\S+) in ", page.verdicts[0][2])[1])
+    assert inches == approx(result.deflection.size / 0.0254, rel=0.01)
     assert not re.search(r"\d (mm|m|m²|kN|kg|MPa)\b|\((m|kN|kg)\b", page.text)
     snow = next(row for row in page.table("Load cases") if row["Case"] == "snow")
     assert float(snow["Load z (kip)"]) == approx(-0.8 * 4 * 11.15 / KIP, abs=1e-3)

@@ -106,7 +106,7 @@ def test_printed_pages_keep_their_margins_and_their_scale(browser, files, paper)
     # The portal's span of 11.15 m is the longest straight line above its dimension's figure.
     at = next(at for at, page in enumerate(words) if ">Front<" in page)
     assert ">1:100<" in words[at]
-    x, y = word_at(words[at], "11.15")[-1]
+    _, y = word_at(words[at], "11.15")[-1]
     inked = (pages[at][int(2 * y) : int(2 * y) + 8] < 235).sum(axis=1).max()
     assert inked / 2 == approx(111.5, abs=2.5)
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import re
 from itertools import combinations
 from pathlib import Path
 
@@ -16,17 +15,15 @@ from shapely import affinity
 
 from batches import ROOMS, STORED, lay_out, run_here
 from reports import ODD_NAME, Page, portal, roof
-from strutwork import formats, walls
+from strutwork import formats
 from strutwork.batch.previews import read_preview
 from strutwork.cli import main
 from strutwork.formats.analysis.files import dump_schedule
 from strutwork.formats.frame_files import frame_writers
 from strutwork.formats.marks import each_mark
 from strutwork.formats.picture.units import IMPERIAL, METRIC
-from strutwork.formats.walls.files import building_writers
 from strutwork.frame import Frame, Sections, analyse
 
-SAMPLES = Path(__file__).parents[2] / "blend_samples"
 KIP = 4.4482216152605
 
 
@@ -105,21 +102,6 @@ def test_no_text_of_a_dxf_covers_another_and_none_is_lost(seed):
         middle = each.ocs().to_wcs(each.dxf.align_point).xyz
         assert math.dist(middle, nodes[frame.members[member]].mean(axis=0)) < 8 * each.dxf.height
         assert each.dxf.extrusion.xyz == ((0, 0, 1) if seed % 2 else (0, -1, 0))
-
-
-@pytest.mark.parametrize("name", ["house", "chapel"])
-@pytest.mark.parametrize("units", [METRIC, IMPERIAL])
-def test_no_dimension_is_written_across_a_wall(name, units):
-    from test_pictures import label_boxes, of_class
-
-    building = walls.build(walls.solve((SAMPLES / f"walls/{name}.lisp").read_text()))
-    drawing = building_writers(building, units)[".svg"]()
-    assert "left out" not in drawing
-    boxes = list(label_boxes(drawing))
-    for path in of_class(drawing, "wall", "path"):
-        for run in path.get("d").split("M")[1:]:
-            ring = shapely.LinearRing(np.array(re.findall(r"[-\d.]+", run), float).reshape(-1, 2))
-            assert not shapely.intersects(ring, boxes).any()
 
 
 def test_a_batch_has_one_page_that_compares_its_variants(tmp_path):

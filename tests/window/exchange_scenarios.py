@@ -81,3 +81,20 @@ def a_panels_button_opens_the_same_chooser_on_its_own_format(window):
     assert _browser().spaces.active.params.filename == "Grid.json"
     yield from _accept(window, folder / "Grid.json", "exchange-preset")
     assert len(formats.read_frame(folder / "Grid.json").members) > 0
+
+
+def the_report_button_asks_for_a_file_and_writes_the_active_model(window):
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    path = Path(tempfile.mkdtemp()) / "roof.html"
+    with window.context():
+        bpy.ops.strutwork.truss_add_example()
+        # Blender remembers this, so that the button starts no browser here.
+        bpy.context.window_manager.operator_properties_last("strutwork.report").show = False
+    yield from window.open_sidebar("truss")
+    yield from window.screenshot("report-button")
+    yield from window.press("Report")
+    yield from window.until(_browser, 20)
+    yield from window.settle()
+    assert _browser().spaces.active.params.filename.endswith(".html")
+    yield from _accept(window, path, "report-chooser")
+    assert "Force diagram" in path.read_text("utf-8")

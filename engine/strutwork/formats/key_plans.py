@@ -62,7 +62,10 @@ def key_plans(
         return None
     points, middles = segments.reshape(-1, 2), segments.mean(axis=1)
     scale = units.scale(fitting(points, *room))
-    scale = scale if scale > 0.7 * least else units.scale(1.35 * least)
+    # A sparse frame has room for marks beside its members too, so one zone will often do.
+    scale = (
+        scale if scale > (0.7 if len(middles) < 100 else 1) * least else units.scale(1.35 * least)
+    )
     low, size = points.min(axis=0), np.ptp(points, axis=0)
     counts = np.maximum(np.ceil(size * scale / room - 1e-9), 1)
     drawable = counts.max() <= MAX_ZONES

@@ -20,19 +20,29 @@ def dumps(export: Export) -> str:
 
 def finding_of(export: Export) -> Finding:
     """The verdict of its report, without the work of making the rest."""
-    if home_of(export.result) == "walls":
+    result: Any = export.result
+    if home_of(result) == "building":
+        from .buildings import building_finding
+
+        return building_finding(result, export.warning, export.shown_units)
+    if home_of(result) == "walls":
         from .walls import walls_finding
 
-        return walls_finding(export.result, export.warning)  # type: ignore[arg-type]
+        return walls_finding(result, export.warning)
     return frame_finding(*_frame_of(export), export.warning, export.shown_units)
 
 
 def report_of(export: Export) -> Report:
-    units = export.shown_units
-    if home_of(export.result) == "walls":
+    result: Any = export.result
+    title, units = export.title, export.shown_units
+    if home_of(result) == "building":
+        from .buildings import building_report
+
+        return building_report(title, result, export.picture(), units, export.warning)
+    if home_of(result) == "walls":
         from .walls import walls_part
 
-        return Report(walls_part(export.title, export.result, units, export.warning), units)  # type: ignore[arg-type]
+        return Report(walls_part(title, result, units, export.warning), units)
     return Report(_frame_part(export), units)
 
 
@@ -43,7 +53,9 @@ def home_of(result: object) -> str:
 
 def _frame_of(export: Export) -> tuple[Frame, Analysis | None]:
     result = export.result if isinstance(export.result, Analysis) else export.analysis
-    return (export.frame or Frame([], []) if result is None else result.frame), result  # type: ignore[arg-type]
+    if result is None:
+        return export.frame or Frame(np.zeros((0, 3)), np.zeros((0, 2), np.int64)), None
+    return result.frame, result
 
 
 def _frame_part(export: Export) -> Part:
@@ -54,7 +66,7 @@ def _frame_part(export: Export) -> Part:
     if home == "polyhedral" and export.frame is not None and len(export.frame.members):
         cells = own.force.polygons
         diagrams = figures.cell_diagrams(export.frame, cells.points[cells.edges], units)
-    if home == "grids" and export.frame is not None:
+    if home == "grids":
         lengths = _cut_list_marks(export, frame)
     notes = getattr(own, "notes", ()) if home != "frame" else ()
     return frame_part(
@@ -73,7 +85,11 @@ def _frame_part(export: Export) -> Part:
 def _cut_list_marks(export: Export, frame: Frame) -> Ints | None:
     """The groups of the grid's own cut list, whose tolerance only its writers know."""
     picture, own = export.picture(), export.frame
-    if picture is None or own is None or not np.array_equal(own.members, frame.members):
+    if (
+        picture is None
+        or own is None
+        or not np.array_equal(np.sort(own.members), np.sort(frame.members))
+    ):
         return None
     labels = next(layer.labels for layer in picture.views[0].layers if layer.name == "MARKS")
     return np.array([int(label.text[1:]) - 1 for label in labels], np.int64)

@@ -47,16 +47,21 @@ def whole_figure(picture: Picture) -> Figure:
     return Figure(views, picture.legend, [*(note.words for note in picture.notes), _TO_SCALE])
 
 
+def side_by_side(first: View, second: View, units: Units) -> Figure:
+    """For a page on its side. The second gets what the first leaves."""
+    first = fitted(first, units, (2 * _HALF[0] - 344, _HALF[1]))
+    left = 2 * _HALF[0] - math.ceil(Panel(first).size[0])
+    return Figure([first, fitted(second, units, (min(left, _UPRIGHT[0]), _HALF[1]))], pair=True)
+
+
 def diagrams(picture: Picture | None) -> list[Section]:
     """The form and force diagrams of a workbench's own picture, if it has them."""
     views = [] if picture is None else picture.views
     others = [view for view in views if view.quantity != "length"]
     if picture is None or not others:
         return []
-    form = fitted(views[0], picture.units, (2 * _HALF[0] - 344, _HALF[1]))
-    left = 2 * _HALF[0] - math.ceil(Panel(form).size[0])
-    pair = [form, fitted(others[0], picture.units, (min(left, _UPRIGHT[0]), _HALF[1]))]
-    figure = Figure(pair, picture.legend, [note.words for note in picture.notes], pair=True)
+    figure = side_by_side(views[0], others[0], picture.units)
+    figure = figure._replace(legend=picture.legend, notes=[note.words for note in picture.notes])
     return [Section("Form and force diagrams" if others[0].quantity else "Mechanism", [figure])]
 
 

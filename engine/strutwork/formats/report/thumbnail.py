@@ -33,7 +33,8 @@ def dump_thumbnail(export: Export) -> str:
         first = picture.views[0]
         layers = [x for x in first.layers if x.outlines and x.pen]
         rings = [outline.points for layer in layers for outline in layer.outlines]
-        axes, points = first.axes, np.concatenate([np.zeros((0, 2)), *rings])
+        axes, points = first.axes, np.concatenate(rings) if rings else first.subject
+        layers = layers or [x for x in first.layers if not x.dimensions]
     else:
         return ""
     if not len(points):
