@@ -50,13 +50,15 @@ class Switch(Sidebar):
     bl_idname = "STRUTWORK_PT_benches"
     bl_label = "Workbench"
 
+    def draw_header_preset(self, context: Any) -> None:
+        self.layout.operator("strutwork.report", icon="FILE_TEXT")
+
     def draw(self, context: Any) -> None:
         column, names = self.layout.column(align=True), list(enabled)
         for first in range(0, len(names), _ROW):
             row = column.row(align=True)
             for name in names[first : first + _ROW]:
                 row.prop_enum(context.window_manager, "strutwork_bench", name)
-        self.layout.operator("strutwork.report", icon="FILE_TEXT")
 
 
 def register() -> None:

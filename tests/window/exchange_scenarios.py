@@ -9,7 +9,7 @@ import ezdxf
 import numpy as np
 
 from strutwork import formats
-from window.harness import SHOTS
+from window.harness import SHOTS, SWITCH
 
 
 def _menu(window, key, name):
@@ -88,13 +88,12 @@ def the_report_button_asks_for_a_file_and_writes_the_active_model(window):
     path = Path(tempfile.mkdtemp()) / "roof.html"
     with window.context():
         bpy.ops.strutwork.truss_add_example()
-        # Blender remembers this, so that the button starts no browser here.
-        bpy.context.window_manager.operator_properties_last("strutwork.report").show = False
     yield from window.open_sidebar("truss")
     yield from window.screenshot("report-button")
-    yield from window.press("Report")
+    yield from window.press_at(0.68, 14 - SWITCH)
     yield from window.until(_browser, 20)
     yield from window.settle()
     assert _browser().spaces.active.params.filename.endswith(".html")
+    _browser().spaces.active.active_operator.show = False
     yield from _accept(window, path, "report-chooser")
     assert "Force diagram" in path.read_text("utf-8")
