@@ -109,7 +109,10 @@ class ExportAction(Action):
             self.target().suffix.lower(),
         )
         if (suffix == ".html" and owner != "analysis") or (suffix, owner) == (".csv", "grids"):
-            return replace(export, analysis=_analysis(context, obj))
+            try:
+                return replace(export, analysis=_analysis(context, obj))
+            except InputError as error:
+                self.report({"WARNING"}, f"It is written without its analysis. {error}")
         return export
 
     def target(self) -> Path:

@@ -7,6 +7,7 @@ import bpy
 import pytest
 
 from reports import Page
+from strutwork import formats, polyhedral
 
 ops = bpy.ops.strutwork
 
@@ -26,9 +27,16 @@ def exported(name):
     return Path(name).read_text("utf-8-sig")
 
 
+def form():
+    formats.write_faces(polyhedral.vault(), "cells.obj")
+    ops.import_file(filepath="cells.obj")
+    ops.find_form()
+
+
 MODELS = {
     "mesh": (bpy.ops.mesh.primitive_cube_add, "Not analysed"),
-    "grid": (lambda: ops.add_grid(span=8, rise=2, size=2), "Not analysed"),
+    "grid": (lambda: ops.add_grid(span=8, rise=2, size=2), "Stands"),
+    "form": (form, "In equilibrium, but not checked"),
     "sketch": (lambda: ops.statics_add_arch(loads=3), "In equilibrium, but not checked"),
     "truss": (ops.truss_add_example, "In equilibrium, but not checked"),
     "walls": (ops.walls_add_sample, "Not analysed"),
@@ -41,7 +49,7 @@ def test_every_model_has_a_report_and_sheets_in_the_scenes_units(name):
     bpy.context.scene.unit_settings.system = "IMPERIAL"
     make()
     page = report()
-    assert page.verdicts[0][:2] == ("open", heading) and exported("a.html") == page.html
+    assert page.verdicts[0][1] == heading and exported("a.html") == page.html
     assert " ft" in page.text and " kN" not in page.text
     assert " ft</text>" in exported("a.svg") and "length (ft-in)" in exported("a.csv")
 

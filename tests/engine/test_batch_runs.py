@@ -91,7 +91,7 @@ def test_a_longer_sweep_or_another_format_adds_to_what_is_there(tmp_path):
     change(jobs, "[3, 4]", "[2, 3, 4]")
     assert ran(jobs) == ["room_side=2"]
     assert len(ran(jobs, formats=["svg"])) == 3
-    assert ran(jobs) == [] and len(shown(out)) == 7
+    assert ran(jobs) == [] and len(shown(out)) == 8
     # The plans would no longer show these rooms.
     change(tmp_path / "room.lisp", "(* 2 side)", "side")
     assert len(ran(jobs)) == 3 and not list(out.glob("*.svg"))
@@ -142,7 +142,13 @@ def test_failures_stop_only_their_followers_and_set_the_exit_code(tmp_path, caps
     command = ["batch", "jobs.toml", "-o", out.name, "--workers", "1", "--format", "svg"]
     assert main(command) == 1
     assert column(out, "status") == ["failed", "failed", "unsolved", "solved", "solved"]
-    assert shown(out) == ["odd.svg", "room_side=3.svg", "room_side=4.svg", "summary.csv"]
+    assert shown(out) == [
+        "odd.svg",
+        "room_side=3.svg",
+        "room_side=4.svg",
+        "summary.csv",
+        "summary.html",
+    ]
     printed, errors = capsys.readouterr()
     assert "5 jobs: 2 solved, 1 unsolved, 2 failed" in printed and "] 0 of 5" in errors
     assert "strutwork: lost: failed: lost.toml: there is no such file" in errors
@@ -163,7 +169,7 @@ def test_a_job_that_fails_leaves_its_earlier_files_and_says_so(tmp_path):
     change(tmp_path / "room.lisp", "(joint a", "((joint a")
     outcome = run_here(jobs)["room_side=3"]
     assert outcome.status == "failed" and "earlier run" in outcome.message
-    assert outcome.files == [] and outcome.figures == {} and len(shown(tmp_path / "out")) == 3
+    assert outcome.files == [] and outcome.figures == {} and len(shown(tmp_path / "out")) == 4
     change(tmp_path / "room.lisp", "((joint a", "(joint a")
     assert ran(jobs) == []
 
@@ -208,7 +214,14 @@ def test_a_worker_that_is_killed_while_it_writes_leaves_no_half_file(tmp_path, m
     dead, other = report.outcomes
     assert "died (File size limit" in dead.message and other.status == "solved"
     written = [path.name for path in (tmp_path / "out").rglob("*") if path.is_file()]
-    assert sorted(written) == ["cells.json", "cells.json", "lock", "summary.csv"]
+    assert sorted(written) == [
+        "cells.json",
+        "cells.json",
+        "cells.preview",
+        "lock",
+        "summary.csv",
+        "summary.html",
+    ]
     assert report.exit_code == 1 and ran(jobs) == ["roof"]
 
 

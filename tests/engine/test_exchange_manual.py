@@ -21,7 +21,11 @@ def test_the_examples_run_in_order(tmp_path, monkeypatch):
     ran = set()
     for name, words, language, text in BLOCKS:
         if "then holds" in words:
-            assert Path(name).read_text(encoding="utf-8") == text
+            found = Path(name).read_text(encoding="utf-8")
+            if "first columns" in words:
+                count = text.partition("\n")[0].count(",") + 1
+                found = "".join(",".join(x.split(",")[:count]) + "\n" for x in found.splitlines())
+            assert found == text
         elif name:
             Path(name).write_text(text, encoding="utf-8")
         for line in text.splitlines() if language == "sh" else ():

@@ -137,7 +137,12 @@ def test_no_label_of_a_workbench_covers_another_or_a_support(units):
         assert_labels_are_clear(drawing)
         space = entities(writers[".dxf"]())
         stated = {each.dxf.text for each in space.query("TEXT DIMENSION[layer=='DIMENSIONS']")}
-        assert set() < set(words(drawing, "dimension")) <= stated
+        # Where either has no room for a dimension's words, it keeps the number.
+        ours, theirs = (
+            {re.split(" = | at ", text)[-1] for text in texts}
+            for texts in (words(drawing, "dimension"), stated)
+        )
+        assert set() < ours <= theirs
 
 
 @pytest.mark.parametrize("name", ["house", "chapel"])

@@ -236,3 +236,19 @@ def test_what_cannot_be_reported_is_refused(tmp_path):
     with pytest.raises(InputError, match="Give metric, imperial"):
         formats.write_report(roof(), tmp_path / "a.html", units="cubits")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("thickness", "tone"), [(0.4, "good"), (0.03, "bad")])
+def test_a_building_has_one_verdict_and_a_part_for_its_walls_and_each_roof(thickness, tone):
+    building = pytest.importorskip("strutwork.building")
+    from buildings import PLANS, loop, walls_of
+
+    sketch = walls_of(loop(PLANS["box"], f":thickness {thickness} :height 3"))
+    roofs = [building.Roof(ODD_NAME, on="walls", rise=2, spacing=6, size=3, plan_load=1.5)]
+    result = building.take_down(building.Scheme(sketch, roofs))
+    page = report(result)
+    assert [each[0] for each in page.verdicts] == [tone, tone, "good"]
+    assert [each.text for each in page.root.all("h2", "part")] == ["Walls", f'Roof "{ODD_NAME}"']
+    given = next(row for row in page.table("In all, by case") if row["Case"] == "given")
+    assert float(given["Load z (kN)"]) == approx(-1.5 * 12 * 8, rel=1e-3)
+    assert_a_calculator_follows(page, result.frames[ODD_NAME])

@@ -100,6 +100,6 @@ class WriteReport(_AnyModel):
 
     def act(self, context: Any) -> None:
         super().act(context)
-        # A script's call opens nothing.
-        if self.show and self.options.is_invoke and not bpy.app.background:
+        # Only `invoke` sets `_shown`, so a script's call opens nothing.
+        if self.show and hasattr(self, "_shown") and not bpy.app.background:
             bpy.ops.wm.path_open(filepath=str(self.target()))

@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..file_formats import Needs, needing
 from ..formats.export import Export
 from ..formats.files import Writers, check_extension, check_writable, write_files
-from ..formats.picture.units import Units
+from ..formats.picture.units import NAMES, Units
 
 BLENDER_FORMATS = needing(Needs.BLENDER)
 INSTALL_BLENDER = "Install it with `pip install bpy`, on Python 3.11 or 3.13."
@@ -62,7 +62,12 @@ def add_output_argument(
     )
     text = "of the report, drawings and schedule: metric, imperial, or a pair such as mm,N (metric)"
     parser.add_argument(
-        "--report-units", action=_ChooseUnits, default=argparse.SUPPRESS, metavar="UNITS", help=text
+        "--report-units",
+        action=_ChooseUnits,
+        choices=NAMES,
+        default=argparse.SUPPRESS,
+        metavar="UNITS",
+        help=text,
     )
 
 

@@ -22,6 +22,8 @@ Quantity: TypeAlias = Literal[
 _FOOT, _KIP = 0.3048, 4.4482216152605
 _METRES = {"m": 1.0, "mm": 1e-3, "ft": _FOOT}
 _KILONEWTONS = {"kN": 1.0, "N": 1e-3, "kip": _KIP, "lbf": _KIP / 1e3}
+#: All that `Units.named` takes.
+NAMES = "metric", "imperial", *(f"{length},{force}" for length in _METRES for force in _KILONEWTONS)
 #: The symbol and the size of the metric unit, and of the imperial one. A model has masses in kg and
 #: stresses in MPa. A "detail" is a small length, such as a section's depth or a deflection.
 _OTHERS = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ def building_report(
     sections = [Section("Assumptions", _assumptions(result, units))]
     rows = [] if picture is None else picture.rows
     if picture is not None:
-        whole = figures.whole_figure(Picture(rows[:1], picture.units, legend=picture.legend))
+        whole = figures.whole_figure(replace(picture, rows=rows[:1], notes=picture.notes[:1]))
         sections.append(Section("The whole", [whole]))
     sections.append(Section("Loads on the ground", _ground(result, units)))
     parts = [_walls(result, picture, units)] if result.walls else []
@@ -141,6 +142,7 @@ def _walls(result: Any, picture: Picture | None, units: Units) -> Part:
     ]
     sections = [Section("Checks", checks), *wall_sections(sketch, units)]
     if picture is not None and len(picture.rows) > 1:
-        pairs = [figures.side_by_side(row[0], row[-1], picture.units) for row in picture.rows[1:]]
-        sections.insert(1, Section("Lines of thrust in the weakest walls, with factors", pairs))
+        rows = picture.rows[1 : 1 + max(len(faults), 1)]
+        pairs = [figures.side_by_side(row[0], row[-1], picture.units) for row in rows]
+        sections.insert(1, Section("The line of thrust, with factors", pairs))
     return Part("Walls", finding, [Facts(wall_facts(sketch, units))], sections)

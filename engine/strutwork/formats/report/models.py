@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pkgutil import resolve_name
 from typing import Any
 
 from ...errors import InputError
@@ -24,6 +25,10 @@ def export_of(model: Any, title: str) -> Export:
         return Export({}, title, frame=model.frame, result=model)
     if kind == ("walls", "Building"):
         return Export({}, title, result=model)
+    if kind == ("building", "LoadPath"):
+        return resolve_name("strutwork.formats.building.files:building_export")(model, title)
+    if kind in (("site", "Vault"), ("site", "Layout")):
+        return resolve_name("strutwork.formats.site.files:export")(model, title)
     if kind == ("truss", "Solution"):
         from ..truss.files import truss_writers
 

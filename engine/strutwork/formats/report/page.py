@@ -34,6 +34,8 @@ MAX_ROWS = 25_000
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 #: A cell with more letters than this may wrap, and a table with fewer rows stays on one page.
 _LONG, _SHORT = 24, 16
+#: The letters of a row that fit half of an A4 page.
+_NARROW = 54
 
 
 def dumps(report: Report) -> str:
@@ -142,9 +144,16 @@ def _listing(listing: Listing) -> Iterator[str]:
     if not rows:
         return
 
+    letters = sum(
+        2 + max(map(len, [*each.heading.split(), *each.cells[: 2 * listing.shown]]))
+        for each in listing.columns
+    )
+    # On paper, a long and narrow table runs in columns.
+    narrow = " narrow" * (len(rows) > 30 and letters <= _NARROW)
+
     def table(some: list[str]) -> str:
         body = "\n".join(some)
-        return f'<div class="scroll"><table><thead><tr>{head}<tbody>\n{body}</table></div>'
+        return f'<div class="scroll{narrow}"><table><thead><tr>{head}<tbody>\n{body}</table></div>'
 
     total = max(listing.total, len(listing.columns[0].cells))
     shown = len(rows) if len(rows) <= 1.25 * listing.shown else listing.shown

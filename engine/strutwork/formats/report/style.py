@@ -84,6 +84,8 @@ sub{line-height:0}
  .wide h2{margin-top:0}
  .scroll,.sheet{overflow:visible}
  th,td{padding:.15em .4em}
+ .narrow{columns:86mm;column-gap:6mm}
+ .narrow table{width:100%}
  summary{color:var(--soft);list-style:none}
  details[open] summary{display:none}
 }

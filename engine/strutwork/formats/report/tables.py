@@ -21,13 +21,12 @@ _NOISE = 1e-9
 
 
 def measures(heading: str, values: Floats, quantity: Quantity, units: Units) -> Column:
-    """With one number of decimals, which gives the largest value four digits. NaN is blank."""
+    """With one number of decimals, which gives the largest four digits or more. NaN is blank."""
     shown = np.where(np.abs(values) <= _NOISE, 0.0, values) / units.size(quantity)
     largest = float(np.abs(shown[np.isfinite(shown)]).max(initial=0.0))
     decimals = max(3 - int(np.floor(np.log10(largest))), 0) if largest else 0
-    decimals = {"length": max(decimals, 3 * (units.length != "mm")), "ratio": 3}.get(
-        quantity, decimals
-    )
+    least = {"m": 3, "ft": 3, "kN": 2, "kip": 2}.get(units.symbol(quantity), 0)
+    decimals = 3 if quantity == "ratio" else max(decimals, least)
     spec = f".{decimals}f" if decimals < 9 and largest < 1e12 else ".4g"
     shown = np.round(shown, decimals) + 0.0 if decimals < 9 else shown
     cells = ["" if value != value else format(value, spec) for value in shown.tolist()]
