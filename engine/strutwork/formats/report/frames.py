@@ -10,7 +10,7 @@ from ...arrays import Ints
 from ...errors import counted
 from ...frame import Analysis, Frame
 from ...frame.preparation import CAUTION
-from ...frame.verdict import KEPT, STANDS
+from ...frame.verdict import KEPT, STANDS, UNSTABLE
 from .. import layers
 from ..key_plans import key_plans
 from ..marks import member_marks, split_marks
@@ -124,7 +124,8 @@ def _facts(frame: Frame, result: Analysis | None, units: Units) -> list[tuple[st
     if result is not None and (deflection := result.deflection) is not None:
         limit = units.displacement(deflection.limit) if np.isfinite(deflection.limit) else ""
         words = units.displacement(deflection.size) + f" of {limit} allowed" * bool(limit)
-        pairs.append(("Deflection", f'{words}, under "{deflection.case}"'))
+        moot = ", if it did not give way" * (result.verdict.heading == UNSTABLE)
+        pairs.append(("Deflection", f'{words}, under "{deflection.case}"{moot}'))
         factor = "over 10" if result.stability is None else f"{result.stability.factor:.3g}"
         case = "" if result.stability is None else f' of "{result.stability.case}"'
         pairs.append(("Buckles as a whole", f"At {factor} times the unfactored loads{case}"))

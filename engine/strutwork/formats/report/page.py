@@ -89,7 +89,8 @@ class _Writer:
                     yield f'<p class="lead">{_safe(words)}</p>'
                 case Points(title, lines) if lines:
                     items = "".join(f"<li>{_safe(line)}</li>" for line in lines)
-                    yield f"<h3>{_safe(title)}</h3><ul>{items}</ul>"
+                    kind = ' class="short"' * (len(lines) < _SHORT)
+                    yield f"<div{kind}><h3>{_safe(title)}</h3><ul>{items}</ul></div>"
                 case Facts(pairs):
                     items = "".join(f"<dt>{_safe(a)}</dt><dd>{_safe(b)}</dd>" for a, b in pairs)
                     yield f"<dl>{items}</dl>"
