@@ -52,6 +52,13 @@ FORMATS = [
     Format(".txt", "Summary", "What the command says of the result", Needs.BATCH),
     Format(".blend", "Scene", "The model, ready to edit, with a camera and a light", Needs.BLENDER),
     Format(".png", "Picture", "A quick render of the model", Needs.BLENDER),
+    Format(
+        ".ifc",
+        "Building Model",
+        "IFC4, for BIM and analysis programs",
+        Needs.STRUCTURE,
+        "strutwork.formats.ifc:dumps",
+    ),
 ]
 #: The formats that `formats.frame_files.frame_writers` gives any frame.
 FRAME_FORMATS = ".json", ".obj", ".dxf", ".svg", ".csv", ".stl"
