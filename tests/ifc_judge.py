@@ -1,11 +1,15 @@
 """Reads IFC files with ifcopenshell, which shares nothing with the writer."""
 
-from collections import defaultdict
+import ast
+from collections import defaultdict, deque
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import ifcopenshell
 import ifcopenshell.geom
 import ifcopenshell.validate
 import numpy as np
+from ifcopenshell.express import rule_executor
 from ifcopenshell.util.element import get_material, get_psets
 from ifcopenshell.util.placement import get_axis2placement, get_local_placement
 
@@ -13,12 +17,32 @@ from strutwork.formats import ifc
 from strutwork.formats.export import Export
 
 
+#: An entity does not keep its file alive, and crashes Python once that is gone.
+_OPEN = deque(maxlen=8)
+
+
 def exported(model, title="model", warning="", earlier=None):
-    return ifcopenshell.file.from_string(
-        ifc.dumps(Export({}, title, warning, result=model), earlier)
-    )
+    text = ifc.dumps(Export({}, title, warning, result=model), earlier)
+    _OPEN.append(ifcopenshell.file.from_string(text))
+    return _OPEN[-1]
 
 
+_RULES = []
+
+
+def _parse_once(source):
+    return ast.parse("" if _RULES else source)
+
+
+def _compile_once(*arguments):
+    """ifcopenshell would compile its rules again for every file, which takes 5 s."""
+    if not _RULES:
+        _RULES.append(compile(*arguments))
+    return _RULES[0]
+
+
+@patch.object(rule_executor, "compile", _compile_once, create=True)
+@patch.object(rule_executor, "ast", SimpleNamespace(**vars(ast) | {"parse": _parse_once}))
 def faults(file, rules=True):
     """What the schema, and its EXPRESS rules, hold against the file."""
     logger = ifcopenshell.validate.json_logger()

@@ -62,6 +62,11 @@ class FramePart:
         return np.flatnonzero(lengths > 1e-9 * lengths.max(initial=0.0))
 
     @cached_property
+    def joined(self) -> Ints:
+        """The nodes of those members. IFC has no node without a member."""
+        return np.unique(self.frame.members[self.written])
+
+    @cached_property
     def supports(self) -> Supports:
         """As an analysis takes them: a frame that has none is pinned at its reactions."""
         frame = self.frame
@@ -76,15 +81,17 @@ class FramePart:
         frame = self.frame
         if self._up[1]:
             return _STANDING
-        if self.name or np.ptp(frame.nodes[:, 2]) > 1e-6 * np.ptp(frame.nodes, axis=0).max():
-            return np.eye(3)
-        if any(case.weighs for case in self.cases):
+        sides = np.ptp(frame.nodes, axis=0)
+        _, wide, deep = sides > 1e-6 * sides.max()
+        if self.name or deep or any(case.weighs for case in self.cases):
             return np.eye(3)
         loads = [rows[:, :3] for case in self.cases for rows in (case.nodal, case.lines)]
         largest = np.abs(np.vstack([frame.external.vectors, *loads])).max(axis=0)
-        braced = len(np.unique(frame.supports.nodes[frame.supports.fixed[:, 2]]))
-        works = largest.any() or (braced == len(frame.nodes) and not frame.supports.fixed.all())
-        return _STANDING if works and largest[2] <= 1e-6 * largest.max() else np.eye(3)
+        along, down, across = largest > 1e-6 * largest.max()
+        # A truss with no load yet is still held in its plane, at nodes that have no other support.
+        braced = (frame.supports.fixed == [False, False, True]).all(axis=1).sum()
+        plane = along or (frame.forces is not None and 2 * braced > len(frame.nodes))
+        return _STANDING if not across and (down or (wide and plane)) else np.eye(3)
 
     @cached_property
     def nodes(self) -> Floats:
@@ -183,6 +190,8 @@ class FramePart:
             )
         if len(lost := np.setdiff1d(np.arange(len(frame.members)), self.written)):
             notes.append(f"Left out, for want of a length: {listed('member', lost)}.")
+        if len(lost := np.setdiff1d(np.arange(len(frame.nodes)), self.joined)):
+            notes.append(f"Left out with any load, for want of a member: {listed('node', lost)}.")
         return notes + [str(note) for note in (own if isinstance(own, list) else ())]
 
     def names(self, noun: str) -> list[str] | None:

@@ -128,9 +128,12 @@ class Identity:
         key, names = global_id(f"{project} frame {part.name}"), part.names("node")
         marks = distinct(names) if names else range(len(part.nodes))
         nodes = [global_id(f"{key} node {mark}") for mark in marks]
-        members = part.frame.members[part.written]
+        members, joined = part.frame.members[part.written], part.joined.tolist()
         if not names and (old := earlier.graph(global_id(f"{key} analysis"))):
-            nodes = _inherited(Graph(nodes, part.nodes, members), old)
+            ends = np.searchsorted(joined, members)
+            new = Graph([nodes[at] for at in joined], part.nodes[joined], ends)
+            for at, kept in zip(joined, _inherited(new, old), strict=True):
+                nodes[at] = kept
         if names := part.names("member"):
             keys = [f"{key} member {names[at]}" for at in part.written.tolist()]
         else:

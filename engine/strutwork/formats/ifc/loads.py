@@ -24,7 +24,7 @@ _REACTION = "POINTREACTION", "SINGLEFORCE", "", ""
 
 
 def add_loads(
-    project: Project, part: FramePart, identity: Identity, nodes: list[str], members: list[str]
+    project: Project, part: FramePart, identity: Identity, nodes: dict[int, str], members: list[str]
 ) -> tuple[list[str], list[str]]:
     """The groups that load the model, and the groups of its results."""
 
@@ -32,6 +32,7 @@ def add_loads(
         items, keys = (members, identity.members) if kind is _LINE else (nodes, identity.nodes)
         activity, load, tail, unset = kind
         acting = np.flatnonzero(rows.any(axis=1))
+        acting = acting if kind is _LINE else np.intersect1d(acting, part.joined)
         turned = (rows[acting].reshape(-1, 3) @ part.turn).reshape(-1, rows.shape[1])
         for at, row in zip(acting.tolist(), turned.tolist(), strict=True):
             value = project.shared(f"IFCSTRUCTURALLOAD{load}($,{reals(row)}{unset})")

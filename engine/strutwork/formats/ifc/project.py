@@ -100,7 +100,7 @@ class Project(Step):
             for name, view in (
                 ("Body", ".MODEL_VIEW."),
                 ("Axis", ".GRAPH_VIEW."),
-                ("Reference", ".GRAPH_VIEW."),
+                ("Reference", ".MODEL_VIEW."),
             )
         }
         named = f"{label(title)},{text(remark)},$"
@@ -155,7 +155,7 @@ class Project(Step):
 
     def view(self, name: str, kind: str, items: str) -> str:
         """A representation, such as a Body that is a SweptSolid. Commas part its `items`."""
-        entity = "TOPOLOGY" if name == "Reference" else "SHAPE"
+        entity = "TOPOLOGY" if kind in ("Vertex", "Edge") else "SHAPE"
         return self.add(
             f"IFC{entity}REPRESENTATION({self._contexts[name]},'{name}','{kind}',({items}))"
         )

@@ -130,7 +130,7 @@ def add_analysis_model(
     groups = ",".join(listed(each) if each else "$" for each in (loads, results))
     attributes = f"{label(heading[0])},{text(heading[1])},$,.LOADING_3D.,$,{groups},{shared}"
     model = project.rooted("STRUCTURALANALYSISMODEL", key, attributes)
-    project.group(key, model, nodes + members)
+    project.group(key, model, [*nodes.values(), *members])
     project.relate("SERVICESBUILDINGS", key, f"{model},({project.building})")
     project.relate("DECLARES", key, f"{project.entity},({model})")
     return model
@@ -138,8 +138,8 @@ def add_analysis_model(
 
 def _add_nodes(
     project: Project, part: FramePart, identity: Identity, restraints: Restraints, placement: str
-) -> tuple[list[str], list[str]]:
-    """Their vertices, and their connections."""
+) -> tuple[dict[int, str], dict[int, str]]:
+    """Their vertices and their connections, by number."""
     held, square = {}, np.eye(3).tolist()
     rows = restraints.nodes.tolist(), restraints.axes.tolist(), restraints.stiffness.tolist()
     for node, axes, stiffness in zip(*rows, strict=True):
@@ -148,13 +148,12 @@ def _add_nodes(
             z, x = project.direction(axes[2]), project.direction(axes[0])
             position = project.position((0, 0, 0), z, x)
         held[node] = f"{_condition(project, stiffness)},{position}"
-    names, vertices, nodes = part.names("node"), [], []
-    for at, place in enumerate((part.nodes - project.origin).tolist()):
-        vertices.append(project.add(f"IFCVERTEXPOINT({project.point(place)})"))
-        shape = project.shape(project.view("Reference", "Vertex", vertices[-1]))
+    names, vertices, nodes = part.names("node"), {}, {}
+    places = (part.nodes - project.origin).tolist()
+    for at in part.joined.tolist():
+        vertices[at] = project.add(f"IFCVERTEXPOINT({project.point(places[at])})")
+        shape = project.shape(project.view("Reference", "Vertex", vertices[at]))
         name = label(names[at] if names else f"Node {at}")
-        attributes = f"{name},$,$,{placement},{shape},{held.get(at, '$,$')}"
-        nodes.append(
-            project.add(f"IFCSTRUCTURALPOINTCONNECTION('{identity.nodes[at]}',$,{attributes})")
-        )
+        attributes = f"'{identity.nodes[at]}',$,{name},$,$,{placement},{shape}"
+        nodes[at] = project.add(f"IFCSTRUCTURALPOINTCONNECTION({attributes},{held.get(at, '$,$')})")
     return vertices, nodes

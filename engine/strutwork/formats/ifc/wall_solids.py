@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, norm
+from ...planar import cross
 from ...walls import Building
 from ...walls.faces import cleaned
 from ...walls.members import Member, buffered
-from ...walls.solids import _prism, _sum
+from ...walls.solids import _loops, _prism, _sum
 
 
 class Prism(NamedTuple):
@@ -38,21 +39,24 @@ class WallSolid:
     """`claims` are the wall before it gives way: its own prism, and then any that fill its corners.
 
     It is its `prisms`, less what is beyond the `planes`, each a point and an outward normal. Where
-    those cannot describe it, it has a `mesh`. A sloping wall also has its `manifold`.
+    those cannot describe it, it has no prisms, but a `manifold`. A sloping wall has that too.
     """
 
     member: Member
     claims: list[Prism]
     prisms: list[Prism] = field(default_factory=list)
     planes: list[tuple[Floats, Floats]] = field(default_factory=list)
-    mesh: tuple[Floats, Ints] | None = None
     manifold: Any = None
 
     def volume(self, voids: Sequence[Prism], near: float) -> float:
         if self.manifold is not None:
             return float((self.manifold - _manifold(voids, near / 100)).volume())
-        prisms = _stacked(self.prisms, voids, near) if voids else self.prisms
+        prisms = _stacked(self.prisms, voids, near) if voids and self.prisms else self.prisms
         return sum(each.outline.area * (each.high - each.low) for each in prisms)
+
+    def mesh(self, voids: Sequence[Prism], near: float) -> tuple[Floats, Ints]:
+        """The points and triangles of its `manifold`, with the voids cut."""
+        return cleaned(self.manifold - _manifold(voids, near / 100), 5 * near)
 
 
 def wall_solids(building: Building) -> list[WallSolid]:
@@ -80,6 +84,41 @@ def wall_solids(building: Building) -> list[WallSolid]:
     return walls
 
 
+def tidy_loops(outline: Any, least: float) -> list[list[Floats]]:
+    """Each polygon's (k, 2) rim and then its holes, without the details under the size `least`.
+
+    Readers fail on an edge, a spike or a neck that is near their own tolerance.
+    """
+    import shapely
+
+    def tidy(shape: Any) -> list[list[Floats]]:
+        groups = [[_tidied(loop, least) for loop in group] for group in _loops(shape)]
+        return [[loop for loop in group if len(loop) > 2] for group in groups if len(group[0]) > 2]
+
+    def pinched(groups: list[list[Floats]]) -> bool:
+        polygons = [shapely.Polygon(rim, holes) for rim, *holes in groups if holes or len(rim) > 4]
+        return not all(each.is_valid and each.minimum_clearance > least for each in polygons)
+
+    if not pinched(found := tidy(outline)):
+        return found
+    found = []
+    for core in shapely.get_parts(buffered(outline, -least)):
+        whole = tidy(buffered(core, least))
+        found += tidy(core) if pinched(whole) else whole
+    return found
+
+
+def _tidied(loop: Floats, least: float) -> Floats:
+    while len(loop) > 2:
+        back, ahead = np.roll(loop, 1, axis=0) - loop, np.roll(loop, -1, axis=0) - loop
+        longest = norm(np.stack([back, ahead, ahead - back])).max(axis=0)
+        heights = np.abs(cross(back, ahead)) / np.maximum(longest, least)
+        if heights.min() > least:
+            break
+        loop = np.delete(loop, heights.argmin(), axis=0)
+    return loop
+
+
 def _claimed(building: Building) -> list[WallSolid]:
     import shapely
 
@@ -89,7 +128,7 @@ def _claimed(building: Building) -> list[WallSolid]:
         pieces[_hub_owner(members, prints.hubs[at]) if at in prints.hubs else owner].append(piece)
     walls = []
     for at, member in enumerate(members):
-        outline = _joined(pieces[at], near)
+        outline = _joined(pieces[at], near) if member.level else building._outlines[1][at]
         levels = member.level or _extent(member, outline)
         walls.append(WallSolid(member, [Prism(outline, *levels)]))
     tree = shapely.STRtree([wall.claims[0].outline for wall in walls])
@@ -166,7 +205,7 @@ def _manifold(prisms: Sequence[Prism], grow: float = 0.0) -> Any:
 
 
 def _slope(building: Building, wall: WallSolid, others: Sequence[WallSolid]) -> None:
-    """Give a wall that slopes its planes, if they make the same solid; or else its mesh."""
+    """Give a wall that slopes its planes, if they make the same solid; or else no prisms."""
     near = 1000 * building.hair
 
     def whole(each: WallSolid, grow: float) -> Any:
@@ -189,8 +228,8 @@ def _slope(building: Building, wall: WallSolid, others: Sequence[WallSolid]) -> 
             wall.planes = planes
             return
     wall.prisms = []
-    if volume > near * wall.member.thickness**2:
-        wall.mesh = cleaned(solid, near)
+    if volume < near * wall.member.thickness**2:
+        wall.manifold = None
 
 
 def _planes(member: Member) -> list[tuple[Floats, Floats]]:

@@ -17,7 +17,7 @@ from ...walls.openings import Opening
 from ...walls.solids import _filled, _loops
 from .project import Project, Storey, distinct
 from .step import label, listed, real, reals
-from .wall_solids import Prism, WallSolid, wall_solids
+from .wall_solids import Prism, WallSolid, tidy_loops, wall_solids
 
 #: Metres. A sketch gives no thickness for a door's leaf or a window's pane.
 _LEAF = 0.04
@@ -106,7 +106,8 @@ class _Writer:
         axes = _Axes(axis.start, chord / abs(chord) if chord else 1, min(member.bases))
         storey = project.storey_at(axes.level)
         placement = self._placement(storey, axes)
-        views = [*self._wall_body(wall, axes), self._axis(member, axes)]
+        voids = [void for _, void in self.voids[member]]
+        views = [*self._wall_body(wall, voids, axes), self._axis(member, axes)]
         title = self.sketch.title(member.index)
         name, tag = label("W" + title[1:]), label(title.removeprefix("wall "))
         entity = project.rooted(
@@ -114,9 +115,8 @@ class _Writer:
         )
         project.contain(storey, entity)
         sizes = {"Length": axis.length, "Width": member.thickness, "Height": max(section.height)}
-        voids = [void for _, void in self.voids[member]]
         sizes["GrossVolume"] = wall.volume([], self.near)
-        sizes["NetVolume"] = wall.volume(voids if wall.prisms or wall.mesh else [], self.near)
+        sizes["NetVolume"] = wall.volume(voids, self.near)
         project.quantify(key, entity, "Wall", sizes)
         if len(set(section.left)) == len(set(section.right)) == 1:
             width = real(member.thickness)
@@ -126,7 +126,8 @@ class _Writer:
             self.typed[width].append(entity)
         for opening, void in self.voids[member]:
             own, name = self.marks[opening]
-            shape = project.shape(self._body([void], axes))
+            # Readers cut a mesh badly. Its openings are already cut, and are only for reference.
+            shape = project.shape(self._body([void], axes, "Body" if wall.prisms else "Reference"))
             placed = f"{project.placement(placement, project.at_rest)},{shape}"
             attributes = f"{label(f'Opening {name}')},$,$,{placed},$,.OPENING."
             hole = project.rooted("OPENINGELEMENT", f"{own}\n\n{key}", attributes)
@@ -197,17 +198,18 @@ class _Writer:
             project.aggregate(storey.key, storey.entity, entities)
 
     def add_slabs(self) -> None:
-        """A slab is known by the first wall round its edge."""
+        """A slab is known by its storey, and its place there by the first wall round its edge."""
         import shapely
 
         project, thickness, slabs = self.project, self.building._slab, []
         for level, footprint in self.building.storeys if thickness else ():
             closed = [part for part in shapely.get_parts(footprint) if len(part.interiors)]
             parts = shapely.get_parts(_filled(closed)) if closed else ()
-            slabs += [Prism(part, level - thickness, level) for part in parts]
-        keys = [self._around(slab.outline, slab.high)[0].partition("\n\n")[0] for slab in slabs]
-        for number, (slab, key) in enumerate(zip(slabs, distinct(keys), strict=True), 1):
-            storey, key, area = project.storey_at(slab.high), f"{key}\n\nslab", slab.outline.area
+            parts = sorted(parts, key=lambda part: self._around(part, level)[0])
+            slabs += [(at, Prism(part, level - thickness, level)) for at, part in enumerate(parts)]
+        for number, (at, slab) in enumerate(slabs, 1):
+            storey, area = project.storey_at(slab.high), slab.outline.area
+            key = f"{storey.key} slab {at}"
             attributes = f"'Floor {number}',$,$,{self._flat(storey, slab)},$,.FLOOR."
             entity = project.rooted("SLAB", key, attributes)
             project.contain(storey, entity)
@@ -266,15 +268,18 @@ class _Writer:
         curve = self.project.curve(points.round(self.digits).tolist(), segments)
         return self.project.view("Axis", "Curve2D", curve)
 
-    def _wall_body(self, wall: WallSolid, axes: _Axes) -> list[str]:
+    def _wall_body(self, wall: WallSolid, voids: Sequence[Prism], axes: _Axes) -> list[str]:
         """None for a wall that lies wholly within others."""
         project = self.project
-        if wall.mesh is not None and len(wall.mesh[1]):
-            points = axes.of(wall.mesh[0]).round(self.digits).tolist()
+        if wall.manifold is not None and not wall.prisms:
+            corners, triangles = wall.mesh(voids, self.near)
+            if not len(triangles):
+                return []
+            points = axes.of(corners).round(self.digits).tolist()
             table = project.add(
                 f"IFCCARTESIANPOINTLIST3D({listed(f'({reals(p)})' for p in points)})"
             )
-            faces = listed(f"({a},{b},{c})" for a, b, c in (wall.mesh[1] + 1).tolist())
+            faces = listed(f"({a},{b},{c})" for a, b, c in (triangles + 1).tolist())
             mesh = project.add(f"IFCTRIANGULATEDFACESET({table},$,.T.,{faces},$)")
             return [project.view("Body", "Tessellation", mesh)]
         solids = self._extrusions(wall.prisms, axes)
@@ -290,8 +295,8 @@ class _Writer:
         kind = "Clipping" if wall.planes else "SweptSolid"
         return [project.view("Body", kind, ",".join(solids))] if solids else []
 
-    def _body(self, prisms: Sequence[Prism], axes: _Axes) -> str:
-        return self.project.view("Body", "SweptSolid", ",".join(self._extrusions(prisms, axes)))
+    def _body(self, prisms: Sequence[Prism], axes: _Axes, name: str = "Body") -> str:
+        return self.project.view(name, "SweptSolid", ",".join(self._extrusions(prisms, axes)))
 
     def _extrusions(self, prisms: Sequence[Prism], axes: _Axes) -> list[str]:
         return [
@@ -301,7 +306,7 @@ class _Writer:
                 prism.low - axes.level,
             )
             for prism in prisms
-            for loops in _loops(prism.outline.simplify(self.near / 10))
+            for loops in tidy_loops(prism.outline, 5 * self.near)
         ]
 
     def _profile(self, loops: Sequence[Floats]) -> str:
