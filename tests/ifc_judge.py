@@ -16,7 +16,6 @@ from ifcopenshell.util.placement import get_axis2placement, get_local_placement
 from strutwork.formats import ifc
 from strutwork.formats.export import Export
 
-
 #: An entity does not keep its file alive, and crashes Python once that is gone.
 _OPEN = deque(maxlen=8)
 

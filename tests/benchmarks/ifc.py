@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from benchmarks.pictures import space_frame
 
+from benchmarks.pictures import space_frame
 from strutwork.formats.ifc import write_ifc
 from strutwork.frame import Joints, Loading, Sections, analyse
 
@@ -46,7 +46,7 @@ if __name__ == "__main__":
     rigid = replace(frame, joints=Joints.all("rigid", count))
     sections = Sections(np.random.default_rng(0).choice([0.2191, 0.273, 0.3239], count), 0.01)
     weight = analyse(frame, Loading(plan=0.1, self_weight=True), sections)
-    weather = analyse(rigid, Loading(0.1, self_weight=True, snow=0.1, wind=0.1), sections)
+    weather = analyse(rigid, Loading(0.01, snow=0.01, wind=0.01), sections)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         timed("Without sections", frame, folder / "bare.ifc")

@@ -10,14 +10,14 @@ import numpy as np
 from ...errors import InputError
 from .frames import FramePart
 from .identity import Earlier, Identity
+from .masonry import add_checks, add_masonry
 from .members import add_members, profiles
 from .parts import Parts
-from .project import Project, flag, measure, origin_near, words
+from .project import RESULT, Project, flag, measure, origin_near, words
 from .step import global_id, label, text
 from .structural import Restraints, add_analysis_model
 
 MAX_MEMBERS = 250_000
-_RESULT = "Strutwork_Result"
 #: An input's extension is no part of a model's name, so a grid is the same model once it is sized.
 _EXTENSION = re.compile(r"\.(json|toml|lisp|obj|dxf|3dm)$", re.IGNORECASE)
 
@@ -51,11 +51,19 @@ def dump_parts(parts: Parts, title: str, warning: str = "", earlier: str = "") -
         "Message": words(message),
         "Notes": words(" ".join(walls.notes if walls else ())),
     }
-    project.describe(key, project.building, _RESULT, values)
+    if (load_path := parts.load_path) is not None:
+        values["Verdict"] = words(load_path.verdict.heading)
+        values["Message"] = words(message or load_path.verdict.message)
+        values["Notes"] = words(" ".join(load_path.notes))
+    project.describe(key, project.building, RESULT, values)
     if walls is not None:
         from .walls import add_walls
 
-        add_walls(project, walls)
+        if load_path is None:
+            add_walls(project, walls)
+        else:
+            masonry = add_masonry(project, load_path)
+            add_checks(project, load_path, add_walls(project, walls, masonry), masonry)
     before = Earlier(earlier)
     for part in frames:
         _add_frame(project, part, part.name or name, Identity.of(part, key, before))
@@ -89,4 +97,4 @@ def _add_frame(project: Project, part: FramePart, name: str, identity: Identity)
     for title, field in (("Utilization", "utilization"), ("CriticalFactor", "critical_factor")):
         if isinstance(figure := report.get(field), float) and np.isfinite(figure):
             values[title] = measure("RATIO", figure)
-    project.describe(key, f"{assembly},{model}", _RESULT, values)
+    project.describe(key, f"{assembly},{model}", RESULT, values)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -40,12 +41,14 @@ class Case:
 class FramePart:
     """One frame of a file. Its `name` tells it from the others, and is empty if it is alone.
 
-    Vectors are in the model's axes until they are multiplied by `turn`.
+    `roles` say what each member is for, where that is known. Vectors are in the model's axes until
+    they are multiplied by `turn`.
     """
 
     frame: Frame
     analysis: Analysis | None = None
     name: str = ""
+    roles: Sequence[str] = ()
 
     @property
     def sections(self) -> Sections | None:

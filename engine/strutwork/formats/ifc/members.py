@@ -103,9 +103,7 @@ def _material(project: Project, material: Material) -> str:
     }
     if category == "steel":
         sets["Pset_MaterialSteel"] = {"YieldStress": strength}
-    for title, values in sets.items():
-        project.add(f"IFCMATERIALPROPERTIES('{title}',$,{project.values(values)},{found})")
-    project.paint_material(found, project.style(name, _TIMBER if timber else _METAL))
+    project.describe_material(found, sets, _TIMBER if timber else _METAL)
     return found
 
 
@@ -146,6 +144,7 @@ def add_members(
     shapes: dict[tuple[str, str], tuple[str, str]] = {}
     typed: dict[tuple[Profile, str, str], list[str]] = defaultdict(list)
     elements = []
+    purposes = {role: label(role) for role in set(part.roles)}
     for number, key, name, profile, (kind, role), start, (x, y), length, result in zip(
         kept.tolist(),
         identity.members,
@@ -167,9 +166,10 @@ def add_members(
                 project.paint(shapes[size][1], project.style("Placeholder", _UNSIZED))
         line, solid = shapes[size]
         views = project.view("Body", "SweptSolid", solid), project.view("Axis", "Curve3D", line)
+        purpose = purposes[part.roles[number]] if purposes else "$"
         placed = f"{project.placement(parent, position)},{project.shape(*views)}"
         element = project.rooted(
-            kind.upper(), key, f"{name},{about},$,{placed},'{number}',.{role}."
+            kind.upper(), key, f"{name},{about},{purpose},{placed},'{number}',.{role}."
         )
         sizes = {"Length": length}
         if area := profile.area:

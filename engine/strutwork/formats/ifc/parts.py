@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
 from ...frame import Analysis, Frame
@@ -15,24 +15,36 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Parts:
+    """`load_path` is the result of a building whose roofs are the `frames`."""
+
     walls: Building | None = None
     frames: list[FramePart] = field(default_factory=list)
+    load_path: Any = None
 
     @property
     def faults(self) -> list[str]:
         """Why the whole is not solved."""
-        found = [f"{p.name}: {p.fault}" if p.name else p.fault for p in self.frames if p.fault]
+        if self.load_path is not None:
+            return [self.load_path.verdict.message] * (not self.load_path.solved)
+        found = [part.fault for part in self.frames if part.fault]
         if self.walls is not None:
             solution = self.walls.solution
             found = [solution.message] * (not solution.solved) + self.walls.faults + found
         return found
 
 
-def parts_of(result: object, frame: Frame | None = None) -> Parts:
+def parts_of(result: Any, frame: Frame | None = None) -> Parts:
     """Of a workbench's `result`. The `frame`, if given, is its structure where it now stands."""
     frame = frame or getattr(result, "frame", result)
     if isinstance(frame, Frame):
-        return Parts(frames=[FramePart(frame, result if isinstance(result, Analysis) else None)])
+        analysis = result if isinstance(result, Analysis) else None
+        return Parts(frames=[FramePart(frame, analysis)])
+    if hasattr(result, "roofs") and hasattr(result, "verdict"):
+        frames = [
+            FramePart(roof.analysis.frame, roof.analysis, name, roof.roles)
+            for name, roof in result.roofs.items()
+        ]
+        return Parts(result.scheme.walls, frames, result)
     from ...walls import Building
 
     if isinstance(result, Building):

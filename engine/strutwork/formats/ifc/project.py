@@ -14,6 +14,8 @@ from .step import Step, global_id, label, listed, real, reals, text
 
 #: The file is in newtons, and a model in kilonewtons.
 NEWTONS = 1000.0
+#: The set of properties that holds a verdict.
+RESULT = "Strutwork_Result"
 #: Metres along x, y and z. A model that starts further out is written about a point near itself.
 _FAR = 1e3, 1e3, 1e4
 _BASE_UNITS = {
@@ -171,8 +173,13 @@ class Project(Step):
     def paint(self, item: str, style: str) -> str:
         return self.add(f"IFCSTYLEDITEM({item},({style}),$)")
 
-    def paint_material(self, material: str, style: str) -> None:
-        items = self.paint("$", style)
+    def describe_material(
+        self, material: str, sets: Mapping[str, Mapping[str, str]], colour: Sequence[float]
+    ) -> None:
+        """Give it sets of properties, by name, and a colour."""
+        for name, values in sets.items():
+            self.add(f"IFCMATERIALPROPERTIES('{name}',$,{self.values(values)},{material})")
+        items = self.paint("$", self.style("", colour))
         view = self.add(f"IFCSTYLEDREPRESENTATION({self._contexts['Body']},'Body',$,({items}))")
         self.add(f"IFCMATERIALDEFINITIONREPRESENTATION($,$,({view}),{material})")
 

@@ -38,11 +38,16 @@ class _Axes:
         return np.hstack([plan, points[:, 2:] - self.level])
 
 
-def add_walls(project: Project, building: Building) -> dict[int, tuple[str, str]]:
-    """The key and the entity of each wall that is built, by its index in the sketch."""
+def add_walls(
+    project: Project, building: Building, material: str = "$"
+) -> dict[int, tuple[str, str]]:
+    """The key and the entity of each wall that is built, by its index in the sketch.
+
+    A sketch names no `material`, so by default a wall's one layer has none.
+    """
     if not building.members:
         return {}
-    writer = _Writer(project, building)
+    writer = _Writer(project, building, material)
     for opening in building.openings:
         if not opening.fault:
             writer.find_voids(opening)
@@ -55,11 +60,12 @@ def add_walls(project: Project, building: Building) -> dict[int, tuple[str, str]
 
 
 class _Writer:
-    def __init__(self, project: Project, building: Building) -> None:
+    def __init__(self, project: Project, building: Building, material: str) -> None:
         import shapely
 
         self.project, self.building, self.sketch = project, building, building.solution.sketch
         self.solids, self.near = wall_solids(building), 1000 * building.hair
+        self.material = material
         self.digits = round(-np.log10(self.near)) + 2
         self.tree = shapely.STRtree([wall.claims[0].outline for wall in self.solids])
         # Joints are in the order of their names, so the smaller ends are the earlier name.
@@ -124,6 +130,8 @@ class _Writer:
             usage = project.add(f"IFCMATERIALLAYERSETUSAGE({self._layers(width)},{offset})")
             project.relate("ASSOCIATESMATERIAL", key, f"({entity}),{usage}")
             self.typed[width].append(entity)
+        elif self.material != "$":
+            project.relate("ASSOCIATESMATERIAL", key, f"({entity}),{self.material}")
         for opening, void in self.voids[member]:
             own, name = self.marks[opening]
             # Readers cut a mesh badly. Its openings are already cut, and are only for reference.
@@ -245,9 +253,8 @@ class _Writer:
         return f"{self.keys[walls[0]]}\n\n{side}\n\n{self.keys[following]}", top
 
     def _layers(self, width: str) -> str:
-        """One layer, of no material: a sketch names none."""
-        name = f"IFCMATERIALLAYER($,{width},$,$,$,$,$)"
-        return self.project.shared(f"IFCMATERIALLAYERSET(({self.project.shared(name)}),$,$)")
+        layer = self.project.shared(f"IFCMATERIALLAYER({self.material},{width},$,$,$,$,$)")
+        return self.project.shared(f"IFCMATERIALLAYERSET(({layer}),$,$)")
 
     def _placement(self, storey: Storey, axes: _Axes) -> str:
         project = self.project
