@@ -19,7 +19,7 @@ def timed(words, model, path):
 
 
 def peer(frame, count=500):
-    """Seconds for all the members through ifcopenshell's API, from the first `count`: solids only."""
+    """Seconds for the members' solids through ifcopenshell's API, judged by the first `count`."""
     import ifcopenshell.api
 
     run, start = ifcopenshell.api.run, time.process_time()

@@ -20,7 +20,7 @@ def shed(length=6, thickness=0.4):
     corners = np.array([[-4, 0], [-1, 0], [-1, 3], [-4, 3]])
     posts = [building.Column(at) for at in corners]
     porch = building.Roof("auvent é", "grid", outline=corners, height=2.5, columns=posts, size=3)
-    roofs = building.Roof(rise=1, size=2, spacing=4, material="timber", wind=0.3), porch
+    roofs = building.Roof(rise=1, size=2, spacing=4, material="timber"), porch
     scheme = building.Scheme(build(solve(text)), roofs, [building.Buttress("a b", 0.7, 0.5, 4)])
     return building.take_down(scheme)
 

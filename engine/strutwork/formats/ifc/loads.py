@@ -12,7 +12,7 @@ from ...frame.loading import GIVEN
 from .frames import Case, FramePart
 from .identity import Identity
 from .project import NEWTONS, Project, distinct
-from .step import label, real, reals
+from .step import Family, label, real, reals
 
 #: By the first word of a ready case's name.
 _SOURCES = {WEIGHT: "DEAD_LOAD_G", CLADDING: "DEAD_LOAD_G", SNOW: "SNOW_S", "wind": "WIND_W"}
@@ -28,17 +28,21 @@ def add_loads(
 ) -> tuple[list[str], list[str]]:
     """The groups that load the model, and the groups of its results."""
 
+    on_nodes, on_members, add = Family(identity.nodes), Family(identity.members), project.add
+
     def activities(key: str, kind: tuple[str, ...], rows: Floats) -> Iterator[str]:
-        items, keys = (members, identity.members) if kind is _LINE else (nodes, identity.nodes)
+        items, family = (members, on_members) if kind is _LINE else (nodes, on_nodes)
         activity, load, tail, unset = kind
         acting = np.flatnonzero(rows.any(axis=1))
         acting = acting if kind is _LINE else np.intersect1d(acting, part.joined)
         turned = (rows[acting].reshape(-1, 3) @ part.turn).reshape(-1, rows.shape[1])
-        for at, row in zip(acting.tolist(), turned.tolist(), strict=True):
+        ids = (family.ids(f"{role} {load} {key}", acting) for role in ("activity", "link"))
+        for at, row, own, link in zip(acting.tolist(), turned.tolist(), *ids, strict=True):
             value = project.shared(f"IFCSTRUCTURALLOAD{load}($,{reals(row)}{unset})")
-            own, attributes = keys[at] + load + key, f"$,$,$,$,$,{value},.GLOBAL_COORDS.{tail}"
-            entity = project.rooted(f"STRUCTURAL{activity}", own, attributes)
-            project.relate("CONNECTSSTRUCTURALACTIVITY", own, f"{items[at]},{entity}")
+            entity = add(
+                f"IFCSTRUCTURAL{activity}('{own}',$,$,$,$,$,$,{value},.GLOBAL_COORDS.{tail})"
+            )
+            add(f"IFCRELCONNECTSSTRUCTURALACTIVITY('{link}',$,$,$,{items[at]},{entity})")
             yield entity
 
     results: list[str] = []

@@ -8,7 +8,10 @@ from collections.abc import Iterable
 from datetime import date
 from hashlib import blake2b
 
+import numpy as np
+
 from ... import __version__
+from ...arrays import Ints
 from ...errors import InputError
 
 #: The most letters in an IfcLabel.
@@ -20,15 +23,34 @@ _BEYOND_ASCII = re.compile("([\U00010000-\U0010ffff]+)|[^ -~\U00010000-\U0010fff
 _UNSPELLABLE = re.compile("[\0\ud800-\udfff]")
 
 
+def _digest(key: str) -> bytes:
+    """128 bits, after the zeros that align them with the letters of an identifier."""
+    return b"\0\0" + blake2b(key.encode("utf-8", "surrogatepass"), digest_size=16).digest()
+
+
 def global_id(key: str) -> str:
-    """The 22 letters of an IfcGloballyUniqueId: 128 bits that depend on the `key` alone."""
-    digest = blake2b(key.encode("utf-8", "surrogatepass"), digest_size=16).digest()
-    return b2a_base64(b"\0\0" + digest)[2:24].translate(_IFC_BASE_64).decode()
+    """The 22 letters of an IfcGloballyUniqueId, which depend on the `key` alone."""
+    return b2a_base64(_digest(key))[2:24].translate(_IFC_BASE_64).decode()
+
+
+class Family:
+    """Identifiers for things that each of many owners may have, at a small cost for each."""
+
+    def __init__(self, owners: Iterable[str]) -> None:
+        self._bits = np.frombuffer(b"".join(map(_digest, owners)), np.uint8).reshape(-1, 18)
+
+    def ids(self, key: str, owners: Ints) -> list[str]:
+        """Of the thing with this `key`, for the owners with these numbers."""
+        mixed = self._bits[owners] ^ np.frombuffer(_digest(key), np.uint8)
+        letters = b2a_base64(mixed.tobytes(), newline=False).translate(_IFC_BASE_64).decode()
+        return [letters[at : at + 22] for at in range(2, len(letters), 24)]
 
 
 def real(value: float) -> str:
     """Twelve digits, with the point that STEP demands."""
-    words = f"{value + 0.0:.12G}"
+    if not value:
+        return "0."
+    words = f"{value:.12G}"
     if "." in words:
         return words
     if "N" in words:

@@ -186,7 +186,7 @@ class _Writer:
             project.quantify(key, entity, kind.capitalize(), sizes)
 
     def add_spaces(self) -> None:
-        """A room is known by the first of its walls, its side of that, and the wall that follows."""
+        """A room is known by the first of its walls, its side of that, and the next wall."""
         import shapely
 
         project, origin, rooms = self.project, self.building.origin, self.building.rooms
