@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -116,7 +116,11 @@ def test_a_distant_site_has_large_numbers_in_its_sites_placement_alone():
     assert sum(map(volume, file.by_type("IfcWall"))) == approx(0.2 * (16 * 2.7 - 0.9 * 2.1))
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
+@example(3)  # An edge as short as a reader's tolerance.
+@example(40)  # A wall that touches itself.
+@example(42)  # An opening in a mesh.
+@example(137)  # An outline that GEOS drops when it is shrunk.
 @given(st.integers(0, 10**6))
 def test_the_walls_of_any_tangle_share_out_its_volume(seed):
     building = built(tangle(seed))

@@ -33,6 +33,13 @@ class Prism(NamedTuple):
         """Whether the two have some of their height in common."""
         return max(self.low, other.low) < min(self.high, other.high) - near
 
+    def meets(self, other: Prism, near: float) -> bool:
+        """Whether the two share more than a face."""
+        if not self.overlaps(other, near):
+            return False
+        common = self.outline & other.outline
+        return bool(common.area > near * common.length / 2)
+
 
 @dataclass(eq=False)
 class WallSolid:
@@ -70,10 +77,11 @@ def wall_solids(building: Building) -> list[WallSolid]:
     claims = [(at, claim) for at, wall in enumerate(walls) for claim in wall.claims]
     outlines = np.array([claim.outline for _, claim in claims], object)
     before: dict[int, set[int]] = defaultdict(set)
-    pairs = shapely.STRtree(outlines).query(buffered(outlines, -near), "intersects")
+    pairs = shapely.STRtree(outlines).query(outlines, "intersects")
+    pairs = pairs[:, pairs[0] < pairs[1]]
     for one, other in pairs.T.tolist():
         (a, first), (b, second) = claims[one], claims[other]
-        if a != b and first.overlaps(second, near):
+        if a != b and first.meets(second, near):
             a, b = sorted((a, b), key=lambda at: (ranks[at], at))
             before[b].add(a)
     for at, wall in enumerate(walls):
@@ -102,8 +110,8 @@ def tidy_loops(outline: Any, least: float) -> list[list[Floats]]:
     if not pinched(found := tidy(outline)):
         return found
     found = []
-    for core in shapely.get_parts(buffered(outline, -least)):
-        whole = tidy(buffered(core, least))
+    for core in shapely.get_parts(offset(outline, -least)):
+        whole = tidy(offset(core, least))
         found += tidy(core) if pinched(whole) else whole
     return found
 
@@ -171,8 +179,20 @@ def _joined(pieces: Sequence[Any], near: float) -> Any:
 
     if len(pieces) == 1:
         return pieces[0]
-    whole = shapely.union_all(buffered(np.array(pieces, object), near / 10))
-    return buffered(whole, -near / 10).simplify(near / 10)
+    whole = shapely.union_all([offset(piece, near / 10) for piece in pieces])
+    return offset(whole, -near / 10).simplify(near / 10)
+
+
+def offset(shape: Any, distance: float) -> Any:
+    """The shape, grown or shrunk by a tiny distance.
+
+    GEOS now and then drops a whole polygon at such distances. Another is then tried, or else none.
+    """
+    for tried in distance * np.array([1, 1.07, 0.91, 1.31]):
+        moved = buffered(shape, tried)
+        if abs(moved.area - shape.area) <= 3 * abs(tried) * shape.length:
+            return moved
+    return shape
 
 
 def _stacked(own: Sequence[Prism], others: Sequence[Prism], near: float) -> list[Prism]:
@@ -190,7 +210,7 @@ def _stacked(own: Sequence[Prism], others: Sequence[Prism], near: float) -> list
         outline = _joined(here, near)
         if there:
             rest = outline.difference(_joined(there, near))
-            outline = buffered(buffered(rest, -near), near).simplify(near / 10)
+            outline = offset(offset(rest, -near), near).simplify(near / 10)
         if found and bottom - found[-1].high < near:
             change = outline.symmetric_difference(found[-1].outline).area
             if change < near * outline.length / 10:
@@ -209,7 +229,10 @@ def _slope(building: Building, wall: WallSolid, others: Sequence[WallSolid]) -> 
     near = 1000 * building.hair
 
     def whole(each: WallSolid, grow: float) -> Any:
-        own, *fillers = [Prism(buffered(c.outline, grow), c.low, c.high) for c in each.claims]
+        own, *fillers = [
+            Prism(offset(c.outline, grow) if grow else c.outline, c.low, c.high)
+            for c in each.claims
+        ]
         if each.member.level:
             return _manifold([own, *fillers], grow)
         return building._sloping(each.member, own.outline) + _manifold(fillers, grow)

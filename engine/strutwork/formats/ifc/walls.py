@@ -12,12 +12,12 @@ import numpy as np
 from ...arrays import Floats
 from ...walls import Building
 from ...walls.axes import coordinates
-from ...walls.members import Member, buffered
+from ...walls.members import Member
 from ...walls.openings import Opening
 from ...walls.solids import _filled, _loops
 from .project import Project, Storey, distinct
 from .step import label, listed, real, reals
-from .wall_solids import Prism, WallSolid, tidy_loops, wall_solids
+from .wall_solids import Prism, WallSolid, offset, tidy_loops, wall_solids
 
 #: Metres. A sketch gives no thickness for a door's leaf or a window's pane.
 _LEAF = 0.04
@@ -96,7 +96,7 @@ class _Writer:
             for member, low, high in (*opening.spans, *opening.leaves)
             for grow in [0.1 * member.thickness]
         }
-        inside = buffered(cut.outline, -self.near)
+        inside = offset(cut.outline, -self.near)
         for wall in (self.solids[at] for at in sorted(self.tree.query(inside, "intersects"))):
             if not wall.claims[0].overlaps(cut, self.near):
                 continue
