@@ -51,6 +51,8 @@ def test_a_sample_is_valid_and_has_the_volumes_of_its_solids(name):
     measured = [volume(wall) for wall in walls]
     assert sum(measured) == approx(building.volume, rel=2e-5)
     assert [stated(wall)["NetVolume"] for wall in walls] == approx(measured, rel=1e-5)
+    corners = building.walls.points
+    assert box(walls) == approx(np.array([corners.min(axis=0), corners.max(axis=0)]), abs=1e-4)
     whole = np.einsum("ij,ij", slabs.centres, slabs.vector_areas) / 3 if len(slabs) else 0
     assert sum(map(volume, file.by_type("IfcSlab"))) == approx(whole)
     floors = [volume(each) / stated(each)["Height"] for each in file.by_type("IfcSpace")]
