@@ -10,6 +10,7 @@ from ifc_judge import Structural, box, exported, faults, get_material, stated, v
 from strutwork.walls import build, solve
 from wall_sketches import joints
 
+pytestmark = pytest.mark.once
 building = pytest.importorskip("strutwork.building", reason="there is no building workbench")
 
 

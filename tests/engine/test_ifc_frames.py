@@ -29,6 +29,7 @@ from strutwork.frame import (
     check_forces,
 )
 
+pytestmark = pytest.mark.once
 ROOT = Path(__file__).resolve().parents[2]
 RIGID = np.inf
 HELD, FREE = [True] * 3, [False] * 3
@@ -83,7 +84,6 @@ def hall():
     )
 
 
-@pytest.mark.once
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_sample_is_valid(command, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT / "blend_samples")

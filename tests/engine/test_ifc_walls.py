@@ -14,6 +14,7 @@ from strutwork import InputError
 from strutwork.walls import SAMPLES, build, solve
 from wall_sketches import joints
 
+pytestmark = pytest.mark.once
 ROOT = Path(__file__).resolve().parents[2]
 RING = "(wall a b) (wall b c) (wall c d) (wall d a)"
 ROOM = joints(a=(0, 0), b=(5, 0), c=(5, 3), d=(0, 3)) + RING
