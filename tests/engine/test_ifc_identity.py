@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ifc_judge import Structural, bars, exported, faults
+from strutwork import InputError
 from strutwork.formats.ifc import write_ifc
 from strutwork.frame import Frame, Joints, Loading, Sections, Supports, analyse
 
@@ -131,6 +132,17 @@ def test_a_file_that_another_program_saved_again_still_gives_its_identifiers(tmp
         renumbered(girder(), np.arange(10)[::-1]), tmp_path / "b.ifc", "a", tmp_path / "saved.ifc"
     )
     assert identifiers(ifcopenshell.open(tmp_path / "b.ifc"))[1] == identifiers(first)[1]
+
+
+def test_an_earlier_file_that_is_named_must_be_of_the_same_model(tmp_path):
+    first, second = tmp_path / "v1.ifc", tmp_path / "v2.ifc"
+    with pytest.raises(InputError, match="no such file"):
+        write_ifc(girder(), second, earlier=first)
+    write_ifc(girder(), first)
+    write_ifc(girder(), second, earlier=first)
+    assert every(ifcopenshell.open(first)) == every(ifcopenshell.open(second))
+    with pytest.raises(InputError, match="not an export of a model named 'v2'"):
+        write_ifc(girder(), tmp_path / "v3.ifc", earlier=second)
 
 
 @settings(max_examples=30)

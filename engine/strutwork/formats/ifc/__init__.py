@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from ...errors import InputError
 from ..export import Export
-from ..files import MAX_BYTES, write_file
-from .document import dump_parts
+from ..files import read_text, write_file
+from .document import dump_parts, is_export_of
 from .parts import parts_of
 
 __all__ = ["write_ifc"]
@@ -29,17 +30,22 @@ def write_ifc(
 ) -> None:
     """Write a `Frame`, an `Analysis`, a `Building`, or any result that has a `frame`.
 
-    Identifiers derive from the `title`, which is by default the file's name. Nodes keep those that
-    they have in the `earlier` file, which is by default the one that is replaced.
+    Nodes keep the identifiers that they have in the `earlier` file, which is by default the one
+    that is replaced. Identifiers derive from the `title`, which is by default that file's name.
     """
-    export = Export({}, title or Path(path).stem, result=model)
-    write_file(path, {".ifc": lambda: dumps(export, Path(earlier or path))})
+    old = Path(earlier or path)
+    export = Export({}, title or old.stem, result=model)
+    if earlier and not is_export_of(read_text(old), export.title):
+        raise InputError(
+            f"{old}: this is not an export of a model named {export.title!r}. Give the title that "
+            "it was written with."
+        )
+    write_file(path, {".ifc": lambda: dumps(export, old)})
 
 
 def _text_of(path: Path | None) -> str:
+    """Empty if there is no such file, or if it is no text."""
     try:
-        if path is None or not path.is_file() or path.stat().st_size > MAX_BYTES:
-            return ""
-        return path.read_text("ascii", "replace")
-    except OSError:
+        return "" if path is None else read_text(path)
+    except InputError:
         return ""

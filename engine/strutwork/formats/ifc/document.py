@@ -44,7 +44,7 @@ def dump_parts(parts: Parts, title: str, warning: str = "", earlier: str = "") -
     remark = "Not solved. " * failed + message
     if any(part.sections is None for part in frames):
         remark = f"{remark} Members without sections are shown as placeholders.".strip()
-    key = global_id(f"Strutwork {unicodedata.normalize('NFC', name)}")
+    key = _key(title)
     project = Project(name, key, origin_near(corner), levels or [float(corner[2])], remark)
     values = {
         "Solved": flag(not failed) if failed or claimed else "",
@@ -69,6 +69,15 @@ def dump_parts(parts: Parts, title: str, warning: str = "", earlier: str = "") -
         _add_frame(project, part, part.name or name, Identity.of(part, key, before))
     project.close()
     return project.dumps(name, remark)
+
+
+def is_export_of(content: str, title: str) -> bool:
+    """Whether a file's text holds the project of the model with this title."""
+    return global_id(_key(title)) in content
+
+
+def _key(title: str) -> str:
+    return global_id(f"Strutwork {unicodedata.normalize('NFC', _EXTENSION.sub('', title))}")
 
 
 def _add_frame(project: Project, part: FramePart, name: str, identity: Identity) -> None:

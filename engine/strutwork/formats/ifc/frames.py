@@ -160,7 +160,7 @@ class FramePart:
             return None
         if analysis is None or analysis.workings is None:
             return self._external(False) if combination is None and len(self.cases) == 1 else None
-        return combination and analysis.response(combination.name).reactions
+        return None if combination is None else analysis.response(combination.name).reactions
 
     @property
     def fault(self) -> str:

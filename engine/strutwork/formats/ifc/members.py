@@ -54,7 +54,8 @@ def profiles(project: Project, part: FramePart, key: str) -> list[Profile]:
     material, found = _material(project, sections.material), []
     for at, first in enumerate(firsts.tolist()):
         name, area = label(names[first]), float(shape.area[at])
-        entity = add(_outline(name, *kinds[at].tolist(), bool(shape.solid[at])))
+        depth, width, wall = kinds[at].tolist()
+        entity = add(_outline(name, depth, width, wall, bool(shape.solid[at])))
         # A member that bends along its depth, z, turns about y.
         values = {
             "CrossSectionArea": measure("AREA", area),
@@ -190,7 +191,7 @@ def _results(part: FramePart) -> list[dict[str, str]]:
     columns = {
         "AxialForce": ("FORCE", NEWTONS, part.forces),
         "BendingMoment": ("TORQUE", NEWTONS, analysis.moments if analysis and bends else None),
-        "Utilization": ("RATIO", 1.0, analysis and analysis.utilization),
+        "Utilization": ("RATIO", 1.0, analysis.utilization if analysis else None),
     }
     for name, (kind, scale, values) in columns.items():
         if values is not None:

@@ -37,7 +37,7 @@ class Restraints:
         rigid = sum_by(owners, 1.0 * np.hstack([supports.fixed, supports.clamped]), len(nodes)) > 0
         springs = sum_by(owners, supports.springs, len(nodes)).reshape(-1, 2, 3, 1) * eye
         held = rigid.reshape(-1, 2, 3, 1) * eye
-        slanting = np.zeros(0, np.int64)
+        slanting: Ints = np.zeros(0, np.int64)
         if supports.along.any():
             slanting, ways, firm = supports.own_axes()
             slanting = np.searchsorted(nodes, slanting)

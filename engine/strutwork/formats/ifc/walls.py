@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...walls import Building
-from ...walls.axes import coordinates
+from ...walls.axes import Plane, coordinates
 from ...walls.members import Member
 from ...walls.openings import Opening
 from ...walls.solids import _filled, _loops
@@ -228,7 +228,7 @@ class _Writer:
         """A key from the storey's walls along an outline, and the lowest of their tops."""
         import shapely
 
-        ring = _loops(outline)[0][0] @ [1, 1j]
+        ring: Plane = _loops(outline)[0][0] @ np.array([1, 1j])
         sides = np.roll(ring, -1) - ring
         storey, found = self.project.storey_at(level), []
         edges = shapely.linestrings(coordinates(ring[:, None] + sides[:, None] * [0.01, 0.99]))
