@@ -60,6 +60,7 @@ def again(tmp_path_factory):
     return write
 
 
+@pytest.mark.once
 def test_moving_nodes_and_changing_sections_and_loads_changes_no_identifier():
     frame = replace(girder(), supports=Supports([0, 8], [[True] * 3] * 2, clamped=[[True] * 3] * 2))
     frame = replace(frame, joints=Joints.all("rigid", len(frame.members)))
