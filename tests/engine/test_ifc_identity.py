@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from ifc_judge import Structural, bars, exported, faults
 from strutwork import InputError
+from strutwork.formats import write_frame
 from strutwork.formats.ifc import write_ifc
 from strutwork.frame import Frame, Joints, Loading, Sections, Supports, analyse
 
@@ -54,7 +55,7 @@ def again(tmp_path_factory):
     def write(*frames):
         path.unlink(missing_ok=True)
         for frame in frames:
-            write_ifc(frame, path)
+            write_frame(frame, path)
             yield identifiers(ifcopenshell.open(path))
 
     return write

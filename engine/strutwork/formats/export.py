@@ -35,5 +35,5 @@ class Export:
         shared = {e.extension: partial(self._shared, e.writer) for e in FORMATS if e.writer}
         return {**shared, **self.writers}
 
-    def _shared(self, writer: str) -> str | bytes:
-        return resolve_name(writer)(self)
+    def _shared(self, writer: str, **more: object) -> str | bytes:
+        return resolve_name(writer)(self, **more)

@@ -176,15 +176,20 @@ def write_files(
             check_extension(path, writers)
     with replacing([path for path, _ in files]) as drafts:
         others = []
-        for draft, (_, writers) in zip(drafts, files, strict=True):
+        for draft, (path, writers) in zip(drafts, files, strict=True):
             if draft.suffix not in writers:
                 others.append(draft)
-            elif isinstance(content := writers[draft.suffix](), bytes):
+            elif isinstance(content := _content(writers[draft.suffix], path), bytes):
                 draft.write_bytes(content)
             else:
                 draft.write_text(content, encoding="utf-8", errors="replace")
         if others and write_others is not None:
             write_others(others)
+
+
+def _content(writer: Callable[..., str | bytes], path: Path) -> str | bytes:
+    """An IFC file keeps the identifiers of the one that it replaces."""
+    return writer(earlier=path) if path.suffix.lower() == ".ifc" else writer()
 
 
 def write_file(path: str | os.PathLike[str], writers: Writers) -> None:

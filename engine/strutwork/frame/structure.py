@@ -259,6 +259,6 @@ class Structure:
 
 #: For each coordinate of a member's two nodes, the member's own coordinate, and its sign there.
 _EXPANSIONS = {
-    3: (np.array([0, 1, 2, 0, 1, 2]), np.repeat([-1.0, 1], 3)),
-    6: (np.array([0, 1, 2, 3, 4, 5, 0, 1, 2, 6, 7, 8]), np.repeat([-1.0, 1, 1, 1], 3)),
+    3: (np.array([0, 1, 2, 0, 1, 2], np.int64), np.repeat([-1.0, 1], 3)),
+    6: (np.array([0, 1, 2, 3, 4, 5, 0, 1, 2, 6, 7, 8], np.int64), np.repeat([-1.0, 1, 1, 1], 3)),
 }

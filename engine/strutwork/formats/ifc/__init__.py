@@ -40,7 +40,7 @@ def write_ifc(
             f"{old}: this is not an export of a model named {export.title!r}. Give the title that "
             "it was written with."
         )
-    write_file(path, {".ifc": lambda: dumps(export, old)})
+    write_file(path, {".ifc": lambda **_: dumps(export, old)})
 
 
 def _text_of(path: Path | None) -> str:
