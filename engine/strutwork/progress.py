@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+import gc
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from typing import TypeAlias, TypeVar
 
 T = TypeVar("T")
@@ -20,3 +22,27 @@ def finish(steps: Steps[T], progress: Callable[[str], object] | None = None) -> 
             return done.value
         if progress is not None:
             progress(words)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes many small objects that stay alive: scanning them can double its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+def uncollected(steps: Steps[T]) -> Steps[T]:
+    """The same steps, with the collector paused during each."""
+    with closing(steps):
+        while True:
+            try:
+                with collector_paused():
+                    words = next(steps)
+            except StopIteration as done:
+                return done.value
+            yield words

@@ -29,7 +29,8 @@ class JobCommand:
         self._parser = Parser(prog=f"strutwork {name}", add_help=False)
         module_of(name).add_arguments(self._parser)
         declared = self._parser.options.items()
-        self.options = {flag[2:]: option for flag, option in declared if flag != "--output"}
+        jobless = "--output", "--list-layers"
+        self.options = {flag[2:]: option for flag, option in declared if flag not in jobless}
 
     @property
     def has_variables(self) -> bool:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError, counted, require_positive
 from ..formats.export import Export
 from ..workbenches import with_command
+from .inputs import add_joining_arguments
 from .outputs import add_output_argument, check_outputs, write_outputs
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_argument(parser, FORMATS, "; .csv is the cut list")
     text = "lengths within this of each other share a mark in the cut list (%(default)g)"
     add("--tolerance", type=float, default=0.001, metavar="L", help=text)
+    add_joining_arguments(parser.add_argument_group("for the drawings that it names"))
 
 
 def run(options: argparse.Namespace) -> int:
@@ -32,8 +34,9 @@ def run(options: argparse.Namespace) -> int:
     from ..formats.grids.record import design_record
 
     require_positive("tolerance", options.tolerance)
+    require_positive("merge distance", options.merge)
     check_outputs(options.output, FORMATS, [options.spec])
-    spec = specification.load(options.spec)
+    spec = specification.load(options.spec, options.up, options.merge)
     check_outputs(options.output, FORMATS, spec.inputs)
     try:
         grid = spec.design.grid

@@ -40,6 +40,8 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, **settings: Any) -> None:
         self.options: dict[str, Option] = {}
+        #: Every argument, in the order of declaration.
+        self.declared: list[argparse.Action] = []
         # An abbreviation that works today would break when a later release adds an option.
         super().__init__(**settings, allow_abbrev=False)
 
@@ -60,6 +62,7 @@ class Parser(argparse.ArgumentParser):
         return group
 
     def _added(self, action: argparse.Action, settings: dict[str, Any]) -> argparse.Action:
+        self.declared.append(action)
         kind, repeats = settings.get("type"), settings.get("action") in ("append", "extend")
         for flag in action.option_strings:
             if flag.startswith("--"):

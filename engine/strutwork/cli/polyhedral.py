@@ -18,7 +18,7 @@ from ..polyhedral.solving.inverse import find_force_in_steps
 from ..polyhedral.solving.reciprocal import reciprocate_in_steps
 from ..progress import finish
 from ..workbenches import with_command
-from .inputs import add_drawing_arguments, load_drawing
+from .inputs import add_drawing_arguments, as_drawn
 from .outputs import add_output_argument, check_outputs, write_outputs
 from .polyhedral_brief import offering_a_vault, solve_brief
 from .ticker import Ticker
@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--from-form", action="store_true", help="the input is a form diagram; find its forces")
     text = "write the force diagram as used (.obj, .dxf)"
     add("--force-output", type=Path, metavar="FORCE.obj", help=text)
-    add_drawing_arguments(parser)
+    add_drawing_arguments(parser, symbols=False)
 
 
 @offering_a_vault()
@@ -84,14 +84,14 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "--from-form keeps the form as it is drawn, so it takes no solver options."
         )
+    drawing = as_drawn(options.force, options, lines=False, building=options.from_form)
+    faces, merge = drawing.required_faces(), options.merge_distance or options.merge
     with Ticker() as ticker:
-        drawing = load_drawing(options.force, options, lines=False)
-        faces = drawing.required_faces()
         try:
             if options.from_form:
-                form = finish(find_force_in_steps(faces, options.merge_distance, settings), ticker)
+                form = finish(find_force_in_steps(faces, merge, settings), ticker)
             else:
-                force = find_cells(faces, merge_distance=options.merge_distance, progress=ticker)
+                force = find_cells(faces, merge_distance=merge, progress=ticker)
                 form = finish(reciprocate_in_steps(force, settings), ticker)
         except InputError as error:
             raise InputError(f"{options.force}: {error}") from error

@@ -13,12 +13,13 @@ import numpy as np
 from ..arrays import norm
 from ..errors import InputError, listed
 from ..formats.export import Export
+from ..formats.truss.drawing import read_truss
 from ..formats.truss.files import truss_writers
 from ..formats.truss.record import to_record
-from ..truss import Edit, Holds, Solution, Truss, fit, from_drawing, furnished, reshape, solve
+from ..truss import Edit, Holds, Solution, Truss, fit, furnished, reshape, solve
 from ..truss.model import LOAD, UNMARKED, checked_pair
 from ..workbenches import with_command
-from .inputs import add_drawing_arguments, load_drawing
+from .inputs import add_drawing_arguments, as_drawn
 from .outputs import add_output_argument, check_outputs, write_outputs
 
 HELP = "Find the forces in a plane line drawing, and draw its force diagram."
@@ -31,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("drawing", type=Path, metavar="LINES.obj", help="bars, and dangling lines of action")
     add_output_argument(parser, FORMATS)
-    add("--merge", type=float, metavar="D", help="join ends this near (1%% of a typical line)")
     add("--all-bars", action="store_true", help="read dangling lines as bars too")
     add_drawing_arguments(parser)
 
@@ -58,10 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_outputs(options.output, FORMATS, [options.drawing])
-    drawing = load_drawing(options.drawing, options)
-    faces, lines = drawing.required().straightened()
+    drawing = as_drawn(options.drawing, options).required()
     try:
-        drawn = from_drawing(faces, lines, options.merge, not options.all_bars)
+        drawn = read_truss(drawing, options.merge, not options.all_bars, not options.no_symbols)
         edit = _reshaped(solve(_marked(drawn, options)), options)
         solution = edit.solution
         texts = truss_writers(solution, options.drawing.name)
@@ -124,7 +123,8 @@ def _marked(truss: Truss, options: argparse.Namespace) -> Truss:
         truss = truss.with_role(name, "reaction")
     if options.loads is not None:
         sized = solve(truss).truss.with_loads(options.loads)
-        truss = replace(sized, values=np.where(np.isnan(truss.values), sized.values, truss.values))
+        unset = np.isnan(truss.values) | truss.assumed
+        truss = replace(sized, values=np.where(unset, sized.values, truss.values))
     for name, value in options.force:
         truss = truss.with_force(name, _number(value, "--force"))
     return truss

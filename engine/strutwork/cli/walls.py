@@ -10,14 +10,16 @@ from pathlib import Path
 
 from ..errors import InputError, counted
 from ..formats.export import Export
-from ..formats.walls.drawing import sketch_text
+from ..formats.walls.drawing import DRAWN_AS, FloorPlan, PlanOptions, read_plan_in_steps
 from ..formats.walls.files import building_writers, read_sketch, sketch_record
 from ..lisp.infix import read_field
+from ..progress import finish
 from ..walls import Building, Draft, Sketch, build, solve
 from ..walls.values import Program, Values
 from ..workbenches import with_command
-from .inputs import add_drawing_arguments, drawing_if_any
+from .inputs import add_drawing_arguments, is_drawing, opened
 from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
+from .ticker import Ticker
 
 HELP = "Solve a constrained wall sketch, and write its joints, solids or dimensioned plan."
 FORMATS = with_command("walls").formats
@@ -25,7 +27,7 @@ FORMATS = with_command("walls").formats
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    text = "joints, walls and constraints; or a drawing of the walls' axes (.obj, .dxf, .3dm)"
+    text = "joints, walls and constraints; or a floor plan (.obj, .dxf, .3dm)"
     add("sketch", type=Path, metavar="SKETCH.lisp", help=text)
     add_output_argument(parser, FORMATS)
     text = "override a variable, as in side=4 or side=90cm; may be repeated"
@@ -33,15 +35,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "take the Nth other solution; 0 keeps the sketched sides (%(default)d)"
     add("--solution", type=int, default=0, metavar="N", help=text)
     add("--explain", action="store_true", help="list the rule that placed each joint")
-    add_drawing_arguments(parser)
+    add = add_drawing_arguments(parser, symbols=False).add_argument
+    text = "whether walls are drawn by their two faces or by their axes (default: from the drawing)"
+    add("--drawn-as", type=str.lower, choices=DRAWN_AS, help=text)
+    text = "a layer of doors and windows; may be repeated (default: by the layers' names)"
+    add("--opening-layer", action="append", metavar="NAME", help=text)
+    text = f"faces further apart are no wall, in metres ({PlanOptions.max_thickness:g})"
+    add("--max-thickness", type=float, metavar="T", help=text)
+    text = "give the sketch the right angles, parallels and lengths of the plan as constraints"
+    add("--constrain", action="store_true", help=text)
 
 
 def run(options: argparse.Namespace) -> int:
     check_outputs(options.output, FORMATS, [options.sketch])
     if options.solution < 0:
         raise InputError("--solution counts from 0.")
-    drawing = drawing_if_any(options.sketch, options)
-    sketch = read_sketch(options.sketch) if drawing is None else Sketch(sketch_text(drawing))
+    plan = _plan_if_any(options)
+    sketch = read_sketch(options.sketch) if plan is None else Sketch(plan.text)
     try:
         solution = solve(sketch, _overrides(sketch, options.set))
         if options.solution and solution.solved:
@@ -64,14 +74,35 @@ def run(options: argparse.Namespace) -> int:
     faults = [solution.message] * (not solution.solved) + building.faults
     export = Export(texts, options.sketch.name, " ".join(faults), result=building)
     write_outputs(options.output, export, lambda: sketch_record(solved_text(), solution.joints))
-    if drawing is not None:
-        lines += [*drawing.remarks, *drawing.losses]
+    if plan is not None:
+        lines[0] += f"; see the {counted(len(plan.warnings), 'warning')}" * bool(plan.warnings)
+        lines += [*plan.notes, *(f"Warning: {warning}" for warning in plan.warnings)]
     if options.explain:
         lines += [f"  joint {name:14}{rule}" for name, rule in solution.placed_by.items()]
     print(*lines, f"Wrote {', '.join(map(str, options.output))}", sep="\n")
     for fault in faults:
         print(f"strutwork: {options.sketch}: {fault}", file=sys.stderr)
     return 1 if faults else 0
+
+
+def _plan_if_any(options: argparse.Namespace) -> FloorPlan | None:
+    own = "drawn_as", "opening_layer", "max_thickness", "constrain"
+    if not is_drawing(options.sketch, options, *own):
+        return None
+    thickest = options.max_thickness
+    chosen = PlanOptions(
+        options.units,
+        options.layer,
+        options.opening_layer,
+        options.up,
+        options.drawn_as or "auto",
+        options.merge,
+        PlanOptions.max_thickness if thickest is None else thickest,
+        options.constrain,
+    )
+    drawing = opened(options.sketch, plan=True)
+    with Ticker() as ticker:
+        return finish(read_plan_in_steps(drawing, chosen), ticker)
 
 
 def _overrides(sketch: Sketch, settings: Sequence[str]) -> dict[str, float]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..arrays import Ints
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
+from ..progress import finish
 from . import frame_json
 from .drawing import ARC_STEP
 from .export import Export
@@ -18,12 +19,14 @@ from .files import read_text, write_file
 
 if TYPE_CHECKING:
     from ..grids import Design, Grid
+    from .walls.drawing import FloorPlan
 
 __all__ = [
     "read_design",
     "read_drawing",
     "read_faces",
     "read_frame",
+    "read_plan",
     "write_faces",
     "write_frame",
     "write_grid",
@@ -38,15 +41,20 @@ def _checked(path: str | os.PathLike[str], what: str, *extensions: str) -> Path:
 
 
 def read_faces(
-    path: str | os.PathLike[str], *, units: str | None = None, layers: Sequence[str] = ()
+    path: str | os.PathLike[str],
+    *,
+    units: str | None = None,
+    layers: Sequence[str] = (),
+    up: str | None = None,
 ) -> Polygons:
     """The faces of an OBJ, DXF, Rhino or frame JSON file: in metres, if its unit is known.
 
     `units`, such as "mm", overrides the file's. `layers` chooses layers or groups by name.
+    With `up="y"`, the file is turned so that Z is up.
     """
     from .drawing_files import load
 
-    return load(path, units, layers, lines=False).required_faces()
+    return load(path, units, layers, False, up).required_faces()
 
 
 def read_drawing(
@@ -55,6 +63,7 @@ def read_drawing(
     units: str | None = None,
     layers: Sequence[str] = (),
     arc_step: float = ARC_STEP,
+    up: str | None = None,
 ) -> tuple[Polygons, Ints]:
     """As `read_faces`, and the lines as (k, 2) segments over the same points.
 
@@ -62,7 +71,20 @@ def read_drawing(
     """
     from .drawing_files import load
 
-    return load(path, units, layers).required().straightened(arc_step)
+    return load(path, units, layers, up=up).required().straightened(arc_step)
+
+
+def read_plan(path: str | os.PathLike[str], **options: Any) -> FloorPlan:
+    """The walls, doors and windows of a floor plan, as the text of a sketch, with notes on them.
+
+    The options are `units`, `layers`, `opening_layers`, `up`, `drawn_as`, `merge`,
+    `max_thickness` and `constrain`, as for `strutwork walls`.
+    """
+    from .drawing_files import open_in_steps
+    from .walls.drawing import PlanOptions, read_plan_in_steps
+
+    chosen = PlanOptions(**options)
+    return finish(read_plan_in_steps(finish(open_in_steps(path, plan=True)), chosen))
 
 
 def write_faces(faces: Polygons, path: str | os.PathLike[str]) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats, offsets
 from ..errors import InputError
 from ..polygons import Polygons
-from .drawing import MAX_COORDINATE, MAX_POINTS, Drawing, Omission
+from .drawing import MAX_COORDINATE, MAX_POINTS, Drawing, Omission, plain_traits
 
 MAX_NESTING = 32
 #: The layer of what takes the layer of its block's insert.
@@ -28,7 +28,8 @@ Point = Sequence[float]
 class Insert:
     """A `block` under a (4, 4) `matrix`, repeated `counts` times along each of two `steps`.
 
-    With `imposes`, all of the block goes on the insert's layer.
+    With `imposes`, all of the block goes on the insert's layer. `title` is the name that the user
+    gave the block, if `block` is only a key.
     """
 
     block: str
@@ -37,22 +38,27 @@ class Insert:
     imposes: bool = False
     counts: tuple[int, int] = (1, 1)
     steps: Floats = field(default_factory=lambda: np.zeros((2, 3)))
+    title: str = ""
 
 
 class Block:
-    """The geometry of one block, in its own coordinates. It is added to the present `layer`."""
+    """The geometry of one block, in its own coordinates.
+
+    It is added to the present `layer`, with the present `widths`, and as a `fill`'s outline or not.
+    """
 
     def __init__(self) -> None:
         self.layer = INHERITED
+        self.widths, self.fill = (0.0, 0.0), False
         self.points: list[Point] = []
         self.inserts: list[Insert] = []
         self.omitted: Counter[Omission] = Counter()
         self._corners: list[int] = []
-        self._loops: list[tuple[int, bool, float, int]] = []
+        self._loops: list[tuple[int, bool, float, int, bool, float, float]] = []
 
     def _add(self, points: Sequence[Point], is_face: bool, sweep: float = 0.0) -> None:
         self._corners += range(len(self.points), len(self.points) + len(points))
-        self._loops.append((len(points), is_face, sweep, self.layer))
+        self._loops.append((len(points), is_face, sweep, self.layer, self.fill, *self.widths))
         self.points += points
 
     def polyline(self, points: Sequence[Point]) -> None:
@@ -91,11 +97,14 @@ class Block:
 
     def own(self) -> Drawing:
         """What it holds, without its inserts."""
-        sizes, is_face, sweeps, layers = np.array(self._loops, float).reshape(-1, 4).T
+        table = np.array(self._loops, float).reshape(-1, 7)
+        (sizes, is_face, sweeps, layers, fill), traits = table.T[:5], plain_traits(len(table))
+        traits["fill"], traits["widths"] = fill > 0, np.nan_to_num(np.abs(table[:, 5:]), posinf=0)
         points = np.array(self.points, float).reshape(-1, 3)
         loops = Polygons(points, np.array(self._corners, np.int64), offsets(sizes.astype(np.int64)))
+        numbers = layers.astype(np.int64)
         return Drawing(
-            "", loops, is_face > 0, sweeps, layers.astype(np.int64), (), omitted=self.omitted
+            "", loops, is_face > 0, sweeps, numbers, (), omitted=self.omitted, traits=traits
         )
 
 
@@ -150,14 +159,19 @@ class Assembly:
                 self._expanded[insert.block] = self._expand(self._blocks[insert.block])
             parts.append(_placed(self._expanded[insert.block], insert))
         omitted: Counter[Omission] = Counter()
+        titles: list[str] = []
         for part in parts:
             omitted.update(part.omitted)
-        is_face, sweeps, layers = (
+            part.traits["block"][part.traits["block"] >= 0] += len(titles)
+            titles += part.titles
+        is_face, sweeps, layers, traits = (
             np.concatenate([getattr(part, name) for part in parts])
-            for name in ("is_face", "sweeps", "layers")
+            for name in ("is_face", "sweeps", "layers", "traits")
         )
         loops = replace(Polygons.joined([part.loops for part in parts]), precision=None)
-        return Drawing("", loops, is_face, sweeps, layers, (), omitted=omitted)
+        return Drawing(
+            "", loops, is_face, sweeps, layers, (), omitted=omitted, traits=traits, titles=titles
+        )
 
 
 def _placed(part: Drawing, insert: Insert) -> Drawing:
@@ -174,6 +188,10 @@ def _placed(part: Drawing, insert: Insert) -> Drawing:
     for each, count in part.omitted.items():
         inherits = each.layer == INHERITED or insert.imposes
         omitted[each._replace(layer=insert.layer) if inherits else each] += count * copies
+    title, traits = (insert.title or insert.block)[:200], np.tile(part.traits, copies)
+    titles = [title, *(f"{title}::{inner}"[-400:] for inner in part.titles)]
+    traits["block"] += 1 + len(titles) * np.repeat(np.arange(copies), len(loops))
+    traits["widths"] *= abs(linear[0, 0] * linear[1, 1] - linear[0, 1] * linear[1, 0]) ** 0.5
     return Drawing(
         "",
         Polygons(points, corners, offsets(np.tile(loops.sizes, copies))),
@@ -182,4 +200,6 @@ def _placed(part: Drawing, insert: Insert) -> Drawing:
         np.tile(layers, copies),
         (),
         omitted=omitted,
+        traits=traits,
+        titles=titles * copies,
     )

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,22 @@ from .files import folded
 MAX_COORDINATE, MAX_POINTS = 1e15, 5_000_000
 #: Degrees of arc that one straight piece stands for, at most.
 ARC_STEP = 5.0
+
+#: What a loop carries besides its shape: a polyline's `widths` at its two ends, whether it is only
+#: the outline of a `fill`, and the number of the inserted `block` that it is part of, or −1.
+TRAITS = np.dtype([("widths", np.float64, 2), ("fill", bool), ("block", np.int64)])
+_MOST_LISTED = 40
+
+
+def plain_traits(count: int) -> np.ndarray:
+    traits = np.zeros(count, TRAITS)
+    traits["block"] = -1
+    return traits
+
+
+def short_name(name: str) -> str:
+    """A layer's or a block's name, without that of the external reference that it came from."""
+    return re.split(r"\$\d+\$|\|", name)[-1]
 
 
 class Omission(NamedTuple):
@@ -35,7 +53,10 @@ class Drawing:
 
     An arc has a `sweep` in radians, and three corners: its start, its middle and its end. So it
     stays exact under any stretch, as part of an ellipse. `source` names the file, for messages.
-    `metres` is the length of the file's unit, if it has one. `hidden` layers are switched off.
+    `metres` is the length of the file's unit, if it has one. `hidden` layers are switched off,
+    and `unprinted` ones never reach the paper. `traits` has a row of `TRAITS` for each loop, and
+    `titles` the name of each inserted block, after those of the blocks that it lies in.
+    Once its lines are joined as a frame, `members` are its (m, 2) members.
     """
 
     source: str
@@ -48,6 +69,27 @@ class Drawing:
     hidden: frozenset[int] = frozenset()
     omitted: Mapping[Omission, int] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    unprinted: frozenset[int] = frozenset()
+    traits: np.ndarray = field(default_factory=lambda: plain_traits(0))
+    titles: Sequence[str] = ()
+    members: Ints | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.traits) != len(self.loops):
+            object.__setattr__(self, "traits", plain_traits(len(self.loops)))
+
+    @property
+    def extents(self) -> Floats:
+        """(3,) the size of the box round all that is drawn."""
+        points = self.without_arcs(15.0).loops
+        return np.ptp(points.points[points.corners], axis=0) if len(points) else np.zeros(3)
+
+    def noting(self, *notes: str) -> Drawing:
+        return replace(self, notes=[*self.notes, *filter(None, notes)])
+
+    def upright(self) -> Drawing:
+        """Turned from Y up to Z up."""
+        return self.moved(self.points[:, [0, 2, 1]] * [1, -1, 1] + 0.0)
 
     @property
     def points(self) -> Floats:
@@ -63,40 +105,78 @@ class Drawing:
             is_face=self.is_face[kept],
             sweeps=self.sweeps[kept],
             layers=self.layers[kept],
+            traits=self.traits[kept],
+            members=None,
         )
 
     def moved(self, points: Floats) -> Drawing:
         """The same loops over other points."""
         return replace(self, loops=replace(self.loops, points=points))
 
-    def on_layers(self, wanted: Sequence[str] = ()) -> Drawing:
-        """What is on the `wanted` layers and their sublayers, or else on all that are shown."""
-        used = {*np.unique(self.layers).tolist(), *(each.layer for each in self.omitted)}
-        chosen, notes = set() if wanted else used - self.hidden, list(self.notes)
-        for word in wanted:
-            found = {at for at in used if f"::{folded(word)}::" in f"::{folded(self.names[at])}::"}
+    @property
+    def used_layers(self) -> set[int]:
+        return {*np.unique(self.layers).tolist(), *(each.layer for each in self.omitted)}
+
+    def layers_named(self, wanted: Sequence[str | int]) -> set[int]:
+        """The layers that have these names, and their sublayers. `*` stands for any letters.
+
+        A number stands for that one layer.
+        """
+        used, chosen = self.used_layers, set[int]()
+        names = {at: folded(self.names[at]) for at in used}
+        for word in [wanted] if isinstance(wanted, str) else wanted:
+            if isinstance(word, int):
+                chosen |= {word} & used
+                continue
+            key = folded(word)
+            found = {at for at in used if f"::{key}::" in f"::{names[at]}::"}
+            found = found or {at for at in used if key == short_name(names[at])}
+            pattern = key[:200].replace("[", "[[]")
+            found = found or {at for at in used if "*" in key and fnmatchcase(names[at], pattern)}
             if not found:
                 raise InputError(f"{self.source}: {self._no_layer(word, used)}")
             chosen |= found
-        if not wanted and len(filled := set(np.unique(self.layers).tolist()) & chosen) > 1:
-            notes.append(f"Layers that were read: {self._listed(filled)}.")
-        if not wanted and used & self.hidden:
-            notes.append(f"Hidden layers were left out: {self._listed(used & self.hidden)}.")
+        return chosen
+
+    def only(self, layers: set[int]) -> Drawing:
+        """What is on these layers."""
         return replace(
-            self.take(np.flatnonzero(np.isin(self.layers, list(chosen)))),
-            omitted={each: n for each, n in self.omitted.items() if each.layer in chosen},
-            notes=notes,
+            self.take(np.flatnonzero(np.isin(self.layers, list(layers)))),
+            omitted={each: n for each, n in self.omitted.items() if each.layer in layers},
         )
 
-    def _listed(self, layers: set[int]) -> str:
+    def on_layers(self, wanted: Sequence[str | int] = ()) -> Drawing:
+        """What is on the `wanted` layers, or else on all that are shown and printed."""
+        if wanted:
+            return self.only(self.layers_named(wanted))
+        shown = self.only(self.used_layers - self.hidden - self.unprinted)
+        filled = set(np.unique(shown.layers).tolist())
+        read = f"Layers that were read: {self.listed(filled)}." * (len(filled) > 1)
+        return shown.noting(read, *self.unseen)
+
+    @property
+    def unseen(self) -> list[str]:
+        """A sentence on the layers that are hidden, and one on those that do not print."""
+        used = self.used_layers
+        kinds = {
+            "Hidden layers": used & self.hidden,
+            "Layers that do not print": used & self.unprinted - self.hidden,
+        }
+        return [
+            f"{kind} were left out: {self.listed(each)}." for kind, each in kinds.items() if each
+        ]
+
+    def listed(self, layers: set[int], most: int = 12) -> str:
         names = sorted(self.names[at][:60] for at in layers if self.names[at])
-        return ", ".join(names[:12]) + f" and {len(names) - 12:,} more" * (len(names) > 12)
+        return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
     def _no_layer(self, word: str, used: set[int]) -> str:
-        known = {folded(self.names[at]): self.names[at] for at in used}
+        known = {folded(short_name(self.names[at])): self.names[at] for at in used}
+        known |= {folded(self.names[at]): self.names[at] for at in used}
         meant = difflib.get_close_matches(folded(word)[:60], known, 1)
-        hint = f"It has {self._listed(used) or 'no names'}."
+        hint = f"It has {self.listed(used, _MOST_LISTED) or 'no names'}."
         hint = f'Did you mean "{known[meant[0]]}"?' if meant else hint
+        hint += " To see them all, give --list-layers." * (len(used) > 1)
         return f"nothing is on a layer or in a group {word[:60]!r}. {hint}"
 
     def in_metres(self, metres: float | None = None) -> Drawing:
@@ -107,6 +187,8 @@ class Drawing:
         # 300 / 1000 is the number that 0.3 is read as; 300 × 0.001 need not be.
         whole = 1 / size == round(1 / size)
         points = self.points / (1 / size) if whole else self.points * size
+        traits = self.traits.copy()
+        traits["widths"] *= size
         single = np.abs(self.points).max(initial=0) < 1e30 and np.array_equal(
             self.points, self.points.astype(np.float32)
         )
@@ -117,6 +199,7 @@ class Drawing:
             self,
             loops=replace(self.loops, points=points, precision=precision),
             metres=1.0,
+            traits=traits,
             notes=[*self.notes, *[note] * (metres is None)],
         )
 
@@ -138,6 +221,12 @@ class Drawing:
             counts[each.kind] += 0 if each.remedy else count
         kinds = ", ".join(f"{count:,} × {kind}" for kind, count in (+counts).most_common(8))
         return [*self.notes, *[f"Passed over: {kinds}."] * bool(kinds)]
+
+    def readable(self) -> Drawing:
+        """Without the record of its `losses`, for a caller that reports those itself."""
+        return replace(
+            self, omitted={each: n for each, n in self.omitted.items() if not each.remedy}
+        )
 
     def required(self, whole: bool = True) -> Drawing:
         """Itself, unless it is empty or, where it must be `whole`, has lost geometry."""
@@ -165,9 +254,14 @@ class Drawing:
     def straightened(self, arc_step: float = ARC_STEP) -> tuple[Polygons, Ints]:
         """The faces, and all lines and arcs as (k, 2) segments over the same points."""
         flat = self.without_arcs(arc_step)
-        loops = flat.loops
-        inner = ~flat.is_face[loops.owners] & (loops.following > np.arange(len(loops.corners)))
-        return flat.faces, np.stack([loops.corners, loops.corners[loops.following]], axis=1)[inner]
+        return flat.faces, flat.segments()[0]
+
+    def segments(self) -> tuple[Ints, Ints]:
+        """The (k, 2) sides of its polylines, and the loop of each. It must have no arcs."""
+        loops = self.loops
+        inner = ~self.is_face[loops.owners] & (loops.following > np.arange(len(loops.corners)))
+        sides = np.stack([loops.corners, loops.corners[loops.following]], axis=1)
+        return sides[inner], loops.owners[inner]
 
     def without_arcs(self, step: float = ARC_STEP) -> Drawing:
         """Each arc as a polyline, with a corner wherever something else ends on it."""

@@ -6,19 +6,23 @@ import io
 import logging
 import math
 import re
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from .blocks import INHERITED, SPLINE_PIECES, Assembly, Block, Insert
+from ..progress import Steps
+from .blocks import INHERITED, Assembly, Block, Insert
 from .drawing import Drawing
+from .dxf_entities import ENTITIES, FILLS, multiline
 from .files import as_text, folded, read_bytes
 
-MAX_BYTES, MAX_FIT_POINTS = 200_000_000, 2_000
+MAX_BYTES = 200_000_000
+#: So many tags, or entities, are read between two reports of progress.
+_TAGS, _ENTITIES = 30_000, 500
 _BINARY = b"AutoCAD Binary DXF\r\n\x1a\0"
 _SURVEY_FOOT = 1200 / 3937
 #: Metres in each unit of $INSUNITS that a building could be drawn in.
@@ -50,8 +54,11 @@ _CLOSED_FORMATS = re.compile("3DSOLID|BODY|REGION|.*SURFACE")
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def load(path: Path) -> Drawing:
-    """The drawing in the file's own unit, hidden layers included."""
+def load_in_steps(path: Path, plan: bool = False) -> Steps[Drawing]:
+    """The drawing in the file's own unit, hidden layers included.
+
+    For a floor `plan`, the outlines of hatches and other fills are read too.
+    """
     data = read_bytes(path, MAX_BYTES)
     if re.match(rb"AC10\d\d", data):
         raise InputError(f"{path}: this is a DWG file. Save it as DXF.")
@@ -60,8 +67,8 @@ def load(path: Path) -> Drawing:
     if "EOF" not in (tail.decode("latin-1") if isinstance(tail, bytes) else tail).upper():
         raise InputError(f"{path}: this is not a whole DXF file. Is it cut off? Export it again.")
     try:
-        with np.errstate(all="ignore"):
-            return _Reader(_document(content)).drawing(str(path))
+        document, tags = yield from _document(content)
+        return (yield from _Reader(document, plan).drawing(tags, str(path)))
     except InputError as error:
         raise InputError(f"{path}: {error}. Correct that, and export it again.") from None
     except (MemoryError, ImportError):
@@ -80,7 +87,8 @@ def _text(data: bytes, path: Path) -> str:
     return text.lstrip()
 
 
-def _document(content: str | bytes) -> Any:
+def _document(content: str | bytes) -> Steps[tuple[Any, list[Any]]]:
+    """The document without its entities, and their tags: those are read a few at a time."""
     from ezdxf.document import Drawing as Document
     from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
     from ezdxf.lldxf.types import DXFTag
@@ -90,37 +98,84 @@ def _document(content: str | bytes) -> Any:
         if isinstance(content, bytes)
         else ascii_tags_loader(io.StringIO(content))
     )
-    stated = []
-
-    def tidied() -> Any:
-        for tag in tags:
-            if tag.code in (0, 9):
-                tag = DXFTag(tag.code, tag.value.strip().upper())
-                if tag.value == "$INSUNITS":
-                    stated.append(tag)
-            elif isinstance(tag.value, str) and tag.value != tag.value.strip():
-                tag = DXFTag(tag.code, tag.value.strip())
-            yield tag
-
-    document = Document.load(tidied())
+    rest: list[Any] = []
+    entities: list[Any] = []
+    into, stated, opening = rest, False, False
+    for count, tag in enumerate(tags, 1):
+        code, value = tag.code, tag.value
+        if code in (0, 9):
+            tag = DXFTag(code, value := value.strip().upper())
+            stated |= value == "$INSUNITS"
+            into = rest if code == 0 and value in ("ENDSEC", "EOF") else into
+        elif isinstance(value, str) and value != value.strip():
+            tag = DXFTag(code, value := value.strip())
+        into.append(tag)
+        if opening and code == 2 and value.upper() == "ENTITIES":
+            into = entities
+        opening = code == 0 and value == "SECTION"
+        if not count % _TAGS:
+            yield f"Reading line {2 * count:,}"
+    yield "Reading layers and blocks"
+    document = Document.load(iter(rest))
     if not stated:
         # ezdxf gives a file without a header one in metres.
         document.header["$INSUNITS"] = 0
-    return document
+    return document, [*entities, DXFTag(0, "ENDSEC")]
+
+
+class _Line(NamedTuple):
+    layer: str
+    invisible: bool
+    ends: list[Any]
+
+
+def _model_space(document: Any, tags: list[Any]) -> Iterator[Any]:
+    """The entities, each once its vertices or attributes have been linked to it."""
+    from ezdxf.entities import factory
+    from ezdxf.entities.subentity import entity_linker
+    from ezdxf.lldxf.extendedtags import ExtendedTags
+    from ezdxf.lldxf.tagger import tag_compiler
+    from ezdxf.lldxf.tags import group_tags
+
+    model, is_part, last = document.modelspace().layout_key, entity_linker(), None
+    sheets = {layout.layout_key for layout in document.layouts} - {model}
+
+    def in_model(owner: str | None, on_paper: object) -> bool:
+        return owner == model or not (owner in sheets or on_paper)
+
+    for group in group_tags(tag_compiler(iter(tags))):
+        # Most of a drawing is plain lines, which are many times quicker to read from their tags.
+        plain = group[0].value == "LINE" and {10, 11} <= (fields := dict(group)).keys()
+        is_entity = not plain and group[0].value != "ENDSEC"
+        entity = factory.load(ExtendedTags(group)) if is_entity else None
+        if entity is not None and is_part(entity):
+            continue
+        if last is not None:
+            given, last.doc = last.dxf, document
+            on_paper = given.is_supported("paperspace") and given.paperspace
+            if in_model(given.owner, on_paper):
+                yield last
+        last = entity
+        if plain and in_model(fields.get(330), fields.get(67)):
+            ends = [(*fields[code], 0.0)[:3] for code in (10, 11)]
+            yield _Line(fields.get(8, "0"), bool(fields.get(60)), ends)
 
 
 class _Reader:
-    def __init__(self, document: Any) -> None:
-        self.document = document
+    def __init__(self, document: Any, plan: bool) -> None:
+        self.document, self.plan = document, plan
         self.names: list[str] = []
         self.numbers: dict[str, int] = {}
-        self.hidden, self.frozen = set[int](), set[int]()
+        self.hidden, self.frozen, self.unprinted = set[int](), set[int](), set[int]()
         for layer in document.layers:
             number = self.layer(layer.dxf.name)
             if layer.is_frozen():
                 self.frozen.add(number)
             if layer.is_frozen() or layer.is_off():
                 self.hidden.add(number)
+            if not layer.dxf.plot:
+                self.unprinted.add(number)
+        self.unprinted.add(self.layer("Defpoints"))
 
     def layer(self, name: str) -> int:
         if name not in self.numbers:
@@ -133,18 +188,31 @@ class _Reader:
             self.numbers[name] = self.numbers[folded(plain)]
         return self.numbers[name]
 
-    def drawing(self, source: str) -> Drawing:
-        return Assembly(lambda name: self.block(self.document.blocks[name], True)).drawing(
-            self.block(self.document.modelspace(), False),
+    def drawing(self, tags: list[Any], source: str) -> Steps[Drawing]:
+        model, entities, count = Block(), _model_space(self.document, tags), 0
+        while batch := list(islice(entities, _ENTITIES)):
+            self.fill(model, batch, False)
+            count += len(batch)
+            yield f"Reading object {count:,}"
+        return Assembly(lambda name: self.fill(Block(), self.document.blocks[name], True)).drawing(
+            model,
             source=source,
             names=self.names,
             metres=_UNITS.get(self.document.header.get("$INSUNITS", 0)),
             hidden=frozenset(self.hidden),
+            unprinted=frozenset(self.unprinted),
         )
 
-    def block(self, entities: Iterable[Any], inserted: bool) -> Block:
-        block = Block()
+    @np.errstate(all="ignore")
+    def fill(self, block: Block, entities: Iterable[Any], inserted: bool) -> Block:
         for entity in entities:
+            if isinstance(entity, _Line):
+                block.layer = self.layer(entity.layer)
+                if entity.invisible:
+                    block.omit("hidden object")
+                else:
+                    block.polyline(entity.ends)
+                continue
             kind = entity.dxftype()
             known = entity.dxf.is_supported("layer")
             name = entity.dxf.layer if known else entity.graphic_properties().get("layer", "0")
@@ -153,8 +221,14 @@ class _Reader:
                 block.omit("hidden object")
             elif kind == "INSERT":
                 self.insert(block, entity)
-            elif kind in _ENTITIES:
-                _ENTITIES[kind](block, entity)
+            elif kind in ENTITIES:
+                ENTITIES[kind](block, entity)
+            elif self.plan and kind in FILLS:
+                block.fill = True
+                FILLS[kind](block, entity)
+                block.fill = False
+            elif self.plan and kind == "MLINE":
+                multiline(block, entity)
             elif _CLOSED_FORMATS.fullmatch(kind):
                 block.omit(kind, "Convert solids and surfaces to meshes")
             elif kind in ("MLINE", "HELIX", "ACAD_PROXY_ENTITY") or kind.startswith("AEC_"):
@@ -182,115 +256,23 @@ class _Reader:
         matrix = np.array(list(entity.matrix44().rows())).T
         imposes = block.layer in self.frozen
         block.inserts.append(
-            Insert(layout.name, matrix, block.layer, imposes, (columns, rows), steps)
+            Insert(
+                layout.name,
+                matrix,
+                block.layer,
+                imposes,
+                (columns, rows),
+                steps,
+                self.title(layout),
+            )
         )
 
-
-def _line(block: Block, entity: Any) -> None:
-    block.polyline([entity.dxf.start.xyz, entity.dxf.end.xyz])
-
-
-def _circle(block: Block, entity: Any) -> None:
-    given, frame = entity.dxf, entity.ocs()
-    (x, y, z), radius = given.center.xyz, given.radius
-    start, end = (given.start_angle, given.end_angle) if entity.dxftype() == "ARC" else (0, 360)
-
-    def at(angle: float) -> Any:
-        return frame.to_wcs((x + radius * math.cos(angle), y + radius * math.sin(angle), z)).xyz
-
-    if start != end:
-        block.conic(at, math.radians(start), math.radians((end - start) % 360 or 360))
-
-
-def _ellipse(block: Block, entity: Any) -> None:
-    given, minor = entity.dxf, entity.minor_axis
-    sweep = (given.end_param - given.start_param) % math.tau
-
-    def at(angle: float) -> Any:
-        return (given.center + given.major_axis * math.cos(angle) + minor * math.sin(angle)).xyz
-
-    # A full turn is often written to fewer digits than π has.
-    block.conic(at, given.start_param, math.tau if min(sweep, math.tau - sweep) < 1e-5 else sweep)
-
-
-def _bulged(block: Block, frame: Any, level: float, knots: Sequence[Any], closed: bool) -> None:
-    """`knots` are x, y and the bulge of the stretch that follows, in the entity's own plane."""
-
-    def placed(x: float, y: float) -> Any:
-        return frame.to_wcs((x, y, level)).xyz
-
-    run = [placed(*knot[:2]) for knot in knots[:1]]
-    for (x0, y0, bulge), (x1, y1, _) in pairwise([*knots, *knots[:closed]]):
-        end = placed(x1, y1)
-        if not abs(bulge) < 1e-9:
-            middle = placed((x0 + x1 + bulge * (y1 - y0)) / 2, (y0 + y1 - bulge * (x1 - x0)) / 2)
-            block.polyline(run)
-            block.arc(run[-1], middle, end, 4 * math.atan(abs(bulge)))
-            run = []
-        run.append(end)
-    block.polyline(run)
-
-
-def _light_polyline(block: Block, entity: Any) -> None:
-    knots = [tuple(map(float, knot)) for knot in entity.get_points("xyb")]
-    _bulged(block, entity.ocs(), entity.dxf.elevation, knots, entity.closed)
-
-
-def _polyline(block: Block, entity: Any) -> None:
-    # A smoothed polyline keeps its control frame among its vertices.
-    vertices = [vertex for vertex in entity.vertices if not vertex.dxf.flags & 16]
-    if entity.is_poly_face_mesh:
-        points = [vertex.dxf.location.xyz for vertex in vertices if not vertex.is_face_record]
-        records = (vertex.dxf for vertex in vertices if vertex.is_face_record)
-        faces = ([record.get(f"vtx{at}", 0) for at in range(4)] for record in records)
-        block.mesh(points, ([abs(corner) - 1 for corner in face if corner] for face in faces))
-        return
-    points, given = [vertex.dxf.location.xyz for vertex in vertices], entity.dxf
-    if entity.is_polygon_mesh:
-        m, n = given.m_count, given.n_count
-        if given.flags & 4:
-            m, n = given.m_smooth_density, given.n_smooth_density
-        if min(m, n) < 1 or m * n != len(points):
-            raise InputError(f"a mesh of {m} by {n} has {len(points):,} vertices")
-        around = (0, 0), (1, 0), (1, 1), (0, 1)
-        cells = np.ndindex(m - (not entity.is_m_closed), n - (not entity.is_n_closed))
-        block.mesh(points, ([(i + a) % m * n + (j + b) % n for a, b in around] for i, j in cells))
-    elif entity.is_3d_polyline:
-        block.polyline(points + points[: entity.is_closed])
-    else:
-        knots = [(x, y, v.dxf.bulge) for (x, y, _), v in zip(points, vertices, strict=True)]
-        level = given.elevation.z or (points[0][2] if points else 0.0)
-        _bulged(block, entity.ocs(), level, knots, entity.is_closed)
-
-
-def _spline(block: Block, entity: Any) -> None:
-    if not len(entity.control_points) and len(entity.fit_points) > MAX_FIT_POINTS:
-        raise InputError(f"a spline has over {MAX_FIT_POINTS:,} fit points")
-    curve = entity.construction_tool()
-    knots = np.unique(curve.knots()[curve.degree : curve.count + 1])
-    if not np.isfinite(knots).all():
-        raise InputError("a spline's knot is not a finite number")
-    pieces = (len(knots) - 1) * (1 if curve.degree == 1 else SPLINE_PIECES)
-    places = np.interp(np.linspace(0, len(knots) - 1, pieces + 1), np.arange(len(knots)), knots)
-    block.polyline([point.xyz for point in curve.points(places.tolist())])
-
-
-def _face(block: Block, entity: Any) -> None:
-    block.face([point.xyz for point in entity.wcs_vertices()])
-
-
-def _mesh(block: Block, entity: Any) -> None:
-    block.mesh([tuple(map(float, point)) for point in entity.vertices], entity.faces)
-
-
-_ENTITIES = {
-    "LINE": _line,
-    "ARC": _circle,
-    "CIRCLE": _circle,
-    "ELLIPSE": _ellipse,
-    "LWPOLYLINE": _light_polyline,
-    "POLYLINE": _polyline,
-    "SPLINE": _spline,
-    "3DFACE": _face,
-    "MESH": _mesh,
-}
+    def title(self, layout: Any) -> str:
+        """A dynamic block is saved under a made-up name, with a pointer to its own."""
+        record = layout.block_record
+        if layout.name.startswith("*") and record.has_xdata("AcDbBlockRepBTag"):
+            for tag in record.get_xdata("AcDbBlockRepBTag"):
+                original = self.document.entitydb.get(tag.value) if tag.code == 1005 else None
+                if original is not None and original.dxftype() == "BLOCK_RECORD":
+                    return str(original.dxf.name)
+        return str(layout.name)

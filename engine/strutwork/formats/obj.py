@@ -10,8 +10,12 @@ from ..arrays import Floats, Ints, offsets
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
+from ..progress import Steps, finish
 from .drawing import MAX_COORDINATE, Drawing
 
+FROM_BLENDER = (
+    "Blender wrote this file, with Y up unless it was told otherwise. If so, give --up y."
+)
 #: Statements that say nothing about faces. Any other may be a misspelt face, and is refused.
 _IGNORED = frozenset(
     "vt vn vp s mg usemtl mtllib usemap maplib p l curv curv2 cstype deg bmat step parm trim "
@@ -50,6 +54,10 @@ def load_drawing(text: str, name: str) -> tuple[Polygons, Ints]:
 
 def load(text: str, name: str, lines: bool = True) -> Drawing:
     """The faces and, if asked, the polylines. Objects and groups are the layers."""
+    return finish(load_in_steps(text, name, lines))
+
+
+def load_in_steps(text: str, name: str, lines: bool = True) -> Steps[Drawing]:
     is_line: list[bool] = []
     layers: list[int] = []
     names = {"": 0}
@@ -62,7 +70,9 @@ def load(text: str, name: str, lines: bool = True) -> Drawing:
     def refuse(line: int, why: str) -> InputError:
         return InputError(f"{name}, line {line}: {why}")
 
-    for line, (keyword, *values) in _statements(text, name):
+    for count, (line, (keyword, *values)) in enumerate(_statements(text, name), 1):
+        if not count % 10_000:
+            yield f"Reading line {line:,}"
         keyword = keyword.lower()
         if keyword == "deg":
             degree = values[:1]
@@ -130,7 +140,9 @@ def load(text: str, name: str, lines: bool = True) -> Drawing:
         )
     loops = Polygons(points, indices, offsets(counts), lines=np.array(face_lines, np.int64))
     is_face, sweeps = ~np.array(is_line, bool), np.zeros(len(loops))
-    return Drawing(name, loops, is_face, sweeps, np.array(layers, np.int64), list(names))
+    notes = [FROM_BLENDER] * text.lstrip().startswith("# Blender")
+    numbers = np.array(layers, np.int64)
+    return Drawing(name, loops, is_face, sweeps, numbers, list(names), notes=notes)
 
 
 def _quoted(words: list[str]) -> str:

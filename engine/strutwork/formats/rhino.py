@@ -10,15 +10,17 @@ import numpy as np
 
 from ..arrays import tangents, unit
 from ..errors import InputError, counted
+from ..progress import Steps
 from .blocks import INHERITED, SPLINE_PIECES, Assembly, Block, Insert, Point
 from .drawing import Drawing
 from .files import read_bytes
 
 _OBJECT_TABLE, _OBJECT, _NO_DATA = 0x10000013, 0x20008070, 0x80000000
+_BATCH = 200
 _MESH_IT = "Convert it with Rhino's Mesh command"
 
 
-def load(path: Path) -> Drawing:
+def load_in_steps(path: Path) -> Steps[Drawing]:
     """The model in the file's own unit, hidden layers included."""
     data = read_bytes(path)
     if not data.startswith(b"3D Geometry File Format"):
@@ -40,7 +42,7 @@ def load(path: Path) -> Drawing:
         # The library passes over a damaged object without a word.
         if (lost := _count_objects(data) - len(model.Objects)) > 0:
             raise InputError(f"{counted(lost, 'object')} cannot be read; the file may be damaged")
-        return _Reader(rhino3dm, model).drawing(str(path))
+        return (yield from _Reader(rhino3dm, model).drawing(str(path)))
     except InputError as error:
         raise InputError(f"{path}: {error}. Correct that, and save it again.") from None
     except (AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
@@ -85,12 +87,16 @@ class _Reader:
         self.objects = {each.Attributes.Id: each for each in model.Objects}
         self.definitions = {str(each.Id): each for each in model.InstanceDefinitions}
 
-    def drawing(self, source: str) -> Drawing:
+    def drawing(self, source: str) -> Steps[Drawing]:
         systems, system = self.rhino.UnitSystem, self.model.Settings.ModelUnitSystem
         known = system.name not in ("None", "Unset", "CustomUnits")
-        placed = (o for o in self.objects.values() if not o.Attributes.IsInstanceDefinitionObject)
+        placed = [o for o in self.objects.values() if not o.Attributes.IsInstanceDefinitionObject]
+        model = Block()
+        for first in range(0, len(placed), _BATCH):
+            yield f"Reading object {first + 1:,} of {len(placed):,}"
+            self.fill(model, placed[first : first + _BATCH], False)
         return Assembly(self.definition).drawing(
-            self.block(placed, False),
+            model,
             source=source,
             names=self.names,
             metres=systems.UnitScale(system, systems.Meters) if known else None,
@@ -99,13 +105,13 @@ class _Reader:
 
     def definition(self, key: str) -> Block:
         members = self.definitions[key].GetObjectIds()
-        block = self.block((self.objects[each] for each in members if each in self.objects), True)
+        block = Block()
+        self.fill(block, (self.objects[each] for each in members if each in self.objects), True)
         if not members:
             block.omit("linked block", "Embed it in the model")
         return block
 
-    def block(self, objects: Iterable[Any], inserted: bool) -> Block:
-        block = Block()
+    def fill(self, block: Block, objects: Iterable[Any], inserted: bool) -> None:
         for each in objects:
             attributes = each.Attributes
             layer = self.numbers.get(attributes.LayerIndex, len(self.names) - 1)
@@ -116,7 +122,6 @@ class _Reader:
                 block.omit("hidden object")
             else:
                 self.add(block, each.Geometry)
-        return block
 
     def add(self, block: Block, shape: Any) -> None:
         rhino = self.rhino
@@ -127,7 +132,8 @@ class _Reader:
         elif isinstance(shape, rhino.InstanceReference):
             move = shape.Xform
             matrix = np.array([[getattr(move, f"M{i}{j}") for j in range(4)] for i in range(4)])
-            block.inserts.append(Insert(str(shape.ParentIdefId), matrix, block.layer))
+            key = str(shape.ParentIdefId)
+            block.inserts.append(Insert(key, matrix, block.layer, title=self.definitions[key].Name))
         elif isinstance(shape, rhino.Brep):
             self.brep(block, shape)
         elif isinstance(shape, rhino.Extrusion):

@@ -10,6 +10,12 @@ from ..arrays import Ints
 from .model import DOWN, LOAD, UNMARKED, Truss
 
 
+def with_usual(truss: Truss, load: float) -> Truss:
+    """With this size for loads that have none. One that an arrow shows keeps its sense."""
+    values = np.where(truss.assumed, np.sign(truss.values) * load, truss.values)
+    return replace(truss, usual=load, values=values)
+
+
 def furnished(truss: Truss, load: float = 1.0) -> Truss:
     """The drawing with supports at its two ends, and a `load` on each node that is open above.
 
@@ -17,7 +23,7 @@ def furnished(truss: Truss, load: float = 1.0) -> Truss:
     gets a pin and a roller. Lines of action that it has take the place of the loads and, unless
     they are all marked as loads, of the supports too.
     """
-    truss, is_open = replace(truss, usual=load), 0 < len(truss.bars) < len(truss.nodes)
+    truss, is_open = with_usual(truss, load), 0 < len(truss.bars) < len(truss.nodes)
     if np.bincount(np.append(truss.bars, truss.at)).max() <= 2 and (truss.roles == UNMARKED).all():
         # The end pieces of a plain polyline are no lines of action.
         while len(truss.at):

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, components, norm, segment_distance, unit
-from ..errors import InputError, counted, require_positive
-from ..lazy import scipy
+from ..arrays import Floats, Ints, norm, unit
+from ..errors import InputError, counted
+from ..line_joining import merge_distance
+from ..line_structure import Structure, read_structure
+from ..line_symbols import Support, places
 from ..polygons import Polygons
-from .model import MAX_BARS, MAX_NUMBER, PARALLEL, UNMARKED, Truss, positive
+from .equilibrium import Entries, mechanism_tolerance, nullities
+from .model import LOAD, MAX_BARS, MAX_NUMBER, PARALLEL, REACTION, UNMARKED, Truss, positive
 from .plane import Plane
-
-_MAX_NEIGHBOURS = 2_000_000
 
 
 def from_drawing(
@@ -24,70 +27,119 @@ def from_drawing(
 
 
 def from_lines(
-    points: ArrayLike, lines: ArrayLike, merge: float | None = None, dangling: bool = True
+    points: ArrayLike,
+    lines: ArrayLike,
+    merge: float | None = None,
+    dangling: bool = True,
+    *,
+    symbols: bool = True,
+    blocks: Ints | None = None,
 ) -> Truss:
     """The truss of (k, 2) `lines` between (n, 2) or (n, 3) `points` that lie in any one plane.
 
     Ends within `merge` of one another are one node, and an end on another line divides it.
     Lines that only cross are not joined. With `dangling`, a line with one free end is a line of
-    action. Nodes and bars are numbered in the order of the points and lines.
+    action. With `symbols`, so is an arrow, and a small triangle at a node is a support. Lines of
+    one inserted block share a number in `blocks`; loose ones have −1.
+    Nodes and bars are numbered in the order of the points and lines.
     """
     xyz, given = _checked(points, lines)
     used, ends = np.unique(given, return_inverse=True)
     xyz, ends = xyz[used], ends.reshape(-1, 2)
-    lengths = norm(xyz[ends[:, 1]] - xyz[ends[:, 0]])
-    if not lengths.max() > 1 / MAX_NUMBER:
-        raise InputError("No line has any length. Check the drawing and its units.")
-    typical = float(np.median(lengths[lengths > 1e-9 * lengths.max()]))
-    require_positive("merge distance", merge)
-    merge = merge or min(0.01 * typical, 0.25 * float(lengths[lengths > 0.002 * typical].min()))
-
-    plane = Plane.through(xyz, merge)
+    near = merge_distance(xyz, ends, merge)
+    plane = Plane.through(xyz, near)
     off = plane.distances(xyz)
-    if off.max() > merge:
+    if off.max() > near:
         x, y, z = xyz[off.argmax()]
         raise InputError(
             f"The drawing is not flat: the point at {x:.6g}, {y:.6g}, {z:.6g} is {off.max():.3g} "
-            f"off its plane. Flatten it, or raise the merge distance (now {merge:.3g}).",
+            f"off its plane. Flatten it, or raise the merge distance (now {near:.3g}).",
             edges=given[(ends == off.argmax()).any(axis=1)],
         )
     drawn = plane.flatten(xyz)
-    nodes, owners = _welded(drawn, np.bincount(ends.ravel()), merge)
-    gap = float(norm(nodes[owners] - drawn).max())
-    whole = _distinct(owners[ends])
-    if not len(whole):
-        raise InputError(f"The merge distance, {merge:.3g}, is longer than every line. Lower it.")
-    nodes, pieces, sources = _divided(nodes, owners[ends[whole]], merge)
-    distinct = _distinct(pieces)
-    bars, sources = pieces[distinct], whole[sources[distinct]]
+    found = read_structure(drawn, ends, blocks, merge, symbols)
+    flattened = f"Flattened points up to {off.max():.3g} off the plane."
+    notes = [*found.notes, *[flattened] * bool(off.max() > 1e-5 * found.typical)]
+    truss = _truss(found, np.diff(drawn[ends], axis=1)[:, 0], dangling)
+    truss, read = _supported(truss, found)
+    notes += [*read, *found.symbols.set_aside(found.nodes, False)]
+    return replace(truss, plane=plane, notes=tuple(notes))
 
-    noticed = {
-        f"Joined ends that were up to {gap:.3g} apart.": gap > 1e-6 * typical,
-        f"Flattened points up to {off.max():.3g} off the plane.": off.max() > 1e-5 * typical,
-        f"Divided lines at {counted(len(pieces) - len(whole), 'place')} where others end on "
-        "them.": len(pieces) > len(whole),
-        f"Left out {counted(len(ends) - len(whole) + len(pieces) - len(bars), 'line')} drawn "
-        "twice or too short to count.": len(whole) < len(ends) or len(bars) < len(pieces),
-    }
-    free = np.bincount(bars.ravel(), minlength=len(nodes))[bars] == 1
-    notes = [note for note, holds in noticed.items() if holds]
-    notes += _near_misses(nodes, bars, bars[free], merge, typical)
 
+def _truss(found: Structure, drawn: Floats, dangling: bool) -> Truss:
+    """`drawn` is each given line's span. An arrow's force starts with the sense that it shows."""
+    nodes, bars, arrows = found.nodes, found.members, found.symbols.arrows
+    held = found.symbols.held
+    free = np.bincount(np.append(bars, held), minlength=len(nodes))[bars] == 1
     is_line = (free.sum(axis=1) == 1) & dangling
     at, tips = bars[is_line][~free[is_line]], bars[is_line][free[is_line]]
-    outwards = nodes[tips] - nodes[at]
-    directions = _steadied(outwards, np.diff(drawn[ends[sources[is_line]]], axis=1)[:, 0])
-    kept = np.unique(np.append(bars[~is_line], at))
+    sources = np.append(found.sources[is_line], [each.source for each in arrows]).astype(np.int64)
+    order = np.argsort(sources, kind="stable")
+    outwards = np.vstack([nodes[tips] - nodes[at], *(each.outward for each in arrows)])[order]
+    pointing = np.vstack([np.zeros((len(at), 2)), *(each.pointing for each in arrows)])[order]
+    at, bars = np.append(at, held[: len(arrows)])[order], bars[~is_line]
+    directions = _steadied(outwards, drawn[sources[order]])
+    senses = np.append(np.zeros(len(bars)), np.sign((pointing * directions).sum(axis=1)))
+    kept = np.unique(np.append(bars, at))
     return Truss(
         nodes[kept],
-        np.searchsorted(kept, bars[~is_line]),
+        np.searchsorted(kept, bars),
         np.searchsorted(kept, at),
         directions,
         (outwards * directions).sum(axis=1),
         np.full(len(at), UNMARKED),
-        plane=plane,
-        notes=tuple(notes),
+        np.where(senses == 0, np.nan, senses),
+        senses != 0,
     )
+
+
+def _supported(truss: Truss, found: Structure) -> tuple[Truss, list[str]]:
+    """The truss on the supports that its symbols show, and what to say of them and of arrows.
+
+    A bare triangle does not show whether it slides. If none is drawn as a roller, all but the first
+    are taken to be, unless the truss needs them pinned, as an arch does.
+    """
+    arrows, supports = found.symbols.arrows, found.symbols.supports
+    notes = [f"Arrows that were read as external forces: {len(arrows):,}."] * bool(arrows)
+    if not supports:
+        return truss, notes
+
+    def held(rolling: list[bool]) -> Truss:
+        result = truss
+        for each, rolls in zip(supports, rolling, strict=True):
+            node = int(norm(truss.nodes - found.nodes[each.node]).argmin())
+            result = result.with_support(node, "roller" if rolls else "pin", _angle(each))
+        return result
+
+    def mechanisms(trial: Truss) -> int:
+        structure = ~trial.has_role(UNMARKED) & ~trial.has_role(LOAD)
+        return nullities(Entries.of(trial, structure), mechanism_tolerance(trial))[1]
+
+    rolling, guessed = [each.rolls for each in supports], ""
+    if not any(rolling) and len(supports) > 1:
+        sliding = [at > 0 for at in range(len(supports))]
+        if mechanisms(held(sliding)) <= mechanisms(held(rolling)):
+            rolling = sliding
+            guessed = " They are drawn alike, but one pin is enough. Mark any other that is one."
+    kinds = {"pin": [not each for each in rolling], "roller": rolling}
+    spots = found.nodes[[each.node for each in supports]]
+    words = [
+        f"{counted(sum(which), kind)} at {places(spots[which])}"
+        for kind, which in kinds.items()
+        if any(which)
+    ]
+    result = held(rolling)
+    reactions = result.has_role(REACTION)
+    values, assumed = np.where(reactions, np.nan, result.values), result.assumed & ~reactions
+    notes.append(f"Read support symbols as {' and '.join(words)}.{guessed}")
+    return replace(result, values=values, assumed=assumed), notes
+
+
+def _angle(support: Support) -> float:
+    """Of its axis, in degrees from x. One that is all but upright or level is so."""
+    degrees = float(np.degrees(np.arctan2(support.axis[1], support.axis[0])))
+    square = 90 * round(degrees / 90)
+    return square if abs(degrees - square) < 3 else degrees
 
 
 def _checked(points: ArrayLike, lines: ArrayLike) -> tuple[Floats, Ints]:
@@ -106,74 +158,6 @@ def _checked(points: ArrayLike, lines: ArrayLike) -> tuple[Floats, Ints]:
     if not (np.abs(xyz[ends]) <= MAX_NUMBER).all():
         raise InputError(f"A coordinate is not a finite number within {MAX_NUMBER:g}.")
     return np.pad(xyz, ((0, 0), (0, 3 - xyz.shape[1]))), ends.astype(np.int64)
-
-
-def _welded(points: Floats, uses: Ints, merge: float) -> tuple[Floats, Ints]:
-    """The nodes, and each point's. A node lies where most lines end: one slip does not move it."""
-    places, first, which = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
-    which, tree = which.ravel(), scipy.spatial.cKDTree(places)
-    if tree.count_neighbors(tree, merge) > _MAX_NEIGHBOURS:
-        raise InputError(f"The merge distance, {merge:.3g}, joins far too many ends. Lower it.")
-    count, groups = components(len(places), *tree.query_pairs(merge, output_type="ndarray").T)
-    order = np.lexsort((first, -np.bincount(which, uses), groups))
-    best = order[np.searchsorted(groups[order], np.arange(count))]
-    numbering = np.argsort(np.unique(groups[which], return_index=True)[1])
-    return places[best[numbering]], np.argsort(numbering)[groups[which]]
-
-
-def _distinct(lines: Ints) -> Ints:
-    """The first of each set of lines between the same two different nodes."""
-    first = np.sort(np.unique(np.sort(lines) @ [2**31, 1], return_index=True)[1])
-    return first[lines[first, 0] != lines[first, 1]]
-
-
-def _beside(nodes: Floats, lines: Ints, which: Ints, reach: float) -> tuple[Ints, Ints]:
-    """Each pair of one of the nodes `which` and a line within reach that does not end on it."""
-    import shapely
-
-    local = nodes - nodes[0]
-    tree = shapely.STRtree(shapely.linestrings(local[lines]))
-    node, line = tree.query(shapely.points(local[which]), "dwithin", reach)
-    other = (lines[line] != which[node, None]).all(axis=1)
-    return which[node[other]], line[other]
-
-
-def _divided(nodes: Floats, lines: Ints, merge: float) -> tuple[Floats, Ints, Ints]:
-    """The nodes, the lines cut wherever a node lies on them, and the line of each piece."""
-    node, line = _beside(nodes, lines, np.unique(lines), merge)
-    starts, ends = nodes[lines[line, 0]], nodes[lines[line, 1]]
-    away, place = segment_distance(nodes[node], starts, ends)
-    # A straight chord stays straight: the node comes to it.
-    nodes, off = nodes.copy(), away > 1e-6 * merge
-    nodes[node[off]] = (starts + place[:, None] * (ends - starts))[off]
-    pieces, sources = cut(lines, line, place, node)
-    return nodes, pieces, sources
-
-
-def cut(lines: Ints, line: Ints, place: Floats, node: Ints) -> tuple[Ints, Ints]:
-    """(e, 2) lines in pieces, with each `node` put in its `line` at a `place` from 0 to 1.
-
-    Returns the pieces, in order along each line, and the line of each.
-    """
-    every = np.arange(len(lines))
-    owners = np.concatenate([every, line, every])
-    order = np.lexsort((np.concatenate([0 * every - 1, place, 0 * every + 2]), owners))
-    stops, owners = np.concatenate([lines[:, 0], node, lines[:, 1]])[order], owners[order]
-    within = owners[1:] == owners[:-1]
-    return np.column_stack([stops[:-1], stops[1:]])[within], owners[1:][within]
-
-
-def _near_misses(nodes: Floats, bars: Ints, tips: Ints, merge: float, typical: float) -> list[str]:
-    """A warning if a free end stops just short of a line, as it was probably meant to meet it."""
-    tip, bar = _beside(nodes, bars, tips, 0.06 * typical)
-    if not len(tip):
-        return []
-    gaps = segment_distance(nodes[tip], nodes[bars[bar, 0]], nodes[bars[bar, 1]])[0]
-    x, y = nodes[tip[gaps.argmin()]]
-    return [
-        f"The free end at {x:.6g},{y:.6g} misses another line by {gaps.min():.3g}. "
-        f"To join them, raise the merge distance (now {merge:.3g})."
-    ]
 
 
 def _steadied(joined: Floats, drawn: Floats) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, components
 from ..errors import InputError
+from ..line_joining import cut
 from ..planar import cross
-from .drawing import cut
 
 MAX_CROSSINGS = 500_000
 TURN = 2 * np.pi

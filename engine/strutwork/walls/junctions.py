@@ -205,8 +205,14 @@ def _hub(centre: complex, arms: list[_Arm]) -> list[complex]:
                 between[-1] = [centre + arm.along * complex(first, arm.left)]
                 arm.setback = max(arm.setback, first)
                 following.setback = max(following.setback, second)
-    return [
+    corners = [
         corner
         for arm, mitre in zip(arms, between, strict=True)
         for corner in (*arm.across(centre, arm.setback), *mitre)
     ]
+    # With two corners a round-off apart, GEOS can mend a hub into nothing.
+    least = 1e-10 * max(arm.left + arm.right for arm in arms)
+    kept = [
+        a for a, b in zip(corners, corners[1:] + corners[:1], strict=True) if abs(a - b) > least
+    ]
+    return kept if len(kept) > 2 else corners

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice
@@ -15,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
 from ..errors import InputError
+from ..progress import collector_paused
 from .axes import Plane
 from .constraints import OPENINGS
 from .diagnosis import Mobility, conflict, mobility
@@ -38,21 +37,9 @@ def solve(
     If constraints conflict, the joints stay at `last_good`, by name; without it they come as close
     as they can.
     """
-    with _collector_paused():
+    with collector_paused():
         program = Program(Sketch(sketch) if isinstance(sketch, str) else sketch)
         return _solved(Values(program, variables or {}), last_good)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Planning makes many small objects that all stay alive; scanning them doubles its time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
 
 
 def _solved(values: Values, last_good: Mapping[str, ArrayLike] | None) -> Solution:

@@ -8,11 +8,24 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, components, norm
-from ..errors import InputError
+from ..arrays import Floats, Mask, components, norm
+from ..errors import InputError, counted
 from ..lazy import scipy
 from .editing import Draft, Value, controls
 from .solids import MAX_WALLS
+from .values import THICKNESS
+
+#: The steepest base of a wall, as rise over run: 60°.
+STEEPEST = 3**0.5
+
+
+def too_steep(spans: Floats) -> Mask:
+    """Which of (k, 3) edges are posts rather than the bases of walls.
+
+    A wall keeps its slope where it runs on into a corner, so on a post it would make a spike.
+    """
+    run, rise = norm(spans[..., :2]), np.abs(spans[..., 2])
+    return rise > run * np.where(run < THICKNESS, 1.0, STEEPEST * (1 + 1e-9))
 
 
 def joint_at(draft: Draft, position: ArrayLike, near: float) -> str:
@@ -106,10 +119,10 @@ def _covered(draft: Draft, pair: Sequence[str], near: float) -> bool:
     return False
 
 
-def trace(draft: Draft, stretches: Sequence[Floats], **options: Value | None) -> None:
+def trace(draft: Draft, stretches: Sequence[Floats], **options: Value | None) -> list[str]:
     """A wall for each (2, 3) edge or (4, 3) Bézier segment. Ends that all but coincide are joined.
 
-    Upright edges, and edges that repeat another, make no wall.
+    Steep edges, and edges that repeat another, make no wall. Returns a note of each kind.
     """
     if len(stretches) > MAX_WALLS:
         raise InputError(f"A sketch may have {MAX_WALLS:,} walls. Select fewer edges.")
@@ -123,11 +136,15 @@ def trace(draft: Draft, stretches: Sequence[Floats], **options: Value | None) ->
     labels = components(len(ends), *pairs.T)[1].tolist() if len(ends) else []
     names: dict[int, str] = {}
     known: set[frozenset[int]] = set()
+    steep = repeated = 0
     for stretch, a, b in zip(stretches, labels[::2], labels[1::2], strict=True):
-        if norm((stretch[-1] - stretch[0])[:2]) <= 1e-5 * size:
+        span = stretch[-1] - stretch[0]
+        if norm(span[:2]) <= 1e-5 * size or too_steep(span):
+            steep += 1
             continue
         if len(stretch) == 2:
             if frozenset((a, b)) in known:
+                repeated += 1
                 continue
             known.add(frozenset((a, b)))
         for label, point in ((a, stretch[0]), (b, stretch[-1])):
@@ -138,3 +155,5 @@ def trace(draft: Draft, stretches: Sequence[Floats], **options: Value | None) ->
         )
     if not names:
         raise InputError("There is no edge with a length in plan. Select a line drawing.")
+    reasons = {"too steep or too short for a wall to stand on": steep, "drawn twice": repeated}
+    return [f"Left out {counted(n, 'edge')} {why}." for why, n in reasons.items() if n]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, require_positive
 from ...grids import (
     RADIALS,
     Circle,
@@ -28,13 +28,15 @@ from ...grids import (
 )
 from ...grids.outline import Ring
 from ...grids.projection import Plane, numbers, place
+from ...progress import finish
 from .. import drawing_files
 from ..drawing import ARC_STEP, Drawing
+from ..drawing_checks import measured, unit_of
 from ..toml_tables import Table, read_toml
 
 VERSION = 1
 #: The keys that say how to read the drawing in a `file`.
-_READING = "units", "layers", "arc_step"
+_READING = "units", "layers", "up", "arc_step", "merge"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +48,14 @@ class Specification:
     notes: list[str]
 
 
-def load(path: Path) -> Specification:
-    """Read a specification. The paths in it are relative to the file."""
+def load(path: Path, up: str | None = None, merge: float | None = None) -> Specification:
+    """Read a specification. The paths in it are relative to the file.
+
+    `up` and `merge` are for the drawings that it names, unless it gives its own.
+    """
     document = read_toml(path)
     try:
-        return _Reader(path).read(document)
+        return _Reader(path, up, merge).read(document)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -58,8 +63,8 @@ def load(path: Path) -> Specification:
 class _Reader:
     plane: Plane
 
-    def __init__(self, path: Path) -> None:
-        self.inputs = [path]
+    def __init__(self, path: Path, up: str | None, merge: float | None) -> None:
+        self.inputs, self.up, self.merge = [path], up, merge
         self.notes: list[str] = []
 
     def read(self, document: dict[str, Any]) -> Specification:
@@ -107,7 +112,7 @@ class _Reader:
             return shape(table.get("name", str).strip().lower(), *sizes, table.get("order", int, 3))
         rays = top.get("centre", list, None), top.get("direction", list, None)
         if source == "fit":
-            table = Table(top.values[source], "[fit]", "file", "order", "divisions", *_READING[:2])
+            table = Table(top.values[source], "[fit]", "file", "order", "divisions", *_READING[:3])
             fitted = fit_mesh(
                 self._file(table, lines=False).required_faces(),
                 table.get("order", int, 3),
@@ -189,7 +194,18 @@ class _Reader:
             raise InputError(f'In {table.name}, "layers" must list names in quotes.')
         path = self.inputs[0].parent / name.replace("\\", "/")
         self.inputs.append(path)
-        drawing = drawing_files.load(path, table.get("units", str, None), layers, lines)
+        units, up = table.get("units", str, None), table.get("up", str, self.up)
+        drawing_files.check_options(units, up)
+        whole = finish(drawing_files.open_in_steps(path, lines))
+        drawing = drawing_files.chosen(whole, units, layers, up)
+        drawing = measured(drawing, unit_of(whole, units))
+        if lines:
+            step, merge = (
+                table.get("arc_step", float, ARC_STEP),
+                table.get("merge", float, self.merge),
+            )
+            require_positive("merge distance", merge)
+            drawing = drawing_files.mended(drawing, merge, step)
         self.notes += [f"{path.name}: {remark}" for remark in drawing.remarks]
         return drawing
 
@@ -216,7 +232,7 @@ class _Reader:
         if heights.max() > max(1e-5 * np.ptp(points, axis=0).max(), 1e-6):
             raise InputError(
                 f"{what} at {place(points[heights.argmax()])} is {heights.max():.3g} off the "
-                "plane of the patches. Draw in that plane, and export with Z up."
+                'plane of the patches. Draw in that plane, and export with Z up or give up = "y".'
             )
 
 

@@ -6,9 +6,11 @@ the cells i and j, v[j] − v[i] = q n with q > 0. These are the equations that 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...arrays import Floats, components, offsets
+from ...arrays import Floats, components, norm, offsets
 from ...errors import InputError, counted
 from ...lazy import scipy
 from ...polygons import Polygons
@@ -22,6 +24,10 @@ from ..settings import Settings
 from .exact import exact_nodes
 from .form import Form
 from .reciprocal import with_total_load
+from .rounded_form import MAX_UNKNOWNS, reciprocal_pair
+
+#: A point may have been rounded by this share of a typical member, whatever its digits show.
+_ROUNDING = 0.005
 
 
 def find_force(faces: Polygons, *, merge_distance: float | None = None) -> Form:
@@ -29,6 +35,7 @@ def find_force(faces: Polygons, *, merge_distance: float | None = None) -> Form:
 
     An edge of only one face closes off an open face. Its ends are the far ends of lines of action,
     and every other vertex is a node. The result's `solved` says whether the diagram fits.
+    Where only round-off prevents that, the nodes move a little, and the repairs say how far.
     """
     return finish(find_force_in_steps(faces, merge_distance, Settings()))
 
@@ -71,13 +78,24 @@ def find_force_in_steps(
 
     used = np.flatnonzero(~rim)
     used = used[np.argsort(ends[used].min(axis=1) < 0, kind="stable")]
-    rings = Polygons(vertices + origin, cell[wedges.opening], offsets(np.diff(wedges.starts)))
     flip = ends[used, 0] < 0
-    force = ForceDiagram(
-        rings.take(used, flip),
-        np.where(flip[:, None], ends[used, ::-1], ends[used]),
-        repairs=repairs,
-        noise=noise,
-        sources=scipy.sparse.identity(len(used), dtype=bool, format="csr"),
-    )
-    return with_total_load(Form(force, drawn.points[is_node] + origin, settings))
+
+    def paired(points: Floats, vertices: Floats, repairs: Repairs) -> Form:
+        rings = Polygons(vertices + origin, cell[wedges.opening], offsets(np.diff(wedges.starts)))
+        force = ForceDiagram(
+            rings.take(used, flip),
+            np.where(flip[:, None], ends[used, ::-1], ends[used]),
+            repairs=repairs,
+            noise=noise,
+            sources=scipy.sparse.identity(len(used), dtype=bool, format="csr"),
+        )
+        return Form(force, points[is_node] + origin, settings)
+
+    form = paired(drawn.points, vertices, repairs)
+    if not form.solved and 3 * (len(drawn.points) + len(vertices)) <= MAX_UNKNOWNS:
+        slack = max(3 * noise, merge_distance, _ROUNDING * float(np.median(drawn.edge_lengths)))
+        points, vertices = yield from reciprocal_pair(drawn, sides, vertices, slack / 5)
+        moved = float(norm(points - drawn.points).max())
+        mended = paired(points, vertices, replace(repairs, largest_move=soup.moved + moved))
+        form = mended if mended.solved and moved <= slack else form
+    return with_total_load(form)
