@@ -62,8 +62,12 @@ class Task(Modal):
     def invoke(self, context: Any, event: Any) -> set[str]:
         if bpy.app.background:
             return self.execute(context)
-        self._steps = self.steps(context)
-        outcome = self._advance(context, PATIENCE)
+        return self.start(context, self.steps(context), PATIENCE)
+
+    def start(self, context: Any, steps: Steps[Apply], patience: float = 0.0) -> set[str]:
+        """Work for `patience` seconds, and then go on between the window's events."""
+        self._steps, self._status = steps, f"{self.bl_label}.    Esc: cancel"
+        outcome = self._advance(context, patience) if patience else {"RUNNING_MODAL"}
         if outcome == {"RUNNING_MODAL"}:
             self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
             context.window.cursor_modal_set("WAIT")

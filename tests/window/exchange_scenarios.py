@@ -8,8 +8,14 @@ import bpy
 import ezdxf
 import numpy as np
 
+import odd_plans
+from plan_sheets import Sheet
 from strutwork import formats
-from window.harness import SHOTS
+from strutwork_blender.walls import model as walls
+from window.harness import SHOTS, count
+
+#: The tick of the layer Screens in the dialog, and its button.
+SCREENS, OK = (321, 396), (600, 192)
 
 
 def _menu(window, key, name):
@@ -50,6 +56,7 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
 
     yield from _menu(window, "I", "exchange-import-menu")
     yield from _accept(window, folder / "plan.dxf", "exchange-import")
+    yield from window.until(lambda: bpy.data.objects)
     assert set(bpy.data.objects.keys()) == {"Outer", "Inner"}
     assert np.abs(window.pixel((48, 4, 0)) - (600, 480)).max() < 150
     yield from window.screenshot("exchange-imported")
@@ -81,3 +88,60 @@ def a_panels_button_opens_the_same_chooser_on_its_own_format(window):
     assert _browser().spaces.active.params.filename == "Grid.json"
     yield from _accept(window, folder / "Grid.json", "exchange-preset")
     assert len(formats.read_frame(folder / "Grid.json").members) > 0
+
+
+def _is_importing():
+    from strutwork_blender import modal
+
+    return bool(modal._runs)
+
+
+def a_floor_plans_layers_are_ticked_and_a_long_import_is_cancelled(window):
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    folder, sheet = Path(tempfile.mkdtemp()), Sheet(20)
+    odd_plans.outline(sheet, odd_plans.shell(), "A-WALL")
+    sheet.line("A-WALL", 1 + 1j, 2 + 4j)
+    sheet.box("Screens", 5, 5.1 + 5j)
+    sheet.box("A-FURN", 6 + 1j, 7.5 + 1.5j)
+    odd_plans.swing(sheet, 2, 0.9, 0, "A-DOOR")
+    sheet.document.saveas(folder / "plan.dxf")
+    bpy.ops.ed.undo_push()
+
+    with window.context():
+        bpy.ops.strutwork.import_file("INVOKE_DEFAULT", True, make="WALLS")
+    yield from window.until(_browser)
+    yield from window.settle()
+    yield from _accept(window, folder / "plan.dxf", "plan-browser")
+    yield from window.until(lambda: not _is_importing())
+    yield from window.settle()
+    subprocess.run(["import", "-window", "root", SHOTS / "plan-layers.png"], check=True, timeout=60)
+    assert not bpy.data.objects
+    yield from window.click(*SCREENS)
+    yield from window.click(*OK)
+    yield from window.until(lambda: bpy.data.objects, 20)
+    building = walls.load(bpy.data.objects["plan"])
+    assert len(building.rooms) == 2 and len(building.openings) == 1
+    assert bpy.context.window_manager.operators[-1].bl_idname == "STRUTWORK_OT_import_file"
+    picture = yield from window.screenshot("plan-imported")
+    assert count(picture, (0.8, 0.15, 0.12), within=0.25) > 50
+    yield from window.tap("ESC")
+    yield from window.move(600, 500)
+    bpy.context.window_manager.operators[-1].layer_list["Screens"].use = False
+    with window.context():
+        bpy.ops.ed.undo_redo()
+    assert len(walls.load(bpy.data.objects["plan"]).rooms) == 1
+    yield from window.tap("F9")
+    yield from window.screenshot("plan-redo")
+    yield from window.tap("ESC")
+    yield from window.tap("Z", ctrl=True)
+    assert not bpy.data.objects
+
+    tags = "".join(f"0\nLINE\n10\n{n}\n20\n0\n11\n{n}\n21\n1\n" for n in range(300_000))
+    (folder / "long.dxf").write_text(f"0\nSECTION\n2\nENTITIES\n{tags}0\nENDSEC\n0\nEOF\n")
+    with window.context():
+        bpy.ops.strutwork.import_file("INVOKE_DEFAULT", True, filepath=str(folder / "long.dxf"))
+    yield from window.settle(6)
+    yield from window.screenshot("plan-progress")
+    assert _is_importing()
+    yield from window.tap("ESC")
+    assert not _is_importing() and not bpy.data.objects

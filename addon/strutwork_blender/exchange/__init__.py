@@ -6,8 +6,11 @@ import bpy
 
 from .exporting import ExportFile
 from .importing import HANDLERS, ImportFile
+from .layer_list import CLASSES
 
-_register, _unregister = bpy.utils.register_classes_factory([ImportFile, ExportFile, *HANDLERS])
+_register, _unregister = bpy.utils.register_classes_factory(
+    [*CLASSES, ImportFile, ExportFile, *HANDLERS]
+)
 
 
 def _draw_import(menu: Any, context: Any) -> None:

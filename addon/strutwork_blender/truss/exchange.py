@@ -10,9 +10,11 @@ import numpy as np
 from strutwork import InputError
 from strutwork.formats.export import Export
 from strutwork.formats.truss.files import truss_writers
+from strutwork.truss import Truss, furnished
 
 from ..scene.units import Units, as_typed
 from . import model
+from .settings import USUAL_LOAD
 
 
 def read(context: Any, obj: Any) -> Export:
@@ -32,3 +34,8 @@ def read(context: Any, obj: Any) -> Export:
     solution = replace(solution, truss=placed, spaces=spaces)
     writers = truss_writers(solution, obj.name, ("m", "kN"))
     return Export(writers, obj.name, found.solution.message, solution.frame, solution)
+
+
+def place_truss(context: Any, name: str, truss: Truss) -> Any:
+    """For File > Import: the object of a drawn truss, supported and loaded where it is not yet."""
+    return model.create(context, name, replace(furnished(truss, USUAL_LOAD), notes=()))

@@ -104,21 +104,29 @@ class FromDrawing(_Maker):
         min=0,
         precision=4,
     )
+    symbols: BoolProperty(
+        name="Read Symbols",
+        description="Arrows are forces, and small triangles at nodes are supports",
+        default=True,
+    )
 
     def act(self, context: Any) -> None:
         from strutwork.truss import from_lines, furnished
-        from strutwork.truss.model import LOAD
+        from strutwork.truss.default_supports import with_usual
+        from strutwork.truss.model import LOAD, REACTION
 
         leave_edit_mode(context)
         sources = drawings(context)
         if not sources:
             raise InputError("Select a flat mesh or curve whose lines are the bars.")
         lines = world_lines(sources, context.evaluated_depsgraph_get())
-        truss = from_lines(*lines, self.merge or None, self.dangling != "BARS")
+        truss = from_lines(
+            *lines, self.merge or None, self.dangling != "BARS", symbols=self.symbols
+        )
         if self.dangling == "LOADS":
-            truss = replace(truss, roles=np.full(len(truss.at), LOAD))
+            truss = replace(truss, roles=np.where(truss.roles == REACTION, REACTION, LOAD))
         load = as_typed(self.load)
-        truss = furnished(truss, load) if self.furnish else replace(truss, usual=load)
+        truss = furnished(truss, load) if self.furnish else with_usual(truss, load)
         model.create(context, f"{sources[0].name} Truss", replace(truss, notes=()))
         _present(context)
         for note in truss.notes:

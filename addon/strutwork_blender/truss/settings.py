@@ -21,9 +21,13 @@ def _shown(_: Any, context: Any) -> None:
     redraw(context)
 
 
+#: Kilonewtons, for a load that has no size yet.
+USUAL_LOAD = 10.0
+
+
 def size_property(name: str = "Size (kN)", **options: Any) -> Any:
     text = "The size of a load, in kilonewtons"
-    return FloatProperty(name=name, description=text, default=10, step=100, **options)
+    return FloatProperty(name=name, description=text, default=USUAL_LOAD, step=100, **options)
 
 
 def angle_property(description: str, degrees: float) -> Any:

@@ -121,8 +121,10 @@ class FromObjects(Edit):
                 )
                 stretches.append(points if bent else points[[0, -1]])
         draft = model.draft_of(None)
-        trace(draft, stretches, **wall_options(context.scene, draft))
+        notes = trace(draft, stretches, **wall_options(context.scene, draft))
         model.commit(context, None, draft).location = origin
+        if notes:
+            self.report({"WARNING"}, " ".join(notes))
 
 
 class OpenText(Edit):
@@ -228,6 +230,14 @@ def open_sketch(context: Any, path: Path, text: str) -> Any:
             f"{path}{',' if str(error).startswith('line ') else ':'} {error}"
         ) from error
     obj.name = obj.data.name = path.stem
+    return obj
+
+
+def place_building(context: Any, name: str, building: Any) -> Any:
+    """For File > Import: the object of a floor plan."""
+    solution = building.solution
+    obj = model.store(context, None, solution.sketch.text, solution, building)
+    obj.name = obj.data.name = name
     return obj
 
 

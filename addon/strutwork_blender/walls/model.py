@@ -124,12 +124,14 @@ def commit(context: Any, obj: Any, draft: Draft) -> Any:
     return store(context, obj, text, solved(text, last_good))
 
 
-def store(context: Any, obj: Any, text: str, solution: Solution) -> Any:
-    """Nothing is changed unless all of it can be."""
+def store(
+    context: Any, obj: Any, text: str, solution: Solution, building: Building | None = None
+) -> Any:
+    """Nothing is changed unless all of it can be. The solution's `building` may be made already."""
     from strutwork.formats.walls.files import all_faces, sketch_record
     from strutwork.walls import build
 
-    building = build(solution)
+    building = building or build(solution)
     all_faces(building)
     if obj is None:
         obj = new_object("Walls", context.collection)
