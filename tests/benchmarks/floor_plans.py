@@ -1,6 +1,6 @@
 """Reading and building a floor plan, beside the time that ezdxf alone takes to open its file.
 
-With `--large` it goes on to 20,000 walls, which takes minutes.
+With `--large` it goes on to 20,000 walls, which takes far longer.
 """
 
 import sys
