@@ -52,6 +52,7 @@ class ImportFile(Task):
 
     bl_idname = "strutwork.import_file"
     bl_label = "Import to Strutwork"
+    _by_hand = False
 
     filepath: StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"})
     filter_glob: filter_property(_FORMATS)
@@ -258,11 +259,8 @@ class ImportFile(Task):
             if texts:
                 self.report({level}, " ".join(texts))
         # Blender shows no report of an operator that another has started, and one line at best.
-        if (
-            vars(self).pop("_by_hand", False)
-            and (warnings or self.make != "LAYERS")
-            and remarks + warnings
-        ):
+        by_hand, self._by_hand = self._by_hand, False
+        if by_hand and (warnings or (remarks and self.make != "LAYERS")):
             _pop_up(remarks, warnings)
 
 
