@@ -57,6 +57,7 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
     yield from _menu(window, "I", "exchange-import-menu")
     yield from _accept(window, folder / "plan.dxf", "exchange-import")
     yield from window.until(lambda: bpy.data.objects)
+    yield from window.settle()
     assert set(bpy.data.objects.keys()) == {"Outer", "Inner"}
     assert np.abs(window.pixel((48, 4, 0)) - (600, 480)).max() < 150
     yield from window.screenshot("exchange-imported")

@@ -295,6 +295,7 @@ def _show(context: Any, objects: list[Any]) -> None:
                 reveal(context, corners, corners)
             space = area.spaces.active
             space.clip_end = max(space.clip_end, 4 * space.region_3d.view_distance)
+            area.tag_redraw()
 
 
 HANDLERS: list[type] = []
