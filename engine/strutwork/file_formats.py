@@ -59,6 +59,13 @@ FORMATS = [
         Needs.STRUCTURE,
         "strutwork.formats.report.contents:dumps",
     ),
+    Format(
+        ".ifc",
+        "Building Model",
+        "IFC4, for BIM and analysis programs",
+        Needs.STRUCTURE,
+        "strutwork.formats.ifc:dumps",
+    ),
 ]
 #: The formats that `formats.frame_files.frame_writers` gives any frame.
 FRAME_FORMATS = ".json", ".obj", ".dxf", ".svg", ".csv", ".stl"

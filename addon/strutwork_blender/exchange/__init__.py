@@ -6,9 +6,10 @@ import bpy
 
 from .exporting import ExportFile, WriteReport
 from .importing import HANDLERS, ImportFile
+from .layer_list import CLASSES
 
 _register, _unregister = bpy.utils.register_classes_factory(
-    [ImportFile, ExportFile, WriteReport, *HANDLERS]
+    [*CLASSES, ImportFile, ExportFile, WriteReport, *HANDLERS]
 )
 
 

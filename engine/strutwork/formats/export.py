@@ -87,5 +87,5 @@ class Export:
             return replace(writer, units=self.units or writer.units)
         return writer
 
-    def _shared(self, writer: str) -> str | bytes:
-        return resolve_name(writer)(self)
+    def _shared(self, writer: str, **more: object) -> str | bytes:
+        return resolve_name(writer)(self, **more)
