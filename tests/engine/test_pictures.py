@@ -137,7 +137,25 @@ def test_no_label_of_a_workbench_covers_another_or_a_support(units):
         assert_labels_are_clear(drawing)
         space = entities(writers[".dxf"]())
         stated = {each.dxf.text for each in space.query("TEXT DIMENSION[layer=='DIMENSIONS']")}
-        assert set() < set(words(drawing, "dimension")) <= stated
+        # Where either has no room for a dimension's words, it keeps the number.
+        ours, theirs = (
+            {re.split(" = | at ", text)[-1] for text in texts}
+            for texts in (words(drawing, "dimension"), stated)
+        )
+        assert set() < ours <= theirs
+
+
+@pytest.mark.parametrize("name", ["house", "chapel"])
+@pytest.mark.parametrize("units", [METRIC, IMPERIAL])
+def test_no_dimension_is_written_across_a_wall(name, units):
+    building = walls.build(walls.solve((SAMPLES / f"walls/{name}.lisp").read_text()))
+    drawing = building_writers(building, units)[".svg"]()
+    assert "left out" not in drawing
+    boxes = list(label_boxes(drawing))
+    for path in of_class(drawing, "wall", "path"):
+        for run in path.get("d").split("M")[1:]:
+            ring = shapely.LinearRing(np.array(re.findall(r"[-\d.]+", run), float).reshape(-1, 2))
+            assert not shapely.intersects(ring, boxes).any()
 
 
 def test_members_are_coloured_by_their_use_and_one_over_its_limit_stands_out():

@@ -26,6 +26,7 @@ from .operators import Edit, has_sketch
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
+    from strutwork.formats.files import Writers
 
 
 def wall_options(scene: Any, draft: Any) -> dict[str, Any]:
@@ -121,8 +122,10 @@ class FromObjects(Edit):
                 )
                 stretches.append(points if bent else points[[0, -1]])
         draft = model.draft_of(None)
-        trace(draft, stretches, **wall_options(context.scene, draft))
+        notes = trace(draft, stretches, **wall_options(context.scene, draft))
         model.commit(context, None, draft).location = origin
+        if notes:
+            self.report({"WARNING"}, " ".join(notes))
 
 
 class OpenText(Edit):
@@ -206,14 +209,15 @@ class ExportPlan(ExportAction):
 
 def read(context: Any, obj: Any) -> Export:
     """The sketch in its own coordinates, which its text and its dimensions are in."""
-    from strutwork.formats.export import Export
+    from strutwork.formats import svg
+    from strutwork.formats.export import Export, Sheet
     from strutwork.formats.walls.files import building_writers
-    from strutwork.formats.walls.svg import cautions, dump_plan
+    from strutwork.formats.walls.picture import cautions, plan_picture
 
     building = model.load(obj)
     words = fields.length_words(context.scene), fields.area_words(context.scene)
-    own = {
-        ".svg": lambda: dump_plan(building, *words),
+    own: Writers = {
+        ".svg": Sheet(svg.dumps, lambda units: plan_picture(building, units, *words)),
         ".lisp": lambda: building.solution.sketch.text,
     }
     warning = " ".join(cautions(building)[:3])
@@ -228,6 +232,14 @@ def open_sketch(context: Any, path: Path, text: str) -> Any:
             f"{path}{',' if str(error).startswith('line ') else ':'} {error}"
         ) from error
     obj.name = obj.data.name = path.stem
+    return obj
+
+
+def place_building(context: Any, name: str, building: Any) -> Any:
+    """For File > Import: the object of a floor plan."""
+    solution = building.solution
+    obj = model.store(context, None, solution.sketch.text, solution, building)
+    obj.name = obj.data.name = name
     return obj
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,7 +22,7 @@ from ..picture.units import COARSE, METRIC, Units
 
 #: The most pixels that a storey takes either way, which is 340 mm.
 _PAPER = 1360
-_AREA = Lettering("at", 12, "area", needed=True)
+_AREA = Lettering("at", 12, "area", needed=True, turn=-2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,14 +130,17 @@ def _layers(
 
     def label(place: complex, text: str, along: complex = 1, colour: str = "") -> Label:
         turn = round((math.degrees(cmath.phase(along)) + 89.99) % 180 - 89.99, 6)
-        return Label((place.real, place.imag, level), text, turn, (along.real, along.imag), colour)
+        # With no room for "door at side/2 = 1.5", the number alone will do.
+        brief = re.split(" = |^(?:door|window) at ", text)[-1]
+        spot, way = (place.real, place.imag, level), (along.real, along.imag)
+        return Label(spot, text, turn, way, colour, brief=brief * (brief != text))
 
     name, floor = f"ROOMS{suffix}", Pen(0, "room", fill=ROOM_FILL)
     for room in storey.rooms:
         yield Layer(name, outlines=rings(room.outline, 0), colour=GREY, pen=floor)
     areas = [label(complex(*room.centre), area(room.area), colour=INK) for room in storey.rooms]
     yield Layer(name, labels=areas, colour=GREY, lettering=_AREA)
-    solid = Pen(0.1, "wall", fill=SLATE, colour=SLATE)
+    solid = Pen(0.1, "wall", fill=SLATE, colour=SLATE, barrier=True)
     yield Layer(f"WALLS{suffix}", outlines=rings(storey.solid, origin), pen=solid)
     axes = []
     for member in storey.members:
@@ -147,7 +151,7 @@ def _layers(
     yield Layer(f"AXES{suffix}", outlines=axes, colour=GREY, pen=None)
     for opening in storey.openings:
         outlines = [Outline(coordinates(line + origin), level, False) for line in symbol(opening)]
-        pen = Pen(0.7, opening.kind, colour=SLATE)
+        pen = Pen(0.7, opening.kind, colour=SLATE, barrier=opening.kind == "window")
         yield Layer(f"{opening.kind.upper()}S{suffix}", outlines=outlines, colour=LOAD, pen=pen)
 
     faulty = {*building.solution.conflicts, *(o.index for o in building.openings if o.fault)}
