@@ -10,9 +10,9 @@ PYTEST = -m pytest -q --durations=5
 BY_FILE = $(PYTEST) -n $(JOBS) --dist loadfile --no-loadscope-reorder
 AGAIN = $(BY_FILE) -m "not once"
 # The oldest libraries run with the 32-bit integers that they have on Windows. Left out are the slow
-# engine tests that use little of them, and those that need a newer rhino3dm.
+# engine tests that use little of them, and those whose files only a newer rhino3dm can write.
 LOWEST = -p narrow_integers --ignore-glob='tests/engine/test_statics_*' \
-	--ignore-glob='tests/engine/test_batch_*' -k "not (rhino_b or cannot_give)"
+	--ignore-glob='tests/engine/test_batch_*' -k "not (rhino_blocks or rhino_boxes_extrusions)"
 
 # Without compiled modules, every process would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE

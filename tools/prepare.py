@@ -26,6 +26,8 @@ BPY_LIBRARIES = "libgl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxx
 WINDOW_PACKAGES = "xvfb xauth imagemagick libegl1 libgl1-mesa-dri libglx-mesa0"
 #: For the tests of the report, which open it and print it.
 BROWSER_PACKAGES = "chromium poppler-utils fonts-liberation"
+#: What OpenSees links to. It checks the analysis.
+PEER_LIBRARIES = "libblas3 liblapack3 libquadmath0"
 LINTERS = "ruff==0.14.*", "mypy==1.18.*", "numpy==2.2.*"
 #: Compiling every installed module would take most of the time, and few are ever imported.
 COMPILED = "bpy, pytest, ezdxf, shapely, scipy.optimize, scipy.sparse.csgraph, scipy.spatial"
@@ -132,7 +134,7 @@ def _python_311() -> str:
 def main_environment() -> None:
     """The engine, the test tools, a browser, and Blender 4.5 LTS as a module."""
     _blender_venv("main", _python_311(), f"{ROOT}[test]", "bpy==4.5.*", "playwright")
-    install_system(BROWSER_PACKAGES.split())
+    install_system(f"{BROWSER_PACKAGES} {PEER_LIBRARIES}".split())
 
 
 def lowest_versions() -> list[str]:

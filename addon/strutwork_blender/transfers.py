@@ -102,13 +102,16 @@ class ExportAction(Action):
         return owner.load(owner.exporter)(context, obj, **options)
 
     def gather(self, context: Any, obj: Any) -> Export:
-        """What is `read`, in the scene's units; for a report or a cut list, with its analysis."""
+        """What is `read`, in the scene's units; for a report, IFC or cuts, with its analysis."""
         export = replace(self.read(context, obj), units=shown_units(context.scene))
         owner, suffix = (
             getattr(self.owner(context), "name", "analysis"),
             self.target().suffix.lower(),
         )
-        if (suffix == ".html" and owner != "analysis") or (suffix, owner) == (".csv", "grids"):
+        if (suffix in (".html", ".ifc") and owner != "analysis") or (suffix, owner) == (
+            ".csv",
+            "grids",
+        ):
             try:
                 return replace(export, analysis=_analysis(context, obj))
             except InputError as error:

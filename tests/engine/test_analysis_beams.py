@@ -55,6 +55,11 @@ def test_a_beam_under_a_line_load_has_the_textbooks_moment_and_sag(
     assert reactions(result.frame)[:, 2].sum() == pytest.approx(8)
 
 
+def test_a_propped_cantilever_sags_most_off_its_middle():
+    result = analyse(chain(line([4, 0, 0], 1), CLAMP, "yz"), along([0], [0, 0, -2]), TUBE)
+    assert result.deflection.size == pytest.approx(2 * 256 / (184.6 * EI), rel=0.003)
+
+
 def test_a_pinned_bar_under_a_line_load_is_checked_as_a_simple_beam():
     frame = chain(line([4, 0, 0], 1), "xyz", "yz", joints=None)
     result = analyse(frame, along([0], [0, 0, -2]), TUBE)

@@ -77,6 +77,14 @@ def test_a_clamp_a_line_load_and_places():
     assert_allclose(np.array(sprung["displacements"])[:, 2], [-0.01, -0.002])
 
 
+def test_a_plane_sketch_takes_snow_along_y_if_that_is_up():
+    plan = "(point-load w (4 0) (0 -10)) (warren t (0 0) (8 0) 2 3)"
+    Path("plan.lisp").write_text(plan, encoding="utf-8")
+    assert main(["statics", "plan.lisp", "-o", "in.json"]) == 0
+    assert_allclose(total(run("in.json", "--up y --snow 2 --width 3")), [0, -58, 0], atol=1e-9)
+    assert_allclose(total(run("out.json", output="again.json")), [0, -58, 0], atol=1e-9)
+
+
 def test_a_member_given_twice_counts_once(capsys):
     result = run("member-twice.json")
     assert result["forces"] == pytest.approx([-100, -100]) and "twice" in capsys.readouterr().out

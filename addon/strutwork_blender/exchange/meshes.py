@@ -20,7 +20,7 @@ from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
 from strutwork.formats.export import Export
 from strutwork.formats.files import read_text
-from strutwork.formats.frame_files import frame_writers, picture_writers
+from strutwork.formats.frame_files import frame_writers, sheet_writers
 from strutwork.formats.frame_picture import frame_picture
 from strutwork.formats.layers import GREY, Layer, faults, warning
 from strutwork.frame import Analysis, Frame, Sections
@@ -139,8 +139,10 @@ def read(context: Any, obj: Any) -> Export:
     own = {
         ".json": lambda: frame_json.dumps(frame, extras),
         ".obj": lambda: obj_text.dump_faces(faces) + obj_text.dump_lines(loose),
-        **picture_writers(
-            lambda: frame_picture(frame, more=[Layer("FACES", faces=faces, colour=GREY)])
+        **sheet_writers(
+            lambda units: frame_picture(
+                frame, units, more=[Layer("FACES", faces=faces, colour=GREY)]
+            )
         ),
     }
     return Export({**frame_writers(frame), **own}, obj.name, frame=frame)

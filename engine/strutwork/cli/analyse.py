@@ -41,9 +41,11 @@ def run(options: argparse.Namespace) -> int:
         frame, extras = frame_json.loads_with_extras(read_text(options.frame), name)
     else:
         frame, extras = as_frame(drawing)
+    # A drawing has been turned upright. A frame's own coordinates stay as they are.
+    up = (options.up or "z") if drawing is None else "z"
     try:
         given, notes = frame_for(frame, options)
-        loading, more = loading_for(given, extras, options, "z")
+        loading, more = loading_for(given, extras, options, up)
         sections = sections_for(frame, extras, options)
         asked = {"case": options.case, "second_order": options.second_order}
         if not options.keep_forces:

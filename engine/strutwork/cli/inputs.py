@@ -87,7 +87,7 @@ def is_drawing(path: Path, options: argparse.Namespace, *more: str) -> bool:
     """For a command with a format of its own. The options for drawings, and `more`, need one."""
     if path.suffix.lower() in (*drawing_files.CAD_FORMATS, ".dwg"):
         return True
-    given = [name for name in ("units", "layer", "up", "merge", *more) if getattr(options, name)]
+    given = [name for name in ("units", "layer", "merge", *more) if getattr(options, name)]
     if given:
         flag = given[0].replace("_", "-")
         raise InputError(f"{path}: --{flag} and its like are for OBJ, DXF and Rhino files.")

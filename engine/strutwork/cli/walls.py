@@ -87,7 +87,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _plan_if_any(options: argparse.Namespace) -> FloorPlan | None:
     own = "drawn_as", "opening_layer", "max_thickness", "constrain"
-    if not is_drawing(options.sketch, options, *own):
+    if not is_drawing(options.sketch, options, "up", *own):
         return None
     thickest = options.max_thickness
     chosen = PlanOptions(

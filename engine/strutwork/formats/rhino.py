@@ -14,6 +14,7 @@ from ..progress import Steps
 from .blocks import INHERITED, SPLINE_PIECES, Assembly, Block, Insert, Point
 from .drawing import Drawing
 from .files import read_bytes
+from .rhino_loops import loops_of
 
 _OBJECT_TABLE, _OBJECT, _NO_DATA = 0x10000013, 0x20008070, 0x80000000
 _BATCH = 200
@@ -174,6 +175,7 @@ class _Reader:
     def brep(self, block: Block, brep: Any) -> None:
         """Flat faces and twisted quadrilaterals by their edges; others by their render meshes."""
         edges = [self.samples(edge) for edge in brep.Edges]
+        tolerance = self.model.Settings.ModelAbsoluteTolerance
         for face in brep.Faces:
             rings = []
             for loop in getattr(face, "Loops", ()):
@@ -181,13 +183,16 @@ class _Reader:
                 sides = (edges[t.EdgeIndex][:: -1 if t.IsReversed else 1] for t in trims)
                 ring = [point for side in sides for point in side[:-1]]
                 rings.append(ring[::-1] if face.OrientationIsReversed else ring)
-            bilinear = [*map(len, rings)] == [4] and face.Degree(0) == face.Degree(1) == 1
-            if bilinear or (rings and face.IsPlanar(self.model.Settings.ModelAbsoluteTolerance)):
+            linear, flat = face.Degree(0) == face.Degree(1) == 1, face.IsPlanar(tolerance)
+            if not hasattr(face, "Loops") and (linear or flat):
+                own = face.DuplicateFace(False)
+                rings = loops_of(face, [self.samples(edge) for edge in own.Edges], tolerance)
+            if (linear and [*map(len, rings)] == [4]) or (rings and flat):
                 _flat_face(block, rings)
             elif (shaded := face.GetMesh(self.rhino.MeshType.Any)) is not None:
                 _mesh(block, shaded)
             else:
-                block.omit("curved surface" if rings else "surface", _MESH_IT)
+                block.omit("surface" if flat else "curved surface", _MESH_IT)
 
 
 def _mesh(block: Block, mesh: Any) -> None:

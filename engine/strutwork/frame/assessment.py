@@ -28,7 +28,7 @@ class Stability:
 class Deflection:
     """The largest displacement in service, and its `limit`, in metres. That may be infinite.
 
-    It is at the `node`; or if that is None, in the middle of the `member`.
+    It is at the `node`; or if that is None, within the `member`.
     """
 
     size: float

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats, Ints, incidence
+from ..arrays import Floats, Ints, incidence, pair_keys
 from ..lazy import scipy
 
 
@@ -40,13 +40,13 @@ def dissect(points: Floats, edges: Ints, leaf: int) -> tuple[Ints, Ints]:
     while len(active):
         starts = np.flatnonzero(np.diff(paths[active], prepend=0))
         sizes = np.diff(starts, append=len(active))
-        owners, own = np.repeat(np.arange(len(starts)), sizes), points[active]
+        owners, own = np.repeat(np.arange(len(starts), dtype=np.int64), sizes), points[active]
         sides = np.maximum.reduceat(own, starts) - np.minimum.reduceat(own, starts)
         axes = np.argsort(sides, axis=1)[owners]
         # A cut's nodes are kept in order along it, so that a part touches few runs of them.
         places[active] = ranks[active, axes[:, 1]]
-        active = active[np.argsort(owners * count + ranks[active, axes[:, 2]])]
-        half = np.full(count, -1)
+        active = active[np.argsort(pair_keys(owners, ranks[active, axes[:, 2]], count))]
+        half = np.full(count, -1, np.int64)
         large = sizes[owners] > leaf
         half[active[large]] = (np.arange(len(active)) >= (starts + sizes // 2)[owners])[large]
         inside = (half[first] >= 0) & (half[second] >= 0)

@@ -168,7 +168,7 @@ def assumptions(cases: LoadCases, spans: Spans, response: Response, sized: bool)
     words = words or "one direction"
     taken = float(norm(response.reactions[~spans.supported, :3] @ holds).sum())
     if taken > 1e-4 * norm(response.loads).sum():
-        hint = " If y is up in this drawing, say so." * (words == "z" == cases.loading.up)
+        hint = " If y is up in it, say so: `--up y`." * (words == "z" == cases.loading.up)
         notes.append(
             f"Every node is held along {words}, and those holds carry {taken:,.4g} kN in all. "
             f"The forces and sizes assume that something real does that.{hint}"

@@ -162,13 +162,19 @@ class Study:
         return [moves / size, -moves / size] if tilts.max() > 1e-4 * size else [0 * moves]
 
     def service(self, index: int, check: Check | None = None) -> tuple[Solution, Floats]:
-        """A combination without its factors, and the (m, 3, 3) displacements along each member.
+        """A combination without its factors, and (m, 3, 3) displacements of each member.
 
+        They are those of its first node, of the place between that moves furthest, and of its second.
         With its `check`, they grow as the deformation itself makes them grow.
         """
         combination = self.combinations[index]
         solution = self.solve(self.cases.unfactored(combination), settled=False)
-        moves = first_order(combination.name, solution).displacements_along(3)
+        response = first_order(combination.name, solution)
+        moves = response.displacements_along(3 if response.curvatures is None else 17)
+        furthest = 1 + norm(moves[:, 1:-1]).argmax(axis=1)
+        moves = np.stack(
+            [moves[:, 0], moves[np.arange(len(moves)), furthest], moves[:, -1]], axis=1
+        )
         if check is not None and check.responses[0].second_order:
             # The two imperfections' own growth cancels.
             true = np.mean([each.displacements_along(3) for each in check.responses], axis=0)

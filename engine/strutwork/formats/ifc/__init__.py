@@ -17,7 +17,7 @@ __all__ = ["write_ifc"]
 def dumps(export: Export, earlier: Path | None = None) -> str:
     """The file's text. Nodes that are found in the `earlier` file keep their identifiers."""
     # A host may have analysed another workbench's model. Its sections and loads belong here.
-    analysis = getattr(export, "analysis", None)
+    analysis = export.analysis
     parts = parts_of(analysis) if analysis else parts_of(export.result, export.frame)
     return dump_parts(parts, export.title, export.warning, _text_of(earlier))
 
