@@ -1,0 +1,1 @@
+"""Trusses of least material inside a site, by linear programming."""

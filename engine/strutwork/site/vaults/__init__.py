@@ -1,0 +1,1 @@
+"""Compression-only networks over a site, by force densities."""

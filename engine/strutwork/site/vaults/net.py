@@ -1,0 +1,132 @@
+"""The two solves of a network: its nodes for given force densities, and densities for a plan.
+
+A member's force density q is its compression over its length. A free node i is in equilibrium
+when Σ q (xᵢ − xⱼ) = −pᵢ over its members, which is linear in the nodes (Schek, "The force density
+method for form finding and computation of general networks").
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Mask, Sparse, dot
+from ...cholesky import Cholesky
+from ...lazy import scipy
+
+#: The strain of a member in plan that changes its force density 2.4 times.
+GIVE = 0.02
+
+
+class _Assembly:
+    """Sums a (d, d) block k of each member into [[k, −k], [−k, k]], over the `free` nodes."""
+
+    def __init__(self, members: Ints, free: Mask, d: int) -> None:
+        number, count = np.cumsum(free) - 1, int(free.sum())
+        member = np.tile(np.arange(len(members)), 4)
+        rows, columns = members.T[[0, 1, 0, 1]].ravel(), members.T[[0, 1, 1, 0]].ravel()
+        signs, kept = np.repeat([1.0, 1, -1, -1], len(members)), free[rows] & free[columns]
+        keys, slots = np.unique(
+            number[rows[kept]] * count + number[columns[kept]], return_inverse=True
+        )
+        self._sums = scipy.sparse.csr_matrix(
+            (signs[kept], (slots, member[kept])), (len(keys), len(members))
+        )
+        starts = np.searchsorted(keys, np.arange(count + 1) * count)
+        order = np.arange(1.0, len(keys) * d * d + 1).reshape(-1, d, d)
+        self._matrix = scipy.sparse.bsr_matrix(
+            (order, keys % count, starts), (count * d, count * d)
+        ).tocsr()
+        self._order = self._matrix.data.astype(np.int64) - 1
+        self._cholesky = Cholesky(self._matrix)
+
+    def factor(self, blocks: Floats) -> Callable[[Floats], Floats]:
+        self._matrix.data = (self._sums @ blocks).ravel()[self._order]
+        return self._cholesky.factor(self._matrix)
+
+
+class Net:
+    """(m, 2) `members` between nodes, of which the (n,) `held` ones stay where they are."""
+
+    def __init__(self, members: Ints, held: Mask) -> None:
+        self.members, self.free = members, ~held
+        rows, signs = np.repeat(np.arange(len(members)), 2), np.tile([-1.0, 1.0], len(members))
+        #: (m, n): times the nodes, it gives each member's vector from its first node to its second.
+        self.spans: Sparse = scipy.sparse.csr_matrix(
+            (signs, (rows, members.ravel())), (len(members), len(held))
+        )
+        #: (n, m): it adds the members' vectors at their second nodes, and takes them at their first.
+        self.ends: Sparse = self.spans.T.tocsr()
+
+    @cached_property
+    def _scalar(self) -> _Assembly:
+        return _Assembly(self.members, self.free, 1)
+
+    @cached_property
+    def _plane(self) -> _Assembly:
+        return _Assembly(self.members, self.free, 2)
+
+    def pushes(self, densities: Floats, nodes: Floats) -> Floats:
+        """(n, d) what the members do to the (n, d) nodes."""
+        return self.ends @ (densities[:, None] * (self.spans @ nodes))
+
+    def responder(self, densities: Floats) -> Callable[[Floats], Floats]:
+        """A function from (n, d) pushes that are wanted to the moves of free nodes that give them."""
+        solve = self._scalar.factor(densities) if self.free.any() else None
+
+        def respond(pushes: Floats) -> Floats:
+            moves = np.zeros(pushes.shape)
+            if solve is not None:
+                moves[self.free] = solve(pushes[self.free])
+            return moves
+
+        return respond
+
+    def stiffness(self, blocks: Floats) -> Callable[[Floats], Floats]:
+        """As `responder`, in plan, for members with these (m, 2, 2) stiffnesses."""
+        solve = self._plane.factor(blocks.reshape(-1, 4))
+
+        def respond(pushes: Floats) -> Floats:
+            moves = np.zeros(pushes.shape)
+            moves[self.free] = solve(pushes[self.free].ravel()).reshape(-1, 2)
+            return moves
+
+        return respond
+
+    def densities(
+        self, plan: Floats, wished: Floats, start: Floats | None = None, steps: int = 40
+    ) -> Floats:
+        """(m,) densities near the `wished` ones that are in equilibrium near the (n, 2) `plan`.
+
+        Each is q = q₀ (s + √(1 + s²)), where s is its member's strain from the plan over `GIVE`.
+        That is positive whatever the strain, and equilibrium is the one minimum of a convex
+        energy, which Newton's method finds from `start`.
+        """
+        spans = self.spans @ plan
+        squares = np.maximum(dot(spans, spans), 1e-12 * dot(spans, spans).mean())
+
+        def state(nodes: Floats) -> tuple[Floats, Floats, Floats, float]:
+            spans = self.spans @ nodes
+            strains = (dot(spans, spans) / squares - 1) / (2 * GIVE)
+            logs = np.arcsinh(strains)
+            factors = np.exp(logs)
+            energy = float((wished * squares) @ (strains * factors + logs)) * GIVE / 2
+            return spans, wished * factors, np.sqrt(1 + strains**2) * GIVE * squares, energy
+
+        nodes = plan if start is None else start
+        spans, densities, reach, energy = state(nodes)
+        for _ in range(steps if self.free.any() else 0):
+            blocks = spans[:, :, None] * spans[:, None] / reach[:, None, None] + np.eye(2)
+            pushes = self.ends @ (densities[:, None] * spans)
+            moves = self.stiffness(densities[:, None, None] * blocks)(-pushes)
+            changes = dot(spans, self.spans @ moves) / reach
+            if np.abs(changes).max() < 0.3:
+                return densities * (1 + changes)
+            for share in 0.5 ** np.arange(30):
+                trial = state(nodes + share * moves)
+                if trial[3] <= energy + 0.2 * share * float((pushes * moves).sum()):
+                    break
+            nodes, (spans, densities, reach, energy) = nodes + share * moves, trial
+        return densities

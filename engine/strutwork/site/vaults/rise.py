@@ -1,0 +1,61 @@
+"""Raises a plan to its height, under the loads of the shape that it takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from .loads import Loads
+from .reach import NoVault
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """(n, 3) `nodes` from the plan's origin, (m,) force `densities`, and the (n, 3) `loads`."""
+
+    nodes: Floats
+    densities: Floats
+    loads: Floats
+
+
+def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape:
+    """The vault whose top is at `height`, with these densities but for their scale.
+
+    The nodes are X = X₀ + t U, where X₀ is the net with no load and U is what the loads add to it
+    under the densities as given. The height gives t, and the true densities are those over t.
+    Loads that follow the shape are found by repeating that, with Anderson's acceleration.
+    """
+    plan = loads.plan
+    level, upright = plan.net, plan.upright_net
+    sideways = level.responder(densities)
+    upwards = sideways if upright is level else upright.responder(densities)
+    pushes = level.pushes(densities, nodes)
+    bare = nodes - np.hstack([sideways(pushes[:, :2]), upwards(pushes[:, 2:])])
+    lean = sideways(-loads.given[:, :2]) if loads.given[:, :2].any() else 0 * pushes[:, :2]
+    shape, tried, misses = bare, [], []
+    for _ in range(100):
+        carried = loads.on(shape)
+        lift = np.hstack([lean, upwards(-carried[:, 2:])])
+        rising = lift[:, 2] > 1e-9 * np.abs(lift).max()
+        if not rising.any():
+            raise NoVault(
+                "The loads lift the vault, or bear only on its supports, so nothing presses it "
+                "together. A vault needs a load downwards: give a plan load or its own weight."
+            )
+        scale = float(((height - bare[rising, 2]) / lift[rising, 2]).min())
+        if scale * lift[:, 2].max() <= 1e-6 * plan.size:
+            raise NoVault("The height leaves the vault no rise above its supports. Raise it.")
+        found = bare + scale * lift
+        if not (loads.follow_height or lean.any()):
+            return Shape(found, densities / scale, carried)
+        if np.abs(found - shape).max() <= 1e-11 * plan.size:
+            break
+        tried, misses = [*tried[-5:], found.ravel()], [*misses[-5:], (found - shape).ravel()]
+        shape = found
+        if len(tried) > 2:
+            changes = np.diff(misses, axis=0)
+            mix = np.linalg.lstsq(changes @ changes.T, changes @ misses[-1], rcond=1e-12)[0]
+            shape = found - (mix @ np.diff(tried, axis=0)).reshape(-1, 3)
+    return Shape(found, densities / scale, loads.on(found))
