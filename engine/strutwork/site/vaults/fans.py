@@ -17,7 +17,7 @@ from .patterns import quads_between, tiles_of, unfolded
 def fans(region: Any, size: float, feet: Floats) -> Mosaic | None:
     """Ribs from the (k, 2) `feet` to the ridges between them, and rings across the ribs.
 
-    None if some foot cannot see the whole of its part.
+    None if some foot cannot see the whole of its part, or the part is long and narrow.
     """
     import shapely
 
@@ -40,11 +40,15 @@ def fans(region: Any, size: float, feet: Floats) -> Mosaic | None:
         _tips(border, foot, tree, size) for border, foot in zip(borders, feet, strict=True)
     ]
     lengths = np.concatenate([norm(some - foot) for some, foot in zip(tips, feet, strict=True)])
-    shares = np.linspace(0, 1, max(round(float(lengths.mean()) / size), 2) + 1)[:, None, None]
+    # Equilibrium draws the rings towards the feet, so they start further out.
+    rings = max(round(float(lengths.mean()) / size), 2)
+    shares = np.linspace(0, 1, rings + 1)[:, None, None] ** 0.7
     points, cells, first = [], [], 0
     for some, foot in zip(tips, feet, strict=True):
         spokes = some - foot
         if len(some) < 2 or (cross(spokes[:-1], spokes[1:]) <= 0).any():
+            return None
+        if norm(spokes).max() > 5 * norm(spokes).min():
             return None
         points.append((foot + shares * spokes).reshape(-1, 2))
         cells.append(quads_between(first + np.arange(len(points[-1])).reshape(len(shares), -1)))

@@ -157,6 +157,8 @@ def _hit(rim: Floats, ways: Floats) -> Floats:
 
 def triangles(region: Any, size: float, marks: Floats) -> Mosaic:
     """Nearly equal triangles, with nodes spread evenly along the rim and at the `marks` on it."""
+    import shapely
+
     rings, rims = rings_of(region), []
     for ring in rings:
         path = closed(np.roll(ring, -np.abs(turns(ring)).round(6).argmax(), axis=0))
@@ -172,8 +174,6 @@ def triangles(region: Any, size: float, marks: Floats) -> Mosaic:
     inner = (steps[steps.sum(axis=1) % 2 == 0] / counts * spans + local.min(axis=0)) @ axes + rim[0]
     fine = np.concatenate([spread(closed(ring), size / 5) for ring in rims])
     clear = scipy.spatial.cKDTree(fine).query(inner, distance_upper_bound=size)[0] > 0.55 * size
-    import shapely
-
     bounded = shapely.buffer(shapely.Polygon(rims[0], rims[1:]), 0)
     points = np.concatenate([rim, inner[clear & inside(bounded, inner)]])
     for _ in range(2):

@@ -27,7 +27,7 @@ from .settings import VaultSettings
 
 USUAL_NODES = 400
 #: The thrust that a fan's rib takes besides its share of an even stress, in shares of a member.
-_FAN = 0.5
+_FAN = 0.3
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,201 @@
+"""Moves a truss's nodes to their best places, and trades material for fewer members.
+
+This follows He and Gilbert, "Rationalization of trusses generated via layout optimization", but
+each step is a linear program. It minimizes Σ l a + λ Σ log(1 + a / δ): the volume, and a price on
+each member that hardly depends on its area a once that is well over δ.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats, Mask, Sparse, unit
+from ...lazy import scipy
+from ...progress import Steps
+from .joints import collapsed, divided, shortcuts, straightened
+from .space import Space
+from .symmetry import Mirror
+from .trial import Costs, Extras, Trial, least_forces
+
+
+def _turning(trial: Trial) -> Sparse:
+    """(c n d, n d) how B f changes in each case as the nodes move."""
+    d, ways = trial.nodes.shape[1], unit(trial.spans)
+    across = (np.eye(d) - ways[:, :, None] * ways[:, None]) / trial.lengths[:, None, None]
+    slots = d * trial.members[:, :, None] + np.arange(d)
+    rows, columns = np.broadcast_arrays(slots[:, :, None, :, None], slots[:, None, :, None, :])
+    blocks = across[:, None, None] * np.array([[1, -1], [-1, 1]])[:, :, None, None]
+    values = trial.forces[:, :, None] * blocks.reshape(len(ways), -1)
+    shifts = np.arange(len(values))[:, None] * trial.nodes.size
+    places = (shifts + rows.ravel()).ravel(), np.tile(columns.ravel(), len(values))
+    return scipy.sparse.csr_matrix((values.ravel(), places), (trial.loads.size, trial.nodes.size))
+
+
+def _basis(axes: Floats) -> Sparse:
+    """From moves along each node's own (n, d, d) axes to moves along x, y and z."""
+    steps = np.arange(len(axes) + 1)
+    return scipy.sparse.bsr_matrix((axes.transpose(0, 2, 1), steps[:-1], steps)).tocsr()
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The objective in a `space`, with the `price` λ of a member and the `thin` area δ."""
+
+    space: Space
+    costs: Costs
+    mirrors: tuple[Mirror, ...] = ()
+    price: float = 0.0
+    thin: float = 1.0
+    #: Whether a step may bring in new members.
+    adds: bool = True
+
+    def value(self, trial: Trial) -> float:
+        prices = self.price * np.log1p(trial.areas(self.costs) / self.thin).sum()
+        return trial.volume(self.costs) + float(prices)
+
+    def balanced(self, trial: Trial, still: Mask | None = None) -> Trial | None:
+        """The nearest truss in equilibrium, by Newton's method on its forces and its nodes.
+
+        None if there is none near. Nodes that are `still` do not move.
+        """
+        sparse = scipy.sparse
+        free = np.flatnonzero(np.broadcast_to(~trial.fixed, trial.loads.shape))
+        cases, (axes, back, on) = len(trial.loads), self.space.freedoms(trial.nodes)
+        moving = ~(trial.pinned if still is None else trial.pinned | still)
+        room = np.minimum(np.minimum(back, on), _shortest(trial)[:, None]) * moving[:, None]
+        basis, sizes = _basis(axes), np.abs(trial.forces)
+        if self.costs[1] is not None:
+            sizes = np.broadcast_to(sizes.max(axis=0), sizes.shape)
+        gives = np.append(sizes.ravel(), room.ravel())
+        start = trial.imbalance
+        for _ in range(12):
+            if trial.imbalance < 1e-13 * sizes.max(initial=1.0):
+                break
+            if trial.lengths.min() < 1e-6 or trial.imbalance > 10 * start:
+                return None
+            slopes = sparse.hstack(
+                [sparse.block_diag([trial.equilibrium] * cases), _turning(trial) @ basis], "csr"
+            )[free] @ sparse.diags(gives)
+            normal = (slopes @ slopes.T).tocsc()
+            shift = 1e-13 * normal.diagonal() + 1e-18 * sizes.max() ** 2
+            solve = sparse.linalg.splu(normal + sparse.diags(shift, format="csc")).solve
+            step = gives * (slopes.T @ solve(trial.left.ravel()[free]))
+            forces = trial.forces + step[: sizes.size].reshape(sizes.shape)
+            nodes = trial.nodes + (basis @ step[sizes.size :]).reshape(trial.nodes.shape)
+            trial = replace(trial, nodes=nodes, forces=forces)
+        settled = trial.imbalance < 1e-11 * sizes.max(initial=1.0)
+        return trial if settled and (self.costs[1] or (trial.forces <= 0).all()) else None
+
+    def strays(self, trial: Trial) -> Mask:
+        """(n,) the nodes that are outside the space, or whose members leave it."""
+        found = ~self.space.contains(trial.nodes)
+        found[trial.members[~self.space.holds(trial.nodes[trial.members])]] = True
+        return found
+
+    def descend(self, trial: Trial, words: str, steps: int, reach: float = 0.25) -> Steps[Trial]:
+        """A truss of lower value. A node moves at most `reach` times its shortest member a step."""
+        value, shrunk = self.value(trial), np.ones(len(trial.nodes))
+        for _ in range(steps):
+            yield words
+            moved = self._step(trial, reach * shrunk)
+            strays = np.zeros(len(shrunk), bool) if moved is None else self.strays(moved)
+            if strays.any():
+                # Moves towards a corner get shorter, and then stop.
+                shrunk = np.where(strays, (shrunk > 0.5) * 0.2, shrunk)
+                continue
+            found = None if moved is None else self._settled(moved, shrunk == 0)
+            gain = -1.0 if found is None else 1 - self.value(found) / value
+            if found is not None and gain > 0:
+                stuck = scipy.spatial.cKDTree(trial.nodes).query(found.nodes)[1]
+                trial, value, shrunk = found, self.value(found), shrunk[stuck]
+            if gain < 1e-4:
+                reach /= 2.5 if gain < 0 else 1.5
+            if abs(gain) < 3e-6 or reach < 0.01:
+                break
+        return trial
+
+    def _settled(self, trial: Trial, still: Mask) -> Trial | None:
+        kept = np.abs(trial.forces).max(axis=0) > 1e-8
+        lean = replace(trial, members=trial.members[kept], forces=trial.forces[:, kept])
+        found = self.balanced(lean, still) if kept.any() else None
+        if found is None or not len(found.members):
+            return None
+        found = straightened(divided(found.joined(found.members, found.forces)))
+        return None if self.strays(found).any() else found
+
+    def _step(self, trial: Trial, reach: Floats) -> Trial | None:
+        """The best move by the equations as linear in it, with members that might then help."""
+        pairs, most = shortcuts(trial), self.adds * (2 * len(trial.members) + 60 // len(trial.loads))
+        spans = trial.nodes[pairs[:, 1]] - trial.nodes[pairs[:, 0]]
+        pairs = pairs[np.argsort((spans**2).sum(axis=1), kind="stable")[:most]]
+        pairs = pairs[(np.ptp(trial.nodes[pairs], axis=1) > 1e-6).any(axis=1)]
+        wide = trial.widened(pairs[self.space.holds(trial.nodes[pairs])])
+        axes, back, on = self.space.freedoms(trial.nodes)
+        limits = (reach * _shortest(trial) * ~trial.pinned)[:, None]
+        bounds = np.stack([-np.minimum(back, limits), np.minimum(on, limits)], axis=-1)
+        free = np.flatnonzero(np.broadcast_to(~trial.fixed, trial.loads.shape))
+        basis, areas = _basis(axes), wide.areas(self.costs)
+        slopes = basis.T @ (wide.equilibrium @ areas)
+        extras = Extras((_turning(trial) @ basis)[free], slopes, bounds.reshape(-1, 2))
+        # A new member must earn a little more than its keep, or round-off would bring in many.
+        weights = wide.lengths * (1 + 1e-3 * (areas == 0)) + self.price / (areas + self.thin)
+        found = least_forces(wide, self.costs, weights, extras)
+        if found is None:
+            return None
+        nodes = trial.nodes + (basis @ found[1]).reshape(trial.nodes.shape)
+        kept = np.abs(found[0]).max(axis=0) > 1e-8
+        moved = replace(wide, nodes=nodes, members=wide.members[kept], forces=found[0][:, kept])
+        for mirror in self.mirrors:
+            if (twins := mirror.twins(trial.nodes, 0.1 * self.space.size)).min() >= 0:
+                moved = mirror.averaged(moved, twins)
+        return replace(moved, nodes=self.space.brought_in(moved.nodes))
+
+    def merged(self, trial: Trial, radius: float, allowed: float, words: str) -> Steps[Trial]:
+        """With the ends of members shorter than `radius` made one, where that raises the value by
+        no more than the share `allowed` each."""
+        refused: set[bytes] = set()
+        batch, failures = 16, 0
+        while failures < 8:
+            order = np.argsort(trial.lengths, kind="stable")
+            order = order[(trial.lengths < radius)[order] & ~trial.pinned[trial.members[order]].all(1)]
+            chosen, taken = [], set()
+            for member in order.tolist():
+                ends = trial.members[member].tolist()
+                if taken.isdisjoint(ends) and _name(trial.nodes[ends]) not in refused:
+                    chosen.append(member)
+                    taken.update(ends)
+            if not (chosen := chosen[:batch]):
+                break
+            yield words
+            weights = np.bincount(
+                trial.members.ravel(), trial.areas(self.costs).repeat(2), len(trial.nodes)
+            )
+            pairs = trial.members[chosen]
+            for mirror in self.mirrors:
+                images = mirror.twins(trial.nodes, 0.1 * self.space.size)[pairs]
+                pairs = np.vstack([pairs, images[images.min(axis=1) >= 0]])
+            found = collapsed(trial, pairs, weights)
+            found = found and self._settled(found, np.zeros(len(found.nodes), bool))
+            limit = self.value(trial) * (1 + allowed * len(chosen))
+            if found is not None and self.value(found) <= limit:
+                trial, batch = found, 2 * len(chosen)
+            elif len(chosen) > 1:
+                batch = max(len(chosen) // 3, 1)
+            else:
+                refused.update(_name(trial.nodes[ends]) for ends in pairs)
+                failures += 1
+        return trial
+
+
+def _name(ends: Floats) -> bytes:
+    """What tells a member from others after nodes have gone, and the rest have moved a little."""
+    return (ends.sum(axis=0).round(2) + 0.0).tobytes()
+
+
+def _shortest(trial: Trial) -> Floats:
+    """(n,) the length of each node's shortest member."""
+    found = np.ones(len(trial.nodes))
+    np.minimum.at(found, trial.members.ravel(), trial.lengths.repeat(2))
+    return found
