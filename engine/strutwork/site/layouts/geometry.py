@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats, Mask, Sparse, unit
+from ...arrays import Floats, Mask, Sparse, dot, unit
 from ...lazy import scipy
 from ...progress import Steps
 from .joints import collapsed, divided, shortcuts, straightened
@@ -48,8 +48,8 @@ class Search:
     mirrors: tuple[Mirror, ...] = ()
     price: float = 0.0
     thin: float = 1.0
-    #: Whether a step may bring in new members.
-    adds: bool = True
+    #: A step may bring in members between nodes that are up to this many members apart.
+    hops: int = 2
 
     def value(self, trial: Trial) -> float:
         prices = self.price * np.log1p(trial.areas(self.costs) / self.thin).sum()
@@ -70,8 +70,8 @@ class Search:
             sizes = np.broadcast_to(sizes.max(axis=0), sizes.shape)
         gives = np.append(sizes.ravel(), room.ravel())
         start = trial.imbalance
-        for _ in range(12):
-            if trial.imbalance < 1e-13 * sizes.max(initial=1.0):
+        for _ in range(8):
+            if trial.imbalance < 1e-12 * sizes.max(initial=1.0):
                 break
             if trial.lengths.min() < 1e-6 or trial.imbalance > 10 * start:
                 return None
@@ -94,25 +94,31 @@ class Search:
         found[trial.members[~self.space.holds(trial.nodes[trial.members])]] = True
         return found
 
-    def descend(self, trial: Trial, words: str, steps: int, reach: float = 0.25) -> Steps[Trial]:
-        """A truss of lower value. A node moves at most `reach` times its shortest member a step."""
-        value, shrunk = self.value(trial), np.ones(len(trial.nodes))
+    def descend(self, trial: Trial, words: str, steps: int, reach: float = 0.06) -> Steps[Trial]:
+        """A truss of lower value. At first a node moves `reach` times its shortest member a step.
+
+        That grows while it keeps its way, and shrinks when it turns back or meets a corner.
+        """
+        value, limits = self.value(trial), np.full(len(trial.nodes), reach)
+        before, idle = np.zeros(trial.nodes.shape), 0
         for _ in range(steps):
             yield words
-            moved = self._step(trial, reach * shrunk)
-            strays = np.zeros(len(shrunk), bool) if moved is None else self.strays(moved)
-            if strays.any():
-                # Moves towards a corner get shorter, and then stop.
-                shrunk = np.where(strays, (shrunk > 0.5) * 0.2, shrunk)
+            moved = self._step(trial, limits)
+            if moved is None:
+                break
+            if (strays := self.strays(moved)).any():
+                limits = np.where(strays, (limits > 0.3 * reach) * 0.2 * reach, limits)
                 continue
-            found = None if moved is None else self._settled(moved, shrunk == 0)
+            found, moves = self._settled(moved, limits == 0), moved.nodes - trial.nodes
             gain = -1.0 if found is None else 1 - self.value(found) / value
             if found is not None and gain > 0:
-                stuck = scipy.spatial.cKDTree(trial.nodes).query(found.nodes)[1]
-                trial, value, shrunk = found, self.value(found), shrunk[stuck]
-            if gain < 1e-4:
-                reach /= 2.5 if gain < 0 else 1.5
-            if abs(gain) < 3e-6 or reach < 0.01:
+                limits = np.minimum(limits * np.where(dot(moves, before) < 0, 0.5, 1.3), 0.3)
+                same = scipy.spatial.cKDTree(moved.nodes).query(found.nodes)[1]
+                trial, value, limits, before = found, self.value(found), limits[same], moves[same]
+            else:
+                limits = 0.35 * limits
+            idle = (idle + 1) * (gain < 2e-5)
+            if abs(gain) < 1e-7 or idle > 2:
                 break
         return trial
 
@@ -127,7 +133,8 @@ class Search:
 
     def _step(self, trial: Trial, reach: Floats) -> Trial | None:
         """The best move by the equations as linear in it, with members that might then help."""
-        pairs, most = shortcuts(trial), self.adds * (2 * len(trial.members) + 60 // len(trial.loads))
+        pairs = shortcuts(trial, self.hops)
+        most = (self.hops - 1) ** 3 * (len(trial.members) + 100 // len(trial.loads) ** 2)
         spans = trial.nodes[pairs[:, 1]] - trial.nodes[pairs[:, 0]]
         pairs = pairs[np.argsort((spans**2).sum(axis=1), kind="stable")[:most]]
         pairs = pairs[(np.ptp(trial.nodes[pairs], axis=1) > 1e-6).any(axis=1)]

@@ -68,10 +68,15 @@ def least_truss(space: Space, ground: Trial, costs: Costs) -> Steps[tuple[Trial,
             )
         return found
 
+    volume = np.inf
     for turn in range(_ROUNDS):
         yield f"Choosing members, round {turn + 1}: {used.sum():,} of {len(pairs):,}"
         chosen = np.flatnonzero(used)
         forces, dropped, moves = solve(chosen, central=True)
+        before, volume = volume, replace(ground.widened(pairs[chosen]), forces=forces).volume(costs)
+        # What is left to gain now is less than moving the nodes will.
+        if abs(before - volume) < 5e-4 * volume and dropped.max() < 1e-5 and turn > 3:
+            break
         gains = np.zeros(len(pairs))
         for move in moves:
             strains = dot(move[pairs[:, 1]] - move[pairs[:, 0]], spans) / lengths**2
@@ -92,9 +97,11 @@ def least_truss(space: Space, ground: Trial, costs: Costs) -> Steps[tuple[Trial,
             idle = gains[chosen] < 0.8
             used[chosen[idle & (lengths[chosen] > 1.5 * space.size)]] = False
     yield "Choosing the simplest of the lightest"
-    active = np.abs(forces).max(axis=0) > 1e-7 * np.abs(forces).max(initial=0.0)
-    chosen = chosen[active | (gains[chosen] > 0.98)]
-    forces, dropped, _ = solve(chosen, central=False)
+    sizes, missed = np.abs(forces).max(axis=0), dropped.sum()
+    for some in (chosen[sizes >= 1e-5 * sizes.max()], chosen):
+        forces, dropped, _ = solve(some, central=False)
+        if dropped.sum() <= 1e-7 or dropped.sum() <= missed * 1.001 > 1e-3:
+            break
     unplaced = np.zeros(ground.loads.shape)
     unplaced.flat[places] = np.sign(ground.loads.flat[places]) * dropped * (dropped > 1e-7)
-    return replace(ground, loads=ground.loads - unplaced).joined(pairs[chosen], forces), unplaced
+    return replace(ground, loads=ground.loads - unplaced).joined(pairs[some], forces), unplaced

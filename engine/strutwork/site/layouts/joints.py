@@ -109,11 +109,11 @@ def collapsed(trial: Trial, pairs: Ints, weights: Floats) -> Trial | None:
     return replace(trial, nodes=nodes).joined(heirs[trial.members], trial.forces)
 
 
-def shortcuts(trial: Trial) -> Ints:
-    """(k, 2) the pairs of nodes that are not joined, but are two members apart."""
+def shortcuts(trial: Trial, hops: int) -> Ints:
+    """(k, 2) the pairs of nodes that are not joined, but are at most `hops` members apart."""
     count = len(trial.nodes)
     links = scipy.sparse.csr_matrix((np.ones(len(trial.members)), trial.members.T), (count, count))
-    links = links + links.T
-    twice = scipy.sparse.triu(links @ links, 1).tocoo()
-    keys = twice.row.astype(np.int64) * count + twice.col
+    links = links + links.T + scipy.sparse.identity(count)
+    near = scipy.sparse.triu(links**hops, 1).tocoo()
+    keys = near.row.astype(np.int64) * count + near.col
     return np.column_stack(np.divmod(np.setdiff1d(keys, trial.members @ [count, 1]), count))

@@ -18,7 +18,7 @@ THIN = 0.02
 #: A member is too short to build below this share of the nodes' spacing.
 SHORT = 0.2
 #: The prices of a member that are tried, as shares of the volume per member.
-_PRICES = 1e-3 * 2.5 ** np.arange(9)
+_PRICES = 2e-3 * 2.5 ** np.arange(8)
 #: The share of extra material that may be spent on being rid of thin and short members.
 _CLEANING = 0.03
 #: A truss with fewer members than this is tried with more.
@@ -56,7 +56,8 @@ def simplified(plain: Search, trial: Trial, share: float) -> Steps[tuple[Trial, 
             break
         # A coarse grid leaves room for more joints than it has nodes for.
         finer = halved(trial, np.flatnonzero(trial.lengths > 0.7 * space.size))
-        finer = yield from plain.descend(finer, "Trying more joints", 12, 0.1)
+        finer = yield from replace(plain, hops=3).descend(finer, "Trying more joints", 3, 0.03)
+        finer = yield from plain.descend(finer, "Trying more joints", 8)
         if finer.volume(costs) > (1 - 3e-4) * trial.volume(costs):
             break
         trial = straightened(finer)
@@ -66,8 +67,11 @@ def simplified(plain: Search, trial: Trial, share: float) -> Steps[tuple[Trial, 
         words = f"Simplifying: {len(found[-1].nodes):,} joints"
         thin = 0.5 * thin_area(trial, costs)
         search = replace(plain, price=price * least / max(len(trial.members), 30), thin=thin)
-        trial = yield from search.descend(trial, words, 8)
+        count = len(trial.members)
+        trial = yield from search.descend(trial, words, 6)
         trial = yield from search.merged(trial, (0.5 + 0.5 * stage) * space.size, 0, words)
+        if len(trial.members) == count:
+            continue
         found.append((yield from _finished(search, trial)))
         is_clean = any(not flawed(each, space, costs).any() for each in found)
         if found[-1].volume(costs) > least * (1 + (share if is_clean else max(share, _CLEANING))):
@@ -86,20 +90,20 @@ def simplified(plain: Search, trial: Trial, share: float) -> Steps[tuple[Trial, 
 def _finished(search: Search, trial: Trial) -> Steps[Trial]:
     """With joints where members cross, at its least volume, and rid of flaws if that is easy."""
     space, costs, words = search.space, search.costs, "Finishing the joints"
-    search = replace(search, price=0.0, adds=False)
+    search = replace(search, price=0.0, hops=1)
     if len(crossings(trial)) > max(len(trial.members), 40):
         return divided(trial, at_crossings=True)
     for _ in range(2):
         trial = divided(trial, at_crossings=True)
-        trial = yield from search.descend(trial, words, 5, 0.15)
+        trial = yield from search.descend(trial, words, 5)
         trial = yield from search.merged(trial, SHORT * space.size, 1e-3, words)
         kept = trial.areas(costs) >= thin_area(trial, costs)
         if not kept.all():
-            lean = straightened(trial.joined(trial.members[kept], trial.forces[:, kept]))
+            lean = trial.joined(trial.members[kept], trial.forces[:, kept])
             found = search.balanced(lean)
             if found is not None and not search.strays(found).any():
                 trial = found if found.volume(costs) < 1.01 * trial.volume(costs) else trial
-        trial = divided(trial, at_crossings=True)
+        trial = straightened(divided(trial, at_crossings=True))
         if not flawed(trial, space, costs).any():
             break
     return search.balanced(trial, np.ones(len(trial.nodes), bool)) or trial
