@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from .file_formats import FRAME_FORMATS, offered
 
 _DRAWINGS = ".obj", ".dxf", ".3dm"
+_SITE_FILES = "file", "outline", "mesh", "target"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,14 @@ WORKBENCHES = [
         kinds=("truss.drawing",),
     ),
     Workbench("grids", (Command("grid", (".toml",), file_keys=("file",)),), kinds=("grids.grid",)),
+    Workbench(
+        "site",
+        (
+            Command("vault", (".toml",), "is_vault_site", _SITE_FILES),
+            Command("layout", (".toml",), "is_layout_site", _SITE_FILES),
+        ),
+        kinds=("site.vault", "site.layout"),
+    ),
     Workbench("analysis", (Command("analyse", (".json",)),), kinds=("analysis.frame",)),
     Workbench(
         "walls",

@@ -41,3 +41,23 @@ def is_plane_drawing(path: Path) -> bool:
     points = faces.points[faces.corners]
     spreads = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
     return bool(spreads[-1] <= 1e-5 * spreads[0])
+
+
+def is_layout_site(path: Path) -> bool:
+    """Whether a TOML file is a site with a [layout], or with neither a height nor a [vault]."""
+    keys = _site_keys(path)
+    return bool(keys) and "vault" not in keys and ("layout" in keys or "height" not in keys)
+
+
+def is_vault_site(path: Path) -> bool:
+    """Whether a TOML file is a site, and not a layout's."""
+    return bool(_site_keys(path)) and not is_layout_site(path)
+
+
+def _site_keys(path: Path) -> set[str]:
+    """The file's keys, if it is a site."""
+    from .toml_tables import read_toml
+
+    keys = set(read_toml(path))
+    is_site = keys & {"outline", "support", "vault", "layout"}
+    return keys if is_site and not keys & {"mosaic", "patch", "shape", "fit", "roof"} else set()

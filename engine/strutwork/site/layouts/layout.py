@@ -61,6 +61,11 @@ class Layout:
         """m³ of material."""
         return float(self.areas @ self.structure.lengths)
 
+    @property
+    def extra(self) -> float:
+        """The share by which `volume` is over `least_volume`."""
+        return max(self.volume / self.least_volume - 1, 0.0) if self.least_volume else 0.0
+
     @cached_property
     def load_path(self) -> float:
         """Σ |force| × length, with each member's largest force in any case."""

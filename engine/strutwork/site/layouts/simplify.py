@@ -16,7 +16,7 @@ from .trial import Costs, Trial
 #: A member is hair-thin below this share of the largest area, unless a small load needs it.
 THIN = 0.02
 #: A member is too short to build below this share of the nodes' spacing.
-SHORT = 0.2
+SHORT = 0.35
 #: The prices of a member that are tried, as shares of the volume per member.
 _PRICES = 2e-3 * 2.5 ** np.arange(8)
 #: The share of extra material that may be spent on being rid of thin and short members.
