@@ -16,6 +16,7 @@ from strutwork import InputError
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.grids import model as grids
 from strutwork_blender.polyhedral import model as polyhedral
+from strutwork_blender.site import model as site
 from strutwork_blender.statics import model as statics
 from strutwork_blender.truss import model as truss
 from strutwork_blender.walls import model as walls
@@ -62,6 +63,23 @@ def _grid_on_its_own_mosaic():
     scenes.select(grid)
 
 
+def _outline():
+    bpy.ops.mesh.primitive_plane_add("EXEC_DEFAULT", True, size=2)
+
+
+def _vault_on_an_outline():
+    _outline()
+    do("make_vault", height=1)
+
+
+def _small_layout():
+    _outline()
+    do("make_layout")
+    active().strutwork_site.size = 2
+    do("site_support", at=(0, 0, 0), to=(0, 2, 0))
+    do("site_load", at=(2, 0, 0))
+
+
 def _tripod():
     mesh = bpy.data.meshes.new("Tripod")
     mesh.from_pydata([(0, 0, 4), (3, 0, 0), (-2, 2, 0), (-2, -2, 0)], [(0, 1), (0, 2), (0, 3)], [])
@@ -88,6 +106,11 @@ _GRIDS = {
     "change": lambda: do("move_control_point", point=0, factor=0.7),
     "read": lambda obj: grids.shown(bpy.context, obj).grid.nodes,
     "warning": lambda obj: grids.warning(obj, grids.shown(bpy.context, obj)),
+}
+
+_SITES = {
+    "read": lambda obj: site.shown(obj).result.structure.nodes,
+    "warning": lambda obj: site.warning(bpy.context, obj, site.shown(obj)),
 }
 
 WORKBENCHES = [
@@ -129,6 +152,19 @@ WORKBENCHES = [
         make=_grid_on_its_own_mosaic,
         partner=lambda obj: obj.strutwork_grid.mosaic,
         **_GRIDS,
+    ),
+    Workbench(
+        "site-vault",
+        make=_vault_on_an_outline,
+        change=lambda: do("site_set_height", height=3),
+        partner=lambda obj: obj.strutwork_site.outline,
+        **_SITES,
+    ),
+    Workbench(
+        "site-layout",
+        make=_small_layout,
+        change=lambda: do("site_move", what="LOAD", index=0, by=(0, 0.5, 0)),
+        **_SITES,
     ),
     Workbench(
         "analysis",

@@ -114,7 +114,7 @@ class Window:
 
     def choose(self, bench):
         """Click a workbench in the switch."""
-        rows = ["statics", "truss", "polyhedral", "grids"], ["walls", "analysis", "batch"]
+        rows = ["statics", "truss", "polyhedral", "grids"], ["walls", "analysis", "batch", "site"]
         row = int(bench in rows[1])
         across = 0.05 + 0.82 * (rows[row].index(bench) + 0.5) / len(rows[row])
         yield from self.press_at(across, 45 + 20 * row - SWITCH)

@@ -35,7 +35,9 @@ def run(options: argparse.Namespace) -> int:
 def summary(layout: Layout) -> tuple[str, dict[str, str]]:
     frame, cases = layout.structure, layout.cases
     forces = [float(force) for case in cases.values() for force in case.known_forces()] + [0.0]
-    rows = {"Structure": f"{counted(len(frame.nodes), 'node')}, {counted(len(frame.members), 'member')}"}
+    rows = {
+        "Structure": f"{counted(len(frame.nodes), 'node')}, {counted(len(frame.members), 'member')}"
+    }
     if len(cases) > 1:
         rows["Load cases"] = ", ".join(cases)
     rows |= {

@@ -42,7 +42,9 @@ def run(options: argparse.Namespace) -> int:
 
 def summary(vault: Vault) -> tuple[str, dict[str, str]]:
     frame, report = vault.frame, vault.frame.report
-    rows = {"Structure": f"{counted(len(frame.nodes), 'node')}, {counted(len(frame.members), 'member')}"}
+    rows = {
+        "Structure": f"{counted(len(frame.nodes), 'node')}, {counted(len(frame.members), 'member')}"
+    }
     if frame.forces is None:
         return "NO VAULT", rows
     load = 0.0 - frame.external.vectors[frame.external.is_load, 2].sum()

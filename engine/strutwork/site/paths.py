@@ -96,7 +96,7 @@ def spread(path: Floats, size: float, through: Floats | None = None) -> Floats:
 
 
 def stretch(ring: Floats, start: Floats, end: Floats) -> Floats:
-    """(k, 3) the shorter way round a closed plane ring, between the places nearest to two points."""
+    """(k, 3) the shorter way round a closed plane ring, between its places nearest two points."""
     marks = stations(ring)
     first, last = nearest(ring, np.array([start[:2], end[:2]]))[1]
     length = marks[-1]

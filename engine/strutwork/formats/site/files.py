@@ -64,7 +64,10 @@ def export(result: Vault | Layout, title: str, placing: Floats = _IN_PLACE) -> E
 
 
 def _vault_writers(vault: Vault, frame: Frame, title: str, placing: Floats) -> dict[str, Any]:
-    faces, diagram = Polygons(frame.nodes, vault.faces.corners, vault.faces.starts), vault.reciprocal
+    faces, diagram = (
+        Polygons(frame.nodes, vault.faces.corners, vault.faces.starts),
+        vault.reciprocal,
+    )
     points = None if diagram is None else diagram.points @ placing[:2, :2].T
 
     def as_json() -> str:
@@ -100,7 +103,9 @@ def _with_thrusts(picture: Picture, frame: Frame, lines: Floats) -> Picture:
     drawn = [replace(layer, name="", pen=Pen(0.8, layer.name.lower())) for layer in drawn]
     drawn += [layer.off_page() for layer in force_layers(beside, forces, "THRUST-")[:-1]]
     fit = METRIC.scale(fitting(tips, 1000, 600), "force")
-    view = View("thrusts", "Thrusts: the members' forces in plan", drawn, fit, tips, quantity="force")
+    view = View(
+        "thrusts", "Thrusts: the members' forces in plan", drawn, fit, tips, quantity="force"
+    )
     note = Note(f"In DXF the diagram of thrusts lies beside the plan, with 1 kN as {scale:g} m.")
     return replace(picture, rows=[*picture.rows, [view]], notes=[*picture.notes, note])
 
@@ -126,7 +131,10 @@ def _layout_writers(layout: Layout, frame: Frame, title: str, placing: Floats) -
         return frame_json.dumps(frame, extras)
 
     def draw() -> Picture:
-        notes = [*layout.notes, *(f"The forces are those of case {name}." for name in list(cases)[:1])]
+        notes = [
+            *layout.notes,
+            *(f"The forces are those of case {name}." for name in list(cases)[:1]),
+        ]
         if has_diagram and layout.solved and len(frame.members) <= _MAX_LETTERED:
             picture = truss_picture(placed_truss(layout, placing), title, METRIC)
         else:

@@ -27,12 +27,17 @@ _NUMBERS, _SWITCHES = ("sag", "self_weight", "member_weight"), ("tie", "least_lo
 def reading(record: Mapping[str, Any]) -> Iterator[None]:
     """Refuse a newer record, and turn whatever a damaged one raises into an `InputError`."""
     version = record.get("version")
-    if (isinstance(version, int) and version > VERSION) or record.get("kind") not in (VAULT, LAYOUT):
+    if (isinstance(version, int) and version > VERSION) or record.get("kind") not in (
+        VAULT,
+        LAYOUT,
+    ):
         raise InputError("The site is from a newer Strutwork. Update Strutwork.")
     try:
         yield
     except (KeyError, TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
-        raise InputError(f"The stored site is damaged ({error}). Undo, or make it again.") from error
+        raise InputError(
+            f"The stored site is damaged ({error}). Undo, or make it again."
+        ) from error
 
 
 def _listed(entries: Iterable[Any]) -> dict[str, Any]:
@@ -56,7 +61,11 @@ def _faces_record(faces: Polygons) -> dict[str, Any]:
 
 
 def _faces(record: Mapping[str, Any]) -> Polygons:
-    points, corners, sizes = _floats(record["points"], 3), _ints(record["corners"]), _ints(record["sizes"])
+    points, corners, sizes = (
+        _floats(record["points"], 3),
+        _ints(record["corners"]),
+        _ints(record["sizes"]),
+    )
     if sizes.sum() != len(corners) or sizes.min() < 3 or corners.min() < 0:
         raise ValueError("its faces do not add up")
     if not np.isfinite(points[corners]).all():
@@ -109,7 +118,9 @@ def load_site(record: Mapping[str, Any]) -> tuple[Site, Settings]:
         loads = [
             PlacedLoad(_place(e), e["force"], str(e["case"])) for e in _entries(record["loads"])
         ]
-        height, size = (None if record.get(k) is None else float(record[k]) for k in ("height", "size"))
+        height, size = (
+            None if record.get(k) is None else float(record[k]) for k in ("height", "size")
+        )
         site = Site(outline, supports, loads, height, size, float(record["plan_load"]), holes)
         own = record["settings"]
         if record["kind"] == LAYOUT:
@@ -118,7 +129,9 @@ def load_site(record: Mapping[str, Any]) -> tuple[Site, Settings]:
         pattern, target = own["pattern"], own.get("target")
         if not isinstance(pattern, str):
             tiles = _faces(pattern)
-            pattern = Mosaic.of_tiles(Polygons(lifted(tiles.points[:, :2]), tiles.corners, tiles.starts))
+            pattern = Mosaic.of_tiles(
+                Polygons(lifted(tiles.points[:, :2]), tiles.corners, tiles.starts)
+            )
         given: Any = {k: float(own[k]) for k in _NUMBERS} | {k: bool(own[k]) for k in _SWITCHES}
         return site, VaultSettings(
             pattern,

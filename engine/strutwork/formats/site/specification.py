@@ -88,7 +88,9 @@ class _Reader:
         return rings_in(*self._mosaic(values, name))
 
     def _drawing(self, values: Any, name: str, lines: bool = True) -> tuple[Drawing, Table]:
-        table = Table({"file": values} if isinstance(values, str) else values, name, "file", *_READING)
+        table = Table(
+            {"file": values} if isinstance(values, str) else values, name, "file", *_READING
+        )
         file, layers = table.get("file", str), table.each("layers")
         if re.search("[\x00-\x1f]", file):
             raise InputError(f"{file[:80]!r} is no file's name. Write it with / in place of \\.")
@@ -121,11 +123,15 @@ class _Reader:
         given = {key: table.get(key, float) for key in ("sag", *weights) if key in table}
         given |= {key: table.get(key, bool) for key in switches if key in table}
         if "mesh" in table:
-            given["pattern"] = self._mosaic(table.values[table.one_of("pattern", "mesh")], "mesh")[0]
+            given["pattern"] = self._mosaic(table.values[table.one_of("pattern", "mesh")], "mesh")[
+                0
+            ]
         elif "pattern" in table:
             given["pattern"] = table.get("pattern", str).strip().lower()
         if "target" in table:
-            given["target"] = self._drawing(table.values["target"], "target", False)[0].required_faces()
+            given["target"] = self._drawing(table.values["target"], "target", False)[
+                0
+            ].required_faces()
         edges, ribs = [], []
         for number, each in enumerate(table.each("edge"), 1):
             edge = Table(each, f"Edge {number}", "at", "sag")
@@ -155,7 +161,9 @@ def _line(table: Table) -> Floats:
     given = [table.get(key, list) for key in ("from", "to")] if "line" not in table else None
     if given is None and ("from" in table or "to" in table):
         raise InputError(f'{table.name} needs "from" and "to", or "line", but not both.')
-    points = _points(given or table.get("line", list), f"{table.name} has a point that is not x, y, z")
+    points = _points(
+        given or table.get("line", list), f"{table.name} has a point that is not x, y, z"
+    )
     if not np.ptp(points, axis=0).any():
         raise InputError(f'{table.name} has no length. Move its ends apart, or use "at".')
     return points

@@ -166,7 +166,9 @@ class Search:
         batch, failures = 16, 0
         while failures < 8:
             order = np.argsort(trial.lengths, kind="stable")
-            order = order[(trial.lengths < radius)[order] & ~trial.pinned[trial.members[order]].all(1)]
+            order = order[
+                (trial.lengths < radius)[order] & ~trial.pinned[trial.members[order]].all(1)
+            ]
             chosen, taken = [], set()
             for member in order.tolist():
                 ends = trial.members[member].tolist()

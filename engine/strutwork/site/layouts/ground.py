@@ -38,7 +38,9 @@ def _unplaced(trial: Trial, costs: Costs) -> tuple[Extras, Ints]:
     loads = trial.loads.ravel()[free]
     rows = np.flatnonzero(loads)
     values = np.sign(loads[rows])
-    columns = scipy.sparse.csr_matrix((values, (rows, np.arange(len(rows)))), (len(free), len(rows)))
+    columns = scipy.sparse.csr_matrix(
+        (values, (rows, np.arange(len(rows)))), (len(free), len(rows))
+    )
     prices = np.full(len(rows), _PENALTY * max(costs[0], costs[1] or 0.0))
     bounds = np.tile([0, np.inf], (len(rows), 1))
     return Extras(columns, prices, bounds), free[rows]

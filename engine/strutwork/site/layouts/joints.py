@@ -36,7 +36,10 @@ def crossings(trial: Trial) -> Floats:
     uu, uv, vv = dot(u, u), dot(u, v), dot(v, v)
     turn = uu * vv - uv**2
     turn = np.where(turn > 1e-12 * uu * vv, turn, np.nan)
-    s, t = (dot(gap, u) * vv - dot(gap, v) * uv) / turn, (dot(gap, u) * uv - dot(gap, v) * uu) / turn
+    s, t = (
+        (dot(gap, u) * vv - dot(gap, v) * uv) / turn,
+        (dot(gap, u) * uv - dot(gap, v) * uu) / turn,
+    )
     places = ends[a, 0] + s[:, None] * u
     within = (np.abs(s - 0.5) < 0.5 - 1e-5) & (np.abs(t - 0.5) < 0.5 - 1e-5)
     places = places[within & (norm(places - ends[b, 0] - t[:, None] * v) < _MEET)]

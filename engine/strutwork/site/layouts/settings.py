@@ -34,5 +34,5 @@ class LayoutSettings:
 
     @property
     def costs(self) -> tuple[float, float | None]:
-        """The areas for a unit of compression and of tension, over the first; None if not allowed."""
+        """The relative areas for a unit of compression and of tension; None if not allowed."""
         return 1.0, None if self.compression_only else self.compression / self.tension

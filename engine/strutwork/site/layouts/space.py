@@ -109,7 +109,7 @@ class Space:
         return found
 
     def walls(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each point: its distance in plan from the rim, the rim's nearest place and its way."""
+        """Each point's distance in plan from the rim, and the rim's nearest place and its way."""
         import shapely
 
         starts, ends, tree = self._sides
@@ -206,7 +206,8 @@ def _check(space: Space) -> None:
                 raise InputError(
                     f"{noun} {number}, at {spelled(points[beyond.argmax()])}, is "
                     f"{beyond.max():.3g} outside the space. Move it, or widen the space."
-                    + plane * bool(levels.any())
+                    + plane
+                    * bool(levels.any())
                 )
     for number, load in enumerate(site.loads, 1):
         if site.height is None and abs(load.force[2]) > 1e-6 * norm(load.force):
@@ -221,7 +222,9 @@ def _samples(space: Space, place: Place) -> Floats:
     points = spread(space.local(path_of(place)), space.size)
     if place.area:
         low, high = points.min(axis=0), points.max(axis=0)
-        lines = [divisions(np.array(ends), space.size) for ends in zip(low[:2], high[:2], strict=True)]
+        lines = [
+            divisions(np.array(ends), space.size) for ends in zip(low[:2], high[:2], strict=True)
+        ]
         grid = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
         grid = grid[enclosed(place, grid * space.scale + space.origin[:2])]
         grid = np.column_stack([grid, np.tile(points[:, 2:].mean(axis=0), (len(grid), 1))])
@@ -248,7 +251,9 @@ def _tributary(region: Any, points: Floats) -> Floats:
     box = shapely.buffer(shapely.envelope(region), 1.0)
     spots = shapely.multipoints(points.round(9))
     cells = shapely.make_valid(shapely.get_parts(shapely.voronoi_polygons(spots, extend_to=box)))
-    owners = scipy.spatial.cKDTree(points).query(shapely.get_coordinates(shapely.centroid(cells)))[1]
+    owners = scipy.spatial.cKDTree(points).query(shapely.get_coordinates(shapely.centroid(cells)))[
+        1
+    ]
     areas = np.bincount(owners, shapely.area(shapely.intersection(cells, region)), len(points))
     moments = np.column_stack([np.ones(len(points)), points])
     wanted = np.append(1, shapely.get_coordinates(region.centroid)[0]) * region.area

@@ -17,7 +17,7 @@ from .trial import Costs, Trial
 
 @dataclass(frozen=True, eq=False)
 class Mirror:
-    """Reflects by the (d, d) `matrix` about `centre`. Case k becomes `signs[k]` times `cases[k]`."""
+    """Reflects by the (d, d) `matrix` about `centre`. Case k becomes `signs[k]` × `cases[k]`."""
 
     matrix: Floats
     centre: Floats
@@ -33,7 +33,7 @@ class Mirror:
         return np.where((away <= reach) & (found[found] == np.arange(len(nodes))), found, -1)
 
     def averaged(self, trial: Trial, twins: Ints) -> Trial:
-        """The mean of the truss and its image. Nodes keep their numbers, and lone ones get twins."""
+        """The mean of the truss and its image. Nodes keep their numbers; lone ones get twins."""
         nodes, images = trial.nodes.copy(), self.image(trial.nodes)
         lone, moving = np.flatnonzero(twins < 0), (twins >= 0) & ~trial.pinned
         nodes[moving] = (nodes + images[twins])[moving] / 2
@@ -53,7 +53,7 @@ class Mirror:
 
 
 def mirrors(space: Space, ground: Trial, costs: Costs) -> tuple[Mirror, ...]:
-    """The upright planes, along the axes or their diagonals, about which the problem is symmetric."""
+    """The upright planes, along the axes or their diagonals, that the problem is symmetric in."""
     import shapely
 
     d, outer = ground.nodes.shape[1], space.rings[0]
@@ -76,7 +76,9 @@ def mirrors(space: Space, ground: Trial, costs: Costs) -> tuple[Mirror, ...]:
             continue
         signs = np.array([1.0, -1.0] if costs[0] == costs[1] else [1.0])
         turned = signs[:, None, None, None] * (loads @ matrix)[:, twins]
-        gaps = norm(turned[:, :, None] - loads).max(axis=-1).transpose(1, 0, 2).reshape(len(loads), -1)
+        gaps = (
+            norm(turned[:, :, None] - loads).max(axis=-1).transpose(1, 0, 2).reshape(len(loads), -1)
+        )
         sign, cases = np.divmod(gaps.argmin(axis=1), len(loads))
         if gaps.min(axis=1).max() < 1e-7 and len(set(cases)) == len(cases):
             found.append(replace(mirror, cases=cases, signs=signs[sign]))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,7 +49,10 @@ class FreeEdge:
         It is made of arcs of that radius. Where the outline itself curves in more than they do, it
         follows the outline, `clearance` inside it.
         """
-        marks, pegs = stations(self.rest), self.rest + clearance * inward_normals(self.rest, self.is_ring)
+        marks, pegs = (
+            stations(self.rest),
+            self.rest + clearance * inward_normals(self.rest, self.is_ring),
+        )
         if self.is_ring:
             kept, span = list(range(len(pegs))), self.span
         else:
@@ -95,7 +99,7 @@ def inward_normals(path: Floats, is_ring: bool) -> Floats:
 def free_edges(
     points: Floats, loops: list[Ints], members: list[Ints], held: Mask
 ) -> list[FreeEdge]:
-    """The stretches of the rim's `loops` that nothing holds. `members` leave each of their nodes."""
+    """The stretches of the rim's `loops` that nothing holds. `members` leave their nodes."""
     starts = points[np.concatenate(loops)]
     sides = points[np.concatenate([np.roll(loop, -1) for loop in loops])] - starts
     inner = held.copy()
@@ -108,7 +112,7 @@ def free_edges(
         first = int((outmost if is_ring else held[loop]).argmax())
         loop, leaving = np.append(np.roll(loop, -first), loop[first]), np.roll(leaving, -first)
         stops = [0, len(loop) - 1] if is_ring else np.flatnonzero(held[loop]).tolist()
-        for a, b in zip(stops, stops[1:], strict=False):
+        for a, b in pairwise(stops):
             if b - a > 1:
                 rest = points[loop[a : b + 1]]
                 room = _room(rest, inward_normals(rest, is_ring), starts, sides, points[inner])

@@ -36,9 +36,7 @@ def fans(region: Any, size: float, feet: Floats) -> Mosaic | None:
     every = every[np.unique(groups, return_index=True)[1]][groups]
     borders = np.split(every, np.cumsum([len(border) for border in borders])[:-1])
     tree = scipy.spatial.cKDTree(every)
-    tips = [
-        _tips(border, foot, tree, size) for border, foot in zip(borders, feet, strict=True)
-    ]
+    tips = [_tips(border, foot, tree, size) for border, foot in zip(borders, feet, strict=True)]
     lengths = np.concatenate([norm(some - foot) for some, foot in zip(tips, feet, strict=True)])
     # Equilibrium draws the rings towards the feet, so they start further out.
     rings = max(round(float(lengths.mean()) / size), 2)

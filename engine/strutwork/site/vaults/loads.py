@@ -50,7 +50,7 @@ def gather(plan: Plan, site: Site, settings: VaultSettings, nodes: Floats) -> Lo
     given, notes, missed = np.zeros(nodes.shape), [], []
     if cases := sorted({load.case for load in site.loads} - {""}):
         notes.append(
-            f"A vault is shaped for the loads that are always there, so not for: {', '.join(cases)}."
+            f"A vault is shaped for the loads with no case, so not for: {', '.join(cases)}."
         )
     tree = scipy.spatial.cKDTree(nodes[:, :2] + plan.origin[:2]) if site.loads else None
     for number, load in enumerate(site.loads, 1):

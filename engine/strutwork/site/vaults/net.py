@@ -57,7 +57,7 @@ class Net:
         self.spans: Sparse = scipy.sparse.csr_matrix(
             (signs, (rows, members.ravel())), (len(members), len(held))
         )
-        #: (n, m): it adds the members' vectors at their second nodes, and takes them at their first.
+        #: (n, m): adds the members' vectors at their second nodes, and takes them at their first.
         self.ends: Sparse = self.spans.T.tocsr()
 
     @cached_property
@@ -73,7 +73,7 @@ class Net:
         return self.ends @ (densities[:, None] * (self.spans @ nodes))
 
     def responder(self, densities: Floats) -> Callable[[Floats], Floats]:
-        """A function from (n, d) pushes that are wanted to the moves of free nodes that give them."""
+        """A function from (n, d) pushes to the moves of the free nodes that would give them."""
         solve = self._scalar.factor(densities) if self.free.any() else None
 
         def respond(pushes: Floats) -> Floats:

@@ -95,7 +95,9 @@ def _improved(
     first = start.nodes[start.nodes[:, 2].argmax(), 2] - start.nodes[:, 2].min()
     spans = net.spans @ start.nodes
     path = float(start.densities @ dot(spans, spans))
-    weights = None if aim is None else np.isfinite(aim) / np.isfinite(aim).sum() / (0.1 * first) ** 2
+    weights = (
+        None if aim is None else np.isfinite(aim) / np.isfinite(aim).sum() / (0.1 * first) ** 2
+    )
     even = np.log(np.where(live, start.densities, 1.0))
     spread, gathered = _preconditioner(loads, shape)
     logs = np.log(np.where(live, shape.densities, 1.0))
@@ -119,7 +121,9 @@ def _improved(
         outside = 200 * rim[:, 0] * np.minimum(dot(moved, inwards), 0)
         bumps = net.pushes(smooth, nodes[:, 2:])
         value += outside @ dot(moved, inwards) + fair @ bumps[:, 0] ** 2
-        pulls += 2 * np.hstack([outside[:, None] * inwards, net.pushes(smooth, fair[:, None] * bumps)])
+        pulls += 2 * np.hstack(
+            [outside[:, None] * inwards, net.pushes(smooth, fair[:, None] * bumps)]
+        )
         if aim is None or weights is None:
             slopes += densities * dot(spans, spans) / path
             value += densities @ dot(spans, spans) / path

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,7 @@ def _main_axes(ring: Floats) -> Floats:
 def _four_sided(ring: Floats, tips: Ints, size: float, marks: Floats) -> Mosaic | None:
     """A Coons patch between the four sides; None if opposite ones are far from equally long."""
     ring, tips = closed(np.roll(ring, -tips[0], axis=0)), np.append(tips - tips[0], len(ring))
-    south, east, north, west = (ring[a : b + 1] for a, b in zip(tips, tips[1:], strict=False))
+    south, east, north, west = (ring[a : b + 1] for a, b in pairwise(tips))
     shares, borders = [], []
     for pair in ((south, north[::-1]), (west[::-1], east)):
         lengths = np.array([stations(side)[-1] for side in pair])

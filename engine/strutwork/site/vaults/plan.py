@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -103,14 +103,18 @@ class Plan:
         shares = np.clip(doubled / squares, 0.01, 50)
         return np.bincount(self.faces.corner_edges, shares, len(self.members))
 
+    def sags(self, settings: VaultSettings) -> list[float]:
+        """Of each free edge."""
+        own = [replace(each, at=each.at - self.origin[:2]) for each in settings.edges]
+        return sags(self.edges, settings.sag, own)
+
     def wishes(
         self, site: Site, settings: VaultSettings, clearances: Floats
     ) -> tuple[Floats, Floats]:
         """(n, 3) the nodes with the free edges curved in, and (m,) the densities to aim for."""
         nodes, rest = self.levels(site), self.faces.points[:, :2]
         thrusts = np.zeros(len(self.members))
-        chosen = sags(self.edges, settings.sag, settings.edges)
-        for edge, sag, clearance in zip(self.edges, chosen, clearances, strict=True):
+        for edge, sag, clearance in zip(self.edges, self.sags(settings), clearances, strict=True):
             ends = nodes[edge.nodes[[0, -1]], :2]
             nodes[edge.nodes, :2], radius = edge.curve(ends, sag, clearance)
             # An edge would balance an even stress with a thrust of its radius. Less draws the
@@ -246,9 +250,10 @@ def _check(plan: Plan, site: Site) -> None:
     for number, (support, (held, _)) in enumerate(zip(site.supports, plan.feet, strict=True), 1):
         gaps = support.place.distances(nodes[held] + plan.origin)
         if not support.place.area and gaps.max() > 0.05 * plan.size:
+            where = spelled((nodes + plan.origin)[held[gaps.argmax()], :2])
             raise InputError(
-                f"Support {number} meets another at {spelled((nodes + plan.origin)[held[gaps.argmax()], :2])}"
-                ", but at a different level. Give them one level there, or move them apart."
+                f"Support {number} meets another at {where}, but at a different level. "
+                "Give them one level there, or move them apart."
             )
     count, parts = components(len(nodes), *plan.members.T)
     loose = np.bincount(parts, plan.held, count)[parts] < 3

@@ -68,7 +68,9 @@ def _hang_ties(faces: Polygons, members: Ints, pulls: Floats, beside: Ints, tips
     rim, side = np.nonzero(beside[:edges] < 0)
     # Going round with the vault on the left, a rim member leaves this node.
     leaves = dict(zip(members[rim, 1 - side].tolist(), tips[rim, side], strict=True))
-    order = {node: turn for turn, node in enumerate(_round(members[rim, 1 - side], members[rim, side]))}
+    order = {
+        node: turn for turn, node in enumerate(_round(members[rim, 1 - side], members[rim, side]))
+    }
     ties = []
     for tie, (a, b) in enumerate(members[edges:].tolist(), edges):
         ahead = (order.get(b, 0) - order.get(a, 0)) % len(order)

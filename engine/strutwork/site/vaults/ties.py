@@ -111,5 +111,7 @@ def _likely(pairs: Ints, feet: Ints, points: Floats, thrusts: Floats) -> Ints:
         return pairs
     spans = points[pairs[:, 1]] - points[pairs[:, 0]]
     sizes = np.maximum(norm(thrusts), 1e-300)
-    fits = np.maximum(*(s * dot(spans, thrusts[e]) / sizes[e] for s, e in zip((-1, 1), pairs.T, strict=True)))
+    fits = np.maximum(
+        *(s * dot(spans, thrusts[e]) / sizes[e] for s, e in zip((-1, 1), pairs.T, strict=True))
+    )
     return pairs[np.argsort(-fits / norm(spans), kind="stable")[: _ALL_PAIRS**2]]

@@ -247,7 +247,12 @@ def _overhangs(plan: Plan, site: Site, shape: Shape) -> Floats:
 
 
 def _vault(
-    site: Site, settings: VaultSettings, start: _Start, loads: Loads, shape: Shape, faults: list[str]
+    site: Site,
+    settings: VaultSettings,
+    start: _Start,
+    loads: Loads,
+    shape: Shape,
+    faults: list[str],
 ) -> Vault:
     plan, notes = start.plan, [*start.plan.notes, *loads.notes]
     members, densities, fixed = plan.members, shape.densities, plan.fixed
@@ -260,7 +265,10 @@ def _vault(
         at = np.minimum(np.searchsorted(keys, tied), len(keys) - 1)
         known, densities = keys[at] == tied, densities.copy()
         densities[at[known]] -= pulls[known]
-        members, densities = np.vstack([members, pairs[~known]]), np.append(densities, -pulls[~known])
+        members, densities = (
+            np.vstack([members, pairs[~known]]),
+            np.append(densities, -pulls[~known]),
+        )
         if across := int((~np.isin(tied, ties.ring(plan) @ [len(left), 1])).sum()):
             notes.append(
                 f"A tie round this edge cannot take all the thrust, so there are also "

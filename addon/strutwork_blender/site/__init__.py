@@ -1,0 +1,27 @@
+"""The site workbench: a vault or a layout from an outline, supports and loads."""
+
+from ..analysis.model import exact_sources
+from ..workbench import Workbench
+from . import drags, live, model, operators, overlay, panel, placing, settings, tools
+
+_MODULES = settings, operators, placing, drags, panel
+
+WORKBENCH = Workbench(
+    __name__,
+    label="Site",
+    description="A vault, or the truss of least material, from an outline, supports and loads",
+    place=7,
+    classes=[each for module in _MODULES for each in module.CLASSES],
+    settings=settings,
+    tools=[tools.TOOLS],
+    examples=[
+        (operators.AddVault.bl_idname, "SPHERECURVE"),
+        (operators.AddLayout.bl_idname, "OUTLINER_DATA_LATTICE"),
+    ],
+    overlay=overlay.paint,
+    hooks=[(exact_sources, model.exact_nodes)],
+    modules=[live],
+    exporter="exchange:read",
+    importer="exchange:open_site",
+    stager="staging:stage",
+)

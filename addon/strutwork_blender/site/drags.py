@@ -1,0 +1,295 @@
+"""Drags a support, a load, the height, a free edge's curve or a rib's force. A vault follows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatProperty
+
+from strutwork import InputError
+from strutwork.arrays import Floats, unit
+
+from ..analysis.overlay import busy
+from ..scene.meshes import StandIn
+from ..scene.units import Units, as_typed
+from ..viewport.drag import Drag, Motion
+from . import handles, model, overlay, results
+from .model import Model
+from .placing import (
+    SiteAction,
+    factor_property,
+    in_metres,
+    index_property,
+    part_at,
+    vector,
+    with_part,
+)
+
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+class _Picked:
+    pick: BoolProperty(
+        description="Take the handle under the pointer", options={"HIDDEN", "SKIP_SAVE"}
+    )
+
+
+class _Pull(SiteAction, Drag):
+    """A drag of a handle of one of the `kinds`. A subclass's `pulled` sets its properties."""
+
+    kinds: tuple[str, ...] = ()
+
+    def grab(self, handle: handles.Handle) -> None:
+        """Give the properties their present values."""
+        raise NotImplementedError
+
+    def pulled(self, travel: Floats, snap: bool) -> None:
+        """`travel`, (3,), is how far the handle has come, in metres."""
+        raise NotImplementedError
+
+    def is_upright(self) -> bool:
+        return False
+
+    def describe(self, units: Units) -> str:
+        raise NotImplementedError
+
+    def invoke(self: Any, context: Any, event: Any) -> set[str]:
+        if not self.pick:
+            return self.execute(context)
+        obj = model.site_in_hand(context)
+        if not isinstance(found := model.shown(obj), Model) or not obj.visible_get():
+            return {"PASS_THROUGH"}
+        self._object, self._found, self._vault = obj, found, handles.draggable(obj, found)
+        view, reach = handles.view_of(context, obj, found)
+        every = handles.handles(found, self._vault)
+        hit = handles.nearest_point(
+            np.array([h.point for h in every]), view, view.mouse(event), reach
+        )
+        if hit is None or every[hit].kind not in self.kinds:
+            return {"PASS_THROUGH"}
+        self._units, self._moved = Units.of(context.scene), False
+        self._start = self._at = every[hit].point
+        self.grab(every[hit])
+        return Drag.invoke(self, context, event)
+
+    def begin(self, context: Any) -> None:
+        model.check_writable(self._object)
+        self._address, self._stand_in = self._object.as_pointer(), StandIn(self._object)
+
+    def follow(self, motion: Motion) -> None:
+        view, pixels = (
+            motion.view.through(model.to_world(self._object, self._found)),
+            motion.end - motion.start,
+        )
+        if self.is_upright():
+            self._at = self._at + view.drift(self._at, pixels, _UP)
+        elif (
+            point := handles.on_level(view, view.project(self._at) + pixels, self._at[2])
+        ) is not None:
+            self._at = point
+        else:
+            self._at = self._at + view.drift(self._at, pixels) * [1, 1, 0]
+        self._moved = self._moved or bool(pixels.any())
+        self.pulled(self._at - self._start, motion.snap)
+
+    def rounded(self, metres: Any, snap: bool) -> Any:
+        """In the scene's units, and round if it is to `snap`."""
+        digits = 2 - round(float(np.log10(self._found.site.width / self._units.metres)))
+        return (
+            np.round(metres / self._units.metres, digits) if snap else metres / self._units.metres
+        )
+
+    def preview(self, context: Any) -> str:
+        self._moved = self._moved or bool(self._text)
+        try:
+            shown = self.changed(context, self._found)
+            if self._vault is not None:
+                aims = {
+                    key: getattr(self._vault.settings, key) for key in ("least_load_path", "target")
+                }
+                shown = replace(
+                    shown, result=self._vault.moved(shown.site, replace(shown.settings, **aims))
+                )
+                results.write_mesh(self._stand_in.mesh, shown)
+                busy.add(self._address)
+        except InputError as error:
+            return str(error)
+        overlay.previews[self._address] = shown
+        self._object.update_tag()
+        return self.describe(self._units)
+
+    def restore(self, context: Any) -> None:
+        overlay.previews.pop(self._address, None)
+        busy.discard(self._address)
+        self._stand_in.close()
+
+
+class MovePart(_Picked, _Pull):
+    """Move a support or a load. Corners of the outline go with their support"""
+
+    bl_idname = "strutwork.site_move"
+    bl_label = "Move on Site"
+    kinds = "support", "load"
+    extra_keys = "Z: up and down, or level again"
+
+    what: EnumProperty(
+        name="What",
+        description="What to move",
+        items=[("SUPPORT", "Support", "A support"), ("LOAD", "Load", "A load")],
+    )
+    index: index_property()
+    by: vector("By", "Along the site's own axes")
+
+    def grab(self, handle: handles.Handle) -> None:
+        self.what, self.index, self._upright = handle.kind.upper(), handle.index, False
+
+    def is_upright(self) -> bool:
+        return self._upright
+
+    def press(self, key: str) -> bool:
+        self._upright ^= key == "Z" and not self._found.is_plane
+        return key == "Z"
+
+    def pulled(self, travel: Floats, snap: bool) -> None:
+        self.by = self.rounded(travel, snap)
+
+    def enter(self, number: float) -> None:
+        """How far to go: upwards, or the way that the pointer has gone; along x at first."""
+        travel = (self._at - self._start) * [1, 1, 0]
+        way = _UP if self._upright else unit(travel) if travel.any() else np.eye(3)[0]
+        self.by = way * self._units.typed_length(number)
+
+    def describe(self, units: Units) -> str:
+        return f"{self.what.title()} {self.index + 1} by " + ", ".join(map(units.length, self.by))
+
+    def changed(self, context: Any, found: Model) -> Model:
+        what, step = self.what.lower(), in_metres(context, self.by)
+        place = part_at(found, what, self.index).place
+        # A layout's supports move within its space, unless they leave it.
+        inside = not found.is_vault and not found.site.outside(place.points + step).any()
+        if what == "support" and not inside:
+            return replace(found, site=found.site.with_support_moved(self.index, step))
+        return with_part(found, what, self.index, place=replace(place, points=place.points + step))
+
+
+class SetHeight(_Picked, _Pull):
+    """Raise or lower the top of the vault, or of the layout's space"""
+
+    bl_idname = "strutwork.site_set_height"
+    bl_label = "Set Height"
+    kinds = ("height",)
+
+    height: FloatProperty(name="Height", description="Over the object's origin", subtype="DISTANCE")
+
+    def grab(self, handle: handles.Handle) -> None:
+        self._top = self._found.site.height or self._found.result.structure.nodes[:, 2].max()
+        self.height = self._top / self._units.metres
+
+    def is_upright(self) -> bool:
+        return True
+
+    def pulled(self, travel: Floats, snap: bool) -> None:
+        self.height = self.rounded(self._top + travel[2], snap)
+
+    def enter(self, number: float) -> None:
+        self.height = self._units.typed_length(number)
+
+    def describe(self, units: Units) -> str:
+        return f"Height {units.length(self.height)}"
+
+    def changed(self, context: Any, found: Model) -> Model:
+        height = float(in_metres(context, [self.height])[0])
+        if not found.is_vault and height <= 0:
+            raise InputError("A solid space needs a height above zero.")
+        return replace(found, site=replace(found.site, height=height))
+
+
+class CurveEdge(_Picked, _Pull):
+    """Give one free edge of the vault a sag of its own"""
+
+    bl_idname = "strutwork.vault_curve_edge"
+    bl_label = "Curve Edge"
+    kinds = ("edge",)
+
+    at: vector("At", "A place on the outline beside the edge, along the site's own axes")
+    sag: FloatProperty(
+        name="Sag",
+        description="How far it curves in, as a share of its span",
+        subtype="PERCENTAGE",
+        default=10,
+        min=0.5,
+        max=45,
+        precision=1,
+    )
+
+    def grab(self, handle: handles.Handle) -> None:
+        from strutwork.site.vaults import edges
+
+        plan, settings = self._vault.plan, self._found.settings
+        edge = self._edge = plan.edges[handle.index]
+        self._inwards = edges.inward_normals(edge.rest, edge.is_ring)[len(edge.nodes) // 2]
+        self._sag = plan.sags(settings)[handle.index]
+        self.at = np.append(edges.middle(edge) + plan.origin[:2], 0) / self._units.metres
+        self.sag = 100 * self._sag
+
+    def pulled(self, travel: Floats, snap: bool) -> None:
+        sag = 100 * min(
+            self._sag + travel[:2] @ self._inwards / self._edge.span, self._edge.most_sag()
+        )
+        self.sag = round(sag) if snap else sag
+
+    def enter(self, number: float) -> None:
+        self.sag = number
+
+    def describe(self, units: Units) -> str:
+        return f"Sag {self.sag:.1f} % of the span"
+
+    def changed(self, context: Any, found: Model) -> Model:
+        from strutwork.site import EdgeSag
+        from strutwork.site.vaults.edges import nearest_edge
+
+        vault = handles.draggable(model.site_in_hand(context), found)
+        if vault is None or vault.plan is None or not (plan := vault.plan).edges:
+            raise InputError("There is no free edge to curve. Solve a vault that has one.")
+        new = EdgeSag(in_metres(context, self.at)[:2], as_typed(self.sag / 100))
+        *old, mine = (
+            nearest_edge(plan.edges, e.at - plan.origin[:2]) for e in (*found.settings.edges, new)
+        )
+        kept = [each for each, edge in zip(found.settings.edges, old, strict=True) if edge != mine]
+        return replace(found, settings=replace(found.settings, edges=[*kept, new]))
+
+
+class PullRib(_Picked, _Pull):
+    """Draw more or less force into a rib: pull it down for more"""
+
+    bl_idname = "strutwork.vault_set_rib"
+    bl_label = "Set Rib"
+    kinds = ("rib",)
+
+    index: index_property()
+    factor: factor_property()
+
+    def grab(self, handle: handles.Handle) -> None:
+        self.index = handle.index
+        self.factor = self._factor = self._found.settings.ribs[handle.index].factor
+
+    def is_upright(self) -> bool:
+        return True
+
+    def pulled(self, travel: Floats, snap: bool) -> None:
+        factor = self._factor * 2 ** float(np.clip(-20 * travel[2] / self._found.site.width, -9, 9))
+        self.factor = round(factor) if snap else factor
+
+    def enter(self, number: float) -> None:
+        self.factor = number
+
+    def describe(self, units: Units) -> str:
+        return f"Rib {self.index + 1} draws {self.factor:.3g} times the usual thrust"
+
+    def changed(self, context: Any, found: Model) -> Model:
+        return with_part(found, "rib", self.index, factor=as_typed(self.factor))
+
+
+CLASSES = MovePart, SetHeight, CurveEdge, PullRib

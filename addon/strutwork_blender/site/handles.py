@@ -1,0 +1,142 @@
+"""What the site's tools can grab, and where on the site the pointer is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from strutwork.arrays import Floats, norm
+
+from ..scene import memo
+from ..viewport.view import View
+from . import model, results
+from .model import Model
+
+if TYPE_CHECKING:
+    from strutwork.site import Vault
+
+SUPPORT_TOOL, LOAD_TOOL = "strutwork.site_supports", "strutwork.site_loads"
+RIB_TOOL, SHAPE_TOOL = "strutwork.site_ribs", "strutwork.site_shape"
+#: Pixels from a handle, a corner or a side within which the pointer takes it.
+_REACH = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Handle:
+    """A "support", a "load", the "height", a free "edge" or a "rib", by its index, at a `point`."""
+
+    kind: str
+    index: int
+    point: Floats
+
+
+def draggable(obj: Any, found: Model) -> Vault | None:
+    """The vault with its plan, which one that was read from a file has lost."""
+
+    def solve() -> Any:
+        if found.result.plan is not None:
+            return found.result
+        plain = replace(found.settings, least_load_path=False, target=None)
+        site = replace(found.site, height=float(found.result.structure.nodes[:, 2].max()))
+        quick = found if results.is_quick(found) else replace(found, site=site, settings=plain)
+        return results.attempted(quick).result
+
+    if not (found.is_vault and found.current) or found.result.structure.forces is None:
+        return None
+    vault = memo.remembered(obj, "draggable", found, solve)
+    return None if vault.plan is None else vault
+
+
+def on_result(found: Model, points: Floats) -> Floats:
+    """(k, 3) the points, at the level of the nearest node if they are on a vault."""
+    from strutwork.lazy import scipy
+
+    if not found.is_vault or found.result is None:
+        return points
+    nodes = found.result.structure.nodes
+    nearest = scipy.spatial.cKDTree(nodes[:, :2]).query(points[:, :2])[1]
+    return np.column_stack([points[:, :2], nodes[nearest, 2]])
+
+
+def _middle(points: Floats) -> Floats:
+    from strutwork.site.paths import along, stations
+
+    return along(points, stations(points)[-1:] / 2)
+
+
+def handles(found: Model, vault: Vault | None) -> list[Handle]:
+    site = found.site
+    places = {
+        "support": [_middle(each.place.points) for each in site.supports],
+        "load": [on_result(found, _middle(each.place.points)) for each in site.loads],
+    }
+    if vault is not None and vault.plan is not None:
+        shown = found.result.structure.nodes
+        nodes = shown if shown.shape == vault.structure.nodes.shape else vault.structure.nodes
+        # The crown's handle floats, so that it hides neither a load's nor a rib's.
+        places["height"] = [nodes[nodes[:, 2].argmax(), None] + [0, 0, 0.05 * site.width]]
+        places["edge"] = [nodes[e.nodes[len(e.nodes) // 2], None] for e in vault.plan.edges]
+        ends = (vault.plan.members[rib[len(rib) // 3 :][:1], 0] for rib in vault.plan.ribs)
+        places["rib"] = [nodes[some if len(some) else [0]] for some in ends]
+    elif not found.is_vault and site.height is not None:
+        places["height"] = [np.append(site.outline[0], site.height)[None]]
+    return [Handle(k, i, point[0]) for k, some in places.items() for i, point in enumerate(some)]
+
+
+def view_of(context: Any, obj: Any, found: Model) -> tuple[View, float]:
+    """The view of the site's own coordinates, and the pointer's reach in pixels."""
+    view = View.of(context).through(model.to_world(obj, found))
+    return view, _REACH * (context.preferences.system.ui_scale or 1.0)
+
+
+def nearest_point(points: Floats, view: View, pixel: Floats, reach: float) -> int | None:
+    away = np.nan_to_num(norm(view.project(points.reshape(-1, 3)) - pixel), nan=np.inf)
+    return int(away.argmin()) if (away <= reach).any() else None
+
+
+def on_level(view: View, pixel: Floats, level: float) -> Floats | None:
+    """Where the pointer's ray meets the plane z = `level`; None if it is seen edge on."""
+    clip, matrix = 2 * pixel / view.size - 1, view.matrix
+    rows = matrix[:2] - np.outer(clip, matrix[3])
+    if abs(np.linalg.det(rows[:, :2])) < 1e-3 * norm(rows[:, :3]).prod():
+        return None
+    point = np.append(np.linalg.solve(rows[:, :2], -rows[:, 2] * level - rows[:, 3]), level)
+    return point if np.isfinite(view.project(point)).all() else None
+
+
+def pointed_at(found: Model, what: str, view: View, pixel: Floats, reach: float) -> Floats | None:
+    """The place for a "support", a "load" or a "rib" under the pointer; None if it is off the site.
+
+    It snaps to those that there are, then to the outline's corners, its sides' middles and its
+    sides. On a vault, loads and ribs go to its nodes.
+    """
+    from strutwork.site.paths import SHARP, along, closed, nearest, turns
+
+    site = found.site
+    level = site.height or 0.0 if what == "load" and not found.is_vault else 0.0
+    own = [each.place.points for each in (site.loads if what == "load" else site.supports)]
+    tips = np.concatenate([np.zeros((0, 3)), *(points[[0, -1]] for points in own)])
+    tips = on_result(found, tips) if what == "load" else tips
+    if (hit := nearest_point(tips, view, pixel, reach)) is not None:
+        return tips[hit]
+    if found.is_vault and what != "support" and found.result is not None:
+        nodes = found.result.structure.nodes
+        hit = nearest_point(nodes, view, pixel, 3 * reach)
+        return None if hit is None else nodes[hit]
+    rings = site.outline, *site.holes
+    middles = [(ring + np.roll(ring, 1, axis=0)) / 2 for ring in rings if len(ring) <= 24]
+    for marks in ([ring[np.abs(turns(ring)) > SHARP] for ring in rings], middles):
+        tips = np.pad(
+            np.concatenate([np.zeros((0, 2)), *marks]), ((0, 0), (0, 1)), constant_values=level
+        )
+        if (hit := nearest_point(tips, view, pixel, reach)) is not None:
+            return tips[hit]
+    if (point := on_level(view, pixel, level)) is None:
+        return None
+    sides = [along(closed(r), nearest(closed(r), point[None, :2])[1])[0] for r in rings]
+    tips = np.column_stack([sides, np.full(len(sides), level)])
+    if (hit := nearest_point(tips, view, pixel, reach)) is not None:
+        return tips[hit]
+    return None if site.outside(point[None])[0] else point

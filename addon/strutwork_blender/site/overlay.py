@@ -1,0 +1,161 @@
+"""Draws a site, the forces of its vault or layout, the diagram of thrusts and the handles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from strutwork.arrays import Floats, unit
+
+from .. import preferences
+from ..analysis import model as analysis
+from ..interface import tool_in_hand
+from ..scene import memo
+from ..scene.sources import world_matrix
+from ..scene.units import Units
+from ..viewport import forces
+from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamonds, lines
+from . import handles, model
+from .model import Model
+
+#: By the object's pointer: the model that a drag is showing, and the line that is being drawn.
+previews: dict[int, Model] = {}
+strokes: dict[int, Floats] = {}
+_SITE, _EDGE = (0.75, 0.75, 0.72), (0.66, 0.5, 1.0)
+_NO_FAULTS = np.zeros(0, np.int64)
+_Drawing = tuple[list[Shapes], list[Label], list[Key]]
+
+
+def _pieces(path: Floats) -> Floats:
+    return np.stack([path[:-1], path[1:]], axis=1)
+
+
+def extent(found: Model) -> Floats:
+    """(k, 3) points that take in the site, and the room for a vault's diagram."""
+    site = found.site
+    low, high = site.outline.min(axis=0), site.outline.max(axis=0)
+    high = high + np.array([0.9 * site.width * found.is_vault, 0])
+    levels = 0.0, site.height or 0.0
+    return np.array(
+        [[x, y, z] for x in (low[0], high[0]) for y in (low[1], high[1]) for z in levels]
+    )
+
+
+def site_shapes(found: Model, style: Style) -> list[Shapes]:
+    """The outline or the space, and the supports and the loads as they are given."""
+    from strutwork.site.paths import SHARP, closed, path_of, spread, turns
+
+    site, size = found.site, 0.012 * found.site.width
+    rings = [np.pad(ring, ((0, 0), (0, 1))) for ring in (site.outline, *site.holes)]
+    sides = np.concatenate([_pieces(closed(ring)) for ring in rings])
+    if not found.is_vault and site.height:
+        top = np.array([0, 0, site.height])
+        tips = np.concatenate([ring[np.abs(turns(ring[:, :2])) > SHARP] for ring in rings])
+        sides = np.concatenate([sides, sides + top, np.stack([tips, tips + top], axis=1)])
+    shapes = lines(sides, _SITE, 1, 0.6)
+    for support in site.supports:
+        path = path_of(support.place)
+        if len(path) > 1:
+            shapes += lines(_pieces(path), style.reaction, 5)
+        else:
+            shapes += diamonds(path, size, style.reaction)
+    for load in site.loads:
+        tips = handles.on_result(found, spread(path_of(load.place), 4 * size))
+        reach = (9 if load.place.is_point else 5) * size * unit(load.force)
+        shapes += arrows(np.stack([tips - reach, tips], axis=1), style.load, 2)
+    return shapes
+
+
+def diagram(found: Model, about: Model) -> tuple[Floats, float]:
+    """(m, 2, 3) the lines of the thrusts beside the site, and the kN that one metre stands for.
+
+    The scale and the place are those of `about`, so that they hold still during a drag.
+    """
+    site, points = about.site, (about.result.reciprocal or found.result.reciprocal).points
+    low, high = site.outline.min(axis=0), site.outline.max(axis=0)
+    scale = float(f"{np.ptp(points, axis=0).max() / (0.75 * site.width):.1g}") or 1.0
+    middle = np.array(
+        [high[0] + 0.15 * site.width + np.ptp(points[:, 0]) / 2 / scale, (low + high)[1] / 2]
+    )
+    own = found.result.reciprocal
+    placed = middle + (own.points - (own.points.min(axis=0) + own.points.max(axis=0)) / 2) / scale
+    return np.pad(placed, ((0, 0), (0, 1)))[own.members], scale
+
+
+def drawing(
+    found: Model, about: Model, style: Style, units: Units, parts: tuple[bool, ...]
+) -> _Drawing:
+    """`parts` says whether to draw the members, and the diagram."""
+    shapes, labels, keys = site_shapes(found, style), [], []
+    frame = None if found.result is None else found.result.structure
+    if frame is None or frame.forces is None or not found.current or not len(frame.members):
+        return shapes, labels, keys
+    if parts[0]:
+        shapes = forces.member_shapes(frame, style, _NO_FAULTS) + shapes
+        shapes += forces.external_shapes(frame, style, 0.1 * found.site.width, False, True)
+        keys = forces.force_keys(frame, style, units.force)
+        keys += forces.external_keys(frame, style, units.force, False, True)
+    if parts[1] and found.is_vault:
+        segments, scale = diagram(found, about)
+        colours = np.where(frame.forces[:, None] > 0, style.tension, style.compression)
+        shapes += lines(segments, colours, 1)
+        words = f"Thrusts: {units.length(1 / units.metres)} is {units.force(scale)}"
+        labels.append(Label(tuple(segments.min(axis=(0, 1))), words, _SITE))
+    return shapes, labels, keys
+
+
+def handle_drawing(obj: Any, found: Model, shown: Model, style: Style, radius: float) -> _Drawing:
+    vault = handles.draggable(obj, found)
+    is_preview = shown is not found and vault is not None and shown.result.plan is not None
+    every = handles.handles(
+        shown, shown.result if is_preview else vault if shown is found else None
+    )
+    shapes, keys = [], []
+    for kind, name, colour in (
+        ("support", "Supports", style.highlight),
+        ("load", "Loads", style.load),
+        ("height", "Height", style.tension),
+        ("edge", "Free edges", _EDGE),
+        ("rib", "Ribs", style.fault),
+    ):
+        if points := [handle.point for handle in every if handle.kind == kind]:
+            shapes += diamonds(np.array(points), radius, colour)
+            keys.append(Key(name, colour, 6))
+    return shapes, [], keys
+
+
+def paint(context: Any) -> Iterator[Layer]:
+    """The site in hand. An analysis of its mesh draws the members in its own way."""
+    obj = model.site_in_hand(context)
+    if obj is None or not obj.visible_get() or obj.data.is_editmode:
+        return
+    found, style, address = model.shown(obj), preferences.style(context), obj.as_pointer()
+    if not isinstance(found, Model):
+        yield Layer(world_matrix(obj), labels=[Label((0, 0, 0), "Cannot be read", style.fault)])
+        return
+    shown, matrix = previews.get(address, found), model.to_world(obj, found)
+    is_analysed = analysis.KEY in obj and shown is found
+    is_old = shown is found and not model.is_intact(obj, found)
+    parts = not (is_analysed or is_old), obj.strutwork_site.show_diagram
+    key = shown, found, style, Units.of(context.scene), parts
+    yield Layer(matrix, *memo.remembered(obj, "site drawing", key, partial(drawing, *key)))
+    if shown is found:
+        warning = model.warning(context, obj, found)
+    else:
+        warning = ("No such vault", "") if found.is_vault and shown.result.message else None
+    if warning:
+        where = tuple(np.append(found.site.outline.mean(axis=0), 0))
+        yield Layer(matrix, labels=[Label(where, warning[0], style.fault)])
+    if address in strokes:
+        yield Layer(matrix, lines(_pieces(strokes[address]), style.highlight, 4))
+    if tool_in_hand(context) == handles.SHAPE_TOOL:
+        distance = context.region_data.view_distance if context.region_data else found.site.width
+        radius = float(f"{0.007 * distance / (np.linalg.norm(matrix[:3, 0]) or 1):.2g}")
+        looks = found, shown, style, radius
+        yield Layer(
+            matrix,
+            *memo.remembered(obj, "site handles", looks, partial(handle_drawing, obj, *looks)),
+        )

@@ -1,0 +1,98 @@
+"""Reads an outline, a pattern and a target surface from the user's objects."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from strutwork import InputError, Polygons
+from strutwork.arrays import Floats, Ints
+
+from ..scene.meshes import read_edges, read_polygons
+from ..scene.sources import world_matrix
+from . import model
+
+if TYPE_CHECKING:
+    from strutwork.grids import Mosaic
+    from strutwork.site import Site
+
+
+def is_drawing(obj: Any) -> bool:
+    return obj is not None and obj.type in ("MESH", "CURVE") and not model.is_site(obj)
+
+
+def read(source: Any, depsgraph: Any, matrix: Floats) -> tuple[Polygons, Ints, str]:
+    """An object's faces and edges under a (3, 4) `matrix`, and a stamp that changes with them."""
+    evaluated = source.evaluated_get(depsgraph)
+    try:
+        mesh = evaluated.to_mesh()
+        if mesh is None or not len(mesh.edges):
+            raise InputError(f'"{source.name}" has no edges. Draw something in it.')
+        faces, edges = read_polygons(mesh), read_edges(mesh)
+    finally:
+        evaluated.to_mesh_clear()
+    if not (np.isfinite(faces.points).all() and np.isfinite(matrix).all()):
+        raise InputError(f'"{source.name}" has a coordinate that is not a number.')
+    points = faces.points @ matrix[:3, :3].T + matrix[:3, 3]
+    digits = 5 - int(np.log10(np.ptp(points, axis=0).max() + 1e-30))
+    parts = points.round(digits) + 0.0, edges, faces.corners
+    stamp = hashlib.blake2b(b"".join(part.tobytes() for part in parts), digest_size=8).hexdigest()
+    return Polygons(points, faces.corners, faces.starts), edges, stamp
+
+
+def scaling(source: Any) -> Floats:
+    """(4, 4) the object's scale alone. An outline follows that, but not its place or its turn."""
+    return np.diag([*np.linalg.norm(world_matrix(source)[:3, :3], axis=0), 1.0])
+
+
+def target_matrix(obj: Any, found: model.Model, target: Any) -> Floats:
+    return np.linalg.pinv(np.nan_to_num(model.to_world(obj, found))) @ world_matrix(target)
+
+
+def in_plan(faces: Polygons, edges: Ints) -> tuple[Mosaic, list[Floats]]:
+    """A drawing seen along z, and its outline and holes."""
+    from strutwork.grids import Mosaic
+    from strutwork.site.outlines import rings_in
+
+    if np.ptp(faces.points[edges.ravel()], axis=0)[:2].min() <= 1e-5 * np.ptp(faces.points):
+        raise InputError("The outline covers nothing when seen from above. Lay it flat.")
+    upright = np.abs(faces.vector_areas[:, 2]) <= 1e-6 * faces.areas if len(faces) else np.zeros(0)
+    if upright.any():
+        raise InputError("The outline must be a flat shape or an open shell, not a solid.")
+    drawn = Mosaic.drawn(faces.points[:, :2], edges, faces)
+    return drawn, rings_in(drawn, len(faces) > 0)
+
+
+def redrawn(site: Site, rings: list[Floats]) -> Site:
+    """The site with another outline and holes. What stood on the old ones goes with them."""
+    from strutwork.frame.places import Place
+    from strutwork.site.paths import along, closed, nearest, stations
+
+    old = site.outline, *site.holes
+    new = replace(site, outline=rings[0], holes=rings[1:])
+
+    def carried(points: Floats) -> Floats:
+        plan = points[:, :2].copy()
+        for ring, heir in zip(old, (new.outline, *new.holes), strict=False):
+            away, places = nearest(closed(ring), points[:, :2])
+            if not (on := away <= 10 * site.tolerance).any():
+                continue
+            if len(ring) == len(heir):
+                # The corners may be numbered from another start.
+                start = np.argmin(
+                    [np.abs(np.roll(heir, -k, 0) - ring).sum() for k in range(len(ring))]
+                )
+                plan[on] = along(
+                    closed(np.roll(heir, -start, 0)), places[on], stations(closed(ring))
+                )
+            else:
+                plan[on] = along(closed(heir), nearest(closed(heir), plan[on])[1])
+        return np.column_stack([plan, points[:, 2]])
+
+    def placed(each: Any) -> Any:
+        return replace(each, place=Place(carried(each.place.points), each.place.area))
+
+    return replace(new, supports=[*map(placed, site.supports)], loads=[*map(placed, site.loads)])
