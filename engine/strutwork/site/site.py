@@ -15,7 +15,7 @@ from ..arrays import Floats, norm, segment_distance
 from ..errors import InputError, require_positive
 from ..frame.places import Place, PlacedLoad, PlacedSupport
 from ..grids.projection import numbers
-from .paths import closed, stretch
+from .paths import along, closed, path_of, stations, stretch
 
 MAX_CORNERS, MAX_PLACES, MAX_NUMBER = 20_000, 2_000, 1e12
 #: Places nearer than this share of the site's width are the same, as after rounding.
@@ -99,6 +99,16 @@ class Site:
         import shapely
 
         return shapely.distance(self.region, shapely.points(points[:, :2]))
+
+    def require_within(self, name: str, place: Place, margin: float) -> None:
+        """Refuse a place that goes more than `margin` beyond the outline in plan, or into a hole."""
+        path = path_of(place)
+        probes = np.vstack([path, along(path, np.linspace(0, stations(path)[-1], 40))])
+        if (beyond := self.outside(path if place.is_point else probes)).max() > margin:
+            raise InputError(
+                f"{name}, at {spelled(probes[beyond.argmax()])}, is {beyond.max():.3g} outside "
+                "the outline. Move it, or widen the outline."
+            )
 
     def edge(self, start: ArrayLike | None = None, end: ArrayLike | None = None) -> Place:
         """The shorter way along the outline, or round a hole, from `start` to `end`.

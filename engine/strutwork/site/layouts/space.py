@@ -190,7 +190,7 @@ def ground(space: Space) -> Trial:
 
 
 def _check(space: Space) -> None:
-    site = space.site
+    site, size = space.site, space.size * space.scale
     if site.height is None and site.plan_load:
         raise InputError(
             "A plan load bears on the top of a solid space. Give a height; or, for a plane truss, "
@@ -198,16 +198,15 @@ def _check(space: Space) -> None:
         )
     for noun, records in (("Support", site.supports), ("Load", site.loads)):
         for number, record in enumerate(records, 1):
-            points = record.place.points
+            points, margin = record.place.points, 10 * site.tolerance
+            site.require_within(f"{noun} {number}", record.place, max(margin, 0.1 * size))
             levels = np.abs(points[:, 2] - np.clip(points[:, 2], 0, site.height or 0.0))
-            beyond = np.hypot(site.outside(points), levels)
-            if beyond.max() > 10 * site.tolerance:
-                plane = " With no height, the truss lies in XY, at z = 0." * (site.height is None)
+            if levels.max() > margin:
+                room = "With no height, the truss lies in XY, at z = 0"
+                room = room if site.height is None else f"It reaches from z = 0 to {site.height:g}"
                 raise InputError(
-                    f"{noun} {number}, at {spelled(points[beyond.argmax()])}, is "
-                    f"{beyond.max():.3g} outside the space. Move it, or widen the space."
-                    + plane
-                    * bool(levels.any())
+                    f"{noun} {number}, at {spelled(points[levels.argmax()])}, is outside the "
+                    f"space. {room}."
                 )
     for number, load in enumerate(site.loads, 1):
         if site.height is None and abs(load.force[2]) > 1e-6 * norm(load.force):
@@ -266,8 +265,7 @@ def _tips(space: Space) -> Floats:
 
 
 def _at_corner(space: Space, points: Floats) -> Mask:
-    tips = np.vstack([_tips(space), [np.inf, np.inf]])[:-1]
-    if not len(tips):
+    if not len(tips := _tips(space)):
         return np.zeros(len(points), bool)
     return scipy.spatial.cKDTree(tips).query(points[:, :2])[0] < 1e-9
 
@@ -282,7 +280,6 @@ def _lattice(space: Space, marks: Floats) -> Floats:
     rims = []
     for ring in space.rings:
         ring = np.roll(ring, -np.abs(turns(ring)).round(6).argmax(), axis=0)
-        # Lines between nodes on a concave curve would leave the space, so the grid serves there.
         rims.append(spread(closed(ring), size)[:-1])
     rim, away = np.concatenate(rims), space.walls(grid)[0] if len(grid) else np.zeros(0)
     on = grid[away < 1e-9]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, norm, offsets, segment_distance
+from ...arrays import Floats, Ints, Mask, norm, offsets, segment_distance, unit
 from ...errors import InputError
 from ...grids.mosaic import among, sides
 from ...lazy import scipy
@@ -20,14 +20,14 @@ def too_coarse(where: Floats) -> InputError:
     )
 
 
-def rim_loops(faces: Polygons) -> list[Ints]:
+def rim_loops(faces: Polygons, origin: Floats) -> list[Ints]:
     """The corners that leave each node of the rim, loop by loop, with the faces on the left."""
     edges = sides(faces)
     open_corners = np.flatnonzero(~among(edges[:, ::-1], edges))
     starts, ends = edges[open_corners].T
     leaving = dict(zip(starts.tolist(), open_corners.tolist(), strict=True))
     if len(leaving) < len(starts):
-        raise too_coarse(faces.points[np.bincount(starts).argmax(), :2])
+        raise too_coarse(faces.points[np.bincount(starts).argmax(), :2] + origin[:2])
     after, loops = dict(zip(starts.tolist(), ends.tolist(), strict=True)), []
     while after:
         node, loop = next(iter(after)), []
@@ -47,7 +47,7 @@ class Fitting:
         self.on_rim: Mask = np.zeros(len(self.points), bool)
         self.taken: Mask = self.on_rim.copy()
         self._sharp = self.on_rim.copy()
-        loops = rim_loops(faces)
+        loops = rim_loops(faces, origin)
         for loop in (faces.corners[each] for each in loops):
             self.on_rim[loop], self._sharp[loop] = True, np.abs(turns(self.points[loop])) > SHARP
         self._rim = sides(faces)[np.concatenate(loops)]
@@ -64,9 +64,10 @@ class Fitting:
             side = int(segment_distance(place, *self.points[self._rim.T])[0].argmin())
             a, b = sorted(self._rim[side].tolist(), key=away.__getitem__)
             fixed = self.taken[a] or (self._sharp[a] and away[a] > 0.35 * self.size)
-            node = self._inserted(side) if fixed else a
-            if fixed and not (self.taken[b] or self._sharp[b]) and away[b] < 0.3 * self.size:
-                self.points[b] = (place + self.points[self._rim[self._rim[:, 0] == b, 1][0]]) / 2
+            if fixed and not self.taken[b] and away[b] < 0.35 * self.size:
+                node = b
+            else:
+                node = self._inserted(side) if fixed else a
         elif away[node] > 1e-3 * self.size:
             away[self.on_rim | self.taken] = np.inf
             node = int(away.argmin())
@@ -131,6 +132,23 @@ class Fitting:
         loose = route[~(self.taken | self.on_rim)[route]]
         self.points[loose] = along(path, places[loose])
         return route
+
+    def brace(self) -> None:
+        """Give a member inwards to each node at which a free rim turns into the vault.
+
+        A node with the rim's two members alone can only lie on a straight line.
+        """
+        faces = self.faces
+        alone = (np.bincount(faces.edges.ravel(), minlength=len(self.points)) == 2) & ~self.taken
+        for loop in (faces.corners[each] for each in rim_loops(faces, self.origin)):
+            for node in loop[alone[loop] & (turns(self.points[loop]) < -0.05)]:
+                faces = self.faces
+                corners = faces.loop(int(faces.owners[faces.corners == node][0]))
+                corners = np.roll(corners, -int((corners == node).argmax()))
+                ways = unit(self.points[corners] - self.points[node])
+                fits = -ways[2:-1] @ (ways[1] + ways[-1]) - 0.5 * self.on_rim[corners[2:-1]]
+                if len(fits):
+                    self._split(node, corners[2 + fits.argmax()])
 
     def _split(self, start: int, end: int) -> None:
         faces = self.faces

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, norm, sum_by
-from ...errors import InputError
 from ...frame import Frame, Loading
 from ...frame.places import Place
 from ...lazy import scipy
 from ..paths import enclosed, spread
-from ..site import Site, spelled
+from ..site import Site
 from .plan import Plan
 from .settings import VaultSettings
 
@@ -61,11 +60,7 @@ def gather(plan: Plan, site: Site, settings: VaultSettings, nodes: Floats) -> Lo
             areas = -Loading(plan=1.0, faces=plan.faces).applied(Frame(nodes, plan.members))[:, 2]
             given += np.outer(_covered(place, plan, nodes) * areas, load.force)
             continue
-        if (beyond := site.outside(place.points)).max() > 0.5 * plan.size:
-            raise InputError(
-                f"Load {number}, at {spelled(place.points[beyond.argmax()])}, is "
-                f"{beyond.max():.3g} outside the outline. Move it, or widen the outline."
-            )
+        site.require_within(f"Load {number}", place, 0.5 * plan.size)
         points, shares = place.points, np.ones(1)
         if not place.is_point and len(path := spread(place.points, plan.size / 8)) > 1:
             points, shares = (path[:-1] + path[1:]) / 2, norm(np.diff(path, axis=0))

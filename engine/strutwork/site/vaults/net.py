@@ -18,6 +18,8 @@ from ...lazy import scipy
 
 #: The strain of a member in plan that changes its force density 2.4 times.
 GIVE = 0.02
+#: The least that a node's members keep of the densities wished for them, against other nodes.
+_SLACK = 0.3
 
 
 class _Assembly:
@@ -123,10 +125,20 @@ class Net:
             moves = self.stiffness(densities[:, None, None] * blocks)(-pushes)
             changes = dot(spans, self.spans @ moves) / reach
             if np.abs(changes).max() < 0.3:
-                return densities * (1 + changes)
+                densities = densities * (1 + changes)
+                break
             for share in 0.5 ** np.arange(30):
                 trial = state(nodes + share * moves)
                 if trial[3] <= energy + 0.2 * share * float((pushes * moves).sum()):
                     break
             nodes, (spans, densities, reach, energy) = nodes + share * moves, trial
-        return densities
+        return self._taut(densities, wished)
+
+    def _taut(self, densities: Floats, wished: Floats) -> Floats:
+        """Without nodes whose members have all gone slack, which would rise to a spike."""
+        ends = self.members.ravel()
+        found, usual = (np.bincount(ends, each.repeat(2)) for each in (densities, wished))
+        shares = np.where(self.free, found / np.where(self.free, usual, 1.0), np.inf)
+        least = _SLACK * np.median(shares[self.free]) if self.free.any() else 0.0
+        lacking = np.maximum(least - shares, 0)[self.members].max(axis=1)
+        return densities + lacking * wished

@@ -118,7 +118,7 @@ def _improved(
         pulls = np.zeros(nodes.shape)
         pulls[:, :2] = 2 * (net.ends @ strains + rim * moved)
         slopes = 2 * drift
-        outside = 200 * rim[:, 0] * np.minimum(dot(moved, inwards), 0)
+        outside = 2000 * rim[:, 0] * np.minimum(dot(moved, inwards), 0)
         bumps = net.pushes(smooth, nodes[:, 2:])
         value += outside @ dot(moved, inwards) + fair @ bumps[:, 0] ** 2
         pulls += 2 * np.hstack(

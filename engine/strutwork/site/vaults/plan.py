@@ -69,7 +69,7 @@ class Plan:
     @cached_property
     def rim(self) -> list[Ints]:
         """The faces' corners along the outline and round each hole."""
-        return rim_loops(self.faces)
+        return rim_loops(self.faces, self.origin)
 
     @cached_property
     def edges(self) -> list[FreeEdge]:
@@ -113,10 +113,14 @@ class Plan:
     ) -> tuple[Floats, Floats]:
         """(n, 3) the nodes with the free edges curved in, and (m,) the densities to aim for."""
         nodes, rest = self.levels(site), self.faces.points[:, :2]
-        thrusts = np.zeros(len(self.members))
+        thrusts, valences = np.zeros(len(self.members)), np.bincount(self.members.ravel())
         for edge, sag, clearance in zip(self.edges, self.sags(settings), clearances, strict=True):
             ends = nodes[edge.nodes[[0, -1]], :2]
-            nodes[edge.nodes, :2], radius = edge.curve(ends, sag, clearance)
+            curve, radius = edge.curve(ends, sag, clearance)
+            # A node that nothing pulls inwards lies straight between its neighbours.
+            pulled, marks = (valences > 2)[edge.nodes] | self.held[edge.nodes], stations(curve)
+            pulled[[0, -1]] = True
+            nodes[edge.nodes, :2] = along(curve[pulled], marks, marks[pulled])
             # An edge would balance an even stress with a thrust of its radius. Less draws the
             # stress along it, which lifts the edge into an arch.
             room = float(np.median(edge.room[1:-1]))
@@ -186,6 +190,11 @@ def make_plan(site: Site, settings: VaultSettings) -> Plan:
     size = spacing(site, settings)
     region = reach(site, size)
     mosaic, poles, notes = pattern_over(region, site, settings, size)
+    if not isinstance(settings.pattern, Mosaic):
+        tile = float(np.sqrt(np.average(mosaic.tiles.areas, weights=mosaic.tiles.areas)))
+        if (opened := _with_wider_holes(region, site, tile)) is not region:
+            mosaic, poles, notes = pattern_over(region := opened, site, settings, size)
+            notes.append("A hole is widened to suit the pattern. Use a smaller size to keep it.")
     size = min(size, 2 * float(np.median(mosaic.lengths)))
     origin = np.append(site.outline[0], site.supports[0].place.points[0, 2])
     tiles = Polygons(lifted(mosaic.points - origin[:2]), mosaic.tiles.corners, mosaic.tiles.starts)
@@ -213,6 +222,7 @@ def make_plan(site: Site, settings: VaultSettings) -> Plan:
     for support, (nodes, _) in zip(site.supports, feet, strict=True):
         fixed[nodes] |= [axis in support.fixed for axis in "xyz"]
 
+    fitting.brace()
     routes = []
     for number, rib in enumerate(settings.ribs, 1):
         if site.outside(rib.points).max() > size:
@@ -233,8 +243,23 @@ def make_plan(site: Site, settings: VaultSettings) -> Plan:
     if poles is not None:
         spokes = _towards(faces.points[faces.edges][..., :2], poles - origin[:2])
     plan = Plan(origin, size, faces, feet, fixed, ribs, spokes, notes)
+    if len(plan.rim) <= len(region.interiors):
+        raise too_coarse(min(rings_of(region), key=lambda ring: np.ptp(ring, axis=0).max())[0])
     _check(plan, site)
     return plan
+
+
+def _with_wider_holes(region: Any, site: Site, tile: float) -> Any:
+    """The region, with any free hole that is too small to be ringed by tiles made large enough."""
+    import shapely
+
+    feet = shapely.multipoints(np.concatenate([s.place.points[:, :2] for s in site.supports]))
+    for ring in region.interiors:
+        if ring.length < 5 * tile and shapely.distance(ring, feet) > tile:
+            wider = shapely.buffer(shapely.Polygon(ring), (5.5 * tile - ring.length) / 6.3)
+            if shapely.distance(wider, region.exterior) > 0.3 * tile:
+                region = shapely.difference(region, wider)
+    return region
 
 
 def _towards(ends: Floats, poles: Floats) -> Mask:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats, norm
-from ...errors import InputError
 from ...lazy import scipy
 from ...planar import cross
 from ..paths import closed, nearest, rings_of, stations, turns
@@ -29,12 +28,7 @@ def reach(site: Site, size: float) -> Any:
     if not site.supports:
         raise NoVault("The site has no supports. Add three or more, or two walls.")
     for number, support in enumerate(site.supports, 1):
-        beyond = site.outside(support.place.points)
-        if beyond.max() > 0.5 * size:
-            raise InputError(
-                f"Support {number}, at {spelled(support.place.points[beyond.argmax()])}, is "
-                f"{beyond.max():.3g} outside the outline. Move it, or widen the outline."
-            )
+        site.require_within(f"Support {number}", support.place, 0.5 * size)
     feet = np.unique(np.concatenate([s.place.points[:, :2] for s in site.supports]), axis=0)
     hull = shapely.convex_hull(shapely.multipoints(feet))
     if hull.area <= 10 * site.tolerance * hull.length:

@@ -241,7 +241,8 @@ def _overhangs(plan: Plan, site: Site, shape: Shape) -> Floats:
     found = []
     for edge in plan.edges:
         tips = shape.nodes[edge.nodes, :2] + plan.origin[:2]
-        probes = np.concatenate([tips[1:-1], ((tips[:-1] + tips[1:]) / 2)[1:-1]])
+        tips = np.vstack([tips[:1], tips, tips[:1]]) if edge.is_ring else tips
+        probes = np.concatenate([tips[1:-1], *(tips[1:-2] + s * np.diff(tips[1:-1], axis=0) for s in (0.25, 0.5, 0.75))])
         found.append(site.outside(probes).max())
     return np.where(np.array(found) > 1e-9 * site.width, found, 0.0)
 
