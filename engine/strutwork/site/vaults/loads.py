@@ -3,17 +3,54 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, norm, sum_by
-from ...frame import Frame, Loading
+from ...arrays import Floats, Sparse, norm, sum_by
 from ...frame.places import Place
 from ...lazy import scipy
+from ...planar import cross
+from ...polygons import Polygons
 from ..paths import enclosed, spread
 from ..site import Site
-from .plan import Plan
+from .plan import Plan, centred
 from .settings import VaultSettings
+
+
+class Cover:
+    """The faces over nodes with a given (n, 2) plan, at whatever heights.
+
+    Each face's load goes to its corners with its resultant at the centroid in plan.
+    """
+
+    def __init__(self, faces: Polygons, plan: Floats) -> None:
+        self._faces, self._count = faces, len(plan)
+        spokes = centred(faces, plan)
+        nexts = spokes.take(faces.following, axis=0)
+        fans = cross(spokes, nexts) / 2
+        #: (f,) in plan.
+        self.areas = faces.summed(fans)
+        fans /= np.where(self.areas != 0, self.areas, 1.0)[faces.owners]
+        self._shares, self._sides = (fans + 1 / faces.sizes[faces.owners]) / 3, nexts - spokes
+        self._shares[faces.following] += fans / 3
+
+    @cached_property
+    def _tilts(self) -> list[Sparse]:
+        """Times the heights, each gives the faces' areas as seen along x or along y."""
+        faces, widths = self._faces, self._sides / 2
+        widths[faces.following] += self._sides / 2
+        shape = len(faces), self._count
+        return [scipy.sparse.csr_matrix((w, faces.corners, faces.starts), shape) for w in widths.T.copy()]
+
+    def surfaces(self, heights: Floats) -> Floats:
+        """(f,) the faces' true areas; of a warped one, that of its largest projection."""
+        return np.sqrt(self.areas**2 + sum((tilt @ heights) ** 2 for tilt in self._tilts))
+
+    def shared(self, totals: Floats) -> Floats:
+        """(n,) the nodes' parts of the faces' (f,) loads."""
+        faces = self._faces
+        return np.bincount(faces.corners, totals[faces.owners] * self._shares, self._count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,23 +62,25 @@ class Loads:
 
     plan: Plan
     given: Floats
-    loading: Loading
-    member_weight: float
+    plan_load: float
+    settings: VaultSettings
     notes: list[str]
     missed: str
 
-    def on(self, nodes: Floats) -> Floats:
+    def on(self, nodes: Floats, cover: Cover) -> Floats:
         """(n, 3) all the loads, when the vault has this shape."""
-        frame = Frame(nodes, self.plan.members)
-        loads = self.given + self.loading.applied(frame)
-        if self.member_weight:
-            halves = np.repeat(frame.lengths * self.member_weight / 2, 2)
-            loads[:, 2] -= np.bincount(frame.members.ravel(), halves, len(nodes))
+        loads, totals = self.given.copy(), self.plan_load * np.abs(cover.areas)
+        if weight := self.settings.self_weight:
+            totals += weight * cover.surfaces(nodes[:, 2])
+        loads[:, 2] -= cover.shared(totals)
+        if weight := self.settings.member_weight:
+            halves = np.repeat(norm(self.plan.net.spans @ nodes) * weight / 2, 2)
+            loads[:, 2] -= np.bincount(self.plan.members.ravel(), halves, len(nodes))
         return loads
 
     @property
     def follow_height(self) -> bool:
-        return bool(self.loading.area or self.member_weight)
+        return bool(self.settings.self_weight or self.settings.member_weight)
 
 
 def gather(plan: Plan, site: Site, settings: VaultSettings, nodes: Floats) -> Loads:
@@ -57,8 +96,7 @@ def gather(plan: Plan, site: Site, settings: VaultSettings, nodes: Floats) -> Lo
             continue
         place = load.place
         if place.area:
-            areas = -Loading(plan=1.0, faces=plan.faces).applied(Frame(nodes, plan.members))[:, 2]
-            given += np.outer(_covered(place, plan, nodes) * areas, load.force)
+            given += np.outer(_covered(place, plan, nodes), load.force)
             continue
         site.require_within(f"Load {number}", place, 0.5 * plan.size)
         points, shares = place.points, np.ones(1)
@@ -76,12 +114,11 @@ def gather(plan: Plan, site: Site, settings: VaultSettings, nodes: Floats) -> Lo
         f"The vault misses {', '.join(missed[:8])}, as its edge curves in. The nearest node "
         "carries that. Lessen the sag, or add a support there."
     )
-    loading = Loading(settings.self_weight, plan_load, faces=plan.faces)
-    return Loads(plan, given, loading, settings.member_weight, notes, message * bool(missed))
+    return Loads(plan, given, plan_load, settings, notes, message * bool(missed))
 
 
 def _covered(place: Place, plan: Plan, nodes: Floats) -> Floats:
-    """(n,) weights that share an area's part of the vault among the nodes in it."""
+    """(n,) the part of the vault that is in an area, shared among the nodes there."""
     import shapely
 
     points = nodes[:, :2] + plan.origin[:2]
@@ -91,5 +128,6 @@ def _covered(place: Place, plan: Plan, nodes: Floats) -> Floats:
     weights = 1.0 * enclosed(place, points)
     if not weights.any():
         weights[norm(points - place.points[:, :2].mean(axis=0)).argmin()] = 1
-    areas = -Loading(plan=1.0, faces=plan.faces).applied(Frame(nodes, plan.members))[:, 2]
-    return weights * shared.area / (weights @ areas)
+    cover = Cover(plan.faces, nodes[:, :2])
+    weights *= cover.shared(cover.areas)
+    return weights * shared.area / weights.sum()

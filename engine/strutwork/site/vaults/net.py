@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, Sparse, dot
-from ...cholesky import Cholesky
+from ...errors import InputError
+from ...frame.factorization import Pattern, entries
 from ...lazy import scipy
 
 #: The strain of a member in plan that changes its force density 2.4 times.
@@ -22,38 +23,31 @@ GIVE = 0.02
 _SLACK = 0.3
 
 
-class _Assembly:
-    """Sums a (d, d) block k of each member into [[k, −k], [−k, k]], over the `free` nodes."""
+def _responder(pattern: Pattern, blocks: Floats) -> Callable[[Floats], Floats]:
+    """Solves with the sum of each member's [[k, −k], [−k, k]], for its (d, d) one of `blocks`."""
+    d, unknowns = blocks.shape[1], pattern.unknowns
+    rows, columns = entries(d)
+    values = blocks[:, rows % d, columns % d] * np.where(rows // d == columns // d, 1.0, -1.0)
+    for shift in (0.0, 1e-12, 1e-8):
+        solve = pattern.factor(values, unknowns[:0], blocks[:0], shift)
+        if solve is not None:
+            break
+    else:
+        raise InputError("The pattern has members of no length. Use another size or pattern.")
 
-    def __init__(self, members: Ints, free: Mask, d: int) -> None:
-        number, count = np.cumsum(free) - 1, int(free.sum())
-        member = np.tile(np.arange(len(members)), 4)
-        rows, columns = members.T[[0, 1, 0, 1]].ravel(), members.T[[0, 1, 1, 0]].ravel()
-        signs, kept = np.repeat([1.0, 1, -1, -1], len(members)), free[rows] & free[columns]
-        keys, slots = np.unique(
-            number[rows[kept]] * count + number[columns[kept]], return_inverse=True
-        )
-        self._sums = scipy.sparse.csr_matrix(
-            (signs[kept], (slots, member[kept])), (len(keys), len(members))
-        )
-        starts = np.searchsorted(keys, np.arange(count + 1) * count)
-        order = np.arange(1.0, len(keys) * d * d + 1).reshape(-1, d, d)
-        self._matrix = scipy.sparse.bsr_matrix(
-            (order, keys % count, starts), (count * d, count * d)
-        ).tocsr()
-        self._order = self._matrix.data.astype(np.int64) - 1
-        self._cholesky = Cholesky(self._matrix)
+    def respond(pushes: Floats) -> Floats:
+        moves = np.zeros((len(pushes) * d, pushes.shape[1] // d))
+        moves[unknowns] = solve(pushes.reshape(moves.shape)[unknowns])
+        return moves.reshape(pushes.shape)
 
-    def factor(self, blocks: Floats) -> Callable[[Floats], Floats]:
-        self._matrix.data = (self._sums @ blocks).ravel()[self._order]
-        return self._cholesky.factor(self._matrix)
+    return respond
 
 
 class Net:
-    """(m, 2) `members` between nodes, of which the (n,) `held` ones stay where they are."""
+    """(m, 2) `members` between (n, 3) `points`, of which the (n,) `held` ones stay where they are."""
 
-    def __init__(self, members: Ints, held: Mask) -> None:
-        self.members, self.free = members, ~held
+    def __init__(self, points: Floats, members: Ints, held: Mask) -> None:
+        self._points, self.members, self.free = points, members, ~held
         rows, signs = np.repeat(np.arange(len(members)), 2), np.tile([-1.0, 1.0], len(members))
         #: (m, n): times the nodes, it gives each member's vector from its first node to its second.
         self.spans: Sparse = scipy.sparse.csr_matrix(
@@ -63,12 +57,12 @@ class Net:
         self.ends: Sparse = self.spans.T.tocsr()
 
     @cached_property
-    def _scalar(self) -> _Assembly:
-        return _Assembly(self.members, self.free, 1)
+    def _scalar(self) -> Pattern:
+        return Pattern(self._points, self.members, self.free[:, None])
 
     @cached_property
-    def _plane(self) -> _Assembly:
-        return _Assembly(self.members, self.free, 2)
+    def _plane(self) -> Pattern:
+        return Pattern(self._points, self.members, np.column_stack([self.free, self.free]))
 
     def pushes(self, densities: Floats, nodes: Floats) -> Floats:
         """(n, d) what the members do to the (n, d) nodes."""
@@ -76,26 +70,11 @@ class Net:
 
     def responder(self, densities: Floats) -> Callable[[Floats], Floats]:
         """A function from (n, d) pushes to the moves of the free nodes that would give them."""
-        solve = self._scalar.factor(densities) if self.free.any() else None
-
-        def respond(pushes: Floats) -> Floats:
-            moves = np.zeros(pushes.shape)
-            if solve is not None:
-                moves[self.free] = solve(pushes[self.free])
-            return moves
-
-        return respond
+        return _responder(self._scalar, densities[:, None, None])
 
     def stiffness(self, blocks: Floats) -> Callable[[Floats], Floats]:
         """As `responder`, in plan, for members with these (m, 2, 2) stiffnesses."""
-        solve = self._plane.factor(blocks.reshape(-1, 4))
-
-        def respond(pushes: Floats) -> Floats:
-            moves = np.zeros(pushes.shape)
-            moves[self.free] = solve(pushes[self.free].ravel()).reshape(-1, 2)
-            return moves
-
-        return respond
+        return _responder(self._plane, blocks)
 
     def densities(
         self, plan: Floats, wished: Floats, start: Floats | None = None, steps: int = 40

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, components, norm, unit
+from ...arrays import Floats, Ints, Mask, components, dot, norm, unit
 from ...errors import InputError
 from ...grids import Mosaic, Tiling
 from ...lazy import scipy
@@ -58,13 +58,13 @@ class Plan:
 
     @cached_property
     def net(self) -> Net:
-        return Net(self.members, self.held)
+        return Net(self.faces.points, self.members, self.held)
 
     @cached_property
     def upright_net(self) -> Net:
         """The net for heights, in which a support that holds only sideways is free."""
         same = np.array_equal(self.held, self.fixed[:, 2])
-        return self.net if same else Net(self.members, self.fixed[:, 2])
+        return self.net if same else Net(self.faces.points, self.members, self.fixed[:, 2])
 
     @cached_property
     def rim(self) -> list[Ints]:
@@ -81,7 +81,7 @@ class Plan:
     def _warp(self) -> tuple[Net, Floats, Callable[[Floats], Floats]]:
         pinned = self.held.copy()
         pinned[self.faces.corners[np.concatenate(self.rim)]] = True
-        net, densities = Net(self.members, pinned), self.even(self.faces.points[:, :2])
+        net, densities = Net(self.faces.points, self.members, pinned), self.even(self.faces.points[:, :2])
         return net, densities, net.responder(densities)
 
     def levels(self, site: Site) -> Floats:
@@ -96,11 +96,10 @@ class Plan:
 
     def even(self, points: Floats) -> Floats:
         """(m,) the densities of a stress of 1 every way: each member's width over its length."""
-        faces = Polygons(lifted(points), self.faces.corners, self.faces.starts)
-        starts, ends = points[self.faces.corners], points[self.faces.corners[self.faces.following]]
-        doubled = np.abs(cross(ends - starts, faces.centres[self.faces.owners, :2] - starts))
-        squares = np.maximum(norm(ends - starts), 1e-6 * self.size) ** 2
-        shares = np.clip(doubled / squares, 0.01, 50)
+        spokes = centred(self.faces, points)
+        sides = spokes.take(self.faces.following, axis=0) - spokes
+        squares = np.maximum(dot(sides, sides), 1e-12 * self.size**2)
+        shares = np.clip(np.abs(cross(spokes, sides)) / squares, 0.01, 50)
         return np.bincount(self.faces.corner_edges, shares, len(self.members))
 
     def sags(self, settings: VaultSettings) -> list[float]:
@@ -137,6 +136,12 @@ class Plan:
         for rib, members in zip(settings.ribs, self.ribs, strict=True):
             thrusts[members] += (rib.factor - 1) * usual
         return nodes, (densities + thrusts / lengths) * ~self.held[self.members].all(axis=1)
+
+
+def centred(faces: Polygons, points: Floats) -> Floats:
+    """(c, 2) from each face's middle to its corners, which are among the (n, 2) points."""
+    tips = points.take(faces.corners, axis=0)
+    return tips - (faces.summed(tips) / faces.sizes[:, None]).repeat(faces.sizes, axis=0)
 
 
 def spacing(site: Site, settings: VaultSettings) -> float:

@@ -44,15 +44,16 @@ def reciprocal(faces: Polygons, members: Ints, pulls: Floats) -> Reciprocal:
         points[end[used]] = sign * pulls[inner[used]]
     # Each round doubles the length of the path that has been summed.
     while (parents != (above := parents[parents])).any():
-        points, parents = points + points[parents], above
+        points, parents = points + points.take(parents, axis=0), above
 
     known = beside[:edges, :1] >= 0
-    starts = np.where(known, points[beside[:edges, 0]], points[beside[:edges, 1]] - pulls[:edges])
+    sides = points.take(beside, axis=0)
+    starts = np.where(known, sides[:edges, 0], sides[:edges, 1] - pulls[:edges])
     tips = np.zeros((len(members), 2, 2))
     tips[:edges] = np.stack([starts, starts + pulls[:edges]], axis=1)
     _hang_ties(faces, members, pulls, beside, tips)
     tolerance = 1e-10 * float(np.abs(tips).max())
-    apart = (beside < 0) | (norm(points[beside] - tips) > tolerance)
+    apart = (beside < 0) | (norm(sides - tips) > tolerance)
     extra = tips[apart]
     pairs = scipy.spatial.cKDTree(extra).query_pairs(tolerance, output_type="ndarray")
     groups = components(len(extra), *pairs.T)[1]

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from .loads import Loads
+from .loads import Cover, Loads
 from .reach import NoVault
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """(n, 3) `nodes` from the plan's origin, (m,) force `densities`, and the (n, 3) `loads`."""
+    """(n, 3) `nodes` from the plan's origin, (m,) force `densities`, the (n, 3) `loads`, and
+    the faces' (f,) `areas` in plan."""
 
     nodes: Floats
     densities: Floats
     loads: Floats
+    areas: Floats
 
 
 def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape:
@@ -34,28 +36,33 @@ def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape
     pushes = level.pushes(densities, nodes)
     bare = nodes - np.hstack([sideways(pushes[:, :2]), upwards(pushes[:, 2:])])
     lean = sideways(-loads.given[:, :2]) if loads.given[:, :2].any() else 0 * pushes[:, :2]
-    shape, tried, misses = bare, [], []
+    # Without a sideways load only the heights change from round to round.
+    moving = slice(0 if lean.any() else 2, 3)
+    shape, cover, tried, misses = bare, Cover(plan.faces, bare[:, :2]), [], []
     for _ in range(100):
-        carried = loads.on(shape)
-        lift = np.hstack([lean, upwards(-carried[:, 2:])])
-        rising = lift[:, 2] > 1e-9 * np.abs(lift).max()
+        carried = loads.on(shape, cover)
+        lift = upwards(-carried[:, 2:])[:, 0]
+        rising = lift > 1e-9 * np.abs(lift).max()
         if not rising.any():
             raise NoVault(
                 "The loads lift the vault, or bear only on its supports, so nothing presses it "
                 "together. A vault needs a load downwards: give a plan load or its own weight."
             )
-        scale = float(((height - bare[rising, 2]) / lift[rising, 2]).min())
-        if scale * lift[:, 2].max() <= 1e-6 * plan.size:
+        scale = float(((height - bare[rising, 2]) / lift[rising]).min())
+        if scale * lift.max() <= 1e-6 * plan.size:
             raise NoVault("The height leaves the vault no rise above its supports. Raise it.")
-        found = bare + scale * lift
-        if not (loads.follow_height or lean.any()):
-            return Shape(found, densities / scale, carried)
-        if np.abs(found - shape).max() <= 1e-11 * plan.size:
+        found = bare + scale * np.column_stack([lean, lift])
+        miss = (found[:, moving] - shape[:, moving]).ravel()
+        if not (loads.follow_height or lean.any()) or np.abs(miss).max() <= 1e-10 * plan.size:
             break
-        tried, misses = [*tried[-5:], found.ravel()], [*misses[-5:], (found - shape).ravel()]
-        shape = found
+        tried, misses = [*tried[-5:], found[:, moving].ravel()], [*misses[-5:], miss]
+        shape = found.copy()
         if len(tried) > 2:
             changes = np.diff(misses, axis=0)
-            mix = np.linalg.lstsq(changes @ changes.T, changes @ misses[-1], rcond=1e-12)[0]
-            shape = found - (mix @ np.diff(tried, axis=0)).reshape(-1, 3)
-    return Shape(found, densities / scale, loads.on(found))
+            mix = np.linalg.lstsq(changes @ changes.T, changes @ miss, rcond=1e-12)[0]
+            shape[:, moving] -= (mix @ np.diff(tried, axis=0)).reshape(len(shape), -1)
+        if lean.any():
+            cover = Cover(plan.faces, shape[:, :2])
+    if lean.any():
+        cover = Cover(plan.faces, found[:, :2])
+    return Shape(found, densities / scale, loads.on(found, cover), cover.areas)

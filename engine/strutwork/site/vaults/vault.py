@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Floats, Ints, norm, sum_by, unit
 from ...errors import InputError, counted, listed
 from ...frame import External, Frame, Supports
+from ...frame.threads import on_one_thread
 from ...planar import lifted
 from ...polygons import Polygons
 from ...progress import Steps, finish
@@ -130,7 +131,7 @@ class Vault:
             return find_vault(site, settings)
         height = self.structure.nodes[:, 2].max() if site.height is None else site.height
         try:
-            return finish(_solve(site, settings, start, float(height), is_drag=True))
+            return finish(on_one_thread(_solve(site, settings, start, float(height), True)))
         except NoVault as error:
             return _flat(site, settings, str(error))
 
@@ -160,7 +161,7 @@ def find_vault_in_steps(site: Site, settings: VaultSettings | None = None) -> St
         plan = make_plan(site, settings)
         yield "Finding the forces"
         start = _Start(plan, np.zeros(len(plan.edges)))
-        return (yield from _solve(site, settings, start, site.height, is_drag=False))
+        return (yield from on_one_thread(_solve(site, settings, start, site.height, False)))
     except NoVault as error:
         return _flat(site, settings, str(error))
 
@@ -289,7 +290,7 @@ def _vault(
     frame = Frame(nodes, members, forces, external, Supports(held, fixed[held]))
     faces = Polygons(nodes, plan.faces.corners, plan.faces.starts)
     vault = Vault(site, settings, frame, faces, _start=start)
-    faults += [loads.missed, _flaw(vault)]
+    faults += [loads.missed, _flaw(vault, shape.areas)]
     if (share := plan.faces.areas.sum() / site.region.area) < 0.97:
         notes.append(
             f"{1 - share:.0%} of the site lies beyond the lines between the supports, where "
@@ -308,9 +309,9 @@ def _sliding(plan: Plan, thrusts: Floats, is_tied: bool) -> str:
     )
 
 
-def _flaw(vault: Vault) -> str:
+def _flaw(vault: Vault, areas: Floats) -> str:
     """What is wrong with the numbers or the shape, if anything is."""
-    frame, areas = vault.structure, vault.faces.vector_areas[:, 2]
+    frame = vault.structure
     if areas.min() < -1e-3 * areas.mean():
         where = spelled(vault.faces.centres[areas.argmin(), :2])
         return (
