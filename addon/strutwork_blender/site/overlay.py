@@ -101,7 +101,7 @@ def drawing(
     if parts[1] and found.is_vault:
         segments, scale = diagram(found, about)
         colours = np.where(frame.forces[:, None] > 0, style.tension, style.compression)
-        shapes += lines(segments, colours, 1)
+        shapes += lines(segments, colours, 1, 0.35 if len(segments) > 200 else 1.0)
         words = f"Thrusts: {units.length(1 / units.metres)} is {units.force(scale)}"
         labels.append(Label(tuple(segments.min(axis=(0, 1))), words, _SITE))
     return shapes, labels, keys

@@ -10,7 +10,7 @@ from ..formats.files import write_files
 from .outputs import BLENDER_FORMATS, INSTALL_BLENDER, check_outputs, has_blender
 from .running import run_command
 
-HELP = "Write a vault, an arch, a dome and a house to the folder `out`, with a picture of each."
+HELP = "Write a model from each workbench to the folder `out`, with a picture of each."
 
 _ARCH = """\
 ; A bridge deck on an arch through three points.
@@ -33,6 +33,31 @@ size = 1.25
 depth = 0.7
 layout = "centres"
 """
+_SITE = """\
+# An L-shaped plot on six supports at different levels.
+outline = [[0, 0], [22, 0], [22, 9], [10, 9], [10, 19], [0, 19]]
+height = 6
+size = 1
+plan_load = 2
+support = [
+  {at = [0, 0, 0]}, {at = [22, 0, 1]}, {at = [22, 9, 1.5]},
+  {at = [10, 9, 0.5]}, {at = [10, 19, 2]}, {at = [0, 19, 1]},
+]
+
+[vault]
+pattern = "ribs"
+sag = 0.08
+"""
+_BRACKET = """\
+# The lightest truss from a wall to one load.
+outline = [[0, 0], [12, 0], [12, 6], [0, 6]]
+size = 1
+support = [{from = [0, 0, 0], to = [0, 6, 0]}]
+load = [{at = [12, 3, 0], force = [0, -100, 0]}]
+
+[layout]
+simplify = 0.01
+"""
 _VAULT = "out/vault.json", "out/vault.obj", "out/vault.blend", "out/vault.png"
 _DIAGRAM = Path("out/vault-force.obj")
 #: Commands as a user would type them, each with its outputs.
@@ -43,6 +68,8 @@ _COMMANDS = {
         "out/dome-sized.json",
         "out/dome.png",
     ),
+    "vault out/site.toml": ("out/site.json", "out/site.svg", "out/site.png"),
+    "layout out/bracket.toml": ("out/bracket.json", "out/bracket.svg"),
     "walls out/house.lisp": (
         "out/house.json",
         "out/house.obj",
@@ -70,6 +97,8 @@ def run(options: argparse.Namespace) -> int:
     inputs = {
         Path("out/arch.lisp"): _ARCH,
         Path("out/dome.toml"): _DOME,
+        Path("out/site.toml"): _SITE,
+        Path("out/bracket.toml"): _BRACKET,
         Path("out/house.lisp"): walls.SAMPLES["house"],
     }
     vault, commands = _at_hand(_VAULT), {k: _at_hand(names) for k, names in _COMMANDS.items()}

@@ -20,6 +20,8 @@ from .files import read_text, write_file
 
 if TYPE_CHECKING:
     from ..grids import Design, Grid
+    from ..site import Layout, Vault
+    from .site.specification import Specification
     from .walls.drawing import FloorPlan
 
 __all__ = [
@@ -28,10 +30,12 @@ __all__ = [
     "read_faces",
     "read_frame",
     "read_plan",
+    "read_site",
     "write_faces",
     "write_frame",
     "write_grid",
     "write_report",
+    "write_site_result",
 ]
 
 
@@ -134,3 +138,17 @@ def write_report(model: object, path: str | os.PathLike[str], *, units: str = "m
 
     path = _checked(path, "a report", ".html")
     write_file(path, replace(export_of(model, path.stem), units=Units.named(units)).contents)
+
+
+def read_site(path: str | os.PathLike[str]) -> Specification:
+    """What a site's TOML file gives: its `site`, and the settings of its `vault` and `layout`."""
+    from .site.specification import load
+
+    return load(_checked(path, "a site", ".toml"))
+
+
+def write_site_result(result: Vault | Layout, path: str | os.PathLike[str]) -> None:
+    """As `write_frame`, with the force diagram, and a vault's faces or a layout's areas."""
+    from .site.files import export
+
+    write_file(path, export(result, Path(path).stem).contents)

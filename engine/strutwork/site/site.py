@@ -49,6 +49,12 @@ class Site:
                 raise InputError(f"Each of a site's {name} must be a {kind.__name__}.")
             if len(given) > MAX_PLACES:
                 raise InputError(f"The site is over the limit of {MAX_PLACES:,} {name}.")
+        for number, each in enumerate(self.supports, 1):
+            if each.clamped or np.any([*each.along, *each.springs, *each.settlement]):
+                raise InputError(
+                    f"Support {number} can only be fixed along x, y or z on a site. Clamps, "
+                    "slants, springs and settlements are for the analysis of the result."
+                )
         places = [each.place.points for each in (*self.supports, *self.loads)]
         if sum(map(len, (self.outline, *holes, *places))) > MAX_CORNERS:
             raise InputError(
@@ -101,7 +107,7 @@ class Site:
         return shapely.distance(self.region, shapely.points(points[:, :2]))
 
     def require_within(self, name: str, place: Place, margin: float) -> None:
-        """Refuse a place that goes more than `margin` beyond the outline in plan, or into a hole."""
+        """Refuse a place that goes over `margin` beyond the outline in plan, or into a hole."""
         path = path_of(place)
         probes = np.vstack([path, along(path, np.linspace(0, stations(path)[-1], 40))])
         if (beyond := self.outside(path if place.is_point else probes)).max() > margin:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats, Mask, Sparse, dot, unit
+from ...arrays import Floats, Ints, Mask, dot, unit
 from ...lazy import scipy
 from ...progress import Steps
 from .joints import collapsed, divided, shortcuts, straightened
@@ -19,24 +19,58 @@ from .space import Space
 from .symmetry import Mirror
 from .trial import Costs, Extras, Trial, least_forces
 
+#: Up to so many equations, dense matrices are quicker than making sparse ones.
+_DENSE = 160
 
-def _turning(trial: Trial) -> Sparse:
-    """(c n d, n d) how B f changes in each case as the nodes move."""
-    d, ways = trial.nodes.shape[1], unit(trial.spans)
-    across = (np.eye(d) - ways[:, :, None] * ways[:, None]) / trial.lengths[:, None, None]
+
+def _slopes(trial: Trial, axes: Floats) -> tuple[Floats, tuple[Ints, Ints]]:
+    """The entries, rows and columns of how B f changes in each case.
+
+    The c n d rows are the equations. The columns are the c m forces, and then the n d moves of the
+    nodes along their own (n, d, d) `axes`.
+    """
+    (cases, count), d, ways = trial.forces.shape, trial.nodes.shape[1], unit(trial.spans)
     slots = d * trial.members[:, :, None] + np.arange(d)
-    rows, columns = np.broadcast_arrays(slots[:, :, None, :, None], slots[:, None, :, None, :])
-    blocks = across[:, None, None] * np.array([[1, -1], [-1, 1]])[:, :, None, None]
-    values = trial.forces[:, :, None] * blocks.reshape(len(ways), -1)
-    shifts = np.arange(len(values))[:, None] * trial.nodes.size
-    places = (shifts + rows.ravel()).ravel(), np.tile(columns.ravel(), len(values))
-    return scipy.sparse.csr_matrix((values.ravel(), places), (trial.loads.size, trial.nodes.size))
+    rows = np.arange(cases)[:, None, None, None] * trial.nodes.size + slots
+    signs = np.array([-1.0, 1.0])
+    across = (np.eye(d) - ways[:, :, None] * ways[:, None]) / trial.lengths[:, None, None]
+    turning = np.einsum("a,b,mij,mbkj->maibk", signs, signs, across, axes[trial.members])
+    numbers = np.arange(cases * count).reshape(cases, count, 1, 1)
+    parts = (
+        np.broadcast_arrays(signs[:, None] * ways[:, None], rows, numbers),
+        np.broadcast_arrays(
+            trial.forces[:, :, None, None, None, None] * turning,
+            rows[..., None, None],
+            cases * count + slots[:, None, None],
+        ),
+    )
+    values, *places = (np.append(*pair) for pair in zip(*parts, strict=True))
+    return values, (places[0], places[1])
 
 
-def _basis(axes: Floats) -> Sparse:
-    """From moves along each node's own (n, d, d) axes to moves along x, y and z."""
-    steps = np.arange(len(axes) + 1)
-    return scipy.sparse.bsr_matrix((axes.transpose(0, 2, 1), steps[:-1], steps)).tocsr()
+def _least_change(trial: Trial, axes: Floats, gives: Floats) -> Floats:
+    """The change of the forces and the nodes that restores equilibrium, least over `gives`."""
+    free = np.flatnonzero(np.broadcast_to(~trial.fixed, trial.loads.shape))
+    (values, (rows, columns)), shape = _slopes(trial, axes), (trial.loads.size, len(gives))
+    values, left, floor = (
+        values * gives[columns],
+        trial.left.ravel()[free],
+        1e-18 * gives.max() ** 2,
+    )
+    if len(free) <= _DENSE:
+        slopes = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
+        slopes = slopes.reshape(shape)[free]
+        normal = slopes @ slopes.T
+        normal += np.diag(1e-13 * normal.diagonal() + floor)
+        return gives * (slopes.T @ np.linalg.solve(normal, left))
+    matrix = scipy.sparse.csr_matrix((values, (rows, columns)), shape)[free]
+    product = matrix @ matrix.T
+    product += scipy.sparse.diags(1e-13 * product.diagonal() + floor)
+    return gives * (matrix.T @ scipy.sparse.linalg.splu(product.tocsc()).solve(left))
+
+
+def _moved(nodes: Floats, axes: Floats, moves: Floats) -> Floats:
+    return nodes + np.einsum("nk,nkj->nj", moves.reshape(nodes.shape), axes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +94,10 @@ class Search:
 
         None if there is none near. Nodes that are `still` do not move.
         """
-        sparse = scipy.sparse
-        free = np.flatnonzero(np.broadcast_to(~trial.fixed, trial.loads.shape))
-        cases, (axes, back, on) = len(trial.loads), self.space.freedoms(trial.nodes)
+        axes, back, on = self.space.freedoms(trial.nodes)
         moving = ~(trial.pinned if still is None else trial.pinned | still)
         room = np.minimum(np.minimum(back, on), _shortest(trial)[:, None]) * moving[:, None]
-        basis, sizes = _basis(axes), np.abs(trial.forces)
+        sizes = np.abs(trial.forces)
         if self.costs[1] is not None:
             sizes = np.broadcast_to(sizes.max(axis=0), sizes.shape)
         gives = np.append(sizes.ravel(), room.ravel())
@@ -75,15 +107,9 @@ class Search:
                 break
             if trial.lengths.min() < 1e-6 or trial.imbalance > 10 * start:
                 return None
-            slopes = sparse.hstack(
-                [sparse.block_diag([trial.equilibrium] * cases), _turning(trial) @ basis], "csr"
-            )[free] @ sparse.diags(gives)
-            normal = (slopes @ slopes.T).tocsc()
-            shift = 1e-13 * normal.diagonal() + 1e-18 * sizes.max() ** 2
-            solve = sparse.linalg.splu(normal + sparse.diags(shift, format="csc")).solve
-            step = gives * (slopes.T @ solve(trial.left.ravel()[free]))
+            step = _least_change(trial, axes, gives)
             forces = trial.forces + step[: sizes.size].reshape(sizes.shape)
-            nodes = trial.nodes + (basis @ step[sizes.size :]).reshape(trial.nodes.shape)
+            nodes = _moved(trial.nodes, axes, step[sizes.size :])
             trial = replace(trial, nodes=nodes, forces=forces)
         settled = trial.imbalance < 1e-11 * sizes.max(initial=1.0)
         return trial if settled and (self.costs[1] or (trial.forces <= 0).all()) else None
@@ -143,21 +169,40 @@ class Search:
         limits = (reach * _shortest(trial) * ~trial.pinned)[:, None]
         bounds = np.stack([-np.minimum(back, limits), np.minimum(on, limits)], axis=-1)
         free = np.flatnonzero(np.broadcast_to(~trial.fixed, trial.loads.shape))
-        basis, areas = _basis(axes), wide.areas(self.costs)
-        slopes = basis.T @ (wide.equilibrium @ areas)
-        extras = Extras((_turning(trial) @ basis)[free], slopes, bounds.reshape(-1, 2))
+        areas, shape = (
+            wide.areas(self.costs),
+            (trial.loads.size, trial.forces.size + trial.nodes.size),
+        )
+        prices = dot(axes, wide.resisted(areas)[:, None]).ravel()
+        turning = scipy.sparse.csr_matrix(_slopes(trial, axes), shape)[free, trial.forces.size :]
+        extras = Extras(turning, prices, bounds.reshape(-1, 2))
         # A new member must earn a little more than its keep, or round-off would bring in many.
         weights = wide.lengths * (1 + 1e-3 * (areas == 0)) + self.price / (areas + self.thin)
         found = least_forces(wide, self.costs, weights, extras)
         if found is None:
             return None
-        nodes = trial.nodes + (basis @ found[1]).reshape(trial.nodes.shape)
+        nodes = _moved(trial.nodes, axes, found[1])
         kept = np.abs(found[0]).max(axis=0) > 1e-8
         moved = replace(wide, nodes=nodes, members=wide.members[kept], forces=found[0][:, kept])
         for mirror in self.mirrors:
             if (twins := mirror.twins(trial.nodes, 0.1 * self.space.size)).min() >= 0:
                 moved = mirror.averaged(moved, twins)
         return replace(moved, nodes=self.space.brought_in(moved.nodes))
+
+    def _with_images(self, trial: Trial, pairs: Ints) -> Ints:
+        for mirror in self.mirrors:
+            images = mirror.twins(trial.nodes, 0.1 * self.space.size)[pairs]
+            pairs = np.vstack([pairs, images[images.min(axis=1) >= 0]])
+        return pairs
+
+    def without(self, trial: Trial, member: int) -> Trial | None:
+        """With a member's ends made one, and whatever new members that then needs; or None."""
+        pairs = self._with_images(trial, trial.members[[member]])
+        found = collapsed(trial, pairs, trial.areas(self.costs))
+        if found is None or not len(found.members):
+            return None
+        found = replace(self, hops=3)._step(found, np.zeros(len(found.nodes)))
+        return found and self._settled(found, np.zeros(len(found.nodes), bool))
 
     def merged(self, trial: Trial, radius: float, allowed: float, words: str) -> Steps[Trial]:
         """With the ends of members shorter than `radius` made one, where that raises the value by
@@ -178,14 +223,8 @@ class Search:
             if not (chosen := chosen[:batch]):
                 break
             yield words
-            weights = np.bincount(
-                trial.members.ravel(), trial.areas(self.costs).repeat(2), len(trial.nodes)
-            )
-            pairs = trial.members[chosen]
-            for mirror in self.mirrors:
-                images = mirror.twins(trial.nodes, 0.1 * self.space.size)[pairs]
-                pairs = np.vstack([pairs, images[images.min(axis=1) >= 0]])
-            found = collapsed(trial, pairs, weights)
+            pairs = self._with_images(trial, trial.members[chosen])
+            found = collapsed(trial, pairs, trial.areas(self.costs))
             found = found and self._settled(found, np.zeros(len(found.nodes), bool))
             limit = self.value(trial) * (1 + allowed * len(chosen))
             if found is not None and self.value(found) <= limit:

@@ -94,18 +94,18 @@ def _with_nodes(trial: Trial, more: Floats) -> Trial:
     )
 
 
-def collapsed(trial: Trial, pairs: Ints, weights: Floats) -> Trial | None:
+def collapsed(trial: Trial, pairs: Ints, areas: Floats) -> Trial | None:
     """With each of the (k, 2) pairs of nodes made one, which upsets the equilibrium.
 
-    That lies at a pinned node, or else between them by their (n,) `weights`. None if two pinned
-    nodes would meet.
+    That lies at a pinned node, or else between them by the (m,) `areas` that meet there. None if
+    two pinned nodes would meet.
     """
     count, groups = components(len(trial.nodes), *pairs.T)
     if np.bincount(groups, trial.pinned).max() > 1:
         return None
     order = np.lexsort((~trial.pinned, groups))
     heirs = order[np.searchsorted(groups[order], np.arange(count))][groups]
-    weights = weights + 1e-12
+    weights = np.bincount(trial.members.ravel(), areas.repeat(2), len(trial.nodes)) + 1e-12
     middles = sum_by(groups, weights[:, None] * trial.nodes, count)
     middles /= np.bincount(groups, weights)[:, None]
     nodes = np.where(trial.pinned[:, None], trial.nodes, middles[groups])
@@ -115,6 +115,8 @@ def collapsed(trial: Trial, pairs: Ints, weights: Floats) -> Trial | None:
 def shortcuts(trial: Trial, hops: int) -> Ints:
     """(k, 2) the pairs of nodes that are not joined, but are at most `hops` members apart."""
     count = len(trial.nodes)
+    if hops < 2:
+        return trial.members[:0]
     links = scipy.sparse.csr_matrix((np.ones(len(trial.members)), trial.members.T), (count, count))
     links = links + links.T + scipy.sparse.identity(count)
     near = scipy.sparse.triu(links**hops, 1).tocoo()

@@ -146,8 +146,8 @@ def find_layout_in_steps(site: Site, settings: LayoutSettings | None = None) -> 
     if not message and (flaws := int(flawed(trial, space, costs).sum())):
         areas = np.maximum(areas, thin_area(trial, costs))
         notes.append(
-            f"{counted(flaws, 'member')} could not be rid of, though very thin or short. Raise "
-            "simplify, or use a larger size."
+            f"{counted(flaws, 'member')} stayed very thin or short, as no clean truss was found "
+            "within 3 % of the lightest. Raise simplify, or use a larger size."
         )
     cases = {
         name: _frame(space, trial, case, unit_load) for case, name in enumerate(case_names(site))

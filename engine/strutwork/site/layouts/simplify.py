@@ -15,7 +15,7 @@ from .trial import Costs, Trial
 
 #: A member is hair-thin below this share of the largest area, unless a small load needs it.
 THIN = 0.02
-#: A member is too short to build below this share of the nodes' spacing.
+#: A member is too short to build below this share of the nodes' spacing, or 1/40 of the space.
 SHORT = 0.35
 #: The prices of a member that are tried, as shares of the volume per member.
 _PRICES = 2e-3 * 2.5 ** np.arange(8)
@@ -23,6 +23,10 @@ _PRICES = 2e-3 * 2.5 ** np.arange(8)
 _CLEANING = 0.03
 #: A truss with fewer members than this is tried with more.
 _FEW = 60
+
+
+def _shortest(space: Space) -> float:
+    return min(SHORT * space.size, 0.025)
 
 
 def thin_area(trial: Trial, costs: Costs) -> float:
@@ -33,7 +37,7 @@ def thin_area(trial: Trial, costs: Costs) -> float:
 
 def flawed(trial: Trial, space: Space, costs: Costs) -> Mask:
     """(m,) the members that are hair-thin, or too short though an end is free to move."""
-    short = (trial.lengths < SHORT * space.size) & ~trial.pinned[trial.members].all(axis=1)
+    short = (trial.lengths < _shortest(space)) & ~trial.pinned[trial.members].all(axis=1)
     return short | (trial.areas(costs) < thin_area(trial, costs))
 
 
@@ -84,7 +88,19 @@ def simplified(plain: Search, trial: Trial, share: float) -> Steps[tuple[Trial, 
             return (np.inf,)
         return flaws, max(extra - share, 0), len(each.nodes), len(each.members), extra
 
-    return min(found, key=rank), least
+    best = min(found, key=rank)
+    # What the prices have left is taken out by force.
+    for _ in range(4):
+        flaws = np.flatnonzero(flawed(best, space, costs))
+        if not 0 < len(flaws) <= 8:
+            break
+        for member in flaws[np.argsort(best.lengths[flaws])][:3]:
+            if (other := plain.without(best, int(member))) is not None:
+                found.append((yield from _finished(plain, other)))
+        least = min(each.volume(costs) for each in found)
+        if best is (best := min(found, key=rank)):
+            break
+    return best, least
 
 
 def _finished(search: Search, trial: Trial) -> Steps[Trial]:
@@ -96,7 +112,7 @@ def _finished(search: Search, trial: Trial) -> Steps[Trial]:
     for _ in range(2):
         trial = divided(trial, at_crossings=True)
         trial = yield from search.descend(trial, words, 5)
-        trial = yield from search.merged(trial, SHORT * space.size, 1e-3, words)
+        trial = yield from search.merged(trial, _shortest(space), 1e-3, words)
         kept = trial.areas(costs) >= thin_area(trial, costs)
         if not kept.all():
             lean = trial.joined(trial.members[kept], trial.forces[:, kept])

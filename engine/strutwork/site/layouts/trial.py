@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, Sparse, norm, unit
+from ...arrays import Floats, Ints, Mask, Sparse, norm, sum_by, unit
 from ...lazy import scipy
 
 #: The areas for a unit of compression and of tension. Without the second, tension is not allowed.
@@ -50,12 +50,17 @@ class Trial:
         values, starts = np.stack([-ways, ways], axis=1).ravel(), np.arange(len(ways) + 1) * 2 * d
         return scipy.sparse.csc_matrix((values, rows, starts), (self.nodes.size, len(ways))).tocsr()
 
+    def resisted(self, forces: Floats) -> Floats:
+        """(n, d) B f: the loads that (m,) forces would balance."""
+        pulls = unit(self.spans) * forces[:, None]
+        return sum_by(self.members.T.ravel(), np.vstack([-pulls, pulls]), len(self.nodes))
+
     @cached_property
     def left(self) -> Floats:
         """(c, n, d) what the loads and the members leave for the supports."""
-        return self.loads - (self.equilibrium @ self.forces.T).T.reshape(self.loads.shape)
+        return self.loads - np.array([self.resisted(case) for case in self.forces])
 
-    @property
+    @cached_property
     def imbalance(self) -> float:
         return float(np.abs(self.left * ~self.fixed).max(initial=0.0))
 

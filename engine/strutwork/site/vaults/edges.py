@@ -36,6 +36,13 @@ class FreeEdge:
         """Its length; of a ring, the width across."""
         return float(stations(self.rest)[-1]) / (np.pi if self.is_ring else 1)
 
+    @property
+    def bends(self) -> Ints:
+        """Where, among its nodes, the outline turns into the vault."""
+        sides = unit(np.diff(self.rest, axis=0))
+        found = np.flatnonzero(cross(np.roll(sides, 1, axis=0), sides) < -1e-3)
+        return found if self.is_ring else found[found > 0]
+
     def most_sag(self, room: float = _MOST_ROOM) -> float:
         """The sag at which it takes this share of the `room`."""
         marks = stations(self.rest)
@@ -56,9 +63,7 @@ class FreeEdge:
         if self.is_ring:
             kept, span = list(range(len(pegs))), self.span
         else:
-            sides = unit(np.diff(self.rest, axis=0))
-            bends = np.flatnonzero(cross(sides[:-1], sides[1:]) < -1e-3) + 1
-            kept, pegs[[0, -1]] = [0, *bends.tolist(), len(pegs) - 1], ends
+            kept, pegs[[0, -1]] = [0, *self.bends.tolist(), len(pegs) - 1], ends
             span = float(stations(pegs[kept])[-1])
         radius = span * (1 + 4 * sag**2) / (8 * sag)
         hull, tips = kept[:1], pegs.tolist()

@@ -41,7 +41,10 @@ class Cover:
         faces, widths = self._faces, self._sides / 2
         widths[faces.following] += self._sides / 2
         shape = len(faces), self._count
-        return [scipy.sparse.csr_matrix((w, faces.corners, faces.starts), shape) for w in widths.T.copy()]
+        return [
+            scipy.sparse.csr_matrix((w, faces.corners, faces.starts), shape)
+            for w in widths.T.copy()
+        ]
 
     def surfaces(self, heights: Floats) -> Floats:
         """(f,) the faces' true areas; of a warped one, that of its largest projection."""

@@ -13,12 +13,15 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, Sparse, dot
+from ...cholesky import Cholesky
 from ...errors import InputError
 from ...frame.factorization import Pattern, entries
 from ...lazy import scipy
 
 #: The strain of a member in plan that changes its force density 2.4 times.
 GIVE = 0.02
+#: From so many nodes `Pattern` dissects, which for one unknown a node costs more than it saves.
+_LARGE = 12_000
 #: The least that a node's members keep of the densities wished for them, against other nodes.
 _SLACK = 0.3
 
@@ -44,7 +47,7 @@ def _responder(pattern: Pattern, blocks: Floats) -> Callable[[Floats], Floats]:
 
 
 class Net:
-    """(m, 2) `members` between (n, 3) `points`, of which the (n,) `held` ones stay where they are."""
+    """(m, 2) `members` between (n, 3) `points`, of which the (n,) `held` ones do not move."""
 
     def __init__(self, points: Floats, members: Ints, held: Mask) -> None:
         self._points, self.members, self.free = points, members, ~held
@@ -55,6 +58,7 @@ class Net:
         )
         #: (n, m): adds the members' vectors at their second nodes, and takes them at their first.
         self.ends: Sparse = self.spans.T.tocsr()
+        self._last: list[Callable[[Floats], Floats]] = []
 
     @cached_property
     def _scalar(self) -> Pattern:
@@ -70,7 +74,18 @@ class Net:
 
     def responder(self, densities: Floats) -> Callable[[Floats], Floats]:
         """A function from (n, d) pushes to the moves of the free nodes that would give them."""
-        return _responder(self._scalar, densities[:, None, None])
+        if len(self.free) < _LARGE:
+            return _responder(self._scalar, densities[:, None, None])
+        spans = self.spans[:, self.free]
+        matrix = spans.T @ scipy.sparse.diags(densities + 1e-14 * densities.max()) @ spans
+        solve = Cholesky(matrix).factor(matrix)
+
+        def respond(pushes: Floats) -> Floats:
+            moves = np.zeros(pushes.shape)
+            moves[self.free] = solve(pushes[self.free])
+            return moves
+
+        return respond
 
     def stiffness(self, blocks: Floats) -> Callable[[Floats], Floats]:
         """As `responder`, in plan, for members with these (m, 2, 2) stiffnesses."""
@@ -101,7 +116,7 @@ class Net:
         for _ in range(steps if self.free.any() else 0):
             blocks = spans[:, :, None] * spans[:, None] / reach[:, None, None] + np.eye(2)
             pushes = self.ends @ (densities[:, None] * spans)
-            moves = self.stiffness(densities[:, None, None] * blocks)(-pushes)
+            moves = self._step(densities[:, None, None] * blocks, -pushes * self.free[:, None])
             changes = dot(spans, self.spans @ moves) / reach
             if np.abs(changes).max() < 0.3:
                 densities = densities * (1 + changes)
@@ -112,6 +127,33 @@ class Net:
                     break
             nodes, (spans, densities, reach, energy) = nodes + share * moves, trial
         return self._taut(densities, wished)
+
+    def nearer(self, plan: Floats, wished: Floats) -> Floats:
+        """`densities`, taken as the wishes once or twice more if they were far from them."""
+        found = wished
+        for _ in range(3):
+            before, found = found, self.densities(plan, found)
+            changes = np.abs(np.log(found[wished > 0] / before[wished > 0]))
+            if np.quantile(changes, 0.97) < 1.0:
+                break
+        return self._taut(found, wished)
+
+    def _step(self, blocks: Floats, pushes: Floats) -> Floats:
+        """`stiffness(blocks)(pushes)`, by conjugate gradients if the last factor is still near."""
+        moves, way, left, before, first = 0 * pushes, 0 * pushes, pushes, np.inf, 0.0
+        for turn in range(4 if self._last else 0):
+            guess = self._last[0](left)
+            size = float((guess * left).sum())
+            if size <= 1e-3 * (first := first or size):
+                return moves + guess
+            if size > 0.15**turn * first:
+                break
+            way, before = guess + size / before * way, size
+            answer = self.ends @ dot(blocks, (self.spans @ way)[:, None])
+            share = size / float((way * answer).sum())
+            moves, left = moves + share * way, left - share * answer * self.free[:, None]
+        self._last[:] = [self.stiffness(blocks)]
+        return self._last[0](pushes)
 
     def _taut(self, densities: Floats, wished: Floats) -> Floats:
         """Without nodes whose members have all gone slack, which would rise to a spike."""

@@ -18,7 +18,7 @@ from .rise import Shape, rise
 _ROUNDS, _STEPS = 8, 25
 #: How dear a move of the plan is: by the strain of the members, and at the free edges.
 _STRAIN, _EDGE = 2.0, 3.0
-#: How dear roughness is: the even vault's own costs this share of its load path.
+#: How dear roughness is: to depart from the even vault's curvature by all of it costs this share.
 _CREASE = 0.02
 
 
@@ -90,8 +90,9 @@ def _improved(
     smooth = plan.even(home)
     fair = upright.free / (np.bincount(net.members.ravel(), smooth.repeat(2)) + 1e-9) ** 2
     fair *= net.free & (rim[:, 0] == 0)
-    fair /= fair @ net.pushes(smooth, start.nodes[:, 2:])[:, 0] ** 2 + 1e-300
-    fair *= _CREASE if aim is None else 0.0
+    usual = net.pushes(smooth, start.nodes[:, 2:])
+    fair /= fair @ usual[:, 0] ** 2 + 1e-300
+    crease = _CREASE if aim is None else 0.0
     first = start.nodes[start.nodes[:, 2].argmax(), 2] - start.nodes[:, 2].min()
     spans = net.spans @ start.nodes
     path = float(start.densities @ dot(spans, spans))
@@ -120,9 +121,10 @@ def _improved(
         slopes = 2 * drift
         outside = 2000 * rim[:, 0] * np.minimum(dot(moved, inwards), 0)
         bumps = net.pushes(smooth, nodes[:, 2:])
-        value += outside @ dot(moved, inwards) + fair @ bumps[:, 0] ** 2
+        bumps -= usual * (fair @ (bumps * usual))
+        value += outside @ dot(moved, inwards) + crease * fair @ bumps[:, 0] ** 2
         pulls += 2 * np.hstack(
-            [outside[:, None] * inwards, net.pushes(smooth, fair[:, None] * bumps)]
+            [outside[:, None] * inwards, net.pushes(smooth, crease * fair[:, None] * bumps)]
         )
         if aim is None or weights is None:
             slopes += densities * dot(spans, spans) / path

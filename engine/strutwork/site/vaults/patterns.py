@@ -84,7 +84,7 @@ def _main_axes(ring: Floats) -> Floats:
     angles, lengths = np.arctan2(sides[:, 1], sides[:, 0]), norm(sides)
     tried = angles[np.argsort(-lengths.round(9), kind="stable")[:16]]
     followed = (np.abs(np.sin(2 * (angles - tried[:, None]))) < 0.02) @ lengths
-    best = tried[followed.round(9).argmax()] if followed.max() > 0.15 * lengths.sum() else 0.0
+    best = tried[followed.round(9).argmax()] if followed.max() > 0.3 * lengths.sum() else 0.0
     best = (best + np.pi / 4) % (np.pi / 2) - np.pi / 4
     return np.array([[np.cos(best), np.sin(best)], [-np.sin(best), np.cos(best)]])
 

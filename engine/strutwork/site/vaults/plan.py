@@ -81,7 +81,10 @@ class Plan:
     def _warp(self) -> tuple[Net, Floats, Callable[[Floats], Floats]]:
         pinned = self.held.copy()
         pinned[self.faces.corners[np.concatenate(self.rim)]] = True
-        net, densities = Net(self.faces.points, self.members, pinned), self.even(self.faces.points[:, :2])
+        net, densities = (
+            Net(self.faces.points, self.members, pinned),
+            self.even(self.faces.points[:, :2]),
+        )
         return net, densities, net.responder(densities)
 
     def levels(self, site: Site) -> Floats:

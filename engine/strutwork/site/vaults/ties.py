@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask, Sparse, dot, norm
 from ...lazy import scipy
+from ..paths import turns
 from .net import Net
 from .plan import Plan
 
@@ -13,13 +14,22 @@ from .plan import Plan
 _ALL_PAIRS = 150
 
 
-def ring(plan: Plan) -> Ints:
-    """(k, 2) each support on the outline, and the next one round it."""
+def _feet(plan: Plan) -> Ints:
     points = plan.faces.points[:, :2]
     loops = [plan.faces.corners[loop] for loop in plan.rim]
     outer = max(loops, key=lambda loop: float(np.ptp(points[loop], axis=0).max()))
-    feet = outer[plan.held[outer]]
+    return outer[plan.held[outer]]
+
+
+def ring(plan: Plan) -> Ints:
+    """(k, 2) each support on the outline, and the next one round it."""
+    feet = _feet(plan)
     return np.sort(np.column_stack([feet, np.roll(feet, -1)]))
+
+
+def is_convex(plan: Plan) -> bool:
+    """Whether a tie round the edge turns at every support, as it must to take each one's thrust."""
+    return bool((turns(plan.faces.points[_feet(plan), :2]) > 1e-6).all())
 
 
 def _equilibrium(pairs: Ints, points: Floats) -> Sparse:
@@ -32,18 +42,19 @@ def _equilibrium(pairs: Ints, points: Floats) -> Sparse:
 
 
 def relieved(
-    net: Net, points: Floats, densities: Floats, sliding: Mask, ties: Ints
+    net: Net, points: Floats, densities: Floats, sliding: Mask, ties: Ints, yielding: float
 ) -> Floats | None:
     """Densities near these that leave no thrust along the (n, 2) `sliding` axes of the supports,
     but for what the (k, 2) `ties` can take. None if there are none.
 
-    It is Newton's method on the logarithms of the densities, in which the nodes give way a little.
+    It is Newton's method on the logarithms of the densities, in which the nodes give way by
+    the strain `yielding` for each unit of those.
     """
     sparse, count = scipy.sparse, len(densities)
     rows = np.flatnonzero((net.free[:, None] | sliding).ravel())
     moving = np.repeat(net.free, 2)[rows]
     pairs, start = np.vstack([net.members, ties]), points
-    every = np.append(densities, np.zeros(len(ties)))
+    every, live = np.append(densities, np.zeros(len(ties))), densities > 0
     for turn in range(40):
         points = points - net.responder(every[:count])(net.pushes(every[:count], points))
         matrix = _equilibrium(pairs, points)[rows]
@@ -56,16 +67,17 @@ def relieved(
         if np.abs(left).max() <= 1e-12 * (np.abs(every) * norm(spans)).max():
             near = norm(points - start).max() < 0.06 * np.ptp(start, axis=0).max()
             return every[:count] if near else None
-        squares = dot(spans, spans)
+        # Short members, and those that are going slack, are spared.
+        squares = np.maximum(dot(spans, spans), np.median(dot(spans, spans)))
+        squares[:count] *= np.maximum(densities / np.maximum(every[:count], 1e-300), 1) ** 2 + ~live
         laplacian = sparse.kron(net.ends @ sparse.diags(every[:count]) @ net.spans, np.eye(2))
-        give = laplacian.tocsr()[rows][:, rows] @ sparse.diags(0.01 * moving)
+        give = laplacian.tocsr()[rows][:, rows] @ sparse.diags(yielding * moving)
         stiffness = matrix @ sparse.diags(np.abs(every) / squares) @ matrix.T + give
         stiffness += sparse.identity(len(rows)) * (1e-10 * np.abs(every).mean())
         moves = sparse.linalg.splu(stiffness.tocsc()).solve(-left)
         changes = np.sign(every) * (matrix.T @ moves) / squares
         every = every * np.exp(changes / max(1.0, float(np.abs(changes).max())))
-        live = densities > 0
-        if np.abs(np.log(every[:count][live] / densities[live])).max() > 3:
+        if np.abs(np.log(every[:count][live] / densities[live])).max() > 4:
             break
     return None
 

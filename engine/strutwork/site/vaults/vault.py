@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints, norm, sum_by, unit
+from ...arrays import Floats, Ints, norm, segment_distance, sum_by, unit
 from ...errors import InputError, counted, listed
 from ...frame import External, Frame, Supports
 from ...frame.threads import on_one_thread
-from ...planar import lifted
+from ...planar import cross, lifted
 from ...polygons import Polygons
 from ...progress import Steps, finish
 from ..site import Site, spelled
@@ -187,7 +187,7 @@ def _solve(
         nodes, wished = plan.wishes(site, settings, clearances)
         if not is_drag or factors is None:
             # The plan gives way as far as the wishes are off, so better ones keep it nearer.
-            better = plan.net.densities(nodes[:, :2], wished)
+            better = plan.net.nearer(nodes[:, :2], wished)
             factors, moves = better / np.where(wished > 0, wished, 1.0), None
         begin = None if moves is None else nodes[:, :2] + moves
         densities = plan.net.densities(nodes[:, :2], wished * factors, begin, 2 if is_drag else 40)
@@ -203,14 +203,18 @@ def _solve(
         factors = shape.densities / np.where(wished > 0, wished, 1.0)
         top, moves = float(shape.nodes[:, 2].max()), None
     sliding = plan.held[:, None] & (settings.tie | ~plan.fixed[:, :2])
-    if sliding.any():
+    if sliding.any() and (not settings.tie or ties.is_convex(plan)):
         yield "Taking up the thrust"
         ring = ties.ring(plan) if settings.tie else np.zeros((0, 2), np.int64)
-        eased = ties.relieved(plan.net, shape.nodes[:, :2], shape.densities, sliding, ring)
-        if eased is not None:
-            other = rise(loads, shape.nodes, eased, top)
+        for give in (0.02, 0.3):
+            eased = ties.relieved(
+                plan.net, shape.nodes[:, :2], shape.densities, sliding, ring, give
+            )
+            other = shape if eased is None else rise(loads, shape.nodes, eased, top)
             worse = _overhangs(plan, site, other) - _overhangs(plan, site, shape)
-            shape = shape if (worse > 0.05 * plan.size).any() else other
+            if eased is not None and not (worse > 0.05 * plan.size).any():
+                shape = other
+                break
     start = _Start(plan, clearances, moves, factors)
     if not is_drag and (over := _overhangs(plan, site, shape).max(initial=0)) > 0.1 * plan.size:
         faults.append(
@@ -241,10 +245,18 @@ def _overhangs(plan: Plan, site: Site, shape: Shape) -> Floats:
     """How far each free edge stands over the outline, or over a hole."""
     found = []
     for edge in plan.edges:
-        tips = shape.nodes[edge.nodes, :2] + plan.origin[:2]
+        tips = path = shape.nodes[edge.nodes, :2] + plan.origin[:2]
         tips = np.vstack([tips[:1], tips, tips[:1]]) if edge.is_ring else tips
-        probes = np.concatenate([tips[1:-1], *(tips[1:-2] + s * np.diff(tips[1:-1], axis=0) for s in (0.25, 0.5, 0.75))])
-        found.append(site.outside(probes).max())
+        probes = np.concatenate(
+            [tips[1:-1], *(tips[1:-2] + s * np.diff(tips[1:-1], axis=0) for s in (0.25, 0.5, 0.75))]
+        )
+        # A corner of the outline may also poke in between the probes.
+        pegs = edge.rest[edge.bends] + plan.origin[:2]
+        away = segment_distance(pegs[:, None], path[:-1], path[1:])[0]
+        side = away.argmin(axis=1)
+        within = cross(path[side + 1] - path[side], pegs - path[side]) > 0
+        depth = away.min(axis=1)[within].max(initial=0.0)
+        found.append(max(site.outside(probes).max(), depth))
     return np.where(np.array(found) > 1e-9 * site.width, found, 0.0)
 
 
