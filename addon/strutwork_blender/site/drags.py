@@ -227,6 +227,7 @@ class CurveEdge(_Picked, _Pull):
     def grab(self, handle: handles.Handle) -> None:
         from strutwork.site.vaults import edges
 
+        assert self._vault is not None and self._vault.plan is not None
         plan, settings = self._vault.plan, self._found.settings
         edge = self._edge = plan.edges[handle.index]
         self._inwards = edges.inward_normals(edge.rest, edge.is_ring)[len(edge.nodes) // 2]

@@ -85,10 +85,10 @@ def followed(obj: Any, found: Model, depsgraph: Any, own: bool | None = None) ->
     `own` says that the outline's mesh is to be the vault's pattern. If nothing is new, the model
     is the very same.
     """
-    (outline, target), links = model.sources_of(obj), {}
+    (outline, target), links = model.sources_of(obj), dict[str, Any]()
     if outline is not None and sources.is_drawing(outline):
         link = storage.peek(obj, "source")
-        placing = link.get("placing") if isinstance(link, dict) else None
+        placing: Any = link.get("placing") if isinstance(link, dict) else None
         if np.shape(placing) != (12,):
             whole = sources.target_matrix(obj, found, outline)
             placing, link = (whole @ np.linalg.pinv(sources.scaling(outline)))[:3].ravel(), {}

@@ -139,7 +139,10 @@ class MakeVault(_FromOutline):
             self.height = max(
                 levels(site.outline).max() / metres + rise, points[:, 2].max() / metres
             )
-        given = {"height": as_typed(self.height * metres), "plan_load": as_typed(self.plan_load)}
+        given: Any = {
+            "height": as_typed(self.height * metres),
+            "plan_load": as_typed(self.plan_load),
+        }
         settings = VaultSettings(pattern_name(self.pattern) or drawn)
         found = Model(replace(site, supports=held, **given), settings, metres)
         self.make(context, "Vault", finish(results.solving(found)))
@@ -240,7 +243,7 @@ class SolveSite(Task):
                 results.resized(found, scale),
                 links.get("source") or storage.peek(obj, "source"),
             )
-            if isinstance(link, dict) and np.shape(link.get("placing")) == (12,):
+            if isinstance(link, dict) and np.shape(link.get("placing", ())) == (12,):
                 links["source"] = {"placing": link["placing"] * scale, "stamp": ""}
         try:
             solved = yield from results.solving(found)

@@ -89,7 +89,7 @@ def drawing(
     found: Model, about: Model, style: Style, units: Units, parts: tuple[bool, ...]
 ) -> _Drawing:
     """`parts` says whether to draw the members, and the diagram."""
-    shapes, labels, keys = site_shapes(found, style), [], []
+    shapes, labels, keys = site_shapes(found, style), list[Label](), list[Key]()
     frame = None if found.result is None else found.result.structure
     if frame is None or frame.forces is None or not found.current or not len(frame.members):
         return shapes, labels, keys

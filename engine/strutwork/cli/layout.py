@@ -6,12 +6,14 @@ import argparse
 from typing import TYPE_CHECKING
 
 from ..errors import counted
+from . import site
 from .site import add_site_arguments, deliver, overridden, read_site
 
 if TYPE_CHECKING:
     from ..site import Layout
 
 HELP = "Find the truss of least material inside a site's plane or solid space."
+FORMATS = site.FORMATS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

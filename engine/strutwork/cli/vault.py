@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import counted
+from . import site
 from .site import add_site_arguments, deliver, overridden, read_site
 
 if TYPE_CHECKING:
     from ..site import Vault
 
 HELP = "Find a vault in compression only over a site's outline."
+FORMATS = site.FORMATS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -55,17 +55,22 @@ class Site:
                     f"Support {number} can only be fixed along x, y or z on a site. Clamps, "
                     "slants, springs and settlements are for the analysis of the result."
                 )
-        places = [each.place.points for each in (*self.supports, *self.loads)]
+        places = [place.points for place in self.places]
         if sum(map(len, (self.outline, *holes, *places))) > MAX_CORNERS:
             raise InputError(
                 f"The site is over the limit of {MAX_CORNERS:,} corners. Simplify its curves."
             )
         require_positive("size", self.size)
-        values = [self.height or 0.0, self.plan_load, *(load.force for load in self.loads)]
+        values: list[Any] = [self.height or 0.0, self.plan_load, *(load.force for load in self.loads)]
         if not all((np.abs(value) <= MAX_NUMBER).all() for value in (*values, *places)):
             raise InputError(
                 f"A height, a place or a load is not a finite number within {MAX_NUMBER:g}."
             )
+
+    @property
+    def places(self) -> list[Place]:
+        """Of the supports, and then of the loads."""
+        return [each.place for each in self.supports] + [each.place for each in self.loads]
 
     @cached_property
     def region(self) -> Any:

@@ -68,8 +68,8 @@ class _Reader:
             if islands:
                 raise InputError(f"Hole {number} has an island in it. Make that another site.")
             holes.append(hole)
-        sizes = (top.get(key, float, None) for key in ("height", "size"))
-        site = Site(outline, (), (), *sizes, top.get("plan_load", float, 0.0), holes)
+        height, size = (top.get(key, float, None) for key in ("height", "size"))
+        site = Site(outline, (), (), height, size, top.get("plan_load", float, 0.0), holes)
         supports = [_support(v, n, site) for n, v in enumerate(top.each("support"), 1)]
         loads = [_load(v, n, site) for n, v in enumerate(top.each("load"), 1)]
         site = replace(site, supports=supports, loads=loads)

@@ -125,8 +125,8 @@ class Search:
 
         That grows while it keeps its way, and shrinks when it turns back or meets a corner.
         """
-        value, limits = self.value(trial), np.full(len(trial.nodes), reach)
-        before, idle = np.zeros(trial.nodes.shape), 0
+        limits: Floats = np.full(len(trial.nodes), reach)
+        value, before, idle = self.value(trial), 0 * trial.nodes, 0
         for _ in range(steps):
             yield words
             moved = self._step(trial, limits)
@@ -214,7 +214,7 @@ class Search:
             order = order[
                 (trial.lengths < radius)[order] & ~trial.pinned[trial.members[order]].all(1)
             ]
-            chosen, taken = [], set()
+            chosen, taken = [], set[int]()
             for member in order.tolist():
                 ends = trial.members[member].tolist()
                 if taken.isdisjoint(ends) and _name(trial.nodes[ends]) not in refused:

@@ -152,8 +152,7 @@ def ground(space: Space) -> Trial:
     """Nodes all over the space, with the supports, and the loads in kN; and no members yet."""
     site, d = space.site, len(space.origin)
     _check(space)
-    places = [each.place for each in (*site.supports, *site.loads)]
-    given = [_samples(space, place) for place in places]
+    given = [_samples(space, place) for place in site.places]
     wanted = np.concatenate([np.zeros((0, d)), *given])
     lattice = _lattice(space, np.concatenate([wanted[:0], *(g for g in given if len(g) == 1)]))
     if len(wanted):
@@ -196,10 +195,11 @@ def _check(space: Space) -> None:
             "A plan load bears on the top of a solid space. Give a height; or, for a plane truss, "
             "give a load along a line."
         )
-    for noun, records in (("Support", site.supports), ("Load", site.loads)):
-        for number, record in enumerate(records, 1):
-            points, margin = record.place.points, 10 * site.tolerance
-            site.require_within(f"{noun} {number}", record.place, max(margin, 0.1 * size))
+    count = len(site.supports)
+    for noun, places in (("Support", site.places[:count]), ("Load", site.places[count:])):
+        for number, place in enumerate(places, 1):
+            points, margin = place.points, 10 * site.tolerance
+            site.require_within(f"{noun} {number}", place, max(margin, 0.1 * size))
             levels = np.abs(points[:, 2] - np.clip(points[:, 2], 0, site.height or 0.0))
             if levels.max() > margin:
                 room = "With no height, the truss lies in XY, at z = 0"
@@ -224,7 +224,7 @@ def _samples(space: Space, place: Place) -> Floats:
         lines = [
             divisions(np.array(ends), space.size) for ends in zip(low[:2], high[:2], strict=True)
         ]
-        grid = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
+        grid: Floats = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
         grid = grid[enclosed(place, grid * space.scale + space.origin[:2])]
         grid = np.column_stack([grid, np.tile(points[:, 2:].mean(axis=0), (len(grid), 1))])
         clear = scipy.spatial.cKDTree(points).query(grid)[0] > 0.3 * space.size
@@ -275,7 +275,7 @@ def _lattice(space: Space, marks: Floats) -> Floats:
     size, outer = space.size, space.rings[0]
     wanted = np.concatenate([_tips(space), marks[:, :2], [outer.min(axis=0), outer.max(axis=0)]])
     lines = [divisions(values, size, 0.6 * size) for values in wanted.T]
-    grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2)
+    grid: Floats = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2)
     grid = grid[inside(space.region, grid)]
     rims = []
     for ring in space.rings:

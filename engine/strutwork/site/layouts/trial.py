@@ -40,7 +40,7 @@ class Trial:
     @cached_property
     def pinned(self) -> Mask:
         """(n,) the nodes that a support or a load keeps in their places."""
-        return self.fixed.any(axis=1) | self.loads.any(axis=(0, 2))
+        return np.asarray(self.fixed.any(axis=1) | self.loads.any(axis=(0, 2)))
 
     @cached_property
     def equilibrium(self) -> Sparse:
@@ -82,7 +82,7 @@ class Trial:
 
     def joined(self, members: Ints, forces: Floats) -> Trial:
         """`with_members`, without the nodes that then have neither a member nor a load."""
-        whole, used = self.with_members(members, forces), self.loads.any(axis=(0, 2))
+        whole, used = self.with_members(members, forces), np.asarray(self.loads.any(axis=(0, 2)))
         used[whole.members] = True
         pairs = (np.cumsum(used) - 1)[whole.members]
         return Trial(self.nodes[used], self.fixed[used], self.loads[:, used], pairs, whole.forces)

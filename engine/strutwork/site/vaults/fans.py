@@ -77,7 +77,7 @@ def _tips(border: Floats, foot: Floats, shared: Any, size: float) -> Floats:
     ends = np.append(marks[:-1][np.roll(stops, -start)], marks[-1])
     # Both parts beside a ridge must divide it alike, so round-off must not tip the count.
     counts = np.maximum(np.floor(np.diff(ends) / (1.25 * size) + 0.5017), 1).astype(np.int64)
-    steps = [np.linspace(*ends[i : i + 2], n, endpoint=False) for i, n in enumerate(counts)]
+    steps = [np.linspace(ends[i], ends[i + 1], n + 1)[:-1] for i, n in enumerate(counts)]
     tips = along(path, np.append(np.concatenate(steps), marks[-1]), marks)
     spokes = tips - foot
     # The rim that runs straight from the foot is the fan's first or last rib.

@@ -28,7 +28,8 @@ def rim_loops(faces: Polygons, origin: Floats) -> list[Ints]:
     leaving = dict(zip(starts.tolist(), open_corners.tolist(), strict=True))
     if len(leaving) < len(starts):
         raise too_coarse(faces.points[np.bincount(starts).argmax(), :2] + origin[:2])
-    after, loops = dict(zip(starts.tolist(), ends.tolist(), strict=True)), []
+    after = dict(zip(starts.tolist(), ends.tolist(), strict=True))
+    loops: list[Ints] = []
     while after:
         node, loop = next(iter(after)), []
         while node in after:
@@ -46,7 +47,7 @@ class Fitting:
         self._corners, self._starts = faces.corners, faces.starts
         self.on_rim: Mask = np.zeros(len(self.points), bool)
         self.taken: Mask = self.on_rim.copy()
-        self._sharp = self.on_rim.copy()
+        self._sharp: Mask = self.on_rim.copy()
         loops = rim_loops(faces, origin)
         for loop in (faces.corners[each] for each in loops):
             self.on_rim[loop], self._sharp[loop] = True, np.abs(turns(self.points[loop])) > SHARP

@@ -53,7 +53,8 @@ class Cover:
     def shared(self, totals: Floats) -> Floats:
         """(n,) the nodes' parts of the faces' (f,) loads."""
         faces = self._faces
-        return np.bincount(faces.corners, totals[faces.owners] * self._shares, self._count)
+        parts = totals[faces.owners] * self._shares
+        return np.asarray(np.bincount(faces.corners, parts, self._count), float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,8 @@ def gather(plan: Plan, site: Site, settings: VaultSettings, nodes: Floats) -> Lo
             given += np.outer(_covered(place, plan, nodes), load.force)
             continue
         site.require_within(f"Load {number}", place, 0.5 * plan.size)
-        points, shares = place.points, np.ones(1)
+        points = place.points
+        shares: Floats = np.ones(1)
         if not place.is_point and len(path := spread(place.points, plan.size / 8)) > 1:
             points, shares = (path[:-1] + path[1:]) / 2, norm(np.diff(path, axis=0))
         away, takers = tree.query(points[:, :2])

@@ -144,7 +144,7 @@ def polar(
     cells = quads_between(np.column_stack([nodes, nodes[:, 0]]))
     if near:
         return tiles_of(points.reshape(-1, 2), cells)
-    crown = cells[: len(ways), :3] * [0, 1, 1]
+    crown = cells[: len(ways), :3] * np.array([0, 1, 1], np.int64)
     return tiles_of(points.reshape(-1, 2), crown, cells[len(ways) :])
 
 

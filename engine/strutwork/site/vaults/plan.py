@@ -54,7 +54,7 @@ class Plan:
 
     @cached_property
     def held(self) -> Mask:
-        return self.fixed.any(axis=1)
+        return np.asarray(self.fixed.any(axis=1))
 
     @cached_property
     def net(self) -> Net:
@@ -103,7 +103,7 @@ class Plan:
         sides = spokes.take(self.faces.following, axis=0) - spokes
         squares = np.maximum(dot(sides, sides), 1e-12 * self.size**2)
         shares = np.clip(np.abs(cross(spokes, sides)) / squares, 0.01, 50)
-        return np.bincount(self.faces.corner_edges, shares, len(self.members))
+        return np.asarray(np.bincount(self.faces.corner_edges, shares, len(self.members)), float)
 
     def sags(self, settings: VaultSettings) -> list[float]:
         """Of each free edge."""
@@ -170,7 +170,7 @@ def pattern_over(
     region: Any, site: Site, settings: VaultSettings, size: float
 ) -> tuple[Mosaic, Floats | None, list[str]]:
     """The pattern, the (k, 2) points that its ribs fan out from if any, and notes."""
-    marks, pattern, notes = _marks(site), settings.pattern, []
+    marks, pattern, notes = _marks(site), settings.pattern, list[str]()
     # A narrow site still needs nodes between its edges.
     step = min(size, 1.5 * region.area / region.length)
     if pattern == "ribs":
@@ -206,7 +206,8 @@ def make_plan(site: Site, settings: VaultSettings) -> Plan:
     size = min(size, 2 * float(np.median(mosaic.lengths)))
     origin = np.append(site.outline[0], site.supports[0].place.points[0, 2])
     tiles = Polygons(lifted(mosaic.points - origin[:2]), mosaic.tiles.corners, mosaic.tiles.starts)
-    fitting, found = Fitting(tiles, size, origin[:2]), {}
+    fitting = Fitting(tiles, size, origin[:2])
+    found: dict[int, tuple[Ints, Floats]] = {}
     # Points go first: a wall may pass through them, but must not move them.
     for number, support in sorted(enumerate(site.supports), key=lambda s: not s[1].place.is_point):
         path = path_of(support.place)[:, :2]
@@ -243,11 +244,11 @@ def make_plan(site: Site, settings: VaultSettings) -> Plan:
         routes.append([fitting.line(path[a : b + 1], first, last) for a, b, first, last in pieces])
         fitting.taken[np.concatenate(routes[-1])] = True
     faces = fitting.faces
-    keys, ribs = faces.edges @ [len(fixed), 1], []
+    keys, ribs = faces.edges @ [len(fixed), 1], list[Ints]()
     for route in routes:
         pairs = np.concatenate([np.column_stack([nodes[:-1], nodes[1:]]) for nodes in route])
         ribs.append(np.searchsorted(keys, np.sort(pairs) @ [len(fixed), 1]))
-    spokes = np.zeros(len(keys), bool)
+    spokes: Mask = np.zeros(len(keys), bool)
     if poles is not None:
         spokes = _towards(faces.points[faces.edges][..., :2], poles - origin[:2])
     plan = Plan(origin, size, faces, feet, fixed, ribs, spokes, notes)

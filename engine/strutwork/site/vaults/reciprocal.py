@@ -38,7 +38,7 @@ def reciprocal(faces: Polygons, members: Ints, pulls: Floats) -> Reciprocal:
     middle = int(norm(faces.centres - faces.centres.mean(axis=0)).argmin())
     parents = scipy.sparse.csgraph.breadth_first_order(graph, middle, False)[1]
     parents = np.where(parents < 0, np.arange(count), parents)
-    points = np.zeros((count, 2))
+    points: Floats = np.zeros((count, 2))
     for sign, start, end in ((1, left, right), (-1, right, left)):
         used = parents[end] == start
         points[end[used]] = sign * pulls[inner[used]]

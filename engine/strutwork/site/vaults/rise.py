@@ -38,7 +38,8 @@ def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape
     lean = sideways(-loads.given[:, :2]) if loads.given[:, :2].any() else 0 * pushes[:, :2]
     # Without a sideways load only the heights change from round to round.
     moving = slice(0 if lean.any() else 2, 3)
-    shape, cover, tried, misses = bare, Cover(plan.faces, bare[:, :2]), [], []
+    shape, cover = bare, Cover(plan.faces, bare[:, :2])
+    tried, misses = list[Floats](), list[Floats]()
     for _ in range(100):
         carried = loads.on(shape, cover)
         lift = upwards(-carried[:, 2:])[:, 0]

@@ -99,7 +99,7 @@ def tie_densities(points: Floats, thrusts: Floats, plan: Plan) -> tuple[Ints, Fl
             pairs = np.unique(np.vstack([pairs, _likely(every, feet, points, thrusts)]), axis=0)
         matrix = _equilibrium(pairs, points / width)[rows]
         lengths = norm(points[pairs[:, 1]] - points[pairs[:, 0]]) / width
-        chosen = np.arange(len(pairs))
+        chosen: Ints = np.arange(len(pairs))
         if widened:
             slack = scipy.sparse.identity(len(rows))
             found = scipy.optimize.linprog(

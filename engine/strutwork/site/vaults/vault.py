@@ -179,7 +179,7 @@ def _flat(site: Site, settings: VaultSettings, message: str) -> Vault:
 def _solve(
     site: Site, settings: VaultSettings, start: _Start, height: float | None, is_drag: bool
 ) -> Steps[Vault]:
-    plan, clearances, faults = start.plan, start.clearances, []
+    plan, clearances, faults = start.plan, start.clearances, list[str]()
     if not plan.fixed[:, 2].any():
         raise NoVault("No support holds the vault up. Fix the supports along z.")
     moves, factors = start.moves, start.factors
