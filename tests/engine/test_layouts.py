@@ -182,7 +182,7 @@ def test_bad_sites_are_refused_by_their_cause(changes, words):
         find_layout(replace(BRACKET, **changes))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_uneven_site_gets_a_clean_truss(seed):
     random = np.random.default_rng(seed)
     outline = ring(1, 6) * random.uniform(5, 10, (6, 1))

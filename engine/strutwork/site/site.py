@@ -61,7 +61,11 @@ class Site:
                 f"The site is over the limit of {MAX_CORNERS:,} corners. Simplify its curves."
             )
         require_positive("size", self.size)
-        values: list[Any] = [self.height or 0.0, self.plan_load, *(load.force for load in self.loads)]
+        values: list[Any] = [
+            self.height or 0.0,
+            self.plan_load,
+            *(load.force for load in self.loads),
+        ]
         if not all((np.abs(value) <= MAX_NUMBER).all() for value in (*values, *places)):
             raise InputError(
                 f"A height, a place or a load is not a finite number within {MAX_NUMBER:g}."

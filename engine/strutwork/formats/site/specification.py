@@ -52,7 +52,9 @@ class _Reader:
 
     def read(self, document: dict[str, Any]) -> Specification:
         version = document.get("version", VERSION)
-        if type(version) is not int or not 1 <= version <= VERSION:
+        if type(version) is not int:
+            raise InputError('"version" must be a whole number, without quotes.')
+        if version != VERSION:
             raise InputError(f"This Strutwork reads version {VERSION} only. Update Strutwork.")
         keys = "outline", "holes", "height", "size", "plan_load", "support", "load"
         top = Table(document, "The file", "version", *keys, "vault", "layout")

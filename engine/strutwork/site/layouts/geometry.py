@@ -209,7 +209,7 @@ class Search:
         no more than the share `allowed` each."""
         refused: set[bytes] = set()
         batch, failures = 16, 0
-        while failures < 8:
+        while failures < min(8, 600 / len(trial.members)):
             order = np.argsort(trial.lengths, kind="stable")
             order = order[
                 (trial.lengths < radius)[order] & ~trial.pinned[trial.members[order]].all(1)

@@ -23,6 +23,8 @@ _PRICES = 2e-3 * 2.5 ** np.arange(8)
 _CLEANING = 0.03
 #: A truss with fewer members than this is tried with more.
 _FEW = 60
+#: One with more is first thinned out with its nodes in place, which is quicker and surer.
+_MANY = 150
 
 
 def _shortest(space: Space) -> float:
@@ -53,7 +55,9 @@ def simplified(plain: Search, trial: Trial, share: float) -> Steps[tuple[Trial, 
         plain, even = replace(plain, mirrors=()), trial
     trial = straightened(divided(even))
     trial = plain.balanced(trial) or trial
-    trial = yield from plain.descend(trial, "Moving the nodes", 6)
+    trial = yield from plain.descend(
+        trial, "Moving the nodes", 2 if len(trial.members) > _MANY else 6
+    )
     trial = yield from plain.merged(trial, 0.5 * space.size, 1e-5, "Merging joints")
     for _ in range(3):
         if len(trial.members) * len(trial.loads) ** 2 > _FEW:
@@ -72,7 +76,9 @@ def simplified(plain: Search, trial: Trial, share: float) -> Steps[tuple[Trial, 
         thin = 0.5 * thin_area(trial, costs)
         search = replace(plain, price=price * least / max(len(trial.members), 30), thin=thin)
         count = len(trial.members)
-        trial = yield from search.descend(trial, words, 6)
+        if count > _MANY:
+            trial = yield from search.descend(trial, words, 3, 0.0)
+        trial = yield from search.descend(trial, words, 3 if len(trial.members) > _MANY else 6)
         trial = yield from search.merged(trial, (0.5 + 0.5 * stage) * space.size, 0, words)
         if len(trial.members) == count:
             continue

@@ -133,8 +133,8 @@ class Net:
         found = wished
         for _ in range(3):
             before, found = found, self.densities(plan, found)
-            changes = np.abs(np.log(found[wished > 0] / before[wished > 0]))
-            if np.quantile(changes, 0.97) < 1.0:
+            changes = np.log(found[wished > 0] / before[wished > 0])
+            if np.quantile(np.abs(changes - np.median(changes)), 0.97) < 1.0:
                 break
         return self._taut(found, wished)
 
