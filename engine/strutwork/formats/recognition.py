@@ -58,6 +58,6 @@ def _site_keys(path: Path) -> set[str]:
     """The file's keys, if it is a site."""
     from .toml_tables import read_toml
 
-    keys = set(read_toml(path))
-    is_site = keys & {"outline", "support", "vault", "layout"}
+    keys, vault = set(document := read_toml(path)), document.get("vault")
+    is_site = "outline" in keys or (isinstance(vault, dict) and "mesh" in vault)
     return keys if is_site and not keys & {"mosaic", "patch", "shape", "fit", "roof"} else set()
