@@ -21,7 +21,7 @@ from ..drawing import ARC_STEP, Drawing
 from ..toml_tables import Table, read_toml
 
 VERSION = 1
-_READING = "units", "layers", "up", "arc_step"
+_READING = "units", "layers", "up", "merge", "arc_step"
 _PLACES = "at", "from", "to", "line", "area", "edge"
 
 
@@ -99,12 +99,13 @@ class _Reader:
         if not all(isinstance(each, str) for each in layers):
             raise InputError(f'In {name}, "layers" must list names in quotes.')
         self.inputs.append(path := self.inputs[0].parent / file.replace("\\", "/"))
-        drawing = drawing_files.load(path, table.get("units", str, None), layers, lines)
-        if (up := table.get("up", str, "z").lower()) not in ("y", "z"):
-            raise InputError(f'In {name}, "up" is "y" or "z".')
+        units, up = (table.get(key, str, None) for key in ("units", "up"))
+        drawing = drawing_files.load(path, units, layers, lines, up)
+        if lines:
+            require_positive("merge distance", merge := table.get("merge", float, None))
+            drawing = drawing_files.mended(drawing, merge, table.get("arc_step", float, ARC_STEP))
         self.notes += [f"{path.name}: {remark}" for remark in drawing.remarks]
-        turned = drawing.points[:, [0, 2, 1]] * [1, -1, 1]
-        return drawing.moved(turned) if up == "y" else drawing, table
+        return drawing, table
 
     def _mosaic(self, values: Any, name: str) -> tuple[Mosaic, bool]:
         """A drawing as seen from above, and whether it has faces."""

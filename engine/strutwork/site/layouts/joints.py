@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, components, dot, norm, segment_distance, sum_by, unit
 from ...lazy import scipy
-from ...truss.drawing import cut
+from ...line_joining import cut
 from .trial import Trial
 
 #: In widths of the space. Lines that pass nearer than this meet.
