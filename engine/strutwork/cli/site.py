@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..errors import InputError
 from ..progress import Steps, finish
 from ..workbenches import named
+from .inputs import add_joining_arguments
 from .outputs import add_output_argument, check_outputs, write_outputs
 from .ticker import Ticker
 
@@ -28,6 +29,7 @@ def add_site_arguments(parser: argparse.ArgumentParser) -> Callable[..., Any]:
     """Returns what adds another option that stands in for a key of the file."""
     parser.add_argument("site", type=Path, metavar="SITE.toml", help="outline, supports and loads")
     add_output_argument(parser, FORMATS)
+    add_joining_arguments(parser.add_argument_group("reading the site's drawings"))
     add = parser.add_argument_group("in place of what the file says").add_argument
     add("--height", type=float, metavar="Z", help="the z of the top")
     add("--size", type=float, metavar="L", help="about how far apart the nodes are")
@@ -46,7 +48,7 @@ def read_site(options: argparse.Namespace, more: Sequence[Path] = ()) -> Specifi
     from ..formats.site import specification
 
     check_outputs(options.output, FORMATS, [options.site])
-    spec = specification.load(options.site)
+    spec = specification.load(options.site, options.up, options.merge)
     check_outputs(options.output, FORMATS, [*spec.inputs, *more])
     return replace(spec, site=overridden(spec.site, options, "height", "size", "plan_load"))
 

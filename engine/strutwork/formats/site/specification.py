@@ -36,18 +36,18 @@ class Specification:
     notes: list[str]
 
 
-def load(path: Path) -> Specification:
-    """Read a site. The paths in it are relative to the file."""
+def load(path: Path, up: str | None = None, merge: float | None = None) -> Specification:
+    """Read a site. Paths are relative to it. `up` and `merge` serve drawings that give none."""
     document = read_toml(path)
     try:
-        return _Reader(path).read(document)
+        return _Reader(path, up, merge).read(document)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 class _Reader:
-    def __init__(self, path: Path) -> None:
-        self.inputs = [path]
+    def __init__(self, path: Path, up: str | None, merge: float | None) -> None:
+        self.inputs, self._up, self._merge = [path], up, merge
         self.notes: list[str] = []
 
     def read(self, document: dict[str, Any]) -> Specification:
@@ -99,10 +99,10 @@ class _Reader:
         if not all(isinstance(each, str) for each in layers):
             raise InputError(f'In {name}, "layers" must list names in quotes.')
         self.inputs.append(path := self.inputs[0].parent / file.replace("\\", "/"))
-        units, up = (table.get(key, str, None) for key in ("units", "up"))
+        units, up = table.get("units", str, None), table.get("up", str, self._up)
         drawing = drawing_files.load(path, units, layers, lines, up)
         if lines:
-            require_positive("merge distance", merge := table.get("merge", float, None))
+            require_positive("merge distance", merge := table.get("merge", float, self._merge))
             drawing = drawing_files.mended(drawing, merge, table.get("arc_step", float, ARC_STEP))
         self.notes += [f"{path.name}: {remark}" for remark in drawing.remarks]
         return drawing, table
