@@ -16,13 +16,13 @@ from ...site import Layout, Vault
 from ...site.paths import closed
 from ...truss import Plane, Solution
 from .. import frame_json, obj, schedule
-from ..export import Export
-from ..frame_files import frame_writers, picture_writers
+from ..export import Export, Schedule
+from ..frame_files import frame_writers, sheet_writers
 from ..frame_picture import frame_picture
 from ..layers import force_layers
 from ..picture.model import Layer, Note, Pen, Picture, View, fitting
 from ..picture.palette import GREY
-from ..picture.units import METRIC, round_down
+from ..picture.units import Units, round_down
 from ..truss import files as truss_files
 from ..truss.picture import truss_picture
 
@@ -80,16 +80,16 @@ def _vault_writers(vault: Vault, frame: Frame, title: str, placing: Floats) -> d
         loops = (" ".join(str(corner + 1) for corner in loop) for loop in faces.to_lists())
         return obj.dump_frame(frame) + "".join(f"f {loop}\n" for loop in loops)
 
-    def draw() -> Picture:
+    def draw(units: Units) -> Picture:
         panels = Layer("PANELS", faces=faces, colour=GREY, shown=False).off_page()
         site = _outline(vault, placing, float(vault.structure.nodes[:, 2].min()))
-        picture = frame_picture(frame, more=[site, panels], title=title)
+        picture = frame_picture(frame, units, more=[site, panels], title=title)
         picture = replace(picture, notes=[*picture.notes, *map(Note, vault.notes)])
         if diagram is None or points is None:
             return picture
         return _with_thrusts(picture, frame, points[diagram.members])
 
-    return {".json": as_json, ".obj": as_obj, **picture_writers(draw)}
+    return {".json": as_json, ".obj": as_obj, **sheet_writers(draw)}
 
 
 def _with_thrusts(picture: Picture, frame: Frame, lines: Floats) -> Picture:
@@ -102,11 +102,13 @@ def _with_thrusts(picture: Picture, frame: Frame, lines: Floats) -> Picture:
     drawn = force_layers(lines, forces, "THRUST-", pen=Pen(0.8))[:-1]
     drawn = [replace(layer, name="", pen=Pen(0.8, layer.name.lower())) for layer in drawn]
     drawn += [layer.off_page() for layer in force_layers(beside, forces, "THRUST-")[:-1]]
-    fit = METRIC.scale(fitting(tips, 1000, 600), "force")
+    fit = picture.units.scale(fitting(tips, 1000, 600), "force")
     view = View(
         "thrusts", "Thrusts: the members' forces in plan", drawn, fit, tips, quantity="force"
     )
-    note = Note(f"In DXF the diagram of thrusts lies beside the plan, with 1 kN as {scale:g} m.")
+    note = Note(
+        f"In DXF the diagram of thrusts lies beside the plan, with 1 kN as {scale:g} m of the model."
+    )
     return replace(picture, rows=[*picture.rows, [view]], notes=[*picture.notes, note])
 
 
@@ -130,19 +132,24 @@ def _layout_writers(layout: Layout, frame: Frame, title: str, placing: Floats) -
             extras |= {key: drawn[key] for key in ("reciprocal", "plane")}
         return frame_json.dumps(frame, extras)
 
-    def draw() -> Picture:
+    def draw(units: Units) -> Picture:
         notes = [
             *layout.notes,
             *(f"The forces are those of case {name}." for name in list(cases)[:1]),
         ]
         if has_diagram and layout.solved and len(frame.members) <= _MAX_LETTERED:
-            picture = truss_picture(placed_truss(layout, placing), title, METRIC)
+            picture = truss_picture(placed_truss(layout, placing), title, units)
         else:
-            picture = frame_picture(frame, more=[_outline(layout, placing, 0.0)], title=title)
+            picture = frame_picture(
+                frame, units, more=[_outline(layout, placing, 0.0)], title=title
+            )
         return replace(picture, notes=[*picture.notes, *map(Note, notes)])
 
-    def as_csv() -> str:
-        forces = {f"force in {name}": case.forces for name, case in cases.items()}
-        return schedule.dump_members(frame, area=layout.areas, **forces)
+    def as_csv(units: Units, _: object) -> str:
+        size = units.size("force")
+        forces = {f"force in {name}": case.known_forces() / size for name, case in cases.items()}
+        return schedule.dump_members(
+            frame, units, area=layout.areas / units.size("length") ** 2, **forces
+        )
 
-    return {".json": as_json, ".csv": as_csv, **picture_writers(draw)}
+    return {".json": as_json, ".csv": Schedule(as_csv), **sheet_writers(draw)}
