@@ -106,9 +106,7 @@ def _with_thrusts(picture: Picture, frame: Frame, lines: Floats) -> Picture:
     view = View(
         "thrusts", "Thrusts: the members' forces in plan", drawn, fit, tips, quantity="force"
     )
-    note = Note(
-        f"In DXF the diagram of thrusts lies beside the plan, with 1 kN as {scale:g} m of the model."
-    )
+    note = Note(f"In DXF the diagram of thrusts lies beside the plan, with 1 kN as {scale:g} m.")
     return replace(picture, rows=[*picture.rows, [view]], notes=[*picture.notes, note])
 
 
@@ -146,10 +144,7 @@ def _layout_writers(layout: Layout, frame: Frame, title: str, placing: Floats) -
         return replace(picture, notes=[*picture.notes, *map(Note, notes)])
 
     def as_csv(units: Units, _: object) -> str:
-        size = units.size("force")
-        forces = {f"force in {name}": case.known_forces() / size for name, case in cases.items()}
-        return schedule.dump_members(
-            frame, units, area=layout.areas / units.size("length") ** 2, **forces
-        )
+        forces: dict[str, Any] = {f"force in {name}": case.forces for name, case in cases.items()}
+        return schedule.dump_members(frame, units, area=layout.areas, **forces)
 
     return {".json": as_json, ".csv": Schedule(as_csv), **sheet_writers(draw)}
