@@ -11,6 +11,8 @@ import scenes
 from scenes import active, nodes, values
 from sites import ELL, box
 from strutwork.formats import read_frame
+from strutwork.progress import finish
+from strutwork_blender.analysis import model as analysis
 from strutwork_blender.scene.units import Units
 from strutwork_blender.site import handles, model, overlay, panel
 from strutwork_blender.viewport.drawing import Style
@@ -252,3 +254,19 @@ def test_a_newer_or_damaged_record_is_refused_and_left_alone(field, value):
     with pytest.raises(RuntimeError, match=r"newer|damaged"):
         ops.site_set_height(height=9)
     assert np.array_equal(nodes(obj), before)
+
+
+def test_check_takes_a_vault_as_it_is_and_a_layout_with_all_its_cases():
+    obj = vault()
+    ops.check()
+    assert analysis.outcome(bpy.context, obj).claim == "Stands"
+    obj = bracket()
+    ops.site_set_load(index=0, force=(0, -10, 0), case="down")
+    ops.site_load(at=(4, 4, 0), force=(0, 30, 0), case="up")
+    obj.strutwork_analysis.self_weight = False
+    ops.check()
+    result = finish(analysis.solve(bpy.context, obj))
+    lifts = [result.response(name, factored=False).loads[:, 2].sum() for name in result.cases]
+    assert dict(zip(result.cases, lifts, strict=True)) == pytest.approx(
+        {"given": 0, "down": -10, "up": 30}, abs=1e-4
+    )

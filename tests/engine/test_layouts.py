@@ -9,6 +9,7 @@ import shapely
 
 from sites import box, force, point, ring, wall
 from strutwork import InputError
+from strutwork.frame import analyse
 from strutwork.site import LayoutSettings, Site, find_layout
 from strutwork.site.layouts.layout import find_layout_in_steps
 
@@ -70,6 +71,9 @@ def test_two_load_cases_cost_the_sum_of_their_mean_and_their_half_difference():
     layout = check(find_layout(replace(BRACKET, loads=loads)))
     assert layout.load_path == pytest.approx(3 * 10 * 4, rel=1e-6)
     assert list(layout.cases) == ["up", "down"]
+    checked = analyse(layout.frame)
+    for name, load in ("up", [10, 10, 0]), ("down", [10, -10, 0]):
+        assert checked.response(name).loads.sum(axis=0) == pytest.approx(1.5 * np.array(load))
 
 
 def test_a_load_with_no_case_is_in_every_case():

@@ -88,7 +88,7 @@ def paint(context: Any) -> Iterator[Layer]:
 def _has_inputs(obj: Any) -> bool:
     names, bench = obj.data.attributes, storage.kind_of(obj).partition(".")[0]
     own = "support" in names or ("load" in names and "force" not in names)
-    return places.KEY in obj or (own and bench not in SELF_DRAWN)
+    return places.KEY in obj or (own and bench not in (*SELF_DRAWN, "site"))
 
 
 def shown(context: Any, obj: Any) -> Shown:

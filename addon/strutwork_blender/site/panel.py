@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units, figure
@@ -99,6 +100,8 @@ class Workbench(Bench):
             draw_figures(box, figures(found, Units.of(context.scene)))
             for note in found.result.notes:
                 paragraph(context, box, note)
+        if found.current and found.result.solved:
+            draw_check(context, layout, obj)
         row = layout.row(align=True)
         row.operator(SolveSite.bl_idname, icon="FILE_REFRESH")
         row.prop(chosen, "live", toggle=True)

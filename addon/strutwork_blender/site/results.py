@@ -14,9 +14,10 @@ from strutwork.arrays import Floats, sum_by
 from strutwork.progress import Steps, finish
 
 from ..analysis import model as analysis
+from ..analysis import places
 from ..scene import storage
-from ..scene.frames import remove_attributes, write_panelled
-from ..scene.meshes import new_object, own_mesh, write_attribute
+from ..scene.frames import read_attribute, remove_attributes, write_panelled
+from ..scene.meshes import new_object, own_mesh, read_points, write_attribute
 from ..scene.selection import select_only
 from ..scene.supports import write_plane_supports, write_supports
 from ..scene.units import Units
@@ -25,6 +26,7 @@ from . import model
 from .model import Model
 
 if TYPE_CHECKING:
+    from strutwork.frame import Loading
     from strutwork.site import Site
 
 #: A vault of up to so many nodes is solved while the user waits: plain, and with an aim.
@@ -84,6 +86,7 @@ def _write_forces(obj: Any, found: Model) -> None:
         write_attribute(mesh, name, "POINT", sums)
     if not found.is_vault:
         write_attribute(mesh, "area", "EDGE", found.result.areas)
+        _write_cases(obj, found.result.loading)
     # The analysis is in three dimensions, where a plane truss needs holding in its plane.
     normal = np.array([0.0, 0.0, found.is_plane])
     if found.is_plane:
@@ -92,6 +95,23 @@ def _write_forces(obj: Any, found: Model) -> None:
         write_supports(obj, frame.supports)
     if not np.array_equal(obj.strutwork_analysis.hold_along, normal):
         obj.strutwork_analysis.hold_along = normal
+
+
+def _write_cases(obj: Any, loading: Loading | None) -> None:
+    """Hand all of a layout's load cases to the analysis, in place of the one that is shown."""
+    mesh, nodes, turn = obj.data, read_points(obj.data), analysis.rotation(obj)
+    entries = [each for each in places.entries_of(obj) if not each.values.get("from_site")]
+    remove_attributes(mesh, "derived_load")
+    for case in () if loading is None else loading.cases:
+        values = {"force": (case.forces @ turn.T).tolist(), "case": case.name, "from_site": True}
+        if len(case.nodes):
+            entries.append(
+                places.Entry.of(places.LOAD, places.POINTS, nodes[case.nodes, None], values)
+            )
+    if loading is not None:
+        write_attribute(mesh, "derived_load", "POINT", read_attribute(mesh, "load", "POINT", True))
+        write_attribute(mesh, "load", "POINT", np.zeros(nodes.shape))
+    places.write(obj, entries)
 
 
 def store(context: Any, obj: Any, found: Model, links: Mapping[str, Any] | None = None) -> None:

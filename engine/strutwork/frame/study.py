@@ -164,7 +164,7 @@ class Study:
     def service(self, index: int, check: Check | None = None) -> tuple[Solution, Floats]:
         """A combination without its factors, and (m, 3, 3) displacements of each member.
 
-        They are those of its first node, of the place between that moves furthest, and of its second.
+        They are those of its first node, of the furthest place between, and of its second.
         With its `check`, they grow as the deformation itself makes them grow.
         """
         combination = self.combinations[index]

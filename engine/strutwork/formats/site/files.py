@@ -40,10 +40,13 @@ def _turned(frame: Frame, placing: Floats) -> Frame:
     if np.array_equal(placing, _IN_PLACE):
         return frame
     turn, (held, ways) = placing[:, :3].T, frame.supports.directions()
+    if (loading := frame.external.loading) is not None:
+        cases = tuple(replace(case, forces=case.forces @ turn) for case in loading.cases)
+        loading = replace(loading, cases=cases)
     return replace(
         frame,
         nodes=_placed(frame.nodes, placing),
-        external=replace(frame.external, vectors=frame.external.vectors @ turn),
+        external=replace(frame.external, vectors=frame.external.vectors @ turn, loading=loading),
         supports=Supports.against(held, ways @ turn) if len(held) else frame.supports,
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 from ... import truss
 from ...arrays import Floats, norm
 from ...errors import InputError, counted
-from ...frame import External, Frame, Supports
+from ...frame import Combination, External, Frame, LoadCase, Loading, Supports
 from ...progress import Steps, finish
 from ...truss.model import LOAD, REACTION, positive
 from ..site import Site, spelled
@@ -73,8 +73,23 @@ class Layout:
         return float(worst @ self.structure.lengths)
 
     @cached_property
+    def loading(self) -> Loading | None:
+        """If there are several load cases: each one's loads, for an analysis to check by itself."""
+        if len(self.cases) < 2:
+            return None
+        loads = {name: frame.external for name, frame in self.cases.items()}
+        return Loading(
+            cases=tuple(
+                LoadCase(n, e.nodes[e.is_load], e.vectors[e.is_load]) for n, e in loads.items()
+            ),
+            combinations=tuple(
+                Combination(name, {name: Loading.variable_factor}) for name in loads
+            ),
+        )
+
+    @cached_property
     def frame(self) -> Frame:
-        """`structure` with a report."""
+        """`structure` with a report, and with the `loading` of all the cases."""
         report: dict[str, Any] = {
             "solved": self.solved,
             "load_path": self.load_path,
@@ -83,7 +98,12 @@ class Layout:
         }
         if self.message:
             report["message"] = self.message
-        return replace(self.structure, report=report | {"notes": list(self.notes)})
+        external = self.structure.external
+        if self.loading is not None:
+            external = replace(external, derived=external.is_load, loading=self.loading)
+        return replace(
+            self.structure, external=external, report=report | {"notes": list(self.notes)}
+        )
 
     def as_truss(self, case: str | None = None) -> truss.Solution:
         """A plane layout as the truss workbench has it, with its force diagram for one case."""
