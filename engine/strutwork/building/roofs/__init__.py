@@ -1,0 +1,1 @@
+"""Lays out each kind of roof over a plan, stands it on its supports, and analyses it."""

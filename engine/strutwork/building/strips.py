@@ -1,0 +1,220 @@
+"""Takes the loads on a wall down to its foot, strip by strip and round its openings.
+
+A load spreads at 30° to the vertical, until it meets its neighbour's or the wall's end. What comes
+down on an opening goes to its two jambs, as from a beam, and spreads again in the piers. Each strip
+stands alone across the wall: at a depth z its thrust is e = (N·d + H·z + M)/N from the middle.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Mask, dot
+from ..frame.sections import GRAVITY
+from ..planar import lifted
+from .cases import MASONRY, WINDS, Cases
+from .parts import Buttress, Masonry
+from .plan import Wall
+
+#: The columns of `Descent.actions`. The forces are downwards, outwards and along the wall. The
+#: moments tip it outwards and along itself. `CARRIED` is the part of `DOWN` that is not its own.
+DOWN, OUT, TIPPING, ALONG, ROCKING, CARRIED = range(6)
+_STRIP, _MOST_STRIPS, _LEVELS, _COURSE = 0.5, 120, 12, 0.1
+_SPREAD = float(np.tan(np.radians(30)))
+#: The share of the wind's pressure that an outer wall feels, on either face.
+_EXPOSURE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """What one part puts on a wall: (k, c, 6) `forces` and moments, by case, at (k, 3) `points`.
+
+    They are at the (k,) `stations`, and each is on a bearing's pad if `on_pads`.
+    """
+
+    source: str
+    stations: Floats
+    points: Floats
+    forces: Floats
+    on_pads: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A wall with all that decides whether it stands.
+
+    `side` is +1 if its outside is on its left, and else −1. It is at least so `thick`.
+    """
+
+    wall: Wall
+    loads: Sequence[Load]
+    cases: Cases
+    masonry: Masonry
+    side: float
+    wind: float = 0.0
+    buttress: Buttress | None = None
+    thick: float = 0.0
+
+
+class Descent:
+    """A wall in s strips between the stations in `edges`, with (k, s) `levels` from top to foot.
+
+    `actions`, (k, s, c, 6), is what passes each level of each strip in each case. `foot`,
+    (s, c, 6), is the force and the moment that each strip puts on its one of the (s, 3) `feet`.
+    """
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting, wall = setting, setting.wall
+        self.buttresses = _buttress_stations(wall, setting.buttress)
+        self.edges = _edges(wall, self.buttresses)
+        self.stations, self.widths = (self.edges[1:] + self.edges[:-1]) / 2, np.diff(self.edges)
+        self.places, self.ways = wall.centres(self.stations)
+        self.normals = setting.side * self.ways[:, ::-1] * [-1, 1]
+        self.thicknesses = np.maximum(wall.thicknesses(self.stations), setting.thick)
+        self.bases, self.tops = wall.levels(self.stations)
+        self.feet = np.column_stack([self.places, self.bases])
+        first, last, bottom, top = wall.openings.T[..., None]
+        self._cut = (first < self.stations) & (self.stations < last)
+        self.pierced: Mask = self._cut.any(axis=0)
+        self._sills = np.where(self._cut, bottom, np.inf).min(axis=0, initial=np.inf)
+        self._heads = np.where(self._cut, top, -np.inf).max(axis=0, initial=-np.inf)
+        height = float(self.tops.max() - self.bases.min())
+        marks = self.tops.max() - np.concatenate([top[:, 0] - 1e-6, bottom[:, 0] + 1e-6])
+        depths = np.append(marks, [_COURSE, setting.masonry.anchor]) / height
+        shares = np.union1d(np.linspace(0, 1, _LEVELS + 1), np.clip(depths, 0, 1))
+        self.levels = self.tops - np.outer(shares, self.tops - self.bases)
+        above, staying = self._loads()
+        total = self._round_openings(above) + staying
+        self.actions = total[..., :6]
+        self.actions[..., [TIPPING, ROCKING]] -= (
+            self.actions[..., [OUT, ALONG]] * self.levels[..., None, None]
+        )
+        self.foot = total[-1, ..., 6:].copy()
+        self.foot[..., 3:] -= np.cross((self.feet - self.feet[0])[:, None], self.foot[..., :3])
+
+    @cached_property
+    def piers(self) -> Ints:
+        """(p, 2) the first strip of each stretch with no opening, and the one after its last."""
+        return _stretches(~self.pierced)
+
+    @property
+    def buttressed(self) -> Ints:
+        """The strip at each buttress."""
+        return np.searchsorted(self.edges, self.buttresses).astype(np.int64) - 1
+
+    def _both(self, points: Floats, forces: Floats, places: Floats, ways: Floats) -> Floats:
+        """(..., c, 12): the six actions, with moments about level 0; then about the first foot."""
+        normals = (self.setting.side * ways[..., ::-1] * [-1, 1])[..., None, :]
+        ways, found = ways[..., None, :], np.zeros((*forces.shape[:-1], 12))
+        aside, z = dot((points[..., :2] - places)[..., None, :], normals), points[..., None, 2]
+        down, turning = -forces[..., 2], forces[..., [4, 3]] * [1, -1]
+        found[..., DOWN] = down
+        found[..., OUT], found[..., ALONG] = (dot(forces[..., :2], v) for v in (normals, ways))
+        found[..., TIPPING] = down * aside + found[..., OUT] * z + dot(turning, normals)
+        found[..., ROCKING] = found[..., ALONG] * z + dot(turning, ways)
+        found[..., 6:] = forces
+        found[..., 9:] += np.cross((points - self.feet[0])[..., None, :], forces[..., :3])
+        return found
+
+    def _own(self, levels: Floats) -> Floats:
+        """(k, s, c, 12) the weight of each strip above the (k, s) levels, and the wind on it."""
+        setting, names = self.setting, self.setting.cases.names
+        heights = np.maximum(self.tops - levels, 0)
+        solid = heights.copy()
+        for cut, (_, _, bottom, top) in zip(self._cut, setting.wall.openings, strict=True):
+            solid -= cut * np.maximum(top - np.maximum(bottom, levels), 0)
+        forces = np.zeros((*levels.shape, len(names), 6))
+        weights = self._density * self.thicknesses * self.widths * np.maximum(solid, 0)
+        forces[..., names.index(MASONRY), 2] = -weights
+        for name, way in WINDS.items() if setting.wind else ():
+            pushes = _EXPOSURE * setting.wind * (self.normals @ way) * self.widths * heights
+            forces[..., names.index(name), :2] = pushes[..., None] * self.normals
+        points = np.zeros((*levels.shape, 3))
+        points[..., :2], points[..., 2] = self.places, self.tops - heights / 2
+        return self._both(points, forces, self.places, self.ways)
+
+    @property
+    def _density(self) -> float:
+        return self.setting.masonry.density * GRAVITY / 1000
+
+    def _loads(self) -> tuple[Floats, Floats]:
+        """(k, s, c, 12) what an opening in a strip would turn aside, and what stays in it."""
+        setting, wall, levels = self.setting, self.setting.wall, self.levels
+        above = whole = self._own(levels)
+        if self.pierced.any():
+            above = self._own(np.maximum(levels, np.where(self.pierced, self._sills, -np.inf)))
+        staying = whole - above
+        if (buttress := setting.buttress) is not None:
+            at, forces = self.buttressed, np.zeros((*above.shape[:3], 6))[:, self.buttressed]
+            weights = self._density * buttress.depth * buttress.width * (self.tops - levels)[:, at]
+            forces[..., setting.cases.names.index(MASONRY), 2] = -weights
+            places, ways = wall.centres(self.buttresses)
+            reach = setting.side * (self.thicknesses[at, None] + buttress.depth) / 2
+            points = lifted(places + reach * ways[:, ::-1] * [-1, 1])
+            np.add.at(staying, (slice(None), at), self._both(points, forces, places, ways))
+        pad, depths = setting.masonry.pad / 2, (self.tops - levels).mean(axis=1)
+        for load in setting.loads:
+            stations = np.clip(load.stations, 0, wall.length)
+            each = self._both(load.points, load.forces, *wall.centres(stations))
+            each[..., CARRIED] = each[..., DOWN]
+            distinct, which = np.unique(stations.round(6), return_inverse=True)
+            bounds = np.concatenate([[0], (distinct[1:] + distinct[:-1]) / 2, [wall.length]])
+            reach = (pad if load.on_pads else _STRIP) + _SPREAD * depths[:, None]
+            lows = np.maximum(stations - reach, bounds[which])
+            shares = self._shares(lows, np.minimum(stations + reach, bounds[which + 1]))
+            above = above + np.tensordot(shares, each, (1, 0))
+        return above, staying
+
+    def _shares(self, lows: Floats, highs: Floats) -> Floats:
+        """(..., s) each strip's share of what is spread evenly between two stations."""
+        reached = (self.edges - lows[..., None]) / np.maximum(highs - lows, 1e-9)[..., None]
+        return np.diff(np.clip(reached, 0, 1), axis=-1)
+
+    def _round_openings(self, above: Floats) -> Floats:
+        if not (self.pierced.any() and len(self.piers)):
+            return above
+        edges, found, (starts, ends) = self.edges, above.copy(), self.piers.T
+        for first, last in _stretches(self.pierced).tolist():
+            gap = slice(first, last)
+            drops = self._heads[gap].max() - self.levels[:, gap].mean(axis=1)
+            reach = self.setting.masonry.pad + _SPREAD * np.maximum(drops, 0)
+            onwards = (self.stations[gap] - edges[first]) / (edges[last] - edges[first])
+            before, after = starts[ends == first], ends[starts == last]
+            onwards = onwards if len(before) and len(after) else np.full(last - first, len(after))
+            moved = above[:, gap] * (drops > 0)[:, None, None, None]
+            found[:, gap] -= moved
+            for pier, jamb, sign, parts in ((before, first, -1, 1 - onwards), (after, last, 1, onwards)):
+                if len(pier):
+                    far = edges[jamb] + sign * np.minimum(reach, abs(edges[pier[0]] - edges[jamb]))
+                    shares = self._shares(np.minimum(far, edges[jamb]), np.maximum(far, edges[jamb]))
+                    found += shares[..., None, None] * np.tensordot(parts, moved, (0, 1))[:, None]
+        return found
+
+
+def _stretches(mask: Mask) -> Ints:
+    return np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]]))).reshape(-1, 2)
+
+
+def _buttress_stations(wall: Wall, buttress: Buttress | None) -> Floats:
+    """At even steps from end to end, but not before an opening."""
+    if buttress is None or wall.length < buttress.width:
+        return np.zeros(0)
+    half, count = buttress.width / 2, int(np.ceil(wall.length / buttress.spacing - 1e-6))
+    found = np.clip(np.linspace(0, wall.length, count + 1), half, wall.length - half)
+    found = found[np.diff(found, prepend=-np.inf) >= buttress.width]
+    first, last = wall.openings.T[:2, :, None]
+    return found[~((first < found + half - 1e-6) & (found - half + 1e-6 < last)).any(axis=0)]
+
+
+def _edges(wall: Wall, buttresses: Floats) -> Floats:
+    between = (buttresses[1:] + buttresses[:-1]) / 2
+    stops = np.unique(np.concatenate([[0, wall.length], wall.openings[:, :2].ravel(), between]))
+    stops = stops[(np.diff(stops, prepend=-np.inf) > 1e-4) & (stops < wall.length - 1e-4)]
+    stops = np.append(stops, wall.length) if len(stops) else np.array([0, wall.length])
+    counts = np.ceil(np.diff(stops) / max(_STRIP, wall.length / _MOST_STRIPS) - 1e-6)
+    steps = np.append(0, np.cumsum(np.maximum(counts, 1)))
+    return np.interp(np.arange(steps[-1] + 1), steps, stops)
