@@ -81,6 +81,11 @@ WORKBENCHES = [
         writers=(*FRAME_FORMATS, ".lisp"),
         makes_frame=False,
     ),
+    Workbench(
+        "building",
+        (Command("building", (".toml",), "is_building", ("walls", "file")),),
+        makes_frame=False,
+    ),
 ]
 
 

@@ -103,7 +103,8 @@ class CheckedWall:
         labels, depths = np.arange(len(descent.widths)), np.zeros(len(descent.widths))
         if buttress is not None and len(descent.buttresses):
             gaps = np.abs(descent.stations[:, None] - descent.buttresses)
-            near = gaps.min(axis=1) <= _FLANGE * descent.thicknesses + buttress.width / 2
+            reach = np.minimum(_FLANGE * descent.thicknesses, 3 * buttress.depth)
+            near = gaps.min(axis=1) <= reach + buttress.width / 2
             labels = np.where(near, descent.buttressed[gaps.argmin(axis=1)], labels)
             labels[descent.buttressed], depths[descent.buttressed] = descent.buttressed, buttress.depth
         own = np.unique(labels)

@@ -121,7 +121,7 @@ class Plan:
             drop = points[:, 2:] - tops
             scores = np.where((drop >= -TOUCH) & (drop <= gap + TOUCH), scores, np.inf)
         if along is not None:
-            scores = scores - np.abs(along @ self._ways.T)
+            scores = scores - 0.01 * np.abs(along @ self._ways.T)
         best = np.arange(count), scores.argmin(axis=1)
         walls = np.where(np.isfinite(scores[best]), self._owners[best[1]], -1)
         return Seats(walls, stations[best], tops[best], self._ways[best[1]])

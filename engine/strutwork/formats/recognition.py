@@ -31,6 +31,13 @@ def is_wall_sketch(path: Path) -> bool:
     return is_sketch_text(read_text(path))
 
 
+def is_building(path: Path) -> bool:
+    """Whether a TOML file has walls or roofs."""
+    from .toml_tables import read_toml
+
+    return bool(read_toml(path).keys() & {"walls", "roof"})
+
+
 def is_plane_drawing(path: Path) -> bool:
     """Whether a drawing has lines only, or is flat."""
     from . import read_drawing

@@ -42,6 +42,11 @@ def dump_faces(faces: Polygons, solved: bool = True) -> bytes:
 
 def dump_frame(frame: Frame, diameters: Floats | float | None = None) -> bytes:
     """Solid struts of the `diameters`, or else with sections that grow with their forces."""
+    return dump_triangles(*strut_triangles(frame, diameters), not warning(frame))
+
+
+def strut_triangles(frame: Frame, diameters: Floats | float | None) -> tuple[Floats, Ints]:
+    """The points and the triangles of those struts."""
     real, size = np.flatnonzero(frame.lengths > 0), typical_length(frame)
     if not 0 < len(real) <= MAX_STRUTS:
         raise InputError(f"STL is made of 1 to {MAX_STRUTS:,} members. Choose another format.")
@@ -57,7 +62,7 @@ def dump_frame(frame: Frame, diameters: Floats | float | None = None) -> bytes:
     # Smaller details would not survive float32.
     least = 1e-6 * float(norm(nodes[members]).max())
     points, triangles = fused(shells, least) if len(real) <= MAX_FUSED else _gathered(shells)
-    return dump_triangles(points + origin, triangles, not warning(frame))
+    return points + origin, triangles
 
 
 #: (k, p, 3) points of k bodies, and the triangles that each has.

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Floats, Ints, norm, sum_by
-from ...frame import MATERIALS, Analysis, Frame, LoadCase, Loading, Sizing, analyse
+from ...frame import MATERIALS, Analysis, Frame, LoadCase, Loading, Sections, Sizing, analyse
 from ...frame.analysis import analyse_in_steps
 from ...frame.load_cases import CLADDING, PRESSURE, SNOW, SUCTION, WEIGHT
 from ...frame.loading import GIVEN
@@ -18,7 +18,7 @@ from ...lazy import scipy
 from ...polygons import Polygons
 from ...progress import Steps
 from ..parts import Roof
-from .bearings import Bearing
+from .bearings import Bearing, supports_of
 from .framing import ROLES
 from .placing import Placed
 
@@ -81,10 +81,14 @@ def analysed(
     placed: Placed, carried: Sequence[LoadCase], previous: AnalysedRoof | None, resize: bool
 ) -> Steps[AnalysedRoof]:
     """Unless it is to `resize`, it takes the sections of the `previous` roof and is not checked."""
-    frame, roof = placed.frame, placed.roof
-    loading, span = _loading(placed, carried), _span(placed)
-    last = None if previous is None else previous.analysis
-    same = last is not None and np.array_equal(last.structure.members, frame.members)
+    last, roof = None if previous is None else previous.analysis, placed.roof
+    same = last is not None and np.array_equal(last.structure.members, placed.frame.members)
+    if roof.kind == "grid" and resize:
+        placed = _lifted_off(placed)
+    elif roof.kind == "grid" and same and previous is not None:
+        used = {each.node for each in previous.bearings}
+        placed = _on(placed, [each for each in placed.bearings if each.node in used or each.guides])
+    frame, loading, span = placed.frame, _loading(placed, carried), _span(placed)
     if not resize and previous is not None and previous.analysis.sections is not None:
         kept = previous.analysis.sections
         sections = kept if same else kept.take(_nearest(previous, placed))
@@ -94,6 +98,28 @@ def analysed(
     series = roof.series or ("timber" if roof.material == "timber" else "chs")
     sizing = Sizing(MATERIALS[roof.material], series=series, groups=groups, most=_MOST, span=span)
     return AnalysedRoof(placed, (yield from analyse_in_steps(frame, loading, sizing)))
+
+
+def _on(placed: Placed, bearings: list[Bearing]) -> Placed:
+    frame = replace(placed.frame, supports=supports_of(bearings))
+    return replace(placed, frame=frame, bearings=bearings)
+
+
+def _lifted_off(placed: Placed) -> Placed:
+    """Without the sliding bearings that weight alone would lift, as at the corners of a plate."""
+    faces = Polygons.from_lists(placed.frame.nodes, placed.framing.faces)
+    loading, firm, found = Loading(plan=1.0, faces=faces), placed, None
+    for _ in range(4):
+        found = analyse(placed.frame, loading, Sections(0.06, 0.003), previous=found)
+        if found.shown is None:
+            break
+        firm, pushes = placed, found.shown.reactions[:, 2]
+        least = -0.05 * pushes.sum() / len(placed.bearings)
+        kept = [b for b in placed.bearings if not b.slides or b.guides or pushes[b.node] > least]
+        if len(kept) == len(placed.bearings):
+            break
+        placed = _on(placed, kept)
+    return firm
 
 
 def _nearest(previous: AnalysedRoof, placed: Placed) -> Ints:

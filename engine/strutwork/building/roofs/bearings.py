@@ -1,12 +1,13 @@
 """What each support of a roof rests on, and the ways in which it is held there.
 
-A sliding roof is held up at every bearing. So that it cannot drift, one bearing on each side is also
-held along its wall, the way in which a wall is strong. The roof is free to spread between them.
+A sliding roof is held up at every bearing. So that it cannot drift, three bearings are also held
+along their walls, the way in which a wall is strong. With just three, weight alone loads none of them.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..plan import Plan
 from .framing import Framing
 
 GROUND, WALL, FRAME, NOTHING = "ground", "wall", "frame", "nothing"
+_CANDIDATES = 16
 
 
 @dataclass(frozen=True)
@@ -51,28 +53,29 @@ def guides(
         offsets = points[rows, :2] - points[:, :2].mean(axis=0)
         moments = cross(offsets, ways) / max(float(norm(offsets).max()), 1e-9)
         actions = np.column_stack([ways, moments])
-        # The longest walls come first, and of each the bearing that is nearest to the middle.
-        order = np.lexsort(((offsets @ [1, 1.01]), norm(offsets).round(3), -lengths.round(3)))
-        chosen: list[int] = []
-        for at in order.tolist():
-            alike = np.abs(ways[chosen] @ ways[at]) > 0.7
-            apart = np.abs(cross(ways[at], offsets[chosen] - offsets[at])) > 1.0
-            is_new = (~alike | (apart & (walls[chosen] != walls[at]))).all() and alike.sum() < 2
-            is_new |= _rank(actions[[*chosen, at]]) > _rank(actions[chosen])
-            if is_new and (lengths[at] > 0.3 * lengths.max() or _rank(actions[chosen]) < 3):
-                chosen.append(at)
-        for at in chosen:
-            found.setdefault(int(nodes[rows[at]]), []).append((int(walls[at]), *ways[at].tolist()))
-        if _rank(actions[chosen]) < 3 and all(each.slides for each in mine):
-            # No wall runs the other way, so the longest one holds the roof across itself too.
-            for at in np.flatnonzero(walls == walls[order[0]]).tolist():
-                x, y = ways[at].tolist()
-                found.setdefault(int(nodes[rows[at]]), []).append((int(walls[at]), -y, x))
+        # Of each wall and direction, the bearing that is nearest to the middle may be a guide.
+        order = np.lexsort((offsets @ [1, 1.01], norm(offsets).round(3), -lengths.round(3)))
+        keys = np.column_stack([walls, np.round(2 * np.arctan2(*ways.T))])[order]
+        some = order[np.sort(np.unique(keys, axis=0, return_index=True)[1])][:_CANDIDATES]
+        chosen = some[_best_three(actions[some], lengths[some])].tolist()
+        held = [(at, *ways[at].tolist()) for at in chosen or some[:1].tolist()]
+        if not chosen and all(each.slides for each in mine):
+            # No three walls will do, so the longest one holds the roof across itself too.
+            across = np.flatnonzero(walls == walls[order[0]]).tolist()
+            held += [(at, -ways[at, 1], ways[at, 0]) for at in across]
+        for at, x, y in held:
+            found.setdefault(int(nodes[rows[at]]), []).append((int(walls[at]), x, y))
     return found
 
 
-def _rank(actions: Floats) -> int:
-    return int((np.linalg.svd(actions, compute_uv=False) > 0.2).sum()) if len(actions) else 0
+def _best_three(actions: Floats, lengths: Floats) -> Ints:
+    """The guides that a push either way loads least, for their walls' `lengths`; or none."""
+    triples = np.array(list(combinations(range(len(actions)), 3)), np.int64).reshape(-1, 3)
+    triples = triples[np.abs(np.linalg.det(actions[triples])) > 0.1]
+    if not len(triples):
+        return np.zeros(0, np.int64)
+    forces = norm(np.linalg.inv(actions[triples])[:, :2].transpose(0, 2, 1))
+    return triples[norm(forces / lengths[triples]).round(6).argmin()]
 
 
 def supports_of(bearings: list[Bearing]) -> Supports:

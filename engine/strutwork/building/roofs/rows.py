@@ -32,6 +32,7 @@ class Template:
     top: Ints
     feet: tuple[int, int]
     tapers: bool = True
+    has_tails: bool = False
 
 
 def _truss(roof: Roof, span: float, count: int) -> Template:
@@ -123,7 +124,7 @@ def _with_tails(plain: Template, overhang: float, span: float) -> Template:
         points = np.vstack([points, points[end] + step])
     top = np.concatenate([[len(points) - 2], plain.top, [len(points) - 1]])
     roles = [*plain.roles, "upper", "upper"]
-    return replace(plain, points=points, members=members, rigid=rigid, top=top, roles=roles)
+    return Template(points, members, roles, rigid, top, plain.feet, plain.tapers, has_tails=True)
 
 
 def lay_rows(framing: Framing, roof: Roof, ring: Floats, levels: Levels, stiff: bool) -> None:
@@ -168,7 +169,7 @@ def _stand(framing: Framing, template: Template, lines: Floats, span: float) -> 
             continue
         within = np.clip(across, 0, 1)
         points = start + np.outer(within + (across - within) / share, end - start)
-        points[:, 2] += heights * (share if template.tapers else 1)
+        points[:, 2] += heights * np.where(template.tapers & (across == within), share, 1)
         frames.append(framing.add_nodes(points))
         whole.append(frames[-1])
     for role in dict.fromkeys(template.roles):
@@ -188,7 +189,10 @@ def _connect(framing: Framing, template: Template, frames: Ints, stiff: bool) ->
     rest = [node for node in np.argsort(points[:, 0]).tolist() if node not in top]
     above = [top[int(np.abs(points[top, 0] - points[node, 0]).argmin())] for node in rest]
     purlins = np.stack([frames[:-1, top], frames[1:, top]], axis=2)
-    numbers = framing.add(purlins, "purlin", group=framing.new_group()).reshape(-1, len(top))
+    # Where a rafter runs on past the eave, the purlin there runs on too, and keeps it from twisting.
+    rigid = np.isin(np.arange(len(top)), [1, len(top) - 2]) & template.has_tails
+    rigid = np.broadcast_to(rigid[:, None], purlins.shape).reshape(-1, 2)
+    numbers = framing.add(purlins, "purlin", rigid, framing.new_group()).reshape(-1, len(top))
     whole = [bay for bay in range(len(numbers)) if (np.ptp(frames[bay : bay + 2], axis=1) > 0).all()]
     panels, bracing = list(pairwise(top)), []
     soffit = sorted({*rest, *template.feet}, key=lambda node: points[node, 0])
