@@ -86,9 +86,13 @@ def passed_down(
         count = int(np.ceil(wall.length / 0.5))
         stations = (np.arange(count) + 0.5) / count * wall.length
         places, ways = wall.centres(stations)
-        rows.append(np.column_stack([places, wall.levels(stations)[1], ways, stations, [number] * count]))
+        rows.append(
+            np.column_stack([places, wall.levels(stations)[1], ways, stations, [number] * count])
+        )
     table = np.concatenate(rows)
-    table = table[np.abs(slab.level - slab.thickness / 2 - table[:, 2]) <= slab.thickness / 2 + TOUCH]
+    table = table[
+        np.abs(slab.level - slab.thickness / 2 - table[:, 2]) <= slab.thickness / 2 + TOUCH
+    ]
     table = table[inside(slab.region.buffer(TOUCH), table[:, :2])]
     hull = shapely.multipoints(table[:, :2]).convex_hull if len(table) > 2 else None
     if hull is None or hull.area < 0.1:
@@ -110,7 +114,9 @@ def passed_down(
     taken[..., :3] += (ready @ amounts).transpose(0, 2, 1)
     owners = table[:, 6].astype(np.int64)
     loads = {
-        number: Load(slab.name, table[owners == number, 5], *(v[owners == number] for v in (seats, taken)))
+        number: Load(
+            slab.name, table[owners == number, 5], *(v[owners == number] for v in (seats, taken))
+        )
         for number in np.unique(owners).tolist()
     }
     beyond = float(shapely.distance(hull, shapely.points(points[:, :2])).max())

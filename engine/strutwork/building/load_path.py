@@ -92,11 +92,18 @@ class LoadPath:
         for wall in self.walls:
             descent, buttress = wall.descent, wall.setting.buttress
             if buttress is not None:
-                at, (places, ways) = descent.buttressed, wall.setting.wall.centres(descent.buttresses)
+                at, (places, ways) = (
+                    descent.buttressed,
+                    wall.setting.wall.centres(descent.buttresses),
+                )
                 out = wall.setting.side * ways[:, None, ::-1] * [-1, 1]
                 reach = descent.thicknesses[at, None] / 2 + np.array([0, 0, 1, 1]) * buttress.depth
-                along = wall.setting.side * buttress.width * np.array([[-0.5], [0.5], [0.5], [-0.5]])
-                corners = np.tile(places[:, None] + along * ways[:, None] + reach[..., None] * out, (1, 2, 1))
+                along = (
+                    wall.setting.side * buttress.width * np.array([[-0.5], [0.5], [0.5], [-0.5]])
+                )
+                corners = np.tile(
+                    places[:, None] + along * ways[:, None] + reach[..., None] * out, (1, 2, 1)
+                )
                 levels = np.repeat(np.column_stack([descent.bases, descent.tops])[at], 4, axis=1)
                 boxes.append(np.concatenate([corners, levels[..., None]], axis=2))
         points = np.concatenate(boxes).reshape(-1, 3)
@@ -109,7 +116,9 @@ class LoadPath:
         found = [(f.part, Verdict(False, f.heading, f.message)) for f in self.faults]
         found += [(f'roof "{name}"', each.verdict) for name, each in self.frames.items()]
         found += [(f"wall {wall.name}", wall.verdict) for wall in self.walls]
-        return sorted(found, key=lambda e: (e[1].solved, -np.inf if e[1].use is None else -e[1].use))
+        return sorted(
+            found, key=lambda e: (e[1].solved, -np.inf if e[1].use is None else -e[1].use)
+        )
 
     @property
     def weakest(self) -> str:
@@ -122,7 +131,9 @@ class LoadPath:
         name, first = self.verdicts[0]
         if first.solved:
             return replace(first, message=f"The weakest part is {name}. {first.message}")
-        others = list(dict.fromkeys(n for n, each in self.verdicts if not each.solved and n != name))
+        others = list(
+            dict.fromkeys(n for n, each in self.verdicts if not each.solved and n != name)
+        )
         more = ", ".join(others[:6]) + f" and {len(others) - 6:,} more" * (len(others) > 6)
         also = f" These fail too: {more}." * bool(others)
         return replace(first, message=f"{name[0].upper()}{name[1:]}: {first.message}{also}")
@@ -240,13 +251,18 @@ class _Ledger:
             self._roof(name, roof)
         bases = np.array([min(wall.member.bases) for wall in plan.walls])
         for storey in reversed(range(plan.storeys)):
-            on_slabs = [[floors.own_loads(s, self.scheme.floor_load, self.cases)] for s in self.slabs[storey]]
+            on_slabs = [
+                [floors.own_loads(s, self.scheme.floor_load, self.cases)]
+                for s in self.slabs[storey]
+            ]
             for number in sorted(np.flatnonzero(plan.of_storey(storey)), key=lambda at: -bases[at]):
                 walls[number] = self._wall(number, buttresses.get(plan.walls[number].name))
                 self._foot(number, walls[number], bases < bases[number] - TOUCH, on_slabs)
             for slab, loads in zip(self.slabs[storey], on_slabs, strict=True):
                 points, forces = (np.concatenate(each) for each in zip(*loads, strict=True))
-                passed, fault = floors.passed_down(slab, points, forces, plan, bases < slab.level - TOUCH)
+                passed, fault = floors.passed_down(
+                    slab, points, forces, plan, bases < slab.level - TOUCH
+                )
                 for number, load in passed.items():
                     self.on_walls[number].append(load)
                 if fault:
@@ -262,10 +278,13 @@ class _Ledger:
         points = roof.placed.frame.nodes[[each.node for each in bearings]]
         forces = self.cases.stacked(roof.pressures, len(bearings))
         self.faults += [Fault(part, "No vault", each) for each in roof.placed.framing.faults]
+        self.remarks += [f'Roof "{name}": {note}' for note in roof.placed.framing.notes]
         shares: dict[int, list[tuple[int, Floats]]] = defaultdict(list)
         for at, bearing in enumerate(bearings):
             if bearing.is_column or bearing.on == GROUND:
-                self.footings.append(Footing(name, points[at], forces[at], bearing.on, bearing.is_column))
+                self.footings.append(
+                    Footing(name, points[at], forces[at], bearing.on, bearing.is_column)
+                )
             for number, share in _shared(bearing, forces[at]) if bearing.on == WALL else ():
                 shares[number].append((at, share))
         for number, taken in shares.items():
@@ -288,7 +307,9 @@ class _Ledger:
     def _wall(self, number: int, buttress: Buttress | None) -> CheckedWall:
         side, loads = self.plan.outward(number), self.on_walls[number]
         wall, wind = self.plan.walls[number], self.wind * bool(side)
-        setting = Setting(wall, loads, self.cases, self.scheme.masonry, side or -1.0, wind, buttress)
+        setting = Setting(
+            wall, loads, self.cases, self.scheme.masonry, side or -1.0, wind, buttress
+        )
         checked = CheckedWall(setting)
         checked.pushed_by = self.pushers[number]
         if number in self.unknown:
@@ -330,7 +351,9 @@ class _Ledger:
             self.remarks += [note] * bool(unseated.any())
             return
         wall.fault = Verdict(False, UNSUPPORTED, f"{words} {remedy}")
-        self.faults.append(Fault(f"wall {wall.name}", UNSUPPORTED, wall.fault.message, points[loose]))
+        self.faults.append(
+            Fault(f"wall {wall.name}", UNSUPPORTED, wall.fault.message, points[loose])
+        )
 
 
 def _shared(bearing: Bearing, forces: Floats) -> list[tuple[int, Floats]]:

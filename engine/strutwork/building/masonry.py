@@ -106,7 +106,10 @@ class CheckedWall:
             reach = np.minimum(_FLANGE * descent.thicknesses, 3 * buttress.depth)
             near = gaps.min(axis=1) <= reach + buttress.width / 2
             labels = np.where(near, descent.buttressed[gaps.argmin(axis=1)], labels)
-            labels[descent.buttressed], depths[descent.buttressed] = descent.buttressed, buttress.depth
+            labels[descent.buttressed], depths[descent.buttressed] = (
+                descent.buttressed,
+                buttress.depth,
+            )
         own = np.unique(labels)
         return 1.0 * (own[:, None] == labels), own, depths[own]
 
@@ -126,7 +129,9 @@ class CheckedWall:
         below = (descent.tops - descent.levels)[:, own, None]
         solid, whole = groups @ (descent.widths * ~descent.pierced), groups @ descent.widths
         flange = np.where(solid > 0, solid, whole)[:, None]
-        stem = np.where(depths > 0, getattr(self.setting.buttress, "width", 0), flange[:, 0])[:, None]
+        stem = np.where(depths > 0, getattr(self.setting.buttress, "width", 0), flange[:, 0])[
+            :, None
+        ]
         # Above the end of its straps, a roof that lifts is held by them and not by the joints.
         strapped = (actions[CARRIED] < 0) & (below < masonry.anchor - 1e-9)
         checked = (below > 1e-9) & ~strapped & (np.abs(actions[:3]).max(axis=0) > 1e-9)
@@ -179,7 +184,9 @@ class CheckedWall:
             steady += load * length / 2 * (1 - toe)
         rocking = np.abs(totals[ROCKING][-1:]) / steady
         grip = 1000 * masonry.cohesion * areas.sum() * np.clip(1.5 * (1 - rocking), 0, 1)
-        shear = np.abs(totals[ALONG]) / (masonry.friction * np.maximum(totals[DOWN], 0) + grip + 1e-6)
+        shear = np.abs(totals[ALONG]) / (
+            masonry.friction * np.maximum(totals[DOWN], 0) + grip + 1e-6
+        )
         shear[0] = 0
         bearing = np.zeros(len(factors))
         for each in (each for each in self.setting.loads if each.on_pads):

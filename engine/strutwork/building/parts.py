@@ -121,7 +121,9 @@ class Roof:
         if self.on == COLUMNS and not self.columns:
             raise InputError('A roof on columns needs some: "columns = [[0, 0], [9, 0], ...]".')
         if (self.frame is None and kind == "frame") or (self.frame and kind in ("grid", "vault")):
-            raise InputError('A "file" is needed by the kind "frame", and suits trusses and arches.')
+            raise InputError(
+                'A "file" is needed by the kind "frame", and suits trusses and arches.'
+            )
         if self.shape == "dome" and kind in ("trusses", "arches"):
             raise InputError('A row of plane frames makes no dome. Use the kind "grid" or "vault".')
         if self.rise == 0 and (self.shape not in (None, "flat") or kind in ("arches", "vault")):

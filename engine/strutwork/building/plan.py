@@ -39,7 +39,10 @@ class Wall:
         """(k, 2) points midway between its faces, and (k, 2) its directions there."""
         axis, section, shares = self.member.axis, self.member.section, stations / self.length
         at = axis.parameter(stations)
-        ways, aside = axis.tangent(at), profile(section.left, shares) - profile(section.right, shares)
+        ways, aside = (
+            axis.tangent(at),
+            profile(section.left, shares) - profile(section.right, shares),
+        )
         return coordinates(axis.at(at) + 0.5j * aside * ways + self.origin), coordinates(ways)
 
     def thicknesses(self, stations: Floats) -> Floats:

@@ -187,10 +187,15 @@ class Descent:
             onwards = onwards if len(before) and len(after) else np.full(last - first, len(after))
             moved = above[:, gap] * (drops > 0)[:, None, None, None]
             found[:, gap] -= moved
-            for pier, jamb, sign, parts in ((before, first, -1, 1 - onwards), (after, last, 1, onwards)):
+            for pier, jamb, sign, parts in (
+                (before, first, -1, 1 - onwards),
+                (after, last, 1, onwards),
+            ):
                 if len(pier):
                     far = edges[jamb] + sign * np.minimum(reach, abs(edges[pier[0]] - edges[jamb]))
-                    shares = self._shares(np.minimum(far, edges[jamb]), np.maximum(far, edges[jamb]))
+                    shares = self._shares(
+                        np.minimum(far, edges[jamb]), np.maximum(far, edges[jamb])
+                    )
                     found += shares[..., None, None] * np.tensordot(parts, moved, (0, 1))[:, None]
         return found
 

@@ -25,7 +25,12 @@ _MOST_ROWS = 12
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("building", type=Path, metavar="HOUSE.toml", help="the walls' sketch, and what rests on what")
+    add(
+        "building",
+        type=Path,
+        metavar="HOUSE.toml",
+        help="the walls' sketch, and what rests on what",
+    )
     add_output_argument(parser, FORMATS)
     text = "override a variable, as in width=12 or width=950cm; may be repeated"
     add("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
@@ -65,7 +70,12 @@ def summary(result: LoadPath, name: str) -> list[str]:
     for wall in sorted(result.walls, key=lambda wall: (wall.stands, -wall.use))[:_MOST_ROWS]:
         foot = -(result.cases.usual @ wall.per_metre)[:, 2].min()
         words = [f"carries {0.0 - wall.load[2]:,.1f} kN", f"up to {foot:,.1f} kN/m at its foot"]
-        rows.append((f"Wall {wall.name}", f"{wall.verdict.heading}: {', '.join(words)}, used to {wall.use:.0%}"))
+        rows.append(
+            (
+                f"Wall {wall.name}",
+                f"{wall.verdict.heading}: {', '.join(words)}, used to {wall.use:.0%}",
+            )
+        )
     if len(result.walls) > _MOST_ROWS:
         rows.append(("", f"and {counted(len(result.walls) - _MOST_ROWS, 'more wall')}"))
     if loads := [-result.cases.usual @ e.forces[:, 2] for e in result.footings if e.is_column]:

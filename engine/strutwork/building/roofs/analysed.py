@@ -92,7 +92,9 @@ def analysed(
     if not resize and previous is not None and previous.analysis.sections is not None:
         kept = previous.analysis.sections
         sections = kept if same else kept.take(_nearest(previous, placed))
-        return AnalysedRoof(placed, analyse(frame, loading, sections, previous=last if same else None))
+        return AnalysedRoof(
+            placed, analyse(frame, loading, sections, previous=last if same else None)
+        )
     groups = placed.framing.groups
     groups = np.where(groups < 0, groups.max() + 1 + np.arange(len(groups)), groups)
     series = roof.series or ("timber" if roof.material == "timber" else "chs")
@@ -128,7 +130,9 @@ def _nearest(previous: AnalysedRoof, placed: Placed) -> Ints:
     def marks(frame: Frame, roles: Ints) -> Floats:
         return np.column_stack([frame.nodes[frame.members].mean(axis=1), 1e3 * roles])
 
-    before = marks(previous.analysis.structure, previous.placed.framing.roles[previous.analysis.kept])
+    before = marks(
+        previous.analysis.structure, previous.placed.framing.roles[previous.analysis.kept]
+    )
     return scipy.spatial.cKDTree(before).query(marks(placed.frame, placed.framing.roles))[1]
 
 
@@ -143,12 +147,16 @@ def _span(placed: Placed) -> float:
 def _loading(placed: Placed, carried: Sequence[LoadCase]) -> Loading:
     roof, framing = placed.roof, placed.framing
     if not framing.faces:
-        return Loading(roof.cladding, roof.given_load, True, None, roof.snow, roof.wind, tuple(carried))
+        return Loading(
+            roof.cladding, roof.given_load, True, None, roof.snow, roof.wind, tuple(carried)
+        )
     faces = Polygons.from_lists(framing.nodes, framing.faces)
     areas = faces.vector_areas * np.sign(faces.vector_areas[:, 2:])
     # What straight members cut off a curved outline is still there to be carried.
     gain = max(round(framing.area / areas[:, 2].sum(), 5), 1.0)
-    area, plan, snow, wind = (gain * q for q in (roof.cladding, roof.given_load, roof.snow, roof.wind))
+    area, plan, snow, wind = (
+        gain * q for q in (roof.cladding, roof.given_load, roof.snow, roof.wind)
+    )
     cases, down = list(carried), np.array([0.0, 0.0, -1.0])
     if framing.purlins:
         loads = {

@@ -60,8 +60,10 @@ def guides(
         chosen = some[_best_three(actions[some], lengths[some])].tolist()
         held = [(at, *ways[at].tolist()) for at in chosen or some[:1].tolist()]
         if not chosen and all(each.slides for each in mine):
-            # No three walls will do, so the longest one holds the roof across itself too.
-            across = np.flatnonzero(walls == walls[order[0]]).tolist()
+            # No three walls will do, so the longest one holds the roof across itself, at each end.
+            same = np.flatnonzero(walls == walls[order[0]])
+            reach = offsets[same] @ ways[order[0]]
+            across = np.unique(same[[reach.argmin(), reach.argmax()]]).tolist()
             held += [(at, -ways[at, 1], ways[at, 0]) for at in across]
         for at, x, y in held:
             found.setdefault(int(nodes[rows[at]]), []).append((int(walls[at]), x, y))

@@ -43,6 +43,7 @@ class Framing:
     #: m² in plan that it is meant to cover. Straight members cut a little off a curved outline.
     area: float = 0.0
     faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def add_nodes(self, points: ArrayLike) -> Ints:
         first = len(self.nodes)

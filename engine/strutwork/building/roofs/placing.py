@@ -66,7 +66,9 @@ def place(roof: Roof, plan: Plan, below: Placed | None) -> Placed:
             bearing = replace(bearing, on=FRAME, index=int(gaps.argmin()), clamped=False)
         elif wall >= 0:
             slides = roof.slides and not is_column
-            bearing = replace(bearing, on=WALL, index=wall, slides=slides, clamped=clamped and is_column)
+            bearing = replace(
+                bearing, on=WALL, index=wall, slides=slides, clamped=clamped and is_column
+            )
         elif point[2] <= plan.ground + TOUCH:
             bearing = replace(bearing, on=GROUND)
         elif (spans_on or (posts and own is None)) and not is_column:
@@ -83,12 +85,16 @@ def _frame(framing: Framing, bearings: list[Bearing], own: Frame | None) -> Fram
         return Frame(framing.nodes, framing.members, supports=supports, joints=joints)
     assert own.joints is not None
     more = 0, len(framing.members) - len(own.members)
-    joints = Joints(framing.released, *(np.pad(v, more) for v in (own.joints.tension_only, own.joints.roll)))
+    joints = Joints(
+        framing.released, *(np.pad(v, more) for v in (own.joints.tension_only, own.joints.roll))
+    )
     # On the ground, a frame keeps the kind of support that it came with.
     grounded = [each.node for each in bearings if each.on == GROUND and not each.is_column]
     rows = np.isin(own.supports.nodes, grounded)
     given = own.supports
-    kept = Supports(*(v[rows] for v in (given.nodes, given.fixed, given.along, given.clamped, given.springs)))
+    kept = Supports(
+        *(v[rows] for v in (given.nodes, given.fixed, given.along, given.clamped, given.springs))
+    )
     supports = Supports.joined([kept, supports_of([b for b in bearings if b.node not in grounded])])
     return Frame(framing.nodes, framing.members, None, own.external, supports, joints=joints)
 
@@ -150,7 +156,9 @@ def _outlines(roof: Roof, plan: Plan, storey: int) -> list[Floats]:
     if roof.outline is not None:
         polygon = shapely.polygons(roof.outline) if len(roof.outline) > 2 else None
         if polygon is None or not polygon.is_valid or polygon.area < 0.1:
-            raise InputError('Its "outline" crosses itself or has no area. Put the corners in order.')
+            raise InputError(
+                'Its "outline" crosses itself or has no area. Put the corners in order.'
+            )
         return [ring_of(polygon)]
     if roof.on == COLUMNS:
         hull = shapely.multipoints([column.at for column in roof.columns]).convex_hull

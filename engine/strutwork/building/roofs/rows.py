@@ -50,7 +50,9 @@ def _truss(roof: Roof, span: float, count: int) -> Template:
         points = np.delete(points, [count + 1, -1], axis=0)
     inner = range(count) if heel else range(1, count - 1)
     # Each diagonal falls towards the middle.
-    slants = [(upper[i], lower[i + 1]) if 2 * i < count else (upper[i + 1], lower[i]) for i in inner]
+    slants = [
+        (upper[i], lower[i + 1]) if 2 * i < count else (upper[i + 1], lower[i]) for i in inner
+    ]
     web = [(a, b) for a, b in zip(lower, upper, strict=True) if a != b] + slants
     members = np.array([*pairwise(upper), *pairwise(lower), *web], np.int64)
     roles = ["upper"] * count + ["lower"] * count + ["web"] * len(web)
@@ -97,7 +99,9 @@ def _own(roof: Roof, frame: Frame, span: float) -> Template:
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = (across[:, None] - x0) / (x1 - x0)
         over = np.where(np.abs(shares - 0.5) <= 0.5 + 1e-6, y0 + shares * (y1 - y0), -np.inf)
-    top = np.flatnonzero(np.isfinite(over.max(axis=1)) & (over.max(axis=1) <= heights + 1e-5 * span))
+    top = np.flatnonzero(
+        np.isfinite(over.max(axis=1)) & (over.max(axis=1) <= heights + 1e-5 * span)
+    )
     joints = frame.joints or default_joints(frame)[0]
     members, rigid = frame.members, ~joints.released[..., 1:].all(axis=2)
     is_funicular = len(members) < 2 * len(nodes) - 3
@@ -175,7 +179,9 @@ def _stand(framing: Framing, template: Template, lines: Floats, span: float) -> 
     for role in dict.fromkeys(template.roles):
         mine, count = roles == role, len(whole)
         pairs = np.array(whole)[:, template.members[mine]]
-        framing.add(pairs, role, np.tile(template.rigid[mine], (count, 1)), np.tile(groups[mine], count))
+        framing.add(
+            pairs, role, np.tile(template.rigid[mine], (count, 1)), np.tile(groups[mine], count)
+        )
     nodes = np.array(frames)
     framing.feet += np.unique(nodes[:, template.feet]).tolist()
     below = np.union1d(np.setdiff1d(np.arange(len(across)), template.top), template.feet)
@@ -193,7 +199,9 @@ def _connect(framing: Framing, template: Template, frames: Ints, stiff: bool) ->
     rigid = np.isin(np.arange(len(top)), [1, len(top) - 2]) & template.has_tails
     rigid = np.broadcast_to(rigid[:, None], purlins.shape).reshape(-1, 2)
     numbers = framing.add(purlins, "purlin", rigid, framing.new_group()).reshape(-1, len(top))
-    whole = [bay for bay in range(len(numbers)) if (np.ptp(frames[bay : bay + 2], axis=1) > 0).all()]
+    whole = [
+        bay for bay in range(len(numbers)) if (np.ptp(frames[bay : bay + 2], axis=1) > 0).all()
+    ]
     panels, bracing = list(pairwise(top)), []
     soffit = sorted({*rest, *template.feet}, key=lambda node: points[node, 0])
     eaves = [at for at, (a, b) in enumerate(panels) if 0 < points[[a, b], 0].mean() < 1]

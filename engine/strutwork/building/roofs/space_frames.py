@@ -122,7 +122,9 @@ def _eaves(ring: Floats, along: Floats) -> Mask:
     for at in np.lexsort((lengths, ~crosswise)).tolist():
         after = (at + 1) % len(ring)
         is_short = len(ring) == 4 or lengths[at] <= max(lengths[at - 1], lengths[after])
-        eaves[at] = not (square[at] and square[after] and eaves[at - 1] and eaves[after] and is_short)
+        eaves[at] = not (
+            square[at] and square[after] and eaves[at - 1] and eaves[after] and is_short
+        )
     return eaves
 
 

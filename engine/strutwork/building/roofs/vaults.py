@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...frame import Place, PlacedSupport
 from ...site import Site, VaultSettings, find_vault
 from ..parts import Roof
+from ..plan import ring_of
 from .framing import Framing, Levels, area, check_size, long_way
 
 
@@ -16,6 +17,15 @@ def lay_vault(
     framing: Framing, roof: Roof, ring: Floats, levels: Levels, heads: Floats | None
 ) -> None:
     """It springs from all its outline, or else from the (k, 2) `heads` of columns."""
+    import shapely
+
+    whole = area(ring)
+    if heads is not None and (hull := shapely.multipoints(heads).convex_hull).area > 0.1:
+        ring = (
+            ring
+            if shapely.polygons(ring).buffer(1e-6).contains(shapely.multipoints(heads))
+            else ring_of(hull)
+        )
     framing.along = along = long_way(ring, roof.direction)
     span = float(np.ptp(ring @ [-along[1], along[0]]))
     check_size(4 * area(ring) / roof.size**2)
@@ -41,4 +51,8 @@ def lay_vault(
     framing.nodes[feet, 2] = levels(framing.nodes[feet, :2], along)
     framing.feet += feet.tolist()
     framing.underside += nodes.tolist()
-    framing.area += area(ring) if heads is None else vault.covered_area
+    framing.area += whole if heads is None else vault.covered_area
+    if heads is not None:
+        framing.notes.append(
+            f"Its free edges curve in, so it covers {vault.covered_area:.4g} m² of {whole:.4g} m²."
+        )

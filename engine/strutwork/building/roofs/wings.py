@@ -91,7 +91,7 @@ def truss_lines(wing: Floats, along: Floats, spacing: float, columns: Floats) ->
     if min(bays_areas) <= 0 or abs(sum(bays_areas) / area(wing) - 1) > 0.08:
         x, y = wing.mean(axis=0)
         raise InputError(
-            f'A row of frames does not fit the plan near ({x:.4g}, {y:.4g}). Give another '
+            f"A row of frames does not fit the plan near ({x:.4g}, {y:.4g}). Give another "
             '"direction", roof the rooms one by one, or use the kind "grid".'
         )
     return lines

@@ -3,26 +3,44 @@
 from __future__ import annotations
 
 import json
+import os
+from collections.abc import Mapping
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, offsets
-from ...building import LoadPath
+from ...building import LoadPath, Scheme
 from ...building.masonry import CheckedWall
 from ...frame import Frame, Verdict
 from ...polygons import Polygons
 from .. import obj, schedule, stl
 from ..analysis.files import dump_json
 from ..export import Export
-from ..files import Writers
+from ..files import Writers, write_file
 from ..frame_files import picture_writers
 from ..picture.units import METRIC, Units
 from ..walls.files import all_faces
 from .picture import building_picture
+from .specification import load
+
+__all__ = ["read_scheme", "write_load_path"]
 
 FORMAT, VERSION = "strutwork.building", 1
+
+
+def read_scheme(
+    path: str | os.PathLike[str], variables: Mapping[str, float] | None = None
+) -> Scheme:
+    """The building that a TOML file specifies. `variables` override those of its sketch."""
+    return load(Path(path)).scheme(variables)
+
+
+def write_load_path(result: LoadPath, path: str | os.PathLike[str]) -> None:
+    """Write any format of the command's but Blender's, whole or not at all."""
+    write_file(path, building_export(result, Path(path).stem).contents)
 
 
 def building_export(result: LoadPath, title: str, units: Units = METRIC) -> Export:
@@ -72,7 +90,10 @@ def dump_model(result: LoadPath) -> str:
 def dump_stl(result: LoadPath) -> bytes:
     """The solids, and struts of the members' diameters. The parts touch, and are not fused."""
     faces, (frame, diameters) = solids(result), whole_frame(result)
-    points, triangles = faces.points, faces.triangles[0] if len(faces) else np.zeros((0, 3), np.int64)
+    points, triangles = (
+        faces.points,
+        faces.triangles[0] if len(faces) else np.zeros((0, 3), np.int64),
+    )
     if len(frame.members):
         tips, struts = stl.strut_triangles(frame, diameters)
         points, triangles = np.vstack([points, tips]), np.vstack([triangles, struts + len(points)])
@@ -139,7 +160,10 @@ def dump_report(result: LoadPath) -> str:
         "footings": [
             {"roof": each.roof, "at": each.point.tolist(), "on": each.on, "column": each.is_column}
             | {"load": (usual @ each.forces[:, :3]).tolist()}
-            | {"moment": (usual @ each.forces[:, 3:]).tolist(), "cases": _by_case(result, each.forces)}
+            | {
+                "moment": (usual @ each.forces[:, 3:]).tolist(),
+                "cases": _by_case(result, each.forces),
+            }
             for each in result.footings
         ],
         "ground": {
@@ -177,7 +201,9 @@ def dump_schedule(result: LoadPath) -> str:
         rows.append(["roof", name, each.verdict.heading, each.verdict.use, each.mass, *load, None])
     for wall in result.walls:
         foot = float(-(result.cases.usual @ wall.per_metre)[:, 2].min())
-        rows.append(["wall", wall.name, wall.verdict.heading, wall.use, None, *wall.load.tolist(), foot])
+        rows.append(
+            ["wall", wall.name, wall.verdict.heading, wall.use, None, *wall.load.tolist(), foot]
+        )
     for footing in result.footings:
         load, (x, y, _) = (result.cases.usual @ footing.forces[:, :3]).tolist(), footing.point
         kind = "column" if footing.is_column else "support"

@@ -40,7 +40,9 @@ def building_picture(result: LoadPath, title: str = "", units: Units = METRIC) -
     legend += [Key("Line of thrust", LOAD)] * bool(weakest)
     legend += [Key("Fails", FAULT)] * (not result.solved)
     first = f"{units.statement} Sections show factored loads; the other views, unfactored ones."
-    verdict = Note(f"{result.verdict.heading}. {result.verdict.message}", SLATE if result.solved else FAULT)
+    verdict = Note(
+        f"{result.verdict.heading}. {result.verdict.message}", SLATE if result.solved else FAULT
+    )
     return Picture(rows, units, title, verdict, legend, [Note(n) for n in (first, *result.notes)])
 
 
@@ -54,7 +56,11 @@ def _solids(result: LoadPath) -> list[Layer]:
             layers.append(Layer(name, faces.points[faces.edges], colour=GREY, pen=Pen(0.6)))
             layers.append(Layer(f"{name}-FACES", faces=faces, colour=GREY).off_page())
     lines = [_segments(wall.thrust_line.points) for wall in result.walls]
-    return layers + [Layer("THRUST", np.concatenate(lines), colour=LOAD, pen=Pen(1.6))] if lines else layers
+    return (
+        layers + [Layer("THRUST", np.concatenate(lines), colour=LOAD, pen=Pen(1.6))]
+        if lines
+        else layers
+    )
 
 
 def _members(result: LoadPath) -> list[Layer]:
@@ -76,12 +82,16 @@ def _faults(result: LoadPath) -> list[Layer]:
     lines: list[Any] = [np.zeros((0, 2, 3))]
     for wall in (wall for wall in result.walls if not wall.stands):
         places, _ = wall.setting.wall.centres(wall.descent.edges)
-        bases, tops = (np.column_stack([places, z]) for z in wall.setting.wall.levels(wall.descent.edges))
+        bases, tops = (
+            np.column_stack([places, z]) for z in wall.setting.wall.levels(wall.descent.edges)
+        )
         lines.append(_segments(np.vstack([bases, tops[::-1], bases[:1]])))
     for each in result.frames.values():
         lines.append(each.structure.nodes[each.structure.members[each.faults]])
     dots = np.concatenate([np.zeros((0, 3)), *(fault.points for fault in result.faults)])
-    return [Layer("FAULTS", np.concatenate(lines), colour=FAULT, dots=dots, pen=Pen(3, opacity=0.7))]
+    return [
+        Layer("FAULTS", np.concatenate(lines), colour=FAULT, dots=dots, pen=Pen(3, opacity=0.7))
+    ]
 
 
 def _feet(result: LoadPath, units: Units) -> Layer:
@@ -90,13 +100,24 @@ def _feet(result: LoadPath, units: Units) -> Layer:
     per_length = f"{units.force}/{units.length}"
     for wall in (wall for wall in result.walls if wall.setting.wall.storey == 0):
         most = -(usual @ wall.per_metre)[:, 2].min() * units.size("length")
-        text, at = f"{wall.name}: {units.figure(most, 'force', 3)} {per_length}", len(wall.descent.feet) // 2
+        text, at = (
+            f"{wall.name}: {units.figure(most, 'force', 3)} {per_length}",
+            len(wall.descent.feet) // 2,
+        )
         colour = INK if wall.stands else FAULT
-        labels.append(Label(wall.descent.feet[at], text, span=lifted(wall.descent.ways)[at], colour=colour))
+        labels.append(
+            Label(wall.descent.feet[at], text, span=lifted(wall.descent.ways)[at], colour=colour)
+        )
     for each in result.footings:
-        labels.append(Label(each.point, f"{units.figure(-usual @ each.forces[:, 2], 'force', 3)} {units.force}"))
+        labels.append(
+            Label(
+                each.point, f"{units.figure(-usual @ each.forces[:, 2], 'force', 3)} {units.force}"
+            )
+        )
     dots = [each.point for each in result.footings]
-    return Layer("FOOT-LOADS", labels=labels, dots=dots, pen=Pen(3), lettering=Lettering(needed=True))
+    return Layer(
+        "FOOT-LOADS", labels=labels, dots=dots, pen=Pen(3), lettering=Lettering(needed=True)
+    )
 
 
 def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
@@ -115,7 +136,9 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
     ]
     subject = np.vstack([thrust, *(each.points for each in outlines)])
     heading = f"Wall {wall.name}, used to {wall.use:.0%}; outside is to the right"
-    section = View(f"section-{number}", heading, layers, units.scale(fitting(subject, 300, 300)), subject)
+    section = View(
+        f"section-{number}", heading, layers, units.scale(fitting(subject, 300, 300)), subject
+    )
     tips = line.forces * [1, -1]
     across, down = (units.figure(each, "force", 3) for each in line.forces[-1])
     labels = [Label(tips[-1], f"{down} down, {across} outwards"), Label((0, 0), "pole")]

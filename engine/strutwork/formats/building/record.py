@@ -45,5 +45,9 @@ def building_record(specification: Specification, solution: Solution) -> dict[st
     """The sketch, with its variables as they are in the `solution`, and every roof."""
     text, shared = Draft(solution, settle=solution.solved).text(), specification.shared
     roofs = [roof_record(table, shared, frame) for table, frame in specification.roofs]
-    walls = sketch_record(text, solution.joints) if solution.sketch.walls or solution.variables else None
+    walls = (
+        sketch_record(text, solution.joints)
+        if solution.sketch.walls or solution.variables
+        else None
+    )
     return {"kind": ROOF, "version": VERSION, "walls": walls, "roofs": roofs}

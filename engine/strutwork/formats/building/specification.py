@@ -52,7 +52,10 @@ def load(path: Path) -> Specification:
         version = document.get("version", VERSION)
         if type(version) is not int or not 1 <= version <= VERSION:
             raise InputError(f"This Strutwork reads version {VERSION} only. Update Strutwork.")
-        top, inputs = Table(document, "The file", "version", "walls", "variables", "roof", *SHARED), [path]
+        top, inputs = (
+            Table(document, "The file", "version", "walls", "variables", "roof", *SHARED),
+            [path],
+        )
 
         def beside(name: str) -> Path:
             inputs.append(path.parent / name.replace("\\", "/"))
@@ -83,7 +86,9 @@ def _definitions(variables: Any) -> str:
     table = Table(variables, "[variables]", *variables)
     for name in variables:
         if not re.fullmatch(r"[^\W\d]\w*(-\w+)*", name) or not abs(table.get(name, float)) < 1e12:
-            raise InputError(f"In [variables], {name[:40]!r} needs a plain name and a finite number.")
+            raise InputError(
+                f"In [variables], {name[:40]!r} needs a plain name and a finite number."
+            )
     return "".join(f"\n(defvar {name} {table.get(name, float)!r})" for name in variables)
 
 
@@ -142,7 +147,9 @@ def scheme_of(
     masonry = Masonry(**read.some(Table(top.get("masonry", object, {}), "[masonry]", *keys), keys))
     buttresses = []
     for number, values in enumerate(top.each("buttress"), 1):
-        table = Table(values, f"Buttress {number}", "wall", *(keys := ["depth", "width", "spacing"]))
+        table = Table(
+            values, f"Buttress {number}", "wall", *(keys := ["depth", "width", "spacing"])
+        )
         buttresses.append(Buttress(table.get("wall", str), **read.some(table, keys)))
     made = [_roof(values, frame, read) for values, frame in roofs]
     return Scheme(walls, made, buttresses, masonry, **read.some(top, ("floor_load", "ground")))
@@ -164,7 +171,10 @@ def _roof(values: Mapping[str, Any], frame: Frame | None, read: _Numbers) -> Roo
         own = each if isinstance(each, dict) else {"at": each}
         column = Table(usual | own, f"{name}, column {number}", "at", *_COLUMN)
         at = read.place(column.get("at", object), f"{column.name}: its place")
-        kind = {"foot": column.get("foot", str, "clamped"), "branches": column.get("branches", int, 0)}
+        kind = {
+            "foot": column.get("foot", str, "clamped"),
+            "branches": column.get("branches", int, 0),
+        }
         columns.append((at, kind | read.some(column, ("fork", "base"))))
     try:
         return Roof(**given, frame=frame, columns=[Column(at, **more) for at, more in columns])  # type: ignore[arg-type]
