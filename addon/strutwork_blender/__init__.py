@@ -17,7 +17,7 @@ __all__ = ["register", "unregister"]
 
 #: The packages that each declare a `WORKBENCH`, in the order of their tools and examples. Any of
 #: them may be left out. The analysis is not listed: it serves them all, and is always registered.
-WORKBENCHES = ["polyhedral", "statics", "truss", "grids", "walls", "site", "batch"]
+WORKBENCHES = ["polyhedral", "statics", "truss", "grids", "walls", "site", "building", "batch"]
 
 _registered: list[Any] = []
 

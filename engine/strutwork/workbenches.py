@@ -84,6 +84,7 @@ WORKBENCHES = [
     Workbench(
         "building",
         (Command("building", (".toml",), "is_building", ("walls", "file")),),
+        kinds=("building.roof",),
         makes_frame=False,
     ),
 ]

@@ -66,7 +66,7 @@ def test_a_wall_that_falls_exits_with_one_and_every_file_says_so(capsys):
     ("roof", "words"),
     [
         ('kind = "tent"', '"kind" is one of'),
-        ("rize = 2", 'Did you mean "rise"'),
+        ("overhng = 2", 'Did you mean "overhang"'),
         ("rise = -1", '"rise" must be from 0'),
         ("rise = nan", "finite number"),
         ('rise = "wdth / 2"', "wdth"),

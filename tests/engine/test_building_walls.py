@@ -18,7 +18,7 @@ GAMMA = 1800 * 9.80665 / 1000
 
 
 def wall(down, out, along=0, thick=0.5, more="", stations=None, aside=0, **setting):
-    """A wall 6 m long and 3 m high, with its outside to −y. Forces are per metre, or per station."""
+    """A wall 6 m long and 3 m high, with its outside to −y. Forces are per metre or station."""
     text = f"(joint a (0 0)) (joint b (6 0)) (wall a b :thickness {thick} :height 3) {more}"
     cases, share = cases_of([], set(), []), 0.25 if stations is None else 1
     stations = np.arange(0.125, 6, 0.25) if stations is None else np.array(stations, float)

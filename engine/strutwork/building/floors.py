@@ -98,13 +98,16 @@ def passed_down(
     if hull is None or hull.area < 0.1:
         return {}, "It rests on nothing, or on one line. Put walls under it."
     seats, ways = table[:, :3], lifted(table[:, 3:5])
-    reach, nearest = scipy.spatial.cKDTree(seats[:, :2]).query(points[:, :2])
+    reach, nearest = scipy.spatial.cKDTree(seats[:, :2]).query(points[:, :2], 3)
+    # A cell that lies between two walls is shared.
+    shares = np.exp((reach[:, :1] - reach) / 0.05)
+    shares, reach = shares / shares.sum(axis=1, keepdims=True), reach[:, 0]
     cases, middle = forces.shape[1], seats.mean(axis=0)
     taken = np.zeros((len(seats), cases, 6))
-    taken[..., 2] = sum_by(nearest, forces[..., 2], len(seats))
+    taken[..., 2] = sum_by(nearest.ravel(), (shares[..., None] * forces[:, None, :, 2]).reshape(-1, cases), len(seats))
     lacking = _resultant(points - middle, forces) - _resultant(seats - middle, taken)
     # A wall gives upright and lengthwise forces readily, and crosswise ones only if it must.
-    upright = np.bincount(nearest, None, len(seats)) + 0.1
+    upright = np.bincount(nearest.ravel(), shares.ravel(), len(seats)) + 0.1
     ease = ways[:, :, None] * ways[:, None] + np.diag([1e-6, 1e-6, 0])
     ease[:, 2, 2] = upright
     arms = np.cross((seats - middle)[:, None], np.eye(3)).transpose(0, 2, 1)

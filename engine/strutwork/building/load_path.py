@@ -1,4 +1,4 @@
-"""Builds the roofs from the bottom up, takes their loads from the top down, and gives one verdict."""
+"""Builds the roofs from the bottom up, takes their loads down, and gives one verdict."""
 
 from __future__ import annotations
 

@@ -1,9 +1,9 @@
 """Checks a wall that takes no tension, draws its line of thrust, and finds what would mend it.
 
-A section carries N at e from the wall's middle. Its edge is at a, and it is b wide there. The stress
-block needs N/(2fb) between the thrust and the edge. So that it does not buckle as a cantilever, it
-needs u with P = 0.64·π²·E·b·u³/(2h)² (Yokel, "Stability and Load Capacity of Members with No Tensile
-Strength"), and h/225 more for not being plumb. The use is e over what is left of a.
+A section carries N at e from the wall's middle. Its edge is at a, and it is b wide there. The
+stress block needs N/(2fb) between the thrust and the edge. So that it does not buckle as a
+cantilever, it needs u with P = 0.64·π²·E·b·u³/(2h)² (Yokel, "Stability and Load Capacity of Members
+with No Tensile Strength"), and h/225 more for not being plumb. The use is e over what is left of a.
 """
 
 from __future__ import annotations
@@ -98,14 +98,14 @@ class CheckedWall:
 
     @cached_property
     def _groups(self) -> tuple[Floats, Floats, Floats]:
-        """(g, s) which strips act as one section; its own strip; and how far a buttress stands out."""
+        """(g, s) which strips act as one section; its own strip; and its buttress's depth."""
         descent, buttress = self.descent, self.setting.buttress
         labels, depths = np.arange(len(descent.widths)), np.zeros(len(descent.widths))
         if buttress is not None and len(descent.buttresses):
-            gaps = np.abs(descent.stations[:, None] - descent.buttresses)
+            bays = np.searchsorted(descent.bays, descent.stations)
             reach = np.minimum(_FLANGE * descent.thicknesses, 3 * buttress.depth)
-            near = gaps.min(axis=1) <= reach + buttress.width / 2
-            labels = np.where(near, descent.buttressed[gaps.argmin(axis=1)], labels)
+            near = np.abs(descent.stations - descent.buttresses[bays]) <= reach + buttress.width / 2
+            labels = np.where(near, descent.buttressed[bays], labels)
             labels[descent.buttressed], depths[descent.buttressed] = (
                 descent.buttressed,
                 buttress.depth,

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..frame import MATERIALS, SERIES, Frame
+from ..frame import MATERIALS, SERIES, Frame, Joints
 from ..grids.projection import numbers
 
 if TYPE_CHECKING:
@@ -81,6 +81,7 @@ class Roof:
     size: float = 1.5
     direction: float | None = None
     pattern: str = "quads"
+    joints: str | None = None
     bearings: str | None = None
     tie: bool | None = None
     plan_load: float | None = None
@@ -100,6 +101,10 @@ class Roof:
         for key, words in {**choices, "material": MATERIALS}.items():
             _among(self, key, list(words))
         _within(self, 0, 1000, "rise", "depth", "overhang", "plan_load", "cladding", "snow", "wind")
+        _among(self, "joints", ("pinned", "rigid"))
+        if self.joints is not None and self.frame is not None:
+            joints = Joints.all(self.joints, len(self.frame.members))
+            object.__setattr__(self, "frame", replace(self.frame, joints=joints))
         _within(self, 0.1, 1000, "spacing", "size")
         _within(self, -1e5, 1e5, "height", "direction")
         _within(self, 1, 1000, "storey")

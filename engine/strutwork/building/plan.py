@@ -1,4 +1,4 @@
-"""The walls as supports: their centre lines, what lies over which, and the outlines that they close."""
+"""The walls as supports: their centre lines, what lies over them, and the outlines they close."""
 
 from __future__ import annotations
 

@@ -70,7 +70,8 @@ class Descent:
     def __init__(self, setting: Setting) -> None:
         self.setting, wall = setting, setting.wall
         self.buttresses = _buttress_stations(wall, setting.buttress)
-        self.edges = _edges(wall, self.buttresses)
+        self.bays = _bays(wall, setting.buttress, self.buttresses)
+        self.edges = _edges(wall, self.bays)
         self.stations, self.widths = (self.edges[1:] + self.edges[:-1]) / 2, np.diff(self.edges)
         self.places, self.ways = wall.centres(self.stations)
         self.normals = setting.side * self.ways[:, ::-1] * [-1, 1]
@@ -215,8 +216,14 @@ def _buttress_stations(wall: Wall, buttress: Buttress | None) -> Floats:
     return found[~((first < found + half - 1e-6) & (found - half + 1e-6 < last)).any(axis=0)]
 
 
-def _edges(wall: Wall, buttresses: Floats) -> Floats:
-    between = (buttresses[1:] + buttresses[:-1]) / 2
+def _bays(wall: Wall, buttress: Buttress | None, stations: Floats) -> Floats:
+    """The stations at which one buttress's share of the wall ends, and the next one's starts."""
+    half = 1e-9 + (0.0 if buttress is None else buttress.width / 2)
+    lines = np.select([stations <= half, stations >= wall.length - half], [0, wall.length], stations)
+    return (lines[1:] + lines[:-1]) / 2
+
+
+def _edges(wall: Wall, between: Floats) -> Floats:
     stops = np.unique(np.concatenate([[0, wall.length], wall.openings[:, :2].ravel(), between]))
     stops = stops[(np.diff(stops, prepend=-np.inf) > 1e-4) & (stops < wall.length - 1e-4)]
     stops = np.append(stops, wall.length) if len(stops) else np.array([0, wall.length])

@@ -1,7 +1,7 @@
 """What each support of a roof rests on, and the ways in which it is held there.
 
 A sliding roof is held up at every bearing. So that it cannot drift, three bearings are also held
-along their walls, the way in which a wall is strong. With just three, weight alone loads none of them.
+along their walls, the way in which a wall is strong. Weight loads none of just three.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ class Bearing:
 def guides(
     framing: Framing, bearings: list[Bearing], plan: Plan, among: Mask
 ) -> dict[int, list[tuple[int, float, float]]]:
-    """For the sliding nodes that must also be held in plan: each wall that does it, and which way."""
+    """By sliding node that is also held in plan: each wall that does it, and which way."""
     parts = components(len(framing.nodes), *framing.members.T)[1]
     found: dict[int, list[tuple[int, float, float]]] = {}
     for part in {int(parts[each.node]) for each in bearings if each.slides}:

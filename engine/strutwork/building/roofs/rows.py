@@ -195,7 +195,7 @@ def _connect(framing: Framing, template: Template, frames: Ints, stiff: bool) ->
     rest = [node for node in np.argsort(points[:, 0]).tolist() if node not in top]
     above = [top[int(np.abs(points[top, 0] - points[node, 0]).argmin())] for node in rest]
     purlins = np.stack([frames[:-1, top], frames[1:, top]], axis=2)
-    # Where a rafter runs on past the eave, the purlin there runs on too, and keeps it from twisting.
+    # Where rafters run on past the eave, its purlin is continuous, and keeps them from twisting.
     rigid = np.isin(np.arange(len(top)), [1, len(top) - 2]) & template.has_tails
     rigid = np.broadcast_to(rigid[:, None], purlins.shape).reshape(-1, 2)
     numbers = framing.add(purlins, "purlin", rigid, framing.new_group()).reshape(-1, len(top))

@@ -74,7 +74,7 @@ def lay_space_frame(framing: Framing, roof: Roof, ring: Floats, levels: Levels) 
 def _mesh(
     ring: Floats, rim: Floats, columns: Floats, along: Floats, size: float
 ) -> tuple[Floats, Ints, int]:
-    """Points, anticlockwise triangles that fill the `rim`, and how many first points are on `ring`."""
+    """Points, anticlockwise triangles that fill the `rim`, and how many start on the `ring`."""
     import shapely
 
     axes, origin = np.array([along, [-along[1], along[0]]]), ring[0]

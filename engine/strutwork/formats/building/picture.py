@@ -56,11 +56,9 @@ def _solids(result: LoadPath) -> list[Layer]:
             layers.append(Layer(name, faces.points[faces.edges], colour=GREY, pen=Pen(0.6)))
             layers.append(Layer(f"{name}-FACES", faces=faces, colour=GREY).off_page())
     lines = [_segments(wall.thrust_line.points) for wall in result.walls]
-    return (
-        layers + [Layer("THRUST", np.concatenate(lines), colour=LOAD, pen=Pen(1.6))]
-        if lines
-        else layers
-    )
+    if lines:
+        layers.append(Layer("THRUST", np.concatenate(lines), colour=LOAD, pen=Pen(1.6)))
+    return layers
 
 
 def _members(result: LoadPath) -> list[Layer]:

@@ -25,7 +25,7 @@ NUMBERS = (
     *("height", "rise", "depth", "overhang", "spacing", "size", "direction"),
     *("plan_load", "cladding", "snow", "wind"),
 )
-WORDS = "name", "kind", "on", "shape", "pattern", "bearings", "material", "series"
+WORDS = "name", "kind", "on", "shape", "pattern", "joints", "bearings", "material", "series"
 #: The keys that hold for the whole building.
 SHARED = "masonry", "buttress", "floor_load", "ground"
 _COLUMN = "foot", "branches", "fork", "base"
@@ -33,7 +33,7 @@ _COLUMN = "foot", "branches", "fork", "base"
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """A building as it is written: the `sketch`, each roof's table and frame, and the `shared` keys."""
+    """A building as written: the `sketch`, each roof's table and frame, and the `shared` keys."""
 
     sketch: Sketch
     roofs: Sequence[tuple[Mapping[str, Any], Frame | None]]

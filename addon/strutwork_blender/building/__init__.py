@@ -1,0 +1,21 @@
+"""The building workbench: roofs that rest on walls, on columns and on each other."""
+
+from ..workbench import Workbench
+from . import exchange, live, operators, overlay, panel, settings, tools
+
+WORKBENCH = Workbench(
+    __name__,
+    label="Building",
+    description="Roofs on walls and columns, with their loads taken down to the ground",
+    place=8,
+    classes=[each for m in (settings, operators, exchange, tools, panel) for each in m.CLASSES],
+    settings=settings,
+    tools=[tools.TOOLS],
+    examples=[(exchange.AddSample.bl_idname, "HOME")],
+    overlay=overlay.paint,
+    modules=[live],
+    exporter="exchange:read",
+    importer="exchange:open_building",
+    stager="staging:stage",
+    serves_others=True,
+)

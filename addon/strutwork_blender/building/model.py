@@ -1,0 +1,271 @@
+"""Reads a building from its objects, and writes its result to their meshes.
+
+Each roof is an object, whose record has its table and the building's shared keys. It points to its
+walls, and perhaps to the roof that carries it and to the object that gives its frame. A building is
+in metres, in the frame of its walls, or else of its lowest roof.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from strutwork import InputError
+from strutwork.arrays import Floats
+
+from ..scene import memo, storage
+from ..scene.frames import write_frame
+from ..scene.meshes import new_object, own_mesh, write_attribute, write_polygons
+from ..scene.sources import world_matrix
+from ..scene.struts import give_struts
+from ..scene.units import Units
+from ..walls import model as sketches
+from .sources import source_frame, source_key
+
+if TYPE_CHECKING:
+    from strutwork.building import LoadPath, Scheme
+    from strutwork.frame import Frame
+    from strutwork.walls import Building
+
+ROOF, BUTTRESSES = "building.roof", "building.buttresses"
+#: On a mesh: the `key` of the building that it was last made for.
+STAMP = "_strutwork_building"
+
+
+def is_roof(obj: Any) -> bool:
+    return storage.kind_of(obj) == ROOF and obj.type == "MESH"
+
+
+def exists(obj: Any) -> bool:
+    """An object that is deleted by hand stays in the file while another points to it."""
+    return obj is not None and bool(obj.library or obj.users_collection)
+
+
+def root_of(obj: Any) -> Any:
+    """The walls, or else the lowest roof, of the building that an object is a part of."""
+    seen = []
+    while storage.kind_of(obj) in (ROOF, BUTTRESSES) and obj not in seen:
+        seen.append(obj)
+        links = obj.strutwork_building
+        obj = next((each for each in (links.walls, links.carrier) if exists(each)), obj)
+    return obj if seen or sketches.is_sketch(obj) else None
+
+
+def buildings(scene: Any) -> dict[Any, list[Any]]:
+    """The roofs of each building of the scene, by its root."""
+    found: dict[Any, list[Any]] = {}
+    for obj in filter(is_roof, scene.objects):
+        found.setdefault(root_of(obj), []).append(obj)
+    return found
+
+
+def matrix_of(root: Any, scene: Any) -> Floats:
+    """(4, 4) from the building's metres to the world."""
+    return sketches.frame(root, scene)
+
+
+def name_of(obj: Any) -> str:
+    name = "".join(letter for letter in obj.name_full if letter.isprintable())[:79] or "roof"
+    return name.title() if name in ("walls", "columns") else name
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A roof, as it is or as it is about to be. One that is new has no `object` yet."""
+
+    name: str
+    table: dict[str, Any]
+    frame: Frame | None = None
+    object: Any = None
+    carrier: Any = None
+    source: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A building as it was read. `walls` is its root's sketch, if that is one."""
+
+    root: Any
+    walls: Building | None
+    parts: tuple[Part, ...]
+    shared: dict[str, Any]
+
+    def scheme(self) -> Scheme:
+        from strutwork.formats.building.specification import scheme_of
+
+        roofs = []
+        for part in self.parts:
+            on = {} if part.carrier is None else {"on": name_of(part.carrier)}
+            roofs.append(({**part.table, "name": part.name, **on}, part.frame))
+        return scheme_of(self.walls, roofs, self.shared)
+
+    def part(self, obj: Any) -> Part:
+        found = next((part for part in self.parts if part.object == obj), None)
+        if found is None:
+            raise InputError("Select a roof first.")
+        return found
+
+    def with_part(self, new: Part) -> Model:
+        """With this in place of the part of the same object, or else added."""
+        parts = [new if part.object == new.object else part for part in self.parts]
+        return replace(self, parts=tuple(parts if new in parts else [*parts, new]))
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for two models that have the same result, whatever their objects are named."""
+        digest = hashlib.sha1(json.dumps(self.shared, sort_keys=True).encode())
+        if self.walls is not None:
+            solution = self.walls.solution
+            digest.update(solution.sketch.text.encode() + (solution.points.round(8) + 0.0).tobytes())
+        objects = [part.object for part in self.parts]
+        for part in self.parts:
+            below = objects.index(part.carrier) if part.carrier and part.carrier in objects else -1
+            digest.update(json.dumps([part.table, below], sort_keys=True).encode())
+            if (frame := part.frame) is not None:
+                for each in (frame.nodes, frame.members, frame.supports.nodes, frame.external.vectors):
+                    digest.update(each.tobytes())
+        return digest.hexdigest()
+
+
+def read(context: Any, root: Any, roofs: list[Any] | None = None) -> Model:
+    """The building of a root, or an `InputError` that says what it lacks."""
+    from strutwork.formats.building.record import load_tables
+
+    roofs = buildings(context.scene).get(root, []) if roofs is None else roofs
+    parts, shared = [], {}
+    for obj in sorted(roofs, key=lambda each: (str(storage.peek(each, "order")), each.name_full)):
+        links = obj.strutwork_building
+        record = {key: storage.peek(obj, key) for key in ("version", "table", "shared")}
+        table, own = load_tables(record)
+        if lost_walls(obj):
+            raise InputError(f'The walls of "{obj.name}" were deleted, so it rests on nothing.')
+        if storage.peek(obj, "carried") and not exists(links.carrier):
+            raise InputError(f'The roof under "{obj.name}" was deleted, so it rests on nothing.')
+        source = links.source if exists(links.source) and links.source.type == "MESH" else None
+        frame = _frame(context, obj, root, source, table.get("kind", "frame") == "frame")
+        carrier = links.carrier if exists(links.carrier) else None
+        parts.append(Part(name_of(obj), table, frame, obj, carrier, source))
+        shared = own | shared
+    walls = sketches.load(root) if sketches.is_sketch(root) else None
+    return Model(root, walls, tuple(parts), shared)
+
+
+def lost_walls(obj: Any) -> bool:
+    walls = obj.strutwork_building.walls
+    return storage.peek(obj, "walls") is not None and not (exists(walls) and sketches.is_sketch(walls))
+
+
+def _frame(context: Any, obj: Any, root: Any, source: Any, in_place: bool) -> Frame | None:
+    from strutwork.formats.building.record import load_frame
+
+    if source is None:
+        key: Any = storage.revision(obj)
+        return memo.remembered(obj, "building frame", key, lambda: load_frame(storage.read(obj)))
+    matrix = matrix_of(root if in_place else None, context.scene)
+    key = source_key(source), matrix.tobytes()
+    return memo.remembered(obj, "building frame", key, lambda: source_frame(context, source, matrix))
+
+
+def store(context: Any, model: Model) -> Model:
+    """Write each part's record, on a new object if it has none. Returns the model with those."""
+    from strutwork.formats.building.record import VERSION
+
+    for part in model.parts:
+        if part.object is not None:
+            storage.check_writable(part.object, VERSION)
+            storage.check_object_mode(part.object)
+    parts, root = [], model.root
+    for part in model.parts:
+        obj = part.object
+        if obj is None:
+            obj = new_object(part.name, context.collection)
+            give_struts(obj, {"Min Radius": 0.008 / Units.of(context.scene).metres, "Hub Size": 0.0})
+        links, root = obj.strutwork_building, root or obj
+        links.walls = root if sketches.is_sketch(root) else None
+        links.carrier, links.source = part.carrier, part.source
+        parts.append(replace(part, object=obj, name=name_of(obj)))
+    model = replace(model, root=root, parts=tuple(parts))
+    for number in range(len(parts)):
+        _write_record(context, model, number)
+    if model.shared.get("buttress") and _buttress_object(context.scene, root) is None:
+        obj = new_object("Buttresses", context.collection)
+        obj.strutwork_building.walls = root
+        storage.write(obj, {"kind": BUTTRESSES, "version": VERSION})
+        for material in root.data.materials[:1]:
+            obj.data.materials.append(material)
+    return model
+
+
+def _write_record(context: Any, model: Model, number: int) -> None:
+    """It has a copy of the walls and of the frame, so that deleting their objects loses nothing."""
+    from strutwork.formats.building.record import roof_record
+
+    part = model.parts[number]
+    record = roof_record(part.table, model.shared, part.frame)
+    record |= {"order": f"{number:03}", "carried": int(part.carrier is not None)}
+    record["metres"] = Units.of(context.scene).metres
+    if model.walls is not None:
+        record["walls"] = model.walls.solution.sketch.text
+    if any(storage.peek(part.object, key) != value for key, value in record.items()):
+        storage.write(part.object, record)
+
+
+def _buttress_object(scene: Any, root: Any) -> Any:
+    ours = (obj for obj in scene.objects if storage.kind_of(obj) == BUTTRESSES)
+    return next((obj for obj in ours if obj.strutwork_building.walls == root), None)
+
+
+def can_change(obj: Any) -> bool:
+    return not storage.is_linked(obj) and obj.mode == "OBJECT" and not obj.data.shape_keys
+
+
+def is_shown(model: Model) -> bool:
+    """Whether the meshes that can be changed are those of the model."""
+    objects = (part.object for part in model.parts if can_change(part.object))
+    return all(obj.data.get(STAMP) == model.key for obj in objects)
+
+
+def show(context: Any, model: Model, result: LoadPath, sized: bool) -> None:
+    """Make the meshes. Unless the result is `sized`, they are marked to be made again."""
+    scene, none = context.scene, np.zeros(0, np.int64)
+    metres = 1 / float(np.linalg.norm(matrix_of(model.root, scene)[:3, 0]) / _scale(model.root))
+    for number, part in enumerate(model.parts):
+        if not can_change(part.object):
+            continue
+        mesh, analysis = own_mesh(part.object), result.frames[part.name]
+        frame, sections = analysis.structure, analysis.sections
+        drawn = replace(frame, nodes=frame.nodes / metres)
+        write_frame(mesh, drawn, analysis.faults if sized else none)
+        sizes = np.zeros(1) if sections is None else sections.diameters
+        write_attribute(mesh, "diameter", "EDGE", sizes / metres + 0 * frame.lengths)
+        use = analysis.utilization if sized else None
+        write_attribute(mesh, "utilization", "EDGE", 0 * frame.lengths if use is None else use)
+        if frame.forces is None:
+            write_attribute(mesh, "force", "EDGE", 0 * frame.lengths)
+        mesh[STAMP] = model.key if sized else ""
+        if sized:
+            _write_record(context, model, number)
+    if (obj := _buttress_object(scene, model.root)) is not None and can_change(obj):
+        faces = result.buttresses
+        write_polygons(own_mesh(obj), replace(faces, points=faces.points / metres))
+    keep_in_place(scene, model)
+
+
+def _scale(obj: Any) -> float:
+    return float(np.linalg.norm(world_matrix(obj)[:3, 0])) or 1.0
+
+
+def keep_in_place(scene: Any, model: Model) -> None:
+    """Each part lies where its building does."""
+    wanted = world_matrix(model.root)
+    for obj in (*(part.object for part in model.parts), _buttress_object(scene, model.root)):
+        if obj is not None and obj != model.root and can_change(obj):
+            if not np.allclose(world_matrix(obj), wanted, 1e-5, 1e-5):
+                obj.matrix_world = model.root.matrix_world
+            if not all(obj.lock_location):
+                obj.lock_location = obj.lock_rotation = obj.lock_scale = True, True, True
