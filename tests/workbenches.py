@@ -14,6 +14,8 @@ import scenes
 from scenes import active
 from strutwork import InputError
 from strutwork_blender.analysis import model as analysis
+from strutwork_blender.building import live as building
+from strutwork_blender.building import model as roofs
 from strutwork_blender.grids import model as grids
 from strutwork_blender.polyhedral import model as polyhedral
 from strutwork_blender.site import model as site
@@ -98,6 +100,15 @@ def _room():
     do("walls_constrain", kind="DISTANCE", joints="j1 j2", value="side")
 
 
+def _roofed_room():
+    _room()
+    do("building_add_roof", rise=1)
+
+
+def _building(obj):
+    return building.load(bpy.context, roofs.root_of(obj))
+
+
 def _outcome_warning(obj):
     return analysis.outcome(bpy.context, obj).heading or None
 
@@ -180,6 +191,13 @@ WORKBENCHES = [
         change=lambda: do("walls_set_variable", variable="side", value="7"),
         read=lambda obj: walls.load(obj).solution.points,
         warning=lambda obj: walls_panel.warning(obj, walls.shown(obj)),
+    ),
+    Workbench(
+        "building",
+        make=_roofed_room,
+        change=lambda: do("building_set", key="rise", value="side / 4"),
+        read=lambda obj: _building(obj).frames[obj.name_full].structure.nodes,
+        warning=lambda obj: None if _building(obj).solved else _building(obj).verdict.message,
     ),
 ]
 
