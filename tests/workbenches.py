@@ -16,6 +16,7 @@ from strutwork import InputError
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.building import live as building
 from strutwork_blender.building import model as roofs
+from strutwork_blender.building import panel as building_panel
 from strutwork_blender.grids import model as grids
 from strutwork_blender.polyhedral import model as polyhedral
 from strutwork_blender.site import model as site
@@ -103,10 +104,17 @@ def _room():
 def _roofed_room():
     _room()
     do("building_add_roof", rise=1)
+    active().modifiers.clear()
+    bpy.ops.ed.undo_push()
 
 
 def _building(obj):
     return building.load(bpy.context, roofs.root_of(obj))
+
+
+def _building_warning(obj):
+    _building(obj)
+    return building_panel.warning(obj, building.shown(bpy.context, roofs.root_of(obj)))
 
 
 def _outcome_warning(obj):
@@ -197,7 +205,7 @@ WORKBENCHES = [
         make=_roofed_room,
         change=lambda: do("building_set", key="rise", value="side / 4"),
         read=lambda obj: _building(obj).frames[obj.name_full].structure.nodes,
-        warning=lambda obj: None if _building(obj).solved else _building(obj).verdict.message,
+        warning=_building_warning,
     ),
 ]
 

@@ -92,7 +92,11 @@ def test_columns_under_a_grid_outlive_a_new_mosaic_and_the_grid_itself():
     bpy.data.objects.remove(grid)
     assert result(roof).ground_load == approx(load)
     do("building_add_column", at=(3, 3), remove=True)
-    assert [each.point[:2].tolist() for each in result(roof).footings] == [[-3, -3], [3, -3], [-3, 3]]
+    assert [each.point[:2].tolist() for each in result(roof).footings] == [
+        [-3, -3],
+        [3, -3],
+        [-3, 3],
+    ]
 
 
 def test_a_selected_truss_is_repeated(walls):

@@ -16,7 +16,9 @@ def house():
     lines = ["(defvar bay 4)"]
     for i in range(5):
         for j in range(3):
-            lines.append(f"(joint p{i}{j} ({4 * i} {5.5 * j})) (point p{i}{j} ((* {i} bay) {5.5 * j}))")
+            lines.append(
+                f"(joint p{i}{j} ({4 * i} {5.5 * j})) (point p{i}{j} ((* {i} bay) {5.5 * j}))"
+            )
     outer = [(f"p{i}{j}", f"p{i + 1}{j}") for i in range(4) for j in (0, 2)]
     outer += [(f"p{i}{j}", f"p{i}{j + 1}") for i in (0, 4) for j in (0, 1)]
     inner = [(f"p{i}{j}", f"p{i}{j + 1}") for i in (1, 2, 3) for j in (0, 1)]

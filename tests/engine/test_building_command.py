@@ -102,3 +102,13 @@ def test_a_batch_sweeps_a_variable_and_compares_mass_and_use():
     assert main(["batch", "jobs.toml"]) == 0
     narrow, wide = csv.DictReader(Path("out/summary.csv").read_text("utf-8-sig").splitlines())
     assert float(narrow["mass"]) < float(wide["mass"]) and 0 < float(wide["wall_utilization"]) < 1
+
+
+def test_a_grid_of_its_own_file_rests_on_columns_by_their_places():
+    grid = '[shape]\nname = "paraboloid"\nspan = 10\nrise = 1\n[mosaic]\npattern = "3.3.3.3.3.3"\n'
+    Path("grid.toml").write_text(grid + 'size = 2\n[layers]\ndepth = 0.6\nlayout = "centres"\n')
+    columns = "columns = [[-2, -2], [2, -2], [2, 2], [-2, 2]]\nbranches = 4\nheight = 4"
+    assert run(f'file = "grid.toml"\n{columns}') == 0
+    data = json.loads(Path("out.json").read_text())
+    loads = [each["load"] for each in data["footings"]]
+    assert len(loads) == 4 and np.sum(loads, axis=0) == approx(data["ground"]["load"])

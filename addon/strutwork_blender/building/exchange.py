@@ -38,7 +38,11 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
     if not tables:
         raise InputError("The building has no roof. Import its wall sketch instead.")
     parts = [
-        Part(table.pop("name"), {"kind": "frame" if "frame" in each else "trusses"} | table, load_frame(each))
+        Part(
+            table.pop("name"),
+            {"kind": "frame" if "frame" in each else "trusses"} | table,
+            load_frame(each),
+        )
         for (table, _), each in zip(tables, record["roofs"], strict=True)
     ]
     model = Model(None, solution and build(solution), tuple(parts), tables[0][1])
@@ -49,7 +53,9 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
     renamed = [old.name for old in parts] != [new.name for new in model.parts]
     for part in model.parts:
         if (below := objects.get(part.table.get("on", ""))) is not None:
-            model = model.with_part(replace(part, table=part.table | {"on": "walls"}, carrier=below))
+            model = model.with_part(
+                replace(part, table=part.table | {"on": "walls"}, carrier=below)
+            )
     model = models.store(context, model)
     if root is None:
         # With no walls to share, roofs that do not rest on each other are buildings of their own.

@@ -176,6 +176,7 @@ def _start_afresh(*_: Any) -> None:
 
 @bpy.app.handlers.persistent
 def _forget(*_: Any) -> None:
+    models.forget()
     _states.clear()
 
 

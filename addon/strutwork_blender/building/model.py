@@ -20,7 +20,7 @@ from strutwork.arrays import Floats
 
 from ..scene import memo, storage
 from ..scene.frames import write_frame
-from ..scene.meshes import new_object, own_mesh, write_attribute, write_polygons
+from ..scene.meshes import link, read_lines, new_object, own_mesh, write_attribute, write_polygons
 from ..scene.sources import world_matrix
 from ..scene.struts import give_struts
 from ..scene.units import Units
@@ -35,6 +35,10 @@ if TYPE_CHECKING:
 ROOF, BUTTRESSES = "building.roof", "building.buttresses"
 #: On a mesh: the `key` of the building that it was last made for.
 STAMP = "_strutwork_building"
+#: On a mesh: a digest of its points and edges as they were made.
+_MADE = "_strutwork_made"
+#: Walls that come with a linked roof are in no collection, even once they are made local.
+_were_linked: set[int] = set()
 
 
 def is_roof(obj: Any) -> bool:
@@ -43,7 +47,9 @@ def is_roof(obj: Any) -> bool:
 
 def exists(obj: Any) -> bool:
     """An object that is deleted by hand stays in the file while another points to it."""
-    return obj is not None and bool(obj.library or obj.users_collection)
+    if obj is not None and obj.library:
+        _were_linked.add(obj.as_pointer())
+    return obj is not None and (obj.as_pointer() in _were_linked or bool(obj.users_collection))
 
 
 def root_of(obj: Any) -> Any:
@@ -121,13 +127,20 @@ class Model:
         digest = hashlib.sha1(json.dumps(self.shared, sort_keys=True).encode())
         if self.walls is not None:
             solution = self.walls.solution
-            digest.update(solution.sketch.text.encode() + (solution.points.round(8) + 0.0).tobytes())
+            digest.update(
+                solution.sketch.text.encode() + (solution.points.round(8) + 0.0).tobytes()
+            )
         objects = [part.object for part in self.parts]
         for part in self.parts:
             below = objects.index(part.carrier) if part.carrier and part.carrier in objects else -1
             digest.update(json.dumps([part.table, below], sort_keys=True).encode())
             if (frame := part.frame) is not None:
-                for each in (frame.nodes, frame.members, frame.supports.nodes, frame.external.vectors):
+                for each in (
+                    frame.nodes,
+                    frame.members,
+                    frame.supports.nodes,
+                    frame.external.vectors,
+                ):
                     digest.update(each.tobytes())
         return digest.hexdigest()
 
@@ -157,7 +170,9 @@ def read(context: Any, root: Any, roofs: list[Any] | None = None) -> Model:
 
 def lost_walls(obj: Any) -> bool:
     walls = obj.strutwork_building.walls
-    return storage.peek(obj, "walls") is not None and not (exists(walls) and sketches.is_sketch(walls))
+    return storage.peek(obj, "walls") is not None and not (
+        exists(walls) and sketches.is_sketch(walls)
+    )
 
 
 def _frame(context: Any, obj: Any, root: Any, source: Any, in_place: bool) -> Frame | None:
@@ -168,7 +183,9 @@ def _frame(context: Any, obj: Any, root: Any, source: Any, in_place: bool) -> Fr
         return memo.remembered(obj, "building frame", key, lambda: load_frame(storage.read(obj)))
     matrix = matrix_of(root if in_place else None, context.scene)
     key = source_key(source), matrix.tobytes()
-    return memo.remembered(obj, "building frame", key, lambda: source_frame(context, source, matrix))
+    return memo.remembered(
+        obj, "building frame", key, lambda: source_frame(context, source, matrix)
+    )
 
 
 def store(context: Any, model: Model) -> Model:
@@ -180,11 +197,15 @@ def store(context: Any, model: Model) -> Model:
             storage.check_writable(part.object, VERSION)
             storage.check_object_mode(part.object)
     parts, root = [], model.root
+    if root is not None and not (root.library or root.users_collection):
+        link(root, [context.collection])
     for part in model.parts:
         obj = part.object
         if obj is None:
             obj = new_object(part.name, context.collection)
-            give_struts(obj, {"Min Radius": 0.008 / Units.of(context.scene).metres, "Hub Size": 0.0})
+            give_struts(
+                obj, {"Min Radius": 0.008 / Units.of(context.scene).metres, "Hub Size": 0.0}
+            )
         links, root = obj.strutwork_building, root or obj
         links.walls = root if sketches.is_sketch(root) else None
         links.carrier, links.source = part.carrier, part.source
@@ -220,6 +241,10 @@ def _buttress_object(scene: Any, root: Any) -> Any:
     return next((obj for obj in ours if obj.strutwork_building.walls == root), None)
 
 
+def forget() -> None:
+    _were_linked.clear()
+
+
 def can_change(obj: Any) -> bool:
     return not storage.is_linked(obj) and obj.mode == "OBJECT" and not obj.data.shape_keys
 
@@ -228,6 +253,17 @@ def is_shown(model: Model) -> bool:
     """Whether the meshes that can be changed are those of the model."""
     objects = (part.object for part in model.parts if can_change(part.object))
     return all(obj.data.get(STAMP) == model.key for obj in objects)
+
+
+def _digest(mesh: Any) -> str:
+    return hashlib.sha1(b"".join(each.tobytes() for each in read_lines(mesh))).hexdigest()
+
+
+def edited_by_hand(obj: Any) -> bool:
+    """Whether a roof's mesh is no longer the one that was made of it."""
+    made = obj.data.get(_MADE)
+    key = memo.edits(obj), made
+    return memo.remembered(obj, "by hand", key, lambda: made not in (None, _digest(obj.data)))
 
 
 def show(context: Any, model: Model, result: LoadPath, sized: bool) -> None:
@@ -247,7 +283,7 @@ def show(context: Any, model: Model, result: LoadPath, sized: bool) -> None:
         write_attribute(mesh, "utilization", "EDGE", 0 * frame.lengths if use is None else use)
         if frame.forces is None:
             write_attribute(mesh, "force", "EDGE", 0 * frame.lengths)
-        mesh[STAMP] = model.key if sized else ""
+        mesh[STAMP], mesh[_MADE] = model.key if sized else "", _digest(mesh)
         if sized:
             _write_record(context, model, number)
     if (obj := _buttress_object(scene, model.root)) is not None and can_change(obj):

@@ -136,10 +136,14 @@ class RestOn(Change):
             own = models.read(context, models.root_of(upper))
             part = own.part(upper)
             if any(each.carrier == upper for each in own.parts) and own.root != model.root:
-                raise InputError(f'"{upper.name}" carries a roof. Rest that on something else first.')
+                raise InputError(
+                    f'"{upper.name}" carries a roof. Rest that on something else first.'
+                )
         else:
             part = _as_roof(context, upper, model.root, {"kind": "frame"})
-        table = {key: value for key, value in part.table.items() if key != "height"} | {"on": "walls"}
+        table = {key: value for key, value in part.table.items() if key != "height"} | {
+            "on": "walls"
+        }
         carrier = below if models.is_roof(below) else None
         return model.with_part(replace(part, table=table, carrier=carrier))
 
@@ -152,7 +156,9 @@ class AddColumn(Change):
 
     at: FloatVectorProperty(name="At", description="In the building's plan, in metres", size=2)
     foot: EnumProperty(name="Foot", items=settings.FEET)
-    branches: IntProperty(name="Branches", description="0 if it is plain, or 3 to 12", min=0, max=12)
+    branches: IntProperty(
+        name="Branches", description="0 if it is plain, or 3 to 12", min=0, max=12
+    )
     remove: BoolProperty(name="Remove", description="Take the nearest away", options={"SKIP_SAVE"})
 
     @classmethod
@@ -172,7 +178,11 @@ class AddColumn(Change):
             assert part.frame is not None
             part.table.update({"height": 3.0} if part.frame.nodes[:, 2].min() < 1 else {})
         columns = list(part.table.get("columns", []))
-        places = [each.at for each in model.scheme().roofs[model.parts.index(part)].columns] if columns else []
+        places = (
+            [each.at for each in model.scheme().roofs[model.parts.index(part)].columns]
+            if columns
+            else []
+        )
         gaps = np.linalg.norm(np.reshape(places, (-1, 2)) - at, axis=1)
         if self.remove and not columns:
             raise InputError("This roof has no column to remove.")
@@ -279,7 +289,9 @@ class Mend(Change):
             ("CLEAR", "Remove Buttresses", "Take the buttresses away"),
         ],
     )
-    wall: StringProperty(name="Wall", description='As in "a b"; empty for all', options={"SKIP_SAVE"})
+    wall: StringProperty(
+        name="Wall", description='As in "a b"; empty for all', options={"SKIP_SAVE"}
+    )
 
     def steps(self, context: Any) -> Steps[Apply]:
         from strutwork.walls import Draft, build
@@ -302,9 +314,15 @@ class Mend(Change):
             raise InputError("There is no failing wall that this would mend.")
         if self.remedy in ("BUTTRESS", "CLEAR"):
             ends, old = [set(wall.name.split()) for wall in walls], model.shared.get("buttress", [])
-            kept = [e for e in ([old] if isinstance(old, dict) else old) if {*e["wall"].split()} not in ends]
+            kept = [
+                e
+                for e in ([old] if isinstance(old, dict) else old)
+                if {*e["wall"].split()} not in ends
+            ]
             new = [w.needed_buttress for w in walls if self.remedy == "BUTTRESS"]
-            model = replace(model, shared=model.shared | {"buttress": kept + [asdict(e) for e in new if e]})
+            model = replace(
+                model, shared=model.shared | {"buttress": kept + [asdict(e) for e in new if e]}
+            )
         if self.remedy != "THICKEN":
             return (yield from applied(model))
         assert model.walls is not None

@@ -43,7 +43,9 @@ def drawn(context: Any, root: Any) -> Layer:
         return Layer(np.eye(4), legend=[words])
     shows = chosen.show_thrust, chosen.show_feet
     key = result, state.settled, style, units, shows
-    return memo.remembered(root, "building", key, lambda: _layer(result, state.settled, style, units, *shows))
+    return memo.remembered(
+        root, "building", key, lambda: _layer(result, state.settled, style, units, *shows)
+    )
 
 
 def _layer(
@@ -59,7 +61,9 @@ def _layer(
     failing = [wall for wall in result.walls if not wall.stands]
     for wall in failing:
         quads = _face(wall)
-        layer.shapes.extend(triangles(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), style.fault, 0.22))
+        layer.shapes.extend(
+            triangles(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), style.fault, 0.22)
+        )
         words = f"{wall.name}: {wall.fault.heading if wall.fault else f'{wall.use:.0%}'}"
         layer.labels.append(Label(tuple(quads[len(quads) // 2].mean(axis=0)), words, style.fault))
     for fault in (fault for fault in result.faults if len(fault.points)):
@@ -68,12 +72,17 @@ def _layer(
     if feet:
         _feet(layer, result, style, units)
     if thrust and result.walls:
-        for walls, colour in (({*result.walls} - {*failing}, style.highlight), (failing, style.fault)):
+        for walls, colour in (
+            ({*result.walls} - {*failing}, style.highlight),
+            (failing, style.fault),
+        ):
             found = [wall.thrust_line for wall in walls]
             if found:
                 rims = [segments(each.outline[[0, 1, 2, 3, 0]]) for each in found]
                 layer.shapes.extend(lines(np.concatenate(rims), style.reaction, 1.0, 0.7))
-                layer.shapes.extend(lines(np.concatenate([segments(e.points) for e in found]), colour, 3.0))
+                layer.shapes.extend(
+                    lines(np.concatenate([segments(e.points) for e in found]), colour, 3.0)
+                )
         _force_diagram(layer, max(result.walls, key=lambda wall: wall.use), style, units)
         layer.legend.append(Key("Line of thrust, in the worst case", style.highlight, 3.0))
     return layer
@@ -122,7 +131,9 @@ def _feet(layer: Layer, result: LoadPath, style: Style, units: Units) -> None:
     if len(quads):
         shapes += triangles(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), style.load, 0.25)
         shapes += lines(quads[:, 2:], style.load, 1.5)
-        layer.legend.append(Key(f"At the walls' feet, up to {units.force(most)}/m", style.load, 6.0))
+        layer.legend.append(
+            Key(f"At the walls' feet, up to {units.force(most)}/m", style.load, 6.0)
+        )
     if len(sizes):
         shapes += arrows(shafts, style.load, 1.5)
         layer.legend.append(Key(f"On a support, up to {units.force(sizes.max())}", style.load, 1.5))

@@ -16,12 +16,14 @@ from .operators import active
 _MOST = 8
 
 
-def warning(state: live.State) -> tuple[str, str] | None:
+def warning(obj: Any, state: live.State) -> tuple[str, str] | None:
     if state.error:
         return "Cannot be built", state.error
     if not state.settled or state.result is None:
         return "Sizing", "The roofs are not yet sized or checked."
     verdict = state.result.verdict
+    if verdict.solved and models.is_roof(obj) and models.edited_by_hand(obj):
+        return "Edited by hand", "That is not analysed. The next change makes the mesh again."
     return None if verdict.solved else (verdict.heading, verdict.message)
 
 
@@ -45,12 +47,16 @@ class Workbench(Bench):
             draw_tool(context, row, tool.bl_idname, tool.bl_label)
         if state is None:
             if not sketches.is_sketch(obj):
-                paragraph(context, layout, "Select a wall sketch to roof, or a frame to give columns.")
+                paragraph(
+                    context, layout, "Select a wall sketch to roof, or a frame to give columns."
+                )
             layout.operator(operators.AddCanopy.bl_idname, icon="ADD")
-            layout.operator_menu_enum(exchange.AddSample.bl_idname, "sample", text="Add Sample", icon="ADD")
+            layout.operator_menu_enum(
+                exchange.AddSample.bl_idname, "sample", text="Add Sample", icon="ADD"
+            )
             return
         box = layout.box()
-        draw_verdict(context, box, warning(state), "Stands")
+        draw_verdict(context, box, warning(obj, state), "Stands")
         if "were deleted" in state.error or "was deleted" in state.error:
             box.operator(operators.Restore.bl_idname, icon="RECOVER_LAST")
         if (result := state.result) is None or not state.settled:
@@ -129,7 +135,9 @@ class Roof(_Section):
             "FRAME": "",
         }[kind].split()
         on_walls = settings.written(obj, "on") in (None, "walls") and links.carrier is None
-        keys += ["height"] * (not on_walls or kind == "FRAME" or bool(settings.written(obj, "outline")))
+        keys += ["height"] * (
+            not on_walls or kind == "FRAME" or bool(settings.written(obj, "outline"))
+        )
         for group in (keys, ("plan_load", "cladding", "snow", "wind")):
             column = layout.column(align=True)
             for key in group:

@@ -56,7 +56,9 @@ CHOICES = {
     ],
     "tie": [_AUTO, ("YES", "Tied", "A ring or ties take the thrust"), ("NO", "No Tie", "")],
     "joints": [_AUTO, ("PINNED", "Pinned", ""), ("RIGID", "Rigid", "")],
-    "material": [(k, k.replace("_", " ").title(), "") for k in ("STEEL", "STEEL_355", "ALUMINIUM", "TIMBER")],
+    "material": [
+        (k, k.replace("_", " ").title(), "") for k in ("STEEL", "STEEL_355", "ALUMINIUM", "TIMBER")
+    ],
 }
 _TIES = {"yes": True, "no": False}
 
@@ -89,7 +91,10 @@ def changed(model: models.Model, obj: Any, key: str, value: Any) -> models.Model
     table = put(part.table, [key])
     if key == "kind":
         # What the new kind has no use for would be refused.
-        unfit = {"vault": ["overhang"], "arches": ["shape"] * (table.get("shape") in ("flat", "dome"))}
+        unfit = {
+            "vault": ["overhang"],
+            "arches": ["shape"] * (table.get("shape") in ("flat", "dome")),
+        }
         unfit["trusses"] = ["shape"] * (table.get("shape") == "dome")
         table = {k: v for k, v in table.items() if k not in unfit.get(value, ())}
         part = replace(part, frame=None, source=None) if value in ("grid", "vault") else part

@@ -51,7 +51,7 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
         middle = Matrix.Translation(points.mean(axis=0) if len(points) else (0, 0, 0))
         context.view_layer.update()
         turn = middle @ Matrix.Rotation(0.7, 4, "Z") @ middle.inverted()
-        camera.matrix_world, camera.data.lens = turn @ camera.matrix_world, 0.8 * camera.data.lens
+        camera.matrix_world, camera.data.lens = turn @ camera.matrix_world, 0.75 * camera.data.lens
 
     shown = [obj for obj in objects if len(obj.data.vertices)]
     return Staged(shown, f"{caption}. The weakest part is {worst.weakest}", dress)
@@ -69,7 +69,9 @@ def cut_open(context: Any, root: Any, paint: Paint) -> None:
     middle = wall.descent.places[int(0.62 * len(wall.descent.places))]
     found = [line for line in wall.thrust_lines if line.faces[1] >= wall.thrust_line.faces[1]]
     # The section is where the wall is loaded most, near that place.
-    line = max(found or [wall.thrust_line], key=lambda e: e.forces[-1, 1] / (9 + norm(e.place - middle)))
+    line = max(
+        found or [wall.thrust_line], key=lambda e: e.forces[-1, 1] / (9 + norm(e.place - middle))
+    )
     way = np.array([-line.normal[1], line.normal[0]])
     way *= np.sign(way @ [1, -0.5]) or 1
     faces, is_cut = _cut(solids(result), line.place, way, float(line.levels[-1]) + _STUMP)
@@ -101,7 +103,9 @@ def _cut(faces: Polygons, place: Floats, way: Floats, level: float) -> tuple[Pol
     box = box.rotate([0, 0, np.degrees(np.arctan2(way[1], way[0]))]).translate([*place, 0])
     left = (solid - box).to_mesh64()
     triangles = np.array(left.tri_verts, np.int64)
-    found = Polygons(np.array(left.vert_properties), triangles.ravel(), offsets(np.full(len(triangles), 3)))
+    found = Polygons(
+        np.array(left.vert_properties), triangles.ravel(), offsets(np.full(len(triangles), 3))
+    )
     beyond, over = (found.centres[:, :2] - place) @ way, found.centres[:, 2] - level
     return found, np.abs(np.minimum(beyond, over)) < 1e-6
 
@@ -118,7 +122,9 @@ def _arrows(context: Any, result: LoadPath, material: Any) -> None:
     shafts, (quads, _) = overlay.pushes(result)[0], overlay.foot_bands(result)
     tips = [np.zeros((0, 3, 3))]
     if len(shafts):
-        lines, heads = arrows(shafts - (shafts[:, 1:] - shafts[:, :1]) * (shafts[:, 1:, 2:] < 0), Style.load, 1)
+        lines, heads = arrows(
+            shafts - (shafts[:, 1:] - shafts[:, :1]) * (shafts[:, 1:, 2:] < 0), Style.load, 1
+        )
         _rods(context, "Shafts", lines.points, 0.03, material)
         tips.append(heads.points)
     if len(quads):
@@ -131,5 +137,7 @@ def _arrows(context: Any, result: LoadPath, material: Any) -> None:
         tips.append(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3))
     points = np.concatenate(tips).reshape(-1, 3)
     obj = new_object("Loads", context.scene.collection)
-    write_polygons(obj.data, Polygons(points, np.arange(len(points)), np.arange(0, len(points) + 1, 3)))
+    write_polygons(
+        obj.data, Polygons(points, np.arange(len(points)), np.arange(0, len(points) + 1, 3))
+    )
     obj.data.materials.append(material)

@@ -50,7 +50,9 @@ class Click(bpy.types.Operator):
                 ops.building_cover_room("EXEC_DEFAULT", True, at=at)
             else:
                 kind = {"foot": chosen.foot, "branches": 4 * chosen.branching}
-                ops.building_add_column("EXEC_DEFAULT", True, at=at, remove=self.action == "REMOVE", **kind)
+                ops.building_add_column(
+                    "EXEC_DEFAULT", True, at=at, remove=self.action == "REMOVE", **kind
+                )
         except RuntimeError as error:
             self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
             return {"CANCELLED"}
@@ -87,7 +89,9 @@ class ColumnTool(_Tool):
 class RoomTool(_Tool):
     bl_idname = "strutwork.building_rooms"
     bl_label = "Cover Rooms"
-    bl_description = "Click the floor of each room that the roof is to cover. Click again to uncover"
+    bl_description = (
+        "Click the floor of each room that the roof is to cover. Click again to uncover"
+    )
     bl_icon = "ops.mesh.primitive_grid_add_gizmo"
     bl_keymap = (_bind("ROOM"),)
 

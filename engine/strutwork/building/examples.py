@@ -68,9 +68,11 @@ columns = [
 ]
 branches = 4
 height = 3.4
-size = 1.8
+size = 2
+depth = 0.6
 plan_load = 0.3
 snow = 0.8
+material = "timber"
 """,
     ),
     "chapel": (

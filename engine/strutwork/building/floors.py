@@ -104,7 +104,9 @@ def passed_down(
     shares, reach = shares / shares.sum(axis=1, keepdims=True), reach[:, 0]
     cases, middle = forces.shape[1], seats.mean(axis=0)
     taken = np.zeros((len(seats), cases, 6))
-    taken[..., 2] = sum_by(nearest.ravel(), (shares[..., None] * forces[:, None, :, 2]).reshape(-1, cases), len(seats))
+    taken[..., 2] = sum_by(
+        nearest.ravel(), (shares[..., None] * forces[:, None, :, 2]).reshape(-1, cases), len(seats)
+    )
     lacking = _resultant(points - middle, forces) - _resultant(seats - middle, taken)
     # A wall gives upright and lengthwise forces readily, and crosswise ones only if it must.
     upright = np.bincount(nearest.ravel(), shares.ravel(), len(seats)) + 0.1

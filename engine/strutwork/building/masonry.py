@@ -142,7 +142,8 @@ class CheckedWall:
 
         def either(use: Callable[[Floats, Floats], Floats]) -> Floats:
             """As the section with its buttress, or as the wall alone if that does better."""
-            return np.minimum(use(edge, width), use(thick / 2, flange))
+            alone = use(thick / 2, flange)
+            return np.minimum(use(edge, width), alone) if depths.any() else alone
 
         def thrust(edge: Floats, width: Floats) -> Floats:
             return away / np.maximum(edge - pressed / (2 * strength * width), 0.01 * edge)

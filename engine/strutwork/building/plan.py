@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, dot, norm, segment_distance, unit
 from ..errors import InputError
-from ..planar import inside, wound
+from ..planar import wound
 from ..walls import Building
 from ..walls.axes import coordinates
 from ..walls.members import Member
@@ -38,6 +37,11 @@ class Wall:
     def centres(self, stations: Floats) -> tuple[Floats, Floats]:
         """(k, 2) points midway between its faces, and (k, 2) its directions there."""
         axis, section, shares = self.member.axis, self.member.section, stations / self.length
+        if self.member.plain:
+            way = (axis.end - axis.start) / self.length
+            start = axis.start + 0.5j * (section.left[0] - section.right[0]) * way + self.origin
+            ways = np.full((len(stations), 2), (way.real, way.imag))
+            return ways * stations[:, None] + (start.real, start.imag), ways
         at = axis.parameter(stations)
         ways, aside = (
             axis.tangent(at),
@@ -78,6 +82,8 @@ class Plan:
         self.storeys = 1 + max((wall.storey for wall in self.walls), default=-1)
         lowest = [max(wall.member.bases) for wall in self.walls if wall.storey == 0]
         self.ground = max(lowest, default=0.0) if ground is None else ground
+        self._regions: dict[int, list[Floats]] = {}
+        self._indoors: dict[int, Any] = {}
         self._lines, rows = [], [np.zeros((0, 2, 6))]
         for number, wall in enumerate(self.walls):
             stations = wall.member.shares * wall.length
@@ -158,10 +164,6 @@ class Plan:
             lines += [shapely.linestrings(k) for k in links if norm(k[1] - k[0]) > 1e-5]
         return shapely.get_parts(shapely.polygonize([shapely.union_all(lines, grid_size=1e-7)]))
 
-    @cached_property
-    def _regions(self) -> dict[int, list[Floats]]:
-        return {}
-
     def outlines(self, storey: int, rooms: Floats | None = None) -> list[Floats]:
         """(k, 2) anticlockwise rings round a storey, or round the rooms that hold some places."""
         import shapely
@@ -190,9 +192,10 @@ class Plan:
         wall = self.walls[number]
         (middle,), (way,) = wall.centres(np.array([wall.length / 2]))
         probes = middle + np.outer([1, -1], [-way[1], way[0]]) * wall.member.thickness
-        indoors = np.zeros(2, bool)
-        for ring in self.outlines(wall.storey):
-            indoors |= inside(shapely.polygons(ring), probes)
+        if wall.storey not in self._indoors:
+            parts = [shapely.polygons(ring) for ring in self.outlines(wall.storey)]
+            self._indoors[wall.storey] = shapely.MultiPolygon(parts)
+        indoors = shapely.contains(self._indoors[wall.storey], shapely.points(probes))
         return 0.0 if indoors.all() else 1.0 if indoors[1] else -1.0
 
 

@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, dot
+from ..frame.beam_column import cross
 from ..frame.sections import GRAVITY
 from ..planar import lifted
 from .cases import MASONRY, WINDS, Cases
@@ -95,7 +96,7 @@ class Descent:
             self.actions[..., [OUT, ALONG]] * self.levels[..., None, None]
         )
         self.foot = total[-1, ..., 6:].copy()
-        self.foot[..., 3:] -= np.cross((self.feet - self.feet[0])[:, None], self.foot[..., :3])
+        self.foot[..., 3:] -= cross((self.feet - self.feet[0])[:, None], self.foot[..., :3])
 
     @cached_property
     def piers(self) -> Ints:
@@ -118,7 +119,7 @@ class Descent:
         found[..., TIPPING] = down * aside + found[..., OUT] * z + dot(turning, normals)
         found[..., ROCKING] = found[..., ALONG] * z + dot(turning, ways)
         found[..., 6:] = forces
-        found[..., 9:] += np.cross((points - self.feet[0])[..., None, :], forces[..., :3])
+        found[..., 9:] += cross((points - self.feet[0])[..., None, :], forces[..., :3])
         return found
 
     def _own(self, levels: Floats) -> Floats:
@@ -128,15 +129,20 @@ class Descent:
         solid = heights.copy()
         for cut, (_, _, bottom, top) in zip(self._cut, setting.wall.openings, strict=True):
             solid -= cut * np.maximum(top - np.maximum(bottom, levels), 0)
-        forces = np.zeros((*levels.shape, len(names), 6))
+        found = np.zeros((*levels.shape, len(names), 12))
+        (x, y, _), own = (self.feet - self.feet[0]).T, found[..., names.index(MASONRY), :]
         weights = self._density * self.thicknesses * self.widths * np.maximum(solid, 0)
-        forces[..., names.index(MASONRY), 2] = -weights
-        for name, way in WINDS.items() if setting.wind else ():
-            pushes = _EXPOSURE * setting.wind * (self.normals @ way) * self.widths * heights
-            forces[..., names.index(name), :2] = pushes[..., None] * self.normals
-        points = np.zeros((*levels.shape, 3))
-        points[..., :2], points[..., 2] = self.places, self.tops - heights / 2
-        return self._both(points, forces, self.places, self.ways)
+        own[..., DOWN], own[..., 8] = weights, -weights
+        own[..., 9], own[..., 10] = -y * weights, x * weights
+        if setting.wind:
+            pushes = _EXPOSURE * setting.wind * self.normals @ np.array([*WINDS.values()]).T
+            forces, points = np.zeros((*levels.shape, len(WINDS), 6)), np.zeros((*levels.shape, 3))
+            areas = (self.widths * heights)[..., None]
+            forces[..., :2] = (areas * pushes)[..., None] * self.normals[:, None]
+            points[..., :2], points[..., 2] = self.places, self.tops - heights / 2
+            winds = [names.index(name) for name in WINDS]
+            found[:, :, winds] = self._both(points, forces, self.places, self.ways)
+        return found
 
     @property
     def _density(self) -> float:
@@ -218,8 +224,12 @@ def _buttress_stations(wall: Wall, buttress: Buttress | None) -> Floats:
 
 def _bays(wall: Wall, buttress: Buttress | None, stations: Floats) -> Floats:
     """The stations at which one buttress's share of the wall ends, and the next one's starts."""
-    half = 1e-9 + (0.0 if buttress is None else buttress.width / 2)
-    lines = np.select([stations <= half, stations >= wall.length - half], [0, wall.length], stations)
+    if buttress is None:
+        return stations
+    half = 1e-9 + buttress.width / 2
+    lines = np.select(
+        [stations <= half, stations >= wall.length - half], [0, wall.length], stations
+    )
     return (lines[1:] + lines[:-1]) / 2
 
 

@@ -30,7 +30,7 @@ def lay_space_frame(framing: Framing, roof: Roof, ring: Floats, levels: Levels) 
     rim = ring_of(buffered(shapely.polygons(ring), roof.overhang)) if roof.overhang else ring
     check_size(14 * area(rim) / roof.size**2)
     framing.area += area(rim)
-    columns = np.array([column.at for column in roof.columns]).reshape(-1, 2)
+    columns = np.array([column.at for column in roof.columns if not column.branches]).reshape(-1, 2)
     points, triangles, count = _mesh(ring, rim, columns, along, min(roof.size, span / 2))
     eaves = _eaves(ring, along) if shape in ("pitched", "barrel") else np.ones(len(ring), bool)
     ends = ring[eaves], (ring + sides(ring))[eaves]

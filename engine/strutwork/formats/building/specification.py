@@ -95,7 +95,7 @@ def _definitions(variables: Any) -> str:
 def _frame_in(path: Path) -> Frame:
     """Any workbench's JSON, or a grid's specification."""
     if path.suffix.lower() == ".toml":
-        return read_design(path).grid().frame
+        return read_design(path).grid.frame
     if path.suffix.lower() != ".json":
         raise InputError(
             f"{path.name}: a roof's file is a frame's .json or a grid's .toml. Write one with "

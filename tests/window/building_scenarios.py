@@ -1,0 +1,73 @@
+"""What an architect does with a whole building, by mouse and keys."""
+
+import bpy
+import numpy as np
+from pytest import approx
+
+import scenes
+from scenes import active
+from strutwork_blender.building import live, model
+from strutwork_blender.viewport.drawing import Style
+from window.harness import count
+
+
+def _do(window, name, **properties):
+    with window.context():
+        assert getattr(bpy.ops.strutwork, name)("EXEC_DEFAULT", True, **properties) == {"FINISHED"}
+    yield from window.settle()
+
+
+def _tool(window, name):
+    with window.context():
+        bpy.ops.wm.tool_set_by_id(name=f"strutwork.{name}")
+    yield from window.settle()
+
+
+def _state():
+    return live.shown(bpy.context, model.root_of(active()))
+
+
+def _reach(name):
+    return scenes.nodes(bpy.data.objects[name])[:, 0].max()
+
+
+def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
+    yield from _do(window, "walls_rectangle", points="0 0, 9 6")
+    walls = active().name
+    yield from window.open_sidebar("building")
+    window.look((6, 3, 1.5), 24, (1.1, 0, 0.6))
+    yield from _tool(window, "building_rooms")
+    yield from window.click(*window.pixel((4, 3, 0)))
+    yield from window.until(lambda: model.is_roof(active()))
+    roof = active().name
+    assert _reach(roof) == approx(9)
+
+    scenes.select(bpy.data.objects[walls])
+    yield from _tool(window, "walls_edit")
+    yield from window.hold_and_move("LEFTMOUSE", window.pixel((9, 0, 0)), window.pixel((12, 0, 0)))
+    yield from window.until(lambda: _reach(roof) > 11)
+    assert not _state().settled
+    yield from window.release("LEFTMOUSE")
+    yield from window.until(lambda: _state().settled)
+    assert _state().result.solved and _reach(roof) == approx(12, abs=0.2)
+    yield from window.tap("Z", ctrl=True)
+    yield from window.until(lambda: _reach(roof) == approx(9) and _state().settled)
+
+    scenes.select(bpy.data.objects[roof])
+    active().strutwork_building.kind = "ARCHES"
+    active().strutwork_building.tie = "NO"
+    yield from window.until(lambda: _state().settled)
+    assert _state().result.verdict.heading == "Overturns"
+    assert count((yield from window.screenshot("building-fails")), Style.fault) > 100
+    yield from _do(window, "building_mend", remedy="BUTTRESS")
+    assert _state().result.solved
+
+    yield from _do(window, "building_add_canopy", length=5, width=4, height=3)
+    active().location.x = 11
+    yield from _tool(window, "building_columns")
+    yield from window.click(*window.pixel((13.5, 1, 0)))
+    yield from window.until(lambda: _state().settled and len(_state().result.footings) == 5)
+    assert np.abs(_state().result.footings[-1].point - [2.5, 1, 0]).max() < 0.2
+    scenes.select(bpy.data.objects[roof])
+    picture = yield from window.screenshot("building-stands")
+    assert count(picture, Style.highlight) > 50 and count(picture, Style.fault) == 0
