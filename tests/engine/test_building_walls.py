@@ -102,6 +102,29 @@ def test_a_push_along_a_wall_rocks_it_about_its_toe():
     assert found.uses["rocking"] == approx(1.5 * 40 * 3 / (weight * lever), 1e-3)
 
 
+def test_pushes_that_cancel_along_a_wall_still_pull_it_apart():
+    setting = wall(down=0, out=0, along=20, thick=0.3, stations=[0, 6]).setting
+    (load,) = setting.loads
+    apart, together = (
+        CheckedWall(
+            replace(setting, loads=[replace(load, forces=load.forces * [[[way]], [[-way]]])])
+        )
+        for way in (-1, 1)
+    )
+    half = 0.9 * GAMMA * 0.3 * 3 * 2.5
+    assert apart.uses["rocking"] == approx(1.5 * 20 * 3 / (half * 1.25), 1e-3)
+    assert together.stands and not apart.stands
+
+
+def test_a_plinth_carries_the_wall_and_the_roof_on_it():
+    text = loop(PLANS["box"], ":thickness 0.5 :height 0.8") + loop(
+        PLANS["box"], level=0.8, prefix="k"
+    )
+    result = take_down(Scheme(walls_of(text), [Roof()]))
+    plinth, upper = result.walls[0], result.walls[4]
+    assert upper.load[2] < -48 and plinth.load[2] == approx(upper.load[2] - upper.weight)
+
+
 def test_a_roof_that_lifts_more_than_its_straps_reach_fails():
     assert wall(down=-0.9 * GAMMA * 0.5 / 1.5 * 0.95, out=0).uses["uplift"] == approx(0.95, 1e-3)
     assert wall(down=-6, out=0).verdict.heading == "Lifts"

@@ -45,7 +45,7 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
         )
         for (table, _), each in zip(tables, record["roofs"], strict=True)
     ]
-    model = Model(None, solution and build(solution), tuple(parts), tables[0][1])
+    model = Model(None, build(solution) if solution else None, tuple(parts), tables[0][1])
     result = finish(live.sizing(model))
     root = solution and sketches.store(context, None, text, solution)
     model = models.store(context, replace(model, root=root))

@@ -88,7 +88,7 @@ def shown(context: Any, root: Any) -> State:
         return State(None, error=str(error), settled=True)
     state = _states.get(root.as_pointer())
     if state is None or state.key != key:
-        state = _states[root.as_pointer()] = State(key, last=state and state.last)
+        state = _states[root.as_pointer()] = State(key, last=state.last if state else None)
     if not state.settled:
         _wake()
     return state
@@ -102,7 +102,7 @@ def _follow(context: Any, model: Model) -> None:
         if before.settled and before.result is not None:
             adopt(context, model, before.result)
         return
-    state = State(_key(model), since=time.monotonic(), last=before and before.last)
+    state = State(_key(model), since=time.monotonic(), last=before.last if before else None)
     _states[model.root.as_pointer()] = state
     try:
         if bpy.app.background:

@@ -20,7 +20,7 @@ from strutwork.arrays import Floats
 
 from ..scene import memo, storage
 from ..scene.frames import write_frame
-from ..scene.meshes import link, read_lines, new_object, own_mesh, write_attribute, write_polygons
+from ..scene.meshes import link, new_object, own_mesh, read_lines, write_attribute, write_polygons
 from ..scene.sources import world_matrix
 from ..scene.struts import give_struts
 from ..scene.units import Units
@@ -150,7 +150,8 @@ def read(context: Any, root: Any, roofs: list[Any] | None = None) -> Model:
     from strutwork.formats.building.record import load_tables
 
     roofs = buildings(context.scene).get(root, []) if roofs is None else roofs
-    parts, shared = [], {}
+    parts: list[Part] = []
+    shared: dict[str, Any] = {}
     for obj in sorted(roofs, key=lambda each: (str(storage.peek(each, "order")), each.name_full)):
         links = obj.strutwork_building
         record = {key: storage.peek(obj, key) for key in ("version", "table", "shared")}

@@ -263,7 +263,7 @@ class CoverRoom(Change):
         if roof.on != "walls" or roof.kind == "frame":
             raise InputError("Only a roof that is laid out on walls can cover rooms.")
         room = shapely.polygons(plan.outlines((roof.storey or plan.storeys) - 1, np.array([at]))[0])
-        old = [] if roof.rooms is None else roof.rooms
+        old = [] if roof.rooms is None else roof.rooms.tolist()
         rooms = [
             each
             for each, place in zip(part.table.get("rooms", []), old, strict=True)

@@ -113,8 +113,10 @@ def foot_bands(result: LoadPath) -> tuple[Floats, float]:
 
 def pushes(result: LoadPath) -> tuple[Floats, Floats]:
     """(k, 2, 3) arrows of what the columns and the roofs put on their supports; (k,) their kN."""
-    points = [np.reshape([each.point for each in result.footings], (-1, 3))]
-    forces = [np.reshape([result.cases.usual @ e.forces[:, :3] for e in result.footings], (-1, 3))]
+    points: list[Floats] = [np.reshape([each.point for each in result.footings], (-1, 3))]
+    forces: list[Floats] = [
+        np.reshape([result.cases.usual @ e.forces[:, :3] for e in result.footings], (-1, 3))
+    ]
     for load in (load for wall in result.walls for load in wall.setting.loads if load.on_pads):
         points.append(load.points)
         forces.append(result.cases.usual @ load.forces[..., :3])
@@ -138,7 +140,7 @@ def _feet(layer: Layer, result: LoadPath, style: Style, units: Units) -> None:
         shapes += arrows(shafts, style.load, 1.5)
         layer.legend.append(Key(f"On a support, up to {units.force(sizes.max())}", style.load, 1.5))
     for each in result.footings[:24]:
-        words = units.force(-result.cases.usual @ each.forces[:, 2])
+        words = units.force(-float(result.cases.usual @ each.forces[:, 2]))
         layer.labels.append(Label(tuple(each.point), words, style.load))
 
 

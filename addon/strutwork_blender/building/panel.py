@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from strutwork import InputError
+
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
@@ -107,8 +109,10 @@ class Variables(_Section):
 
     def draw(self, context: Any) -> None:
         root, column = models.root_of(active(context)), self.layout.column(align=True)
-        sketch = getattr(getattr(sketches.shown(root), "solution", None), "sketch", None)
-        for variable in root.strutwork_walls.variables[:30] if sketch else ():
+        if isinstance(found := sketches.shown(root), InputError):
+            return
+        sketch = found.solution.sketch
+        for variable in root.strutwork_walls.variables[:30]:
             if isinstance(getattr(sketch.variables.get(variable.name), "value", None), float):
                 column.prop(variable, "value", text=variable.name)
         if root.strutwork_walls.refusal:

@@ -118,13 +118,11 @@ def _rods(context: Any, name: str, lines: Floats, radius: float, material: Any) 
 
 
 def _arrows(context: Any, result: LoadPath, material: Any) -> None:
-    """What the roofs put on their supports, and a band on the ground as wide as each wall's load."""
+    """What the roofs put on their supports, and a band on the ground for each wall's load."""
     shafts, (quads, _) = overlay.pushes(result)[0], overlay.foot_bands(result)
-    tips = [np.zeros((0, 3, 3))]
+    tips: list[Floats] = [np.zeros((0, 3, 3))]
     if len(shafts):
-        lines, heads = arrows(
-            shafts - (shafts[:, 1:] - shafts[:, :1]) * (shafts[:, 1:, 2:] < 0), Style.load, 1
-        )
+        lines, heads = arrows(shafts, Style.load, 1)
         _rods(context, "Shafts", lines.points, 0.03, material)
         tips.append(heads.points)
     if len(quads):

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..errors import InputError, counted
 from ..frame import Analysis, LoadCase, Verdict
 from ..frame.preparation import CAUTION
@@ -237,7 +237,7 @@ class _Ledger:
         self.pushers: dict[int, list[str]] = defaultdict(list)
         #: The walls under a roof that has no forces.
         self.unknown: set[int] = set()
-        self.grounded = [(np.zeros((0, 3)), self.cases.stacked({}, 0))]
+        self.grounded: list[tuple[Floats, Floats]] = [(np.zeros((0, 3)), self.cases.stacked({}, 0))]
         self.footings: list[Footing] = []
         self.faults: list[Fault] = []
         self.remarks: list[str] = []
@@ -321,12 +321,13 @@ class _Ledger:
         self,
         number: int,
         wall: CheckedWall,
-        lower: np.ndarray,
+        lower: Mask,
         on_slabs: list[list[tuple[Floats, Floats]]],
     ) -> None:
         """Put each strip's load on the ground, on the wall under it, or else on a slab."""
         plan, points, forces = self.plan, wall.descent.feet, wall.descent.foot
-        if min(wall.setting.wall.member.bases) <= plan.ground + TOUCH:
+        is_grounded = min(wall.setting.wall.member.bases) <= plan.ground + TOUCH
+        if is_grounded and not lower.any():
             self.grounded.append((points, forces))
             return
         seats = plan.seats(points, lower, wall.descent.ways, floors.slab_thickness(plan))
@@ -335,6 +336,9 @@ class _Ledger:
             load = Load(f"wall {wall.name}", seats.stations[mine], points[mine], forces[mine])
             self.on_walls[below].append(load)
             self.unknown |= {below} if number in self.unknown else set()
+        if is_grounded:
+            self.grounded.append((points[~seats.found], forces[~seats.found]))
+            return
         loose = unseated = ~seats.found & forces.any(axis=(1, 2))
         for slab, loads in zip(self.slabs[wall.setting.wall.storey], on_slabs, strict=True):
             mine = loose & inside(slab.region, points[:, :2]) & (points[:, 2] <= slab.level + TOUCH)

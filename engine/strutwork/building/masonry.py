@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, norm
+from ..arrays import Floats, Ints, norm
 from ..frame import Verdict
 from .parts import Buttress
 from .strips import ALONG, CARRIED, DOWN, OUT, ROCKING, TIPPING, Descent, Setting
@@ -100,7 +100,8 @@ class CheckedWall:
     def _groups(self) -> tuple[Floats, Floats, Floats]:
         """(g, s) which strips act as one section; its own strip; and its buttress's depth."""
         descent, buttress = self.descent, self.setting.buttress
-        labels, depths = np.arange(len(descent.widths)), np.zeros(len(descent.widths))
+        labels: Ints = np.arange(len(descent.widths))
+        depths = np.zeros(len(labels))
         if buttress is not None and len(descent.buttresses):
             bays = np.searchsorted(descent.bays, descent.stations)
             reach = np.minimum(_FLANGE * descent.thicknesses, 3 * buttress.depth)
@@ -196,7 +197,23 @@ class CheckedWall:
             together = np.abs(each.stations[:, None] - each.stations) < masonry.pad / 2
             stress = together @ -each.forces[..., 2] @ factors.T / (masonry.pad * thick[:, None])
             bearing = np.maximum(bearing, stress.max(axis=0) / strength)
+        rocking = np.maximum(rocking, self._splitting(down))
         return {"rocking": rocking, "shear": shear, "bearing": bearing[None, None]}
+
+    def _splitting(self, down: Floats) -> Floats:
+        """(q,) the use where pushes along the wall pull it apart, so that each part rocks alone.
+
+        `down`, (s, q), is the load at the foot. A part is at least as long as it is high, or half.
+        """
+        descent, factors = self.descent, self.setting.cases.factors
+        length, cuts = descent.edges[-1], descent.edges[1:-1, None]
+        least = min(float((descent.tops - descent.bases).max()), length / 2 - descent.widths.max())
+        tipping = descent.actions[-1, ..., ROCKING] @ factors.T
+        before, loads = np.cumsum(tipping, axis=0)[:-1], np.cumsum(down, axis=0)[:-1]
+        pull = np.minimum(-before, tipping.sum(axis=0) - before)
+        steady = np.minimum(loads * cuts, (down.sum(axis=0) - loads) * (length - cuts)) / 2
+        is_long = (cuts >= least) & (length - cuts >= least)
+        return (is_long * pull / np.maximum(steady, 1e-6)).max(axis=0, initial=0.0)
 
     @cached_property
     def uses(self) -> dict[str, float]:

@@ -40,8 +40,8 @@ class Wall:
         if self.member.plain:
             way = (axis.end - axis.start) / self.length
             start = axis.start + 0.5j * (section.left[0] - section.right[0]) * way + self.origin
-            ways = np.full((len(stations), 2), (way.real, way.imag))
-            return ways * stations[:, None] + (start.real, start.imag), ways
+            alike = np.full((len(stations), 2), (way.real, way.imag))
+            return alike * stations[:, None] + (start.real, start.imag), alike
         at = axis.parameter(stations)
         ways, aside = (
             axis.tangent(at),
@@ -98,6 +98,15 @@ class Plan:
     def of_storey(self, storey: int | None) -> Mask:
         """(w,) the walls of a storey, counted from 0; or all of them."""
         return np.array([storey in (None, wall.storey) for wall in self.walls], bool)
+
+    def uppermost(self, storey: int) -> Mask:
+        """(w,) the walls of a storey on which a roof may rest: not the plinths under them."""
+        mine = self.of_storey(storey)
+        bases = np.array([min(wall.member.bases) for wall in self.walls])
+        tops = np.array(
+            [wall.member.bases[0] + max(wall.member.section.height) for wall in self.walls]
+        )
+        return mine & (tops > bases[mine].max(initial=-np.inf) + TOUCH)
 
     def touching(self, points: Floats, among: Mask) -> tuple[Floats, Floats, Floats]:
         """(k, p) each point's distance to each piece, or infinity off it; the station; the top."""

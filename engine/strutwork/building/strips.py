@@ -162,7 +162,9 @@ class Descent:
             places, ways = wall.centres(self.buttresses)
             reach = setting.side * (self.thicknesses[at, None] + buttress.depth) / 2
             points = lifted(places + reach * ways[:, ::-1] * [-1, 1])
-            np.add.at(staying, (slice(None), at), self._both(points, forces, places, ways))
+            np.add.at(
+                staying.swapaxes(0, 1), at, self._both(points, forces, places, ways).swapaxes(0, 1)
+            )
         pad, depths = setting.masonry.pad / 2, (self.tops - levels).mean(axis=1)
         for load in setting.loads:
             stations = np.clip(load.stations, 0, wall.length)

@@ -90,7 +90,7 @@ def analysed(
         placed = _on(placed, [each for each in placed.bearings if each.node in used or each.guides])
     frame, loading, span = placed.frame, _loading(placed, carried), _span(placed)
     if not resize and previous is not None and previous.analysis.sections is not None:
-        kept = previous.analysis.sections
+        kept = replace(previous.analysis.sections, span=span)
         sections = kept if same else kept.take(_nearest(previous, placed))
         return AnalysedRoof(
             placed, analyse(frame, loading, sections, previous=last if same else None)

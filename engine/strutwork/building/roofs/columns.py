@@ -24,7 +24,7 @@ def stand_column(framing: Framing, column: Column) -> int:
         raise InputError(f"The column at ({x:g}, {y:g}) is not under the roof. Move it.")
     plumb = np.flatnonzero(gaps <= _PLUMB)
     if len(plumb) and not column.branches:
-        tips = under[plumb[[heights[plumb].argmin()]]]
+        tips: Ints = under[plumb[[heights[plumb].argmin()]]]
     else:
         tips = _tips(framing, column.at, column.branches or 4, bool(column.branches))
     length = float(framing.nodes[tips, 2].min() - column.base)

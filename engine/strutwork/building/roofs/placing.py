@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 
 import numpy as np
@@ -86,15 +86,12 @@ def _frame(framing: Framing, bearings: list[Bearing], own: Frame | None) -> Fram
     assert own.joints is not None
     more = 0, len(framing.members) - len(own.members)
     joints = Joints(
-        framing.released, *(np.pad(v, more) for v in (own.joints.tension_only, own.joints.roll))
+        framing.released, np.pad(own.joints.tension_only, more), np.pad(own.joints.roll, more)
     )
     # On the ground, a frame keeps the kind of support that it came with.
     grounded = [each.node for each in bearings if each.on == GROUND and not each.is_column]
     rows = np.isin(own.supports.nodes, grounded)
-    given = own.supports
-    kept = Supports(
-        *(v[rows] for v in (given.nodes, given.fixed, given.along, given.clamped, given.springs))
-    )
+    kept = Supports(*(getattr(own.supports, each.name)[rows] for each in fields(Supports)))
     supports = Supports.joined([kept, supports_of([b for b in bearings if b.node not in grounded])])
     return Frame(framing.nodes, framing.members, None, own.external, supports, joints=joints)
 
@@ -116,7 +113,7 @@ def _adopt(framing: Framing, roof: Roof, given: Frame, plan: Plan) -> Frame:
     if roof.height is not None:
         framing.nodes[:, 2] += roof.height - feet[:, 2].min()
     elif roof.on == WALLS and framing.feet:
-        seats = plan.seats(feet, plan.of_storey((roof.storey or plan.storeys) - 1))
+        seats = plan.seats(feet, plan.uppermost((roof.storey or plan.storeys) - 1))
         if seats.found.any():
             framing.nodes[:, 2] += (seats.tops - feet[:, 2])[seats.found].max()
     return frame
@@ -131,7 +128,7 @@ def _lay(framing: Framing, roof: Roof, plan: Plan, below: Placed | None) -> list
     if below is not None:
         perches = _perches(below, np.vstack([divided(ring, roof.spacing) for ring in rings]))
         height = perches[:, 2].max() + _CLEAR if height is None else height
-    among = plan.of_storey(storey) & (roof.on == WALLS)
+    among = plan.uppermost(storey) & (roof.on == WALLS)
     if roof.on == WALLS and height is not None and roof.outline is None:
         raise InputError('On walls it takes their height. Remove its "height".')
     levels = partial(_levels, plan, among, height)

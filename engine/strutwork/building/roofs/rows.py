@@ -43,7 +43,8 @@ def _truss(roof: Roof, span: float, count: int) -> Template:
     heel = roof.depth or (span / 10 if shape == "flat" else 0.0)
     curves = {"pitched": 1 - np.abs(2 * across - 1), "barrel": 4 * across * (1 - across)}
     heights = heel + rise * curves.get(shape, 0 * across)
-    lower, upper = np.arange(count + 1), np.arange(count + 1) + count + 1
+    lower: Ints = np.arange(count + 1)
+    upper: Ints = lower + count + 1
     points = np.column_stack([np.tile(across, 2), np.append(0 * across, heights)])
     if not heel:
         upper = np.concatenate([[0], upper[:-2], [count]])
@@ -103,7 +104,7 @@ def _own(roof: Roof, frame: Frame, span: float) -> Template:
         np.isfinite(over.max(axis=1)) & (over.max(axis=1) <= heights + 1e-5 * span)
     )
     joints = frame.joints or default_joints(frame)[0]
-    members, rigid = frame.members, ~joints.released[..., 1:].all(axis=2)
+    members, rigid = frame.members, ~(joints.released[..., 1] & joints.released[..., 2])
     is_funicular = len(members) < 2 * len(nodes) - 3
     if is_funicular and frame.joints is None:
         # It holds its shape under one load only, unless its joints are rigid.
@@ -118,11 +119,12 @@ def _own(roof: Roof, frame: Frame, span: float) -> Template:
 
 def _with_tails(plain: Template, overhang: float, span: float) -> Template:
     """The upper chord runs on past each eave, as a cantilever."""
-    points, members, rigid = plain.points, plain.members, plain.rigid.copy()
+    points, members = plain.points, plain.members
+    rigid: Mask = plain.rigid.copy()
     for end, inner, sign in ((plain.top[0], plain.top[1], -1), (plain.top[-1], plain.top[-2], 1)):
         run, drop = np.abs(points[inner] - points[end]) * [span, 1]
         step = np.array([sign * overhang / span, -overhang * min(drop / run, 0.7)])
-        rafters = np.isin(members, [end, inner]).all(axis=1)
+        rafters: Mask = np.isin(members, [end, inner]).sum(axis=1) == 2
         rigid |= (members == end) & (rafters if rafters.any() else ~rafters)[:, None]
         members, rigid = np.vstack([members, [end, len(points)]]), np.vstack([rigid, [True, False]])
         points = np.vstack([points, points[end] + step])

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, offsets
+from ...arrays import Floats, Ints, offsets
 from ...building import LoadPath, Scheme
 from ...building.masonry import CheckedWall
 from ...frame import Frame, Verdict
@@ -70,7 +70,9 @@ def solids(result: LoadPath) -> Polygons:
 
 def whole_frame(result: LoadPath) -> tuple[Frame, Floats]:
     """The members of all the roofs as one frame, and their (m,) diameters."""
-    nodes, members, sizes = [np.zeros((0, 3))], [np.zeros((0, 2), np.int64)], [np.zeros(0)]
+    nodes: list[Floats] = [np.zeros((0, 3))]
+    members: list[Ints] = [np.zeros((0, 2), np.int64)]
+    sizes: list[Floats] = [np.zeros(0)]
     for each in result.frames.values():
         frame, sections = each.structure, each.sections
         members.append(frame.members + sum(map(len, nodes)))
@@ -147,7 +149,7 @@ def dump_report(result: LoadPath) -> str:
     for name, roof in result.roofs.items():
         frames[name] = json.loads(dump_json(roof.analysis, {})) | {"roles": roof.roles}
     variables = {} if walls is None else walls.solution.variables
-    uses = {
+    uses: dict[str, list[float | None]] = {
         "roof_utilization": [each.verdict.use for each in result.frames.values()],
         "wall_utilization": [wall.use for wall in result.walls],
     }

@@ -109,7 +109,8 @@ def _feet(result: LoadPath, units: Units) -> Layer:
     for each in result.footings:
         labels.append(
             Label(
-                each.point, f"{units.figure(-usual @ each.forces[:, 2], 'force', 3)} {units.force}"
+                each.point,
+                f"{units.figure(-float(usual @ each.forces[:, 2]), 'force', 3)} {units.force}",
             )
         )
     dots = [each.point for each in result.footings]
@@ -126,7 +127,7 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
     boxes = [(-half, half), (half, line.faces[1])][: 1 + (line.faces[1] > half)]
     outlines = [Outline(np.array([[a, base], [b, base], [b, top], [a, top]])) for a, b in boxes]
     joints = [[(-half, level), (line.faces[1], level)] for level in line.levels[1:-1]]
-    words = f"{units.dimension(abs(line.offsets[-1]))} from the middle"
+    words = f"{units.figure(abs(line.offsets[-1]), 'length', 3)} {units.length} from the middle"
     layers = [
         Layer("", outlines=outlines, pen=Pen(1, "masonry", fill=SUPPORT_FILL)),
         Layer("", joints, colour=GREY, pen=Pen(0.3, "joint")),
@@ -146,7 +147,8 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
     ]
     subject = np.vstack([tips, [0, 0]])
     scale = units.scale(fitting(subject, 300, 300), "force")
-    heading = f'Forces on {units.dimension(line.width)} of it, under "{line.combination}"'
+    width = f"{units.figure(line.width, 'length', 3)} {units.length}"
+    heading = f'Forces on {width} of it, under "{line.combination}"'
     return [section, View(f"forces-{number}", heading, rays, scale, subject, quantity="force")]
 
 
