@@ -20,9 +20,12 @@ from scenery import give_columns, give_struts_and_arrows, material, set_stage
 from strutwork import formats, statics
 from strutwork.arrays import Floats, Mask
 from strutwork.statics.optimisation import free_points
+from strutwork_blender.building import model as roofs
+from strutwork_blender.building.exchange import open_building
+from strutwork_blender.building.staging import cut_open
 from strutwork_blender.scene.meshes import new_object, write_attribute, write_lines, write_polygons
 from strutwork_blender.scene.selection import select_only
-from strutwork_blender.scene.struts import add_struts
+from strutwork_blender.scene.struts import add_struts, give_struts
 from strutwork_blender.statics import model as sketches
 from strutwork_blender.statics.figure import Figure
 from strutwork_blender.truss import model as trusses
@@ -78,6 +81,8 @@ SAMPLES = [
     ),
     Sample("walls/house.lisp", "walls_set_variable", {"variable": "wing", "value": "6"}, (24, 42)),
     Sample("walls/chapel.lisp", "walls_set_variable", _WIDER, (-36, 28)),
+    Sample("building/hall.toml", "building_set", {"key": "rise", "value": "4"}, (32, 20)),
+    Sample("building/chapel.toml", "building_set", {"key": "rise", "value": "4.5"}, (56, 17)),
 ]
 
 
@@ -190,6 +195,28 @@ def building(path: Path) -> Any:
     return walls.store(bpy.context, obj, text, walls.load(obj).solution)
 
 
+def whole_building(path: Path) -> Any:
+    """The first roof. Its walls, and any other roofs, are beside it."""
+    obj = open_building(bpy.context, path, "")
+    stone = material("Plaster", (0.93, 0.88, 0.8), 0.9)
+    for part in bpy.context.scene.objects:
+        if roofs.is_roof(part):
+            give_struts(part, {"Min Radius": 0.02, "Section Scale": 1.4})
+        else:
+            part.data.materials.append(stone)
+    return obj
+
+
+def _section(sample: Sample) -> None:
+    """The README's first picture: the scene, cut open to show its forces."""
+    scene = bpy.context.scene
+    cut_open(bpy.context, roofs.root_of(bpy.context.object), material)
+    scene.render.resolution_x, scene.render.resolution_y = 1400, 760
+    scene.camera.data.lens *= 1.04
+    scene.render.filepath = str(sample.blend.with_name(f"{sample.blend.stem}-section.jpg"))
+    bpy.ops.render.render(write_still=True)
+
+
 #: By folder. Each takes an input's path and a row's options, and returns the object to edit.
 MAKERS: dict[str, Callable[..., Any]] = {
     "statics": plane_sketch,
@@ -197,6 +224,7 @@ MAKERS: dict[str, Callable[..., Any]] = {
     "polyhedral": form,
     "grids": grid,
     "walls": building,
+    "building": whole_building,
 }
 
 
@@ -228,6 +256,8 @@ def save(sample: Sample) -> None:
         setattr(scene.render, switch, False)
     scene.render.filepath = str(sample.blend.with_suffix(".jpg"))
     bpy.ops.render.render(write_still=True)
+    if sample.input == "building/chapel.toml":
+        _section(sample)
 
 
 def main(words: Sequence[str]) -> None:

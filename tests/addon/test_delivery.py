@@ -281,6 +281,7 @@ def test_the_demo_gives_each_workbench_a_model_to_edit_and_a_picture(tmp_path, m
     assert main(["demo"]) == 0
     assert all(Path("out", name).is_file() for name in ("vault.obj", "vault-force.obj"))
     benches = {"vault": "polyhedral", "arch": "statics", "dome": "grids", "house": "walls"}
+    benches["chapel"] = "building"
     for name, bench in benches.items():
         bpy.ops.wm.open_mainfile(filepath=str(tmp_path / f"out/{name}.blend"))
         assert storage.kind_of(scenes.active()).startswith(f"{bench}.")

@@ -10,6 +10,8 @@ import pytest
 import samples
 import scenery
 import scenes
+from strutwork_blender.building import live
+from strutwork_blender.building import model as roofs
 from strutwork_blender.scene import storage
 from strutwork_blender.walls import model as walls
 
@@ -23,6 +25,8 @@ def opened(sample):
 
 
 def is_sound(obj):
+    if roofs.is_roof(obj):
+        return live.load(bpy.context, roofs.root_of(obj)).solved
     if walls.is_sketch(obj):
         building = walls.load(obj)
         return building.solution.solved and not building.faults and not building.solution.redundant

@@ -111,4 +111,5 @@ def test_a_grid_of_its_own_file_rests_on_columns_by_their_places():
     assert run(f'file = "grid.toml"\n{columns}') == 0
     data = json.loads(Path("out.json").read_text())
     loads = [each["load"] for each in data["footings"]]
-    assert len(loads) == 4 and np.sum(loads, axis=0) == approx(data["ground"]["load"])
+    carried = data["ground"]["load"][2] + data["report"]["wall_weight"]
+    assert [load[2] for load in loads] == approx([carried / 4] * 4)

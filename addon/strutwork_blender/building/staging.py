@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _STUMP = 0.45
 #: Makes a material of a name and a colour.
 Paint = Callable[[str, Colour], Any]
-_STONE, _CUT, _THRUST = (0.78, 0.7, 0.6), (0.33, 0.29, 0.27), (1.0, 0.8, 0.1)
+_STONE, _CUT, _THRUST = (0.9, 0.84, 0.75), (0.36, 0.32, 0.3), (1.0, 0.8, 0.1)
 
 
 def _plain(name: str, colour: Colour) -> Any:

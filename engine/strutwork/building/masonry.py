@@ -115,7 +115,7 @@ class CheckedWall:
         return 1.0 * (own[:, None] == labels), own, depths[own]
 
     @cached_property
-    def _actions(self) -> Floats:
+    def _passing(self) -> Floats:
         """(6, k, g, q) what passes each level of each section in each combination."""
         grouped = self._groups[0] @ np.moveaxis(self.descent.actions, 3, 0)
         return grouped @ self.setting.cases.factors.T
@@ -124,7 +124,7 @@ class CheckedWall:
     def _uses(self) -> dict[str, Floats]:
         """By check, (k, g, q) the share of what is allowed; with one g for the wall as a whole."""
         descent, masonry = self.descent, self.setting.masonry
-        (groups, own, depths), actions = self._groups, self._actions
+        (groups, own, depths), actions = self._groups, self._passing
         strength, cohesion = 1000 * masonry.strength, 1000 * masonry.cohesion
         down, thick = actions[DOWN], descent.thicknesses[own, None]
         below = (descent.tops - descent.levels)[:, own, None]
@@ -175,7 +175,7 @@ class CheckedWall:
     def _in_plane(self) -> dict[str, Floats]:
         """Each pier rocks on its own toe. The wall slides as one, and each pad bears alone."""
         descent, masonry, factors = self.descent, self.setting.masonry, self.setting.cases.factors
-        strength, totals = 1000 * masonry.strength, self._actions.sum(axis=2, keepdims=True)
+        strength, totals = 1000 * masonry.strength, self._passing.sum(axis=2, keepdims=True)
         down, steady = descent.actions[-1, ..., DOWN] @ factors.T, np.full(len(factors), 1e-9)
         areas = descent.widths * descent.thicknesses * ~descent.pierced
         for first, last in descent.piers.tolist():
@@ -263,7 +263,7 @@ class CheckedWall:
 
     def _line(self, section: int, combination: int) -> ThrustLine:
         descent, (groups, own, depths) = self.descent, self._groups
-        actions, strip = self._actions[:, :, section, combination], int(own[section])
+        actions, strip = self._passing[:, :, section, combination], int(own[section])
         half, down = float(descent.thicknesses[strip]) / 2, actions[DOWN]
         most = half + depths[section] + float(descent.tops[strip] - descent.bases[strip])
         offsets = np.where(down > 1e-9, actions[TIPPING] / np.maximum(down, 1e-9), 0.0)
