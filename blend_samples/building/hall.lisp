@@ -14,7 +14,7 @@
 (wall b c :thickness thick :height eaves)
 (wall c d :thickness thick :height eaves)
 (wall d a :thickness thick :height eaves)
-(floor :thickness 0.2)
+(floor :thickness 0.03)
 
 (point a (0 0))
 (slope a b 0)

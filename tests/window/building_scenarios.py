@@ -53,6 +53,7 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
     yield from window.tap("Z", ctrl=True)
     yield from window.until(lambda: _reach(roof) == approx(9) and _state().settled)
 
+    window.look((10, 3, 1.5), 28, (1.1, 0, 0.3))
     scenes.select(bpy.data.objects[roof])
     active().strutwork_building.kind = "ARCHES"
     active().strutwork_building.tie = "NO"

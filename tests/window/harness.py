@@ -114,16 +114,16 @@ class Window:
 
     def choose(self, bench):
         """Click a workbench in the switch."""
-        rows = ["statics", "truss", "polyhedral", "grids"], ["walls", "analysis", "batch", "site"]
-        row = int(bench in rows[1])
+        rows = _switch_rows()
+        row = next(at for at, names in enumerate(rows) if bench in names)
         across = 0.05 + 0.82 * (rows[row].index(bench) + 0.5) / len(rows[row])
-        yield from self.press_at(across, 45 + 20 * row - SWITCH)
+        yield from self.press_at(across, 45 + 20 * (row + 2 - len(rows)) - SWITCH)
         assert bpy.context.window_manager.strutwork_bench == bench
 
     def press_at(self, across, down):
         """Click the sidebar at a share of its width, and so many pixels below the switch."""
         sidebar = self.region("UI")
-        top = sidebar.y + sidebar.height - SWITCH
+        top = sidebar.y + sidebar.height - SWITCH - 20 * (len(_switch_rows()) - 2)
         yield from self.click(sidebar.x + across * sidebar.width, top - down)
 
     def press(self, button):
@@ -156,6 +156,12 @@ class Window:
         shape = image.size[1], image.size[0], 4
         bpy.data.images.remove(image)
         return pixels.reshape(shape)[..., :3]
+
+
+def _switch_rows():
+    from strutwork_blender.workbench import enabled
+
+    return [list(enabled)[first : first + 4] for first in range(0, len(enabled), 4)]
 
 
 def count(picture, colour, near=None, radius=6, within=0.12):

@@ -75,7 +75,7 @@ class Workbench(Bench):
             for remedy in (remedy for remedy, works in offers.items() if works):
                 row.operator(operators.Mend.bl_idname, text=remedy.title()).remedy = remedy
         weight = Units.of(context.scene).force(-result.ground_load[2])
-        draw_figures(box, {"Members' mass": f"{result.mass:,.0f} kg", "On the ground": weight})
+        draw_figures(box, {"Members": f"{result.mass:,.0f} kg", "On the ground": weight})
         layout.operator(exchange.ExportBuilding.bl_idname, icon="EXPORT")
 
 
@@ -105,7 +105,7 @@ class Variables(_Section):
     @classmethod
     def poll(cls, context: Any) -> bool:
         root = models.root_of(active(context))
-        return sketches.is_sketch(root) and bool(getattr(root, "strutwork_walls", None))
+        return sketches.is_sketch(root) and bool(root.strutwork_walls.variables)
 
     def draw(self, context: Any) -> None:
         root, column = models.root_of(active(context)), self.layout.column(align=True)

@@ -19,7 +19,7 @@ SAMPLES = {
 (wall b c :thickness thick :height eaves)
 (wall c d :thickness thick :height eaves)
 (wall d a :thickness thick :height eaves)
-(floor :thickness 0.2)
+(floor :thickness 0.03)
 
 (point a (0 0))
 (slope a b 0)
@@ -92,7 +92,7 @@ material = "timber"
 (wall b c :thickness thick :height eaves :bulge 1)
 (wall c d :thickness thick :height eaves)
 (wall d a :thickness thick :height eaves)
-(floor :thickness 0.2)
+(floor :thickness 0.03)
 
 (point a (0 0))
 (slope a b 0)
