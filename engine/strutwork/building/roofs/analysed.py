@@ -18,7 +18,7 @@ from ...lazy import scipy
 from ...polygons import Polygons
 from ...progress import Steps
 from ..parts import Roof
-from .bearings import Bearing, supports_of
+from .bearings import Bearing
 from .framing import ROLES
 from .placing import Placed
 
@@ -87,7 +87,8 @@ def analysed(
         placed = _lifted_off(placed)
     elif roof.kind == "grid" and same and previous is not None:
         used = {each.node for each in previous.bearings}
-        placed = _on(placed, [each for each in placed.bearings if each.node in used or each.guides])
+        if len(used) < len(placed.bearings):
+            placed = placed.on([each for each in placed.bearings if each.node in used])
     frame, loading, span = placed.frame, _loading(placed, carried), _span(placed)
     if not resize and previous is not None and previous.analysis.sections is not None:
         kept = replace(previous.analysis.sections, span=span)
@@ -102,25 +103,20 @@ def analysed(
     return AnalysedRoof(placed, (yield from analyse_in_steps(frame, loading, sizing)))
 
 
-def _on(placed: Placed, bearings: list[Bearing]) -> Placed:
-    frame = replace(placed.frame, supports=supports_of(bearings))
-    return replace(placed, frame=frame, bearings=bearings)
-
-
 def _lifted_off(placed: Placed) -> Placed:
     """Without the sliding bearings that weight alone would lift, as at the corners of a plate."""
     faces = Polygons.from_lists(placed.frame.nodes, placed.framing.faces)
     loading, firm, found = Loading(plan=1.0, faces=faces), placed, None
-    for _ in range(4):
+    for _ in range(8):
         found = analyse(placed.frame, loading, Sections(0.06, 0.003), previous=found)
         if found.shown is None:
             break
         firm, pushes = placed, found.shown.reactions[:, 2]
         least = -0.05 * pushes.sum() / len(placed.bearings)
-        kept = [b for b in placed.bearings if not b.slides or b.guides or pushes[b.node] > least]
+        kept = [b for b in placed.bearings if not b.slides or pushes[b.node] > least]
         if len(kept) == len(placed.bearings):
             break
-        placed = _on(placed, kept)
+        placed = placed.on(kept)
     return firm
 
 

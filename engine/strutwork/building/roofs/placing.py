@@ -34,6 +34,12 @@ class Placed:
     framing: Framing
     frame: Frame
     bearings: list[Bearing]
+    plan: Plan
+
+    def on(self, bearings: list[Bearing]) -> Placed:
+        """A roof of a ready kind, on only these of its bearings."""
+        bearings = _guided(self.framing, bearings, self.plan)
+        return replace(self, frame=_frame(self.framing, bearings, None), bearings=bearings)
 
 
 def place(roof: Roof, plan: Plan, below: Placed | None) -> Placed:
@@ -74,9 +80,13 @@ def place(roof: Roof, plan: Plan, below: Placed | None) -> Placed:
         elif (spans_on or (posts and own is None)) and not is_column:
             continue
         bearings.append(bearing)
-    held = guides(framing, bearings, plan, everywhere)
-    bearings = [replace(each, guides=tuple(held.get(each.node, ()))) for each in bearings]
-    return Placed(roof, framing, _frame(framing, bearings, own), bearings)
+    bearings = _guided(framing, bearings, plan)
+    return Placed(roof, framing, _frame(framing, bearings, own), bearings, plan)
+
+
+def _guided(framing: Framing, bearings: list[Bearing], plan: Plan) -> list[Bearing]:
+    held = guides(framing, bearings, plan, plan.of_storey(None))
+    return [replace(each, guides=tuple(held.get(each.node, ()))) for each in bearings]
 
 
 def _frame(framing: Framing, bearings: list[Bearing], own: Frame | None) -> Frame:

@@ -33,7 +33,8 @@ def wings(ring: Floats, along: Floats) -> list[Floats]:
             # A cut that nearly meets a corner goes to it, and leaves no sliver.
             for hit in hits[np.argsort(norm(hits - ring[at]))[:1]]:
                 gaps = np.where(np.arange(len(ring)) == at, np.inf, norm(ring - hit))
-                end = ring[gaps.argmin()] if gaps.min() < 0.5 else hit + 1e-5 * ray
+                is_near = gaps.min() < min(0.5, 0.1 * float(norm(hit - ring[at])))
+                end = ring[gaps.argmin()] if is_near else hit + 1e-5 * ray
                 cuts.append(shapely.linestrings([ring[at], end]))
     if not cuts:
         return [ring]
@@ -49,13 +50,19 @@ def truss_lines(wing: Floats, along: Floats, spacing: float, columns: Floats) ->
     There is a line at each corner of the eaves, and through each of the (c, 2) `columns` on them.
     """
     count, ways, sharp = len(wing), unit(sides(wing)), np.abs(turns(wing)) > CORNER
-    ends = []
+    ends, crosswise = [], np.abs(ways @ along) < _END
     for sign in (-1, 1):
         tip = int((sign * wing @ along).argmax())
         side = min((tip - 1) % count, tip, key=lambda at: abs(ways[at] @ along))
-        after = (side + 1) % count
-        is_end = abs(ways[side] @ along) < _END and sharp[side] and sharp[after]
-        ends.append((side, after) if is_end else (tip, tip))
+        # An end may be several sides: a wall, and a cut that goes on from it with a slight kink.
+        first = last = side
+        while crosswise[before := (first - 1) % count] and not sharp[first] and before != last:
+            first = before
+        while crosswise[after := (last + 1) % count] and not sharp[after] and after != first:
+            last = after
+        after = (last + 1) % count
+        is_end = crosswise[side] and sharp[first] and sharp[after]
+        ends.append((first, after) if is_end else (tip, tip))
     (left_start, right_start), (right_end, left_end) = ends
     right = wing[(right_start + np.arange((right_end - right_start) % count + 1)) % count]
     left = wing[(left_start - np.arange((left_start - left_end) % count + 1)) % count]
