@@ -50,7 +50,9 @@ def test_the_walls_carry_what_the_frames_reactions_say():
 
 def test_a_wall_that_falls_exits_with_one_and_every_file_says_so(capsys):
     others = [
-        word for kind in ("svg", "dxf", "obj", "csv", "stl") for word in ("-o", f"out.{kind}")
+        word
+        for kind in ("svg", "dxf", "obj", "csv", "stl", "html", "ifc")
+        for word in ("-o", f"out.{kind}")
     ]
     assert run('kind = "arches"\ntie = false\nname = "<b>&"', *others) == 1
     assert "wall a b: It fails by the line of thrust" in capsys.readouterr().err

@@ -38,7 +38,7 @@ def only(result, case):
 
 
 @pytest.mark.parametrize("kind", ["trusses", "arches", "grid", "vault"])
-@pytest.mark.parametrize("plan", ["skew", "triangle", "you", "hexagon"])
+@pytest.mark.parametrize("plan", ["skew", "triangle", "you", "stepped"])
 def test_a_roof_on_any_plan_covers_it_stands_and_does_not_push(plan, kind):
     result = take_down(
         Scheme(walls_of(loop(PLANS[plan])), [Roof(kind=kind, plan_load=1.2, size=2)])

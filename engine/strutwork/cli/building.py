@@ -16,7 +16,7 @@ from ..progress import finish
 from ..workbenches import with_command
 from .outputs import BLENDER_FORMATS, add_output_argument, check_outputs, write_outputs
 from .ticker import Ticker
-from .walls import _overrides as overrides
+from .walls import overrides
 
 HELP = "Rest roofs on walls and columns, size them, and take their loads down to the ground."
 FORMATS = with_command("building").formats

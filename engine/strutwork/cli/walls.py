@@ -53,7 +53,7 @@ def run(options: argparse.Namespace) -> int:
     plan = _plan_if_any(options)
     sketch = read_sketch(options.sketch) if plan is None else Sketch(plan.text)
     try:
-        solution = solve(sketch, _overrides(sketch, options.set))
+        solution = solve(sketch, overrides(sketch, options.set))
         if options.solution and solution.solved:
             others = list(islice(solution.alternatives(), options.solution))
             if len(others) < options.solution:
@@ -105,7 +105,8 @@ def _plan_if_any(options: argparse.Namespace) -> FloorPlan | None:
         return finish(read_plan_in_steps(drawing, chosen), ticker)
 
 
-def _overrides(sketch: Sketch, settings: Sequence[str]) -> dict[str, float]:
+def overrides(sketch: Sketch, settings: Sequence[str]) -> dict[str, float]:
+    """The variables that `--set` gives."""
     found: dict[str, float] = {}
     for setting in settings:
         name, equals, text = setting.partition("=")

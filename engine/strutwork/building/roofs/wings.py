@@ -33,14 +33,15 @@ def wings(ring: Floats, along: Floats) -> list[Floats]:
             # A cut that nearly meets a corner goes to it, and leaves no sliver.
             for hit in hits[np.argsort(norm(hits - ring[at]))[:1]]:
                 gaps = np.where(np.arange(len(ring)) == at, np.inf, norm(ring - hit))
-                is_near = gaps.min() < min(0.5, 0.1 * float(norm(hit - ring[at])))
-                end = ring[gaps.argmin()] if is_near else hit + 1e-5 * ray
+                end = ring[gaps.argmin()] if gaps.min() < 0.02 else hit + 1e-5 * ray
                 cuts.append(shapely.linestrings([ring[at], end]))
     if not cuts:
         return [ring]
     cells = shapely.get_parts(shapely.polygonize([shapely.union_all([rim, *cuts], grid_size=1e-7)]))
     cells = cells[shapely.contains(shapely.polygons(rim), shapely.point_on_surface(cells))]
     found = [ring_of(cell) for cell in cells if cell.area > 1e-2]
+    # The frames on either side of a sliver cover it, and its load is shared out.
+    found = [wing for wing in found if np.ptp(wing @ along) > 0.15] or found
     return sorted(found, key=lambda wing: tuple(np.round(wing.mean(axis=0), 3)))
 
 
