@@ -154,3 +154,23 @@ def test_a_file_is_imported_and_exported_with_the_commands_result(tmp_path):
     data = json.loads((tmp_path / "out.json").read_text())
     assert data["ground"]["load"] == approx(take_down(read_scheme(path)).ground_load, abs=1e-6)
     assert len(bpy.data.objects["Buttresses"].data.polygons) == 5 * 6
+
+
+@pytest.mark.parametrize("shape", ["SPHERE", "BARREL"])
+def test_a_grid_takes_another_span_and_rise_after_it_is_added(shape):
+    do("add_grid", shape=shape, span=12, rise=3, size=2, pattern="TILING_4_4_4_4", layers="SINGLE")
+    count = len(active().data.edges)
+    do("resize_grid", span=20, length=16, rise=4)
+    assert extent(active()) == approx([20, 16, 4], 0.01) and len(active().data.edges) > 1.5 * count
+
+
+def test_a_frame_brings_its_own_loads_onto_the_walls(walls):
+    do("add_grid", shape="BARREL", span=9, length=6, rise=1, size=1.5, pattern="TILING_4_4_4_4")
+    grid = active()
+    grid.location, grid.strutwork_analysis.area_load = (4.5, 3, 0), 0
+    grid.strutwork_analysis.plan_load = 2
+    choose(grid, walls)
+    do("building_rest_on")
+    found = result(active())
+    carried = -sum(wall.load[2] for wall in found.walls) - 9.80665e-3 * found.mass
+    assert not found.faults and carried == approx(2 * 54, 0.02)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,8 +18,9 @@ import numpy as np
 from strutwork import InputError
 from strutwork.arrays import Floats
 
+from ..analysis.results import section_attributes
 from ..scene import memo, storage
-from ..scene.frames import write_frame
+from ..scene.frames import remove_attributes, write_frame
 from ..scene.meshes import link, new_object, own_mesh, read_lines, write_attribute, write_polygons
 from ..scene.sources import world_matrix
 from ..scene.struts import give_struts
@@ -134,15 +135,15 @@ class Model:
         for part in self.parts:
             below = objects.index(part.carrier) if part.carrier and part.carrier in objects else -1
             digest.update(json.dumps([part.table, below], sort_keys=True).encode())
-            if (frame := part.frame) is not None:
-                for each in (
-                    frame.nodes,
-                    frame.members,
-                    frame.supports.nodes,
-                    frame.external.vectors,
-                ):
-                    digest.update(each.tobytes())
+            digest.update(b"" if part.frame is None else _as_text(part.frame))
         return digest.hexdigest()
+
+
+@lru_cache(16)
+def _as_text(frame: Frame) -> bytes:
+    from strutwork.formats import frame_json
+
+    return frame_json.dumps(frame).encode()
 
 
 def read(context: Any, root: Any, roofs: list[Any] | None = None) -> Model:
@@ -182,8 +183,8 @@ def _frame(context: Any, obj: Any, root: Any, source: Any, in_place: bool) -> Fr
     if source is None:
         key: Any = storage.revision(obj)
         return memo.remembered(obj, "building frame", key, lambda: load_frame(storage.read(obj)))
-    matrix = matrix_of(root if in_place else None, context.scene)
-    key = source_key(source), matrix.tobytes()
+    matrix = matrix_of(root, context.scene) if in_place else None
+    key = source_key(context, source), None if matrix is None else matrix.tobytes()
     return memo.remembered(
         obj, "building frame", key, lambda: source_frame(context, source, matrix)
     )
@@ -278,8 +279,12 @@ def show(context: Any, model: Model, result: LoadPath, sized: bool) -> None:
         frame, sections = analysis.structure, analysis.sections
         drawn = replace(frame, nodes=frame.nodes / metres)
         write_frame(mesh, drawn, analysis.faults if sized else none)
-        sizes = np.zeros(1) if sections is None else sections.diameters
-        write_attribute(mesh, "diameter", "EDGE", sizes / metres + 0 * frame.lengths)
+        remove_attributes(mesh, "diameter", "wall", "width", "strut_size", "strut_turn")
+        if sections is not None:
+            for name, values in section_attributes(
+                frame, sections, metres * np.eye(3), np.eye(3)
+            ).items():
+                write_attribute(mesh, name, "EDGE", values)
         use = analysis.utilization if sized else None
         write_attribute(mesh, "utilization", "EDGE", 0 * frame.lengths if use is None else use)
         if frame.forces is None:

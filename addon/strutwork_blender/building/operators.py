@@ -75,7 +75,7 @@ class Change(Task):
 
 def _as_roof(context: Any, source: Any, root: Any, table: dict[str, Any]) -> Part:
     """A new roof whose frame is another object's."""
-    matrix = models.matrix_of(root if table["kind"] == "frame" else None, context.scene)
+    matrix = models.matrix_of(root, context.scene) if table["kind"] == "frame" else None
     frame = source_frame(context, source, matrix)
     return Part(fresh_name(f"{source.name[:50]} Roof"), table, frame, source=source)
 

@@ -4,9 +4,19 @@ import bpy
 
 from ..analysis.model import exact_sources
 from ..workbench import Workbench
-from . import model, operators, overlay, panel, patch_operators, results, settings, tools
+from . import (
+    dimensions,
+    model,
+    operators,
+    overlay,
+    panel,
+    patch_operators,
+    results,
+    settings,
+    tools,
+)
 
-_MODULES = settings, operators, patch_operators, tools, panel
+_MODULES = settings, operators, patch_operators, tools, panel, dimensions
 
 WORKBENCH = Workbench(
     __name__,

@@ -1,0 +1,139 @@
+"""Gives any grid another span, length or rise, at any time. Its mosaic keeps its size."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from bpy.props import FloatProperty
+
+from strutwork import InputError, grids
+from strutwork.arrays import Floats
+
+from ..interface import Sidebar
+from ..scene.units import Units, as_typed
+from . import model, results
+from .operators import GridAction
+
+if TYPE_CHECKING:
+    from strutwork.grids import Design, Shape
+
+
+def measures(design: Design) -> Floats:
+    """(3,) the outline's extent along x and y, and the height of the top over the plane."""
+    x0, y0, x1, y1 = design.bounds.region.bounds
+    places = np.vstack([design.mosaic.points, [(x0 + x1) / 2, (y0 + y1) / 2]])
+    heights = design.surface.plane.height(design.surface.points(places))
+    return np.array([x1 - x0, y1 - y0, heights[np.abs(heights).argmax()]])
+
+
+def stretched(ready: Shape, gains: Floats, middle: Floats) -> Shape:
+    """The same surface and outline, so many times as large along each axis, about a point."""
+    surface, rays = ready.surface, ready.surface.projection
+
+    def moved(points: Floats) -> Floats:
+        size = points.shape[-1]
+        return middle[:size] + (points - middle[:size]) * gains[:size]
+
+    # Factors are ratios along the rays from a centre, or else lengths along a direction.
+    along = 1.0 if rays.finite else float(np.linalg.norm(rays.vector * gains))
+    new = (
+        grids.Projection(moved(rays.vector))
+        if rays.finite
+        else grids.Projection(direction=rays.vector * gains)
+    )
+    patches = [
+        grids.Patch(moved(each.corners), along * each.factors, new) for each in surface.patches
+    ]
+    parts, holes = (
+        [
+            grids.Circle(moved(r.centre), r.radius * gains[:2])
+            if isinstance(r, grids.Circle)
+            else moved(r)
+            for r in rings
+        ]
+        for rings in (ready.outline.parts, ready.outline.holes)
+    )
+    return grids.Shape(
+        grids.Surface(patches, surface.smooth, surface.creases, mend=True),
+        grids.Outline(parts, holes),
+    )
+
+
+def _size(name: str, description: str) -> Any:
+    text = f"{description}. At zero it stays as it is"
+    return FloatProperty(name=name, description=text, subtype="DISTANCE", options={"SKIP_SAVE"})
+
+
+class ResizeGrid(GridAction):
+    """Stretch the grid's surface and outline to another span, length or rise"""
+
+    bl_idname = "strutwork.resize_grid"
+    bl_label = "Span and Rise"
+
+    span: _size("Span", "Along X")
+    length: _size("Length", "Along Y")
+    rise: _size("Rise", "Of the top, over the plane of the mosaic")
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        found = model.shown(context, model.grid_in_hand(context))
+        if isinstance(found, InputError):
+            return self.execute(context)
+        self.span, self.length, self.rise = measures(found)
+        return context.window_manager.invoke_props_dialog(self)
+
+    def change(self, context: Any, obj: Any) -> None:
+        design, before = (
+            model.design_of(obj, context.evaluated_depsgraph_get()),
+            model.shape_of(obj),
+        )
+        now, wanted = (
+            measures(design),
+            np.array([*map(as_typed, (self.span, self.length, self.rise))]),
+        )
+        changes = (wanted != 0) & ~np.isclose(wanted, now, 1e-6)
+        if abs(design.surface.plane.normal[2]) < 1 - 1e-9 or min(wanted[:2]) < 0:
+            raise InputError("A span is above zero, and is that of a grid on a level plane.")
+        if changes[:2].any() and model.sources_of(obj):
+            raise InputError("Its own mosaic or outline sets this grid's span. Scale that instead.")
+        if changes[2] and not wanted[2] * now[2] > 1e-9:
+            raise InputError(
+                "The grid is flat, or rises the other way. Pull a control point first."
+            )
+        gains = np.where(changes, wanted / np.where(changes, now, 1), 1.0)
+        middle = design.surface.plane.spatial(
+            np.reshape(design.bounds.region.bounds, (2, 2)).mean(axis=0)
+        )
+        results.store_shape(obj, stretched(before, gains, middle))
+        try:
+            results.rebuild(context, obj, reshaped=True)
+        except InputError:
+            results.store_shape(obj, before)
+            raise
+
+
+class Dimensions(Sidebar):
+    bl_idname = "STRUTWORK_PT_grids_dimensions"
+    bl_parent_id = "STRUTWORK_PT_grids"
+    bl_label = "Span and Rise"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        obj = model.grid_in_hand(context)
+        return obj is not None and not isinstance(model.shown(context, obj), InputError)
+
+    def draw(self, context: Any) -> None:
+        found, column = (
+            model.shown(context, model.grid_in_hand(context)),
+            self.layout.column(align=True),
+        )
+        if not isinstance(found, InputError):
+            for name, size in zip(
+                ("Span", "Length", "Rise"), measures(found).tolist(), strict=True
+            ):
+                column.operator(
+                    ResizeGrid.bl_idname, text=f"{name}: {Units.of(context.scene).length(size)}"
+                )
+
+
+CLASSES = ResizeGrid, Dimensions
