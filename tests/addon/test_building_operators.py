@@ -168,7 +168,7 @@ def test_a_frame_brings_its_own_loads_onto_the_walls(walls):
     do("add_grid", shape="BARREL", span=9, length=6, rise=1, size=1.5, pattern="TILING_4_4_4_4")
     grid = active()
     grid.location, grid.strutwork_analysis.area_load = (4.5, 3, 0), 0
-    grid.strutwork_analysis.plan_load = 2
+    grid.strutwork_analysis.plan_load, grid.strutwork_grid.supports = 2, "GROUND"
     choose(grid, walls)
     do("building_rest_on")
     found = result(active())
