@@ -174,3 +174,12 @@ def test_a_frame_brings_its_own_loads_onto_the_walls(walls):
     found = result(active())
     carried = -sum(wall.load[2] for wall in found.walls) - 9.80665e-3 * found.mass
     assert not found.faults and carried == approx(2 * 54, 0.02)
+
+
+@pytest.mark.bpy_module
+def test_a_stored_building_of_version_one_opens_whole_and_follows_its_walls():
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "building-1.blend"))
+    roof = active()
+    assert result(roof).solved and len(result(roof).footings) == 4
+    model.root_of(roof).strutwork_walls.variables["width"].value = 12
+    assert extent(roof)[1] == approx(12 + 2 * 0.7)

@@ -35,7 +35,7 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
     yield from _do(window, "walls_rectangle", points="0 0, 9 6")
     walls = active().name
     yield from window.open_sidebar("building")
-    window.look((6, 3, 1.5), 24, (1.1, 0, 0.6))
+    yield from window.look((6, 3, 1.5), 24, (1.1, 0, 0.6))
     yield from _tool(window, "building_rooms")
     yield from window.click(*window.pixel((4, 3, 0)))
     yield from window.until(lambda: model.is_roof(active()))
@@ -53,7 +53,7 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
     yield from window.tap("Z", ctrl=True)
     yield from window.until(lambda: _reach(roof) == approx(9) and _state().settled)
 
-    window.look((10, 3, 1.5), 28, (1.1, 0, 0.3))
+    yield from window.look((10, 3, 1.5), 28, (1.1, 0, 0.3))
     scenes.select(bpy.data.objects[roof])
     active().strutwork_building.kind = "ARCHES"
     active().strutwork_building.tie = "NO"

@@ -97,7 +97,7 @@ class CheckedWall:
         return float(own.sum())
 
     @cached_property
-    def _groups(self) -> tuple[Floats, Floats, Floats]:
+    def _groups(self) -> tuple[Floats, Ints, Floats]:
         """(g, s) which strips act as one section; its own strip; and its buttress's depth."""
         descent, buttress = self.descent, self.setting.buttress
         labels: Ints = np.arange(len(descent.widths))
