@@ -17,6 +17,7 @@ from ..scene.selection import select_only
 from ..task import Action
 from ..transfers import ExportAction, formats_of
 from ..walls import model as sketches
+from ..workbench import enabled
 from . import live
 from . import model as models
 from .model import Model, Part
@@ -33,6 +34,8 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
     from strutwork.walls import build
 
     text, joints = load_record(dict(record["walls"])) if record["walls"] else ("", None)
+    if text and "walls" not in enabled:
+        raise InputError("This building has walls, which need the Walls workbench.")
     solution = sketches.solved(text, joints) if text else None
     tables = [load_tables(each) for each in record["roofs"]]
     if not tables:
