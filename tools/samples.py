@@ -172,14 +172,14 @@ def form(path: Path, shortest: float) -> Any:
 
 
 def grid(path: Path, glass: bool = False, columns: bool = False) -> Any:
-    """Analysed under snow and its own weight, and again after each edit."""
+    """Checked under snow and its own weight, and again after each edit."""
     bpy.ops.strutwork.import_grid(filepath=str(path))
     obj = bpy.context.object
     if glass:
         obj.strutwork_grid.panels = True
         obj.data.materials.append(material("Glass", (0.75, 0.9, 0.95), 0.1, alpha=0.3))
-    obj.strutwork_analysis.plan_load, obj.strutwork_analysis.live = 1.0, True
-    bpy.ops.strutwork.analyse()
+    obj.strutwork_analysis.plan_load = 1.0
+    bpy.ops.strutwork.check()
     if columns:
         give_columns(obj, 0.28)
     bpy.ops.strutwork.add_struts(radius=0.035, hubs=1.9)

@@ -7,11 +7,11 @@ import pytest
 from pytest import approx
 
 from ifc_judge import Structural, box, exported, faults, get_material, stated, volume
+from strutwork import building
 from strutwork.walls import build, solve
 from wall_sketches import joints
 
 pytestmark = pytest.mark.once
-building = pytest.importorskip("strutwork.building", reason="there is no building workbench")
 
 
 @cache

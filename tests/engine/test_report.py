@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from buildings import PLANS, loop, walls_of
 from reports import ODD_NAME, Page, by_hand, portal, report, roof
-from strutwork import InputError, formats, polyhedral, statics, truss, walls
+from strutwork import InputError, building, formats, polyhedral, statics, truss, walls
 from strutwork.cli import main
 from strutwork.formats.walls_files import write_building
 from strutwork.frame import (
@@ -240,9 +241,6 @@ def test_what_cannot_be_reported_is_refused(tmp_path):
 
 @pytest.mark.parametrize(("thickness", "tone"), [(0.4, "good"), (0.03, "bad")])
 def test_a_building_has_one_verdict_and_a_part_for_its_walls_and_each_roof(thickness, tone):
-    building = pytest.importorskip("strutwork.building")
-    from buildings import PLANS, loop, walls_of
-
     sketch = walls_of(loop(PLANS["box"], f":thickness {thickness} :height 3"))
     roofs = [building.Roof(ODD_NAME, on="walls", rise=2, spacing=6, size=3, plan_load=1.5)]
     result = building.take_down(building.Scheme(sketch, roofs))

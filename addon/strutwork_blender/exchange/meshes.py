@@ -19,7 +19,7 @@ from strutwork.formats.analysis.files import result_fields
 from strutwork.formats.drawing import MAX_COORDINATE, Drawing
 from strutwork.formats.drawing_files import as_frame, distinct_edges, line_drawing
 from strutwork.formats.export import Export
-from strutwork.formats.files import read_text
+from strutwork.formats.files import Writers, read_text
 from strutwork.formats.frame_files import frame_writers, sheet_writers
 from strutwork.formats.frame_picture import frame_picture
 from strutwork.formats.layers import GREY, Layer, faults, warning
@@ -136,7 +136,7 @@ def read(context: Any, obj: Any) -> Export:
         return Export(frame_writers(frame), obj.name, frame=frame)
     faces = Polygons.from_lists(frame.nodes, extras["faces"])
     loose = frame.members[~np.isin(np.sort(frame.members) @ [2**31, 1], faces.edges @ [2**31, 1])]
-    own = {
+    own: Writers = {
         ".json": lambda: frame_json.dumps(frame, extras),
         ".obj": lambda: obj_text.dump_faces(faces) + obj_text.dump_lines(loose),
         **sheet_writers(

@@ -24,11 +24,6 @@ def sheet_writers(draw: Callable[[Units], Picture], units: Units = METRIC) -> di
     return {".dxf": Sheet(dxf.dumps, picture, units), ".svg": Sheet(svg.dumps, picture, units)}
 
 
-def picture_writers(draw: Callable[[], Picture]) -> dict[str, Sheet]:
-    """`sheet_writers` for a picture whose units cannot be chosen."""
-    return sheet_writers(lambda _: draw())
-
-
 def frame_writers(frame: Frame, units: Units = METRIC) -> dict[str, Callable[[], str | bytes]]:
     """What makes a file's content, for each of `FRAME_FORMATS`."""
     return {

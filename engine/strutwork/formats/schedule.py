@@ -21,7 +21,7 @@ from .picture.units import METRIC, Quantity, Units
 _QUANTITIES: dict[str, Quantity] = {
     **dict.fromkeys(("length", "shortest", "longest", "level", "height", *"xyz"), "length"),
     **dict.fromkeys(("diameter", "wall", "thickness"), "detail"),
-    **dict.fromkeys(("force", "reaction"), "force"),
+    **dict.fromkeys(("force", "reaction", "load"), "force"),
     **dict.fromkeys(("moment", "reaction_moment"), "moment"),
     "area": "area",
     "mass": "mass",

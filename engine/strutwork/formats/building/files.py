@@ -18,9 +18,9 @@ from ...frame import Frame, Verdict
 from ...polygons import Polygons
 from .. import obj, schedule, stl
 from ..analysis.files import dump_json
-from ..export import Export
+from ..export import Export, Schedule
 from ..files import Writers, write_file
-from ..frame_files import picture_writers
+from ..frame_files import sheet_writers
 from ..picture.units import METRIC, Units
 from ..walls.files import all_faces
 from .picture import building_picture
@@ -44,12 +44,12 @@ def write_load_path(result: LoadPath, path: str | os.PathLike[str]) -> None:
 
 
 def building_export(result: LoadPath, title: str, units: Units = METRIC) -> Export:
-    """`units` are the picture's."""
+    """`units` are those of the pictures and the schedule."""
     writers: Writers = {
         ".json": lambda: dump_report(result),
         ".obj": lambda: dump_model(result),
-        **picture_writers(lambda: building_picture(result, title, units)),
-        ".csv": lambda: dump_schedule(result),
+        **sheet_writers(lambda units: building_picture(result, title, units), units),
+        ".csv": Schedule(lambda units, _: dump_schedule(result, units), units),
         ".stl": lambda: dump_stl(result),
     }
     return Export(writers, title, "" if result.solved else result.verdict.message, result=result)
@@ -194,7 +194,7 @@ def dump_report(result: LoadPath) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def dump_schedule(result: LoadPath) -> str:
+def dump_schedule(result: LoadPath, units: Units = METRIC) -> str:
     """A row for each roof, wall and footing, with its unfactored load."""
     rows: list[list[Any]] = []
     for name, each in result.frames.items():
@@ -211,4 +211,6 @@ def dump_schedule(result: LoadPath) -> str:
         kind = "column" if footing.is_column else "support"
         rows.append([kind, f"{footing.roof} at ({x:g}, {y:g})", None, None, None, *load, None])
     header = "part name verdict utilization mass load_x load_y load_z most_per_metre"
-    return schedule.dump_rows(header.split(), rows)
+    return schedule.dump_columns(
+        {name: [row[at] for row in rows] for at, name in enumerate(header.split())}, units
+    )

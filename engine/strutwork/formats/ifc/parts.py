@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ... import building
 from ...errors import InputError
 from ...frame import Analysis, Frame
 from .frames import FramePart
@@ -39,7 +40,7 @@ def parts_of(result: Any, frame: Frame | None = None) -> Parts:
     if isinstance(frame, Frame):
         analysis = result if isinstance(result, Analysis) else None
         return Parts(frames=[FramePart(frame, analysis)])
-    if hasattr(result, "roofs") and hasattr(result, "verdict"):
+    if isinstance(result, building.LoadPath):
         frames = [
             FramePart(roof.analysis.frame, roof.analysis, name, roof.roles)
             for name, roof in result.roofs.items()
