@@ -31,8 +31,8 @@ IN_BARE_BLENDER = """
 import importlib.util, json, sys
 sys.path.append(sys.argv[1])
 import bpy
-bundled = "strutwork scipy shapely manifold3d ezdxf fontTools pyparsing rhino3dm".split()
-assert not any(map(importlib.util.find_spec, bundled))
+bundled = "strutwork threadpoolctl scipy shapely manifold3d ezdxf fontTools pyparsing rhino3dm"
+assert not any(map(importlib.util.find_spec, bundled.split()))
 install = bpy.ops.extensions.package_install_files
 install(filepath=sys.argv[2], repo="user_default", enable_on_install=True)
 bpy.ops.wm.read_homefile(use_empty=True)
@@ -256,7 +256,7 @@ def test_an_install_runs_the_demo_elsewhere_and_says_what_needs_blender(source, 
     code, output = run(*pip, wheel if source == "wheel" else f"git+{dist.ROOT.as_uri()}", cwd=home)
     assert code == 0, output
     libraries = "numpy scipy shapely manifold3d ezdxf fontTools pyparsing typing_extensions"
-    only(next(home.glob("lib/*/site-packages")), libraries)
+    only(next(home.glob("lib/*/site-packages")), f"{libraries} threadpoolctl")
 
     code, output = run(home / "bin/strutwork", "demo", cwd=tmp_path)
     assert code == 0 and "pip install bpy" in output, output
