@@ -228,9 +228,13 @@ class Building:
         for part in union.decompose():
             rings = [shapely.LinearRing(loop) for loop in part.to_polygons()]
             rings.sort(key=lambda ring: not ring.is_ccw)
-            polygons.append(shapely.Polygon(rings[0], rings[1:]))
-        merged = shapely.MultiPolygon(polygons).simplify(hair)
-        return buffered(merged, -49.9 * hair).simplify(10 * hair)
+            # Ring by ring, because GEOS up to 3.13 drops holes when it shrinks a polygon so little.
+            outer, *holes = (
+                _offset_ring(ring, (49.9 if at else -49.9) * hair, hair)
+                for at, ring in enumerate(rings)
+            )
+            polygons.append(shapely.Polygon(outer, holes))
+        return shapely.MultiPolygon(polygons).simplify(10 * hair)
 
     def _sloping(self, member: Member, footprint: Any) -> Any:
         """A wall whose base or top varies: its footprint, with each corner at its own levels."""
@@ -267,6 +271,14 @@ def _union(shapes: Sequence[Any]) -> Any:
     import shapely
 
     return shapely.union_all(shapes)
+
+
+def _offset_ring(ring: Any, distance: float, hair: float) -> Any:
+    """The ring moved outwards by a tiny distance; or as it is, if that would break it up."""
+    import shapely
+
+    moved = buffered(shapely.Polygon(ring).simplify(hair), distance)
+    return moved.exterior if moved.geom_type == "Polygon" and not moved.is_empty else ring
 
 
 def _filled(parts: Sequence[Any]) -> Any:

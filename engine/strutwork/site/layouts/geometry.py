@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, dot, unit
+from ...arrays import Floats, Ints, Mask, dot, pair_keys, unit
 from ...lazy import scipy
 from ...progress import Steps
 from .joints import collapsed, divided, shortcuts, straightened
@@ -30,8 +30,8 @@ def _slopes(trial: Trial, axes: Floats) -> tuple[Floats, tuple[Ints, Ints]]:
     nodes along their own (n, d, d) `axes`.
     """
     (cases, count), d, ways = trial.forces.shape, trial.nodes.shape[1], unit(trial.spans)
-    slots = d * trial.members[:, :, None] + np.arange(d)
-    rows = np.arange(cases)[:, None, None, None] * trial.nodes.size + slots
+    slots = pair_keys(trial.members[:, :, None], np.arange(d), d)
+    rows = np.arange(cases, dtype=np.int64)[:, None, None, None] * trial.nodes.size + slots
     signs = np.array([-1.0, 1.0])
     across = (np.eye(d) - ways[:, :, None] * ways[:, None]) / trial.lengths[:, None, None]
     turning = np.einsum("a,b,mij,mbkj->maibk", signs, signs, across, axes[trial.members])
@@ -58,7 +58,7 @@ def _least_change(trial: Trial, axes: Floats, gives: Floats) -> Floats:
         1e-18 * gives.max() ** 2,
     )
     if len(free) <= _DENSE:
-        slopes = np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])
+        slopes = np.bincount(pair_keys(rows, columns, shape[1]), values, shape[0] * shape[1])
         slopes = slopes.reshape(shape)[free]
         normal = slopes @ slopes.T
         normal += np.diag(1e-13 * normal.diagonal() + floor)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, Sparse, norm, sum_by, unit
+from ...arrays import Floats, Ints, Mask, Sparse, norm, pair_keys, sum_by, unit
 from ...lazy import scipy
 
 #: The areas for a unit of compression and of tension. Without the second, tension is not allowed.
@@ -46,8 +46,8 @@ class Trial:
     def equilibrium(self) -> Sparse:
         """(n d, m) B, such that B f = p wherever a node is free."""
         d, ways = self.nodes.shape[1], unit(self.spans)
-        rows = (d * self.members[:, :, None] + np.arange(d)).ravel()
-        values, starts = np.stack([-ways, ways], axis=1).ravel(), np.arange(len(ways) + 1) * 2 * d
+        rows = pair_keys(self.members[:, :, None], np.arange(d), d).ravel()
+        values, starts = np.stack([-ways, ways], axis=1).ravel(), np.arange(0, len(rows) + 1, 2 * d)
         return scipy.sparse.csc_matrix((values, rows, starts), (self.nodes.size, len(ways))).tocsr()
 
     def resisted(self, forces: Floats) -> Floats:
