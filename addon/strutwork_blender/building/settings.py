@@ -162,8 +162,10 @@ class RoofSettings(bpy.types.PropertyGroup):
     refusal: StringProperty(description="Why the last value was refused")
 
 
-RoofSettings.__annotations__.update({key.replace(".", "_"): _number(key) for key in NUMBERS})
-RoofSettings.__annotations__.update({key: _choice(key) for key in CHOICES})
+# As text, like the annotations above. Blender 4.2 as a Python module crashes at exit if the class
+# itself holds properties that have getters.
+RoofSettings.__annotations__.update({k.replace(".", "_"): f"_number({k!r})" for k in NUMBERS})
+RoofSettings.__annotations__.update({k: f"_choice({k!r})" for k in CHOICES})
 
 
 def _switch(name: str, description: str) -> Any:
