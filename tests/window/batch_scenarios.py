@@ -69,7 +69,7 @@ def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     preferences.sections.pop()
     yield from window.settle()
     run = running.latest
-    yield from window.click(area.x + area.width / 2, area.y + 60)
+    yield from window.click(area.x + area.width / 2, area.y + 35)
     yield from window.until(lambda: running.latest is not run, 10)
     yield from window.until(lambda: running.exit_code() == 1)
     assert running.latest.words.endswith("13 unchanged and skipped")

@@ -12,7 +12,7 @@ import odd_plans
 from plan_sheets import Sheet
 from strutwork import formats
 from strutwork_blender.walls import model as walls
-from window.harness import SHOTS, SWITCH, count
+from window.harness import SHOTS, count
 
 #: The tick of the layer Screens in the dialog, and its button.
 SCREENS, OK = (321, 396), (600, 192)
@@ -155,7 +155,8 @@ def the_report_button_asks_for_a_file_and_writes_the_active_model(window):
         bpy.ops.strutwork.truss_add_example()
     yield from window.open_sidebar("truss")
     yield from window.screenshot("report-button")
-    yield from window.press_at(0.68, 14 - SWITCH)
+    sidebar = window.region("UI")
+    yield from window.click(sidebar.x + 0.68 * sidebar.width, sidebar.y + sidebar.height - 14)
     yield from window.until(_browser, 20)
     yield from window.settle()
     assert _browser().spaces.active.params.filename.endswith(".html")

@@ -47,7 +47,7 @@ def areas(obj: Any, points: Floats, chosen: Ints) -> list[Floats]:
         raise InputError("The selection covers no area in plan. Select faces, or nodes round it.")
     if not any(each.interiors for each in joined):
         pieces = joined
-    rings = [np.array(each.exterior.coords)[:-1] for each in pieces]
+    rings = [shapely.get_coordinates(each.exterior)[:-1] for each in pieces]
     # Of nodes that stand over one another, the highest is the roof's.
     chosen = chosen[np.argsort(-(points[chosen] @ matrix[2, :3]), kind="stable")]
     gaps = [((ring[:, None] - plan[chosen]) ** 2).sum(axis=2) for ring in rings]

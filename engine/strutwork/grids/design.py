@@ -184,7 +184,7 @@ class Design:
 
         parts, whole = self.bounds.parts, Outline(self.bounds.parts).region
         circle = parts[0] if len(parts) == 1 and isinstance(parts[0], Circle) else None
-        middle = circle.centre if circle else np.array(whole.centroid.coords[0])
+        middle = circle.centre if circle else np.array(whole.centroid.coords[0][:2])
         centre = middle if pattern.origin is None else np.array(pattern.origin)
         if pattern.radius is not None:
             return centre, np.full(2, pattern.radius)
