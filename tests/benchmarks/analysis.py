@@ -70,11 +70,14 @@ def solve():
 def critical():
     """OpenSees steps by a tenth of our answer and halves its steps, with one element a member."""
     for members, joints in ((m, j) for m in (2000, 20_000) for j in ("pinned", "rigid")):
-        frame, loads = loaded(members, joints, layers=1)
         size = 0.06 if members < 5000 else 0.03
         sections = Sections(size, size / 15)
-        scale = (analyse(frame, None, sections).critical_factor or 10) / 2
-        frame, loads = loaded(members, joints, 1, scale)
+        # The search stops at a factor of 10, so the load is raised until it finds one.
+        for load in 8.0 ** np.arange(5):
+            factor = analyse(loaded(members, joints, 1, load)[0], None, sections).critical_factor
+            if factor is not None:
+                break
+        frame, loads = loaded(members, joints, 1, load * factor / 2)
         ours, factor = best(lambda f=frame, s=sections: analyse(f, None, s).critical_factor, 2)
         runs = []
         for solver in SOLVERS[:2] + SOLVERS[3:4] * (members < 5000):
