@@ -59,11 +59,14 @@ assert min(values("force")) < 0 < max(values("force"))
 ops.add_grid()
 ops.analyse()
 found["grid"] = min(values("force")) < 0 < max(values("utilization")) <= 1
+ops.export_file(filepath="grid.ifc", format="IFC")
+ops.export_file(filepath="grid.html", format="HTML")
 
 ops.walls_add_sample(sample="HOUSE")
 ops.walls_set_variable(variable="depth", value="7")
 ys = [vertex.co.y for vertex in bpy.context.object.data.vertices]
 found["house"] = round(max(ys) - min(ys), 4)
+ops.export_file(filepath="house.ifc", format="IFC")
 
 import ezdxf, rhino3dm
 drawing, rhino = ezdxf.new(), rhino3dm.File3dm()
@@ -146,6 +149,9 @@ def test_the_zip_installs_into_a_blender_that_has_nothing_else_and_all_works(whe
         "warnings": {},
         "width": 6,
     }
+    written = {"grid.ifc": "=IFCMEMBER(", "grid.html": "<svg", "house.ifc": "=IFCWALL("}
+    for name, part in written.items():
+        assert part in (tmp_path / name).read_text("utf-8")
 
 
 def test_an_update_of_the_same_version_asks_for_a_restart_and_then_runs_the_new_engine(
