@@ -150,9 +150,10 @@ class PlacedLoad:
             raise InputError("A plane frame has no area to load. Load a line of it instead.")
         faces, region = roof.faces, shapely.make_valid(shapely.Polygon(self.place.points[:, :2]))
         rings = shapely.linearrings(faces.points[faces.corners, :2], indices=faces.owners)
-        covered = shapely.area(
-            shapely.intersection(shapely.make_valid(shapely.polygons(rings)), region)
-        )
+        # In Debian's Blender, GEOS flags an invalid number here, though the areas are right.
+        with np.errstate(invalid="ignore"):
+            parts = shapely.intersection(shapely.make_valid(shapely.polygons(rings)), region)
+        covered = shapely.area(parts)
         if not covered.any():
             raise InputError("A load's area does not lie over the frame.")
         shares = roof.to_nodes @ covered
