@@ -41,6 +41,8 @@ class Workbench:
     overlay: Callable[[Any], Iterable[Layer]] | None = None
     #: Pairs of a list of handlers, or a menu's class, and a function to append to it.
     hooks: Sequence[tuple[Any, Callable[..., Any]]] = ()
+    #: Stops its timers and forgets what it remembered, when the add-on is disabled.
+    stop: Callable[[], None] | None = None
     #: Modules with a `register` and an `unregister` of their own.
     modules: Sequence[ModuleType] = ()
     #: `(context, obj, **options) -> Export`. The options are properties of File > Export.
@@ -77,6 +79,8 @@ class Workbench:
             for tools in self.tools:
                 toolbar.add_tools(tools)
                 undo.callback(toolbar.remove_tools, tools)
+            if self.stop:
+                undo.callback(self.stop)
             for holder, hook in hooks:
                 holder.append(hook)
                 undo.callback(holder.remove, hook)

@@ -43,6 +43,11 @@ def tangents(normals: Floats) -> tuple[Floats, Floats]:
     return u, np.cross(normals, u)
 
 
+def segments_along(path: Floats) -> Floats:
+    """(k - 1, 2, d) the ends of each piece of a path through (k, d) points."""
+    return np.stack([path[:-1], path[1:]], axis=1)
+
+
 def segment_distance(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """Each point's distance to its segment, and where along it (0 to 1) the nearest point lies."""
     along = ends - starts

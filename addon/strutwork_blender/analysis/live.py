@@ -11,8 +11,6 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +21,7 @@ from strutwork.progress import Steps, finish
 
 from .. import modal
 from ..scene import memo, storage
+from ..scene.pause import Pause
 from ..viewport.overlay import redraw
 from . import places, reading, results
 from .reading import KEY, Reading
@@ -63,17 +62,8 @@ _jobs: dict[int, _Job] = {}
 #: Objects whose result is to be written, and those of which only a fuller view is wanted.
 _waiting: set[int] = set()
 _wanted: set[int] = set()
-_paused: list[bool] = []
-
-
-@contextmanager
-def paused() -> Iterator[None]:
-    """Changes start no check meanwhile."""
-    _paused.append(True)
-    try:
-        yield
-    finally:
-        _paused.pop()
+#: Changes start no check meanwhile.
+paused = Pause()
 
 
 def is_live(obj: Any) -> bool:
@@ -210,7 +200,7 @@ def release() -> None:
 
 def refresh(context: Any, obj: Any) -> None:
     """Analyse again if the object asks for that and is small. A refusal is kept for the panel."""
-    if _paused:
+    if paused.active:
         return
     if not obj.data.is_editmode:
         places.settle(obj)
@@ -306,7 +296,7 @@ def _redraw_sidebars(context: Any) -> None:
 def _follow(scene: Any, depsgraph: Any) -> None:
     """Notice a live model that was moved or edited by hand, or by a workbench."""
     context = bpy.context
-    if _paused or depsgraph.mode != "VIEWPORT" or scene != context.scene:
+    if paused.active or depsgraph.mode != "VIEWPORT" or scene != context.scene:
         return
     changed = [
         update.id.original
@@ -339,20 +329,15 @@ def _resume(*_: Any) -> None:
                     _wake()
 
 
-def _hooks() -> list[tuple[Any, Any]]:
-    on = bpy.app.handlers
-    resuming = [(each, _resume) for each in (on.undo_post, on.redo_post, on.load_post)]
-    return [(on.depsgraph_update_post, _follow), (on.load_pre, _forget), *resuming]
+_on = bpy.app.handlers
+HOOKS = [
+    (_on.depsgraph_update_post, _follow),
+    (_on.load_pre, _forget),
+    *((each, _resume) for each in (_on.undo_post, _on.redo_post, _on.load_post)),
+]
 
 
-def register() -> None:
-    for handlers, handler in _hooks():
-        handlers.append(handler)
-
-
-def unregister() -> None:
-    for handlers, handler in _hooks():
-        handlers.remove(handler)
+def stop() -> None:
     if bpy.app.timers.is_registered(_tick):
         bpy.app.timers.unregister(_tick)
     _forget()

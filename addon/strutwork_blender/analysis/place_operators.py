@@ -66,10 +66,6 @@ def _numbers(values: Any, scale: float = 1.0) -> list[float]:
     return [as_typed(each) / scale for each in values]
 
 
-def _letters(axes: Any) -> str:
-    return "".join(axis for axis, chosen in zip("xyz", axes, strict=True) if chosen)
-
-
 class _Placed(SettingsAction):
     """Adds an entry of its `kind`; or with an `index`, changes what is given of that one."""
 
@@ -210,9 +206,11 @@ class AddSupport(_Placed):
     adds: _switch("Add to Others", "Keep whatever else holds these nodes")
 
     def described(self, shape: str) -> dict[str, Any]:
+        from strutwork.formats.frame_fields import letters
+
         return {
-            "fixed": _letters(self.fixed),
-            "clamped": _letters(self.clamped),
+            "fixed": letters(self.fixed),
+            "clamped": letters(self.clamped),
             "along": _numbers(self.along),
             "springs": _numbers([*self.springs, *self.turn_springs]),
             "settlement": _numbers(self.settlement, 1000),

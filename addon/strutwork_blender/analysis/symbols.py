@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from strutwork import InputError
-from strutwork.arrays import Floats, Ints, norm, sum_by, tangents, unit
+from strutwork.arrays import Floats, Ints, norm, segments_along, sum_by, tangents, unit
 
 from ..scene.supports import ALONG, PIN
 from ..viewport import forces
@@ -89,7 +89,7 @@ def _supports(
     coil = np.column_stack([0.45 * np.cos(turns), 0.45 * np.sin(turns), -turns / 10])
     is_pin = codes & PIN == PIN
     rollers = at((codes > 0) & ~is_pin & ~clamped, pyramid)
-    strokes = [rollers[:, :2], rollers[:, 1:], at(sprung, np.stack([coil[:-1], coil[1:]], axis=1))]
+    strokes = [rollers[:, :2], rollers[:, 1:], at(sprung, segments_along(coil))]
     solids = np.concatenate([at(is_pin & ~clamped, pyramid), at(clamped, block)])
     shapes = triangles(solids, style.reaction, 0.6) + lines(
         np.concatenate(strokes), style.reaction, 1

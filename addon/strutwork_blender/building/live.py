@@ -180,20 +180,15 @@ def _forget(*_: Any) -> None:
     _states.clear()
 
 
-def _hooks() -> list[tuple[Any, Any]]:
-    on = bpy.app.handlers
-    afresh = [(each, _start_afresh) for each in (on.undo_post, on.redo_post)]
-    return [(on.depsgraph_update_post, follow), (on.load_pre, _forget), *afresh]
+HOOKS = [
+    (bpy.app.handlers.depsgraph_update_post, follow),
+    (bpy.app.handlers.load_pre, _forget),
+    (bpy.app.handlers.undo_post, _start_afresh),
+    (bpy.app.handlers.redo_post, _start_afresh),
+]
 
 
-def register() -> None:
-    for handlers, handler in _hooks():
-        handlers.append(handler)
-
-
-def unregister() -> None:
-    for handlers, handler in _hooks():
-        handlers.remove(handler)
+def stop() -> None:
     if bpy.app.timers.is_registered(_settle):
         bpy.app.timers.unregister(_settle)
     _states.clear()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork.arrays import Floats, norm, unit
+from strutwork.arrays import Floats, norm, segments_along, unit
 
 from .. import preferences
 from ..scene import memo
@@ -78,18 +78,14 @@ def _layer(
         ):
             found = [wall.thrust_line for wall in walls]
             if found:
-                rims = [segments(each.outline[[0, 1, 2, 3, 0]]) for each in found]
+                rims = [segments_along(each.outline[[0, 1, 2, 3, 0]]) for each in found]
                 layer.shapes.extend(lines(np.concatenate(rims), style.reaction, 1.0, 0.7))
                 layer.shapes.extend(
-                    lines(np.concatenate([segments(e.points) for e in found]), colour, 3.0)
+                    lines(np.concatenate([segments_along(e.points) for e in found]), colour, 3.0)
                 )
         _force_diagram(layer, max(result.walls, key=lambda wall: wall.use), style, units)
         layer.legend.append(Key("Line of thrust, in the worst case", style.highlight, 3.0))
     return layer
-
-
-def segments(points: Floats) -> Floats:
-    return np.stack([points[:-1], points[1:]], axis=1)
 
 
 def _face(wall: CheckedWall) -> Floats:
@@ -153,6 +149,6 @@ def _force_diagram(layer: Layer, wall: CheckedWall, style: Style, units: Units) 
     tips = line.at(aside + forces[:, 0], line.levels[0] - forces[:, 1])
     pole = line.at(np.full(len(tips), aside), np.full(len(tips), line.levels[0]))
     layer.shapes.extend(lines(np.stack([pole, tips], axis=1), style.highlight, 1.0, 0.6))
-    layer.shapes.extend(lines(segments(tips), style.load, 2.5))
+    layer.shapes.extend(lines(segments_along(tips), style.load, 2.5))
     words = f"{wall.name}: {units.force(down)} down, {units.force(across)} out"
     layer.labels.append(Label(tuple(tips[-1]), words, style.highlight))

@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Matrix
 
 from strutwork import Polygons
-from strutwork.arrays import Floats, norm, offsets
+from strutwork.arrays import Floats, norm, offsets, segments_along
 
 from ..scene import storage
 from ..scene.meshes import new_object, write_attribute, write_lines, write_polygons
@@ -87,7 +87,7 @@ def cut_open(context: Any, root: Any, paint: Paint) -> None:
         near = min(each.thrust_lines, key=lambda other: abs((other.place - line.place) @ way))
         aside = float((near.place - line.place) @ way)
         if abs(aside) < 0.6 and abs(near.normal @ way) < 0.1:
-            paths.append(overlay.segments(near.points - np.append(aside * way, 0)))
+            paths.append(segments_along(near.points - np.append(aside * way, 0)))
     _rods(context, "Thrust", np.concatenate(paths), 0.05, paint("Thrust", _THRUST))
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -16,23 +16,15 @@ from ..analysis import places
 from ..scene import storage
 from ..scene.frames import read_attribute, write_panelled
 from ..scene.meshes import link, new_object, own_mesh, read_edges, write_attribute
+from ..scene.pause import Pause
 from ..scene.supports import read_codes, write_codes, write_pins
 from . import model
 
 if TYPE_CHECKING:
     from strutwork.grids import Grid, Mosaic, Shape, Surface
 
-_paused: list[bool] = []
-
-
-@contextmanager
-def paused() -> Iterator[None]:
-    """Changes of settings do not rebuild the grid meanwhile."""
-    _paused.append(True)
-    try:
-        yield
-    finally:
-        _paused.pop()
+#: Changes of settings do not rebuild the grid meanwhile.
+paused = Pause()
 
 
 def write_grid(mesh: Any, grid: Grid, panels: bool, keep_supports: bool = True) -> None:
@@ -79,7 +71,7 @@ def rebuild(
 
 def refresh(context: Any, obj: Any, depsgraph: Any = None, **options: bool) -> None:
     """`rebuild` after a change of setting. The panel and the overlay show any refusal."""
-    if not _paused and model.is_grid(obj):
+    if not paused.active and model.is_grid(obj):
         with suppress(InputError):
             rebuild(context, obj, depsgraph, **options)
 
@@ -168,7 +160,7 @@ def follow(scene: Any, depsgraph: Any) -> None:
         for update in depsgraph.updates
         if update.is_updated_geometry or update.is_updated_transform
     }
-    if _paused or depsgraph.mode != "VIEWPORT":
+    if paused.active or depsgraph.mode != "VIEWPORT":
         return
     part_twins(scene)
     for obj in filter(model.is_grid, scene.objects):

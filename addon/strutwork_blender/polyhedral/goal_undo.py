@@ -47,21 +47,9 @@ def _restore(*_: Any) -> None:
     _before.clear()
 
 
-def _hooks() -> list[tuple[Any, Any]]:
-    on = bpy.app.handlers
-    return [
-        (on.undo_pre, _note),
-        (on.redo_pre, _note),
-        (on.undo_post, _restore),
-        (on.redo_post, _restore),
-    ]
-
-
-def register() -> None:
-    for handlers, hook in _hooks():
-        handlers.append(hook)
-
-
-def unregister() -> None:
-    for handlers, hook in _hooks():
-        handlers.remove(hook)
+HOOKS = [
+    (bpy.app.handlers.undo_pre, _note),
+    (bpy.app.handlers.redo_pre, _note),
+    (bpy.app.handlers.undo_post, _restore),
+    (bpy.app.handlers.redo_post, _restore),
+]

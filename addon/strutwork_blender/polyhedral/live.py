@@ -73,9 +73,4 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
         _busy.clear()
 
 
-def register() -> None:
-    bpy.app.handlers.depsgraph_update_post.append(_on_update)
-
-
-def unregister() -> None:
-    bpy.app.handlers.depsgraph_update_post.remove(_on_update)
+HOOKS = [(bpy.app.handlers.depsgraph_update_post, _on_update)]

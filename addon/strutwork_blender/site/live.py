@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,22 +15,14 @@ from strutwork.progress import finish
 
 from .. import modal
 from ..scene import storage
+from ..scene.pause import Pause
 from . import model, results, sources
 from .model import Model
 
 #: Seconds without a change before a slow site is solved.
 _PAUSE = 0.7
-_paused: list[bool] = []
-
-
-@contextmanager
-def paused() -> Iterator[None]:
-    """No site follows its objects meanwhile."""
-    _paused.append(True)
-    try:
-        yield
-    finally:
-        _paused.pop()
+#: No site follows its objects meanwhile.
+paused = Pause()
 
 
 def change(
@@ -114,7 +106,7 @@ def followed(obj: Any, found: Model, depsgraph: Any, own: bool | None = None) ->
 
 def follow(context: Any, obj: Any, depsgraph: Any) -> None:
     """Bring a site up to date with its objects. The panel shows any refusal."""
-    if _paused:
+    if paused.active:
         return
     with suppress(InputError), paused():
         found = model.model_of(obj)
@@ -153,10 +145,4 @@ def unregister_timer() -> None:
         bpy.app.timers.unregister(_solve_in_hand)
 
 
-def register() -> None:
-    bpy.app.handlers.depsgraph_update_post.append(_on_update)
-
-
-def unregister() -> None:
-    bpy.app.handlers.depsgraph_update_post.remove(_on_update)
-    unregister_timer()
+HOOKS = [(bpy.app.handlers.depsgraph_update_post, _on_update)]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from strutwork.arrays import Floats, unit
+from strutwork.arrays import Floats, segments_along, unit
 
 from .. import preferences
 from ..analysis import model as analysis
@@ -29,10 +29,6 @@ _NO_FAULTS = np.zeros(0, np.int64)
 _Drawing = tuple[list[Shapes], list[Label], list[Key]]
 
 
-def _pieces(path: Floats) -> Floats:
-    return np.stack([path[:-1], path[1:]], axis=1)
-
-
 def extent(found: Model) -> Floats:
     """(k, 3) points that take in the site, and the room for a vault's diagram."""
     site = found.site
@@ -50,7 +46,7 @@ def site_shapes(found: Model, style: Style) -> list[Shapes]:
 
     site, size = found.site, 0.012 * found.site.width
     rings = [np.pad(ring, ((0, 0), (0, 1))) for ring in (site.outline, *site.holes)]
-    sides = np.concatenate([_pieces(closed(ring)) for ring in rings])
+    sides = np.concatenate([segments_along(closed(ring)) for ring in rings])
     if not found.is_vault and site.height:
         top = np.array([0, 0, site.height])
         tips = np.concatenate([ring[np.abs(turns(ring[:, :2])) > SHARP] for ring in rings])
@@ -59,7 +55,7 @@ def site_shapes(found: Model, style: Style) -> list[Shapes]:
     for support in site.supports:
         path = path_of(support.place)
         if len(path) > 1:
-            shapes += lines(_pieces(path), style.reaction, 5)
+            shapes += lines(segments_along(path), style.reaction, 5)
         else:
             shapes += diamonds(path, size, style.reaction)
     for load in site.loads:
@@ -150,7 +146,7 @@ def paint(context: Any) -> Iterator[Layer]:
         where = tuple(np.append(found.site.outline.mean(axis=0), 0))
         yield Layer(matrix, labels=[Label(where, warning[0], style.fault)])
     if address in strokes:
-        yield Layer(matrix, lines(_pieces(strokes[address]), style.highlight, 4))
+        yield Layer(matrix, lines(segments_along(strokes[address]), style.highlight, 4))
     if tool_in_hand(context) == handles.SHAPE_TOOL:
         distance = context.region_data.view_distance if context.region_data else found.site.width
         radius = float(f"{0.007 * distance / (np.linalg.norm(matrix[:3, 0]) or 1):.2g}")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import segments_along
 from ...building import LoadPath
 from ...building.masonry import CheckedWall
 from ...planar import lifted
@@ -55,7 +55,7 @@ def _solids(result: LoadPath) -> list[Layer]:
         if len(faces):
             layers.append(Layer(name, faces.points[faces.edges], colour=GREY, pen=Pen(0.6)))
             layers.append(Layer(f"{name}-FACES", faces=faces, colour=GREY).off_page())
-    lines = [_segments(wall.thrust_line.points) for wall in result.walls]
+    lines = [segments_along(wall.thrust_line.points) for wall in result.walls]
     if lines:
         layers.append(Layer("THRUST", np.concatenate(lines), colour=LOAD, pen=Pen(1.6)))
     return layers
@@ -83,7 +83,7 @@ def _faults(result: LoadPath) -> list[Layer]:
         bases, tops = (
             np.column_stack([places, z]) for z in wall.setting.wall.levels(wall.descent.edges)
         )
-        lines.append(_segments(np.vstack([bases, tops[::-1], bases[:1]])))
+        lines.append(segments_along(np.vstack([bases, tops[::-1], bases[:1]])))
     for each in result.frames.values():
         lines.append(each.structure.nodes[each.structure.members[each.faults]])
     dots = np.concatenate([np.zeros((0, 3)), *(fault.points for fault in result.faults)])
@@ -131,7 +131,7 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
     layers = [
         Layer("", outlines=outlines, pen=Pen(1, "masonry", fill=SUPPORT_FILL)),
         Layer("", joints, colour=GREY, pen=Pen(0.3, "joint")),
-        Layer("", _segments(thrust), [Label(thrust[-1], words)], colour, pen=Pen(2, "thrust")),
+        Layer("", segments_along(thrust), [Label(thrust[-1], words)], colour, pen=Pen(2, "thrust")),
     ]
     subject = np.vstack([thrust, *(each.points for each in outlines)])
     heading = f"Wall {wall.name}, used to {wall.use:.0%}; outside is to the right"
@@ -143,14 +143,10 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
     labels = [Label(tips[-1], f"{down} down, {across} outwards"), Label((0, 0), "pole")]
     rays = [
         Layer("", np.stack([0 * tips, tips], axis=1), colour=colour, pen=Pen(0.6, "ray")),
-        Layer("", _segments(tips), labels, dots=tips, pen=Pen(1.5, "load-line")),
+        Layer("", segments_along(tips), labels, dots=tips, pen=Pen(1.5, "load-line")),
     ]
     subject = np.vstack([tips, [0, 0]])
     scale = units.scale(fitting(subject, 300, 300), "force")
     width = f"{units.figure(line.width, 'length', 3)} {units.length}"
     heading = f'Forces on {width} of it, under "{line.combination}"'
     return [section, View(f"forces-{number}", heading, rays, scale, subject, quantity="force")]
-
-
-def _segments(points: Floats) -> Floats:
-    return np.stack([points[:-1], points[1:]], axis=1)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, segments_along
 from ...frame import Frame, Supports
 from ...planar import lifted
 from ...polygons import Polygons
@@ -53,7 +53,7 @@ def _turned(frame: Frame, placing: Floats) -> Frame:
 
 def _outline(result: Vault | Layout, placing: Floats, level: float) -> Layer:
     rings = [lifted(closed(ring)) for ring in (result.site.outline, *result.site.holes)]
-    sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    sides = np.concatenate([segments_along(ring) for ring in rings])
     lines = _placed(sides + np.array([0, 0, level]), placing)
     return Layer("SITE", lines, colour=GREY, pen=Pen(0.8, dashes="6 4"))
 
