@@ -11,7 +11,7 @@ from .interface import Sidebar, put_tool_away
 from .scene import storage
 from .workbench import enabled, of_kind
 
-_FIRST, _ROW = "polyhedral", 4
+_FIRST, _ROW = "polyhedral", 3
 
 # The choice is no part of a file or of undo.
 _choice = {"bench": _FIRST, "model": ""}

@@ -161,7 +161,7 @@ class Window:
 def _switch_rows():
     from strutwork_blender.workbench import enabled
 
-    return [list(enabled)[first : first + 4] for first in range(0, len(enabled), 4)]
+    return [list(enabled)[first : first + 3] for first in range(0, len(enabled), 3)]
 
 
 def count(picture, colour, near=None, radius=6, within=0.12):
