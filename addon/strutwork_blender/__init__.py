@@ -31,14 +31,14 @@ def register() -> None:
         _registered.append(updates)
         return
 
-    from . import benches, compat, exchange, interface, modal, preferences, toolbar, workbench
+    from . import benches, compat, exchange, modal, picked, preferences, sidebar, toolbar, workbench
     from .scene import memo
     from .viewport import overlay
 
     records = [import_module(f".{name}", __name__).WORKBENCH for name in ("analysis", *WORKBENCHES)]
     workbench.enabled.clear()
     workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
-    shared = preferences, memo, overlay, interface, toolbar, benches
+    shared = preferences, memo, overlay, toolbar, picked, benches, sidebar
     try:
         for part in (*shared, *records, exchange, modal):
             if part not in _registered:

@@ -1,4 +1,4 @@
-"""The sidebar tab and the Add menu, which the workbenches share."""
+"""The sidebar's tab, and the pieces that its panels share."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ from typing import Any
 import bpy
 
 OURS, SELECT = "strutwork.", "builtin.select_box"
-#: The Add menu's entries: an operator's name and an icon. Each workbench adds its own.
-examples: list[tuple[str, str]] = []
 
 
 class Sidebar(bpy.types.Panel):
@@ -66,28 +64,3 @@ def put_tool_away(context: Any) -> None:
     """If one of our tools is in hand in the context's 3D Viewport, take Blender's own."""
     if getattr(context.area, "type", "") == "VIEW_3D" and tool_in_hand(context).startswith(OURS):
         bpy.ops.wm.tool_set_by_id(name=SELECT)
-
-
-class AddMenu(bpy.types.Menu):
-    """Ready examples"""
-
-    bl_idname = "STRUTWORK_MT_add"
-    bl_label = "Strutwork"
-
-    def draw(self, context: Any) -> None:
-        for operator, icon in examples:
-            self.layout.operator(operator, icon=icon)
-
-
-def _draw_add_entry(menu: Any, context: Any) -> None:
-    menu.layout.menu(AddMenu.bl_idname, icon="MESH_ICOSPHERE")
-
-
-def register() -> None:
-    bpy.utils.register_class(AddMenu)
-    bpy.types.VIEW3D_MT_add.append(_draw_add_entry)
-
-
-def unregister() -> None:
-    bpy.types.VIEW3D_MT_add.remove(_draw_add_entry)
-    bpy.utils.unregister_class(AddMenu)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pkgutil import resolve_name
@@ -11,9 +11,25 @@ from typing import Any
 
 import bpy
 
-from . import interface, toolbar
+from . import toolbar
+from .picked import Picked, pickers
 from .viewport.drawing import Layer
 from .viewport.overlay import painters
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """A button or a menu entry that makes a model. Without a `label` it has the operator's."""
+
+    operator: str
+    icon: str
+    label: str = ""
+    #: Properties of the operator.
+    values: Mapping[str, Any] = field(default_factory=dict)
+    #: An enum property of the operator, whose items become a menu.
+    choice: str = ""
+    #: Starts are shown in this order.
+    place: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +42,7 @@ class Workbench:
     """
 
     package: str
-    #: Its button in the sidebar's switch. Buttons are in the order of `place`, which stays fixed.
+    #: Its name in the sidebar. Workbenches are in the order of `place`, which stays fixed.
     label: str
     description: str
     place: int
@@ -36,8 +52,16 @@ class Workbench:
     settings: ModuleType
     #: For each button of the toolbar, the tools that share it.
     tools: Sequence[Sequence[type]] = ()
-    #: Its entries in Add > Strutwork: an operator's name and an icon.
-    examples: Sequence[tuple[str, str]] = ()
+    #: The jobs that an empty scene and Add > Strutwork offer, and its entries in Add Example.
+    starts: Sequence[Offer] = ()
+    examples: Sequence[Offer] = ()
+    #: `(context) -> object or None`: its model, where the active object may be just a part of it.
+    in_hand: Callable[[Any], Any] | None = None
+    #: `(context, layout, obj)` draws the verdict on what it has `in_hand`, in place of the
+    #: analysis's. Its `benches.Checking` panels are then the Check stage.
+    verdict: Callable[[Any, Any, Any], None] | None = None
+    #: What G and X act on in the active model, if anything.
+    picked: Callable[[Any], Picked | None] | None = None
     overlay: Callable[[Any], Iterable[Layer]] | None = None
     #: Pairs of a list of handlers, or a menu's class, and a function to append to it.
     hooks: Sequence[tuple[Any, Callable[..., Any]]] = ()
@@ -54,7 +78,7 @@ class Workbench:
     importer: str = ""
     #: `(context, record) -> Staged`, for the command line's .blend files and pictures.
     stager: str = ""
-    #: It serves other workbenches' models, so the sidebar stays on it when one is picked.
+    #: It works on other workbenches' models, so the sidebar stays on it when one is selected.
     serves_others: bool = False
     _undo: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
 
@@ -68,8 +92,7 @@ class Workbench:
 
     def register(self) -> None:
         """All of it, or nothing if a part fails."""
-        hooks = [*self.hooks, *((interface.examples, each) for each in self.examples)]
-        hooks += [(painters, self.overlay)] if self.overlay else []
+        hooks = [*self.hooks, (painters, self.overlay), (pickers, self.picked)]
         with ExitStack() as undo:
             for kind in self.classes:
                 bpy.utils.register_class(kind)
@@ -82,8 +105,9 @@ class Workbench:
             if self.stop:
                 undo.callback(self.stop)
             for holder, hook in hooks:
-                holder.append(hook)
-                undo.callback(holder.remove, hook)
+                if hook is not None:
+                    holder.append(hook)
+                    undo.callback(holder.remove, hook)
             for module in self.modules:
                 module.register()
                 undo.callback(module.unregister)

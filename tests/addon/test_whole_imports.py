@@ -62,7 +62,7 @@ def test_a_workbench_makes_and_exports_its_example_without_the_others(name, monk
         monkeypatch.setattr(strutwork_blender, "WORKBENCHES", [name])
         strutwork_blender.register()
         assert set(enabled) == {name, "analysis"}
-        example = enabled[name].examples[-1][0].partition(".")[2]
+        example = enabled[name].examples[-1].operator.partition(".")[2]
         assert getattr(bpy.ops.strutwork, example)() == {"FINISHED"}
         bpy.ops.strutwork.export_file(filepath=str(tmp_path / "model.json"))
         assert json.loads((tmp_path / "model.json").read_text())["format"].startswith("strutwork.")

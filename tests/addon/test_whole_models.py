@@ -8,7 +8,7 @@ import pytest
 
 import scenes
 from scenes import active
-from strutwork_blender import interface
+from strutwork_blender import picked
 from strutwork_blender.modal import Modal
 from strutwork_blender.viewport import overlay
 from workbenches import WORKBENCHES, mesh_state, state
@@ -300,7 +300,7 @@ def traces():
     found += [t.idname for t in tools if getattr(t, "idname", "").startswith("strutwork")]
     keymaps = getattr(bpy.context.window_manager.keyconfigs.addon, "keymaps", ())
     found += [i.idname for k in keymaps for i in k.keymap_items if i.idname.startswith("strutwork")]
-    return sorted([*found, *map(repr, overlay.painters), *map(repr, interface.examples)])
+    return sorted([*found, *map(repr, overlay.painters), *map(repr, picked.pickers)])
 
 
 def test_disabling_leaves_nothing_behind_and_enabling_doubles_nothing():

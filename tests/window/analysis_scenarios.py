@@ -50,16 +50,16 @@ def a_canopy_on_four_columns_is_checked_for_snow_and_wind(window):
         vertex.select = vertex.index >= 35
     bmesh.from_edit_mesh(obj.data).select_flush(False)
     yield from window.settle()
-    yield from window.press_at(0.75, 163)
+    yield from window.press("Clamp")
     assert places.entries_of(obj)[0].values["clamped"] == "xyz"
     chosen.area_load, chosen.snow, chosen.wind, chosen.joints = 0.35, 0.9, 0.6, "PINNED"
-    yield from window.press_at(0.4, 55)
+    yield from window.press("Check", skip=1)
     yield from _checked(window)
     picture = yield from window.screenshot("check-mechanism")
     assert _title() == "Mechanism" and count(picture, Style.fault) > 300
 
     # The remedy's button returns at once, and the check follows on the timer.
-    yield from window.press_at(0.5, 253)
+    yield from window.press("Make Joints Rigid")
     assert chosen.joints == "RIGID"
     yield from _checked(window)
     assert _title() == "Stands" and "wind +x" in model.outcome(bpy.context, obj).cases

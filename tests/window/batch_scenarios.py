@@ -13,8 +13,6 @@ from batches import ENDLESS, STORED, column, lay_out
 from strutwork_blender import preferences
 from strutwork_blender.batch import running
 
-RUN, CANCEL = (0.4, 48), (0.83, 48)
-
 
 def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     home, chosen = Path(tempfile.mkdtemp()), preferences.chosen()
@@ -22,13 +20,14 @@ def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     os.chdir(home)
     lay_out(home, f'{stored}{ENDLESS}[[job]]\ninput = "tower.toml"')
     yield from window.open_sidebar("batch")
-    yield from window.press_at(*RUN)
+    yield from window.press("Batch")
+    yield from window.press("Run Batch")
     assert running.latest is None
 
     chosen.job_file = "jobs.toml"
-    yield from window.press_at(0.12, 190)
+    yield from window.press("JSON")
     assert chosen.formats == {"JSON"} and bpy.context.preferences.is_dirty
-    yield from window.press_at(*RUN)
+    yield from window.press("Run Batch")
     run = running.latest
     yield from window.until(lambda: run.words.startswith("13 of 14"), 200)
 
@@ -43,13 +42,13 @@ def a_batch_runs_beside_the_window_and_is_cancelled_and_resumed(window):
     assert round(bpy.context.window_manager.strutwork_batch_progress) == 93
     yield from window.screenshot("batch")
 
-    yield from window.press_at(*CANCEL)
+    yield from window.press("Cancel Batch")
     yield from window.until(lambda: run.code is not None)
     assert run.code == 130
     assert column(home / "results", "status") == [*["solved"] * 12, "cancelled", "failed"]
 
     shutil.copy(home / "cells.obj", home / "endless.obj")
-    yield from window.press_at(*RUN)
+    yield from window.press("Run Batch")
     yield from window.until(lambda: running.latest is not run and running.exit_code() == 1)
     assert running.latest.words == "14 jobs: 13 solved, 1 failed; 12 unchanged and skipped"
     assert not bpy.app.timers.is_registered(running._watch)

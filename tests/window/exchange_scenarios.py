@@ -25,24 +25,19 @@ def _menu(window, key, name):
     yield from window.tap("UP_ARROW")
     yield from window.screenshot(name)
     yield from window.tap("RET")
-    yield from window.until(_browser)
+    yield from window.until(window.browser)
     yield from window.settle()
 
 
-def _browser():
-    areas = (a for w in bpy.context.window_manager.windows for a in w.screen.areas)
-    return next((a for a in areas if a.type == "FILE_BROWSER" and a.spaces.active.params), None)
-
-
 def _accept(window, path, name):
-    chosen = _browser().spaces.active.params
+    chosen = window.browser().spaces.active.params
     chosen.directory, chosen.filename = bytes(path.parent), path.name
     yield from window.move(600, 500)
     yield from window.settle()
     # The browser fills the window, so there is no viewport for `screenshot` to redraw.
     subprocess.run(["import", "-window", "root", SHOTS / f"{name}.png"], check=True, timeout=60)
     yield from window.tap("RET")
-    yield from window.until(lambda: not _browser(), 20)
+    yield from window.until(lambda: not window.browser(), 20)
 
 
 def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
@@ -63,9 +58,9 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
     yield from window.screenshot("exchange-imported")
 
     yield from _menu(window, "E", "exchange-export-menu")
-    assert _browser().spaces.active.params.filename.endswith(".dxf")
+    assert window.browser().spaces.active.params.filename.endswith(".dxf")
     yield from window.click(1350, window.window.height - 92)
-    assert _browser().spaces.active.params.filename.endswith(".json")
+    assert window.browser().spaces.active.params.filename.endswith(".json")
     yield from _accept(window, folder / "frame.json", "exchange-export")
     assert len(formats.read_frame(folder / "frame.json").members) == 40
     bpy.ops.strutwork.export_file(filepath=str(folder / "frame.png"), width=64)
@@ -82,11 +77,11 @@ def a_panels_button_opens_the_same_chooser_on_its_own_format(window):
     with window.context():
         bpy.ops.strutwork.add_grid(span=8, rise=2)
         bpy.ops.strutwork.export_grid("INVOKE_DEFAULT")
-    yield from window.until(_browser)
+    yield from window.until(window.browser)
     yield from window.settle()
-    assert _browser().spaces.active.params.filename == "Grid.csv"
+    assert window.browser().spaces.active.params.filename == "Grid.csv"
     yield from window.click(1350, window.window.height - 92)
-    assert _browser().spaces.active.params.filename == "Grid.json"
+    assert window.browser().spaces.active.params.filename == "Grid.json"
     yield from _accept(window, folder / "Grid.json", "exchange-preset")
     assert len(formats.read_frame(folder / "Grid.json").members) > 0
 
@@ -110,7 +105,7 @@ def a_floor_plans_layers_are_ticked_and_a_long_import_is_cancelled(window):
 
     with window.context():
         bpy.ops.strutwork.import_file("INVOKE_DEFAULT", True, make="WALLS")
-    yield from window.until(_browser)
+    yield from window.until(window.browser)
     yield from window.settle()
     yield from _accept(window, folder / "plan.dxf", "plan-browser")
     yield from window.until(lambda: not _is_importing())
@@ -149,17 +144,15 @@ def a_floor_plans_layers_are_ticked_and_a_long_import_is_cancelled(window):
 
 
 def the_report_button_asks_for_a_file_and_writes_the_active_model(window):
-    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
-    path = Path(tempfile.mkdtemp()) / "roof.html"
+    yield from window.open_sidebar()
+    yield from window.screenshot("start")
     with window.context():
         bpy.ops.strutwork.truss_add_example()
-    yield from window.open_sidebar("truss")
-    yield from window.screenshot("report-button")
-    sidebar = window.region("UI")
-    yield from window.click(sidebar.x + 0.68 * sidebar.width, sidebar.y + sidebar.height - 14)
-    yield from window.until(_browser, 20)
-    yield from window.settle()
-    assert _browser().spaces.active.params.filename.endswith(".html")
-    _browser().spaces.active.active_operator.show = False
-    yield from _accept(window, path, "report-chooser")
-    assert "Force diagram" in path.read_text("utf-8")
+    yield from window.press("Hand Over")
+    yield from window.screenshot("hand-over")
+    assert "Force diagram" in (yield from window.report())
+    yield from window.press("Layered Drawing")
+    yield from window.until(window.browser, 20)
+    path = Path(tempfile.mkdtemp()) / window.browser().spaces.active.params.filename
+    yield from _accept(window, path, "export-chooser")
+    assert path.suffix == ".dxf" and len(ezdxf.readfile(path).modelspace())

@@ -128,7 +128,7 @@ def a_frame_is_loaded_in_edit_mode_and_analysed(window):
         bpy.ops.strutwork.set_loads("INVOKE_DEFAULT", True, force=(0, 0, -80))
     picture = yield from window.screenshot("grid-loaded")
     assert count(picture, Style.load, window.pixel((0, 0, 3.4))) > 5
-    yield from window.press_at(0.5, 55)
+    yield from window.press("Check", skip=1)
     assert values(active(), "load").sum() == -80 and values(active(), "force").any()
     assert np.allclose(
         values(active(), "reaction").sum(axis=0),

@@ -7,6 +7,7 @@ import importlib
 import os
 import subprocess
 import sys
+import tempfile
 import time
 import traceback
 from pathlib import Path
@@ -19,13 +20,18 @@ from mathutils import Euler, Vector
 
 SHOTS = Path(__file__).resolve().parents[2] / "build" / "screenshots"
 GRAB = "import", "-silent", "-window", "root"
-#: The height of the workbench switch, in pixels.
-SWITCH = 86
+DIGITS = "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"
+_SIGNS = {".": "PERIOD", ",": "COMMA", "-": "MINUS", ";": "SEMI_COLON", " ": "SPACE", "/": "SLASH"}
+_SIGNS |= {"<": "COMMA", "=": "EQUAL", "+": "EQUAL", "'": "QUOTE", '"': "QUOTE", "*": "EIGHT"}
+_LETTERS = {_key: letter for letter, _key in reversed(_SIGNS.items())}
+_LETTERS |= {key: str(digit) for digit, key in enumerate(DIGITS)}
 
 
 class Window:
     def __init__(self):
         self.mouse = (0, 0)
+        #: Clicks, drags and typed values so far.
+        self.steps = 0
 
     @property
     def window(self):
@@ -52,6 +58,10 @@ class Window:
             yield
 
     def event(self, kind, value, **modifiers):
+        self.steps += value == "PRESS" and kind in ("LEFTMOUSE", "RIGHTMOUSE")
+        if value == "PRESS" and not modifiers.keys() & {"ctrl", "alt"}:
+            letter = kind.lower() if len(kind) == 1 else _LETTERS.get(kind)
+            modifiers = {"unicode": letter} | modifiers if letter else modifiers
         self.window.event_simulate(kind, value, x=self.mouse[0], y=self.mouse[1], **modifiers)
 
     def move(self, x, y, **modifiers):
@@ -100,7 +110,7 @@ class Window:
         view.view_rotation = Euler(turn).to_quaternion()
         yield from self.settle()
 
-    def open_sidebar(self, bench="polyhedral"):
+    def open_sidebar(self, bench=None):
         self.area.spaces.active.show_region_ui = True
         yield from self.settle(6)
         sidebar = self.region("UI")
@@ -113,25 +123,101 @@ class Window:
         yield from self.choose(bench)
 
     def choose(self, bench):
-        """Click a workbench in the switch."""
-        rows = _switch_rows()
-        row = next(at for at, names in enumerate(rows) if bench in names)
-        across = 0.05 + 0.82 * (rows[row].index(bench) + 0.5) / len(rows[row])
-        yield from self.press_at(across, 45 + 20 * (row + 2 - len(rows)) - SWITCH)
-        assert bpy.context.window_manager.strutwork_bench == bench
+        """Go to a workbench, or with "analysis" and "batch" to their stages."""
+        from strutwork_blender import benches
+        from strutwork_blender.workbench import enabled
 
-    def press_at(self, across, down):
-        """Click the sidebar at a share of its width, and so many pixels below the switch."""
+        manager = bpy.context.window_manager
+        if bench is None or manager.strutwork_bench == bench:
+            return
+        stage = {"analysis": "Check", "batch": "Hand Over"}.get(bench, "Sketch")
+        if manager.strutwork_stage != stage.upper().replace(" ", "_"):
+            yield from self.press(stage)
+        if bench == benches.START:
+            yield from self.press("What to Make")
+        elif (now := manager.strutwork_bench) != bench:
+            menu = "Workbench" if now == benches.START else enabled[now].label
+            yield from self.press(menu, enabled[bench].label)
+        assert manager.strutwork_bench == bench
+
+    def find(self, text, skip=0):
+        """The pixel of a sidebar button, after `skip` others with its text; and its menu's entries.
+
+        A button that shows only an icon has its operator's or its property's name.
+        """
+        from window import buttons
+
         sidebar = self.region("UI")
-        top = sidebar.y + sidebar.height - SWITCH - 20 * (len(_switch_rows()) - 2)
-        yield from self.click(sidebar.x + across * sidebar.width, top - down)
+        yield from self.move(sidebar.x + 4, sidebar.y + sidebar.height // 2)
+        for wheel in ("", *["WHEELDOWNMOUSE"] * 3, *["WHEELUPMOUSE"] * 6):
+            for _ in range(8 * bool(wheel)):
+                self.event(wheel, "PRESS")
+            with buttons.seeking(text, skip) as sought:
+                sought.tinted = False
+                plain = yield from self._grab(sidebar)
+                sought.tinted = True
+                change = (yield from self._grab(sidebar)) - plain
+            sidebar.tag_redraw()
+            assert sought.entries is not None, f'The sidebar has no "{text}"'
+            rows, columns = np.nonzero(np.abs(change).max(axis=-1) > 6)
+            if len(rows) > 30:
+                top = sidebar.y + sidebar.height - 1
+                return (sidebar.x + np.median(columns), top - np.median(rows)), sought.entries
+        raise AssertionError(f'"{text}" cannot be brought into sight')
 
-    def press(self, button):
-        """Click one of the buttons at the top of the panel."""
-        across, down = {"Find Form": (0.5, 55), "Build": (0.25, 86), "Dual": (0.7, 86)}.get(
-            button, (0.5, 107)
-        )
-        yield from self.press_at(across, down)
+    def _grab(self, region):
+        region.tag_redraw()
+        yield from self.settle(2)
+        top = self.window.height - region.y - region.height
+        part = "-crop", f"{region.width}x{region.height}+{region.x}+{top}", "-depth", "8", "RGB:-"
+        data = subprocess.run([*GRAB, *part], check=True, timeout=60, capture_output=True).stdout
+        return np.frombuffer(data, np.uint8).reshape(-1, region.width, 3).astype(int)
+
+    def press(self, text, entry=None, skip=0):
+        """Click a sidebar button or a closed panel's title, and then an entry of its menu."""
+        place, entries = yield from self.find(text, skip)
+        yield from self.click(*place)
+        if entry is not None:
+            for key in ("HOME", *["DOWN_ARROW"] * entries.index(entry)):
+                self.event(key, "PRESS")
+                self.event(key, "RELEASE")
+                yield
+            yield from self.tap("RET")
+            self.steps += 1
+
+    def fill(self, text, value, skip=0):
+        """Click a field of the sidebar, and type its value."""
+        yield from self.press(text, skip=skip)
+        yield from self.type(str(value))
+
+    def type(self, text, enter=True):
+        """Type a value, and Enter."""
+        for letter in text:
+            self.event(_key_of(letter), "PRESS", unicode=letter)
+            self.event(_key_of(letter), "RELEASE")
+            yield
+        yield from self.tap("RET") if enter else self.settle()
+        self.steps += 1
+
+    def browser(self):
+        """The open file browser's area."""
+        areas = (a for w in bpy.context.window_manager.windows for a in w.screen.areas)
+        return next((a for a in areas if a.type == "FILE_BROWSER" and a.spaces.active.params), None)
+
+    def report(self):
+        """Press Report, accept the file browser with a new folder in it, and return the page."""
+        bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+        yield from self.press("Report")
+        yield from self.until(self.browser, 20)
+        yield from self.settle()
+        space, folder = self.browser().spaces.active, Path(tempfile.mkdtemp())
+        space.active_operator.show, space.params.directory = False, bytes(folder)
+        path = folder / space.params.filename
+        yield from self.move(600, 500)
+        yield from self.tap("RET")
+        self.steps += 1
+        yield from self.until(lambda: path.is_file() and not self.browser())
+        return path.read_text("utf-8")
 
     def polish(self, on):
         """Smoothing, the floor and outlines take three quarters of a redraw without a GPU."""
@@ -158,10 +244,8 @@ class Window:
         return pixels.reshape(shape)[..., :3]
 
 
-def _switch_rows():
-    from strutwork_blender.workbench import enabled
-
-    return [list(enabled)[first : first + 3] for first in range(0, len(enabled), 3)]
+def _key_of(letter):
+    return _SIGNS.get(letter) or (DIGITS[int(letter)] if letter.isdigit() else letter.upper())
 
 
 def count(picture, colour, near=None, radius=6, within=0.12):
@@ -185,6 +269,7 @@ def main():
     bpy.context.preferences.view.show_splash = False
     bpy.context.preferences.view.show_tooltips = False
     bpy.context.preferences.inputs.mouse_double_click_time = 1
+    importlib.import_module("window.buttons").prepare()
     assert addon_utils.enable("strutwork_blender", default_set=True)
     window = Window()
     window.polish(False)

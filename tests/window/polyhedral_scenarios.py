@@ -32,7 +32,7 @@ def _find_form(window):
 
 
 def a_vault_is_added_found_and_inspected(window):
-    yield from window.open_sidebar()
+    yield from window.open_sidebar("polyhedral")
     yield from window.move(600, 400)
     with window.context():
         bpy.ops.strutwork.add_vault()
@@ -123,7 +123,7 @@ def a_drag_resizes_cancels_takes_a_number_and_undoes(window):
 
 def the_steps_are_taken_one_by_one_and_edit_mode_lights_twins(window):
     scenes.add(d.tetrahedra(*d.scattered(8, 2))).scale = 5, 5, 5
-    yield from window.open_sidebar()
+    yield from window.open_sidebar("polyhedral")
     for button, name in (("Build", "Diagram Cells"), ("Dual", "Diagram Cells Form")):
         yield from window.press(button)
         yield from window.until(lambda name=name: active().name == name)
@@ -150,7 +150,7 @@ def the_steps_are_taken_one_by_one_and_edit_mode_lights_twins(window):
 
 
 def faults_are_shown_and_a_long_solve_is_cancelled(window):
-    yield from window.open_sidebar()
+    yield from window.open_sidebar("polyhedral")
     scenes.add(d.cubes(2, 1, 1)[:-1], "Open")
     yield from window.look((1, 0.5, 0.5), 6)
     yield from window.press("Find Form")
@@ -200,7 +200,7 @@ def _add(window, operator):
 
 
 def an_outline_is_offered_a_vault_and_briefs_are_changed_in_the_redo_panel(window):
-    yield from window.open_sidebar()
+    yield from window.open_sidebar("polyhedral")
     with window.context():
         bpy.ops.mesh.primitive_plane_add("EXEC_DEFAULT", True, size=14)
     yield from window.look((0, 0, 1), 30, (1.25, 0, 0.2))
@@ -245,7 +245,7 @@ def a_goal_set_in_edit_mode_outlives_a_change_in_find_forms_redo_panel(window):
     with window.context():
         bpy.ops.ed.undo_push(message="Start")
         bpy.ops.strutwork.find_form("EXEC_DEFAULT", True)
-    yield from window.open_sidebar()
+    yield from window.open_sidebar("polyhedral")
     yield from window.move(600, 300)
     for key in ("TAB", "A"):
         yield from window.tap(key)

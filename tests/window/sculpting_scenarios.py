@@ -20,7 +20,7 @@ def _start(window, add, distance):
     with window.context():
         add()
         bpy.ops.strutwork.find_form("EXEC_DEFAULT", True)
-    yield from window.open_sidebar()
+    yield from window.open_sidebar("polyhedral")
     yield from window.look(np.array(active().location) * 0.65 + np.array([0, 0, 1]), distance)
     yield from window.move(600, 200)
 

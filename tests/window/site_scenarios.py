@@ -10,16 +10,6 @@ from strutwork_blender.site import handles, model
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
-#: Places in the panel: a share of its width, and pixels under the switch.
-_BUTTONS = {
-    "Vault": (0.25, 50),
-    "Layout": (0.7, 50),
-    "Height": (0.5, 80),
-    "Loads": (0.7, 100),
-    "Shape": (0.25, 120),
-    "Ribs": (0.7, 120),
-}
-
 
 def _outline(corners):
     mesh = bpy.data.meshes.new("Plot")
@@ -51,13 +41,13 @@ def a_vault_takes_six_steps_and_follows_its_handles(window):
 
     # 1 selects the outline. 2 raises a vault on its corners. 3 and 4 add supports. 5 removes one.
     yield from window.click(*window.pixel((5, 5, 0)))
-    yield from window.press_at(*_BUTTONS["Vault"])
+    yield from window.press("Vault")
     with window.context():
         assert tool_in_hand(bpy.context) == handles.SUPPORT_TOOL
     for place in ((11, 0, 0), (0, 9.5, 0), (10, 9, 0)):
         yield from window.click(*window.pixel(place))
     # 6 types the height.
-    yield from window.press_at(*_BUTTONS["Height"])
+    yield from window.press("Height")
     yield from window.type_digit("SIX", "6")
     yield from window.tap("RET")
     picture = yield from window.screenshot("site-vault")
@@ -67,12 +57,12 @@ def a_vault_takes_six_steps_and_follows_its_handles(window):
     assert model.warning(bpy.context, active(), _found()) is None
     assert count(picture, Style.compression) > 500
 
-    yield from window.press_at(*_BUTTONS["Ribs"])
+    yield from window.press("Ribs")
     ends = handles.on_result(_found(), np.array([[11.0, 0, 0], [10, 9, 0]]))
     yield from _drag(window, *ends)
     assert len(_found().settings.ribs) == 1
 
-    yield from window.press_at(*_BUTTONS["Shape"])
+    yield from window.press("Shape")
     before, (point, pixel) = nodes(active()), _handle(window, "height")
     yield from window.hold_and_move("LEFTMOUSE", pixel, window.pixel(point + np.array([0, 0, 2])))
     assert nodes(active())[:, 2].max() > 7.5
@@ -100,11 +90,11 @@ def a_layout_is_solved_with_progress_and_opens_as_a_truss(window):
     yield from window.open_sidebar("site")
     yield from window.look((12, 0, 6), 50, (np.pi / 2, 0, 0))
     yield from window.click(*window.pixel((5, 0, 5)))
-    yield from window.press_at(*_BUTTONS["Layout"])
+    yield from window.press("Layout")
     yield from window.look((16, 0, 12), 60, (np.pi / 2, 0, 0))
     yield from _drag(window, (0, 0, 0), (0, 0, 12))
     active().strutwork_site.size = 0.6
-    yield from window.press_at(*_BUTTONS["Loads"])
+    yield from window.press("Loads")
     yield from window.click(*window.pixel((24, 0, 6)))
 
     yield from window.until(modal.running)

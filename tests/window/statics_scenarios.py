@@ -42,21 +42,20 @@ def _arrow(window, node, tail, head):
 
 def _tool(window, label):
     at = [tool.bl_label for tool in toolbar.TOOLS].index(label)
-    down = 46 + 22.5 * (at // 2) + 5 * (at >= len(toolbar.READY))
-    yield from window.press_at(0.25 + 0.42 * (at % 2), down)
+    yield from window.press(label)
     tool = window.window.workspace.tools.from_space_view3d_mode("OBJECT")
     assert tool.idname == toolbar.TOOLS[at].bl_idname, tool.idname
 
 
-def _option(window, key):
+def _option(window, key, field="Kind"):
     """Open the tool's list of kinds, and choose by its underlined letter."""
-    yield from window.press_at(0.5, 258)
+    yield from window.press(field)
     yield from window.tap(key)
 
 
-def _start(window, row):
+def _start(window, *button):
     yield from window.open_sidebar("statics")
-    yield from window.press_at(0.5, 46 + 22 * row)
+    yield from window.press(*button)
     assert model.is_sketch(active())
 
 
@@ -75,7 +74,7 @@ def _clicks(window, *pixels):
 
 
 def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
-    yield from _start(window, 0)
+    yield from _start(window, "Plane Sketch")
     yield from window.look((7.5, 0, 0), 19, FRONT)
 
     # A load on an apex, resolved into two struts that reach the ground.
@@ -99,7 +98,7 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
 
     # The pole is kept within a circle round the load's tail.
     yield from _tool(window, "Constrain")
-    yield from _option(window, "I")
+    yield from _option(window, "I", "Region")
     yield from _clicks(window, *(_at(window, name) for name in ("q3", "q1", "q1", "q2")))
     assert [str(each) for each in _sketch().constraints("q3")] == ["(disc-inside q1 q1 q2)"]
 
@@ -145,8 +144,8 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from window.tap("Z", ctrl=True)
 
     yield from _tool(window, "Constrain")
-    yield from window.press_at(0.33, 284)
-    yield from window.press_at(0.7, 284)
+    yield from window.press("Or")
+    yield from window.press("Invert")
     yield from _clicks(window, *(_at(window, name) for name in ("q3", "q2", "q1", "q2")))
     (held,) = _sketch().constraints("q3")
     assert str(held) == "(union (disc-inside q1 q1 q2) (not (disc-inside q2 q1 q2)))"
@@ -171,11 +170,11 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
 
 
 def an_arch_is_loaded_limited_and_improved(window):
-    yield from _start(window, 0)
+    yield from _start(window, "Plane Sketch")
     yield from _tool(window, "Line Load")
     yield from _clicks(window, _form(window, -5, 3), _form(window, 4, 3))
     yield from _tool(window, "Funicular")
-    yield from _option(window, "F")
+    yield from _option(window, "F", "Control")
     yield from _clicks(window, _form(window, -5.2, -2), _form(window, 4.2, -2))
     yield from window.move(*_form(window, 0, 0.5))
     yield from window.screenshot("statics-clicking")
@@ -221,14 +220,14 @@ def an_arch_is_loaded_limited_and_improved(window):
     yield from _tool(window, "Points")
     yield from _drag(window, "arch1.pole", _at(window, "arch1.pole") - [35, 10])
     before = model.shown(active()).diagrams.frame().load_path
-    yield from window.press_at(0.5, 309)
+    yield from window.press("Least Load Path")
     assert model.shown(active()).diagrams.frame().load_path < before
     picture = yield from window.screenshot("statics-bending")
     assert count(picture, MOMENT) > 100
 
 
 def a_truss_is_built_in_three_clicks_and_loaded(window):
-    yield from _start(window, 0)
+    yield from _start(window, "Plane Sketch")
     yield from _tool(window, "Truss")
     yield from _clicks(window, *(_form(window, *xy) for xy in ((-5, 0), (5, 0), (0, 2))))
     assert np.isclose(_force_in("truss1.u2-u3"), -2 * 10**2 / 8 / 2, rtol=0.05)
@@ -265,10 +264,10 @@ def a_truss_is_built_in_three_clicks_and_loaded(window):
 
 
 def the_chiasso_shed_takes_wind_and_is_dragged_by_its_form(window):
-    yield from _start(window, 3)
+    yield from _start(window, "Add Example", "Chiasso Shed")
     for _ in range(2):
         yield from window.tap("WHEELDOWNMOUSE")
-    yield from window.press_at(0.4, 606)
+    yield from window.press("wind")
     for _ in range(2):
         yield from window.tap("WHEELUPMOUSE")
     assert np.allclose(values(active(), "load").sum(axis=0), (18, -245, 0))

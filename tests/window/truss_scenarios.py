@@ -9,7 +9,6 @@ from strutwork_blender.truss.layout import Layout
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
-TOOLS = ["Drag", "Force", "Support", "Load", "Bar", "Remove"]
 FRONT = (np.pi / 2, 0, 0)
 
 
@@ -38,8 +37,7 @@ def _point(window, name):
 
 
 def _tool(window, label):
-    row, column = divmod(TOOLS.index(label), 2)
-    yield from window.press_at(0.25 + 0.42 * column, 50 + 21 * row)
+    yield from window.press(label)
     tool = window.window.workspace.tools.from_space_view3d_mode("OBJECT")
     assert tool.idname == f"strutwork.truss_{label.lower()}", tool.idname
 
@@ -58,7 +56,7 @@ def a_drawing_becomes_a_truss_that_is_supported_loaded_and_braced(window):
     select(drawing)
     yield from window.open_sidebar("truss")
     yield from window.look((7, 0, -3), 26, FRONT)
-    yield from window.press_at(0.5, 54)
+    yield from window.press("Make Truss")
     # A queen-post truss carries its two equal loads: the tie has P a / h.
     assert np.allclose(values(active(), "force")[:3], 40 / 3)
 
@@ -97,7 +95,7 @@ def a_drawing_becomes_a_truss_that_is_supported_loaded_and_braced(window):
 def both_diagrams_of_the_example_are_dragged(window):
     yield from window.open_sidebar("truss")
     window.area.spaces.active.overlay.show_cursor = False
-    yield from window.press_at(0.5, 82)
+    yield from window.press("Add Example", "Loaded Truss")
     assert np.allclose(window.region().data.view_rotation.to_euler(), FRONT, atol=1e-6)
     start = _solution()
     yield from window.look((7.4, 0, -4.3), 27, FRONT)

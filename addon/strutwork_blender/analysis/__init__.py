@@ -28,5 +28,5 @@ WORKBENCH = Workbench(
     modules=[pointing],
     exporter="exchange:read",
     stager="staging:stage",
-    serves_others=True,
+    verdict=verdict.draw_summary,
 )

@@ -1,9 +1,9 @@
 """What the other workbenches need of the analysis.
 
 A workbench that makes a frame's mesh calls `clear` before it writes the mesh, and `refresh` after.
-Its tools may call `drag` and `release`, and its panel calls `verdict.draw_check`. The input is the
-attributes of `scene.supports`, `load` (kN, in the object's axes), and what `places` keeps. The
-frame is analysed as it stands in the world, in metres.
+Its tools may call `drag` and `release`. The input is the attributes of `scene.supports`, `load`
+(kN, in the object's axes), and what `places` keeps. The frame is analysed as it stands in the
+world, in metres.
 """
 
 from __future__ import annotations

@@ -9,12 +9,11 @@ import numpy as np
 from strutwork import InputError
 from strutwork.errors import counted
 
-from ..benches import Bench
+from ..benches import Checking
 from ..interface import Sidebar, draw_figures, paragraph
 from ..scene.units import Units, figure
 from . import model, places, reading
-from .exchange import ExportAnalysis
-from .operators import AddCombination, AddStruts, Check, KeepSizes, RemoveCombination
+from .operators import AddCombination, AddStruts, ClearAnalysis, KeepSizes, RemoveCombination
 from .place_operators import UNITS, AddLoad, AddSupport, RemovePlace, SetMembers
 from .places import AREAS, LINES, LOAD, MEMBERS, POINTS, SUPPORT, Entry
 from .verdict import draw_outcome, draw_views, figures
@@ -23,32 +22,27 @@ _MOST_ROWS = 30
 _ALL, _NONE = (True,) * 3, (False,) * 3
 
 
-class Workbench(Bench):
+class Workbench(Checking):
     bench = "analysis"
     bl_idname = "STRUTWORK_PT_analysis"
     bl_label = "Frame Analysis"
 
     def draw(self, context: Any) -> None:
         layout, obj = self.layout, context.active_object
-        row = layout.row(align=True)
-        row.scale_y = 1.4
-        row.operator(Check.bl_idname, icon="PHYSICS")
         if not model.is_frame(obj):
             paragraph(context, layout, "Select a model, or any mesh. Its edges are the members.")
             return
-        if not model.is_fresh(obj):
-            row.prop(obj.strutwork_analysis, "live", text="", icon="FILE_REFRESH")
         if (outcome := model.outcome(context, obj)) is not None:
-            draw_outcome(context, layout.box(), obj, outcome)
+            draw_outcome(context, layout, obj, outcome)
             draw_views(context, layout, obj, outcome)
         elif obj.parent is not None and model.KEY in obj.parent:
             paragraph(context, layout, f'The results are on its parent, "{obj.parent.name}".')
             layout.operator("object.select_grouped", text="Select Parent").type = "PARENT"
-        else:
-            layout.label(text="Not checked", icon="INFO")
         row = layout.row(align=True)
         row.operator(AddStruts.bl_idname, text="Struts", icon="MOD_WIREFRAME")
-        row.operator(ExportAnalysis.bl_idname, text="Export", icon="EXPORT")
+        if not model.is_fresh(obj):
+            row.prop(obj.strutwork_analysis, "live", toggle=True)
+            row.operator(ClearAnalysis.bl_idname, text="", icon="X").stop = True
 
 
 class _Part(Sidebar):

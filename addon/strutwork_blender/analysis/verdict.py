@@ -1,4 +1,4 @@
-"""The verdict as every workbench's panel shows it, with the button for its remedy."""
+"""The verdict as the sidebar shows it, with the button for its remedy."""
 
 from __future__ import annotations
 
@@ -16,9 +16,10 @@ from ..interface import draw_figures, paragraph
 from ..scene.units import Units, figure
 from ..viewport.results import length_text, moment_text
 from . import live, model, places
-from .operators import Check, ClearAnalysis, FreezeAndLoad, SettingsAction, ShowCase
+from .operators import Check, SettingsAction, ShowCase
 from .results import Outcome
 
+_DUE = "Out of date", "Not checked"
 _POUND = 0.45359237
 _SIZED = "TUBE", "BAR", "CHS", "SHS", "ROUND", "TIMBER"
 #: What each remedy's button says, and how a verdict's message words it.
@@ -123,20 +124,35 @@ def figures(outcome: Outcome, units: Units) -> dict[str, str]:
     }
 
 
-def draw_outcome(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
-    """The heading, the message and the remedy."""
-    chosen, heading = obj.strutwork_analysis, layout.row()
+def draw_summary(context: Any, layout: Any, obj: Any) -> None:
+    """The verdict or else the Check button; and for a fault, its cause and its remedy."""
+    if not model.is_frame(obj):
+        return
+    said, row = model.outcome(context, obj), layout.row()
+    is_active, is_due = obj == context.active_object, said is None or said.heading in _DUE
+    if is_due or said is None:
+        row.label(text=said.heading if said else "Not checked")
+        part = row.row()
+        part.enabled, part.ui_units_x = bool(len(obj.data.edges)) or obj.data.is_editmode, 3.5
+        part.operator(Check.bl_idname).subject = "" if is_active else obj.name
+        return
     waiting = said.heading == live.UNCHECKED
-    heading.alert = bool(said.heading) and not waiting
+    row.alert = failed = bool(said.heading) and not waiting
     icon = "CHECKMARK" if said.claim == "Stands" else "INFO"
-    heading.label(text=said.title, icon="TIME" if waiting else "ERROR" if said.heading else icon)
-    heading.alert = False
-    heading.operator(ClearAnalysis.bl_idname, text="", icon="X", emboss=False).stop = True
-    only = "Only its forces are known. Give it sections to learn whether it stands."
-    paragraph(context, layout, said.message or only * (said.claim == "In equilibrium"))
-    if wanted := list(remedies(said, chosen)):
+    row.label(text=said.title, icon="TIME" if waiting else "ERROR" if failed else icon)
+    if failed:
+        paragraph(context, layout, said.message)
+    if is_active and (wanted := list(remedies(said, obj.strutwork_analysis))):
         text = wanted[0] if len(wanted) == 1 else "Apply Remedy"
         layout.operator(ApplyRemedy.bl_idname, text=text, icon="MODIFIER")
+
+
+def draw_outcome(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
+    """What `draw_summary` leaves out."""
+    chosen = obj.strutwork_analysis
+    if not said.heading or said.heading in _DUE:
+        only = "Only its forces are known. Give it sections to learn whether it stands."
+        paragraph(context, layout, said.message or only * (said.claim == "In equilibrium"))
     if chosen.joints == "AUTO" and said.rigid is not None and not chosen.keep_forces:
         layout.label(text=f"Auto chose {'rigid' if said.rigid else 'pinned'} joints")
     shown = figures(said, Units.of(context.scene))
@@ -153,31 +169,6 @@ def draw_views(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
     if len(said.cases) > 1:
         case = chosen.case if chosen.case in said.cases else "All Loads"
         column.menu(Cases.bl_idname, text="Envelope" if chosen.envelope else case, translate=False)
-
-
-def draw_check(context: Any, layout: Any, obj: Any, freeze: bool = False) -> None:
-    """For a workbench's panel: the button, and then the verdict. It may offer to `freeze`."""
-    if not len(obj.data.edges):
-        return
-    said = model.outcome(context, obj)
-    if obj != context.active_object:
-        # The active object is its force diagram, or its mosaic.
-        name = "Check" if said is None else said.title
-        layout.operator(Check.bl_idname, text=name, icon="PHYSICS").subject = obj.name
-        return
-    if said is None or said.heading in ("Out of date", "Not checked"):
-        row = layout.row(align=True)
-        row.scale_y = 1.4
-        row.operator(Check.bl_idname, icon="PHYSICS")
-    if said is not None:
-        box = layout.box()
-        draw_outcome(context, box, obj, said)
-        draw_views(context, box, obj, said)
-        box.prop_enum(
-            context.window_manager, "strutwork_bench", "analysis", text="Loads and Sections"
-        )
-    elif freeze:
-        layout.operator(FreezeAndLoad.bl_idname, icon="FREEZE")
 
 
 CLASSES = ApplyRemedy, Cases

@@ -12,5 +12,4 @@ WORKBENCH = Workbench(
     classes=[*operators.CLASSES, panel.Workbench],
     settings=settings,
     hooks=[(sections, panel.draw_section)],
-    serves_others=True,
 )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import preferences
-from ..benches import Bench
+from ..benches import HandingOver
 from ..interface import paragraph
 from . import running
 from .operators import CancelBatch, CopyBatchCommand, RunBatch, preferred_source
@@ -77,10 +77,11 @@ def draw_section(context: Any, layout: Any) -> None:
     _draw_outcome(context, layout)
 
 
-class Workbench(Bench):
-    bench = "batch"
+class Workbench(HandingOver):
     bl_idname = "STRUTWORK_PT_batch"
     bl_label = "Batch"
+    bl_order = 2
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
         if preferences.chosen() is preferences.Defaults:

@@ -1,6 +1,6 @@
 """The building workbench: roofs that rest on walls, on columns and on each other."""
 
-from ..workbench import Workbench
+from ..workbench import Offer, Workbench
 from . import exchange, live, operators, overlay, panel, settings, tools
 
 WORKBENCH = Workbench(
@@ -11,7 +11,10 @@ WORKBENCH = Workbench(
     classes=[each for m in (settings, operators, exchange, tools, panel) for each in m.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
-    examples=[(exchange.AddSample.bl_idname, "HOME"), (operators.AddCanopy.bl_idname, "MESH_GRID")],
+    starts=[Offer(operators.AddCanopy.bl_idname, "MESH_GRID", "Canopy", place=3)],
+    examples=[Offer(exchange.AddSample.bl_idname, "HOME", choice="sample")],
+    in_hand=panel.in_hand,
+    verdict=panel.draw_summary,
     overlay=overlay.paint,
     hooks=live.HOOKS,
     stop=live.stop,

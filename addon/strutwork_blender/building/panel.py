@@ -6,12 +6,12 @@ from typing import Any
 
 from strutwork import InputError
 
-from ..benches import Bench
+from ..benches import Bench, Checking
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
 from ..scene.units import Units
 from ..walls import model as sketches
-from . import exchange, live, operators, settings, tools
+from . import live, operators, settings, tools
 from . import model as models
 from .operators import active
 
@@ -40,43 +40,58 @@ class Workbench(Bench):
     bl_label = "Building"
 
     def draw(self, context: Any) -> None:
-        layout, obj, state = self.layout, active(context), _state(context)
+        layout, obj = self.layout, active(context)
         column = layout.column(align=True)
         column.operator_menu_enum(operators.AddRoof.bl_idname, "kind", icon="HOME")
         column.operator(operators.RestOn.bl_idname, icon="SNAP_FACE")
         row = column.row(align=True)
         for tool in tools.TOOLS:
             draw_tool(context, row, tool.bl_idname, tool.bl_label)
+        if _state(context) is None and not sketches.is_sketch(obj):
+            paragraph(context, layout, "Select a wall sketch to roof, or a frame to give columns.")
+
+
+def in_hand(context: Any) -> Any:
+    """A roof of the building that the active object is a part of; or walls that have none."""
+    root = models.root_of(obj := active(context))
+    return obj if models.is_roof(obj) else models.buildings(context.scene).get(root, [root])[0]
+
+
+def draw_summary(context: Any, layout: Any, obj: Any) -> None:
+    """The verdict, with its remedies."""
+    if (state := _state(context)) is None:
+        layout.label(text="Not checked: it has no roof", icon="INFO")
+        return
+    draw_verdict(context, layout, warning(obj, state), "Stands")
+    if "were deleted" in state.error or "was deleted" in state.error:
+        layout.operator(operators.Restore.bl_idname, icon="RECOVER_LAST")
+    if (result := state.result) is None or not state.settled:
+        return
+    if failing := [wall for wall in result.walls if wall.fault is None and not wall.stands]:
+        row = layout.row(align=True)
+        offers = {
+            "THICKEN": any(wall.needed_thickness for wall in failing),
+            "BUTTRESS": any(wall.needed_buttress for wall in failing),
+            "TIE": any(wall.tie_helps for wall in failing),
+        }
+        for remedy in (remedy for remedy, works in offers.items() if works):
+            row.operator(operators.Mend.bl_idname, text=remedy.title()).remedy = remedy
+
+
+class Check(Checking):
+    bench = "building"
+    bl_idname = "STRUTWORK_PT_building_check"
+    bl_label = "Building"
+
+    def draw(self, context: Any) -> None:
+        layout, state = self.layout, _state(context)
         if state is None:
-            if not sketches.is_sketch(obj):
-                paragraph(
-                    context, layout, "Select a wall sketch to roof, or a frame to give columns."
-                )
-            layout.operator(operators.AddCanopy.bl_idname, icon="ADD")
-            layout.operator_menu_enum(
-                exchange.AddSample.bl_idname, "sample", text="Add Sample", icon="ADD"
-            )
-            return
-        box = layout.box()
-        draw_verdict(context, box, warning(obj, state), "Stands")
-        if "were deleted" in state.error or "was deleted" in state.error:
-            box.operator(operators.Restore.bl_idname, icon="RECOVER_LAST")
-        if (result := state.result) is None or not state.settled:
-            return
-        if result.solved:
-            paragraph(context, box, result.verdict.message)
-        if failing := [wall for wall in result.walls if wall.fault is None and not wall.stands]:
-            row = box.row(align=True)
-            offers = {
-                "THICKEN": any(wall.needed_thickness for wall in failing),
-                "BUTTRESS": any(wall.needed_buttress for wall in failing),
-                "TIE": any(wall.tie_helps for wall in failing),
-            }
-            for remedy in (remedy for remedy, works in offers.items() if works):
-                row.operator(operators.Mend.bl_idname, text=remedy.title()).remedy = remedy
-        weight = Units.of(context.scene).force(-result.ground_load[2])
-        draw_figures(box, {"Members": f"{result.mass:,.0f} kg", "On the ground": weight})
-        layout.operator(exchange.ExportBuilding.bl_idname, icon="EXPORT")
+            layout.operator_menu_enum(operators.AddRoof.bl_idname, "kind", icon="HOME")
+        elif (result := state.result) is not None and state.settled:
+            if result.solved:
+                paragraph(context, layout, result.verdict.message)
+            weight = Units.of(context.scene).force(-result.ground_load[2])
+            draw_figures(layout, {"Members": f"{result.mass:,.0f} kg", "On the ground": weight})
 
 
 def _draw_number(layout: Any, obj: Any, key: str) -> None:
@@ -174,4 +189,4 @@ class Walls(_Section):
             paragraph(context, layout, note)
 
 
-CLASSES = Workbench, Variables, Roof, Walls
+CLASSES = Workbench, Check, Variables, Roof, Walls

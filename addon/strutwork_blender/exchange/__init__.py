@@ -1,4 +1,4 @@
-"""Strutwork's entries in File > Import and File > Export."""
+"""Strutwork's entries in File > Import and File > Export, and the sidebar's Hand Over stage."""
 
 from typing import Any
 
@@ -7,9 +7,10 @@ import bpy
 from .exporting import ExportFile, WriteReport
 from .importing import HANDLERS, ImportFile
 from .layer_list import CLASSES
+from .panel import HandOver
 
 _register, _unregister = bpy.utils.register_classes_factory(
-    [*CLASSES, ImportFile, ExportFile, WriteReport, *HANDLERS]
+    [*CLASSES, ImportFile, ExportFile, WriteReport, HandOver, *HANDLERS]
 )
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import BoolProperty
+from bpy.props import BoolProperty, StringProperty
 
-from strutwork import workbenches
+from strutwork import InputError, workbenches
 from strutwork.file_formats import FRAME_FORMATS, offered
 
-from .. import workbench
+from .. import benches, workbench
 from ..scene import storage
 from ..transfers import (
     ITEMS,
@@ -26,54 +26,76 @@ from ..transfers import (
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
 
+_SELECT = "Select a model, or a mesh whose edges are the members"
 
-def _owner(context: Any) -> workbench.Workbench | None:
-    """The workbench that exports the active object. None for a plain mesh."""
-    kind = storage.kind_of(context.view_layer.objects.active)
+
+def _owner(obj: Any) -> workbench.Workbench | None:
+    """The workbench that exports an object. None for a plain mesh."""
+    kind = storage.kind_of(obj)
     owner = workbench.of_kind(kind)
     if owner is None or not owner.exporter:
         return None
     return owner if kind in (*workbenches.named(owner.name).kinds, *owner.views) else None
 
 
-def _formats(context: Any) -> Sequence[str]:
-    owner = _owner(context)
+def formats_for(obj: Any) -> Sequence[str]:
+    owner = _owner(obj)
     return offered(FRAME_FORMATS) if owner is None else workbenches.named(owner.name).formats
 
 
-def _offered(_: Any, context: Any) -> list[tuple[str, str, str, int]]:
-    return format_items(list(ITEMS) if context is None else _formats(context))
+def _named(context: Any, name: str) -> Any:
+    objects = context.view_layer.objects
+    return objects.get(name) if name else objects.active
+
+
+def _offered(chosen: Any, context: Any) -> list[tuple[str, str, str, int]]:
+    if context is None:
+        return format_items(list(ITEMS))
+    return format_items(formats_for(_named(context, getattr(chosen, "model", ""))))
 
 
 class _AnyModel(ExportAction):
     """Of the active object, whichever workbench it belongs to."""
 
     tolerance: tolerance_property()
+    model: StringProperty(
+        name="Model",
+        description="The object to write, in place of the active one",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        cls.poll_message_set("Select a model, or a mesh whose edges are the members")
-        return getattr(context.view_layer.objects.active, "type", "") == "MESH"
+        cls.poll_message_set(_SELECT)
+        objects = context.view_layer.objects.active, benches.judge(context)[1]
+        return any(getattr(obj, "type", "") == "MESH" for obj in objects)
+
+    def subject(self, context: Any) -> Any:
+        obj = _named(context, self.model)
+        if getattr(obj, "type", "") != "MESH":
+            missing = f'There is no mesh "{self.model[:80]}".'
+            raise InputError(missing if self.model else f"{_SELECT}.")
+        return obj
 
     def owner(self, context: Any) -> workbench.Workbench | None:
-        return _owner(context)
+        return _owner(_named(context, self.model))
 
     def read(self, context: Any, obj: Any) -> Export:
         from . import meshes
 
-        return super().read(context, obj) if _owner(context) else meshes.read(context, obj)
+        return super().read(context, obj) if _owner(obj) else meshes.read(context, obj)
 
 
 class ExportFile(_AnyModel):
     """Write the active model, or any mesh as a frame. Lengths are in metres"""
 
     bl_idname = "strutwork.export_file"
-    bl_label = "Export from Strutwork"
+    bl_label = "Export"
 
     format: format_property(_offered, ".dxf")
 
     def formats(self, context: Any) -> Sequence[str]:
-        return _formats(context)
+        return formats_for(_named(context, self.model))
 
 
 class WriteReport(_AnyModel):

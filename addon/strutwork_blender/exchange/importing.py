@@ -51,7 +51,7 @@ class ImportFile(Task):
     """Open a drawing or a mesh (.dxf, .3dm, .obj), a frame (.json) or a model (.lisp, .toml)"""
 
     bl_idname = "strutwork.import_file"
-    bl_label = "Import to Strutwork"
+    bl_label = "Import"
     _by_hand = False
 
     filepath: StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"})

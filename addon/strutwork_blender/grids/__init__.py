@@ -3,7 +3,7 @@
 import bpy
 
 from ..analysis.model import exact_sources
-from ..workbench import Workbench
+from ..workbench import Offer, Workbench
 from . import (
     dimensions,
     model,
@@ -20,13 +20,17 @@ _MODULES = settings, operators, patch_operators, tools, panel, dimensions
 
 WORKBENCH = Workbench(
     __name__,
-    label="Grids",
-    description="Space frames from patches and a mosaic",
+    label="Space Frames",
+    description="Lift a mosaic into a dome, a vault or a canopy",
     place=3,
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[[tools.ShapeGrid]],
-    examples=[(operators.AddGrid.bl_idname, "MESH_UVSPHERE")],
+    starts=[
+        Offer(operators.AddGrid.bl_idname, "MESH_UVSPHERE", "Dome", {"shape": "SPHERE"}, place=4),
+    ],
+    examples=[Offer(operators.AddGrid.bl_idname, "MESH_UVSPHERE", choice="shape")],
+    in_hand=model.grid_in_hand,
     overlay=overlay.paint,
     hooks=[
         (exact_sources, model.exact_panels),

@@ -8,15 +8,12 @@ import numpy as np
 
 from strutwork import InputError, grids
 
-from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units
 from . import model, patch_operators
 from .operators import (
-    AddGrid,
     EditMosaic,
-    ExportGrid,
     FinishMosaic,
     FitGrid,
     ImportGrid,
@@ -51,12 +48,11 @@ class Workbench(Bench):
 
     def draw(self, context: Any) -> None:
         layout, obj = self.layout, model.grid_in_hand(context)
-        row = layout.row(align=True)
-        row.operator(AddGrid.bl_idname, text="Add", icon="ADD")
-        row.operator(FitGrid.bl_idname, text="Fit")
-        row.operator(ImportGrid.bl_idname, text="Import")
         if obj is None:
-            paragraph(context, layout, "Add a ready shape, or fit a grid to a mesh.")
+            column = layout.column(align=True)
+            column.operator(FitGrid.bl_idname)
+            column.operator(ImportGrid.bl_idname, text="Import", icon="IMPORT")
+            paragraph(context, layout, "Start from an example's shape, or fit a grid to a mesh.")
             return
         row = layout.row(align=True)
         row.scale_y = 1.4
@@ -75,10 +71,8 @@ class Workbench(Bench):
                 box.operator(UseCentres.bl_idname, text="Use Centres", icon="CHECKMARK")
             return
         draw_figures(box, figures(obj, found, Units.of(context.scene)))
-        row = layout.row(align=True)
-        row.operator(ExportGrid.bl_idname, text="Cut List", icon="EXPORT")
-        row.operator(UpdateGrid.bl_idname, text="Update", icon="FILE_REFRESH")
-        draw_check(context, layout, obj)
+        if model.warning(obj, found):
+            box.operator(UpdateGrid.bl_idname, text="Update", icon="FILE_REFRESH")
 
 
 class _Part(Sidebar):

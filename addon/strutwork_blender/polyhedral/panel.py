@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-import bpy
 import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import norm
 
-from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
 from ..scene.units import Units
-from . import model, starters
+from . import model
 from .diagram_operators import ForceFromForm, MarkFaces, Planarize, Subdivide
 from .operators import Build, Dual, FindForm, MakeSolid, Perpendicularize
 from .sculpt import ParallelTransform
@@ -53,17 +51,6 @@ class Part(Sidebar):
         return model.form_in_hand(context) is not None or bool(model.diagrams_selected(context))
 
 
-class Examples(bpy.types.Menu):
-    """Ready force diagrams"""
-
-    bl_idname = "STRUTWORK_MT_polyhedral_examples"
-    bl_label = "Add Example"
-
-    def draw(self, context: Any) -> None:
-        for operator, icon in starters.EXAMPLES:
-            self.layout.operator(operator, icon=icon)
-
-
 class Workbench(Bench):
     bench = "polyhedral"
     bl_idname = "STRUTWORK_PT_polyhedral"
@@ -92,7 +79,6 @@ class Workbench(Bench):
             if model.diagrams_selected(context):
                 hint = "Find Form takes the selection as a force diagram."
             paragraph(context, layout, hint)
-            layout.menu(Examples.bl_idname, text="Add Example", icon="ADD")
 
     def _draw_form(self, context: Any, obj: Any) -> None:
         layout = self.layout
@@ -116,7 +102,6 @@ class Workbench(Bench):
         row = layout.row(align=True)
         draw_tool(context, row, Inspect.bl_idname, "Inspect", "EYEDROPPER")
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
-        draw_check(context, layout, obj)
 
 
 class Diagram(Part):
@@ -209,4 +194,4 @@ class Overlay(Sidebar):
             grid.prop(chosen, name)
 
 
-CLASSES = Examples, Workbench, Solver, Diagram, Display, Overlay
+CLASSES = Workbench, Solver, Diagram, Display, Overlay

@@ -1,22 +1,24 @@
 """The site workbench: a vault or a layout from an outline, supports and loads."""
 
 from ..analysis.model import exact_sources
-from ..workbench import Workbench
+from ..workbench import Offer, Workbench
 from . import drags, live, model, operators, overlay, panel, placing, settings, tools
 
 _MODULES = settings, operators, placing, drags, panel
 
 WORKBENCH = Workbench(
     __name__,
-    label="Site",
+    label="From a Site",
     description="A vault, or the truss of least material, from an outline, supports and loads",
     place=7,
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
+    starts=[Offer(operators.AddVault.bl_idname, "SPHERECURVE", "Vault", place=1)],
+    in_hand=model.site_in_hand,
     examples=[
-        (operators.AddVault.bl_idname, "SPHERECURVE"),
-        (operators.AddLayout.bl_idname, "OUTLINER_DATA_LATTICE"),
+        Offer(operators.AddVault.bl_idname, "SPHERECURVE", choice="example"),
+        Offer(operators.AddLayout.bl_idname, "OUTLINER_DATA_LATTICE", choice="example"),
     ],
     overlay=overlay.paint,
     hooks=[(exact_sources, model.exact_nodes), *live.HOOKS],

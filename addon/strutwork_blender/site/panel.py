@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.units import Units, figure
 from . import handles, model, placing
 from .model import Model
 from .operators import (
-    AddLayout,
-    AddVault,
-    ExportSite,
     MakeLayout,
     MakeVault,
     OpenInTruss,
@@ -73,9 +69,6 @@ class Workbench(Bench):
             paragraph(
                 context, layout, "Select a mesh or a curve as the outline, or try an example."
             )
-            row = layout.row(align=True)
-            row.operator_menu_enum(AddVault.bl_idname, "example", text="Vaults")
-            row.operator_menu_enum(AddLayout.bl_idname, "example", text="Layouts")
             return
         warning = model.warning(context, obj, model.shown(obj))
         if found is None:
@@ -100,15 +93,11 @@ class Workbench(Bench):
             draw_figures(box, figures(found, Units.of(context.scene)))
             for note in found.result.notes:
                 paragraph(context, box, note)
-        if found.current and found.result.solved:
-            draw_check(context, layout, obj)
         row = layout.row(align=True)
         row.operator(SolveSite.bl_idname, icon="FILE_REFRESH")
         row.prop(chosen, "live", toggle=True)
-        row = layout.row(align=True)
-        row.operator(ExportSite.bl_idname, icon="EXPORT")
         if found.is_plane:
-            row.operator(OpenInTruss.bl_idname, text="To Truss")
+            layout.operator(OpenInTruss.bl_idname, text="To Truss")
 
 
 class _Part(Sidebar):

@@ -1,7 +1,7 @@
 """The plane graphic statics workbench."""
 
 from ..analysis.model import before_check
-from ..workbench import Workbench
+from ..workbench import Offer, Workbench
 from . import (
     clicks,
     model,
@@ -20,17 +20,17 @@ _MODULES = settings, operators, clicks, tools, structure_operators, study_operat
 
 WORKBENCH = Workbench(
     __name__,
-    label="Plane",
-    description="Plane graphic statics: build a form and a force diagram together",
+    label="Plane Graphic Statics",
+    description="Build a form and its force diagram together",
     place=0,
     classes=[*(each for module in _MODULES for each in module.CLASSES), panel.Display],
     settings=settings,
     tools=[toolbar.TOOLS],
+    starts=[Offer(operators.New.bl_idname, "IPO_CIRC", "Bridge", place=0)],
     examples=[
-        (operators.New.bl_idname, "GREASEPENCIL"),
-        (operators.AddArch.bl_idname, "SPHERECURVE"),
-        (operators.AddTruss.bl_idname, "OUTLINER_DATA_MESH"),
-        (operators.AddShed.bl_idname, "HOME"),
+        Offer(operators.AddArch.bl_idname, "SPHERECURVE"),
+        Offer(operators.AddTruss.bl_idname, "OUTLINER_DATA_MESH"),
+        Offer(operators.AddShed.bl_idname, "HOME"),
     ],
     overlay=overlay.paint,
     hooks=[(before_check, model.hand_over)],

@@ -5,13 +5,10 @@ from __future__ import annotations
 import textwrap
 from typing import Any
 
-from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
 from . import model, operators, overlay, study_operators, toolbar
-
-_STARTS = operators.New, operators.AddArch, operators.AddTruss, operators.AddShed, operators.Import
 
 
 def _sound(context: Any) -> model.Shown | None:
@@ -32,8 +29,8 @@ class Statics(Bench):
             if model.is_sketch(obj):
                 draw_verdict(context, layout, model.warning(obj), "")
             column = layout.column(align=True)
-            for operator in _STARTS:
-                column.operator(operator.bl_idname)
+            column.operator(operators.New.bl_idname)
+            column.operator(operators.Import.bl_idname, text="Import", icon="IMPORT")
             return
         for tools in (toolbar.READY, toolbar.BY_HAND):
             grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
@@ -59,8 +56,6 @@ class Statics(Bench):
         row = column.row(align=True)
         row.operator(operators.Bake.bl_idname, text="Bake")
         row.operator(operators.Run.bl_idname, text="Text")
-        row.operator(operators.Export.bl_idname)
-        draw_check(context, layout, obj, freeze=True)
 
 
 class Section(Sidebar):

@@ -3,7 +3,7 @@
 import bpy
 
 from ..analysis.model import exact_sources
-from ..workbench import Workbench
+from ..workbench import Offer, Workbench
 from . import model, object_operators, operators, overlay, panel, settings, tools
 
 _MODULES = settings, object_operators, operators, tools, panel
@@ -16,7 +16,7 @@ WORKBENCH = Workbench(
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
-    examples=[(object_operators.AddExample.bl_idname, "MOD_TRIANGULATE")],
+    examples=[Offer(object_operators.AddExample.bl_idname, "MOD_TRIANGULATE")],
     overlay=overlay.paint,
     hooks=[
         (exact_sources, model.exact_nodes),

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.verdict import draw_check
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
@@ -33,7 +32,6 @@ class TrussBench(Bench):
             row = layout.row()
             row.scale_y, row.enabled = 1.4, bool(object_operators.drawings(context))
             row.operator(object_operators.FromDrawing.bl_idname)
-            layout.operator(object_operators.AddExample.bl_idname, text="Add an Example")
             if model.is_truss(obj):
                 draw_verdict(context, layout, ("Not solved", str(model.shown(obj))), "")
             else:
@@ -58,10 +56,6 @@ class TrussBench(Bench):
                 "Load path": Units.of(context.scene).load_path(path),
             }
             draw_figures(layout, figures)
-        row = layout.row(align=True)
-        row.operator(object_operators.Export.bl_idname)
-        row.operator(object_operators.DiagramMesh.bl_idname)
-        draw_check(context, layout, obj, freeze=found.counts[1] > 0)
 
     def _draw_tools(self, context: Any) -> None:
         layout: Any = self.layout
@@ -132,6 +126,7 @@ class Display(_Part):
         for name in ("show_names", "show_forces", "force_scale", "force_origin"):
             column.prop(chosen, name)
         column.operator(object_operators.Arrange.bl_idname)
+        column.operator(object_operators.DiagramMesh.bl_idname)
 
 
 CLASSES = TrussBench, Independent, Following, Display

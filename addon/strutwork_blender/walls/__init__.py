@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..workbench import Workbench
+from ..workbench import Offer, Workbench
 from . import (
     constraint_operators,
     dragging,
@@ -25,7 +25,8 @@ WORKBENCH = Workbench(
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
-    examples=[(exchange.AddSample.bl_idname, "MOD_BUILD")],
+    starts=[Offer(drawing.DrawRectangle.bl_idname, "HOME", "House", {"new": True}, place=2)],
+    examples=[Offer(exchange.AddSample.bl_idname, "MOD_BUILD", choice="sample")],
     overlay=overlay.paint,
     hooks=[(bpy.types.TEXT_HT_header, panel.draw_text_header)],
     exporter="exchange:read",

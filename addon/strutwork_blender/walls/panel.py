@@ -51,9 +51,6 @@ class Workbench(Bench):
             draw_tool(context, grid, tool.bl_idname, tool.bl_label.replace("Draw R", "R"))
         if obj is None:
             layout.operator(exchange.FromObjects.bl_idname, icon="EDGESEL")
-            layout.operator_menu_enum(
-                exchange.AddSample.bl_idname, "sample", text="Add Sample", icon="ADD"
-            )
             return
         box, found = layout.box(), model.shown(obj)
         loose = not isinstance(found, InputError) and found.solution.freedoms
@@ -67,7 +64,6 @@ class Workbench(Bench):
         row.operator(exchange.OpenText.bl_idname, text="Text", icon="TEXT")
         if obj.strutwork_walls.text is not None:
             row.operator(exchange.ApplyText.bl_idname, text="Apply")
-        row.operator(exchange.ExportPlan.bl_idname, text="Plan", icon="EXPORT")
 
     def _draw_report(self, context: Any, box: Any, building: Building) -> None:
         solution = building.solution
