@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 import bpy
 
 from .interface import OURS, SELECT, put_tool_away
-from .viewport.view import navigates
+from .viewport.drawing import Layer
+from .viewport.navigation import navigates
+from .viewport.overlay import painters
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class _Run:
 
 
 _runs: dict[int, _Run] = {}
+#: Painters of what tools in hand show before they start.
+waiting: list[Callable[[Any], Iterable[Layer]]] = []
 
 
 def _address(data: Any) -> int:
@@ -49,6 +54,10 @@ class Modal(bpy.types.Operator):
     def on_navigation(self) -> None:
         """The view is about to be orbited, panned or zoomed."""
 
+    def layers(self, context: Any) -> list[Layer]:
+        """What it shows in the viewport while it runs. This is asked at every redraw."""
+        return []
+
     def restore(self, context: Any) -> None:
         """Undo every preview. Its object may be gone, so tidy all else before touching that."""
         raise NotImplementedError
@@ -65,9 +74,11 @@ class Modal(bpy.types.Operator):
         outcome, run = {"CANCELLED", "PASS_THROUGH"}, _runs.get(id(self))
         try:
             if run is not None and run.footing == _footing(context):
-                if navigates(event):
+                if navigates(context, event):
                     self.on_navigation()
-                outcome = {"PASS_THROUGH"} if navigates(event) else self.on_event(context, event)
+                    outcome = {"PASS_THROUGH"}
+                else:
+                    outcome = self.on_event(context, event)
         except ReferenceError:
             self.report({"WARNING"}, f"{self.bl_label} was cancelled: its object was deleted")
         finally:
@@ -102,6 +113,13 @@ def _release(context: Any, run: _Run) -> None:
 def running() -> list[Any]:
     """The tools that have the pointer now."""
     return [run.operator for run in _runs.values()]
+
+
+def _paint(context: Any) -> Iterator[Layer]:
+    for operator in running():
+        yield from operator.layers(context)
+    for painter in waiting:
+        yield from painter(context)
 
 
 @bpy.app.handlers.persistent
@@ -149,6 +167,7 @@ def _hooks() -> list[Any]:
 
 
 def register() -> None:
+    painters.append(_paint)
     for handlers in _hooks():
         handlers.append(stop_all)
 
@@ -156,6 +175,7 @@ def register() -> None:
 def unregister() -> None:
     """Blender frees a running operator with its class, and does not cancel it. So this is first."""
     stop_all()
+    painters.remove(_paint)
     for handlers in _hooks():
         handlers.remove(stop_all)
     # While an add-on is being enabled, Blender keeps the file's data from it.

@@ -13,6 +13,7 @@ from scenes import active, select
 from strutwork.cli import main
 from strutwork.walls import SAMPLES
 from strutwork_blender.scene import storage
+from strutwork_blender.viewport import snapping
 from strutwork_blender.viewport.view import View
 from strutwork_blender.walls import cursor, model, overlay
 from strutwork_blender.walls.constraint_operators import EditConstraint
@@ -201,10 +202,10 @@ def test_the_virtual_cursor_inverts_the_view():
     eye = np.array([[1, 0, 0, -2], [0, 0.6, 0.8, -1], [0, -0.8, 0.6, -15], [0, 0, 0, 1]])
     lens = np.array([[1.5, 0, 0, 0], [0, 2, 0, 0], [0, 0, -1.0002, -0.2], [0, 0, -1, 0]])
     view, foot, top = View(lens @ eye, (800, 600)), np.array([4, 1, 0.5]), np.array([4, 1, 3.0])
-    assert cursor.on_level(view, view.project(foot), 0.5) == approx(foot)
-    assert cursor.height_above(view, view.project(top), foot) == approx(2.5)
+    assert snapping.on_level(view, view.project(foot), 0.5) == approx(foot)
+    assert snapping.height_above(view, view.project(top), foot) == approx(2.5)
     room()
-    building, none = model.load(active()), np.zeros((0, 3))
+    building = model.load(active())
     assert cursor.wall_under(view, building, view.project(np.array([1.5, 0, 1.3]))) == approx(
         (0, 1.5)
     )
@@ -215,7 +216,8 @@ def test_the_virtual_cursor_inverts_the_view():
     assert cursor.clear_of_ends(building, 0, 0.1, 0.9) == approx(0.45 + 0.2)
     rim = view.project(view.discs(top[None], 5)[:, 1])
     assert np.linalg.norm(rim - view.project(top), axis=1) == approx(5)
-    snap = cursor.snapped(view, view.project(np.array([2, 0.05, 0])), 0, building, none, 0.1)
+    pixel = view.project(np.array([2, 0.05, 0]))
+    snap = cursor.onto_wall(view, pixel, building, snapping.snapped(view, pixel))
     assert snap.to == "wall" and snap.point == approx([2, 0, 0])
 
 

@@ -58,14 +58,14 @@ def a_room_is_drawn_dimensioned_and_given_a_door(window):
     yield from _click(window, 0, 0)
     yield from window.move(*(window.pixel((3, 0, 0)) + np.array([0, 3])))
     yield from _type(window, "500 cm")
-    yield from _click(window, 5, 3, off=(3, 0))
+    yield from _click(window, 5, 3, off=(3, 4))
     yield from window.move(*(window.pixel((0, 3, 0)) + np.array([-3, 2])))
     picture = yield from window.screenshot("walls-drawing")
     assert count(picture, overlay.PICKED, window.pixel((2.5, 0, 0))) > 8
     yield from window.tap("LEFTMOUSE")
     yield from _click(window, 0, 0, off=(4, 4))
     assert len(_building().rooms) == 1 and _building().solution.freedoms == 3
-    assert _size() == approx([5, 3], abs=0.06) and _size()[0] == approx(5)
+    assert _size() == approx([5, 3])
 
     yield from _tool(window, "dimension")
     before = _building().solution.points

@@ -20,7 +20,6 @@ from strutwork_blender import modal
 from strutwork_blender.grids import model as grids
 from strutwork_blender.grids import overlay as grid_overlay
 from strutwork_blender.statics import model as statics
-from strutwork_blender.walls import overlay as wall_overlay
 from workbenches import WORKBENCHES, mesh_state, state
 
 BENCHES = {bench.name: bench for bench in WORKBENCHES}
@@ -136,9 +135,7 @@ def _is_free(window):
     window.event("NUMPAD_5", "PRESS")
     window.event("NUMPAD_5", "RELEASE")
     yield from window.settle(2)
-    return (
-        region.data.view_perspective != before and not modal.running() and not wall_overlay.strokes
-    )
+    return region.data.view_perspective != before and not modal.running()
 
 
 def _begin(window, make):

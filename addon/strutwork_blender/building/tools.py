@@ -10,8 +10,8 @@ from bpy.props import EnumProperty
 
 from ..scene.meshes import read_points
 from ..scene.sources import world_matrix
+from ..viewport import snapping
 from ..viewport.view import View
-from ..walls import cursor
 from . import model as models
 from .operators import AddColumn, CoverRoom, active
 
@@ -38,10 +38,10 @@ class Click(bpy.types.Operator):
         change = np.linalg.pinv(matrix) @ world_matrix(obj)
         nodes = read_points(obj.data) @ change[:3, :3].T + change[:3, 3]
         pixel, level = view.mouse(event), 0.0
-        node = None if self.action == "ROOM" else cursor.nearest_point(view, nodes, pixel)
+        node = None if self.action == "ROOM" else snapping.nearest_point(view, nodes, pixel)
         if self.action == "ROOM" and len(floor := read_points(models.root_of(obj).data)):
             level = max(float(floor[:, 2].min()), 0.0)
-        point = cursor.on_level(view, pixel, level) if node is None else nodes[node]
+        point = snapping.on_level(view, pixel, level) if node is None else nodes[node]
         if point is None:
             return {"PASS_THROUGH"}
         at = point[:2].round(1 if node is None else 4)

@@ -9,17 +9,26 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 
 from strutwork.arrays import Floats, Ints, dot, segment_distance
 
-_NAVIGATION = "MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF"
+
+def reach(pixels: float = 12) -> float:
+    """So many pixels at the interface's scale. By default, how near the pointer takes hold."""
+    return pixels * (bpy.context.preferences.system.ui_scale or 1.0)
 
 
-def navigates(event: Any) -> bool:
-    """Whether an event orbits, pans or zooms the view, so that a tool should let it pass."""
-    emulated = event.type == "LEFTMOUSE" and event.value == "PRESS" and event.alt
-    return event.type.startswith(_NAVIGATION) or emulated
+def over_view(context: Any, event: Any) -> bool:
+    """Whether the pointer is over the area's 3D view, and not over a bar that lies on it."""
+    under = {
+        region.type
+        for region in context.area.regions
+        if 0 <= event.mouse_x - region.x < region.width
+        and 0 <= event.mouse_y - region.y < region.height
+    }
+    return "WINDOW" in under and not under & {"UI", "TOOLS", "HEADER"}
 
 
 def face(context: Any, rotation: Any) -> None:

@@ -12,9 +12,10 @@ from strutwork.arrays import Floats
 
 from ..scene.meshes import StandIn
 from ..scene.units import Units
+from ..viewport import snapping, typed
 from ..viewport.drag import Drag, Motion
 from ..viewport.view import View
-from . import cursor, fields, model, overlay
+from . import fields, model, overlay
 from .operators import Edit
 
 if TYPE_CHECKING:
@@ -40,13 +41,13 @@ class JointDrag(Drag, Edit):
         self._frame = model.frame(obj, context.scene)
         view, handles = View.of(context).through(self._frame), self.handles(found)
         pressed = np.array([event.mouse_prev_press_x, event.mouse_prev_press_y]) - view.corner
-        joint = cursor.nearest_point(view, handles, pressed)
+        joint = snapping.nearest_point(view, handles, pressed)
         if joint is None:
             return {"PASS_THROUGH"}
         self.joint, self._foot = found.solution.sketch.names[joint], found.solution.points[joint]
         self._pixel = view.project(handles[joint]) + view.mouse(event) - pressed
         self._metres = Units.of(context.scene).metres
-        self._inch = fields.unit_of(context.scene) in ("ft", "in")
+        self._inch = typed.is_imperial(context.scene)
         self.start(handles[joint])
         return super().invoke(context, event)
 
@@ -61,11 +62,19 @@ class JointDrag(Drag, Edit):
         self._building = model.load(obj)
         self.result(context, self._building.solution)
 
+    def pivot(self) -> Floats | None:
+        pivot = self._frame.copy()
+        pivot[:, 3] = self._frame @ [*self._foot, 1]
+        return pivot if self.axes else None
+
+    def typed_number(self, context: Any, text: str) -> float:
+        return typed.metres(context.scene, text) / self._metres
+
     def pointer(self, motion: Motion) -> tuple[View, float]:
         """Follow the pointer. Returns the sketch's view, and the length to round to."""
         self._pixel = self._pixel + motion.end - motion.start
         view = motion.view.through(self._frame)
-        return view, cursor.step_at(view, self._foot, self._inch, 12 if motion.snap else 0.1)
+        return view, snapping.step_at(view, self._foot, self._inch, 12 if motion.snap else 0.1)
 
     def preview(self, context: Any) -> str:
         from strutwork.walls import build
@@ -95,6 +104,7 @@ class MoveJoint(JointDrag):
 
     bl_idname = "strutwork.walls_move_joint"
     bl_label = "Move Joint"
+    axes = "XY"
 
     joint: fields.text_property("Joint", "Its name")
     position: FloatVectorProperty(
@@ -109,20 +119,23 @@ class MoveJoint(JointDrag):
 
     def follow(self, motion: Motion) -> None:
         view, step = self.pointer(motion)
-        point = cursor.on_level(view, self._pixel, self._foot[2])
+        point = snapping.on_level(view, self._pixel, self._foot[2])
         if point is not None:
-            self.position = cursor.rounded(point[:2], step) / self._metres
+            free = [self.lock != "Y", self.lock != "X"]
+            place = np.where(free, snapping.rounded(point[:2], step), self._foot[:2])
+            self.position = place / self._metres
 
     def enter(self, number: float) -> None:
         along = np.array(self.position) * self._metres - self._foot[:2]
         along = along / np.hypot(*along) if np.hypot(*along) > 1e-5 else np.eye(2)[0]
+        along = np.eye(2)["XY".index(self.lock)] if self.lock else along
         self.position = self._foot[:2] / self._metres + number * along
 
     def result(self, context: Any, solution: Solution) -> tuple[Solution, str]:
         moved = solution.dragged(
             self.joint, [fields.in_metres(context.scene, x) for x in self.position]
         )
-        at, words = solution.index(self.joint), fields.length_words(context.scene)
+        at, words = solution.index(self.joint), typed.length_words(context.scene)
         if not solution.free[at]:
             return (
                 solution,
@@ -136,6 +149,7 @@ class SetHeight(JointDrag):
 
     bl_idname = "strutwork.walls_set_height"
     bl_label = "Set Height"
+    axes = ""
 
     joint: fields.text_property("Joint", "Its name")
     height: FloatProperty(
@@ -158,10 +172,12 @@ class SetHeight(JointDrag):
         if self._lead is None:
             view = motion.view.through(self._frame)
             top = view.project(self._zero + np.array([0, 0, self._first]))
-            self._lead = self._first - cursor.height_above(view, top, self._zero)
+            self._lead = self._first - snapping.height_above(view, top, self._zero)
         view, step = self.pointer(motion)
         height = float(
-            cursor.rounded(cursor.height_above(view, self._pixel, self._zero) + self._lead, step)
+            snapping.rounded(
+                snapping.height_above(view, self._pixel, self._zero) + self._lead, step
+            )
         )
         self.height = (height if self.base else max(height, step)) / self._metres
 
@@ -178,7 +194,7 @@ class SetHeight(JointDrag):
             draft.set_joint(self.joint, height=height)
         words = f"{'Level' if self.base else 'Height'} at {self.joint}: "
         changed = model.solved(draft.text(), solution.joints)
-        return changed, words + fields.length_words(context.scene)(height)
+        return changed, words + typed.length_words(context.scene)(height)
 
 
 CLASSES = MoveJoint, SetHeight

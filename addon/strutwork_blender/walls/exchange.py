@@ -21,6 +21,7 @@ from ..scene.selection import leave_edit_mode
 from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..transfers import ExportAction, filter_property, format_items, format_property
+from ..viewport import typed
 from . import fields, model
 from .operators import Edit, has_sketch
 
@@ -215,7 +216,7 @@ def read(context: Any, obj: Any) -> Export:
     from strutwork.formats.walls.picture import cautions, plan_picture
 
     building = model.load(obj)
-    words = fields.length_words(context.scene), fields.area_words(context.scene)
+    words = typed.length_words(context.scene), fields.area_words(context.scene)
     own: Writers = {
         ".svg": Sheet(svg.dumps, lambda units: plan_picture(building, units, *words)),
         ".lisp": lambda: building.solution.sketch.text,

@@ -10,6 +10,7 @@ import bpy
 from strutwork import InputError
 
 from ..scene.units import Units, as_typed
+from ..viewport.typed import unit_of, words_in
 
 if TYPE_CHECKING:
     from strutwork.lisp.reader import Node
@@ -17,14 +18,6 @@ if TYPE_CHECKING:
 
 JOINTS = "Names with spaces between; empty for what is picked"
 LENGTH = "A length or an expression, such as 90 cm or 2 * side"
-_UNITS = {"MILLIMETERS": "mm", "CENTIMETERS": "cm", "KILOMETERS": "km", "INCHES": "in"}
-
-
-def unit_of(scene: Any) -> str:
-    """The unit of a length that is typed as a bare number."""
-    units = scene.unit_settings
-    usual = "ft" if units.system == "IMPERIAL" else "m"
-    return "m" if units.system == "NONE" else _UNITS.get(units.length_unit, usual)
 
 
 def typed_length(scene: Any, draft: Draft, text: str) -> Node:
@@ -33,7 +26,7 @@ def typed_length(scene: Any, draft: Draft, text: str) -> Node:
     node = draft.node(text)
     if head(node) == "m" and isinstance((metres := items_of(node, "")[-1]).value, float):
         return metres
-    bare = isinstance(node.value, float) and unit_of(scene) != "m"
+    bare = not words_in(node) and unit_of(scene) != "m"
     return draft.node(f"({unit_of(scene)} {node})") if bare else node
 
 
@@ -47,9 +40,9 @@ def filled_lengths(operator: Any, context: Any, draft: Any, *names: str) -> dict
     return found
 
 
-def metres_of(scene: Any, draft: Draft, text: str) -> float:
+def metres_of(scene: Any, draft: Draft, text: str, signed: bool = False) -> float:
     value = draft.solution.values.evaluate(typed_length(scene, draft, text))
-    if type(value) is not float or value <= 0:
+    if type(value) is not float or (value <= 0 and not signed):
         raise InputError("A length must be a number above zero.")
     return value
 
@@ -69,35 +62,10 @@ def in_metres(scene: Any, value: float) -> float:
     return float(f"{as_typed(value) * Units.of(scene).metres:.7g}")
 
 
-def length_words(scene: Any) -> Callable[[float], str]:
-    """Words for a length in metres, to the millimetre or the hundredth of an inch."""
-    from strutwork.lisp.library import LENGTH_UNITS
-
-    unit, bare = unit_of(scene), scene.unit_settings.system == "NONE"
-
-    def words(metres: float) -> str:
-        if unit == "ft":
-            feet, inches = divmod(round(abs(metres) / LENGTH_UNITS["in"], 2), 12)
-            return f"{'-' * (metres < 0)}{feet:.0f}' {inches:.4g}\""
-        digits = {"mm": 1, "cm": 2, "in": 2, "km": 6}.get(unit, 3)
-        number = f"{metres / LENGTH_UNITS[unit]:.{digits}f}".rstrip("0").rstrip(".")
-        return number if bare else f"{number} {unit}"
-
-    return words
-
-
 def area_words(scene: Any) -> Callable[[float], str]:
     if scene.unit_settings.system == "IMPERIAL":
         return lambda area: f"{area / 0.3048**2:.1f} ft²"
     return lambda area: f"{area:.2f}" + " m²" * (scene.unit_settings.system != "NONE")
-
-
-def numbers(text: str) -> list[float]:
-    """The numbers of a property such as "0 0, 4 0"."""
-    try:
-        return [float(word) for word in text.split()]
-    except ValueError:
-        raise InputError(f'"{text[:40]}" should be numbers with spaces between.') from None
 
 
 def text_property(name: str, description: str) -> Any:

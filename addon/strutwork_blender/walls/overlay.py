@@ -14,6 +14,7 @@ from strutwork.arrays import Floats
 
 from ..preferences import style
 from ..scene import memo
+from ..viewport import typed
 from ..viewport.drawing import Colour, Key, Label, Layer, Style, lines, triangles
 from ..viewport.view import View
 from . import cursor, fields, model
@@ -29,9 +30,6 @@ REDUNDANT: Colour = (1.0, 0.6, 0.2)
 PICKED = Style.highlight
 #: More labels than this cannot be read, and would slow every redraw.
 MAX_LABELS = 300
-
-#: What a drawing tool is showing.
-strokes: list[Layer] = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +65,7 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
     constraints: list[int] = []
     redundant, strokes_of = set(solution.redundant), dict[Colour, list[Any]]()
     # Where labels crowd, the first keep their places: faults, then dimensions, then relations.
-    found = marks(building, fields.length_words(scene))
+    found = marks(building, typed.length_words(scene))
     for mark in sorted(
         found, key=lambda mark: (mark.constraint not in faulty, len(mark.lines) < 2)
     ):
@@ -184,4 +182,3 @@ def paint(context: Any) -> Iterator[Layer]:
         yield Layer(frame, found.layer.shapes + dots, labels, found.layer.legend)
         if model.edited_by_hand(obj):
             yield Layer(frame, legend=[Key("Edited by hand", style(context).fault)])
-    yield from strokes

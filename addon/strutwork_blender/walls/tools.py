@@ -11,8 +11,9 @@ from bpy.props import BoolProperty, EnumProperty
 from strutwork import InputError
 from strutwork.arrays import Floats
 
+from ..viewport import snapping, typed
 from ..viewport.view import View
-from . import cursor, fields, model, overlay
+from . import cursor, model, overlay
 from .dragging import MoveJoint, SetHeight
 from .drawing import DrawRectangle, DrawWalls
 from .operators import Delete, has_sketch
@@ -56,7 +57,7 @@ class Click(bpy.types.Operator):
         view = View.of(context).through(model.frame(obj, context.scene))
         pixel, solution = view.mouse(event), building.solution
         joint = (
-            cursor.nearest_point(view, solution.points, pixel) if self.action == "PICK" else None
+            snapping.nearest_point(view, solution.points, pixel) if self.action == "PICK" else None
         )
         editing = joint is None and not self.extend and self.action in ("PICK", "DIMENSION")
         constraint = constraint_under(context, obj, view, pixel) if editing else None
@@ -79,7 +80,7 @@ class Click(bpy.types.Operator):
                 else:
                     ops.walls_constrain("EXEC_DEFAULT", True, kind="DISTANCE", joints=names)
             elif hit is not None:
-                inch = fields.unit_of(context.scene) in ("ft", "in")
+                inch = typed.is_imperial(context.scene)
                 at = cursor.clear_of_ends(building, *hit, OPENING_SIZES[self.action.lower()][0])
                 offset = f"{at / 0.0254:.0f} in" if inch else f"{round(at * 20) / 20:g} m"
                 ops.walls_add_opening(
@@ -129,7 +130,7 @@ class WallTool(_Tool):
     bl_label = "Draw Walls"
     bl_description = "Click out walls. Type a length to fix it, and press Tab to set a height"
     bl_icon = "ops.gpencil.primitive_polyline"
-    bl_keymap = (_bind(DrawWalls, "PRESS"),)
+    bl_keymap = DrawWalls.keymap()
     draw_settings = draw_wall_settings
 
 
@@ -138,7 +139,7 @@ class RectangleTool(_Tool):
     bl_label = "Draw Rectangle"
     bl_description = "Click two corners of a room. Type width; depth to fix them"
     bl_icon = "ops.gpencil.primitive_box"
-    bl_keymap = (_bind(DrawRectangle, "PRESS"),)
+    bl_keymap = DrawRectangle.keymap()
     draw_settings = draw_wall_settings
 
 
