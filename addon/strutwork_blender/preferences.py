@@ -15,7 +15,7 @@ from strutwork.polyhedral.settings import Settings
 
 from . import compat
 from .viewport.drawing import Style
-from .viewport.overlay import redraw
+from .viewport.overlay import redraw, styles
 
 _ROOT = str(__package__)
 
@@ -232,7 +232,9 @@ def register() -> None:
     # Saved preferences are what enables the add-on that early.
     compat.allow_tools_without_keys()
     bpy.utils.register_class(Preferences)
+    styles.append(style)
 
 
 def unregister() -> None:
+    styles.remove(style)
     bpy.utils.unregister_class(Preferences)

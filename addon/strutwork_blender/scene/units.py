@@ -8,18 +8,7 @@ from typing import Any
 import bpy
 
 from ..preferences import chosen
-
-_KIP, _FOOT, _GRAVITY = 4.4482216152605, 0.3048, 9.80665
-_KILONEWTONS = {
-    "N": 1e-3,
-    "kN": 1.0,
-    "MN": 1e3,
-    "kgf": _GRAVITY / 1e3,
-    "tf": _GRAVITY,
-    "lbf": _KIP / 1e3,
-    "kip": _KIP,
-}
-_METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": _FOOT / 12, "ft": _FOOT}
+from .figures import FOOT, KILONEWTONS, METRES
 
 
 @dataclass(frozen=True)
@@ -41,33 +30,33 @@ class Units:
         return cls(units.system, metres, preferred.force_unit, preferred.length_unit)
 
     def length(self, value: float) -> str:
-        if self.length_unit in _METRES:
-            return f"{figure(value * self.metres / _METRES[self.length_unit])} {self.length_unit}"
+        if self.length_unit in METRES:
+            return f"{figure(value * self.metres / METRES[self.length_unit])} {self.length_unit}"
         if self.system == "NONE":
             return figure(value)
         return bpy.utils.units.to_string(self.system, "LENGTH", value * self.metres, precision=3)
 
     def typed_length(self, number: float) -> float:
         """Blender units for a bare number of metres, or of feet in an imperial scene."""
-        return number * (_FOOT if self.system == "IMPERIAL" else 1.0) / self.metres
+        return number * (FOOT if self.system == "IMPERIAL" else 1.0) / self.metres
 
     def force(self, value: float) -> str:
         if (force := self._force_symbol) is None:
             return figure(value)
-        return f"{figure(value / _KILONEWTONS[force])} {force}"
+        return f"{figure(value / KILONEWTONS[force])} {force}"
 
     def load_path(self, value: float) -> str:
         if (force := self._force_symbol) is None:
             return figure(value)
         usual = "ft" if force in ("kip", "lbf") else "m"
-        length = self.length_unit if self.length_unit in _METRES else usual
-        size = value * self.metres / _KILONEWTONS[force] / _METRES[length]
+        length = self.length_unit if self.length_unit in METRES else usual
+        size = value * self.metres / KILONEWTONS[force] / METRES[length]
         return f"{figure(size)} {force}·{length}"
 
     @property
     def _force_symbol(self) -> str | None:
         usual = {"METRIC": "kN", "IMPERIAL": "kip"}.get(self.system)
-        return self.force_unit if self.force_unit in _KILONEWTONS else usual
+        return self.force_unit if self.force_unit in KILONEWTONS else usual
 
 
 def figure(value: float) -> str:

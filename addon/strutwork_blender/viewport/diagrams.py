@@ -15,7 +15,7 @@ from strutwork.arrays import Floats, dot, norm
 
 from ..scene.units import Units, figure
 from . import forces
-from .drawing import Key, Label, Shapes, Style, diamonds, lines, triangles
+from .drawing import Key, Label, Rank, Shapes, Style, diamonds, lines, triangles
 from .results import Results, length_text, moment_text, results_of
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def draw_verdict(verdict: Verdict, frame: Frame, style: Style, marks: bool = Tru
     )
     shapes = lines(segments, colour, style.width + 7, 0.55)
     shapes += diamonds(points[:_MARKS], 0.09 * reach_of(frame), colour)
-    return Picture(shapes * marks, [Label(tuple(places[0]), text, colour)], keys)
+    return Picture(shapes * marks, [Label(tuple(places[0]), text, colour, Rank.FAULT)], keys)
 
 
 def _top(frame: Frame) -> slice:

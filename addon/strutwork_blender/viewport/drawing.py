@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 from itertools import product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,13 +36,36 @@ class Shapes:
     points: Floats
     colours: Floats
     width: float = 0.0
+    _by_colour: dict[Colour, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    def coloured(self, colour: Colour) -> Floats:
+        """The points of those that have a colour. Redraws ask often, so it is remembered."""
+        if colour not in self._by_colour:
+            self._by_colour[colour] = self.points[(self.colours[:, :3] == colour).all(axis=1)]
+        return self._by_colour[colour]
+
+
+class Rank(IntEnum):
+    """Where labels crowd, the higher keeps its place. LIVE is what a tool shows as it works."""
+
+    NOTE, PLAIN, DIMENSION, FAULT, PICKED, LIVE = range(6)
 
 
 @dataclass(frozen=True)
 class Label:
+    """A text beside its `point`, or `centred` on it. The overlay finds it room, or leaves it out.
+
+    With no `rank`, it is a FAULT in the fault's colour, PICKED in the highlight's, and else PLAIN.
+    Within a rank, names go first, in their order, and then forces from the largest down. A label
+    that has a `target` can be clicked: `overlay.label_at` finds it.
+    """
+
     point: tuple[float, ...]
     text: str
     colour: Colour
+    rank: Rank | None = None
+    target: Any = None
+    centred: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,12 +79,16 @@ class Key:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Shapes and labels in coordinates that the (4, 4) `matrix` takes to the world's."""
+    """Shapes and labels in coordinates that the (4, 4) `matrix` takes to the world's.
+
+    Labels keep off the (k, 3) `handles`, and off the small shapes in `Style.reaction`: supports.
+    """
 
     matrix: Floats
     shapes: list[Shapes] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     legend: list[Key] = field(default_factory=list)
+    handles: Floats | None = None
 
 
 def _rgba(colours: ArrayLike, count: int, alpha: float) -> Floats:
