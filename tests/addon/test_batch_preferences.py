@@ -85,7 +85,7 @@ def test_results_are_in_the_preferred_units(chosen):
         ("N", "mm", "9,807 N", "3,048 mm", "1,000,000 N·mm"),
         ("kgf", "cm", "1,000 kgf", "305 cm", "10,197 kgf·cm"),
         ("tf", "m", "1 tf", "3.05 m", "0.102 tf·m"),
-        ("MN", "SCENE", "0.00981 MN", "3.05 m", "0.001 MN·m"),
+        ("MN", "SCENE", "9.81 kN", "3.05 m", "1 kN·m"),
         ("lbf", "in", "2,205 lbf", "120 in", "8,851 lbf·in"),
         ("kip", "ft", "2.2 kip", "10 ft", "0.738 kip·ft"),
     ):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from strutwork.arrays import Floats, dot, norm
+from strutwork.rounding import NO_FORCE
 
 from ..scene.units import Units, figure
 from . import forces
@@ -164,7 +165,7 @@ def _moments(results: Results, display: Display) -> Picture | None:
     frame, peaks = results.frame, results.peak_moments
     if not results.responses or peaks is None:
         return None
-    if peaks.max() <= 1e-9 * np.abs(results.forces).max() * frame.lengths.max():
+    if peaks.max() <= max(1e-9 * np.abs(results.forces).max() * frame.lengths.max(), NO_FORCE):
         return Picture(_at_rest(frame, 2), [], [*_title(results), Key("Nothing bends")])
     on = _stations(frame)
     every = np.array([each.moments_along(on.shape[1]) for each in results.responses])

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from strutwork.arrays import Floats, Ints, norm, unit
+from strutwork.rounding import NO_FORCE, beside, negligible, round_down
 
+from ..scene.figures import KILONEWTONS
 from .drawing import Key, Shapes, Style, arrows, lines
 
 if TYPE_CHECKING:
@@ -23,6 +25,13 @@ def member_widths(frame: Frame, style: Style) -> Floats:
     return THINNEST + (style.width - THINNEST) * sizes / (sizes.max(initial=0.0) or 1.0)
 
 
+def _signs(frame: Frame) -> Ints:
+    """Of the forces; 0 for those that read 0 beside the largest."""
+    forces = np.zeros(len(frame.members)) if frame.forces is None else frame.forces
+    least = max(negligible(float(np.abs(forces).max(initial=0.0))), NO_FORCE)
+    return (np.sign(forces) * (np.abs(forces) >= least)).astype(np.int64)
+
+
 def _tinted(colours: Floats, widths: Floats, style: Style) -> Floats:
     """Paler for the thinner members, so that colour shows the force where width no longer can."""
     share = np.sqrt((widths - THINNEST) / (style.width - THINNEST))
@@ -35,8 +44,7 @@ def member_shapes(
     """The members, in the (m, 3) `colours` or by sign. Those at fault are drawn last."""
     segments, widths = frame.nodes[frame.members], member_widths(frame, style)
     if colours is None:
-        signs = np.zeros(len(segments)) if frame.forces is None else np.sign(frame.forces)
-        colours = np.array([style.reaction, style.tension, style.compression])[signs.astype(int)]
+        colours = np.array([style.reaction, style.tension, style.compression])[_signs(frame)]
         colours = _tinted(colours, widths, style)
         marks = lines(segments[faults], style.fault, np.maximum(widths[faults], 3))
         return lines(segments, colours, widths) + marks
@@ -61,22 +69,30 @@ def external_shapes(
 
 
 def force_keys(frame: Frame, style: Style, text: Callable[[float], str]) -> list[Key]:
-    """The largest and the smallest force of each sign, at their widths."""
-    forces = np.zeros(0) if frame.forces is None else frame.forces
-    widths, keys = member_widths(frame, style), []
+    """The largest force of each sign, and a round one for the thinner members, at their widths."""
+    signs, keys = _signs(frame), []
+    sizes = np.zeros(0) if frame.forces is None else np.abs(frame.forces)
     for name, colour, sign in (
         ("compression", style.compression, -1),
         ("tension", style.tension, 1),
     ):
-        some = np.flatnonzero(sign * forces > 0)
-        if len(some):
-            ends = some[[np.abs(forces[some]).argmax(), np.abs(forces[some]).argmin()]]
-            rows = {text(abs(forces[end])): widths[end] for end in ends}
-            keys += [
-                Key(f"{size} {name}", tuple(_tinted(np.array(colour), width, style)), float(width))
-                for size, width in rows.items()
-            ]
+        if (signs == sign).any():
+            own, largest = sizes[signs == sign], float(sizes.max())
+            rows = [beside(float(own.max()), largest, 3)]
+            # Lines of under a twentieth of the largest force all look alike.
+            if own.min() < rows[0] / 2 and (step := _round_force(rows[0], text)) > largest / 20:
+                rows.append(step)
+            for size in rows:
+                width = THINNEST + (style.width - THINNEST) * min(size / largest, 1.0)
+                tint = _tinted(np.array(colour), np.array(width), style)
+                keys.append(Key(f"{text(size)} {name}", tuple(tint), width))
     return keys
+
+
+def _round_force(largest: float, text: Callable[[float], str]) -> float:
+    """A third of the `largest` or less, which is a round number in the unit that `text` uses."""
+    size = KILONEWTONS.get(text(largest).rpartition(" ")[2], 1.0)
+    return size * round_down(largest / size / 3)
 
 
 def external_keys(
@@ -88,7 +104,7 @@ def external_keys(
         ("Reactions", style.reaction, ~is_load & reactions),
     )
     return [
-        Key(f"{name} up to {text(sizes[which].max())}", colour, _SHAFT)
+        Key(f"{name} up to {text(beside(sizes[which].max(), sizes.max(), 3))}", colour, _SHAFT)
         for name, colour, which in rows
         if which.any()
     ]

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from strutwork.arrays import Floats, norm, sum_by
+from strutwork.rounding import NO_FORCE, negligible
 
 from ..scene.frames import external_forces
 from ..scene.units import Units
@@ -107,9 +108,9 @@ def _largest(vectors: Floats) -> Floats:
     return vectors[norm(vectors).argmax(axis=0), np.arange(vectors.shape[1])]
 
 
-def moment_text(value: float, units: Units) -> str:
-    """Of kN·m."""
-    return units.load_path(value / units.metres)
+def moment_text(value: float, units: Units, largest: float = 0.0) -> str:
+    """Of kN·m, and no finer than suits the `largest`."""
+    return units.load_path(value / units.metres, largest / units.metres)
 
 
 def length_text(metres: float, units: Units) -> str:
@@ -120,16 +121,17 @@ def describe_member(results: Results, member: int, units: Units) -> list[str]:
     """Its section, forces and use, a line each."""
     names, length = results.section_names, length_text(results.frame.lengths[member], units)
     rows = [f"Member {member}: " + (f"{names[member]}, " if names else "") + f"{length} long"]
-    noise = 1e-9 * np.abs(results.forces).max()
+    noise = max(negligible(float(np.abs(results.forces).max())), NO_FORCE)
+    text = units.forces(results.forces)
     ends = (
-        f"{units.force(abs(force))} {'tension' if force > 0 else 'compression'}"
+        f"{text(abs(force))} {'tension' if force > 0 else 'compression'}"
         if abs(force) > noise
         else "no force"
         for force in results.forces[:, member]
     )
     rows.append(" to ".join(dict.fromkeys(ends)).replace("no force", "No force", 1))
     if (moments := results.peak_moments) is not None and moments[member] > noise:
-        rows.append(f"Moment up to {moment_text(moments[member], units)}")
+        rows.append(f"Moment up to {moment_text(moments[member], units, moments.max())}")
     if results.utilization is not None:
         why = results.assessment and ' by {}, under "{}"'.format(*results.assessment.reason(member))
         rows.append(f"Used to {results.utilization[member]:.0%}{why or ''}")
@@ -139,9 +141,11 @@ def describe_member(results: Results, member: int, units: Units) -> list[str]:
 def describe_support(results: Results, node: int, units: Units) -> list[str]:
     """The components of its reaction, along and about the world's axes."""
     reactions, rows = results.reactions, [f"Reaction at node {node}"]
-    values = np.where(np.abs(reactions) > 1e-6 * np.abs(reactions).max(), reactions, 0.0)[:, node]
+    noise = max(negligible(float(np.abs(reactions).max())), NO_FORCE)
+    values = np.where(np.abs(reactions) >= noise, reactions, 0.0)[:, node]
+    force, most = units.forces(reactions[..., :3]), float(np.abs(reactions[..., 3:]).max())
     for axis, name in enumerate(("X", "Y", "Z", "About X", "About Y", "About Z")):
-        texts = (units.force(v) if axis < 3 else moment_text(v, units) for v in values[:, axis])
+        texts = (force(v) if axis < 3 else moment_text(v, units, most) for v in values[:, axis])
         if axis < 3 or values[:, axis].any():
             rows.append(f"{name}: {' to '.join(dict.fromkeys(texts))}")
     return rows

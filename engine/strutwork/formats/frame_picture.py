@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, norm, sum_by
 from ..errors import InputError
 from ..frame import Frame
+from ..rounding import round_down, round_up
 from .layers import VALUES, along, frame_layers, legend, thickest, warning
 from .picture.dimensions import main_dimensions
 from .picture.model import Key, Layer, Note, Outline, Pen, Picture, View, fitting
 from .picture.palette import FAULT, GREY, PALE, RISING, SHAPE, SIGNED, SLATE, SUPPORT_FILL
-from .picture.units import METRIC, Quantity, Units, number, round_down, round_up
+from .picture.units import METRIC, ROUND_OFF, Quantity, Units, number
 
 _X, _Y, _Z = np.eye(3)
 _RIGHT = np.array([math.cos(math.radians(25)), math.sin(math.radians(25)), 0])
@@ -60,6 +61,7 @@ def by_value(frame: Frame, shown: MemberValues, units: Units = METRIC) -> Member
     values, segments = np.asarray(shown.values, float), frame.nodes[frame.members]
     if values.shape != (len(segments),):
         raise InputError(f'"{shown.name}" needs one value for each member of the frame.')
+    values = np.where(np.abs(values) < ROUND_OFF.get(shown.quantity, 0), 0.0, values)
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
     size, largest = units.size(shown.quantity), float(sizes.max(initial=0.0)) or 1.0
     signed = bool((values < -1e-9 * largest).any())

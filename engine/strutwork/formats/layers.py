@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, norm, sum_by, unit
 from ..frame import Frame
+from ..rounding import NEGLIGIBLE
 from .picture.model import Key, Label, Layer, Lettering, Pen, in_space, printable
 from .picture.palette import COMPRESSION, FAULT, GREY, LOAD, REACTION, TENSION
 from .picture.units import METRIC, Units
@@ -121,7 +122,10 @@ def force_layers(
     values = units.figures(np.where(signs, forces, 0.0), "force")
     titles = [f"{name}: {value}" for name, value in zip(names, values, strict=False)]
     layers = force_lines(segments, forces, prefix, pen, titles)
-    colours = [(GREY, TENSION, COMPRESSION)[sign] for sign in signs.tolist()]
+    colours = [
+        GREY if value == "0" else TENSION if sign > 0 else COMPRESSION
+        for sign, value in zip(signs.tolist(), values, strict=True)
+    ]
     labels = along(segments, values, colours, shares)
     shown = len(forces) <= _MANY
     return [*layers, Layer(f"{prefix}FORCES", labels=labels, shown=shown, lettering=lettering)]
@@ -188,7 +192,7 @@ def _external_layers(frame: Frame, longest: float, width: float, units: Units) -
     largest = max(norm(sums).max(initial=0.0) for sums in both) or 1.0
     for name, sums in zip(("LOADS", "REACTIONS"), both, strict=True):
         shares, colour = norm(sums) / largest, KEYS[name].colour
-        at = np.flatnonzero(shares > 1e-6)
+        at = np.flatnonzero(shares > NEGLIGIBLE)
         shafts = unit(sums[at]) * (longest * (0.3 + 0.7 * shares[at]))[:, None]
         arrows = np.stack([frame.nodes[at] - shafts, frame.nodes[at]], axis=1)
         values = units.figures(norm(sums[at]), "force")

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
+from ..rounding import round_down
 from .picture.labels import text_width
 from .picture.model import EDGE, PAGE, Key, Note, Picture, Table, View
 from .picture.palette import GREY, INK, SLATE, SUPPORT_FILL
 from .picture.panel import Panel, heads, line, path, text
-from .picture.units import PIXELS_PER_METRE, Units, number, round_down
+from .picture.units import PIXELS_PER_METRE, Units, number
 
 _ROW, _SIZE = 17, 12
 _BOLD, _RIGHT = ' font-weight="bold"', ' text-anchor="end"'

@@ -139,7 +139,7 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
         f"section-{number}", heading, layers, units.scale(fitting(subject, 300, 300)), subject
     )
     tips = line.forces * [1, -1]
-    across, down = (units.figure(each, "force", 3) for each in line.forces[-1])
+    across, down = units.figures(line.forces[-1], "force", 3)
     labels = [Label(tips[-1], f"{down} down, {across} outwards"), Label((0, 0), "pole")]
     rays = [
         Layer("", np.stack([0 * tips, tips], axis=1), colour=colour, pen=Pen(0.6, "ray")),

@@ -15,8 +15,8 @@ from ...frame import Analysis, Combination, Frame, Joints, Sections, Supports
 from ...frame.load_cases import CLADDING, WEIGHT, LoadCases
 from ...frame.loading import GIVEN
 from ...frame.structure import Structure, member_axes
+from ...rounding import round_down
 from ..layers import typical_length, warning
-from ..picture.units import round_down
 
 #: Takes a row vector from a model in which y is up to one in which z is.
 _STANDING = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,6 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...rounding import COARSE, FINE, NO_FORCE, NO_LENGTH, beside, fitting_unit, round_up
 
 #: A page is measured in pixels of a quarter of a millimetre. So many make a metre of paper.
 PIXELS_PER_METRE = 4000
@@ -40,8 +40,9 @@ _WORDED: dict[str, tuple[Quantity, float]] = {
     "kN": ("force", 1.0),
 }
 _MEASURE = re.compile(r'"[^"]*"|(?<![\w.])(\d[\d,]*\.?\d*(?:e[-+]\d+)?) (mm|m²|m|kN)(?![\w/·])')
-#: Times a power of ten: the commonest scales, and all that a scale rule has.
-COARSE, FINE = (1, 2, 5), (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+#: Less than this of a quantity, in the model's own units, is round-off.
+ROUND_OFF = {"force": NO_FORCE, "moment": NO_FORCE, "length": NO_LENGTH, "detail": NO_LENGTH}
+_FORCES = "force", "moment"
 #: The architect's scales, and then the engineer's.
 _IMPERIAL = 1, 2, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 240, 360, 480, 600, 720, 960, 1200
 
@@ -86,13 +87,20 @@ class Units(NamedTuple):
         symbols = {"length": self.length, "force": self.force, "ratio": ""}
         return symbols.get(quantity, f"{self.force}·{self.length}")
 
-    def figure(self, value: float, quantity: Quantity, digits: int = 4) -> str:
-        """A value in these units, without their symbol."""
-        return number(value / self.size(quantity), digits)
+    def figure(self, value: float, quantity: Quantity, digits: int = 4, largest: float = 0) -> str:
+        """A value in these units, without their symbol, and no finer than suits the `largest`."""
+        size = self.size(quantity)
+        if abs(value) < ROUND_OFF.get(quantity, 1e-9):
+            return "0"
+        return number(beside(value / size, largest / size, digits), digits)
 
-    def measure(self, value: float, quantity: Quantity, digits: int = 4) -> str:
-        """A value in these units, with their symbol."""
-        return f"{self.figure(value, quantity, digits)} {self.symbol(quantity)}".strip()
+    def measure(self, value: float, quantity: Quantity, digits: int = 4, largest: float = 0) -> str:
+        """A value with its symbol. A small force takes a smaller unit, if the `largest` does."""
+        size = max(abs(value), largest)
+        shown = self
+        if quantity in _FORCES and size >= NO_FORCE:
+            shown = self._replace(force=fitting_unit(size / self.size(quantity), self.force)[0])
+        return f"{shown.figure(value, quantity, digits, largest)} {shown.symbol(quantity)}".strip()
 
     def reworded(self, message: str) -> str:
         """A solver's sentence, with its measures in these units. Names in quotes are left alone."""
@@ -106,8 +114,11 @@ class Units(NamedTuple):
         return _MEASURE.sub(convert, message)
 
     def figures(self, values: Floats, quantity: Quantity, digits: int = 4) -> list[str]:
-        distinct, which = np.unique(values / self.size(quantity), return_inverse=True)
-        words = [number(value, digits) for value in distinct.tolist()]
+        """Forces and moments are no finer than suits the largest of them."""
+        distinct, which = np.unique(values, return_inverse=True)
+        sizes = np.abs(distinct[np.isfinite(distinct)])
+        largest = float(sizes.max(initial=0.0)) * (quantity in _FORCES)
+        words = [self.figure(value, quantity, digits, largest) for value in distinct.tolist()]
         return [words[at] for at in which.tolist()]
 
     def dimension(self, metres: float) -> str:
@@ -125,6 +136,7 @@ class Units(NamedTuple):
         return f"{square_metres:.2f} m²"
 
     def displacement(self, metres: float) -> str:
+        metres *= abs(metres) >= NO_LENGTH
         if self.length == "ft":
             return f"{number(12 * metres / _FOOT, 3)} in"
         return f"{number(1000 * metres, 3)} mm"
@@ -152,7 +164,7 @@ class Units(NamedTuple):
         """A scale of so many pixels to a metre or a kilonewton, as a drawing states it."""
         if quantity != "length":
             span, name = self._paper
-            size = self.figure(span * PIXELS_PER_METRE / scale, quantity)
+            size = number(span * PIXELS_PER_METRE / scale / self.size(quantity))
             return f"Scale {size} {self.symbol(quantity)} to {name}"
         ratio = PIXELS_PER_METRE / scale
         words = f"Scale 1:{number(ratio)}" if ratio > 0.999 else f"Scale {number(1 / ratio)}:1"
@@ -175,17 +187,6 @@ def number(value: float, digits: int = 4) -> str:
     """So many digits, with no exponent in the everyday range."""
     plain = 10 ** (digits - 1) <= abs(value) < 1e9
     return f"{value:.0f}" if plain else f"{value + 0.0:.{digits}g}"
-
-
-def round_up(value: float, steps: Sequence[float] = COARSE) -> float:
-    """The least of the `steps` times a power of ten that is no smaller than a positive value."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return next(step * power for step in (*steps, 10) if step * power >= value * (1 - 1e-9))
-
-
-def round_down(value: float) -> float:
-    """The most of 1, 2 or 5 times a power of ten that is no larger than a positive value."""
-    return 1 / round_up(1 / value)
 
 
 def _feet_and_inches(feet: float) -> str:

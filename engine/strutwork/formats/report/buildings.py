@@ -107,7 +107,8 @@ def _ground(result: Any, units: Units) -> list[Block]:
             *vector_columns("", points, "length", units)[:2],
             Column("Case", cases * len(footings), words=True),
             *vector_columns("Load", forces[:, :3], "force", units),
-            *vector_columns("Moment", forces[:, 3:], "moment", units) * bool(forces[:, 3:].any()),
+            *vector_columns("Moment", forces[:, 3:], "moment", units, np.abs(forces[:, :3]).max())
+            * bool(forces[:, 3:].any()),
         ]
         blocks.append(Listing("Under each column and support", columns))
     if walls := result.walls:

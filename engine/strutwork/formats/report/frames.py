@@ -142,7 +142,7 @@ def _facts(frame: Frame, result: Analysis | None, units: Units) -> list[tuple[st
     if frame.forces is not None and len(frame.forces):
         forces = np.where(np.abs(frame.forces) > 1e-9 * np.abs(frame.forces).max(), frame.forces, 0)
         ends = 0.0 - forces.min(initial=0.0), forces.max(initial=0.0)
-        push, pull = (units.measure(each, "force") for each in ends)
+        push, pull = (units.measure(each, "force", largest=max(ends)) for each in ends)
         words = f"Up to {push} in compression and {pull} in tension, under {_loads(result)}"
         pairs += [("Forces", words), ("Residual", f"{frame.residual:.2g} of the largest force")]
     return pairs

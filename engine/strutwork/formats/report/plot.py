@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
+from ...rounding import round_up
 from ..picture.palette import FAULT, GREY, INK, SLATE
 from ..picture.panel import line, path, text
-from ..picture.units import number, round_up
+from ..picture.units import number
 
 #: The page, and the left, top, right and bottom of the plotted area on it.
 _WIDTH, _HEIGHT, _BOX = 420, 280, (62, 34, 404, 232)

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints, sum_by
 from ...frame import Analysis, Frame
 from ...frame.response import first_order
+from ...rounding import NO_FORCE
 from ..picture.units import Units
 from .assumptions import case_totals
 from .document import Block, Column, Listing, Text
@@ -73,6 +74,6 @@ def _table(
     columns = [Column(heading, names[:_MAX_ROWS], words=True)] * bool(heading)
     columns.append(Column("Node", (nodes * len(states))[:_MAX_ROWS]))
     columns += vector_columns("Force", cells[:, :3], "force", units)
-    moments = vector_columns("Moment", cells[:, 3:], "moment", units)
-    columns += compress(moments, np.abs(values[..., 3:]).max(axis=(0, 1)) > 1e-9)
+    moments = vector_columns("Moment", cells[:, 3:], "moment", units, np.abs(values[..., :3]).max())
+    columns += compress(moments, np.abs(values[..., 3:]).max(axis=(0, 1)) >= NO_FORCE)
     return Listing(title, columns, note, shown=_SHOWN, total=len(names))

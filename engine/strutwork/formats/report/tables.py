@@ -10,21 +10,28 @@ from ...arrays import Floats, Ints, members_of, sum_by
 from ...frame import Analysis, Frame
 from ...frame.member_checks import CHECKS
 from ..layers import faults as named_faults
-from ..picture.units import Quantity, Units
+from ..picture.units import ROUND_OFF, Quantity, Units
 from .document import Column, Listing
 from .page import MAX_ROWS
 
 #: A mark names so many of its members.
 _NAMED = 6
-#: What is smaller than this, in metres and kilonewtons, is round-off.
+#: Less than this of any quantity is round-off.
 _NOISE = 1e-9
 
 
-def measures(heading: str, values: Floats, quantity: Quantity, units: Units) -> Column:
-    """With one number of decimals, which gives the largest four digits or more. NaN is blank."""
-    shown = np.where(np.abs(values) <= _NOISE, 0.0, values) / units.size(quantity)
+def measures(
+    heading: str, values: Floats, quantity: Quantity, units: Units, force: float = 0.0
+) -> Column:
+    """With one number of decimals, which gives the largest four digits or more. NaN is blank.
+
+    Beside a `force` of 1 or more in another column, there are three decimals at most.
+    """
+    noise = ROUND_OFF.get(quantity, _NOISE)
+    shown = np.where(np.abs(values) < noise, 0.0, values) / units.size(quantity)
     largest = float(np.abs(shown[np.isfinite(shown)]).max(initial=0.0))
     decimals = max(3 - int(np.floor(np.log10(largest))), 0) if largest else 0
+    decimals = min(decimals, 3) if force >= units.size("force") else decimals
     least = {"m": 3, "ft": 3, "kN": 2, "kip": 2}.get(units.symbol(quantity), 0)
     decimals = 3 if quantity == "ratio" else max(decimals, least)
     spec = f".{decimals}f" if decimals < 9 and largest < 1e12 else ".4g"
@@ -34,9 +41,11 @@ def measures(heading: str, values: Floats, quantity: Quantity, units: Units) -> 
     return Column(heading + f" ({symbol})" * bool(symbol), cells)
 
 
-def vector_columns(heading: str, values: Floats, quantity: Quantity, units: Units) -> list[Column]:
+def vector_columns(
+    heading: str, values: Floats, quantity: Quantity, units: Units, force: float = 0.0
+) -> list[Column]:
     """A column for each axis of (k, 3) `values`, all with the same decimals."""
-    cells = measures("", values.ravel(), quantity, units).cells
+    cells = measures("", values.ravel(), quantity, units, force).cells
     symbol = units.symbol(quantity)
     return [
         Column(f"{heading} {axis} ({symbol})".strip(), cells[k::3]) for k, axis in enumerate("xyz")
@@ -124,10 +133,14 @@ class Members:
             columns.append(measures("Force", frame.forces[order], "force", units))
             note += f"Force is under {loads}."
         if self.envelope is not None:
-            columns.append(measures("Least", self.envelope.least[order], "force", units))
-            columns.append(measures("Most", self.envelope.most[order], "force", units))
+            least, most = self.envelope.least[order], self.envelope.most[order]
+            force = float(np.abs([least, most]).max(initial=0.0))
+            columns.append(measures("Least", least, "force", units, force))
+            columns.append(measures("Most", most, "force", units, force))
             if self.envelope.moments.any():
-                columns.append(measures("Moment", self.envelope.moments[order], "moment", units))
+                columns.append(
+                    measures("Moment", self.envelope.moments[order], "moment", units, force)
+                )
             note += " What follows it is the extreme of all combinations, with their factors."
         if self.use is not None:
             columns.append(measures("Use", self.use[order], "ratio", units))

@@ -12,6 +12,7 @@ from ...arrays import Floats, segments_along
 from ...frame import Frame, Supports
 from ...planar import lifted
 from ...polygons import Polygons
+from ...rounding import round_down
 from ...site import Layout, Vault
 from ...site.paths import closed
 from ...truss import Plane, Solution
@@ -22,7 +23,7 @@ from ..frame_picture import frame_picture
 from ..layers import force_layers
 from ..picture.model import Layer, Note, Pen, Picture, View, fitting
 from ..picture.palette import GREY
-from ..picture.units import Units, round_down
+from ..picture.units import Units
 from ..truss import files as truss_files
 from ..truss.picture import truss_picture
 

@@ -99,10 +99,10 @@ def _form(solution: Solution, room: tuple[int, int], units: Units) -> View:
             layers.append(Layer("", arrows[which & (colours == colour)], colour=colour, pen=pen))
     size = 11 if ease > 0.7 else 8.5
     if lettered:
-        labels = []
+        labels, figures = [], units.figures(np.abs(sizes), "force", 3)
         for line, (ends, node) in enumerate(zip(arrows, truss.nodes[truss.at], strict=True)):
             known = ease > 0.7 and (solution.solved or sizes[line])
-            words = f"F{line}" + f" = {units.figure(abs(sizes[line]), 'force', 3)}" * bool(known)
+            words = f"F{line}" + f" = {figures[line]}" * bool(known)
             far = ends[norm(ends - node).argmax()]
             labels.append(Label(far, words, 0.0, far - node, colours[line]))
         lettering = Lettering("beyond", size, needed=True, turn=0)
@@ -181,8 +181,8 @@ def _mechanism(solution: Solution, room: tuple[int, int]) -> View:
     return View("mechanism", title, layers, scale, before, quantity=None)
 
 
-def _figure(value: float, units: Units, quantity: Quantity = "force") -> str:
-    return units.figure(value, quantity).replace("-", "−")
+def _figure(value: float, units: Units, largest: float = 0, quantity: Quantity = "force") -> str:
+    return units.figure(value, quantity, largest=largest).replace("-", "−")
 
 
 def _origin(solution: Solution, element: int) -> str:
@@ -192,9 +192,10 @@ def _origin(solution: Solution, element: int) -> str:
 
 def _external_table(solution: Solution, units: Units) -> Table:
     truss, forces, rows = solution.truss, solution.shown, []
+    largest = float(np.abs(forces).max(initial=0.0))
     for line, element in enumerate(range(len(truss.bars), len(forces))[:_MAX_ROWS]):
         is_load, vector = truss.roles[line] == IS_LOAD, truss.directions[line] * forces[element]
-        sizes = [_figure(part, units) for part in (*vector, abs(forces[element]))]
+        sizes = [_figure(part, units, largest) for part in (*vector, abs(forces[element]))]
         cells = [f"F{line}", "load" if is_load else "reaction", solution.label(element)]
         cells += [str(truss.at[line]), *(sizes if solution.solved or vector.any() else "–––")]
         rows.append((LOAD if is_load else REACTION, [*cells, _origin(solution, element)]))
@@ -204,10 +205,11 @@ def _external_table(solution: Solution, units: Units) -> Table:
 
 def _bar_table(solution: Solution, units: Units) -> Table:
     truss, forces, rows = solution.truss, solution.shown, []
+    largest = float(np.abs(forces).max(initial=0.0))
     for bar, (a, b) in enumerate(truss.bars[:_MAX_ROWS]):
-        length, force = _figure(truss.lengths[bar], units, "length"), forces[bar]
+        length, force = _figure(truss.lengths[bar], units, quantity="length"), forces[bar]
         mark, colour = ("T", TENSION) if force > 0 else ("C", COMPRESSION) if force else ("", GREY)
-        cells = [str(bar), solution.label(bar), f"{a}–{b}", length, _figure(force, units)]
+        cells = [str(bar), solution.label(bar), f"{a}–{b}", length, _figure(force, units, largest)]
         rows.append((colour, [*cells, _origin(solution, bar) or mark]))
     edges = {"Bar": 26, "Bow": 84, "Nodes": 146, "Length": 206, "Force": 276, "": 326}
     return Table("Bars", edges, rows, len(truss.bars))

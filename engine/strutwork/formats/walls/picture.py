@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...rounding import COARSE
 from ...walls import Building, Room
 from ...walls.axes import coordinates
 from ...walls.drafting import Mark, marks, spacing
@@ -18,7 +19,7 @@ from ...walls.members import Member
 from ...walls.openings import Opening, jambs
 from ..picture.model import Label, Layer, Lettering, Note, Outline, Pen, Picture, View, fitting
 from ..picture.palette import DIMENSION, FAULT, GREY, INK, LOAD, ROOM_FILL, SLATE
-from ..picture.units import COARSE, METRIC, Units
+from ..picture.units import METRIC, Units
 
 #: The most pixels that a storey takes either way, which is 340 mm.
 _PAPER = 1360
