@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ...planar import lifted
 from ..picture.model import Key, Label, Layer, Lettering, Note, Outline, Pen, Picture, View, fitting
 from ..picture.palette import COMPRESSION, FAULT, GREY, INK, LOAD, SLATE, SUPPORT_FILL, TENSION
 from ..picture.units import METRIC, Units
+from ..walls.picture import ground_plan
 
 _RIGHT = np.array([np.cos(np.radians(25)), np.sin(np.radians(25)), 0])
 _AXONOMETRIC = np.array([_RIGHT, np.cross([0, 0, 1], _RIGHT) / 2 + [0, 0, 0.75**0.5]])
@@ -27,7 +27,8 @@ def building_picture(result: LoadPath, title: str = "", units: Units = METRIC) -
     points = np.concatenate([layer.segments.reshape(-1, 3) for layer in layers])
     seen = points @ _AXONOMETRIC.T, points[:, :2]
     scale = units.scale(min(fitting(each, 520, 520) for each in seen))
-    plan = [replace(each, name="", colour=GREY) for each in layers if each.name == "WALLS"]
+    walls = result.scheme.walls
+    plan = ground_plan(walls) if walls is not None and walls.members else []
     rows = [
         [
             View("whole", "The whole", layers, scale, points, _AXONOMETRIC),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,9 +16,9 @@ from ...walls import Building, Room
 from ...walls.axes import coordinates
 from ...walls.drafting import Mark, marks, spacing
 from ...walls.members import Member
-from ...walls.openings import Opening, jambs
+from ...walls.plan_symbols import Symbol, plan_symbols
 from ..picture.model import Label, Layer, Lettering, Note, Outline, Pen, Picture, View, fitting
-from ..picture.palette import DIMENSION, FAULT, GREY, INK, LOAD, ROOM_FILL, SLATE
+from ..picture.palette import DIMENSION, FAULT, GREY, INK, LOAD, ROOM_FILL, SLATE, SUPPORT_FILL
 from ..picture.units import METRIC, Units
 
 #: The most pixels that a storey takes either way, which is 340 mm.
@@ -33,7 +33,7 @@ class Storey:
     level: float
     solid: Any
     members: list[Member]
-    openings: list[Opening]
+    symbols: list[Symbol]
     rooms: list[Room]
     marks: list[Mark]
 
@@ -57,6 +57,7 @@ def storeys(building: Building, drawn: list[Mark]) -> Iterator[Storey]:
 
     footprints = building.storeys or [(0.0, shapely.Polygon())]
     levels = [level for level, _ in footprints]
+    symbols = {each.index: each for each in plan_symbols(building)}
     for number, (level, footprint) in enumerate(footprints):
 
         def here(z: float, number: int = number) -> bool:
@@ -67,10 +68,27 @@ def storeys(building: Building, drawn: list[Mark]) -> Iterator[Storey]:
             level,
             footprint - shapely.union_all([opening.outline for opening in openings]),
             [member for member in building.members if here(min(member.bases))],
-            openings,
+            [replace(symbols[opening.index], level=level) for opening in openings],
             [room for room in building.rooms if room.level == level],
             [mark for mark in drawn if here(mark.level)],
         )
+
+
+def ground_plan(building: Building) -> list[Layer]:
+    """For a page, under other things: the lowest storey's walls, doors and windows."""
+    lowest = next(storeys(building, []))
+    walls = _rings(lowest.solid, building.origin, lowest.level)
+    pen = Pen(0.6, "wall", fill=SUPPORT_FILL)
+    symbols = [each for each in symbol_layers(lowest.symbols) if each.pen]
+    return [Layer("", outlines=walls, colour=GREY, pen=pen), *symbols]
+
+
+def _rings(shape: Any, shift: complex, level: float) -> list[Outline]:
+    import shapely
+
+    found = shapely.get_rings(shapely.get_parts(shape))
+    points = (shapely.get_coordinates(ring)[:-1] @ [1, 1j] + shift for ring in found)
+    return [Outline(coordinates(each), level) for each in points]
 
 
 def cautions(building: Building) -> list[str]:
@@ -120,14 +138,7 @@ def plan_picture(
 def _layers(
     building: Building, storey: Storey, suffix: str, area: Callable[[float], str]
 ) -> Iterator[Layer]:
-    import shapely
-
     origin, level = building.origin, storey.level
-
-    def rings(shape: Any, shift: complex) -> list[Outline]:
-        found = shapely.get_rings(shapely.get_parts(shape))
-        points = (shapely.get_coordinates(ring)[:-1] @ [1, 1j] + shift for ring in found)
-        return [Outline(coordinates(each), level) for each in points]
 
     def label(place: complex, text: str, along: complex = 1, colour: str = "") -> Label:
         turn = round((math.degrees(cmath.phase(along)) + 89.99) % 180 - 89.99, 6)
@@ -138,11 +149,11 @@ def _layers(
 
     name, floor = f"ROOMS{suffix}", Pen(0, "room", fill=ROOM_FILL)
     for room in storey.rooms:
-        yield Layer(name, outlines=rings(room.outline, 0), colour=GREY, pen=floor)
+        yield Layer(name, outlines=_rings(room.outline, 0, level), colour=GREY, pen=floor)
     areas = [label(complex(*room.centre), area(room.area), colour=INK) for room in storey.rooms]
     yield Layer(name, labels=areas, colour=GREY, lettering=_AREA)
     solid = Pen(0.1, "wall", fill=SLATE, colour=SLATE, barrier=True)
-    yield Layer(f"WALLS{suffix}", outlines=rings(storey.solid, origin), pen=solid)
+    yield Layer(f"WALLS{suffix}", outlines=_rings(storey.solid, origin, level), pen=solid)
     axes = []
     for member in storey.members:
         axis = member.axis
@@ -150,10 +161,7 @@ def _layers(
         bulges = 0.0 if axis.controls else [axis.bulge, 0.0]
         axes.append(Outline(coordinates(points + origin), min(member.bases), False, bulges))
     yield Layer(f"AXES{suffix}", outlines=axes, colour=GREY, pen=None)
-    for opening in storey.openings:
-        outlines = [Outline(coordinates(line + origin), level, False) for line in symbol(opening)]
-        pen = Pen(0.7, opening.kind, colour=SLATE, barrier=opening.kind == "window")
-        yield Layer(f"{opening.kind.upper()}S{suffix}", outlines=outlines, colour=LOAD, pen=pen)
+    yield from symbol_layers(storey.symbols, suffix)
 
     faulty = {*building.solution.conflicts, *(o.index for o in building.openings if o.fault)}
     for kind, colour in (("dimension", DIMENSION), ("fault", FAULT)):
@@ -169,10 +177,12 @@ def _layers(
         )
 
 
-def symbol(opening: Opening) -> list[Any]:
-    """A door's leaf and swing, or a window's frame and glass."""
-    left, right = (jambs(opening) @ [1, 1j]).T
-    if opening.kind == "window":
-        return [left, right, (left + right) / 2]
-    swing = left[0] + (left[-1] - left[0]) * np.exp(0.5j * np.pi * np.linspace(0, 1, 19))
-    return [np.append(swing, left[0])]
+def symbol_layers(symbols: Sequence[Symbol], suffix: str = "") -> Iterator[Layer]:
+    """Doors and windows: with facets for a page, and with true arcs for DXF."""
+    for each in symbols:
+        kind, level = each.kind, each.level
+        facets = [Outline(coordinates(path.points), level, False) for path in each.paths]
+        exact = [Outline(coordinates(e.knots), level, False, e.bulges) for e in each.paths]
+        pen = Pen(0.7 if kind == "door" else 0.5, kind, barrier=kind == "window")
+        yield Layer("", outlines=facets, colour=SLATE, pen=pen)
+        yield Layer(f"{kind.upper()}S{suffix}", outlines=exact, colour=LOAD).off_page()
