@@ -61,10 +61,10 @@ class Sample:
 
 _WIDER = {"variable": "width", "value": "7"}
 SAMPLES = [
-    Sample("statics/arch.lisp", "statics_use_case", {"name": "traffic"}, (0, 12)),
-    Sample("statics/chiasso.lisp", "statics_use_case", {"name": "wind"}, (0, 12)),
-    Sample("truss/bridge.obj", "truss_move_node", {"node": 12, "by": (0, 1)}, (0, 12)),
-    Sample("truss/roof.obj", "truss_move_node", {"node": 4, "by": (0, 1)}, (0, 12)),
+    Sample("statics/arch.lisp", "statics_use_case", {"name": "traffic"}, (0, 0)),
+    Sample("statics/chiasso.lisp", "statics_use_case", {"name": "wind"}, (0, 0)),
+    Sample("truss/bridge.obj", "truss_move_node", {"node": 12, "by": (0, 1)}, (0, 0)),
+    Sample("truss/roof.obj", "truss_move_node", {"node": 4, "by": (0, 1)}, (0, 0)),
     Sample("polyhedral/vault.obj", "find_form", {"min_length": 1.2}, (14, 22), {"shortest": 0.7}),
     Sample("polyhedral/bridge.obj", "find_form", {"min_length": 2}, (52, 20), {"shortest": 1.4}),
     Sample("polyhedral/tree.obj", "find_form", {"min_length": 0.6}, (16, 14), {"shortest": 0.3}),
@@ -152,8 +152,6 @@ def _saved_forces(
     label.data.body, label.data.size, label.data.align_x = "Forces as saved", 0.025 * size, "CENTER"
     label.data.materials.append(material("Ink", INK))
     label.location = diagram[:, 0].mean(), diagram[:, 1].max() + 0.025 * size, 0
-    for part in (obj, *obj.children):
-        part.visible_shadow = False
 
 
 def form(path: Path, shortest: float) -> Any:

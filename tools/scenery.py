@@ -12,6 +12,7 @@ from mathutils import Euler
 from strutwork import Polygons
 from strutwork.arrays import Floats
 from strutwork_blender.compat import node_tree_of
+from strutwork_blender.scene.flat import facing, look_squarely, paint_flat
 from strutwork_blender.scene.meshes import new_object, read_points, write_polygons
 from strutwork_blender.scene.struts import _Tree, give_struts, linear
 from strutwork_blender.viewport.drawing import Colour, Style
@@ -89,19 +90,35 @@ def seen_points() -> Floats:
     return np.concatenate(parts)
 
 
-def set_stage(turn: float, tilt: float) -> None:
-    """Ground, sky, sun and camera. It looks from `turn` degrees right of the front, `tilt` up."""
-    scene, points = bpy.context.scene, seen_points()
-    low, high = points.min(axis=0), points.max(axis=0)
-    size, setting = float(np.linalg.norm(high - low)), bpy.data.collections.new("Setting")
-    scene.collection.children.link(setting)
+def _plane_of(scene: Any) -> Floats | None:
+    """The axes to see the models along, if without their struts they lie in one plane."""
+    meshes = [
+        (read_points(o.data), np.array(o.matrix_world)) for o in scene.objects if o.type == "MESH"
+    ]
+    return facing(np.concatenate([points @ m[:3, :3].T + m[:3, 3] for points, m in meshes]))
 
+
+def _add_ground(setting: Any, size: float, level: float) -> None:
     ground = new_object("Ground", setting)
     square = 40 * size * np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
     write_polygons(ground.data, Polygons.from_lists(square, [[0, 1, 2, 3]]))
     ground.data.materials.append(material("Ground", (0.84, 0.83, 0.81), 1.0))
     # It is for renders: the overlay's colours are made for the viewport's own background.
-    ground.location.z, ground.hide_viewport = min(low[2], 0), True
+    ground.location.z, ground.hide_viewport = level, True
+
+
+def set_stage(turn: float, tilt: float) -> None:
+    """Ground, sky, sun and camera. It looks from `turn` degrees right of the front, `tilt` up.
+
+    A plane diagram has no ground. It is seen square on, in flat colours.
+    """
+    scene, points = bpy.context.scene, seen_points()
+    low, high = points.min(axis=0), points.max(axis=0)
+    size, setting = float(np.linalg.norm(high - low)), bpy.data.collections.new("Setting")
+    scene.collection.children.link(setting)
+
+    if (axes := _plane_of(scene)) is None:
+        _add_ground(setting, size, min(low[2], 0))
 
     scene.world = bpy.data.worlds.new("Sky")
     node_tree_of(scene.world).nodes["Background"].inputs["Color"].default_value = (
@@ -137,3 +154,6 @@ def set_stage(turn: float, tilt: float) -> None:
             view.view_rotation = camera.rotation_euler.to_quaternion()
             view.view_location = middle
             view.view_distance = 1.15 * np.linalg.norm(np.array(camera.location) - middle)
+    if axes is not None:
+        look_squarely(scene, points, axes, 16 / 9, 58 / 68)
+        paint_flat()

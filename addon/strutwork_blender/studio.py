@@ -27,6 +27,8 @@ from . import register
 from .scene.staged import Staged
 
 _SIZE, _LENS = (1400, 600), 70.0
+#: The share of a picture that a plane diagram takes, which leaves room for the caption.
+_FILL = 0.84
 #: From the model towards the camera.
 _EYE = unit(np.array([0.22, -1.0, 0.42]))
 
@@ -76,21 +78,32 @@ def light_and_frame(context: Any, points: Floats) -> None:
         view.view_rotation = camera.rotation_euler.to_quaternion()
 
 
-def photograph(context: Any, points: Floats, caption: str) -> None:
-    """Render with a floor under the world `points`, and a caption."""
-    import bpy
-
+def _add_floor(scene: Any, size: float) -> None:
     from .scene.meshes import new_object, write_polygons
     from .scene.struts import plain_material
 
-    scene, size = context.scene, float(norm(np.ptp(points, axis=0))) or 1.0
-    # Rays are traced in float32, which a distant site would exhaust.
-    for obj in (obj for obj in scene.objects if obj.parent is None):
-        obj.location = np.array(obj.location) - points.min(axis=0)
     floor = new_object("Floor", scene.collection)
     corners = [(100 * x, 100 * y, -0.001) for x, y in product((-1, 1), repeat=2)]
     write_polygons(floor.data, Polygons.from_lists(size * np.array(corners), [[0, 2, 3, 1]]))
     floor.data.materials.append(plain_material("Floor", (0.8, 0.8, 0.8, 1)))
+
+
+def photograph(context: Any, points: Floats, caption: str, is_plane: bool = False) -> None:
+    """Render with a caption; and with a floor under the world `points`, or else in flat colours."""
+    import bpy
+
+    from .scene.flat import paint_flat
+
+    scene = context.scene
+    # Rays are traced in float32, which a distant site would exhaust.
+    for obj in (obj for obj in scene.objects if obj.parent is None):
+        obj.location = np.array(obj.location) - points.min(axis=0)
+    if is_plane:
+        paint_flat()
+        # A ray ends at what it hits, so smooth edges cost little.
+        scene.cycles.samples = 12
+    else:
+        _add_floor(scene, float(norm(np.ptp(points, axis=0))) or 1.0)
     for obj in scene.objects:
         obj.visible_diffuse = obj.type == "LIGHT"
 
@@ -106,6 +119,7 @@ def photograph(context: Any, points: Floats, caption: str) -> None:
 def main(paths: Sequence[str]) -> None:
     import bpy
 
+    from .scene.flat import facing, look_squarely
     from .scene.meshes import read_points
     from .workbench import of_kind
 
@@ -116,14 +130,21 @@ def main(paths: Sequence[str]) -> None:
     if owner is None or not owner.stager:
         sys.exit(f"the add-on cannot set a {record['kind']} in a scene")
     staged: Staged = owner.load(owner.stager)(context, record)
-    points = np.concatenate([read_points(obj.data) + obj.location for obj in staged.objects])
+    points = np.concatenate(
+        [
+            read_points(obj.data) @ np.array(obj.matrix_basis)[:3, :3].T + obj.location
+            for obj in staged.objects
+        ]
+    )
     light_and_frame(context, points)
+    if (axes := facing(points)) is not None:
+        look_squarely(context.scene, points, axes, _SIZE[0] / _SIZE[1], _FILL)
     for path in (path for path in paths if path.endswith(".blend")):
         bpy.ops.wm.save_as_mainfile(filepath=path, compress=True, copy=True)
     pictures = [path for path in paths if path.endswith(".png")]
     if pictures:
         staged.dress()
-        photograph(context, points, staged.caption)
+        photograph(context, points, staged.caption, axes is not None)
     for path in pictures:
         bpy.data.images["Render Result"].save_render(path)
 

@@ -13,6 +13,7 @@ from strutwork.arrays import Floats, norm
 from strutwork.formats.frame_json import loads_with_extras
 from strutwork.frame import Analysis, Combination, Frame, Verdict
 from strutwork.frame.preparation import CAUTION
+from strutwork.rounding import beside
 
 from ..scene.meshes import new_object, write_attribute, write_lines
 from ..scene.selection import select_only
@@ -119,6 +120,7 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
     caption = "A MECHANISM: it has no forces. Pink shows how it moves"
     if frame.forces is not None:
         push, pull = 0.0 - frame.forces.min(initial=0), frame.forces.max(initial=0)
+        push, pull = (beside(each, max(push, pull), 4) for each in (push, pull))
         verdict = result.verdict.heading
         verdict = verdict if result.solved else verdict.upper()
         verdict += "; overloaded where pink. " if len(result.faults) else ". "

@@ -14,6 +14,7 @@ from ..scene.meshes import read_points
 from ..scene.selection import select_only
 from ..scene.staged import Staged
 from ..scene.struts import _Tree, add_struts, linear, plain_material
+from ..scene.units import degrees
 from ..viewport.drawing import Style
 from . import briefs, goals, results
 
@@ -67,5 +68,5 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
             add_struts(edges, radius, radius, plain_material("Edges", (0.1, 0.07, 0.04, 1)))
 
     verdict = form.regime if form.solved else "NOT SOLVED: the closest one"
-    caption = f"Force diagram and form, {verdict}. Largest deviation {form.deviation:.2g}°"
+    caption = f"Force diagram and form, {verdict}. Largest deviation {degrees(form.deviation)}"
     return Staged([diagram, obj], caption, outline_diagram)

@@ -11,6 +11,7 @@ from typing import Any
 class Staged:
     """Mesh `objects` to frame, and a `caption` that says whether the result holds.
 
+    If the objects lie in one plane, they are shown flat and square on.
     `dress` adds what belongs in the picture only. It is called after the .blend is saved.
     """
 

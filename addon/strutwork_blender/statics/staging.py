@@ -37,9 +37,9 @@ def stage(context: Any, record: Mapping[str, Any]) -> Staged:
         size = float(np.ptp(figure.xy[drawn.handles], axis=0).max()) or 1.0
         is_reaction = drawn.is_reaction[drawn.loose]
         for name, segments, radius in (
-            ("compression", figure.rods[:, forces <= 0], 0.003),
-            ("tension", figure.rods[:, forces > 0], 0.003),
-            ("load", figure.forces[:, ~is_reaction], 0.0015),
+            ("compression", figure.rods[:, forces <= 0], 0.002),
+            ("tension", figure.rods[:, forces > 0], 0.002),
+            ("load", figure.forces[:, ~is_reaction], 0.0012),
             ("reaction", figure.forces[:, is_reaction], 0.001),
         ):
             part, ends = new_object(name, context.collection), upright(segments)
