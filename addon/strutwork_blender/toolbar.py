@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 
+from . import tool_icons
 from .interface import OURS, tool_in_hand
 
 #: The keymaps that have the drag which moves the selection; a tool's own keymap comes before them.
@@ -32,6 +33,7 @@ class MissedDrag(bpy.types.Operator):
 
 def add_tools(tools: Sequence[Any]) -> None:
     """They share one button, in this order."""
+    tool_icons.give(tools)
     bpy.utils.register_tool(tools[0], separator=True, group=len(tools) > 1)
     for before, tool in pairwise(tools):
         bpy.utils.register_tool(tool, after={before.bl_idname})

@@ -77,6 +77,12 @@ rhino.Write("point.3dm", 7)
 found["dxf"] = ezdxf.readfile("line.dxf").modelspace()[0].dxf.end.magnitude
 found["3dm"] = rhino3dm.File3dm.Read("point.3dm").Objects[0].Geometry.Location.Z
 
+from bl_ui.space_toolsystem_toolbar import VIEW3D_PT_tools_active as toolbar
+tools = toolbar._tools_flatten(toolbar._tools["OBJECT"])
+icons = [tool.icon for tool in tools if getattr(tool, "idname", "").startswith("strutwork.")]
+assert icons and all("user_default" in icon for icon in icons)
+assert all(bpy.app.icons.new_triangles_from_file(f"{icon}.dat") for icon in icons)
+
 import addon_utils
 found["warnings"] = addon_utils._extensions_warnings_get()
 found["width"] = bpy.context.preferences.addons["bl_ext.user_default.strutwork"].preferences.width
