@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from strutwork.arrays import Floats, dot, norm
+from strutwork.rounding import NO_FORCE
 
 from ..scene.units import Units, figure
 from . import forces
-from .drawing import Key, Label, Shapes, Style, diamonds, lines, triangles
+from .drawing import Key, Label, Rank, Shapes, Style, diamonds, lines, triangles
 from .results import Results, length_text, moment_text, results_of
 
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ def draw_verdict(verdict: Verdict, frame: Frame, style: Style, marks: bool = Tru
     )
     shapes = lines(segments, colour, style.width + 7, 0.55)
     shapes += diamonds(points[:_MARKS], 0.09 * reach_of(frame), colour)
-    return Picture(shapes * marks, [Label(tuple(places[0]), text, colour)], keys)
+    return Picture(shapes * marks, [Label(tuple(places[0]), text, colour, Rank.FAULT)], keys)
 
 
 def _top(frame: Frame) -> slice:
@@ -164,7 +165,7 @@ def _moments(results: Results, display: Display) -> Picture | None:
     frame, peaks = results.frame, results.peak_moments
     if not results.responses or peaks is None:
         return None
-    if peaks.max() <= 1e-9 * np.abs(results.forces).max() * frame.lengths.max():
+    if peaks.max() <= max(1e-9 * np.abs(results.forces).max() * frame.lengths.max(), NO_FORCE):
         return Picture(_at_rest(frame, 2), [], [*_title(results), Key("Nothing bends")])
     on = _stations(frame)
     every = np.array([each.moments_along(on.shape[1]) for each in results.responses])
