@@ -17,7 +17,7 @@ from .modal import Modal
 Apply = Callable[[Any], None]
 
 #: Seconds of work before the window gets its turn: at first, and then between events.
-PATIENCE, _SLICE = 0.4, 0.08
+PATIENCE, _SLICE = 0.1, 0.05
 
 
 class Action(bpy.types.Operator):

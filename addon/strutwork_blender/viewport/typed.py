@@ -16,7 +16,7 @@ import numpy as np
 from strutwork import InputError
 from strutwork.arrays import Floats, unit
 
-from ..scene.units import _KILONEWTONS
+from ..scene.figures import KILONEWTONS
 
 if TYPE_CHECKING:
     from strutwork.lisp.reader import Node
@@ -96,7 +96,7 @@ def metres(scene: Any, text: str) -> float:
 def kilonewtons(text: str) -> float:
     """A bare number is in kilonewtons."""
     figure, symbol = re.findall(r"(?s)(.*?)([a-zA-Z]*)\s*$", text)[0]
-    worth = {name.lower(): each for name, each in _KILONEWTONS.items()}.get(symbol.lower())
+    worth = {name.lower(): each for name, each in KILONEWTONS.items()}.get(symbol.lower())
     return read(figure if worth else text, (), "a force, such as 2.5 or 800 N")[0] * (worth or 1.0)
 
 
