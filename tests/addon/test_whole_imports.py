@@ -63,10 +63,11 @@ def test_a_workbench_makes_and_exports_its_example_without_the_others(name, monk
         strutwork_blender.register()
         assert set(enabled) == {name, "analysis"}
         example = enabled[name].examples[-1].operator.partition(".")[2]
+        example = "building_add_canopy" if name == "building" else example
         assert getattr(bpy.ops.strutwork, example)() == {"FINISHED"}
         bpy.ops.strutwork.export_file(filepath=str(tmp_path / "model.json"))
         assert json.loads((tmp_path / "model.json").read_text())["format"].startswith("strutwork.")
-        assert bpy.context.window_manager.strutwork_bench in enabled
+        assert bpy.context.window_manager.strutwork_bench == name
     finally:
         strutwork_blender.unregister()
         monkeypatch.undo()

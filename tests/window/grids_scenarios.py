@@ -58,6 +58,18 @@ def handles_are_dragged_cancelled_and_undone(window):
         values(active(), "force"), forces
     )
 
+    # A click picks a corner. G, Y and a number move it, and X spares the grid.
+    corner, steps = _surface().corners[4], len(bpy.context.window_manager.operators)
+    yield from window.click(*_handle(window, "corner", 4))
+    assert len(bpy.context.window_manager.operators) == steps
+    for key in ("X", "G", "Y"):
+        yield from window.tap(key)
+    yield from window.type("-1.5")
+    assert np.allclose(_surface().corners[4] - corner, (0, -1.5, 0), atol=1e-5)
+    assert not any(active().location)
+    yield from window.screenshot("grid-picked")
+    yield from _undo(window)
+
     corner, handle = _surface().corners[5], overlay.handles(_surface())["corner"][5]
     step = np.array([-1, -1.5, 0])
     yield from window.hold_and_move("LEFTMOUSE", window.pixel(handle), window.pixel(handle + step))

@@ -31,6 +31,7 @@ WORKBENCH = Workbench(
     ],
     examples=[Offer(operators.AddGrid.bl_idname, "MESH_UVSPHERE", choice="shape")],
     in_hand=model.grid_in_hand,
+    picked=tools.picked,
     overlay=overlay.paint,
     hooks=[
         (exact_sources, model.exact_panels),

@@ -13,10 +13,12 @@ from strutwork.arrays import Floats
 from ..interface import Sidebar
 from ..scene.units import Units, as_typed
 from . import model, results
-from .operators import GridAction
+from .operators import GridAction, flattened
 
 if TYPE_CHECKING:
     from strutwork.grids import Design, Shape
+
+NAMES = "span", "length", "rise"
 
 
 def measures(design: Design) -> Floats:
@@ -61,7 +63,7 @@ def stretched(ready: Shape, gains: Floats, middle: Floats) -> Shape:
 
 
 def _size(name: str, description: str) -> Any:
-    text = f"{description}. At zero it stays as it is"
+    text = f"{description}. If it is not given, it stays as it is"
     return FloatProperty(name=name, description=text, subtype="DISTANCE", options={"SKIP_SAVE"})
 
 
@@ -87,15 +89,17 @@ class ResizeGrid(GridAction):
             model.design_of(obj, context.evaluated_depsgraph_get()),
             model.shape_of(obj),
         )
-        now, wanted = (
-            measures(design),
-            np.array([*map(as_typed, (self.span, self.length, self.rise))]),
-        )
-        changes = (wanted != 0) & ~np.isclose(wanted, now, 1e-6)
-        if abs(design.surface.plane.normal[2]) < 1 - 1e-9 or min(wanted[:2]) < 0:
+        now = measures(design)
+        for name, size in zip(NAMES, now.tolist(), strict=True):
+            if not self.properties.is_property_set(name):
+                setattr(self, name, size)
+        wanted = np.array([as_typed(getattr(self, name)) for name in NAMES])
+        changes = ~np.isclose(wanted, now, 1e-6, 1e-9)
+        if abs(design.surface.plane.normal[2]) < 1 - 1e-9 or min(wanted[:2]) <= 0:
             raise InputError("A span is above zero, and is that of a grid on a level plane.")
         if changes[:2].any() and model.sources_of(obj):
             raise InputError("Its own mosaic or outline sets this grid's span. Scale that instead.")
+        flattens, changes[2] = changes[2] and not wanted[2], changes[2] and wanted[2]
         if changes[2] and not wanted[2] * now[2] > 1e-9:
             raise InputError(
                 "The grid is flat, or rises the other way. Pull a control point first."
@@ -104,7 +108,8 @@ class ResizeGrid(GridAction):
         middle = design.surface.plane.spatial(
             np.reshape(design.bounds.region.bounds, (2, 2)).mean(axis=0)
         )
-        results.store_shape(obj, stretched(before, gains, middle))
+        after = stretched(before, gains, middle)
+        results.store_shape(obj, flattened(after) if flattens else after)
         try:
             results.rebuild(context, obj, reshaped=True)
         except InputError:
@@ -119,8 +124,7 @@ class Dimensions(Sidebar):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        obj = model.grid_in_hand(context)
-        return obj is not None and not isinstance(model.shown(context, obj), InputError)
+        return model.grid_in_hand(context) is not None
 
     def draw(self, context: Any) -> None:
         found, column = (
@@ -128,12 +132,12 @@ class Dimensions(Sidebar):
             self.layout.column(align=True),
         )
         if not isinstance(found, InputError):
-            for name, size in zip(
-                ("Span", "Length", "Rise"), measures(found).tolist(), strict=True
-            ):
+            for name, size in zip(NAMES, measures(found).tolist(), strict=True):
                 column.operator(
-                    ResizeGrid.bl_idname, text=f"{name}: {Units.of(context.scene).length(size)}"
+                    ResizeGrid.bl_idname,
+                    text=f"{name.title()}: {Units.of(context.scene).length(size)}",
                 )
+        column.prop(model.grid_in_hand(context).strutwork_grid, "overhang")
 
 
 CLASSES = ResizeGrid, Dimensions

@@ -129,6 +129,7 @@ def design_of(obj: Any, depsgraph: Any) -> Design:
         choices = chosen.offset.lower(), chosen.layers.lower()
         layers = grids.Layers(as_typed(chosen.depth), *choices, chosen.start, chosen.flip)
     edge, supports = None if chosen.edge == "AUTO" else chosen.edge.lower(), chosen.supports.lower()
+    overhang = as_typed(chosen.overhang)
 
     def mosaic(drawing: Drawing) -> Mosaic:
         flat = ready.surface.plane.flat(drawing.faces.points)
@@ -142,11 +143,10 @@ def design_of(obj: Any, depsgraph: Any) -> Design:
             outline = grids.Outline.round_about(
                 mosaic(drawn["outline"]), len(drawn["outline"].faces) > 0
             )
-        return grids.Design(
-            ready.surface, pattern or mosaic(drawn["mosaic"]), layers, outline, edge, supports
-        )
+        own = pattern or mosaic(drawn["mosaic"])
+        return grids.Design(ready.surface, own, layers, outline, edge, supports, overhang)
 
-    key = ready, pattern, layers, edge, supports, chosen.clip, stamp_of(drawn)
+    key = ready, pattern, layers, edge, supports, overhang, chosen.clip, stamp_of(drawn)
     return memo.remembered(obj, "design", key, make)
 
 
@@ -184,7 +184,7 @@ def warning(obj: Any, found: Design | InputError) -> tuple[str, str] | None:
     if memo.remembered(obj, "fits", (found, memo.edits(obj)), fits):
         return None
     return "Edited by hand", (
-        "The figures and the cut list are those of the settings. "
+        "The figures and the exported files are those of the settings. "
         "Update, or any change to them, makes the mesh again."
     )
 

@@ -33,6 +33,13 @@ def has_grid(operator: Any, context: Any) -> bool:
     return obj is not None and not obj.data.is_editmode
 
 
+def flattened(ready: Shape) -> Shape:
+    """The same patches and outline, lying in their plane."""
+    surface = ready.surface
+    level = np.full(len(surface.factors), float(surface.projection.finite))
+    return grids.Shape(surface.with_factors(level), ready.outline)
+
+
 class GridAction(Action):
     """A quick operator on the grid in hand."""
 
@@ -54,13 +61,20 @@ class _Maker(Action):
     def poll(cls, context: Any) -> bool:
         return context.mode == "OBJECT"
 
+    def choose(self, context: Any, name: str, usual: float) -> None:
+        """Give a length its `usual` value if it has none. A zero that was typed is answered."""
+        if not getattr(self, name):
+            if self.properties.is_property_set(name):
+                length = Units.of(context.scene).length(usual)
+                self.report({"WARNING"}, f"The {name} cannot be zero, so it is {length}")
+            setattr(self, name, usual)
+
     def present(self: Any, context: Any, name: str, ready: Shape, location: Any) -> None:
         """Make the grid by this operator's mosaic and layers, under 1 kN/m² and its own weight."""
         extent = float(np.ptp(ready.surface.corners, axis=0).max())
-        self.size = self.size or float(f"{extent / 28:.1g}") * (
-            1 if self.layers == "ALTERNATE" else 1.5
-        )
-        self.depth = self.depth or 0.6 * self.size
+        usual = float(f"{extent / 28:.1g}") * (1 if self.layers == "ALTERNATE" else 1.5)
+        self.choose(context, "size", usual)
+        self.choose(context, "depth", 0.6 * self.size)
         settings = {key: getattr(self, key) for key in ("pattern", "layers", "size", "depth")}
         obj = results.new_grid(context, name, ready, settings | {"edge": self.edge})
         obj.location = location
@@ -87,7 +101,7 @@ class _MosaicProperties:
     pattern: EnumProperty(
         name="Pattern", description="The mosaic", items=PATTERNS, default="TILING_4_8_8"
     )
-    size: _length("Size", "The length of a bar in the plane. At zero it comes from the span")
+    size: _length("Size", "The length of a bar in the plane. At first it suits the span")
     layers: EnumProperty(
         name="Layers",
         description="One layer or two",
@@ -98,7 +112,7 @@ class _MosaicProperties:
     edge: EnumProperty(
         name="Edge", description="The tiles on the outline", items=EDGES, default="CUT"
     )
-    depth: _length("Depth", "Between the layers. At zero it comes from the size")
+    depth: _length("Depth", "Between the layers. At first it suits the size")
 
 
 def _suit_layers_to_pattern(operator: Any) -> None:
@@ -128,17 +142,23 @@ class AddGrid(_MosaicProperties, _Maker):
             ("HYPAR", "Hypar", "A saddle with two corners on the ground"),
         ],
     )
-    span: _length("Span", "Along X. At zero, 24 m")
-    rise: _length("Rise", "Above the ground. At zero, a quarter of the span")
+    span: _length("Span", "Along X")
+    rise: _length("Rise", "Above the ground: at first a quarter of the span. At zero it is flat")
     length: _length("Length", "Along Y. At zero, and for a sphere, the same as the span")
 
     def act(self, context: Any) -> None:
-        self.span = self.span or 24 / Units.of(context.scene).metres
-        self.rise = self.rise or self.span / 4
+        self.choose(context, "span", 24 / Units.of(context.scene).metres)
+        if not self.properties.is_property_set("rise"):
+            self.rise = self.span / 4
         length = as_typed(self.length) if self.length and self.shape != "SPHERE" else None
         ready = grids.shape(
-            self.shape.lower(), as_typed(self.span), as_typed(self.rise), length, self.order
+            self.shape.lower(),
+            as_typed(self.span),
+            as_typed(self.rise or self.span / 4),
+            length,
+            self.order,
         )
+        ready = ready if self.rise else flattened(ready)
         _suit_layers_to_pattern(self)
         self.present(context, "Grid", ready, np.array(context.scene.cursor.location))
 

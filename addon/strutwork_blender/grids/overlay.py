@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from .. import preferences
 from ..interface import tool_in_hand
 from ..scene import memo
 from ..scene.sources import world_matrix
-from ..viewport.drawing import Key, Label, Layer, Shapes, Style, lines, triangles
+from ..viewport.drawing import Key, Label, Layer, Shapes, Style, diamonds, lines
 from . import model
 
 if TYPE_CHECKING:
@@ -25,9 +24,10 @@ if TYPE_CHECKING:
 TOOL = "strutwork.shape_grid"
 #: The surface that a drag is showing, and its members, by the object's pointer.
 previews: dict[int, tuple[Surface, list[Shapes]]] = {}
+#: The kind and the number of the picked handle, by the object's pointer.
+picks: dict[int, tuple[str, int]] = {}
 _CENTRE, _BOUND = (0.66, 0.5, 1.0), (0.62, 0.62, 0.62)
 _MEMBER, _MOSAIC = (0.5, 0.6, 0.75, 1.0), (1.0, 1.0, 1.0)
-_OCTAHEDRON = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
 
 
 def extent(surface: Surface) -> float:
@@ -48,6 +48,14 @@ def handles(surface: Surface) -> dict[str, Floats]:
         "corner": corners + 0.05 * size * unit(outwards),
         "centre": centre[None],
     }
+
+
+def picked_handle(context: Any, obj: Any) -> tuple[str, int] | None:
+    hit = picks.get(obj.as_pointer()) if tool_in_hand(context) == TOOL else None
+    try:
+        return hit if hit and hit[1] < len(handles(model.shape_of(obj).surface)[hit[0]]) else None
+    except InputError:
+        return None
 
 
 def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Shapes], list[Key]]:
@@ -86,7 +94,7 @@ def net_drawing(surface: Surface, style: Style, radius: float) -> tuple[list[Sha
         (f"{free.sum()} free control points", at["point"][free], style.highlight),
     ):
         seen = points[np.isfinite(points).all(axis=1)]
-        shapes += triangles((seen[:, None, None] + radius * _OCTAHEDRON).reshape(-1, 3, 3), colour)
+        shapes += diamonds(seen, radius, colour)
         keys += [Key(name, colour, 6)] * bool(len(points))
     return shapes, keys[::-1]
 
@@ -133,4 +141,7 @@ def paint(context: Any) -> Iterator[Layer]:
         radius = float(f"{0.006 * distance / (norm(matrix[:3, :3].T).mean() or 1):.2g}")
         key = surface, style, radius
         shapes, keys = memo.remembered(obj, "net", key, partial(net_drawing, *key))
-        yield Layer(matrix, members + shapes, legend=keys)
+        at = handles(surface)
+        if hit := picked_handle(context, obj):
+            shapes = shapes + diamonds(at[hit[0]][[hit[1]]], 1.6 * radius, _MOSAIC)
+        yield Layer(matrix, members + shapes, legend=keys, handles=np.vstack([*at.values()]))

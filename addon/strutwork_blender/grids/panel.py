@@ -78,6 +78,7 @@ class Workbench(Bench):
 class _Part(Sidebar):
     bl_parent_id = Workbench.bl_idname
     bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 1
 
     @classmethod
     def poll(cls, context: Any) -> bool:

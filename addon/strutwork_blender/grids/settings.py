@@ -95,7 +95,12 @@ class GridSettings(bpy.types.PropertyGroup):
         FloatProperty, "Radius", "At zero, the largest that fits", min=0, subtype="DISTANCE"
     )
     opening: _live(
-        FloatProperty, "Opening", "The share of the radius left open at the apex", min=0, max=0.95
+        FloatProperty,
+        "Opening",
+        "The share of the radius left open at the apex",
+        min=0,
+        max=0.95,
+        subtype="FACTOR",
     )
     clip: _live(
         EnumProperty,
@@ -110,6 +115,14 @@ class GridSettings(bpy.types.PropertyGroup):
     )
     outline: _drawn("Outline", "Its faces or closed lines bound the mosaic")
     edge: _live(EnumProperty, "Edge", "What becomes of the tiles on the outline", items=EDGES)
+    overhang: _live(
+        FloatProperty,
+        "Overhang",
+        "How far eaves reach beyond the outer edge and its supports",
+        min=0,
+        soft_max=5,
+        subtype="DISTANCE",
+    )
     layers: _live(EnumProperty, "Layers", "One layer or two", items=LAYERS)
     depth: _live(FloatProperty, "Depth", "Between the layers", default=0.6, **_LENGTH)
     offset: _live(
@@ -129,12 +142,12 @@ class GridSettings(bpy.types.PropertyGroup):
     supports: _live(
         EnumProperty,
         "Supports",
-        "The nodes to pin. Supports that you add under Analysis take their place",
+        "The nodes to pin. Those that you add with Support take their place",
         items=[
             ("BOUNDARY", "Outer Edge", "Every node on the outline, but none round a hole"),
             ("GROUND", "Lowest Edge", "The nodes of the edge that are lowest"),
             ("CORNERS", "Corners", "The nodes nearest to the outline's corners"),
-            ("NONE", "None", "Set your own in Edit Mode"),
+            ("NONE", "None", "Place your own with Support"),
         ],
         update=_resupport,
     )

@@ -51,6 +51,7 @@ def place_design(context: Any, record: Mapping[str, Any], name: str) -> Any:
     settings = {
         "clip": "SHAPE" if record["clips"] else "NONE",
         "edge": (record["edge"] or "auto").upper(),
+        "overhang": record.get("overhang", 0.0),
         "supports": supports.upper() if isinstance(supports, str) else "NONE",
     }
     if "points" in pattern:

@@ -12,11 +12,12 @@ from strutwork import InputError, grids
 from strutwork.arrays import Floats, norm
 
 from ..analysis import live
+from ..picked import Picked
 from ..scene.meshes import StandIn, write_points
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.drag import Drag, Motion
-from ..viewport.view import View
+from ..viewport.view import View, reach
 from . import model, overlay, results
 from .operators import has_grid
 from .patch_operators import point, typed
@@ -127,18 +128,21 @@ class _Move(Drag):
     def invoke(self, context: Any, event: Any) -> set[str]:
         if self.pick:
             obj, view = model.grid_in_hand(context), View.of(context)
-            radius = _REACH * (context.preferences.system.ui_scale or 1.0)
             try:
                 hit = under_pointer(
                     model.shape_of(obj).surface,
                     view.through(world_matrix(obj)),
                     view.mouse(event),
-                    radius,
+                    reach(_REACH),
                 )
             except InputError:
                 hit = None
+            if hit is None and overlay.picks.pop(obj.as_pointer(), None):
+                context.area.tag_redraw()
             if hit is None or hit[0] != self.kind or not obj.visible_get():
                 return {"PASS_THROUGH"}
+            overlay.picks[obj.as_pointer()] = hit
+            context.area.tag_redraw()
             if self.kind != "centre":
                 setattr(self, self.kind, hit[1])
         return super().invoke(context, event)
@@ -151,20 +155,29 @@ class _Move(Drag):
         self.moved(self._surface)
         self._at = overlay.handles(self._surface)[self.kind][getattr(self, self.kind, 0)]
         self._start, self._preview = self._at, Preview(context, obj)
+        self._moved = not self.pick
+
+    def pivot(self) -> Floats | None:
+        matrix = world_matrix(self._preview.object)
+        matrix[:3, 3] = matrix[:3] @ [*self._start, 1]
+        return matrix
 
     def travel(self, motion: Motion, axes: Floats) -> Floats:
         """How far the handle has come since the drag began."""
         view = motion.view.through(world_matrix(self._preview.object))
+        if self.lock:
+            axes = np.eye(3)[["XYZ".index(self.lock)]]
         self._at = slid(
             view, self._at, axes, motion.end - motion.start, overlay.extent(self._surface)
         )
-        return self._at - self._start
+        return (self._at - self._start) * (axes[0] if self.lock else 1)
 
     def snapped(self, values: Any, motion: Motion) -> Any:
         digits = 2 - round(float(np.log10(overlay.extent(self._surface))))
         return np.round(values, digits) if motion.snap else values
 
     def preview(self, context: Any) -> str:
+        self._moved = True
         try:
             surface = self.moved(self._surface)
             self._preview.show(surface)
@@ -191,7 +204,7 @@ class MoveControlPoint(_Handle, _Move):
 
     bl_idname = "strutwork.move_control_point"
     bl_label = "Move Control Point"
-    kind = "point"
+    kind, measures = "point", "NUMBER"
 
     point: _number("Control Point")
     factor: FloatProperty(
@@ -209,6 +222,9 @@ class MoveControlPoint(_Handle, _Move):
     def prepare(self, surface: Surface, chosen: Any) -> None:
         self.default("factor", surface.factors[min(self.point, len(surface.factors) - 1)])
         self.default("spread", chosen.spread)
+
+    def pivot(self) -> None:
+        """It keeps to its ray."""
 
     def moved(self, surface: Surface) -> Surface:
         return surface.with_factor(self.point, as_typed(self.factor), self.spread)
@@ -237,7 +253,7 @@ class MoveCorner(_Handle, _Move):
 
     bl_idname = "strutwork.move_corner"
     bl_label = "Move Corner"
-    kind = "corner"
+    kind, axes = "corner", "XY"
 
     corner: _number("Corner")
     location: point("Location", "In the grid's coordinates. It is dropped onto the plane")
@@ -262,7 +278,9 @@ class MoveCorner(_Handle, _Move):
         """The distance to go, the way that the pointer has gone; along the plane's x at first."""
         way = self._at - self._start
         way = way / norm(way) if way.any() else self._surface.plane.axes[0]
-        self.location = self._surface.corners[self.corner] + number * way
+        way = np.eye(3)["XYZ".index(self.lock)] if self.lock else way
+        distance = Units.of(bpy.context.scene).typed_length(number)
+        self.location = self._surface.corners[self.corner] + distance * way
 
     def describe(self, surface: Surface, units: Units) -> str:
         return f"Corner {self.corner} at " + ", ".join(map(units.length, self.location))
@@ -290,12 +308,13 @@ class MoveCentre(_Handle, _Move):
         self.location = at if surface.projection.finite else surface.corners.mean(axis=0) - at
 
     def enter(self, number: float) -> None:
-        """The depth under the plane."""
+        """The depth under the plane; or the distance along the locked axis."""
         plane, rays = self._surface.plane, self._surface.projection
-        if rays.finite:
-            self.location = (
-                plane.spatial(plane.flat(np.array(self.location))) - number * plane.normal
-            )
+        length = Units.of(bpy.context.scene).typed_length(number)
+        if rays.finite and self.lock:
+            self.location = rays.vector + length * np.eye(3)["XYZ".index(self.lock)]
+        elif rays.finite:
+            self.location = plane.spatial(plane.flat(typed(self.location))) - length * plane.normal
 
     def describe(self, surface: Surface, units: Units) -> str:
         from strutwork.grids.projection import place
@@ -306,6 +325,20 @@ class MoveCentre(_Handle, _Move):
 
 
 CLASSES = MoveControlPoint, MoveCorner, MoveCentre
+
+
+def picked(context: Any) -> Picked | None:
+    """The handle that was last clicked, while the tool shows it."""
+    obj = model.grid_in_hand(context)
+    if obj is None or (hit := overlay.picked_handle(context, obj)) is None:
+        return None
+    kind, number = hit
+    move = next(each.bl_idname for each in CLASSES if each.kind == kind)
+    return Picked(
+        (move, {} if kind == "centre" else {kind: number}),
+        "A patch needs all its handles. Remove Patch, under Patches, takes a whole one away.",
+        overlay.picks.clear,
+    )
 
 
 class ShapeGrid(bpy.types.WorkSpaceTool):

@@ -29,6 +29,7 @@ WORKBENCH = Workbench(
     starts=[Offer(starters.AddSizedTree.bl_idname, "OUTLINER_DATA_CURVES", "Tree", place=7)],
     examples=[Offer(*each) for each in starters.EXAMPLES],
     in_hand=model.form_in_hand,
+    picked=tools.picked,
     overlay=overlay.paint,
     hooks=[*live.HOOKS, *goal_undo.HOOKS],
     exporter="exchange:read",

@@ -12,7 +12,7 @@ from strutwork.arrays import norm
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene import storage
-from ..scene.units import Units
+from ..scene.units import Units, degrees
 from . import model
 from .diagram_operators import ForceFromForm, MarkFaces, Planarize, Subdivide
 from .operators import Build, Dual, FindForm, MakeSolid, Perpendicularize
@@ -27,7 +27,7 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
     if len(form.lengths):
         rows |= {
             "Freedoms": "not counted" if found.freedoms is None else f"{found.freedoms:,}",
-            "Deviation": f"{form.deviation:.2g}°",
+            "Deviation": degrees(form.deviation),
             "Residual": f"{form.structure.residual:.2g}",
             "Shortest": units.length(scale * form.lengths.min()),
             "Longest": units.length(scale * form.lengths.max()),

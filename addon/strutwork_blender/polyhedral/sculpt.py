@@ -54,7 +54,7 @@ class Sculpting:
             self.drag = polyhedral.ParallelDrag.of_faces(
                 Polygons(faces.points, faces.corners, faces.starts, precision), moved, held
             )
-        self.pivot = matrix[:3, :3] @ self.start[handles].mean(axis=0) + matrix[:3, 3]
+        self.middle = matrix[:3, :3] @ self.start[handles].mean(axis=0) + matrix[:3, 3]
         self._to_local = np.linalg.pinv(matrix[:3, :3])
 
     def share(self, move: Any) -> float:
@@ -85,7 +85,7 @@ class ParallelTransform(Drag):
 
     bl_idname = "strutwork.parallel_transform"
     bl_label = "Parallel Transform"
-    extra_keys = "X, Y, Z: lock to an axis    F: allow flips"
+    extra_keys = "F: allow flips"
 
     offset: FloatVectorProperty(
         name="Move",
@@ -107,46 +107,35 @@ class ParallelTransform(Drag):
     def begin(self, context: Any) -> None:
         self._sculpting, self._units = Sculpting(context.edit_object), Units.of(context.scene)
         self._free: Floats = np.zeros(3)
-        self._typed: float | None = None
-        self._axis = ""
+
+    def pivot(self) -> Floats:
+        matrix = np.eye(4)
+        matrix[:3, 3] = self._sculpting.middle
+        return matrix
 
     def follow(self, motion: Motion) -> None:
-        view, here = motion.view, self._sculpting.pivot + self._free
-        axis = np.eye(3)["XYZ".index(self._axis)] if self._axis else None
-        self._free, self._typed = (
-            self._free + view.drift(here, motion.end - motion.start, axis),
-            None,
-        )
+        view, here, axis = motion.view, self._sculpting.middle + self._free, motion.axis
+        self._free = self._free + view.drift(here, motion.end - motion.start, axis)
+        self._free = self._free if axis is None else self._free * axis
         step = 0.1 / self._units.metres
         self.offset = np.round(self._free / step) * step if motion.snap else self._free
 
     def enter(self, number: float) -> None:
         """Along the locked axis; or the way that the pointer has gone; or X."""
-        self._typed, way = (
-            number,
-            self._free
-            if not self._axis and self._free.any()
-            else np.eye(3)["XYZ".index(self._axis)],
-        )
+        is_free = not self.lock and self._free.any()
+        way = self._free if is_free else np.eye(3)["XYZ".index(self.lock)]
         self.offset = unit(way) * self._units.typed_length(number)
 
     def press(self, key: str) -> bool:
         if key == "F":
             self.flip = not self.flip
-        elif key in ("X", "Y", "Z"):
-            self._axis = "" if key == self._axis else key
-            if self._axis:
-                self._free = self._free * np.eye(3)["XYZ".index(key)]
-            self.offset = self._free
-            if self._typed is not None:
-                self.enter(self._typed)
-        return key in ("F", "X", "Y", "Z")
+        return key == "F"
 
     def preview(self, context: Any) -> str:
         self._sculpting.preview(self.offset, self.flip)
         share = 1.0 if self.flip else self._sculpting.share(self.offset)
         words = f"Move {self._units.length(share * float(norm(np.array(self.offset))))}"
-        words += f" along {self._axis}" * bool(self._axis) + "    Flips allowed" * self.flip
+        words += "    Flips allowed" * self.flip
         return words + "    Stopped at the shortest or longest edge" * (share < 1)
 
     def restore(self, context: Any) -> None:

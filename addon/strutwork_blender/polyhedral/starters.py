@@ -10,6 +10,7 @@ from bpy.props import FloatProperty, FloatVectorProperty, IntProperty
 
 from strutwork import Polygons, polyhedral
 
+from .. import benches
 from ..interface import paragraph
 from ..scene.meshes import new_object, write_polygons
 from ..scene.selection import leave_edit_mode, select_only
@@ -49,6 +50,7 @@ class _Starter(Action):
         obj.location = context.scene.cursor.location
         obj.show_wire = obj.show_all_edges = True
         select_only(context, [obj])
+        benches.show(context, "polyhedral")
 
 
 class AddBox(_Starter):
@@ -117,6 +119,8 @@ class _Sized(_Starter):
         }
         if hasattr(self, "trunk"):
             brief["trunk"] = as_typed(self.trunk)
+        if not self.height and self.properties.is_property_set("height"):
+            self.report({"WARNING"}, "The height cannot be zero, so it suits the width")
         starter = getattr(polyhedral, self.shape)(**brief)
         place_pair(context, self.shape.capitalize(), starter, self.size)
         _Sized.outcome = " ".join(starter.notes)

@@ -12,18 +12,21 @@ from bpy.props import FloatProperty, IntProperty
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
 
+from ..interface import tool_in_hand
+from ..picked import Picked
 from ..scene import storage
 from ..scene.meshes import StandIn, read_points, write_points
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
 from ..viewport.drag import Drag, Motion
-from ..viewport.view import View
+from ..viewport.view import View, reach
 from . import model, overlay, results
 
 if TYPE_CHECKING:
     from strutwork.polyhedral import Form
 
+TOOL = "strutwork.inspect"
 #: Pixels from a line within which a click picks it.
 _REACH = 10
 
@@ -33,7 +36,7 @@ def under_pointer(context: Any, view: View, pixel: Floats) -> tuple[Any, int] | 
     chosen, in_hand = context.scene.strutwork_polyhedral, model.form_in_hand(context)
     forms = sorted(overlay.visible_forms(context), key=lambda obj: obj != in_hand)
     models = [(obj, found) for obj in forms if isinstance(found := model.shown(obj), model.Model)]
-    radius = _REACH * (context.preferences.system.ui_scale or 1.0)
+    radius = reach(_REACH)
     for obj, found in models:
         is_load = found.form.structure.external.is_load
         arrows = np.where(is_load, chosen.show_loads, chosen.show_reactions)
@@ -99,11 +102,24 @@ class Pick(bpy.types.Operator):
         return {"FINISHED"}
 
 
+def picked(context: Any) -> Picked | None:
+    """A lit member is no thing of its own to move or to delete, and nor is its whole form meant."""
+    obj = model.form_in_hand(context)
+    if obj is None or obj.strutwork_polyhedral.picked < 0 or tool_in_hand(context) != TOOL:
+        return None
+    return Picked(
+        "A member follows the force diagram. Move nodes with Parallel Transform, in Edit Mode.",
+        "A member is a face of the force diagram. Delete that face there.",
+        lambda: setattr(obj.strutwork_polyhedral, "picked", -1),
+    )
+
+
 class Resize(Drag):
     """Resize the form within its length bounds. Its forces stay the same"""
 
     bl_idname = "strutwork.resize_form"
     bl_label = "Resize Form"
+    measures = "NUMBER"
 
     factor: FloatProperty(
         name="Factor",
@@ -177,7 +193,7 @@ def _within_bounds(form: Form, factor: float) -> float:
 class Inspect(bpy.types.WorkSpaceTool):
     bl_space_type = "VIEW_3D"
     bl_context_mode = "OBJECT"
-    bl_idname = "strutwork.inspect"
+    bl_idname = TOOL
     bl_label = "Inspect Forces"
     bl_description = (
         "Click a member, an arrow or a face to light it in both diagrams.\n"

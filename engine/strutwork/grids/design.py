@@ -14,6 +14,7 @@ from ..lazy import scipy
 from ..polygons import Polygons
 from . import bernstein
 from .clipping import EDGES, clip
+from .eaves import Eaves
 from .layers import Layers, Layout, MosaicError
 from .mosaic import Mosaic, among, sides
 from .outline import Circle, Outline
@@ -28,24 +29,28 @@ _ZERO = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A space frame: the `layout`'s members between (n, 3) `nodes`."""
+    """A space frame: the members of the `layout` and of any eaves, between (n, 3) `nodes`."""
 
     design: Design
     nodes: Floats
 
     @property
+    def _whole(self) -> Layout | Eaves:
+        return self.design.eaves or self.design.layout
+
+    @property
     def members(self) -> Ints:
-        return self.design.layout.members
+        return self._whole.members
 
     @property
     def layers(self) -> Ints:
         """(n,) 0 upper or only, 1 lower."""
-        return self.design.layout.layers
+        return self._whole.layers
 
     @property
     def roles(self) -> Ints:
         """(m,) 0 upper chord or single layer, 1 lower chord, 2 diagonal."""
-        return self.design.layout.roles
+        return self._whole.roles
 
     @cached_property
     def lengths(self) -> Floats:
@@ -55,7 +60,7 @@ class Grid:
     @cached_property
     def panels(self) -> Polygons:
         """The cells between the upper chords, over the nodes."""
-        flat = self.design.layout.panels
+        flat = self._whole.panels
         return Polygons(self.nodes, flat.corners, flat.starts)
 
     @cached_property
@@ -87,7 +92,7 @@ class Design:
     if there is an outline; an empty one stands for the patches. The `edge` is "cut" or "whole"
     tiles; by default it is cut unless layers alternate. If they do and it is cut, the whole edge
     is in the upper layer. `supports` is one of `SUPPORTS`, or (k, 2) places
-    whose nearest nodes are pinned.
+    whose nearest nodes are pinned. Eaves reach beyond the outer edge by the `overhang`.
     """
 
     surface: Surface
@@ -96,8 +101,11 @@ class Design:
     outline: Outline | None = None
     edge: str | None = None
     supports: str | Floats = "boundary"
+    overhang: float = 0.0
 
     def __post_init__(self) -> None:
+        if numbers(self.overhang, (), "The overhang must be a number") < 0:
+            raise InputError(f"The overhang is zero or more, not {self.overhang:g}.")
         if self.edge not in (None, *EDGES):
             raise InputError(f'The edge is "cut" or "whole", not {str(self.edge)[:40]!r}.')
         if not isinstance(self.supports, str):
@@ -135,6 +143,18 @@ class Design:
         return Layout.of(self.mosaic, self.layers, self.surface.plane, rim=self.edge == "cut")
 
     @cached_property
+    def eaves(self) -> Eaves | None:
+        if not self.overhang:
+            return None
+        width = float(np.ptp(self.layout.points, axis=0).max())
+        if not 1e-4 * width <= self.overhang <= width:
+            raise InputError(
+                f"An overhang of {self.overhang:g} does not suit a grid {width:.4g} across. "
+                "Check the units."
+            )
+        return Eaves.of(self.layout, self.overhang)
+
+    @cached_property
     def sites(self) -> Sites:
         return self.surface.sites(self.layout.points)
 
@@ -153,6 +173,9 @@ class Design:
                 ways = surface.projection.rays(sites.feet[lower])
                 self._refuse_passing_the_centre(nodes[lower], layers.depth)
             nodes[lower] -= layers.depth * ways
+        if (eaves := self.eaves) is not None:
+            normals = surface.normals(self.layout.points[eaves.roots])
+            nodes = np.vstack([nodes, eaves.nodes(nodes[eaves.roots], normals, surface.plane)])
         return Grid(self, nodes)
 
     def on(self, surface: Surface, stretch: bool = False) -> Design:
@@ -162,20 +185,20 @@ class Design:
         with the patches instead, as a preview.
         """
         other = replace(self, surface=surface)
-        kept = ["bounds", "mosaic", "layout", "sites"]
+        kept = ["bounds", "mosaic", "layout", "eaves", "sites"]
         if surface.joins is not self.surface.joins:
             level = np.array_equal(surface.plane.axes, self.surface.plane.axes)
             drawn = isinstance(self.pattern, Mosaic) and self.outline is None
             anchored = np.array_equal(*(s.joins.triangles[0, 0] for s in (surface, self.surface)))
             bounded = self.outline is not None and bool(self.outline.parts) and anchored
-            kept = kept[1:3] if level and (drawn or bounded) else []
+            kept = kept[1:4] if level and (drawn or bounded) else []
         other.__dict__.update({name: getattr(self, name) for name in kept})
         if stretch and not kept and surface.joins.numbers.shape == self.surface.joins.numbers.shape:
             sites = self.sites.carried(surface)
             places = surface.plane.flat(sites.feet)
             mosaic = replace(self.mosaic, points=places[: len(self.mosaic.points)])
             layout = replace(self.layout, mosaic=mosaic, points=places)
-            other.__dict__.update(mosaic=mosaic, layout=layout, sites=sites)
+            other.__dict__.update(mosaic=mosaic, layout=layout, eaves=self.eaves, sites=sites)
         return other
 
     def radial_extent(self, pattern: Radial) -> tuple[Floats, Floats]:

@@ -142,6 +142,12 @@ class Mosaic:
         )
         return self.boundary & (areas[loops] >= 0)
 
+    @cached_property
+    def outer_sides(self) -> Ints:
+        """(k, 2) the sides of the outer edge, anticlockwise, sorted by their first nodes."""
+        found = self._rim[self.outer[self._rim[:, 0]]]
+        return found[np.argsort(found[:, 0], kind="stable")]
+
 
 def _welded(points: Floats, tolerance: float) -> Ints:
     """For each point, the first that is in the same place."""

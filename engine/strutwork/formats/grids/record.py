@@ -86,5 +86,6 @@ def design_record(design: Design) -> dict[str, Any]:
         "layers": None if design.layers is None else asdict(design.layers),
         "clips": design.outline is not None,
         "edge": design.edge,
+        "overhang": design.overhang,
         "supports": design.supports if isinstance(design.supports, str) else design.grid.supported,
     }

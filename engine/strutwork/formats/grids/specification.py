@@ -72,7 +72,7 @@ class _Reader:
         if type(version) is not int or not 1 <= version <= VERSION:
             raise InputError(f"This Strutwork reads version {VERSION} only. Update Strutwork.")
         surface_keys = "centre", "direction", "continuity", "creases", "patch", "shape", "fit"
-        grid_keys = "mosaic", "outline", "hole", "layers", "supports"
+        grid_keys = "mosaic", "outline", "hole", "layers", "supports", "overhang"
         top = Table(document, "The file", "version", *surface_keys, *grid_keys)
         ready = self._surface(top)
         self.plane = ready.surface.plane
@@ -93,6 +93,7 @@ class _Reader:
             outline if clips else None,
             mosaic.get("edge", str, None),
             supports if isinstance(supports, str) else self._places(supports, "A support"),
+            top.get("overhang", float, 0.0),
         )
         return Specification(design, self.inputs, self.notes)
 
