@@ -55,3 +55,8 @@ def fitting_unit(size: float, symbol: str) -> tuple[str, float]:
         symbol, more = _SMALLER[symbol]
         times *= more
     return symbol, times
+
+
+def residual_words(residual: float) -> str:
+    """A share by which a balance is missed, with no digits where they would be round-off."""
+    return "under a billionth" if residual < 1e-9 else f"{residual:.2g}"

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.bpy_module
 
 #: All that may be loaded of the engine, beside a package's `__init__` and its `settings`.
 LIGHT = {"arrays", "errors", "file_formats", "lazy", "polygons", "progress", "workbenches"}
+LIGHT |= {"rounding"}
 HEAVY = {"scipy", "shapely", "manifold3d", "ezdxf", "rhino3dm"}
 
 ENABLE_ONE_BY_ONE = """

@@ -10,7 +10,7 @@ from strutwork.formats.frame_picture import MemberValues, by_value, frame_pictur
 from strutwork.formats.picture.units import IMPERIAL, METRIC
 from strutwork.formats.report.tables import measures
 from strutwork.frame import Frame
-from strutwork.rounding import beside
+from strutwork.rounding import beside, residual_words
 
 FRAME = Frame(
     np.eye(4)[:, :3], [[0, 1], [1, 2], [2, 3], [3, 0]], [-23.8, 0.000299, 0.00269, 0.1472]
@@ -29,6 +29,9 @@ def test_a_small_force_alone_takes_a_unit_that_fits_and_round_off_reads_zero():
     assert METRIC.measure(0.00269, "force", largest=23.8) == "0 kN"
     assert METRIC.measure(0.02, "moment") == "20 N·m"
     assert IMPERIAL.measure(0.0444822, "force") == "10 lbf"
+    assert [*map(residual_words, (3e-16, 0.012))] == ["under a billionth", "0.012"]
+    bent = by_value(FRAME, MemberValues("Moment", [0.0053, 0.0755, 0, 0], "moment"))
+    assert bent.legend[0].words == "Moment in N·m, from 0 to 75.5:"
     assert METRIC.displacement(2e-16) == "0 mm"
 
 

@@ -63,6 +63,7 @@ def by_value(frame: Frame, shown: MemberValues, units: Units = METRIC) -> Member
         raise InputError(f'"{shown.name}" needs one value for each member of the frame.')
     values = np.where(np.abs(values) < ROUND_OFF.get(shown.quantity, 0), 0.0, values)
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
+    units = units.fitted(float(sizes.max(initial=0.0)), shown.quantity)
     size, largest = units.size(shown.quantity), float(sizes.max(initial=0.0)) or 1.0
     signed = bool((values < -1e-9 * largest).any())
     colours, count = (SIGNED, len(SIGNED) // 2) if signed else (RISING, len(RISING))
@@ -88,6 +89,8 @@ def by_value(frame: Frame, shown: MemberValues, units: Units = METRIC) -> Member
     ]
     known = ~np.isnan(values)
     plain = np.where(np.abs(values) > 1e-9 * largest, values, 0.0)[known]
+    if shown.quantity == "ratio" and largest >= 0.1:
+        plain = np.where(np.abs(plain) < 0.1, plain.round(3), plain)
     labels = along(segments[known], units.figures(plain, shown.quantity, 3), None, sizes[known])
     layers.append(Layer("VALUES", labels=labels, shown=len(values) <= 200, lettering=VALUES))
     symbol = units.symbol(shown.quantity)

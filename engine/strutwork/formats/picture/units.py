@@ -94,12 +94,15 @@ class Units(NamedTuple):
             return "0"
         return number(beside(value / size, largest / size, digits), digits)
 
+    def fitted(self, largest: float, quantity: Quantity) -> Units:
+        """With the smaller unit of force, if the `largest` is a force or a moment that needs it."""
+        if quantity not in _FORCES or largest < NO_FORCE:
+            return self
+        return self._replace(force=fitting_unit(largest / self.size(quantity), self.force)[0])
+
     def measure(self, value: float, quantity: Quantity, digits: int = 4, largest: float = 0) -> str:
         """A value with its symbol. A small force takes a smaller unit, if the `largest` does."""
-        size = max(abs(value), largest)
-        shown = self
-        if quantity in _FORCES and size >= NO_FORCE:
-            shown = self._replace(force=fitting_unit(size / self.size(quantity), self.force)[0])
+        shown = self.fitted(max(abs(value), largest), quantity)
         return f"{shown.figure(value, quantity, digits, largest)} {shown.symbol(quantity)}".strip()
 
     def reworded(self, message: str) -> str:

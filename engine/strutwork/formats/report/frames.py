@@ -11,6 +11,7 @@ from ...errors import counted
 from ...frame import Analysis, Frame
 from ...frame.preparation import CAUTION
 from ...frame.verdict import KEPT, STANDS, UNSTABLE
+from ...rounding import residual_words
 from .. import layers
 from ..key_plans import key_plans
 from ..marks import member_marks, split_marks
@@ -144,5 +145,8 @@ def _facts(frame: Frame, result: Analysis | None, units: Units) -> list[tuple[st
         ends = 0.0 - forces.min(initial=0.0), forces.max(initial=0.0)
         push, pull = (units.measure(each, "force", largest=max(ends)) for each in ends)
         words = f"Up to {push} in compression and {pull} in tension, under {_loads(result)}"
-        pairs += [("Forces", words), ("Residual", f"{frame.residual:.2g} of the largest force")]
+        pairs += [
+            ("Forces", words),
+            ("Residual", f"{residual_words(frame.residual).capitalize()} of the largest force"),
+        ]
     return pairs
