@@ -197,6 +197,10 @@ ICONS: dict[str, Shape] = {
     "building_columns": _truss(WHITE, 14, 20)
     + box(ADD, 8.3, 1, 11.7, 13.5)
     + box(ADD, 5, 0, 15, 2),
+    "building_outline": fill(GREY, 2, 2, 17, 2, 18, 17, 2, 12)
+    + thin(WHITE, 2, 2, 17, 2, 18, 17, 2, 12, 2, 2)
+    + _dots(WHITE, 2, 2, 17, 2, 2, 12)
+    + dot(CHANGE, 17.5, 17, 3),
     "building_rooms": thin(WHITE, 3, 9, 3, 0.5, 17, 0.5, 17, 9)
     + thin(WHITE, 11, 0.5, 11, 9)
     + fill(ADD, 10, 19, -0.5, 10, 20.5, 10),
