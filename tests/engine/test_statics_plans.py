@@ -15,6 +15,7 @@ from plane import ROOF, assert_sound, forces, gated, state
 from strutwork import InputError
 from strutwork.cli import main
 from strutwork.formats.statics.files import sketch_writers
+from strutwork.progress import finish
 from strutwork.statics import Diagrams, chiasso, domain, dumps, loads, run
 from strutwork.statics import procedures as p
 from strutwork.statics.optimisation import free_points
@@ -165,7 +166,7 @@ def check_procedures(seed):
             nearest(area.shape, (z.real, z.imag), 1e-10) for z in places + complex(*area.here)
         ]
         if area._batch:
-            found = area._batch(np.array([complex(*at) for at in places]))
+            found = finish(area._batch(np.array([complex(*at) for at in places])))
             assert found.tolist() == [at in area for at in places]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -56,9 +57,15 @@ class Node:
 
 def read(text: str) -> list[Node]:
     """The top-level nodes of `text`. A semicolon starts a comment."""
+    return list(each_node(text))
+
+
+def each_node(text: str) -> Iterator[Node]:
+    """The top-level nodes, each as soon as it is read."""
     _check_size(text)
     items: list[Node] = []
-    unclosed: list[tuple[Node, list[Node]]] = []
+    unclosed: list[tuple[int, int, list[Node]]] = []
+    atoms: dict[str, float | Symbol | str] = {}
     line, line_start = 1, 0
     for match in _TOKEN.finditer(text):
         token = match.group()
@@ -67,24 +74,27 @@ def read(text: str) -> list[Node]:
             continue
         if token[0] == ";":
             continue
-        place = Node((), line, match.start() - line_start + 1)
+        column = match.start() - line_start + 1
         if token == ")":
             if not unclosed:
-                raise place.error("this parenthesis closes nothing. Remove it.")
-            opening, outer = unclosed.pop()
-            outer.append(Node(tuple(items), opening.line, opening.column))
+                raise Node((), line, column).error("this parenthesis closes nothing. Remove it.")
+            first_line, first_column, outer = unclosed.pop()
+            outer.append(Node(tuple(items), first_line, first_column))
             items = outer
-            continue
-        if token != "(":
-            items.append(Node(_atom(token, place), place.line, place.column))
+        elif token != "(":
+            if token not in atoms:
+                atoms[token] = _atom(token, Node((), line, column))
+            items.append(Node(atoms[token], line, column))
         elif len(unclosed) == MAX_DEPTH:
-            raise place.error(f"lists are nested more than {MAX_DEPTH} deep.")
+            raise Node((), line, column).error(f"lists are nested more than {MAX_DEPTH} deep.")
         else:
-            unclosed.append((place, items))
+            unclosed.append((line, column, items))
             items = []
+        if not unclosed:
+            yield items.pop()
     if unclosed:
-        raise unclosed[0][0].error("this parenthesis is never closed. Add the missing one.")
-    return items
+        opening = Node((), *unclosed[0][:2])
+        raise opening.error("this parenthesis is never closed. Add the missing one.")
 
 
 def _check_size(text: str) -> None:

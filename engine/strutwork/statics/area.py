@@ -34,11 +34,15 @@ class Area:
     def plainly_holds(self, a: tuple[float, float], b: tuple[float, float]) -> bool:
         """Whether a segment lies in one convex piece: a quick test that most rods pass."""
         (ax, ay), (bx, by) = a, b
-        for sides in self._sides:
+        pieces = self._sides
+        for sides in pieces:
             for x, y, u, v in sides:
                 if u * (ay - y) < v * (ax - x) or u * (by - y) < v * (bx - x):
                     break
             else:
+                # The next rod most likely lies in the same piece.
+                if sides is not pieces[0]:
+                    pieces.sort(key=lambda each: each is not sides)
                 return True
         return False
 

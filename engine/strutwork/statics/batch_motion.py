@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Mask
+from ..progress import Steps, finish
 from .margins import AMPLE, covers, has_margin, margin
 from .motion import FLING, DivergenceError, Motion, NoRoomError
 from .places import MOUNTS, PLACES, cross
@@ -22,8 +23,10 @@ from .shapes import CLOSING, PARALLEL
 
 #: Places as complex numbers.
 Places: TypeAlias = NDArray[np.complexfloating[Any, Any]]
-#: The most positions that one pass holds.
-_CELLS = 400_000
+#: The most positions that one pass of a sampling holds, and the most updates that it is worth.
+_CELLS, _UPDATES = 60_000, 3_000
+#: A sampling first tries one constraint in so many.
+_FEW = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,18 @@ class BatchMotion:
     """
 
     def __init__(self, motion: Motion, roots: Sequence[str], watched: Iterable[str] = ()) -> None:
+        finish(self._prepare(motion, roots, watched))
+
+    @classmethod
+    def preparing(
+        cls, motion: Motion, roots: Sequence[str], watched: Iterable[str] = ()
+    ) -> Steps[BatchMotion]:
+        """A batch, made in steps."""
+        batch = cls.__new__(cls)
+        yield from batch._prepare(motion, roots, watched)
+        return batch
+
+    def _prepare(self, motion: Motion, roots: Sequence[str], watched: Iterable[str]) -> Steps[None]:
         model = motion.model
         self.motion, self.model, self.roots = motion, model, roots
         stages = [stage for stage in motion.stages if not motion.is_plain_side(stage[0])]
@@ -64,6 +79,7 @@ class BatchMotion:
         self.cost = self._slow = 0
         for stage in stages:
             self._plan(stage)
+            yield "finding what follows"
         self._close_run()
         self._groups = [(key, np.array(rows)) for key, rows in self._checks.items()]
 
@@ -107,33 +123,40 @@ class BatchMotion:
 
     def _close_run(self) -> None:
         if self._run:
-            self._steps.append(partial(self._meet, np.array(self._run)))
+            run = np.array(self._run)
+            before, jumps = run[:, 7], []
+            while (before >= 0).any():
+                jumps.append(before)
+                before = np.where(before >= 0, before[before], -1)
+            self._steps.append(partial(self._meet, run[:, 0], run[:, 1:7].T.copy(), jumps))
         self._run, self._in_run = [], {}
 
-    def _meet(self, run: Any, xy: Places, lost: Mask) -> None:
-        """A run of points, each on a known line, and on one of known direction through a point
-        that may be an earlier one of the run: its place in the run is the last column."""
-        through, before = xy[run[:, 1]], run[:, 7]
-        first, second = xy[run[:, 3]] - xy[run[:, 2]], xy[run[:, 6]] - xy[run[:, 5]]
+    def _meet(self, run: Any, lines: Any, jumps: list[Any], xy: Places, lost: Mask) -> None:
+        """A `run` of points, each on a known line, and on one of known direction through a point
+        that may be an earlier one of the run. `lines` is the (6, n) rows of the lines' points.
+        `jumps` is that earlier point's place in the run or -1, then the one two back, four, ..."""
+        through, a, b, other, c, d = xy[lines]
+        first, second = b - a, d - c
         sines, lengths = cross(second, first), (abs(first), abs(second))
+        if jumps:
+            chained = jumps[0][:, None] >= 0
+            other = np.where(chained, through[jumps[0]], other)
+            gains = chained * cross(second, first[jumps[0]]) / sines
+        shifts = cross(second, other - through) / sines
         # Each distance along the known line is linear in the earlier point's. Composing those
         # maps in pairs, then in fours and so on, solves a chain in a few passes.
-        chained = before[:, None] >= 0
-        other = np.where(chained, through[before], xy[run[:, 4]])
-        shifts, gains = (
-            cross(second, other - through) / sines,
-            chained * cross(second, first[before]) / sines,
-        )
-        while (before >= 0).any():
-            shifts, gains = shifts + gains * shifts[before], gains * gains[before]
-            before = np.where(before >= 0, before[before], -1)
-        xy[run[:, 0]] = through + shifts * first
-        aimless = (np.minimum(*lengths) <= max(self.model.tolerances.values())).any(axis=0)
-        lost |= ~aimless & (abs(sines) <= PARALLEL * lengths[0] * lengths[1]).any(axis=0)
-        names = list(self.rows) if aimless.any() else []
-        for row in run[:, 0] if names else ():
-            xy[row, aimless] = self._base[row]
-            self._singly([names[row]], aimless, xy, lost)
+        for before in jumps:
+            shifts, gains = shifts + gains * shifts.take(before, 0), gains * gains.take(before, 0)
+        xy[run] = through + shifts * first
+        short = np.minimum(*lengths) <= max(self.model.tolerances.values())
+        parallel = abs(sines) <= PARALLEL * lengths[0] * lengths[1]
+        if (short | parallel).any():
+            aimless = short.any(axis=0)
+            lost |= ~aimless & parallel.any(axis=0)
+            names = list(self.rows) if aimless.any() else []
+            for row in run if names else ():
+                xy[row, aimless] = self._base[row]
+                self._singly([names[row]], aimless, xy, lost)
 
     def _foot(self, point: str, lines: list[Region], xy: Places, lost: Mask) -> None:
         for line in lines:
@@ -179,42 +202,65 @@ class BatchMotion:
             except (NoRoomError, DivergenceError):
                 lost[case] = True
 
-    def __call__(self, places: Places) -> Outcomes:
-        """`places` is (roots, n)."""
+    def _trials(self, places: Places) -> tuple[Places, Mask]:
+        """Every point's place in each trial, and the trials in which all of them have one."""
         count = places.shape[1]
         xy, lost = np.repeat(self._base[:, None], count, axis=1), np.zeros(count, bool)
         xy[[self.rows[name] for name in self.roots]] = places
-        margins, self._slow = [np.zeros((0, count))], 0
-        with np.errstate(all="ignore"):
-            try:
-                for step in self._steps:
-                    step(xy, lost)
-            finally:
-                if self._slow:
-                    self.motion.rewind()
-            for (pattern, diagram), rows in self._groups:
-                at = {
-                    name: xy[column] if name.isdigit() else self._base[column[0]]
-                    for name, column in zip(pattern.parameters, rows.T, strict=False)
-                }
-                tolerance = self.model.tolerances[diagram]
-                found = margin(pattern, at, xy[rows[:, -1]], CLOSING * tolerance)
-                margins.append((found + tolerance) / self.model.size(diagram))
-        whole = np.nan_to_num(np.concatenate(margins), nan=-AMPLE, posinf=AMPLE, neginf=-AMPLE)
-        self.cost = 1 + (len(xy) + 4 * len(whole)) // 200 + self._slow // max(count, 1)
-        return Outcomes(xy, whole, ~lost & np.isfinite(xy).all(axis=0) & (whole >= 0).all(axis=0))
+        self._slow = 0
+        try:
+            for step in self._steps:
+                step(xy, lost)
+        finally:
+            if self._slow:
+                self.motion.rewind()
+        return xy, ~lost & np.isfinite(xy).all(axis=0)
 
-    def allow(self, places: Places) -> Mask:
+    def _margins(self, pattern: Region, diagram: str, rows: Any, xy: Places) -> Floats:
+        at = {
+            name: xy[column] if name.isdigit() else self._base[column[0]]
+            for name, column in zip(pattern.parameters, rows.T, strict=False)
+        }
+        tolerance = self.model.tolerances[diagram]
+        found = margin(pattern, at, xy[rows[:, -1]], CLOSING * tolerance)
+        return (found + tolerance) / self.model.size(diagram)
+
+    def __call__(self, places: Places) -> Outcomes:
+        """`places` is (roots, n)."""
+        count = places.shape[1]
+        with np.errstate(all="ignore"):
+            xy, placed = self._trials(places)
+            margins = [self._margins(*key, rows, xy) for key, rows in self._groups]
+        whole = np.concatenate([np.zeros((0, count)), *margins])
+        if not np.isfinite(whole).all():
+            whole = np.nan_to_num(whole, nan=-AMPLE, posinf=AMPLE, neginf=-AMPLE)
+        self.cost = 1 + (len(xy) + 4 * len(whole)) // 200 + self._slow // max(count, 1)
+        return Outcomes(xy, whole, placed & (whole >= 0).all(axis=0))
+
+    def allowing(self, places: Places) -> Steps[Mask]:
         """Which of any number of places the only root may take."""
-        passes = np.array_split(places, len(places) * len(self.rows) // _CELLS + 1)
-        return np.concatenate([self(some[None]).allowed for some in passes])
+        found = np.zeros(len(places), bool)
+        size = max(min(_CELLS // len(self.rows), _UPDATES // max(self.cost, 1)), 1)
+        for first in range(0, len(places), size):
+            with np.errstate(all="ignore"):
+                xy, placed = self._trials(places[None, first : first + size])
+                left = np.flatnonzero(placed)
+                for key, rows in self._groups:
+                    # Most places that fail do so along a stretch of rods, so a few are tried first.
+                    for some in [rows[_FEW // 2 :: _FEW]] * (len(rows) > 2 * _FEW) + [rows]:
+                        if len(left):
+                            left = left[(self._margins(*key, some, xy[:, left]) >= 0).all(axis=0)]
+            found[first + left] = True
+            yield "sampling the domain"
+        return found
 
     def slack(self, tried: Outcomes) -> Floats:
         """(n,) margin against flinging a descendant out of sight."""
         travel = abs(tried.xy[: self._moving] - self._base[: self._moving, None])
         limits = FLING * (self._sizes[:, None] + travel[self.rows[self.roots[0]]])
         with np.errstate(all="ignore"):
-            return np.nan_to_num((limits / travel).min(axis=0) - 1, nan=-1.0, posinf=AMPLE)
+            least = (limits / travel).min(axis=0) - 1
+        return np.where(np.isnan(least), -1.0, np.where(least == np.inf, AMPLE, least))
 
 
 def _place(row: int, kind: str, rows: list[int], xy: Places, lost: Mask) -> None:

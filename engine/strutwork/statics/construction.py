@@ -7,11 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError
+from ..progress import Steps
+from .journal import MANY
 from .model import FORCE, FORM, Force
 from .motion import DivergenceError, Motion
 from .recorder import Recorder
 from .regions import MAX_PRIMITIVES, Region, compass, facing, straightedge
 from .shapes import XY, holds
+from .stepwise import steps_of, stepwise
 
 MAX_POINTS, MAX_COORDINATE = 100_000, 1e15
 
@@ -38,8 +41,7 @@ class Construction(Recorder):
         function = Construction.form_point if diagram == FORM else Construction.force_point
         with self.step(function, name, xy):
             self.claim(name)
-            if len(self.points) >= MAX_POINTS:
-                raise InputError(f"A sketch may have {MAX_POINTS:,} points.")
+            self.require_room(1)
             self._put(self.points, name, xy)
             self._put(self.diagram, name, diagram)
             for table in self._links():
@@ -50,12 +52,20 @@ class Construction(Recorder):
                 self.widen_extent(name)
         return name
 
+    def require_room(self, points: int) -> None:
+        """Refuse work that will add at least so many points, if they would not fit."""
+        if len(self.points) + points > MAX_POINTS:
+            raise InputError(
+                f"A sketch may have {MAX_POINTS:,} points. Use fewer strips, or another sketch."
+            )
+
     def widen_extent(self, point: str) -> None:
         """Take a point into its diagram's extent, and keep the tolerance in step with that."""
         diagram, (x, y) = self.diagram[point], self.points[point]
         x0, y0, x1, y1 = self.extents.get(diagram, (x, y, x, y))
         extent = min(x0, x), min(y0, y), max(x1, x), max(y1, y)
-        self._put(self.extents, diagram, extent)
+        if extent != self.extents.get(diagram):
+            self._put(self.extents, diagram, extent)
         wanted = 1e-11 * self.size(diagram) + 4e-15 * max(map(abs, extent))
         if not 1 / 4 < wanted / self.tolerances[diagram] < 4:
             # A point that was barely off an open boundary may now count as on it.
@@ -146,7 +156,8 @@ class Construction(Recorder):
 
     def _set_force(self, name: str, force: Force | None) -> None:
         old = self.forces.get(name)
-        before, after = (dict.fromkeys(each.points if each else ()) for each in (old, force))
+        before = dict.fromkeys(old.points) if old else {}
+        after = dict.fromkeys(force.points) if force else {}
         for point in before:
             if point not in after:
                 self._unlink(self.uses, point, name)
@@ -157,28 +168,43 @@ class Construction(Recorder):
             self._drop(self.forces, name)
         else:
             self._put(self.forces, name, force)
-        for each in (old, force):
-            if each is not None:
-                self._relink(each.side)
+        if old:
+            self._relink(old.side)
+        if force and not (old and old.side == force.side):
+            self._relink(force.side)
+
+    def _keep_places(self, motion: Motion) -> Motion:
+        """Have the motion's changes taken back if the operation is refused."""
+        self._journal.append((self.points, MANY, motion.start))
+        return motion
 
     def _begin(self, roots: Iterable[str]) -> Motion:
-        """A motion whose changes are taken back if the operation is refused."""
-        motion = Motion(self, roots)
-        self._journal.extend((self.points, point, xy) for point, xy in motion.start.items())
-        return motion
+        return self._keep_places(Motion(self, roots))
 
     def settle(self, roots: Iterable[str]) -> None:
         """Bring points into their domains, and update their descendants."""
         with self.atomic():
-            self._begin(roots).settle()
+            motion = self._begin(roots)
+            motion.settle()
+            motion.close()
 
-    def place(self, places: Mapping[str, Sequence[float]]) -> None:
+    def settling(self, roots: Iterable[str]) -> Steps[None]:
+        """`settle` in steps, for points that may have many descendants."""
+        with self.atomic():
+            motion = self._keep_places((yield from Motion.preparing(self, roots)))
+            yield from motion.settling()
+            motion.close()
+
+    @stepwise
+    def place(self, places: Mapping[str, Sequence[float]]) -> Steps[None]:
         """Move several points at once, without searching: each must leave its descendants room."""
         targets = {point: coordinates(at) for point, at in places.items()}
         with self.step(Construction.place, targets):
             for point in targets:
                 self.require(point)
-            self._begin(targets).put(targets)
+            motion = self._keep_places((yield from Motion.preparing(self, targets)))
+            yield from steps_of(motion.put, targets)
+            motion.close()
 
     def _check(self, region: Region) -> None:
         if not isinstance(region, Region):
@@ -216,9 +242,9 @@ class Construction(Recorder):
         self._require_step()
         held = self.constraints(point)
         new = [part for part in dict.fromkeys(region.conjuncts) if part not in held]
-        if sum(each.size for each in (*held, *new)) > MAX_PRIMITIVES:
+        if sum([each.size for each in (*held, *new)]) > MAX_PRIMITIVES:
             raise InputError(f"The constraints of one point may have {MAX_PRIMITIVES} primitives.")
-        rows = tuple((len(self.history), part) for part in new)
+        rows = tuple([(len(self.history), part) for part in new])
         self._put(self.applied, point, self.applied[point] + rows)
         self._relink(point)
 

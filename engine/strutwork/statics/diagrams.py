@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
@@ -40,7 +41,8 @@ class Diagrams:
         rows = {name: row for row, name in enumerate(model.points)}
         number = {name: row for row, name in enumerate(model.forces)}
         forces = model.forces.values()
-        ends = np.array([[rows[p] for p in f.points] for f in forces], np.int64).reshape(-1, 4)
+        named = chain.from_iterable([force.points for force in forces])
+        ends = np.fromiter(map(rows.__getitem__, named), np.int64).reshape(-1, 4)
         pairs = [[number[name] for name in pair] for pair in model.rods.values()]
         rods = np.array(pairs, np.int64).reshape(-1, 2)
         handles = np.ones(len(rows), bool)
@@ -50,7 +52,7 @@ class Diagrams:
         return cls(
             list(rows),
             rows,
-            np.array(list(model.points.values())).reshape(-1, 2),
+            np.fromiter(chain.from_iterable(model.points.values()), float).reshape(-1, 2),
             np.array([model.diagram[name] == FORCE for name in rows], bool),
             handles,
             list(number),
@@ -70,7 +72,8 @@ class Diagrams:
         """The same diagrams with some points moved and some forces swapped."""
         xy, ends = self.xy.copy(), self.ends.copy()
         if mine := [name for name in points if name in self.rows]:
-            xy[[self.rows[name] for name in mine]] = [points[name] for name in mine]
+            numbers = chain.from_iterable(map(points.__getitem__, mine))
+            xy[[self.rows[name] for name in mine]] = np.fromiter(numbers, float).reshape(-1, 2)
         for name, force in (forces or {}).items():
             ends[self.force_names.index(name)] = [self.rows[point] for point in force.points]
         return replace(self, xy=xy, ends=ends)
@@ -130,15 +133,20 @@ class Diagrams:
 
     def crossings(self) -> Ints:
         """(k, 2) pairs of rods that cross in the form diagram, away from their ends."""
+        import shapely
+
         segments = self.xy[self.rod_nodes]
-        spans = segments[:, 1] - segments[:, 0]
-        offsets = segments[None] - segments[:, None, None, 0]
-        sides = (
-            spans[:, None, None, 0] * offsets[..., 1] - spans[:, None, None, 1] * offsets[..., 0]
-        )
-        sides[np.abs(sides) <= 1e-10 * (spans**2).sum(axis=1)[:, None, None]] = 0
-        straddles = sides[..., 0] * sides[..., 1] < 0
-        return np.argwhere(np.triu(straddles & straddles.T))
+        if len(segments) < 2:
+            return np.zeros((0, 2), np.int64)
+        lines = shapely.linestrings(segments)
+        pairs = shapely.STRtree(lines).query(lines).astype(np.int64)
+        pairs = pairs[:, pairs[0] < pairs[1]]
+        starts, spans = segments[pairs, 0], np.diff(segments, axis=1)[pairs, 0]
+        offsets = segments[pairs[::-1]] - starts[:, :, None]
+        sides = spans[..., :1] * offsets[..., 1] - spans[..., 1:] * offsets[..., 0]
+        sides[np.abs(sides) <= 1e-10 * (spans**2).sum(axis=2, keepdims=True)] = 0
+        pairs = pairs[:, (sides[..., 0] * sides[..., 1] < 0).all(axis=0)]
+        return pairs.T[np.lexsort(pairs[::-1])]
 
     def frame(self) -> Frame:
         """The rods and the loose forces, in the plane z = 0. Nodes are in the points' order."""

@@ -8,8 +8,10 @@ from math import dist, sqrt
 
 import numpy as np
 
+from ..arrays import Mask
 from ..errors import InputError
-from .batch_motion import BatchMotion
+from ..progress import Steps
+from .batch_motion import BatchMotion, Places
 from .construction import coordinates
 from .diagrams import Diagrams
 from .motion import DivergenceError, Motion, NoRoomError
@@ -18,6 +20,7 @@ from .regions import position
 from .sampled_picture import Test, sampled
 from .shapes import NUDGE, XY, Shape, group, holds
 from .sketch import Sketch
+from .stepwise import stepwise
 
 DOMAINS = ("solution", "explicit", "strict", "force", "reading-cycle", "topological", "consistency")
 #: About how many updates of a point one sampled picture may cost.
@@ -44,22 +47,27 @@ class Domain:
         xy = coordinates(at)
         return holds(self.shape, *xy, self.tolerance) and (self.test is None or self.test(xy))
 
-    def picture(self, window: Window, samples: int | None = None) -> Picture:
+    @stepwise
+    def picture(self, window: Window, samples: int | None = None) -> Steps[Picture]:
         """What lies in (x0, y0, x1, y1). A sampled domain gets a grid `samples` wide."""
         if not (window[0] < window[2] and window[1] < window[3]):
             raise InputError("A window is its least x and y, then its greatest x and y.")
         if self.test is None:
             return picture(self.shape, window, self.tolerance)
         samples = samples or max(10, min(96, int(sqrt(_BUDGET / self.cost))))
-        singly = np.vectorize(
-            lambda z, test=self.test: test((float(z.real), float(z.imag))), [bool]
-        )
-        return sampled(
-            self.shape, window, self.tolerance, self._batch or singly, samples, self.here
-        )
+        test = self._batch or self._singly
+        return (yield from sampled(self.shape, window, self.tolerance, test, samples, self.here))
+
+    def _singly(self, places: Places) -> Steps[Mask]:
+        found = np.zeros(len(places), bool)
+        for at, z in enumerate(places.tolist()):
+            found[at] = self.test is None or self.test((z.real, z.imag))
+            yield "sampling the domain"
+        return found
 
 
-def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
+@stepwise
+def domain(sketch: Sketch, point: str, kind: str = "solution") -> Steps[Domain]:
     """One of a point's `DOMAINS`, for the sketch as it stands now."""
     sketch.require(point)
     if kind not in DOMAINS:
@@ -69,7 +77,7 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         regions = sketch.constraints if kind == "explicit" else sketch.force_constraints
         return Domain(sketch.shape(regions(point)), tolerance, here)
     sketch = sketch.copy()
-    motion = Motion(sketch, [point])
+    motion = yield from Motion.preparing(sketch, [point])
     in_loop = sketch.is_loop(motion.stages[0])
 
     def tested(shape: Shape, accept: Callable[[], bool], extra: int = 0) -> Domain:
@@ -99,24 +107,23 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Domain:
         found = tested(shape, lambda: True)
         if in_loop or kind == "consistency":
             return found
-        batch = BatchMotion(motion, [point])
+        batch = yield from BatchMotion.preparing(motion, [point])
         # A first few trials show how much each will cost.
         ring = (
             np.exp(2.4j * np.arange(12))
             * np.linspace(0.1, 1.5, 12)
             * sketch.size(sketch.diagram[point])
         )
-        batch.allow(complex(*here) + ring)
-        return replace(found, cost=batch.cost, _batch=batch.allow)
+        batch(complex(*here) + ring[None])
+        return replace(found, cost=batch.cost, _batch=batch.allowing)
     if kind == "strict":
         # A child is in its domain only to its own tolerance, which a symmetry may magnify.
         tolerance = 10 * max(sketch.tolerances.values())
-        mirrors = [
-            region.symmetric(child, point)
-            for child in sketch.children[point]
-            for region in sketch.bounds[child]
-            if point in region.parameters
-        ]
+        mirrors = []
+        for child in sketch.children[point]:
+            named = (region for region in sketch.bounds[child] if point in region.parameters)
+            mirrors += [region.symmetric(child, point) for region in named]
+            yield "finding what follows"
         known = [mirror for mirror in mirrors if mirror is not None]
         shape = in_loop or group(True, [motion.solution(point), sketch.shape(known)])
         shape = group(False, [shape, sketch.shape([position(point)])])

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from ..errors import InputError
+from ..progress import Steps
 from . import procedures
 from .procedures.elements import polygon_at
 from .regions import Region, half_plane, intersection, straightedge
 from .shapes import XY
 from .sketch import Sketch
+from .stepwise import stepwise
 
 
-def arch(loads: int = 5, span: float = 8.0, total: float = 10.0) -> Sketch:
+@stepwise
+def arch(loads: int = 5, span: float = 8.0, total: float = 10.0) -> Steps[Sketch]:
     """A funicular arch under equal loads, with `loads + 1` rods. Drag `pole` to shape it."""
     if not 1 <= loads <= 2_000:
         raise InputError("The arch takes from 1 to 2,000 loads.")
@@ -22,6 +25,7 @@ def arch(loads: int = 5, span: float = 8.0, total: float = 10.0) -> Sketch:
         sketch.force_point(f"q{at}", (0, total / 2 - total * at / loads))
     sketch.force_point("pole", (-0.6 * total, 0))
     for at in range(loads + 2):
+        yield f"node {at + 1:,} of {loads + 2:,}"
         node = f"n{at}"
         if at:
             sketch.form_point(node, (at * bay, 0))

@@ -8,12 +8,12 @@ no inside, and its margin is `AMPLE` on it.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 
-from .area import area
+from .area import Ring, area
 from .places import MOUNTS, PLACES, cross
 from .regions import Region
 from .shapes import ABOVE, BELOW, ON, Curve, Shape
@@ -48,10 +48,9 @@ def margin(region: Region, at: Mapping[str, Any], p: Any, slack: float) -> Any:
     if kind in MOUNTS:
         return np.full(np.shape(p), AMPLE)
     if kind == "polygon":
-        return _inside(_edges(points, p)[0], p)
+        return _Outline(points, p).inside(p)[0]
     if kind == "sight":
-        edges, pockets = _edges(points[1:], p)
-        return _sight(edges, pockets, first, p, slack)
+        return _Outline(points[1:], p).sight(first, p, slack)
     if kind in ("within", "beyond"):
         return (abs(span) - _distance(first, points[1], p)) * (1 if kind == "within" else -1)
     if kind in ("disc-inside", "disc-outside"):
@@ -73,45 +72,86 @@ def _distance(a: Any, b: Any, p: Any) -> Any:
     return abs(p - a - np.clip(share, 0, 1) * span)
 
 
-def _edges(corners: list[Any], p: Any) -> tuple[Any, Any]:
-    """(2, edges, ...) starts and ends, to go with `p`; and which edges a segment may cross."""
-    if not any(map(np.ndim, corners)):
-        found = area(tuple((z.real, z.imag) for z in np.ravel(corners).tolist()))
-        if found is not None:
-            ring = np.array(found.corners).view(np.complex128).reshape(-1, *[1] * np.ndim(p))
-            return np.array([ring, np.concatenate([ring[1:], ring[:1]])]), list(found.pockets)
-    ring = np.array([np.broadcast_to(each, np.shape(p)) for each in corners])
-    return np.array([ring, np.roll(ring, -1, axis=0)]), list(range(len(ring)))
+class _Outline:
+    """A polygon's edges, as (edges, ...) arrays to go with places `p`.
+
+    `pockets` are the edges that a segment between two places inside may cross.
+    """
+
+    def __init__(self, corners: list[Any], p: Any) -> None:
+        found = None
+        if not any(isinstance(each, np.ndarray) and each.ndim for each in corners):
+            found = _still_edges(tuple([(z.real, z.imag) for z in corners]), np.ndim(p))
+        if found is None:
+            ring = np.array([np.broadcast_to(each, np.shape(p)) for each in corners])
+            found = *_edges(ring), None, list(range(len(ring)))
+        self.starts, self.ends, self.lengths, self.turns, self.matrix, self.pockets = found
+
+    def _local(self, p: Any) -> tuple[Any, Any]:
+        """How far each place is along each edge, and to its left."""
+        if self.matrix is None:
+            local = (p - self.starts) * self.turns
+            return local.real, local.imag
+        away = np.ravel(p - self.starts.flat[0])
+        found = self.matrix @ np.array([away.real, away.imag, np.ones(len(away))])
+        along, left = found.reshape(2, len(self.starts), *np.shape(p))
+        return along, left
+
+    def inside(self, p: Any) -> tuple[Any, Any]:
+        """The margin, and how far the places are to the left of each edge."""
+        (along, left), y = self._local(p), np.array(p.imag)
+        rises, above = self.ends.imag > self.starts.imag, self.starts.imag > y
+        cuts = (above != (self.ends.imag > y)) & ((left > 0) == rises)
+        # Sampling a domain spends most of its time here, so the arrays are reused.
+        along -= np.minimum(np.maximum(along, 0), self.lengths)
+        along *= along
+        along += left * left
+        away = np.sqrt(along.min(axis=0))
+        return np.where(np.logical_xor.reduce(cuts, axis=0), away, -away), left
+
+    def sight(self, eye: Any, p: Any, slack: float) -> Any:
+        """Inside the polygon, and the segment from `eye` clear of its edges."""
+        (found, left), pockets = self.inside(p), self.pockets
+        if not pockets:
+            return found
+        eye = np.broadcast_to(eye, np.shape(p))
+        s, t = self._local(eye)[1][pockets], left[pockets]
+        way = p - eye
+        way /= np.maximum(abs(way), 1e-300)
+        x, y, dx, dy = np.array([eye.real, eye.imag, way.real, way.imag])
+        u, v = (
+            (z.imag - y) * dx - (z.real - x) * dy
+            for z in (self.starts[pockets], self.ends[pockets])
+        )
+        apart = np.maximum(_same_side(s, t), _same_side(u, v))
+        touches = np.minimum(abs(s), abs(t)) <= slack
+        if touches.any():
+            apart[touches] = AMPLE
+            # A chord from boundary to boundary crosses no edge, even if it runs outside.
+            middle = self.inside((eye + p) / 2)[0]
+            found = np.where(middle < -slack, np.minimum(found, middle), found)
+        return np.minimum(found, apart.min(axis=0))
 
 
-def _inside(edges: Any, p: Any) -> Any:
-    a, b = edges
-    lengths = abs(b - a)
-    local = (p - a) * ((b - a).conj() / np.maximum(lengths, 1e-300))
-    along, left = local.real, local.imag
-    past = np.maximum(np.maximum(along - lengths, -along), 0)
-    cuts = ((a.imag > p.imag) != (b.imag > p.imag)) & ((left > 0) == (b.imag > a.imag))
-    away = np.sqrt((past * past + left * left).min(axis=0))
-    return np.where(np.logical_xor.reduce(cuts, axis=0), away, -away)
+def _edges(ring: Any) -> tuple[Any, Any, Any, Any]:
+    """Starts, ends, lengths, and the factors that turn each edge to run along x."""
+    ends = np.roll(ring, -1, axis=0)
+    lengths = abs(ends - ring)
+    return ring, ends, lengths, (ends - ring).conj() / np.maximum(lengths, 1e-300)
 
 
-def _sight(edges: Any, pockets: list[int], eye: Any, p: Any, slack: float) -> Any:
-    """Inside the polygon, and the segment from `eye` clear of its edges."""
-    found = _inside(edges, p)
-    if not pockets:
-        return found
-    a, b = edges[:, pockets]
-    along, way = ((z / np.maximum(abs(z), 1e-300)).conj() for z in (b - a, p - eye))
-    s, t, u, v = (
-        z.imag for z in ((eye - a) * along, (p - a) * along, (a - eye) * way, (b - eye) * way)
-    )
-    touches = np.minimum(abs(s), abs(t)) <= slack
-    apart = np.where(touches, AMPLE, np.maximum(_same_side(s, t), _same_side(u, v)))
-    if touches.any():
-        # A chord from boundary to boundary crosses no edge, even if it runs outside.
-        middle = _inside(edges, (eye + p) / 2)
-        found = np.where(middle < -slack, np.minimum(found, middle), found)
-    return np.minimum(found, apart.min(axis=0))
+@lru_cache(maxsize=64)
+def _still_edges(corners: Ring, dimensions: int) -> tuple[Any, ...] | None:
+    """`_edges` of an outline that stays, the matrix that takes (x, y, 1) from its first corner to
+    every edge's own axes, and its pockets. None if it is no area."""
+    found = area(corners)
+    if found is None:
+        return None
+    ring = np.array([complex(*corner) for corner in found.corners])
+    edges = _edges(ring)
+    rows = np.column_stack([edges[3], 1j * edges[3], (ring[0] - ring) * edges[3]])
+    shaped = (each.reshape(-1, *[1] * dimensions) for each in edges)
+    return *shaped, np.vstack([rows.real, rows.imag]), list(found.pockets)
 
 
 def _same_side(a: Any, b: Any) -> Any:

@@ -1,10 +1,9 @@
-"""What a sketch holds, who depends on whom, and the journal that takes back a refused change."""
+"""What a sketch holds, and who depends on whom."""
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,6 +12,7 @@ from math import dist
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ..errors import InputError
+from .journal import ABSENT, ALL, LAST, SPLICED, Atomic, refill
 from .outline import Window
 from .parts import Part
 from .places import PLACES
@@ -21,7 +21,6 @@ from .shapes import XY, Shape, evaluate, group
 from .steps import Step
 
 FORM, FORCE = "form", "force"
-_ABSENT, _ALL, _LAST, _SPLICED = object(), object(), object(), object()
 P = TypeVar("P", bound=Part)
 
 
@@ -103,66 +102,35 @@ class Model:
         twin._journal, twin._depth, twin._in_step, twin._owner = [], 0, False, ""
         return twin
 
-    @contextmanager
-    def atomic(self) -> Iterator[None]:
+    def atomic(self) -> AbstractContextManager[None]:
         """Make several operations one: if any is refused, none has happened."""
-        mark, steps = len(self._journal), len(self.history)
-        self._depth += 1
-        # The journal only grows, and searching it for cycles took half of a large procedure's time.
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            yield
-        except BaseException:
-            while len(self._journal) > mark:
-                table, key, old = self._journal.pop()
-                if key is _ALL:
-                    _refill(table, old)
-                elif key is _LAST:
-                    for name, value in old:
-                        table.pop(name, None)
-                        table[name] = value
-                elif key is _SPLICED:
-                    name, start, stop, removed = old
-                    table[name] = table[name][:start] + removed + table[name][stop:]
-                elif old is _ABSENT:
-                    del table[key]
-                else:
-                    table[key] = old
-            del self.history[steps:]
-            raise
-        finally:
-            self._depth -= 1
-            if not self._depth:
-                self._journal.clear()
-            if was_collecting:
-                gc.enable()
+        return Atomic(self)
 
     def _put(self, table: dict[str, Any], key: str, value: Any) -> None:
-        self._journal.append((table, key, table.get(key, _ABSENT)))
+        self._journal.append((table, key, table.get(key, ABSENT)))
         table[key] = value
 
     # A pole has thousands of forces and children, so the journal keeps the change and not the list.
     def _link(self, table: dict[str, tuple[str, ...]], key: str, name: str) -> None:
         names = table[key]
-        self._journal.append((table, _SPLICED, (key, len(names), len(names) + 1, ())))
+        self._journal.append((table, SPLICED, (key, len(names), len(names) + 1, ())))
         table[key] = names + (name,)  # noqa: RUF005
 
     def _unlink(self, table: dict[str, tuple[str, ...]], key: str, name: str) -> None:
         names = table[key]
         at = len(names) - 1 if names[-1] == name else names.index(name)
-        self._journal.append((table, _SPLICED, (key, at, at, (name,))))
+        self._journal.append((table, SPLICED, (key, at, at, (name,))))
         table[key] = names[:at] + names[at + 1 :]
 
     def _drop(self, table: dict[str, Any], key: str) -> None:
         # The later entries are kept too, so that taking this back restores their order.
         later = takewhile(lambda entry: entry[0] != key, reversed(table.items()))
-        self._journal.append((table, _LAST, [(key, table[key]), *reversed(list(later))]))
+        self._journal.append((table, LAST, [(key, table[key]), *reversed(list(later))]))
         del table[key]
 
     def _keep(self, table: Any) -> None:
         """Note a whole table, ahead of many changes to it."""
-        self._journal.append((table, _ALL, copy(table)))
+        self._journal.append((table, ALL, copy(table)))
 
     def become(self, other: Model) -> None:
         """Take all of another sketch's contents, and its plan, in place of these."""
@@ -170,7 +138,7 @@ class Model:
             for name, table in vars(self).items():
                 if not name.startswith("_"):
                     self._keep(table)
-                    _refill(table, getattr(other, name))
+                    refill(table, getattr(other, name))
 
     def tolerance(self, point: str) -> float:
         """Positions this close in the point's diagram are the same."""
@@ -219,10 +187,12 @@ class Model:
     def fixing(self, point: str) -> tuple[tuple[Region, ...], tuple[Region, ...]]:
         """The one place or two straightedges that fix a point, if any; and its other bounds."""
         bounds = self.bounds[point]
-        found = [each for each in bounds if each.kind in PLACES][:1]
-        lines = [each for each in bounds if each.kind == "straightedge"]
-        found = found or (lines[:2] if len(lines) > 1 else [])
-        return tuple(found), tuple(each for each in bounds if each not in found)
+        found = _fixers(bounds)
+        if not found or len(found) == len(bounds):
+            return found, () if found else bounds
+        return found, tuple(
+            [each for each in bounds if each is not found[0] and each is not found[-1]]
+        )
 
     def parts_of(self, *kinds: str) -> list[str]:
         """The names of the parts of these kinds, oldest first."""
@@ -241,7 +211,7 @@ class Model:
         return (point in self.hidden and self.owner(point)) or point
 
     def is_fixed(self, point: str) -> bool:
-        return bool(self.fixing(point)[0])
+        return bool(_fixers(self.bounds[point]))
 
     def shape(self, regions: Iterable[Region], xy: dict[str, XY] | None = None) -> Shape:
         """The intersection of regions, at the present positions or at `xy`."""
@@ -249,7 +219,9 @@ class Model:
 
     def _relink(self, point: str) -> None:
         """Bring a point's bounds, parents and their children up to date."""
-        bounds = tuple(dict.fromkeys(self.force_constraints(point) + self.constraints(point)))
+        bounds = self.force_constraints(point) + self.constraints(point)
+        if len(bounds) > 1:
+            bounds = tuple(dict.fromkeys(bounds))
         if bounds == self.bounds[point]:
             return
         old, new = self.parents[point], parameters_of(bounds)
@@ -275,6 +247,9 @@ class Model:
 
         No dependency is followed through the point `without`.
         """
+        roots = list(roots)
+        if not (without or any(map(self.children.__getitem__, roots))):
+            return [[point] for point in dict.fromkeys(roots)][::-1]
         # Tarjan's strongly connected components, without recursion, as chains may be long.
         order = {without: -1}
         low: dict[str, int] = {}
@@ -305,15 +280,20 @@ class Model:
         return len(stage) > 1 or stage[0] in self.parents[stage[0]]
 
 
+def _fixers(bounds: tuple[Region, ...]) -> tuple[Region, ...]:
+    lines = []
+    for each in bounds:
+        if each.kind in PLACES:
+            return (each,)
+        if each.kind == "straightedge":
+            lines.append(each)
+    return (lines[0], lines[1]) if len(lines) > 1 else ()
+
+
 @lru_cache(maxsize=64)
 def _line_of_action(node: str, tail: str, head: str, far: str) -> tuple[Region, ...]:
     regions = straightedge(node, tail, head), Region("coincidence-condition", (node, tail, head))
     return (*regions, facing(node, far)) if far else regions
-
-
-def _refill(table: Any, contents: Any) -> None:
-    table.clear()
-    (table.extend if isinstance(table, list) else table.update)(contents)
 
 
 def _reached(start: str, links: dict[str, tuple[str, ...]]) -> set[str]:

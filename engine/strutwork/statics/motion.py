@@ -7,6 +7,7 @@ from functools import partial
 from math import dist, hypot, inf
 
 from ..errors import InputError
+from ..progress import Steps
 from .area import Area, area
 from .model import FORCE, FORM, Force, Model
 from .places import MOUNTS
@@ -26,8 +27,11 @@ from .shapes import (
     nearest,
     place,
 )
+from .stepwise import stepwise
 
 MAX_SWEEPS, _PATIENCE = 400, 30
+#: The stages that are settled in one step.
+_STAGES = 100
 #: A point that is stopped flings no descendant farther than this many diagram widths.
 FLING = 100
 #: Radians. A move stops before rounding turns a rod further than this from its force.
@@ -61,6 +65,17 @@ class Motion:
     """
 
     def __init__(self, model: Model, roots: Iterable[str]) -> None:
+        for _ in self._prepare(model, roots):
+            pass
+
+    @classmethod
+    def preparing(cls, model: Model, roots: Iterable[str]) -> Steps[Motion]:
+        """A motion, made in steps."""
+        motion = cls.__new__(cls)
+        yield from motion._prepare(model, roots)
+        return motion
+
+    def _prepare(self, model: Model, roots: Iterable[str]) -> Steps[None]:
         self.model, self.roots = model, dict.fromkeys(roots)
         self.stages = model.stages(self.roots)
         self.start = {point: model.points[point] for stage in self.stages for point in stage}
@@ -68,24 +83,35 @@ class Motion:
         self.exact = True
         #: How many times a point of a loop has been projected.
         self.projections = 0
-        for stage in reversed(self.stages):
-            if model.is_loop(stage):
-                self.exact = False
-            else:
-                self._propagate(stage[0])
-        self._rules = {point: self._rule(point) for point in self.start}
         self._order = [(stage, model.is_loop(stage)) for stage in self.stages]
+        for stage, is_loop in reversed(self._order):
+            if is_loop:
+                self.exact = False
+            elif len(self.start) > 1:
+                self._propagate(stage[0])
+                yield "finding what follows"
+        self._rules: dict[str, Callable[[], XY]] = {}
+        for point in self.start:
+            self._rules[point] = self._rule(point)
+            yield "finding what follows"
 
     def _propagate(self, point: str) -> None:
         model, limit = self.model, self.limits.get(point, True)
         moving = [parent for parent in model.parents[point] if parent in self.start]
-        if not moving or (limit is True and always_has_room(model, point)):
+        # With two moving parents, all that there is to learn is that the motion is not exact.
+        if not moving or (len(moving) > 1 and not self.exact):
+            return
+        if limit is True and always_has_room(model, point):
             return
         room = room_for(model, point, limit, moving[0]) if len(moving) == 1 else None
         if room is None:
             self.exact = False
         else:
             self.limits[moving[0]] = group(True, [self.limits.get(moving[0], True), room])
+
+    def close(self) -> None:
+        """Its rules refer back to it, so only this frees it without the garbage collector."""
+        self._rules.clear()
 
     def rewind(self) -> None:
         self.model.points.update(self.start)
@@ -113,29 +139,29 @@ class Motion:
             far = model.far_end(force) if force.rod else ""
             (u0, v0), (u, v) = model.points[force.tail], model.points[force.head]
             pulls = (x - x0) * (u - u0) + (y - y0) * (v - v0) > 0
-            return partial(self._aim, force, far, hypot(x - x0, y - y0), pulls)
+            return self._aim(force, far, hypot(x - x0, y - y0), pulls)
         fixing, others = model.fixing(point)
         if not fixing:
             mount = self.mount(point)
             return partial(self._ride, point, mount) if mount else partial(self._project, point)
+        rule: Callable[[], XY]
         if len(fixing) == 1:
             rule = partial(self._construct, point, fixing[0])
         else:
-            names = fixing[0].points + fixing[1].points
-            rule = partial(self._meet, point, max(model.tolerances.values()), *names)
+            rule = self._meet(point, *fixing)
         if not others:
             return rule
-        moving = [
-            each
-            for each in others
-            if each.kind == "straightedge" or any(name in self.start for name in each.parameters)
-        ]
         if len(others) == 1 and others[0].kind == "sight":
             eye, *corners = others[0].points
-            ring = tuple(model.points[name] for name in corners)
+            ring = tuple([model.points[name] for name in corners])
             if self.start.keys().isdisjoint(corners) and (within := area(ring)):
                 return partial(self._seen, point, rule, eye, within, others[0])
-        still = model.shape(each for each in others if each not in moving)
+        moving: list[Region] = []
+        fixed: list[Region] = []
+        for each in others:
+            stays = each.kind != "straightedge" and self.start.keys().isdisjoint(each.parameters)
+            (fixed if stays else moving).append(each)
+        still = model.shape(fixed) if fixed else True
         return partial(self._checked, point, rule, still, moving)
 
     def mount(self, point: str) -> Region | None:
@@ -193,43 +219,69 @@ class Motion:
                 found = foot if holds(shape, *foot, tolerance) else found
         return found
 
-    def _meet(self, point: str, least: float, *names: str) -> XY:
-        at = self.model.points.__getitem__
-        (x, y), (x0, y0), (x1, y1), (s, t), (s0, t0), (s1, t1) = map(at, names)
-        dx, dy, ds, dt = x1 - x0, y1 - y0, s1 - s0, t1 - t0
-        first, second, cross = hypot(dx, dy), hypot(ds, dt), dx * dt - dy * ds
-        if first <= least or second <= least or abs(cross) <= PARALLEL * first * second:
-            return self._project(point)
-        along = ((s - x) * dt - (t - y) * ds) / cross
-        return x + along * dx, y + along * dy
+    def _meet(self, point: str, one: Region, two: Region) -> Callable[[], XY]:
+        """The rule for a point on two straightedges."""
+        xy, least = self.model.points, max(self.model.tolerances.values())
+        (p, a, b), (q, c, d) = one.points, two.points
 
-    def _aim(self, force: Force, far: str, reach: float, pulls: bool) -> XY:
-        """A side point turns with its force. Projected, it would creep into its node."""
-        xy, tolerances = self.model.points, self.model.tolerances
-        (x, y), (x0, y0), (x1, y1) = xy[force.at], xy[force.tail], xy[force.head]
-        dx, dy = x1 - x0, y1 - y0
-        if far:
-            u, v = xy[far][0] - x, xy[far][1] - y
-            length, slack = hypot(u, v), _SKEW * hypot(dx, dy) + 10 * tolerances[FORCE]
-            if length <= NUDGE * tolerances[FORM] or abs(dx * v - dy * u) > slack * length:
-                raise NoRoomError(force.side)
-            pulls = dx * u + dy * v > 0
-        size = hypot(dx, dy)
-        if size <= tolerances[FORCE]:
-            return x, y
-        if reach <= 100 * NUDGE * tolerances[FORM]:
-            reach = (0.07 if self.model.parts else 0.15) * self.model.size(FORM)
-        scale = reach / size if pulls else -reach / size
-        return x + scale * dx, y + scale * dy
+        def rule() -> XY:
+            (x, y), (x0, y0), (x1, y1) = xy[p], xy[a], xy[b]
+            (s, t), (s0, t0), (s1, t1) = xy[q], xy[c], xy[d]
+            dx, dy, ds, dt = x1 - x0, y1 - y0, s1 - s0, t1 - t0
+            first, second, cross = hypot(dx, dy), hypot(ds, dt), dx * dt - dy * ds
+            if first <= least or second <= least or abs(cross) <= PARALLEL * first * second:
+                return self._project(point)
+            along = ((s - x) * dt - (t - y) * ds) / cross
+            return x + along * dx, y + along * dy
 
-    def settle(self, skip: int = 0, rules: Mapping[str, Callable[[], XY]] | None = None) -> None:
-        """Put each point, after the first `skip` stages, at the nearest place in its domain."""
+        return rule
+
+    def _aim(self, force: Force, far: str, reach: float, pulls: bool) -> Callable[[], XY]:
+        """The rule for a side point: it turns with its force. Projected, it would creep into its
+        node."""
+        model, (at, side, tail, head) = self.model, force.points
+        xy, tolerances = model.points, model.tolerances
+
+        def rule() -> XY:
+            (x, y), (x0, y0), (x1, y1) = xy[at], xy[tail], xy[head]
+            dx, dy, ahead = x1 - x0, y1 - y0, pulls
+            size, least, zero = hypot(dx, dy), tolerances[FORM], tolerances[FORCE]
+            if far:
+                u, v = xy[far]
+                u, v = u - x, v - y
+                length, slack = hypot(u, v), _SKEW * size + 10 * zero
+                if length <= NUDGE * least or abs(dx * v - dy * u) > slack * length:
+                    raise NoRoomError(side)
+                ahead = dx * u + dy * v > 0
+            if size <= zero:
+                return x, y
+            away = reach
+            if away <= 100 * NUDGE * least:
+                away = (0.07 if model.parts else 0.15) * model.size(FORM)
+            scale = away / size if ahead else -away / size
+            return x + scale * dx, y + scale * dy
+
+        return rule
+
+    def settle(
+        self,
+        skip: int = 0,
+        rules: Mapping[str, Callable[[], XY]] | None = None,
+        stop: int | None = None,
+    ) -> None:
+        """Put each point, from stage `skip` up to `stop`, at the nearest place in its domain."""
         xy, rules = self.model.points, rules or self._rules
-        for stage, is_loop in self._order[skip:]:
+        for stage, is_loop in self._order[skip:stop]:
             if is_loop:
                 self._iterate(stage)
             else:
                 xy[stage[0]] = rules[stage[0]]()
+
+    def settling(self, rules: Mapping[str, Callable[[], XY]] | None = None) -> Steps[None]:
+        """`settle`, in steps."""
+        for skip in range(0, len(self._order), _STAGES):
+            self.settle(skip, rules, skip + _STAGES)
+            yield "updating the points"
 
     def update(self, stage: list[str]) -> None:
         """Settle one stage."""
@@ -277,21 +329,25 @@ class Motion:
         self.model.points[point] = at
         self.settle(0 if self._order[0][1] else 1)
 
-    def put(self, places: Mapping[str, XY]) -> None:
+    @stepwise
+    def put(self, places: Mapping[str, XY]) -> Steps[None]:
         """Start again with the roots as near to these places as their own bounds allow."""
         self.rewind()
         self.model.points.update(places)
         # A side point that is put somewhere does not keep its old reach.
         sides = {point: partial(self._project, point) for point in places if self._turns(point)}
-        self.settle(rules=self._rules | sides if sides else None)
+        yield from self.settling(self._rules | sides if sides else None)
 
     def check_flung(self, root: str) -> None:
         """Lines that are about to turn parallel meet too far away to be of use."""
         model = self.model
         allowed = {diagram: FLING * model.size(diagram) for diagram in (FORM, FORCE)}
         travel = FLING * dist(model.points[root], self.start[root])
-        for point, start in self.start.items():
-            if dist(model.points[point], start) > allowed[model.diagram[point]] + travel:
+        ways = list(map(dist, map(model.points.__getitem__, self.start), self.start.values()))
+        if max(ways) <= min(allowed.values()) + travel:
+            return
+        for point, way in zip(self.start, ways, strict=True):
+            if way > allowed[model.diagram[point]] + travel:
                 raise NoRoomError(point)
 
 

@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
+from contextlib import closing
+from functools import cache
+from math import prod
 from typing import Any
 
 from ..errors import InputError
-from ..lisp.reader import Node, Symbol, read
+from ..lisp.reader import Node, Symbol, each_node, read
+from ..progress import Steps
 from . import procedures
 from .parts import Funicular
+from .procedures.loads import MAX_PIECES, POINTS_PER_STRIP
 from .regions import ARITY, BOOLEANS, Region
 from .sketch import Dragging, Moved, Sketch
+from .stepwise import disposable, reworded, steps_of, stepwise
 
 VERSION = 3
 _Forms = dict[str, tuple[Callable[..., Any], str]]
@@ -22,8 +28,16 @@ def _load_case(sketch: Sketch, name: str, *changes: tuple[str, list[float]]) -> 
     procedures.load_case(sketch, name, dict(changes))
 
 
-def _move_straight(sketch: Sketch, point: str, to: list[float]) -> Moved:
-    return Dragging(sketch, point).finish(to, straight=True)
+@stepwise
+def _move_straight(sketch: Sketch, point: str, to: list[float]) -> Steps[Moved]:
+    dragging = yield from Dragging.preparing(sketch, point)
+    with closing(dragging.motion):
+        return dragging.finish(to, straight=True)
+
+
+@stepwise
+def _place(sketch: Sketch, *pairs: tuple[str, list[float]]) -> Steps[None]:
+    yield from steps_of(sketch.place, dict(pairs))
 
 
 _FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts"
@@ -35,7 +49,7 @@ FORMS: _Forms = {
     "force-point": (Sketch.force_point, "NAME XY"),
     "delete-point": (Sketch.delete_point, "POINT"),
     "move": (Sketch.move, "POINT XY"),
-    "place": (lambda sketch, *pairs: sketch.place(dict(pairs)), "POINT+XY..."),
+    "place": (_place, "POINT+XY..."),
     "merge-point": (Sketch.merge_point, "KEPT MERGED"),
     "region": (Sketch.define_region, "NAME REGION"),
     "delete-region": (Sketch.delete_region, "NAME"),
@@ -89,6 +103,7 @@ FORMS: _Forms = {
 #: in a loop did not look for the nearest place.
 _VERSIONS = {1: FORMS | {"move": (_move_straight, "POINT XY")}, 2: FORMS, VERSION: FORMS}
 _NUMBERS = "DISTANCE", "STRIPS", "FACTOR", "PANELS", "DEPTH", "CAP"
+_DONE = Node(())
 
 
 def dumps(sketch: Sketch) -> str:
@@ -105,64 +120,100 @@ def _needs_version_3(sketch: Sketch) -> bool:
     ) or any(part.is_hinged for part in sketch.parts_by_name(Funicular).values())
 
 
-def loads(text: str) -> Sketch:
+@stepwise
+def loads(text: str) -> Steps[Sketch]:
     """The sketch that a plan builds."""
     sketch = Sketch()
-    run(sketch, text)
+    yield from disposable(sketch, _run(sketch, text, _VERSIONS))
     return sketch
 
 
-def run(sketch: Sketch, text: str) -> list[str]:
+@stepwise
+def run(sketch: Sketch, text: str) -> Steps[list[str]]:
     """Carry out a plan on a sketch, whole or not at all. Returns its moves' notes."""
-    return _run(sketch, text, _VERSIONS)
-
-
-def _run(sketch: Sketch, text: str, versions: dict[int, _Forms]) -> list[str]:
-    notes: list[str] = []
-    forms, words = versions[VERSION], [*FORMS, "plan-version"]
     with sketch.atomic():
-        for node in read(text):
-            word, arguments = _head(node, words, "operation")
-            if word == "plan-version":
-                if len(arguments) != 1 or arguments[0].value not in _VERSIONS:
-                    raise node.error(
-                        f"this Strutwork reads plans up to version {VERSION}. Update it."
-                    )
-                forms = versions[arguments[0].value]  # type: ignore[index]
-                continue
-            function, usage = forms[word]
-            slots = [slot for slot in usage.split() if slot[0] != ":"]
-            known = usage.split()[len(slots) :]
-            flags = [item for item in arguments if known and str(item).lower() in known]
-            arguments = tuple(item for item in arguments if item not in flags)
-            least = sum(slot[0] != "[" and slot[-1] != "." for slot in slots)
-            if slots[-1][-1] == ".":
-                slots += slots[-1:] * (len(arguments) - len(slots))
-            if not least <= len(arguments) <= len(slots):
-                raise node.error(f"write this as ({word} {_spelt(usage)}).")
-            values = [
-                _argument(sketch, n, s.strip("[].")) for n, s in zip(arguments, slots, strict=False)
-            ]
-            try:
-                result = function(
-                    sketch, *values, **{str(flag)[1:].lower(): True for flag in flags}
-                )
-            except InputError as error:
-                raise node.error(str(error)) from None
-            if isinstance(result, Moved):
-                notes += [f"line {node.line}: {note}" for note in result.notes]
-    return notes
+        return (yield from _run(sketch, text, _VERSIONS))
 
 
-def reopen(text: str) -> Sketch:
+@stepwise
+def reopen(text: str, start: Sketch | None = None) -> Steps[Sketch]:
     """The sketch that was saved as this plan, with every point where it was then.
 
     A saved plan has each search's result. Only 0.2.0 saved a `move` of a point in a loop, and
-    meant by it the place where the loop's iteration ends.
+    meant by it the place where the loop's iteration ends. With a `start`, the text is only the
+    steps that follow that sketch's own.
     """
-    sketch = Sketch()
-    _run(sketch, text, dict.fromkeys(_VERSIONS, _VERSIONS[1]))
+    sketch = Sketch() if start is None else start.copy()
+    yield from disposable(sketch, _run(sketch, text, dict.fromkeys(_VERSIONS, _VERSIONS[1])))
     return sketch
+
+
+def _run(sketch: Sketch, text: str, versions: dict[int, _Forms]) -> Steps[list[str]]:
+    nodes, notes = [], []
+    for node in each_node(text):
+        nodes.append(node)
+        yield "reading the plan"
+    _check_size(sketch, nodes)
+    forms, words = versions[VERSION], dict.fromkeys([*FORMS, "plan-version"])
+    for number in range(1, len(nodes) + 1):
+        # Freeing a long plan's nodes all at once would be a pause of its own.
+        node, nodes[number - 1] = nodes[number - 1], _DONE
+        word, arguments = _head(node, words, "operation")
+        if word == "plan-version":
+            if len(arguments) != 1 or arguments[0].value not in _VERSIONS:
+                raise node.error(f"this Strutwork reads plans up to version {VERSION}. Update it.")
+            forms = versions[arguments[0].value]  # type: ignore[index]
+            continue
+        function, usage = forms[word]
+        values, flags = _arguments(sketch, node, word, arguments, usage)
+        yield (place := f"step {number:,} of {len(nodes):,}")
+        try:
+            result = yield from reworded(steps_of(function, sketch, *values, **flags), place)
+        except InputError as error:
+            raise node.error(str(error)) from None
+        if isinstance(result, Moved):
+            notes += [f"line {node.line}: {note}" for note in result.notes]
+    return notes
+
+
+def _check_size(sketch: Sketch, nodes: list[Node]) -> None:
+    """Refuse a plan whose loads alone would overfill the sketch, before any is made."""
+    strips = 0.0
+    for node in nodes:
+        items = node.value if isinstance(node.value, tuple) else ()
+        word = items[0].value.key if items and isinstance(items[0].value, Symbol) else ""
+        if word in ("remove", "delete-point"):
+            return
+        if word in ("distributed-load", "line-load") and len(items) > 5:
+            count = prod(item.value if isinstance(item.value, float) else 0 for item in items[5:])
+            strips += count if 0 < count <= MAX_PIECES else 0
+            try:
+                sketch.require_room(POINTS_PER_STRIP * int(strips))
+            except InputError as error:
+                raise node.error(str(error)) from None
+
+
+@cache
+def _slots(usage: str) -> tuple[list[str], list[str], int, bool]:
+    """A form's bare slots, its flags, how many arguments it needs, and whether the last repeats."""
+    slots = [slot for slot in usage.split() if slot[0] != ":"]
+    least = sum(slot[0] != "[" and slot[-1] != "." for slot in slots)
+    bare = [slot.strip("[].") for slot in slots]
+    return bare, usage.split()[len(slots) :], least, slots[-1][-1] == "."
+
+
+def _arguments(
+    sketch: Sketch, node: Node, word: str, items: tuple[Node, ...], usage: str
+) -> tuple[list[Any], dict[str, bool]]:
+    slots, known, least, repeats = _slots(usage)
+    flags = [item for item in items if str(item).lower() in known] if known else []
+    given = [item for item in items if item not in flags]
+    if repeats:
+        slots = slots + slots[-1:] * (len(given) - len(slots))
+    if not least <= len(given) <= len(slots):
+        raise node.error(f"write this as ({word} {_spelt(usage)}).")
+    values = [_argument(sketch, item, slot) for item, slot in zip(given, slots, strict=False)]
+    return values, {str(flag)[1:].lower(): True for flag in flags}
 
 
 def read_spots(text: str) -> list[Any]:
@@ -175,14 +226,14 @@ def _spelt(usage: str) -> str:
     return re.sub(r":\w+", r"[\g<0>]", usage).replace("XY", "(X Y)").replace("SPOT", "POINT")
 
 
-def _head(node: Node, known: Iterable[str], what: str) -> tuple[str, tuple[Node, ...]]:
+def _head(node: Node, known: Collection[str], what: str) -> tuple[str, tuple[Node, ...]]:
     items = node.value
     if not (isinstance(items, tuple) and items and isinstance(items[0].value, Symbol)):
         raise node.error(
             f"expected a list that starts with the {what}'s name, not {str(node)[:40]}."
         )
-    word, words = items[0].value.key, list(known)
-    if word not in words:
+    if (word := items[0].value.key) not in known:
+        words = list(known)
         close = difflib.get_close_matches(word[:40], words, 1)
         hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(words)}."
         raise node.error(f"there is no {what} called {word[:40]}. {hint}")

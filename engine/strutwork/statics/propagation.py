@@ -49,8 +49,12 @@ class _NoPatternError(Exception):
 
 def always_has_room(model: Model, point: str) -> bool:
     """Whether no parent's move can empty the point's own bounds, but for isolated degeneracies."""
-    bounds = tuple(each for each in model.bounds[point] if each.kind not in MOUNTS)
-    if bounds == model.force_constraints(point):
+    bounds, force = (
+        [each for each in model.bounds[point] if each.kind not in MOUNTS],
+        model.aimed(point),
+    )
+    # A side point's bounds start with its force's two constraints, or three for a rod.
+    if len(bounds) == (0 if force is None else 3 if force.rod else 2):
         return True
     kinds = [("not " + each.parts[0].kind) if each.kind == "not" else each.kind for each in bounds]
     if len(bounds) == 1 and not bounds[0].parts and bounds[0].kind not in OUTLINED:

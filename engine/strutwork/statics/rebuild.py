@@ -7,10 +7,12 @@ from dataclasses import replace
 from math import dist
 
 from ..errors import InputError
+from ..progress import Steps
 from .construction import Construction
 from .optimisation import feasible_places, free_points
 from .shapes import NUDGE
 from .steps import Step, names_in
+from .stepwise import steps_of, stepwise
 
 #: Steps that only move points. Their effect is restored at the end, so they may be lost.
 _MOVES = ("move", "place", "set-load", "use-case")
@@ -22,7 +24,8 @@ _TRUSSES = ("warren", "pratt", "howe")
 _LOADS_FROM = {"carry": 1, **dict.fromkeys(_FUNICULARS, 4), **dict.fromkeys(_TRUSSES, 5)}
 
 
-def rebuild(sketch: Construction, steps: Iterable[Step]) -> None:
+@stepwise
+def rebuild(sketch: Construction, steps: Iterable[Step]) -> Steps[None]:
     """Make the sketch the one that these steps build, with its free points where they are now."""
     built = type(sketch)()
     for step in steps:
@@ -30,7 +33,8 @@ def rebuild(sketch: Construction, steps: Iterable[Step]) -> None:
         if step.word in _TRUSSES and len(step.arguments) == _LOADS_FROM[step.word]:
             step = replace(step, flags=("unloaded",))
         try:
-            step.run(built)
+            yield "building the sketch again"
+            yield from steps_of(step.run, built)
         except InputError as error:
             if step.word not in _MOVES:
                 raise InputError(f"{error} That would break the step {step.text[:60]}.") from None
@@ -49,7 +53,7 @@ def rebuild(sketch: Construction, steps: Iterable[Step]) -> None:
     places = {p: places[p] for stage in built.stages(moved) for p in stage if p in places}
     if places:
         try:
-            built.place(places)
+            yield from steps_of(built.place, places)
         except InputError:
             shaping = set(free_points(built))
             found = feasible_places(built, {p: xy for p, xy in places.items() if p not in shaping})
@@ -59,7 +63,8 @@ def rebuild(sketch: Construction, steps: Iterable[Step]) -> None:
     sketch.become(built)
 
 
-def remove_part(sketch: Construction, name: str) -> None:
+@stepwise
+def remove_part(sketch: Construction, name: str) -> Steps[None]:
     """Build the sketch again without a part. Its loads wait; what relies on it prevents this."""
     history = sketch.history
     gone = {number for number, step in enumerate(history) if step.part == name}
@@ -79,7 +84,7 @@ def remove_part(sketch: Construction, name: str) -> None:
             gone.add(number)
         else:
             raise InputError(f"The step {step.text[:60]} relies on {name}. Remove that first.")
-    rebuild(sketch, steps)
+    yield from steps_of(rebuild, sketch, steps)
 
 
 def _without(step: Step, lost: set[str]) -> Step | None:

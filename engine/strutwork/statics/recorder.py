@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from ..errors import InputError
+from .journal import Atomic
 from .model import Model, Origin
 from .parts import Part
 from .steps import Step, names_in
@@ -15,31 +16,43 @@ from .steps import Step, names_in
 _NAME = re.compile(r"[^\W\d][\w.'*+/<>=!?-]{0,79}")
 
 
+class _Recording(Atomic):
+    """The block of a step. `step` is None inside another, which stands for it in the plan."""
+
+    __slots__ = ("outer", "part", "step")
+
+    def __init__(self, model: Model, step: Step | None, part: str) -> None:
+        self.model, self.step, self.part = model, step, part
+
+    def __enter__(self) -> None:
+        model = self.model
+        self.outer = model._in_step, model._owner
+        model._in_step, model._owner = True, self.part or model._owner
+        Atomic.__enter__(self)
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        Atomic.__exit__(self, error)
+        self.model._in_step, self.model._owner = self.outer
+        if self.step and error is None:
+            self.model.history.append(self.step)
+
+
 class Recorder(Model):
     """Every change happens in a step, so that the plan always replays to the same sketch."""
 
-    @contextmanager
     def step(
         self,
         function: Callable[..., Any],
         *arguments: object,
         part: str = "",
         flags: Iterable[str] = (),
-    ) -> Iterator[None]:
+    ) -> AbstractContextManager[None]:
         """The body of `function(sketch, *arguments)`, done whole or not at all.
 
         It stands in the plan for the operations that it is made of. `part` owns what they make.
         """
-        is_inner, owner = self._in_step, self._owner
-        step = None if is_inner else self._described(function, arguments, tuple(flags), part)
-        self._in_step, self._owner = True, part or owner
-        try:
-            with self.atomic():
-                yield
-        finally:
-            self._in_step, self._owner = is_inner, owner
-        if step:
-            self.history.append(step)
+        step = None if self._in_step else self._described(function, arguments, tuple(flags), part)
+        return _Recording(self, step, part)
 
     def _described(
         self,
@@ -56,9 +69,12 @@ class Recorder(Model):
             raise RuntimeError("Only a procedure, inside `sketch.step`, may make this change.")
 
     def is_taken(self, name: str) -> bool:
-        return name in self.origins and any(
-            name in table
-            for table in (self.points, self.forces, self.rods, self.regions, self.parts)
+        return name in self.origins and (
+            name in self.points
+            or name in self.forces
+            or name in self.rods
+            or name in self.regions
+            or name in self.parts
         )
 
     def fresh(self, stem: str, *besides: str) -> str:

@@ -74,6 +74,10 @@ class Region:
     parameters: tuple[str, ...] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        if ARITY.get(self.kind) == len(self.points) and not self.parts:
+            # Nearly every region is a sound and simple one.
+            object.__setattr__(self, "parameters", tuple(dict.fromkeys(self.points)))
+            return
         if self.kind in OUTLINED:
             corners = len(self.points) - (self.kind == "sight")
             if not 3 <= corners <= MAX_CORNERS or self.parts:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..progress import Steps
 from .batch_motion import Places
 from .margins import covers
 from .outline import ARC_STEP, Picture, Window, boundary, picture, within
 from .shapes import NUDGE, XY, Shape, holds
 
-Test = Callable[[Places], Mask]
+Test = Callable[[Places], Steps[Mask]]
 _CORNERS = (0, 0), (0, 1), (1, 1), (1, 0)
 
 
@@ -23,20 +24,20 @@ def _pairs(places: object, *shape: int) -> Floats:
 
 def sampled(
     shape: Shape, window: Window, tolerance: float, test: Test, samples: int, known: XY
-) -> Picture:
+) -> Steps[Picture]:
     """The places of `shape` that pass `test`, on a grid `samples` wide through a `known` one."""
 
-    def allow(places: Places) -> Mask:
+    def allow(places: Places) -> Steps[Mask]:
         found = covers(shape, places, tolerance)
         if found.any():
-            found[found.copy()] = test(places[found])
+            found[found.copy()] = yield from test(places[found])
         return found
 
     halvings, box = 7 if samples > 32 else 3, window
     # A small domain gets the whole grid to itself.
     for _ in range(3):
         grid = _grid(box, samples, complex(*known))
-        inside = allow(grid.ravel()).reshape(grid.shape)
+        inside = (yield from allow(grid.ravel())).reshape(grid.shape)
         # The grid runs through the known place, and so along any line that it lies on.
         aside = NUDGE * (tolerance + 4e-15 * abs(grid)) * np.exp(1j)
         inside &= covers(shape, grid + aside, tolerance) | covers(shape, grid - aside, tolerance)
@@ -45,11 +46,11 @@ def sampled(
             break
         low, high = (_pairs(found).min(axis=0) - 3 * pitch), (_pairs(found).max(axis=0) + 3 * pitch)
         box = low[0], low[1], high[0], high[1]
-    triangles, strokes = _contour(grid, inside, allow, halvings)
+    triangles, strokes = yield from _contour(grid, inside, allow, halvings)
     pitch = max(window[2] - window[0], window[3] - window[1]) / samples
-    strokes += _threads(shape, window, tolerance, allow, pitch / 2, known, halvings)
+    strokes += yield from _threads(shape, window, tolerance, allow, pitch / 2, known, halvings)
     dots = [complex(*dot) for dot in picture(shape, window, tolerance, False).dots]
-    dots = [dot for dot in dots if test(np.array([dot]))[0]]
+    dots = list(compress(dots, (yield from test(np.array(dots, np.complex128)))))
     if not triangles and not strokes and not dots:
         dots = [complex(*known)]
     return Picture(_pairs(triangles, 3), _pairs(strokes, 2), _pairs([], 2), _pairs(dots), False)
@@ -65,15 +66,15 @@ def _grid(window: Window, samples: int, through: complex) -> Places:
     return x + 1j * y[:, None]
 
 
-def _edge(inner: Places, outer: Places, allow: Test, halvings: int) -> Places:
+def _edge(inner: Places, outer: Places, allow: Test, halvings: int) -> Steps[Places]:
     for _ in range(halvings if len(inner) else 0):
         middle = (inner + outer) / 2
-        found = allow(middle)
+        found = yield from allow(middle)
         inner, outer = np.where(found, middle, inner), np.where(found, outer, middle)
     return (inner + outer) / 2
 
 
-def _contour(grid: Places, inside: Mask, allow: Test, halvings: int) -> tuple[list, list]:
+def _contour(grid: Places, inside: Mask, allow: Test, halvings: int) -> Steps[tuple[list, list]]:
     """Triangles and boundary strokes, by marching squares."""
     number = np.arange(grid.size).reshape(grid.shape)
     rows, columns = np.subtract(grid.shape, 1)
@@ -86,7 +87,8 @@ def _contour(grid: Places, inside: Mask, allow: Test, halvings: int) -> tuple[li
         {(a, b) if flags[a] else (b, a) for ring in rings for a, b in ring if flags[a] != flags[b]}
     )
     ends = places[np.array(cut, np.int64).reshape(-1, 2)]
-    crossing = dict(zip(cut, _edge(ends[:, 0], ends[:, 1], allow, halvings).tolist(), strict=True))
+    edge = yield from _edge(ends[:, 0], ends[:, 1], allow, halvings)
+    crossing = dict(zip(cut, edge.tolist(), strict=True))
     strokes = []
     for ring in rings:
         # Each corner of the piece, and whether the boundary starts there.
@@ -108,7 +110,7 @@ def _threads(
     pitch: float,
     known: XY,
     halvings: int,
-) -> list[list[complex]]:
+) -> Steps[list[list[complex]]]:
     """The stretches of the shape's lines and arcs without area that pass."""
     strokes = []
     for curve, start, end, closed in boundary(shape, window, tolerance):
@@ -124,11 +126,11 @@ def _threads(
         def along(ts: Floats, at: Callable[[float], XY] = curve.at) -> Places:
             return np.array([complex(*at(t)) for t in ts.tolist()], np.complex128)
 
-        inside = allow(along(ts))
+        inside = yield from allow(along(ts))
         spans, flags = np.stack([ts[:-1], ts[1:]], 1), np.stack([inside[:-1], inside[1:]], 1)
         partly = flags[:, 0] != flags[:, 1]
         inner, outer = (spans[partly][flags[partly] == side] for side in (True, False))
-        outer = _edge(inner, outer, lambda some: allow(along(some)), 2 * halvings)  # type: ignore[arg-type]
+        outer = yield from _edge(inner, outer, lambda some: allow(along(some)), 2 * halvings)  # type: ignore[arg-type]
         kept = np.concatenate([spans[flags.all(axis=1)], np.stack([inner, outer], 1)])
         strokes += along(kept.ravel()).reshape(-1, 2).tolist()
     return strokes

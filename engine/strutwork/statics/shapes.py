@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations, pairwise
 from math import atan2, cos, dist, hypot, sin, sqrt, tau
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from .area import Ring, area
 from .places import MOUNTS, PLACES
@@ -197,15 +197,22 @@ def _polygon(corners: Ring) -> Shape:
     return group(False, [group(True, [_left(a, b) for a, b in ring]) for ring in rings])
 
 
+@lru_cache(maxsize=256)
+def _pockets(corners: Ring) -> list[tuple[int, XY, XY, Shape]]:
+    """Each edge that is off the convex hull: its number, its ends, and its inner side."""
+    found = area(corners)
+    assert found is not None
+    edges = list(pairwise([*found.corners, found.corners[0]]))
+    return [(at, *edges[at], _left(*edges[at])) for at in found.pockets]
+
+
 def _sight(eye: XY, corners: Ring, tolerance: float) -> Shape:
     """The polygon, less the shadow of each edge: the paper's no-crossing construction."""
     found, whole = area(corners), _polygon(corners)
     if found is None or not holds(whole, *eye, tolerance):
         return False
     parts, ring = [whole], found.corners
-    for at in found.pockets:
-        a, b = ring[at], ring[(at + 1) % len(ring)]
-        edge = _left(a, b)
+    for at, a, b, edge in _pockets(corners):
         if (near := dist(eye, b) <= tolerance) or dist(eye, a) <= tolerance:
             # From a corner, only the directions between its two edges lead inside.
             before, corner, after = (ring[(at + near + step) % len(ring)] for step in (-1, 0, 1))
@@ -218,17 +225,24 @@ def _sight(eye: XY, corners: Ring, tolerance: float) -> Shape:
 
 def holds(shape: Shape, x: float, y: float, tolerance: float, closed: int = 0) -> bool:
     """Whether a point is in the shape. With `closed=ON`, open boundaries count too."""
-    if isinstance(shape, Curve):
-        height = shape.height(x, y)
-        slack = tolerance + 4e-15 * (abs(x) + abs(y))
-        side = ABOVE if height > slack else BELOW if height < -slack else ON
-        return bool(side & (shape.sides | closed))
-    if isinstance(shape, bool):
+    return _holds(shape, x, y, tolerance + 4e-15 * (abs(x) + abs(y)), closed)
+
+
+def _holds(shape: Any, x: float, y: float, slack: float, closed: int) -> bool:
+    """The innermost loop of every move, so it calls nothing for a curve."""
+    if type(shape) is bool:
         return shape
-    for part in shape.parts:
-        if holds(part, x, y, tolerance, closed) != shape.every:
-            return not shape.every
-    return shape.every
+    every, parts = shape if type(shape) is Group else (True, (shape,))
+    for part in parts:
+        if type(part) is Curve:
+            sides, is_circle, x0, y0, u, v = part
+            height = hypot(x - x0, y - y0) - u if is_circle else (x - x0) * u + (y - y0) * v
+            side = ABOVE if height > slack else BELOW if height < -slack else ON
+            if (side & (sides | closed) > 0) != every:
+                return not every
+        elif _holds(part, x, y, slack, closed) != every:
+            return not every
+    return every
 
 
 def leaves(shape: Shape) -> Iterator[Curve]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from math import atan2, dist, hypot, tau
 
 from ..errors import InputError
+from ..progress import Steps, finish
 from .construction import coordinates
+from .journal import MANY
 from .loop_search import search_for
 from .model import FORM, Force
 from .motion import DivergenceError, Motion
@@ -16,6 +18,7 @@ from .network import Network
 from .rebuild import remove_part
 from .regions import facing
 from .shapes import XY
+from .stepwise import steps_of, stepwise
 
 
 @dataclass(frozen=True)
@@ -29,14 +32,15 @@ class Moved:
 class Sketch(Network):
     """A form diagram and its force diagram, in equilibrium after every operation."""
 
-    def remove(self, name: str) -> None:
+    @stepwise
+    def remove(self, name: str) -> Steps[None]:
         """Take away a rod, a force or a point, with what was there only for it.
 
         A rod leaves its two forces. A force is added to its neighbour in the polygon. A part goes
         with all that it owns.
         """
         if name in self.parts:
-            remove_part(self, name)
+            yield from steps_of(remove_part, self, name)
             return
         with self.step(Sketch.remove, name):
             if name in self.rods:
@@ -116,9 +120,12 @@ class Sketch(Network):
                 reason = reason or str(error)
         return [f"The forces at {self.forces[names[0]].at} changed order. {reason}"]
 
-    def move(self, point: str, to: Sequence[float]) -> Moved:
+    @stepwise
+    def move(self, point: str, to: Sequence[float]) -> Steps[Moved]:
         """Take a point as near to `to` as its solution domain allows. Descendants follow."""
-        return Dragging(self, point).finish(to)
+        dragging = yield from Dragging.preparing(self, point)
+        with closing(dragging.motion):
+            return dragging.finish(to)
 
 
 class _PreviewError(Exception):
@@ -129,16 +136,26 @@ class Dragging:
     """A move that is prepared once and tried at many targets, each from the same start."""
 
     def __init__(self, sketch: Sketch, point: str) -> None:
+        finish(self._prepare(sketch, point))
+
+    @classmethod
+    def preparing(cls, sketch: Sketch, point: str) -> Steps[Dragging]:
+        """A drag, prepared in steps."""
+        dragging = cls.__new__(cls)
+        yield from dragging._prepare(sketch, point)
+        return dragging
+
+    def _prepare(self, sketch: Sketch, point: str) -> Steps[None]:
         sketch.require(point)
         self.sketch, self.point = sketch, point
-        self.motion = Motion(sketch, [point])
+        self.motion = yield from Motion.preparing(sketch, [point])
         self._search = search_for(self.motion, point)
-        self._senses = {
-            cycle: sense
-            for cycle in sketch.cycles_of(self.motion.start)
-            if sum(not sketch.forces[name].rod for name in sketch.cycles[cycle]) > 1
-            and (sense := sketch._sense(cycle))
-        }
+        self._senses: dict[str, int] = {}
+        for cycle in sketch.cycles_of(self.motion.start):
+            loose = [name for name in sketch.cycles[cycle] if not sketch.forces[name].rod]
+            if len(loose) > 1 and (sense := sketch._sense(cycle)):
+                self._senses[cycle] = sense
+        yield "moving"
 
     def preview(self, to: Sequence[float]) -> tuple[Moved, dict[str, XY], dict[str, Force]]:
         """What `finish` would do, and the points and forces that it would change."""
@@ -146,8 +163,10 @@ class Dragging:
         with suppress(_PreviewError), sketch.atomic():
             mark = len(sketch._journal)
             moved = self.finish(to)
-            changes = sketch._journal[mark:]
-            points = {key: table[key] for table, key, _ in changes if table is sketch.points}
+            changes, points = sketch._journal[mark:], {}
+            for table, key, old in changes:
+                if table is sketch.points:
+                    points.update({name: table[name] for name in (old if key is MANY else [key])})
             forces = {key: table[key] for table, key, _ in changes if table is sketch.forces}
             raise _PreviewError
         return moved, points, forces
@@ -161,8 +180,7 @@ class Dragging:
         sketch, point, target = self.sketch, self.point, coordinates(to)
         with sketch.atomic():
             search, notes, count = self._search, [], len(sketch.history)
-            start = self.motion.start
-            sketch._journal.extend((sketch.points, name, xy) for name, xy in start.items())
+            sketch._keep_places(self.motion)
             while True:
                 try:
                     stop = search.reach(target, straight)

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ..progress import Steps
 from .regions import Region
+from .stepwise import steps_of, stepwise
 
 #: Every other form is spelt as its function is, with hyphens.
 _WORDS = {"define_region": "region", "create_rod": "rod"}
@@ -40,8 +42,10 @@ class Step:
     def text(self) -> str:
         return written(self.word, *self.arguments, *(f":{flag}" for flag in self.flags))
 
-    def run(self, sketch: Any) -> None:
-        self.function(sketch, *self.arguments, **dict.fromkeys(self.flags, True))
+    @stepwise
+    def run(self, sketch: Any) -> Steps[None]:
+        flags = dict.fromkeys(self.flags, True)
+        yield from steps_of(self.function, sketch, *self.arguments, **flags)
 
 
 def written(*words: object) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...errors import InputError
+from ...progress import Steps
 from ..model import FORCE
 from ..motion import NoRoomError
 from ..parts import Structure
@@ -35,9 +36,10 @@ def split_reactions(sketch: Sketch, name: str, *lines: Region, near: complex = 0
 
 def join_rods(
     sketch: Sketch, name: str, part: Structure, rods: Sequence[tuple[str, str, str]]
-) -> None:
+) -> Steps[None]:
     """Make each rod of its two forces, mark the reactions, hide the loads, and keep the part."""
-    for rod in rods:
+    for number, rod in enumerate(rods, 1):
+        yield f"rod {number:,} of {len(rods):,}"
         sketch.join(*rod)
     for reaction in part.reactions:
         sketch.mark_force(reaction, "reaction")

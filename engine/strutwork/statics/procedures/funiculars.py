@@ -9,6 +9,7 @@ from dataclasses import replace
 from math import inf
 
 from ...errors import InputError
+from ...progress import Steps
 from ..construction import coordinates
 from ..model import FORM, Model
 from ..motion import NoRoomError
@@ -16,6 +17,7 @@ from ..parts import Funicular, Support
 from ..places import cross
 from ..regions import straightedge
 from ..sketch import Sketch
+from ..stepwise import stepwise
 from .assembly import join_rods, rollers, split_reactions
 from .brackets import Arm, Bracket, add_brackets, balance_brackets, is_sideways
 from .elements import PointOrPosition, checked, constrained_point, given_point, polygon_at, where
@@ -31,7 +33,11 @@ from .load_line import (
 from .poles import APART, hold_hinge, pole_by_hinge, pole_near, pole_through
 from .supports import direction, set_support, support_at
 
+#: A node has at least its own point, one on the load line, and three side points.
+_POINTS_PER_NODE = 5
 
+
+@stepwise
 def funicular(
     sketch: Sketch,
     name: str,
@@ -40,16 +46,19 @@ def funicular(
     pole: Sequence[float],
     *loads: str,
     posts: bool = False,
-) -> str:
+) -> Steps[str]:
     """An arch or cable from `start`, with a free pole. Its last node slides above or below `end`.
 
     `pole` is measured from the middle of the load line: to the left for an arch, under downward
     loads from left to right. With no `loads`, it takes all that wait. With `posts`, the loads stay
     where they are, and rods bring them to the funicular.
     """
-    return _build(sketch, funicular, name, (start, end, coordinates(pole)), loads, posts)
+    return (
+        yield from _build(sketch, funicular, name, (start, end, coordinates(pole)), loads, posts)
+    )
 
 
+@stepwise
 def funicular_between(
     sketch: Sketch,
     name: str,
@@ -58,11 +67,16 @@ def funicular_between(
     pole: Sequence[float],
     *loads: str,
     posts: bool = False,
-) -> str:
+) -> Steps[str]:
     """As `funicular`, but through both supports, so that the pole slides along a line."""
-    return _build(sketch, funicular_between, name, (start, end, coordinates(pole)), loads, posts)
+    return (
+        yield from _build(
+            sketch, funicular_between, name, (start, end, coordinates(pole)), loads, posts
+        )
+    )
 
 
+@stepwise
 def funicular_through(
     sketch: Sketch,
     name: str,
@@ -71,13 +85,13 @@ def funicular_through(
     end: PointOrPosition,
     *loads: str,
     posts: bool = False,
-) -> str:
+) -> Steps[str]:
     """As `funicular`, but through three points, which fix the pole.
 
     A load whose line of action misses the span, such as wind, gets two rods that bring it to the
     crown and to a support.
     """
-    return _build(sketch, funicular_through, name, (start, crown, end), loads, posts)
+    return (yield from _build(sketch, funicular_through, name, (start, crown, end), loads, posts))
 
 
 def _build(
@@ -87,7 +101,7 @@ def _build(
     spots: Sequence[PointOrPosition],
     loads: Sequence[str],
     posts: bool,
-) -> str:
+) -> Steps[str]:
     loads, through = loads or waiting_loads(sketch), function is funicular_through
     arguments = name, *map(checked, spots), *loads
     with sketch.step(function, *arguments, part=name, flags=["posts"] * posts):
@@ -97,7 +111,7 @@ def _build(
         a, b = (given_point(sketch, spots[at], name, n) for at, n in ((0, "a"), (1 + through, "b")))
         if sketch.coincide(a, b):
             raise InputError("A funicular needs two supports that are apart.")
-        some = take_loads(sketch, name, loads)
+        some = yield from take_loads(sketch, name, loads)
         sideways = [piece for piece in some if through and is_sideways(sketch, piece, a, b)]
         hinge = given_point(sketch, spots[1], name, "crown") if sideways else ""
         # A load on the crown itself needs no rods to bring it there.
@@ -106,7 +120,8 @@ def _build(
         some = [piece for piece in some if piece not in bracketed]
         load_points = [a, *_in_order(sketch, some, a, b, hinge), b]
         labels = ["a", *_labels(load_points[1:-1]), "b"]
-        line = load_line(sketch, name, labels, loads)
+        sketch.require_room(_POINTS_PER_NODE * len(labels[2:]))
+        line = yield from load_line(sketch, name, labels, loads)
         part = Funicular(
             load_points=tuple(load_points),
             load_line=tuple(line),
@@ -120,26 +135,27 @@ def _build(
         if hinge:
             hold_hinge(sketch, name, part)
         brackets = add_brackets(sketch, name, part, sideways)
-        loaded = share_out(sketch, part, some)
-        sketch.settle(line)
+        loaded = yield from share_out(sketch, part, some)
+        yield from sketch.settling(line)
         sketch.set_part(name, part)
         try:
             if hinge:
-                pole_by_hinge(sketch, name, part)
+                yield from pole_by_hinge(sketch, name, part)
             elif through:
                 part = replace(part, crown=given_point(sketch, spots[1], name, "crown"))
-                pole_through(sketch, name, part)
+                yield from pole_through(sketch, name, part)
             else:
-                pole_near(sketch, name, part, coordinates(spots[2]), function is funicular)  # type: ignore[arg-type]
-            nodes = _nodes(sketch, name, part, labels, function is funicular)
+                offset = coordinates(spots[2])  # type: ignore[arg-type]
+                yield from pole_near(sketch, name, part, offset, function is funicular)
+            nodes = yield from _nodes(sketch, name, part, labels, function is funicular)
         except NoRoomError:
             cause = "three points are on one line" if through else "pole is on the load line"
             raise InputError(
                 f"There is no such funicular: its {cause}, or a load runs along a rod."
             ) from None
-        _assemble(sketch, name, part, labels, nodes, posts, brackets)
-        show_loads(sketch, part, loaded)
-        set_apart(sketch, name, loads)
+        yield from _assemble(sketch, name, part, labels, nodes, posts, brackets)
+        yield from show_loads(sketch, part, loaded)
+        yield from set_apart(sketch, name, loads)
     return name
 
 
@@ -193,10 +209,11 @@ def _labels(nodes: Sequence[str]) -> list[str]:
 
 def _nodes(
     sketch: Sketch, name: str, part: Funicular, labels: Sequence[str], is_free: bool
-) -> list[str]:
+) -> Steps[list[str]]:
     points, line, pole = part.load_points, part.load_line, f"{name}.pole"
     nodes, b = [points[0]], points[-1]
     for at in range(1, part.end):
+        yield "placing the nodes"
         if points[at] == part.crown and part.is_hinged:
             nodes.append(part.crown)
             continue
@@ -224,7 +241,7 @@ def _assemble(
     nodes: Sequence[str],
     posts: bool,
     brackets: Sequence[Bracket],
-) -> None:
+) -> Steps[None]:
     """Each node's force polygon, and the rods. With a roller, a tie takes the thrust."""
     line, pole, last = part.load_line, f"{name}.pole", len(nodes) - 1
     for end in (nodes[0], nodes[-1]):
@@ -257,4 +274,5 @@ def _assemble(
         else:
             legs += [*[(each[1], split) for each in tie], (part.reactions[0], line[0])]
         polygon_at(sketch, node, legs)
-    join_rods(sketch, name, part, pairs + tie + balance_brackets(sketch, brackets))
+        yield f"node {at + 1:,} of {len(nodes):,}"
+    yield from join_rods(sketch, name, part, pairs + tie + balance_brackets(sketch, brackets))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from ...errors import InputError, require_positive
-from ...progress import Steps, finish
+from ...progress import Steps
 from ..diagrams import Diagrams
 from ..model import FORCE, Model
 from ..motion import NoRoomError
@@ -16,30 +16,33 @@ from ..parts import CompressionLimit, ForceCap, InsideLimit, TensionLimit
 from ..regions import Region, disc_inside, polygon
 from ..sketch import Sketch
 from ..steps import Step
+from ..stepwise import steps_of, stepwise
 from .elements import constrained_point, empty_place, hidden_point, rods_of
 
 #: Past this many constraints on a point, its exact domain would be slow to search.
 _CROWDED = 24
 
 
-def _impose(sketch: Sketch, step: Step, attach: Callable[[Sketch], list[str]]) -> None:
+def _impose(
+    sketch: Sketch, step: Step, attach: Callable[[Sketch], Steps[list[str]]]
+) -> Steps[None]:
     """Apply a limit. If the structure is past it, free points first move as little as will do.
 
     `attach` gives a sketch the limit's constraints, and returns the points that got any.
     """
     name = step.arguments[0]
 
-    def apply(sketch: Sketch, settle: bool = True) -> None:
+    def apply(sketch: Sketch, settle: bool = True) -> Steps[None]:
         with sketch.step(step.function, *step.arguments, part=name):
             sketch.claim(name)
-            points = attach(sketch)
+            points = yield from attach(sketch)
             if settle:
-                sketch.settle(points)
+                yield from sketch.settling(points)
 
     try:
-        apply(sketch)
+        yield from apply(sketch)
     except NoRoomError as error:
-        apply(beyond := sketch.copy(), settle=False)
+        yield from apply(beyond := sketch.copy(), settle=False)
         places = feasible_places(beyond)
         if places is None:
             raise InputError(
@@ -47,11 +50,11 @@ def _impose(sketch: Sketch, step: Step, attach: Callable[[Sketch], list[str]]) -
                 "free points was found that does. Ease the limit, or drag the structure nearer."
             ) from None
         with sketch.atomic():
-            sketch.place(places)
-            apply(sketch)
+            yield from steps_of(sketch.place, places)
+            yield from apply(sketch)
 
 
-def _ranks(model: Model) -> dict[str, int]:
+def _ranks(model: Model) -> Steps[dict[str, int]]:
     """Of some points, the one of highest rank can depend on the others without closing a loop."""
     depth: dict[str, int] = {}
     for stage in model.stages(model.points):
@@ -59,6 +62,7 @@ def _ranks(model: Model) -> dict[str, int]:
             depth[parent] for point in stage for parent in model.parents[point] if parent in depth
         )
         depth.update(dict.fromkeys(stage, 1 + max(above, default=0)))
+        yield "finding what follows"
     # At one depth, a point that may move is the one to yield.
     free = set(free_points(model))
     return {p: at for at, p in enumerate(sorted(depth, key=lambda p: (depth[p], p in free)))}
@@ -72,10 +76,11 @@ def _attach_to_last(
     return holder
 
 
-def _keep_sign(sketch: Sketch, name: str, rods: Sequence[str], is_tension: bool) -> str:
-    def attach(sketch: Sketch) -> list[str]:
-        ranks, holders = _ranks(sketch), []
+def _keep_sign(sketch: Sketch, name: str, rods: Sequence[str], is_tension: bool) -> Steps[str]:
+    def attach(sketch: Sketch) -> Steps[list[str]]:
+        ranks, holders = (yield from _ranks(sketch)), []
         for rod in rods_of(sketch, rods):
+            yield "limiting the rods"
             force = sketch.forces[sketch.rods[rod][0]]
             ends = (force.at, sketch.far_end(force))[:: 1 if is_tension else -1]
             region = Region("ahead", (force.tail, *ends))
@@ -83,30 +88,36 @@ def _keep_sign(sketch: Sketch, name: str, rods: Sequence[str], is_tension: bool)
         sketch.set_part(name, TensionLimit() if is_tension else CompressionLimit())
         return holders
 
-    _impose(sketch, Step(keep_tension if is_tension else keep_compression, (name, *rods)), attach)
+    yield from _impose(
+        sketch, Step(keep_tension if is_tension else keep_compression, (name, *rods)), attach
+    )
     return name
 
 
-def keep_compression(sketch: Sketch, name: str, *rods: str) -> str:
+@stepwise
+def keep_compression(sketch: Sketch, name: str, *rods: str) -> Steps[str]:
     """Keep rods out of tension. A structure's name stands for its rods; no name, for all."""
-    return _keep_sign(sketch, name, rods, is_tension=False)
+    return (yield from _keep_sign(sketch, name, rods, is_tension=False))
 
 
-def keep_tension(sketch: Sketch, name: str, *rods: str) -> str:
+@stepwise
+def keep_tension(sketch: Sketch, name: str, *rods: str) -> Steps[str]:
     """Keep rods out of compression."""
-    return _keep_sign(sketch, name, rods, is_tension=True)
+    return (yield from _keep_sign(sketch, name, rods, is_tension=True))
 
 
-def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
+@stepwise
+def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> Steps[str]:
     """Keep the size of each rod's force within `most`. Drag `name.gauge` to change it."""
     require_positive("cap", most)
 
-    def attach(sketch: Sketch) -> list[str]:
+    def attach(sketch: Sketch) -> Steps[list[str]]:
         holders: list[str] = []
         at, free = empty_place(sketch, 0), set(free_points(sketch))
         zero = hidden_point(sketch, f"{name}.zero", at, FORCE)
         gauge = sketch.force_point(f"{name}.gauge", (at.real, at.imag - most))
         for rod in rods_of(sketch, rods):
+            yield "limiting the rods"
             force = sketch.forces[sketch.rods[rod][0]]
             ends = sorted(
                 (force.tail, force.head), key=lambda p: (p not in free, not sketch.is_fixed(p))
@@ -123,22 +134,24 @@ def cap_force(sketch: Sketch, name: str, most: float, *rods: str) -> str:
         sketch.set_part(name, ForceCap(zero, gauge))
         return holders
 
-    _impose(sketch, Step(cap_force, (name, float(most), *rods)), attach)
+    yield from _impose(sketch, Step(cap_force, (name, float(most), *rods)), attach)
     return name
 
 
-def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> str:
+@stepwise
+def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> Steps[str]:
     """Keep whole rods within a buildable area, or any named polygon, convex or not."""
     region = sketch.regions.get(area)
     if region is None or region.kind != "polygon":
         raise InputError(f"There is no buildable area {str(area)[:40]}.")
 
-    def attach(sketch: Sketch) -> list[str]:
+    def attach(sketch: Sketch) -> Steps[list[str]]:
         ends: dict[str, None] = {}
-        ranks, corners, seen = _ranks(sketch), region.points, set()
+        ranks, corners, seen = (yield from _ranks(sketch)), region.points, set()
         # A node that is a corner, or that places one, is an eye and is never held.
         above = {*corners, *(point for corner in corners for point in sketch.ancestors(corner))}
         for rod in rods_of(sketch, rods):
+            yield "limiting the rods"
             pair = (sketch.forces[force].at for force in sketch.rods[rod])
             eye, holder = sorted(pair, key=lambda node: (node not in above, ranks[node]))
             if holder in above:
@@ -158,16 +171,17 @@ def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> str:
         sketch.set_part(name, InsideLimit())
         return list(ends)
 
-    _impose(sketch, Step(keep_inside, (name, area, *rods)), attach)
+    yield from _impose(sketch, Step(keep_inside, (name, area, *rods)), attach)
     return name
 
 
-def least_load_path(sketch: Sketch, *points: str) -> float:
+@stepwise
+def least_load_path(sketch: Sketch, *points: str) -> Steps[float]:
     """Move points within their domains to a local least load path, and return it.
 
     With no `points`, the poles, crowns and unloaded nodes move.
     """
-    return finish(least_load_path_rounds(sketch, *points))
+    return (yield from least_load_path_rounds(sketch, *points))
 
 
 def least_load_path_rounds(sketch: Sketch, *points: str) -> Steps[float]:

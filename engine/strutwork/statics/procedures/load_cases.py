@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...errors import InputError
+from ...progress import Steps
 from ..batch_motion import BatchMotion
 from ..construction import coordinates
 from ..model import Model
@@ -16,6 +17,7 @@ from ..parts import DistributedLoad, Load, LoadCase
 from ..shapes import NUDGE, XY
 from ..sketch import Sketch
 from ..steps import Step
+from ..stepwise import steps_of, stepwise
 from .elements import part_of, where
 
 
@@ -68,11 +70,12 @@ def _with(model: Model, changes: Mapping[str, Sequence[float]]) -> dict[str, XY]
     return loads | {name: coordinates(force) for name, force in changes.items()}
 
 
-def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> None:
+def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> Steps[None]:
     """Move the loads' heads. If that passes a limit, the free points move as little as will do."""
     ends = load_ends(sketch)
     heads = [head for _, head in ends.values()]
-    batch = BatchMotion(Motion(sketch, heads), heads, [tail for tail, _ in ends.values()])
+    motion = yield from Motion.preparing(sketch, heads)
+    batch = yield from BatchMotion.preparing(motion, heads, [tail for tail, _ in ends.values()])
     tails, ways = (
         [batch.rows[tail] for tail, _ in ends.values()],
         np.array([complex(*loads[n]) for n in ends]),
@@ -85,15 +88,15 @@ def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> No
             break
     places = {head: (z.real, z.imag) for head, z in zip(heads, at.tolist(), strict=True)}
 
-    def put(places: Mapping[str, XY]) -> None:
-        sketch.place(places)
+    def put(places: Mapping[str, XY]) -> Steps[None]:
+        yield from steps_of(sketch.place, places)
         for name, (x, y) in present_loads(sketch).items():
             if abs(complex(x, y) - complex(*loads[name])) > NUDGE * sketch.tolerance(heads[0]):
                 raise NoRoomError(ends[name][1])
 
     try:
         with sketch.step(step.function, *step.arguments):
-            put(places)
+            yield from put(places)
             for head in heads:
                 sketch.widen_extent(head)
     except NoRoomError as error:
@@ -104,13 +107,14 @@ def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> No
                 "points was found that does. Ease a limit, or keep the load over the structure."
             ) from None
         with sketch.atomic():
-            put(found)
+            yield from put(found)
 
 
-def set_load(sketch: Sketch, load: str, force: Sequence[float]) -> None:
+@stepwise
+def set_load(sketch: Sketch, load: str, force: Sequence[float]) -> Steps[None]:
     """Change one load. The others stay as they are."""
     loads = _with(sketch, {load: force})
-    _apply(sketch, loads, Step(set_load, (load, loads[load])), f"That value of {load}")
+    yield from _apply(sketch, loads, Step(set_load, (load, loads[load])), f"That value of {load}")
 
 
 def load_case(
@@ -128,7 +132,8 @@ def load_case(
     return name
 
 
-def use_case(sketch: Sketch, name: str) -> None:
+@stepwise
+def use_case(sketch: Sketch, name: str) -> Steps[None]:
     """Give the loads the values of a case. Loads that are newer than the case stay as they are."""
     loads = _with(sketch, case_loads(sketch, name))
-    _apply(sketch, loads, Step(use_case, (name,)), f"The load case {name}")
+    yield from _apply(sketch, loads, Step(use_case, (name,)), f"The load case {name}")

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ...errors import InputError
+from ...progress import Steps
 from ..model import FORCE, FORM, Model
 from ..parts import Funicular, Load, PointLoad, Structure, Truss
 from ..places import PLACES, cross
 from ..regions import Region, position
 from ..sketch import Sketch
+from ..stepwise import steps_of, stepwise
 from .elements import constrained_point, draw_arrow, empty_place, part_of, where
 
 
@@ -52,7 +54,7 @@ def _waits(model: Model, load: str) -> bool:
     return True
 
 
-def take_loads(sketch: Sketch, structure: str, loads: Sequence[str]) -> list[NodeLoad]:
+def take_loads(sketch: Sketch, structure: str, loads: Sequence[str]) -> Steps[list[NodeLoad]]:
     """Hand waiting loads to a structure: their own forces go, and their heads stay as handles."""
     for load in reversed(loads):
         part = part_of(sketch, load, Load, "load")
@@ -60,17 +62,21 @@ def take_loads(sketch: Sketch, structure: str, loads: Sequence[str]) -> list[Nod
             raise InputError(f"{load} is carried already, by {part.carrier or 'rods'}.")
         for name in reversed(part.forces):
             sketch.delete_polygon(sketch.forces[name].cycle)
+            yield "taking the loads"
         sketch.hide(*(point for point in part.load_line[:-1] if not sketch.uses[point]))
         sketch.set_part(load, replace(part, carrier=structure))
     return [piece for load in loads for piece in pieces(sketch, load)]
 
 
-def load_line(sketch: Sketch, name: str, labels: Sequence[str], loads: Sequence[str]) -> list[str]:
+def load_line(
+    sketch: Sketch, name: str, labels: Sequence[str], loads: Sequence[str]
+) -> Steps[list[str]]:
     """A start, and a point for each load point's force to end at. As yet, all are in one place."""
     alone = len(loads) == 1
     at = where(sketch, sketch.parts[loads[0]].line[0]) if alone else empty_place(sketch, 0)
     line = [sketch.force_point(f"{name}.q0", (at.real, at.imag))]
     for label in labels:
+        yield "drawing the load line"
         line.append(
             constrained_point(sketch, FORCE, f"{name}.q{label}", position(line[-1]), hidden=True)
         )
@@ -101,7 +107,7 @@ def load_point_numbers(model: Model, structure: Structure) -> dict[str, int]:
     return numbers
 
 
-def share_out(sketch: Sketch, structure: Structure, some: Sequence[NodeLoad]) -> set[int]:
+def share_out(sketch: Sketch, structure: Structure, some: Sequence[NodeLoad]) -> Steps[set[int]]:
     """Put loads on the load line, which moves at the next `settle`; return the loaded points.
 
     One between two load points is shared by the lever rule, which keeps its sum and its moment:
@@ -110,6 +116,7 @@ def share_out(sketch: Sketch, structure: Structure, some: Sequence[NodeLoad]) ->
     load_points, loaded = structure.load_points, set()
     numbers = load_point_numbers(sketch, structure)
     for piece in some:
+        yield "sharing out the loads"
         at = numbers.get(piece.node)
         if (
             at is None
@@ -176,11 +183,12 @@ def _span_under(
     return min(found)[1:]
 
 
-def show_loads(sketch: Sketch, structure: Structure, loaded: set[int]) -> None:
+def show_loads(sketch: Sketch, structure: Structure, loaded: set[int]) -> Steps[None]:
     """Draw the forces of the loaded points, outside a truss."""
     middle = sum(where(sketch, each) for each in structure.load_points) / len(structure.load_points)
     shown: list[str] = []
     for at in sorted(loaded):
+        yield "drawing the loads"
         name = structure.loads[at]
         if name not in sketch.forces or sketch.forces[name].rod:
             raise InputError(f"{name} is no longer a load, so no load can be added there.")
@@ -190,22 +198,24 @@ def show_loads(sketch: Sketch, structure: Structure, loaded: set[int]) -> None:
     sketch.show(*shown)
 
 
-def carry(sketch: Sketch, structure: str, *loads: str) -> None:
+@stepwise
+def carry(sketch: Sketch, structure: str, *loads: str) -> Steps[None]:
     """Put loads, or all that wait, on the nodes that a funicular or a truss already has."""
     loads = loads or tuple(waiting_loads(sketch))
     with sketch.step(carry, structure, *loads, part=structure):
         part = part_of(sketch, structure, Structure, "funicular or truss")
         if not loads:
             raise InputError("No load is waiting. Add one first.")
-        loaded = share_out(sketch, part, take_loads(sketch, structure, loads))
+        some = yield from take_loads(sketch, structure, loads)
+        loaded = yield from share_out(sketch, part, some)
         ends = [part.load_line[at + 1] for at in sorted(loaded)]
         if any(len(stage) > 1 and set(stage) & set(ends) for stage in sketch.stages(ends)):
             raise InputError(f"The load's place depends on {structure}. Put it on a node instead.")
-        sketch.settle(ends)
-        show_loads(sketch, part, loaded)
+        yield from sketch.settling(ends)
+        yield from show_loads(sketch, part, loaded)
 
 
-def set_apart(sketch: Sketch, name: str, loads: Sequence[str]) -> None:
+def set_apart(sketch: Sketch, name: str, loads: Sequence[str]) -> Steps[None]:
     """Shift a new structure's force diagram to the left of any other that it overlaps."""
     own: list[complex] = []
     others: list[complex] = []
@@ -219,6 +229,7 @@ def set_apart(sketch: Sketch, name: str, loads: Sequence[str]) -> None:
         width = max(abs(z - own[0]) for z in own)
         shift = min(z.real for z in others) - max(z.real for z in own) - 0.25 * width
         free = [p for p in (f"{name}.q0", f"{name}.pole") if p in sketch.points]
-        sketch.place({p: (sketch.points[p][0] + shift, sketch.points[p][1]) for p in free})
+        places = {p: (sketch.points[p][0] + shift, sketch.points[p][1]) for p in free}
+        yield from steps_of(sketch.place, places)
         for point in free:
             sketch.widen_extent(point)

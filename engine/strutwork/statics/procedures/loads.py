@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import dist
 
 from ...errors import InputError
+from ...progress import Steps
 from ..construction import coordinates
 from ..model import FORCE, FORM
 from ..parts import DistributedLoad, Load, PointLoad, Structure
@@ -15,6 +16,7 @@ from ..rebuild import rebuild
 from ..regions import Region
 from ..shapes import XY
 from ..sketch import Sketch
+from ..stepwise import steps_of, stepwise
 from .elements import (
     PointOrPosition,
     checked,
@@ -30,6 +32,8 @@ from .elements import (
 from .load_line import carry, load_point_numbers
 
 MAX_PIECES = 2_000
+#: The points that each strip of a load has, whatever carries it.
+POINTS_PER_STRIP = 4
 
 
 def _ends(sketch: Sketch, name: str, total: Sequence[float]) -> tuple[str, str]:
@@ -44,7 +48,7 @@ def _ends(sketch: Sketch, name: str, total: Sequence[float]) -> tuple[str, str]:
     return tail_name, head_name
 
 
-def _add(sketch: Sketch, name: str, part: Load) -> None:
+def _add(sketch: Sketch, name: str, part: Load) -> Steps[None]:
     """Keep a new load, with each of its forces held by an opposite one."""
     sketch.set_part(name, part)
     for at, (load, back) in enumerate(zip(part.forces, part.balances, strict=True)):
@@ -53,23 +57,28 @@ def _add(sketch: Sketch, name: str, part: Load) -> None:
         sketch.mark_force(back, "reaction")
         draw_arrow(sketch, load)
         draw_arrow(sketch, back)
+        yield f"force {at + 1:,} of {len(part.forces):,}"
 
 
-def point_load(sketch: Sketch, name: str, at: PointOrPosition, force: Sequence[float]) -> str:
+@stepwise
+def point_load(
+    sketch: Sketch, name: str, at: PointOrPosition, force: Sequence[float]
+) -> Steps[str]:
     """A load on one point. On a node of a funicular or a truss, that structure carries it."""
     with sketch.step(point_load, name, checked(at), coordinates(force), part=name):
         line = _ends(sketch, name, force)
         node = given_point(sketch, at, name, "n")
         forces, balances = (f"{name}.load",), (f"{name}.back",)
         part = PointLoad(nodes=(node,), load_line=line, forces=forces, balances=balances)
-        _add(sketch, name, part)
+        yield from _add(sketch, name, part)
         for structure, carrier in sketch.parts_by_name(Structure).items():
             if node in load_point_numbers(sketch, carrier):
-                carry(sketch, structure, name)
+                yield from steps_of(carry, sketch, structure, name)
                 break
     return name
 
 
+@stepwise
 def distributed_load(
     sketch: Sketch,
     name: str,
@@ -78,14 +87,17 @@ def distributed_load(
     total: Sequence[float],
     strips: int = 6,
     refinement: int = 1,
-) -> str:
+) -> Steps[str]:
     """A `total` force spread evenly along a segment, as a force at the middle of each strip.
 
     Each strip is cut again into `refinement` parts. Names made for a coarser cut stay in use.
     """
-    return _spread(sketch, distributed_load, name, (start, end), total, strips, refinement)
+    return (
+        yield from _spread(sketch, distributed_load, name, (start, end), total, strips, refinement)
+    )
 
 
+@stepwise
 def line_load(
     sketch: Sketch,
     name: str,
@@ -94,9 +106,11 @@ def line_load(
     intensity: Sequence[float],
     strips: int = 6,
     refinement: int = 1,
-) -> str:
+) -> Steps[str]:
     """As `distributed_load`, but of a force per length, which it keeps when its ends move."""
-    return _spread(sketch, line_load, name, (start, end), intensity, strips, refinement)
+    return (
+        yield from _spread(sketch, line_load, name, (start, end), intensity, strips, refinement)
+    )
 
 
 def _spread(
@@ -107,11 +121,12 @@ def _spread(
     force: Sequence[float],
     strips: int,
     refinement: int,
-) -> str:
+) -> Steps[str]:
     strips = whole(strips, "number of strips", 1, MAX_PIECES)
     cuts = whole(refinement, f"refinement of {strips:,} strips", 1, MAX_PIECES // strips)
     (start, end), force = map(checked, ends), coordinates(force)
     with sketch.step(function, name, start, end, force, strips, cuts, part=name):
+        sketch.require_room(POINTS_PER_STRIP * strips * cuts)
         length = 1.0
         if function is line_load:
             length = dist(*(_position(sketch, each) for each in (start, end))) or 1.0
@@ -132,6 +147,7 @@ def _spread(
         )
         nodes, line = [], [tail]
         for at, label in enumerate(labels):
+            yield f"strip {at + 1:,} of {len(labels):,}"
             mark = hidden_point(sketch, f"{name}.middle{label}", at + 0.5)
             nodes.append(
                 constrained_point(
@@ -152,7 +168,7 @@ def _spread(
             cuts=cuts,
             keeps_intensity=function is line_load,
         )
-        _add(sketch, name, part)
+        yield from _add(sketch, name, part)
     return name
 
 
@@ -163,10 +179,11 @@ def _position(sketch: Sketch, point: str | XY) -> XY:
     return sketch.points[point]
 
 
-def refine(sketch: Sketch, load: str, factor: int = 2) -> None:
+@stepwise
+def refine(sketch: Sketch, load: str, factor: int = 2) -> Steps[None]:
     """Cut each strip of a distributed load into `factor`. What carries it is refined with it."""
     part = part_of(sketch, load, DistributedLoad, "distributed load")
     cuts = whole(factor, "factor", 2, 2_000) * part.cuts
     at, steps = sketch.origins[load].step, list(sketch.history)
     steps[at] = replace(steps[at], arguments=(*steps[at].arguments[:-1], cuts))
-    rebuild(sketch, steps)
+    yield from steps_of(rebuild, sketch, steps)

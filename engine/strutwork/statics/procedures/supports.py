@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...frame import Frame, Supports
+from ...progress import Steps
 from ..construction import coordinates
 from ..diagrams import Diagrams
 from ..model import FORM, Model
@@ -19,6 +20,7 @@ from ..regions import straightedge
 from ..shapes import XY
 from ..sketch import Sketch
 from ..steps import Step
+from ..stepwise import steps_of, stepwise
 from .elements import hidden_point, where
 
 
@@ -67,20 +69,22 @@ def supported_frame(model: Model) -> Frame:
     return replace(frame, supports=Supports.against(np.array(held), np.array(directions)))
 
 
-def pin(sketch: Sketch, node: str) -> None:
+@stepwise
+def pin(sketch: Sketch, node: str) -> Steps[None]:
     """A support whose reaction may point any way."""
-    _support(sketch, node, None)
+    yield from _support(sketch, node, None)
 
 
-def roller(sketch: Sketch, node: str, along: Sequence[float] = (0.0, 1.0)) -> None:
+@stepwise
+def roller(sketch: Sketch, node: str, along: Sequence[float] = (0.0, 1.0)) -> Steps[None]:
     """A support whose reaction keeps a direction. Under a funicular it brings a tie."""
     way = coordinates(along)
     if not any(way):
         raise InputError("A roller's direction cannot be zero. For a level one, give (0 1).")
-    _support(sketch, node, way)
+    yield from _support(sketch, node, way)
 
 
-def _support(sketch: Sketch, node: str, way: XY | None) -> None:
+def _support(sketch: Sketch, node: str, way: XY | None) -> Steps[None]:
     sketch.require(node, FORM)
     step = Step(roller, (node, way)) if way else Step(pin, (node,))
     for name, part in sketch.parts_by_name(Structure).items():
@@ -90,7 +94,7 @@ def _support(sketch: Sketch, node: str, way: XY | None) -> None:
             if force is not None and not force.rod and node in (force.at, part.supports[at]):
                 supports = [_step_for(sketch, foot) for foot in feet]
                 supports[at] = step
-                _build_on(sketch, name, supports)
+                yield from _build_on(sketch, name, supports)
                 return
     support = support_at(sketch, node) or f"{node}.support"
     with sketch.step(step.function, *step.arguments, part=support):
@@ -126,7 +130,7 @@ def _step_for(model: Model, node: str) -> Step:
     return Step(roller, (node, model.points[way[1]])) if way else Step(pin, (node,))
 
 
-def _build_on(sketch: Sketch, structure: str, supports: Sequence[Step]) -> None:
+def _build_on(sketch: Sketch, structure: str, supports: Sequence[Step]) -> Steps[None]:
     """Build the sketch again, with the steps of a structure's two supports ahead of its own."""
     at, steps = sketch.origins[structure].step, list(sketch.history)
     arguments, ahead = list(steps[at].arguments), []
@@ -137,7 +141,7 @@ def _build_on(sketch: Sketch, structure: str, supports: Sequence[Step]) -> None:
             arguments[slot] = node
         ahead.append(replace(support, arguments=(arguments[slot], *support.arguments[1:])))
     steps[at : at + 1] = [*ahead, replace(steps[at], arguments=tuple(arguments))]
-    rebuild(sketch, steps)
+    yield from steps_of(rebuild, sketch, steps)
 
 
 def set_support(sketch: Sketch, node: str, way: XY | None) -> None:

@@ -8,11 +8,13 @@ from itertools import combinations
 from math import isfinite
 
 from ...errors import InputError
+from ...progress import Steps
 from ..model import FORCE, FORM
 from ..parts import Truss
 from ..places import cross
 from ..regions import Region, straightedge
 from ..sketch import Sketch
+from ..stepwise import stepwise
 from .assembly import join_rods, rollers, split_reactions
 from .elements import (
     PointOrPosition,
@@ -29,6 +31,7 @@ from .supports import direction, set_support, support_at
 MAX_PANELS = 200
 
 
+@stepwise
 def warren(
     sketch: Sketch,
     name: str,
@@ -38,15 +41,16 @@ def warren(
     depth: float,
     *loads: str,
     unloaded: bool = False,
-) -> str:
+) -> Steps[str]:
     """A truss of diagonals only. `depth` is to the left, looking from `start` to `end`.
 
     With no `loads`, it takes all that wait, or none if `unloaded`. Unless its ends have supports,
     they get a pin and a level roller.
     """
-    return _build(sketch, warren, name, start, end, panels, depth, loads, unloaded)
+    return (yield from _build(sketch, warren, name, start, end, panels, depth, loads, unloaded))
 
 
+@stepwise
 def pratt(
     sketch: Sketch,
     name: str,
@@ -56,11 +60,12 @@ def pratt(
     depth: float,
     *loads: str,
     unloaded: bool = False,
-) -> str:
+) -> Steps[str]:
     """As `warren`, with verticals, and diagonals that fall towards the middle."""
-    return _build(sketch, pratt, name, start, end, panels, depth, loads, unloaded)
+    return (yield from _build(sketch, pratt, name, start, end, panels, depth, loads, unloaded))
 
 
+@stepwise
 def howe(
     sketch: Sketch,
     name: str,
@@ -70,9 +75,9 @@ def howe(
     depth: float,
     *loads: str,
     unloaded: bool = False,
-) -> str:
+) -> Steps[str]:
     """As `warren`, with verticals, and diagonals that rise towards the middle."""
-    return _build(sketch, howe, name, start, end, panels, depth, loads, unloaded)
+    return (yield from _build(sketch, howe, name, start, end, panels, depth, loads, unloaded))
 
 
 def _layout(kind: str, panels: int) -> tuple[dict[str, tuple[float, int]], list[tuple[str, ...]]]:
@@ -107,7 +112,7 @@ def _build(
     depth: float,
     loads: Sequence[str],
     unloaded: bool,
-) -> str:
+) -> Steps[str]:
     if loads and unloaded:
         raise InputError("An unloaded truss cannot be given loads. Leave out one or the other.")
     kind, loads = function.__name__, loads or waiting_loads(sketch)
@@ -116,7 +121,7 @@ def _build(
     arguments = name, checked(start), checked(end), panels, float(depth), *loads
     with sketch.step(function, *arguments, part=name, flags=flags):
         sketch.claim(name)
-        some = take_loads(sketch, name, loads)
+        some = yield from take_loads(sketch, name, loads)
         a, b = given_point(sketch, start, name, "a"), given_point(sketch, end, name, "b")
         span = where(sketch, b) - where(sketch, a)
         if sketch.coincide(a, b) or not (isfinite(depth) and abs(depth) > 1e-6 * abs(span)):
@@ -127,7 +132,7 @@ def _build(
             if label not in ("a", "b"):
                 near = where(sketch, a) + span * complex(share, level * depth / abs(span))
                 constrained_point(sketch, FORM, nodes[label], Region("riding", (a, b)), near=near)
-        line = load_line(sketch, name, [f"-{label}" for label in nodes], loads)
+        line = yield from load_line(sketch, name, [f"-{label}" for label in nodes], loads)
         part = Truss(
             load_points=tuple(nodes.values()),
             load_line=tuple(line),
@@ -135,12 +140,12 @@ def _build(
             end=list(nodes).index("b"),
             reactions=(f"{name}.reaction-a", f"{name}.reaction-b"),
         )
-        loaded = share_out(sketch, part, some)
-        sketch.settle(line)
+        loaded = yield from share_out(sketch, part, some)
+        yield from sketch.settling(line)
         sketch.set_part(name, part)
-        _assemble(sketch, name, part, list(nodes), triangles)
-        show_loads(sketch, part, loaded)
-        set_apart(sketch, name, loads)
+        yield from _assemble(sketch, name, part, list(nodes), triangles)
+        yield from show_loads(sketch, part, loaded)
+        yield from set_apart(sketch, name, loads)
     return name
 
 
@@ -186,7 +191,7 @@ def _assemble(
     part: Truss,
     labels: Sequence[str],
     triangles: Sequence[Sequence[str]],
-) -> None:
+) -> Steps[None]:
     """A force point for each space of Bow's notation, then the polygons and the rods."""
     at_b, line, count = part.end, part.load_line, len(labels)
     outer = [*line[1 : at_b + 1], _split(sketch, name, part)]
@@ -209,6 +214,7 @@ def _assemble(
         point = constrained_point(sketch, FORCE, f"{name}.s{number}", *lines)
         for side in sides:
             spaces[side].append(point)
+        yield "drawing the force diagram"
     rods = {side: f"{name}.{'-'.join(labels[at] for at in sorted(side))}" for side in spaces}
     for at, node in enumerate(part.load_points):
         legs = [(part.loads[at], line[at + 1] if at <= at_b else outer[at])]
@@ -218,4 +224,7 @@ def _assemble(
             legs.append((f"{rods[side]}.{'ab'[at == max(side)]}", beyond))
         legs += [(part.reactions[0], line[0])] * (at == 0)
         polygon_at(sketch, node, legs)
-    join_rods(sketch, name, part, [(rod, f"{rod}.a", f"{rod}.b") for rod in rods.values()])
+        yield f"node {at + 1:,} of {count:,}"
+    yield from join_rods(
+        sketch, name, part, [(rod, f"{rod}.a", f"{rod}.b") for rod in rods.values()]
+    )
