@@ -6,7 +6,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from strutwork import InputError
-from strutwork.truss import Holds, example, fit, from_lines, furnished, move_point, reshape, solve
+from strutwork.truss import (
+    Holds,
+    PointDrag,
+    example,
+    fit,
+    from_lines,
+    furnished,
+    move_point,
+    reshape,
+    solve,
+)
 from truss_drawings import (
     ROOF,
     ROOF_LINES,
@@ -163,3 +173,28 @@ def test_any_drag_of_the_force_diagram_ends_reciprocal_and_no_further_off(space,
     assert edit.solution.truss.spans[8:11, 0] == pytest.approx(0, abs=1e-9)
     missed = np.linalg.norm(place(edit.solution, name) - to)
     assert missed <= (1e-6 if edit.met else np.hypot(x, y) + 1e-6)
+
+
+def test_a_drag_of_the_pole_shows_the_arch_that_its_distance_gives_at_every_step():
+    start = arch()
+    drag, (x, y) = PointDrag(start, pole(start)), place(start, pole(start))
+    for share in [*np.linspace(1, 0.5, 20), *np.linspace(0.5, 1.8, 30), 0.7]:
+        edit = drag.preview((x * share, y))
+        heights = edit.solution.truss.nodes[:, 1]
+        assert edit.met and edit.solution.residual < 1e-9 and edit.solution.spaces is start.spaces
+        assert heights == pytest.approx(start.truss.nodes[:, 1] / share, rel=5e-3, abs=1e-7)
+    assert "flatten" in drag.preview((-x, y)).message
+
+
+@pytest.mark.parametrize("name", ["1", "4", "7", "c"])
+def test_a_wandering_drag_does_not_drift_from_the_edit_that_ends_it(name):
+    start = solve(example())
+    drag, turns = PointDrag(start, name), np.linspace(0, 6.5 * np.pi, 80)
+    for to in place(start, name) + 6 * np.column_stack([np.sin(turns), 1 - np.cos(turns)]):
+        shown = drag.preview(to).solution
+        assert shown.residual < 1e-9
+    ended, direct = drag.finish(to).solution, move_point(start, name, to).solution
+    assert np.array_equal(ended.truss.nodes, direct.truss.nodes)
+    moved = np.abs(ended.truss.nodes - start.truss.nodes).max()
+    assert np.abs(shown.truss.nodes - ended.truss.nodes).max() <= 0.03 * moved + 1e-9
+    assert shown.forces == pytest.approx(ended.forces, abs=0.02 * np.abs(ended.forces).max())

@@ -3,7 +3,7 @@
 from .default_supports import furnished
 from .drawing import from_drawing, from_lines
 from .examples import example
-from .force_edits import Edit, fit, move_point, reshape
+from .force_edits import Edit, PointDrag, fit, move_point, reshape
 from .force_targets import Holds
 from .model import Truss
 from .plane import Plane
@@ -13,6 +13,7 @@ __all__ = [
     "Edit",
     "Holds",
     "Plane",
+    "PointDrag",
     "Solution",
     "Truss",
     "example",

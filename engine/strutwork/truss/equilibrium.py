@@ -87,7 +87,7 @@ class LeastSquares:
     """
 
     def __init__(self, entries: Entries, damping: float, weights: Floats | None = None) -> None:
-        self._entries, (height, width) = entries, entries.shape
+        self.entries, (height, width) = entries, entries.shape
         every, rows = np.arange(width + height), entries.rows + width
         diagonal = np.append(np.ones(width) if weights is None else weights, -np.ones(height))
         places = (
@@ -98,13 +98,16 @@ class LeastSquares:
         matrix = scipy.sparse.csc_matrix((values, places), (len(every), len(every)))
         self._factor = scipy.sparse.linalg.splu(matrix, relax=1, panel_size=1)
 
-    def solve(self, right: Floats) -> Floats:
-        """Of the x that bring A x nearest to `right`, the one with the least Σ W x²."""
-        width = self._entries.shape[1]
+    def solve(self, right: Floats, rounds: int = 40) -> Floats:
+        """Of the x that bring A x nearest to `right`, the one with the least Σ W x².
+
+        Each of the `rounds` solves again for what is left over.
+        """
+        width = self.entries.shape[1]
         found, rest, before = np.zeros(width), right, np.linalg.norm(right)
-        for _ in range(40):
+        for _ in range(rounds):
             found = found + self._factor.solve(np.append(np.zeros(width), rest))[:width]
-            rest = right - self._entries.times(found)
+            rest = right - self.entries.times(found)
             now = np.linalg.norm(rest)
             if now >= 0.9 * before or np.abs(rest).max() <= 4e-16 * np.abs(found).max(initial=0):
                 break
@@ -113,7 +116,7 @@ class LeastSquares:
 
     def inverse_iteration(self, vectors: Floats) -> Floats:
         """(rows, b) vectors, with the parts that Aᵀ takes to zero magnified above the rest."""
-        width = self._entries.shape[1]
+        width = self.entries.shape[1]
         return self._factor.solve(np.pad(vectors, ((width, 0), (0, 0))))[width:]
 
 

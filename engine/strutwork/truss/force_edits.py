@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Mask, norm
 from ..errors import InputError
 from ..planar import cross
-from .force_targets import FormUpdate, Holds, State, force_goal, point_goal
+from .force_targets import NEAR, FormUpdate, Holds, State, force_goal, point_goal
 from .independent_forces import redundants
 from .model import LOAD, PARALLEL, Name, Truss, checked_force, checked_pair, positive
 from .solution import TOLERANCE, Solution, solve
@@ -38,26 +39,60 @@ def move_point(solution: Solution, point: str, to: ArrayLike, holds: Holds = _HO
 
     A point of the load line changes the loads beside it. Any other changes the form.
     """
-    space, points = solution.spaces.index(point), _diagram(solution)
-    target, scale = checked_pair(to, "A place"), _scale(solution)
-    shift, truss = target - points[space], solution.truss
-    if norm(shift) <= 1e-12 * scale:
-        return Edit(solution)
-    beside = solution.spaces.between == space
-    loads = truss.has_role(LOAD) & (beside.sum(axis=1) == 1)
-    if loads.any():
-        return _move_loads(solution, space, shift, loads, holds)
-    update, weights = _form_update(solution, holds), solution.spaces.path(space)
-    goal = point_goal(
-        np.append(weights, weights[update.turning_reactions]), weights @ solution.vectors + shift
-    )
-    state, blocked = update.seek(goal)
-    found = _solution_with(solution, update.result(state))
-    if found is None:
-        return Edit(solution, f"Point {point} stays. {_COLLAPSE}")
-    if norm(goal(*state)[0]) <= TOLERANCE * scale:
-        return Edit(found)
-    return Edit(found, f"Point {point} is as near as it can go. {_COLLAPSE if blocked else _HELD}")
+    return PointDrag(solution, point, holds).finish(to)
+
+
+class PointDrag:
+    """A move of one point of the force diagram, prepared once and tried at many places."""
+
+    def __init__(self, solution: Solution, point: str, holds: Holds = _HOLDS) -> None:
+        self.solution, self.point, self.holds = solution, point, holds
+        self._space = solution.spaces.index(point)
+        self._start = _diagram(solution)[self._space]
+        beside = solution.spaces.between == self._space
+        self._loads = solution.truss.has_role(LOAD) & (beside.sum(axis=1) == 1)
+        self._last: State | None = None
+
+    @cached_property
+    def _update(self) -> FormUpdate:
+        return _form_update(self.solution, self.holds)
+
+    def finish(self, to: ArrayLike) -> Edit:
+        """The move as one edit from the start, whatever was previewed."""
+        return self._move(to, is_preview=False)
+
+    def preview(self, to: ArrayLike) -> Edit:
+        """A step of the drag. It goes on from the last one, and keeps the names of the spaces.
+
+        It is in equilibrium, and its form is within about 1 % of the move from that of `finish`.
+        """
+        return self._move(to, is_preview=True)
+
+    def _move(self, to: ArrayLike, is_preview: bool) -> Edit:
+        solution, point, scale = self.solution, self.point, _scale(self.solution)
+        shift = checked_pair(to, "A place") - self._start
+        if norm(shift) <= 1e-12 * scale:
+            self._last = None
+            return Edit(solution)
+        if self._loads.any():
+            solver = solution.redone if is_preview else solve
+            return _move_loads(solution, self._space, shift, self._loads, self.holds, solver)
+        update, weights = self._update, solution.spaces.path(self._space)
+        target = weights @ solution.vectors + shift
+        goal = point_goal(np.append(weights, weights[update.turning_reactions]), target)
+        if is_preview:
+            state, blocked = update.follow(goal, self._last or update.start)
+            found: Solution | None = _as_it_stands(solution, update.result(state))
+            self._last = state
+        else:
+            state, blocked = update.seek(goal)
+            found = _solution_with(solution, update.result(state))
+        if found is None or not found.solved:
+            return Edit(solution, f"Point {point} stays. {_COLLAPSE}")
+        if norm(goal(*state)[0]) <= (2 * NEAR if is_preview else TOLERANCE) * scale:
+            return Edit(found)
+        why = _COLLAPSE if blocked else _HELD
+        return Edit(found, f"Point {point} is as near as it can go. {why}")
 
 
 def reshape(solution: Solution, forces: Mapping[Name, float], holds: Holds = _HOLDS) -> Edit:
@@ -117,6 +152,12 @@ def _form_update(solution: Solution, holds: Holds, loosened: Mask | None = None)
     return FormUpdate(truss, solution.forces, kept if loosened is None else kept & ~loosened, holds)
 
 
+def _as_it_stands(before: Solution, state: State) -> Solution:
+    truss, forces = state
+    values = np.where(np.isnan(truss.values), np.nan, forces)
+    return Solution(replace(truss, values=values), forces, before.spaces)
+
+
 def _solution_with(before: Solution, state: State) -> Solution | None:
     """The solution that has a state's forces, with as many of them set as that takes."""
     truss, forces = state
@@ -140,7 +181,14 @@ def _solution_with(before: Solution, state: State) -> Solution | None:
     return None
 
 
-def _move_loads(solution: Solution, space: int, shift: Floats, loads: Mask, holds: Holds) -> Edit:
+def _move_loads(
+    solution: Solution,
+    space: int,
+    shift: Floats,
+    loads: Mask,
+    holds: Holds,
+    solver: Callable[[Truss], Solution],
+) -> Edit:
     """Parallel loads keep their direction; two that meet at an angle turn with the point."""
     truss, count = solution.truss, len(solution.truss.bars)
     directions, wanted = truss.along[loads], shift
@@ -163,7 +211,7 @@ def _move_loads(solution: Solution, space: int, shift: Floats, loads: Mask, hold
 
     name = solution.spaces.names[space]
     for share in (1.0, 0.5, 0.25):
-        found = solve(shifted(share))
+        found = solver(shifted(share))
         if not found.solved:
             start = np.where(np.isnan(found.truss.values), solution.forces, found.forces)
             found = fit(Solution(found.truss, start, found.spaces), holds).solution

@@ -30,6 +30,8 @@ _LEAST = 0.2
 #: How readily a force changes, and a goal is missed, beside a node's move.
 _FORCE, _MISS = 30.0, 1e-4
 _EXACT = 2e-14
+#: In a drag, as shares of the largest force: what may be missed, and left out of balance.
+NEAR, _ENOUGH = 1e-3, 5e-10
 
 #: A form, and the (m + k,) forces in it.
 State: TypeAlias = tuple[Truss, Floats]
@@ -55,7 +57,7 @@ def point_goal(weights: Floats, target: Floats) -> Goal:
 
     def goal(truss: Truss, forces: Floats) -> tuple[Floats, Floats, Floats]:
         bars = np.flatnonzero(weights[: len(truss.bars)])
-        turns = _turning(truss, forces)[bars] * weights[bars, None, None]
+        turns = _turning(truss, forces, bars) * weights[bars, None, None]
         by_nodes = np.zeros((len(truss.nodes), 2, 2))
         np.add.at(by_nodes, truss.bars[bars, 1], turns)
         np.add.at(by_nodes, truss.bars[bars, 0], -turns)
@@ -75,11 +77,11 @@ def force_goal(elements: Ints, values: Floats) -> Goal:
     return goal
 
 
-def _turning(truss: Truss, forces: Floats) -> Floats:
+def _turning(truss: Truss, forces: Floats, bars: Ints | slice) -> Floats:
     """(m, 2, 2) how each bar's pull on its first node changes with its span."""
-    along = truss.along[: len(truss.bars)]
+    along = truss.along[bars]
     across = np.eye(2) - along[:, :, None] * along[:, None]
-    return across * (forces[: len(along)] / truss.lengths)[:, None, None]
+    return across * (forces[bars] / truss.lengths[bars])[:, None, None]
 
 
 class FormUpdate:
@@ -110,6 +112,7 @@ class FormUpdate:
         self._unit = float(np.abs(forces).max()) or 1.0
         self._held_rows = _held_rows(truss, holds)
         turns = bearings(np.stack([truss.spans, -truss.spans], axis=1)).ravel()
+        self._bearings = turns[::2]
         self._neighbours = rotation(truss.bars.ravel(), turns)[1]
         self._corners = (turns[self._neighbours] - turns) % TURN
 
@@ -127,12 +130,12 @@ class FormUpdate:
 
     def seek(self, goal: Goal) -> tuple[State, bool]:
         """The state nearest to the goal, and whether a collapse is what stops it there."""
-        state, blocked, share = self.start, False, 1.0
+        state, blocked, share, step = self.start, False, 1.0, None
         for _ in range(60):
             missed = float(np.linalg.norm(goal(*state)[0]))
             if missed <= 1e-13 * self._unit or share < 0.01:
                 break
-            step = self._step(state, goal)
+            step = self._step(state, goal) if step is None else step
             if np.abs(step).max() < 1e-13:
                 break
             trial = self._after(state, step * self._step_share(step) * share)
@@ -140,11 +143,56 @@ class FormUpdate:
             trial = self._restored(trial)
             gain = -1.0 if trial is None else missed - float(np.linalg.norm(goal(*trial)[0]))
             if trial is not None and gain > 0:
-                state = trial
+                state, step = trial, None
             if trial is not None and abs(gain) <= 1e-9 * missed:
                 return state, False
             share = share / 3 if gain <= 0 else share if blocked else min(2 * share, 1.0)
         return state, blocked
+
+    def follow(self, goal: Goal, state: State) -> tuple[State, bool]:
+        """As `seek`, for a drag: from its last state, and only to within `NEAR` of the best.
+
+        One factorization serves a step and its way back to equilibrium. The first step also takes
+        the form as far back towards the start as the goal allows, so that it does not drift.
+        """
+        moves = (state[0].nodes - self._form.nodes).ravel() / self._form.pitch
+        back = np.append(moves, (state[1] - self.start[1])[self._free] / (_FORCE * self._unit))
+        count, near, blocked = len(back), NEAR * self._unit, False
+        missed = float(np.linalg.norm(goal(*state)[0]))
+        for _ in range(20):
+            system = self._system(state, goal)
+            back = np.append(back, np.zeros(system.entries.shape[1] - len(back)))
+            step = system.solve(system.entries.times(back) - self._misses(state, goal), 2) - back
+            # What a whole step leaves of the goal is out of reach.
+            least = _MISS * self._unit * float(np.linalg.norm(step[count:]))
+            for share in self._step_share(step) / 3.0 ** np.arange(5):
+                trial = self._after(state, share * step[:count])
+                blocked |= trial is None
+                trial = trial and self._restored_by(system, trial, count)
+                if trial and (now := float(np.linalg.norm(goal(*trial)[0]))) < missed + near / 10:
+                    break
+            else:
+                break
+            if now <= least + near:
+                return trial, False
+            if missed - now <= near:
+                return trial, blocked
+            state, missed, back = trial, now, np.zeros(0)
+        return state, blocked
+
+    def _restored_by(self, system: LeastSquares, state: State, count: int) -> State | None:
+        """Back in equilibrium, by the slopes of a state nearby; None if those are too far out."""
+        last, right = np.inf, np.zeros(system.entries.shape[0])
+        while True:
+            misses = self._misses(state, None)
+            error = np.abs(misses).max() * self._unit / np.abs(state[1]).max()
+            if error < _ENOUGH:
+                return state if self._is_sound(state) else None
+            right[: len(misses)] = -misses
+            after = self._moved(state, system.solve(right, 1)[:count]) if error < last / 2 else None
+            if after is None:
+                return None
+            state, last = after, error
 
     def result(self, state: State) -> State:
         """A state in terms of the truss that was given."""
@@ -169,40 +217,58 @@ class FormUpdate:
         return float(np.abs(imbalance(*state)).max() / max(self._unit, np.abs(state[1]).max()))
 
     def _restored(self, state: State | None) -> State | None:
+        system = None
         for _ in range(8):
-            if state is None or self._error(state) <= _EXACT:
+            if state is None or (error := self._error(state)) <= _EXACT:
                 return state
-            state = self._after(state, self._step(state))
+            # So near to the end, the last step's matrix is as good as a new one.
+            system = system if system and error < 1e-7 else self._system(state, None)
+            state = self._after(state, system.solve(-self._misses(state, None)))
         return state if state is not None and self._error(state) < 1e-11 else None
 
     def _step(self, state: State, goal: Goal | None = None) -> Floats:
         """Newton's least step: the nodes' moves in pitches, and then the free forces' changes."""
+        unknowns = self._form.nodes.size + int(self._free.sum())
+        return self._system(state, goal).solve(-self._misses(state, goal))[:unknowns]
+
+    def _misses(self, state: State, goal: Goal | None) -> Floats:
+        """The imbalance, the drift of what is held, and what is missed of the goal."""
+        drift = self._held_rows.times((state[0].nodes - self._form.nodes).ravel())
+        parts = [imbalance(*state).ravel() / self._unit, drift / self._form.pitch]
+        return np.concatenate(parts if goal is None else [*parts, goal(*state)[0] / self._unit])
+
+    def _system(self, state: State, goal: Goal | None) -> LeastSquares:
+        """The slopes of the misses."""
         (form, forces), held, pitch = state, self._held_rows, self._form.pitch
         size, pulls = form.nodes.size, Entries.of(form, self._free)
         ends = 2 * form.bars[:, :, None] + [0, 1]
         signs = np.array([[-1, 1], [1, -1]])[:, None, :, None]
-        turns = _turning(form, forces)[:, None, :, None, :] * signs * (pitch / self._unit)
+        turns = (
+            _turning(form, forces, slice(len(ends)))[:, None, :, None, :]
+            * signs
+            * (pitch / self._unit)
+        )
         rows = [np.broadcast_to(ends[:, :, :, None, None], turns.shape), pulls.rows]
         columns = [np.broadcast_to(ends[:, None, None], turns.shape), size + pulls.columns]
         values = [turns, _FORCE * pulls.values]
         rows, columns = [*rows, size + held.rows], [*columns, held.columns]
         values.append(held.values)
-        drift = held.times((form.nodes - self._form.nodes).ravel()) / pitch
-        right = np.append(imbalance(form, forces) / self._unit, drift)
-        width = unknowns = size + pulls.shape[1]
+        height, width = size + held.shape[0], size + pulls.shape[1]
         if goal is not None:
             missed, by_forces, by_nodes = goal(form, forces)
             slopes = [by_nodes * pitch / self._unit, _FORCE * by_forces[:, self._free]]
             block = np.hstack([*slopes, _MISS * np.eye(len(missed))])
             row, column = np.nonzero(block)
-            rows, columns = [*rows, len(right) + row], [*columns, column]
+            rows, columns = [*rows, height + row], [*columns, column]
             values.append(block[row, column])
-            right, width = np.append(right, missed / self._unit), width + len(missed)
+            height, width = height + len(missed), width + len(missed)
         flat = [
             np.concatenate([np.ravel(part) for part in each]) for each in (rows, columns, values)
         ]
-        entries = Entries(flat[0], flat[1], flat[2], (len(right), width))
-        return LeastSquares(entries, 1e-8).solve(-right)[:unknowns]
+        # Level and upright bars give many zeros, which would fill the factors for nothing.
+        kept = np.flatnonzero(flat[2])
+        entries = Entries(flat[0][kept], flat[1][kept], flat[2][kept], (height, width))
+        return LeastSquares(entries, 1e-8)
 
     def _step_share(self, step: Floats) -> float:
         """The share of a step that changes no bar's span by more than a third."""
@@ -213,6 +279,10 @@ class FormUpdate:
 
     def _after(self, state: State, step: Floats) -> State | None:
         """The state a step further; None if the form would collapse, fold or run away."""
+        found = self._moved(state, step)
+        return found if found and self._is_sound(found) else None
+
+    def _moved(self, state: State, step: Floats) -> State | None:
         (form, forces), size = state, self._form.nodes.size
         forces = forces.copy()
         forces[self._free] += _FORCE * self._unit * step[size:]
@@ -220,12 +290,16 @@ class FormUpdate:
             form = replace(form, nodes=form.nodes + self._form.pitch * step[:size].reshape(-1, 2))
         except InputError:
             return None
+        return form, forces
+
+    def _is_sound(self, state: State) -> bool:
+        form, forces = state
         ratios = form.lengths / self._form.lengths
-        turned = (bearings(form.spans) - bearings(self._form.spans) + np.pi) % TURN - np.pi
+        turned = (bearings(form.spans) - self._bearings + np.pi) % TURN - np.pi
         opened = turned[self._neighbours // 2] - turned.repeat(2)
         folded = self._corners + opened < _LEAST * self._corners - 1e-9
         sound = (ratios > _LEAST).all() and (ratios < 1 / _LEAST).all() and not folded.any()
-        return (form, forces) if sound and np.abs(forces).max() < 1e3 * self._unit else None
+        return bool(sound and np.abs(forces).max() < 1e3 * self._unit)
 
 
 def _held_rows(truss: Truss, holds: Holds | None) -> Entries:

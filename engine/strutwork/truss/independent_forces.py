@@ -26,7 +26,8 @@ def with_independent_forces(truss: Truss) -> Truss:
     assumed = loads & ~_needed(truss, unset & ~loads, loads)
     values = np.where(assumed, truss.values, np.where(unset, np.nan, truss.values))
     fresh = assumed & np.isnan(values)
-    values[fresh] = truss.usual * _senses(truss)[fresh[len(truss.bars) :]]
+    if fresh.any():
+        values[fresh] = truss.usual * _senses(truss)[fresh[len(truss.bars) :]]
     if np.isnan(values).all():
         # With no load, the only forces that there can be are a prestress.
         spare = redundants(replace(truss, values=values), 1)

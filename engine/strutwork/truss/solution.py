@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Ints, Mask, dot, norm
 from ..errors import counted, listed
 from ..frame import External, Frame, Supports
+from ..progress import Steps, finish
 from .equilibrium import Entries, balance, imbalance, mechanism_tolerance, nullities
 from .force_targets import FormUpdate
 from .independent_forces import redundants, with_independent_forces
@@ -46,9 +47,12 @@ class Solution:
 
     def moved(self, node: int, place: ArrayLike) -> Solution:
         """One step of a drag. It keeps the spaces and the choice of independent forces."""
-        truss = self.truss.with_node(node, place)
+        return self.redone(self.truss.with_node(node, place))
+
+    def redone(self, truss: Truss) -> Solution:
+        """As `moved`, for the same bars and lines in other places or with other forces."""
         quick = Solution(truss, balance(truss), self.spaces)
-        return quick if quick.solved else _solved(truss, self.spaces)
+        return quick if quick.solved else finish(solving(truss, self.spaces))
 
     @cached_property
     def vectors(self) -> Floats:
@@ -225,12 +229,16 @@ class Solution:
 
 def solve(truss: Truss) -> Solution:
     """The forces in a truss, with its force diagram. Loads with no size are given one."""
-    return _solved(truss, None)
+    return finish(solving(truss))
 
 
-def _solved(truss: Truss, spaces: Spaces | None) -> Solution:
+def solving(truss: Truss, spaces: Spaces | None = None) -> Steps[Solution]:
+    """`solve`, in steps. The `spaces` are traced unless they are given."""
+    yield "finding the forces"
     truss = with_independent_forces(truss)
-    found = Solution(truss, balance(truss), spaces or trace(truss))
+    forces = balance(truss)
+    yield "drawing the force diagram"
+    found = Solution(truss, forces, spaces or trace(truss))
     if found.residual <= 0.01 * TOLERANCE or found.residual > mechanism_tolerance(truss):
         return found
     # A form that is funicular but for the rounding of its coordinates is made exactly so.
