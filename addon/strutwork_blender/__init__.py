@@ -31,14 +31,25 @@ def register() -> None:
         _registered.append(updates)
         return
 
-    from . import benches, compat, exchange, modal, picked, preferences, sidebar, toolbar, workbench
+    from . import (
+        background,
+        benches,
+        compat,
+        exchange,
+        modal,
+        picked,
+        preferences,
+        sidebar,
+        toolbar,
+        workbench,
+    )
     from .scene import memo
     from .viewport import overlay
 
     records = [import_module(f".{name}", __name__).WORKBENCH for name in ("analysis", *WORKBENCHES)]
     workbench.enabled.clear()
     workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
-    shared = preferences, memo, overlay, toolbar, picked, benches, sidebar
+    shared = preferences, memo, background, overlay, toolbar, picked, benches, sidebar
     try:
         for part in (*shared, *records, exchange, modal):
             if part not in _registered:

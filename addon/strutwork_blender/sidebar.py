@@ -7,7 +7,7 @@ from typing import Any
 
 import bpy
 
-from . import benches
+from . import background, benches
 from .exchange.exporting import WriteReport
 from .exchange.importing import ImportFile
 from .interface import Sidebar, paragraph
@@ -101,6 +101,7 @@ class Job(Sidebar):
         row.scale_y, first = 1.2, row.row(align=True)
         for part, stage in zip((first, first, row), benches.STAGES, strict=True):
             part.prop_enum(manager, "strutwork_stage", stage)
+        background.draw(context, layout)
         bench = enabled.get(benches.sketched_in(context))
         if benches.stage(context) == benches.SKETCH:
             if bench is None:

@@ -19,7 +19,7 @@ from . import model
 
 def read(context: Any, obj: Any) -> Export:
     """The sketch in its own plane, in metres."""
-    found = model.shown(obj)
+    found = model.shown(obj, wait=True)
     if isinstance(found, InputError):
         raise InputError(str(found))
     size = abs(np.linalg.det(to_metres(context, obj)[:, :3])) ** (1 / 3)

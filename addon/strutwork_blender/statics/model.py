@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import bpy
 import numpy as np
 
 from strutwork import InputError, statics
 from strutwork.arrays import Floats
+from strutwork.progress import Steps
 
+from .. import background
 from ..analysis import model as analysis
+from ..background import NotReadyError, when_ready
 from ..scene import storage
 from ..scene.frames import write_frame
-from ..scene.memo import edits, remembered
+from ..scene.memo import edits, last, remembered
 from ..scene.meshes import new_object, own_mesh, read_lines
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
@@ -24,14 +28,17 @@ from ..scene.units import as_typed
 from ..viewport.plane import raised
 from ..viewport.view import reveal
 from .figure import Figure, Layout
+from .recent import Recent
 
 if TYPE_CHECKING:
-    from strutwork.statics import Diagrams, Sketch
+    from strutwork.statics import Diagrams, Domain, Sketch
+    from strutwork.statics.outline import Picture, Window
 
 KIND, VERSION = "statics.sketch", 2
 
-#: The last few sketches by their plans, so that an undo need not replay one.
-_recent: dict[str, Sketch] = {}
+T = TypeVar("T")
+
+_recent = Recent()
 
 
 @dataclass
@@ -58,8 +65,11 @@ def is_sketch(obj: Any) -> bool:
     return storage.kind_of(obj) == KIND and obj.type == "MESH"
 
 
-def shown(obj: Any) -> Shown | InputError:
-    """The object's sketch, not to be changed; or why it cannot be read."""
+def shown(obj: Any, wait: bool = False) -> Shown | InputError:
+    """The object's sketch, not to be changed; or why it cannot be read.
+
+    In a window, a slow plan gives `NotReadyError` for now, unless the caller will `wait`.
+    """
 
     def load() -> Shown | InputError:
         plan = storage.peek(obj, "plan")
@@ -69,13 +79,43 @@ def shown(obj: Any) -> Shown | InputError:
             )
         if not isinstance(plan, str):
             return InputError(f'"{obj.name}" has lost its construction plan.')
+        steps, label = partial(_recent.opening, plan), f'Opening "{obj.name}"'
         try:
-            sketch = _recent.get(plan) or statics.plan.reopen(plan)
+            found = _recent.get(plan) or background.attempt(plan, None, label, steps, wait)
+        except NotReadyError:
+            raise
         except InputError as error:
             return InputError(f'The plan of "{obj.name}" is damaged: {error}')
-        return Shown(sketch, statics.Diagrams.of(sketch))
+        background.drop(plan)
+        return Shown(*found)
 
-    return remembered(obj, "statics", storage.revision(obj), load)
+    try:
+        return remembered(obj, "statics", storage.revision(obj), load)
+    except NotReadyError as error:
+        return error
+
+
+def domain_of(obj: Any, found: Shown, point: str, kind: str) -> Domain | None:
+    """A point's domain; None while it is being worked out."""
+    from strutwork.statics.stepwise import steps_of
+
+    steps = partial(steps_of, statics.domain, found.sketch, point, kind)
+    with suppress(NotReadyError):
+        return when_ready(obj, "domain", (found, point, kind), "Shading the domain", steps)
+    return None
+
+
+def picture_of(obj: Any, area: Domain, window: Window) -> Picture | None:
+    """A domain's picture. While it is being sampled, that of the last window; or else None."""
+    from strutwork.statics.stepwise import steps_of
+
+    def steps() -> Steps[tuple[Domain, Picture]]:
+        return area, (yield from steps_of(area.picture, window))
+
+    with suppress(NotReadyError):
+        when_ready(obj, "picture", (area, window), "Shading the domain", steps)
+    drawn, picture = last(obj, "picture") or (None, None)
+    return picture if drawn is area else None
 
 
 def frame_of(obj: Any, found: Shown) -> Any:
@@ -86,7 +126,9 @@ def warning(obj: Any) -> tuple[str, str] | None:
     """Why the object must not be taken for a sketch in equilibrium: a word, and in full."""
     found = shown(obj)
     if isinstance(found, InputError):
-        return "Cannot be opened", str(found)
+        return "Not open yet" if isinstance(found, NotReadyError) else "Cannot be opened", str(
+            found
+        )
     frame = frame_of(obj, found)
     if frame.residual > 1e-6:
         return "Out of balance", "Rounding has unbalanced a node. Lengthen the shortest rod."
@@ -100,12 +142,12 @@ def warning(obj: Any) -> tuple[str, str] | None:
     return "Edited by hand", "The sketch is as it was, and its next change makes the mesh again."
 
 
-def in_hand(context: Any) -> tuple[Any, Shown]:
-    """The active object and its sketch."""
+def in_hand(context: Any, wait: bool = True) -> tuple[Any, Shown]:
+    """The active object and its sketch. Only the pointer and redraws do not `wait` for it."""
     obj = context.view_layer.objects.active
     if not is_sketch(obj):
         raise InputError("Select a sketch, or add one with Add > Strutwork > Plane Sketch.")
-    found = shown(obj)
+    found = shown(obj, wait)
     if isinstance(found, InputError):
         raise InputError(str(found))
     return obj, found
@@ -119,13 +161,11 @@ def layout_of(obj: Any) -> Layout:
 
 def store(obj: Any, sketch: Sketch) -> None:
     """Save the plan, and make the mesh the rods, so that they show without the add-on too."""
-    plan, frame = statics.dumps(sketch), statics.Diagrams.of(sketch).frame()
+    plan = statics.dumps(sketch)
+    frame = _recent.keep(plan, sketch)[1].frame()
     storage.write(obj, {"kind": KIND, "version": VERSION, "plan": plan})
     analysis.clear(obj)
     write_frame(own_mesh(obj), frame, np.zeros(0, np.int64))
-    _recent[plan] = sketch
-    while len(_recent) > 8:
-        del _recent[next(iter(_recent))]
     if "support" in obj.data.attributes or obj.strutwork_analysis.live:
         hand_over(bpy.context, obj)
         analysis.refresh(bpy.context, obj)
@@ -135,7 +175,7 @@ def hand_over(context: Any, obj: Any) -> None:
     """For the analysis: give a sketch's mesh its supports, and hold it in its plane."""
     from strutwork.statics.procedures.supports import supported_frame
 
-    if is_sketch(obj) and warning(obj) is None and isinstance(found := shown(obj), Shown):
+    if is_sketch(obj) and isinstance(found := shown(obj, wait=True), Shown) and not warning(obj):
         analysis.hold_in_plane(obj, supported_frame(found.sketch))
 
 
@@ -156,6 +196,15 @@ def editing(context: Any) -> Iterator[Sketch]:
     store(obj, sketch)
 
 
+def changing(context: Any, change: Callable[..., T], *arguments: Any) -> Steps[tuple[Sketch, T]]:
+    """For a task: a copy of the active sketch after `change(copy, *arguments)`; its result."""
+    from strutwork.statics.stepwise import disposable, steps_of
+
+    sketch = in_hand(context)[1].sketch.copy()
+    writable(context)
+    return sketch, (yield from disposable(sketch, steps_of(change, sketch, *arguments)))
+
+
 def create(context: Any, name: str, sketch: Sketch, plane: str = "XZ") -> Any:
     """A sketch's object at the 3D cursor, with the force diagram clear of the form diagram."""
     obj = new_object(name, context.collection)
@@ -168,7 +217,8 @@ def create(context: Any, name: str, sketch: Sketch, plane: str = "XZ") -> Any:
     elif plane != "XY":
         obj.rotation_euler = quarter, 0, quarter * (plane == "YZ")
     store(obj, sketch)
-    _lay_out(obj, statics.Diagrams.of(sketch))
+    if isinstance(found := shown(obj, wait=True), Shown):
+        _lay_out(obj, found.diagrams)
     select_only(context, [obj])
     return obj
 

@@ -19,7 +19,7 @@ from .settings import USUAL_LOAD
 
 def read(context: Any, obj: Any) -> Export:
     """The truss where it is in the world, in metres."""
-    found = model.shown(obj)
+    found = model.shown(obj, wait=True)
     if isinstance(found, InputError):
         raise InputError(str(found))
     solution, truss = found.solution, found.solution.truss

@@ -10,8 +10,10 @@ import numpy as np
 
 from strutwork import InputError, Polygons
 from strutwork.arrays import Floats
+from strutwork.progress import Steps
 
 from ..analysis import model as analysis
+from ..background import NotReadyError, when_ready
 from ..scene import memo, storage
 from ..scene.frames import remove_attributes, write_frame
 from ..scene.meshes import new_object, own_mesh, write_attribute
@@ -81,13 +83,15 @@ def _key(obj: Any) -> tuple[Drawn, object]:
     return drawn, (storage.revision(obj), drawn.key)
 
 
-def shown(obj: Any) -> Shown | InputError:
-    """The object's truss, solved; or why it cannot be."""
+def shown(obj: Any, wait: bool = False) -> Shown | InputError:
+    """The object's truss, solved; or why it cannot be.
+
+    In a window, a large truss gives `NotReadyError` for now, unless the caller will `wait`.
+    """
     drawn, key = _key(obj)
 
-    def load() -> Shown | InputError:
+    def steps() -> Steps[Shown | InputError]:
         from strutwork.formats.truss.record import KIND, VERSION, from_record
-        from strutwork.truss import solve
 
         if storage.is_newer(obj, VERSION) or storage.kind_of(obj) != KIND:
             return InputError(
@@ -96,19 +100,33 @@ def shown(obj: Any) -> Shown | InputError:
         try:
             stored = from_record(storage.read(obj))
             truss = drawn.applied_to(stored)
-            return Shown(solve(truss), truss is not stored)
         except InputError as error:
             return error
+        return (yield from _solving(truss, truss is not stored))
 
-    return memo.remembered(obj, "truss", key, load)
+    try:
+        return when_ready(obj, "truss", key, f'Solving "{obj.name}"', steps, wait)
+    except NotReadyError as error:
+        return error
 
 
-def in_hand(context: Any) -> tuple[Any, Shown]:
-    """The active object and its truss."""
+def _solving(truss: Truss, edited: bool) -> Steps[Shown | InputError]:
+    from strutwork.truss.solution import solving
+
+    try:
+        solution = yield from solving(truss)
+        yield "counting the mechanisms"
+        return Shown(solution, edited)
+    except InputError as error:
+        return error
+
+
+def in_hand(context: Any, wait: bool = True) -> tuple[Any, Shown]:
+    """The active object and its truss. Only the pointer and redraws do not `wait` for it."""
     obj = context.view_layer.objects.active
     if not is_truss(obj):
         raise InputError("Select a truss, or make one from a drawing with Make Truss.")
-    found = shown(obj)
+    found = shown(obj, wait)
     if isinstance(found, InputError):
         raise InputError(str(found))
     return obj, found
@@ -168,7 +186,7 @@ def create(context: Any, name: str, truss: Truss) -> Any:
 
 def exact_nodes(context: Any, obj: Any) -> Polygons | None:
     """For the analysis: the nodes in double precision."""
-    found = shown(obj) if is_truss(obj) else None
+    found = shown(obj, wait=True) if is_truss(obj) else None
     if not isinstance(found, Shown) or found.edited:
         return None
     return Polygons.from_lists(found.solution.structure.nodes, [])
@@ -191,7 +209,7 @@ def _follow(obj: Any) -> None:
         storage.check_writable(obj, VERSION)
     except InputError:
         return
-    found, has_forces = shown(obj), "force" in obj.data.attributes
+    found, has_forces = shown(obj, wait=True), "force" in obj.data.attributes
     if isinstance(found, Shown):
         if found.edited or not has_forces:
             store(bpy.context, obj, found.solution)
