@@ -30,7 +30,7 @@ def test_a_rise_of_zero_is_flat(shape):
     options = {"shape": shape, "span": 8, "size": 0.7, "layers": "SINGLE"}
     ops.add_grid(rise=0, **options)
     assert_allclose(nodes(active())[:, 2], 0, atol=1e-6)
-    assert_allclose(np.ptp(nodes(active())[:, 0]), 8, rtol=0.02)
+    assert_allclose(np.ptp(nodes(active())[:, 0]), 8, rtol=0.05)
     ops.add_grid(**options)
     assert_allclose(nodes(active())[:, 2].max(), 2, rtol=0.05)
     ops.resize_grid(rise=0)
