@@ -7,7 +7,7 @@ from typing import Any
 
 import bpy
 
-from . import background, benches
+from . import background, benches, warm_up
 from .exchange.exporting import WriteReport
 from .exchange.importing import ImportFile
 from .interface import Sidebar, paragraph
@@ -96,6 +96,7 @@ class Job(Sidebar):
         button.model = getattr(obj, "name", "")
 
     def draw(self, context: Any) -> None:
+        warm_up.start()
         layout, manager = self.layout, context.window_manager
         row = layout.row(align=True).split(factor=0.57, align=True)
         row.scale_y, first = 1.2, row.row(align=True)
@@ -151,6 +152,7 @@ def register() -> None:
 
 
 def unregister() -> None:
+    warm_up.stop()
     bpy.types.VIEW3D_MT_add.remove(_draw_add_entry)
     for kind in reversed(_CLASSES):
         bpy.utils.unregister_class(kind)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,12 +15,13 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from strutwork import InputError, workbenches
 from strutwork.arrays import Floats
 from strutwork.file_formats import FORMATS, Needs, needing
+from strutwork.progress import Steps, steps_of
 
 from . import preferences, workbench
 from .scene.selection import in_object_mode
 from .scene.sources import world_matrix
 from .scene.units import Units
-from .task import Action
+from .task import Apply, Task
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
@@ -65,7 +67,7 @@ def tolerance_property() -> Any:
     )
 
 
-class ExportAction(Action):
+class ExportAction(Task):
     """Writes a model in the format that the file's name calls for, and reports its warning.
 
     A panel's button is a preset of this. It names its `bench`, declares `format: formats_of(...)`,
@@ -82,6 +84,11 @@ class ExportAction(Action):
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
     width: IntProperty(
         name="Width", description="Of a picture", subtype="PIXEL", default=1400, min=64, max=8192
+    )
+
+    chosen: BoolProperty(
+        description="The file has been chosen by hand, so write it with progress",
+        options={"HIDDEN", "SKIP_SAVE"},
     )
 
     def subject(self, context: Any) -> Any:
@@ -128,6 +135,8 @@ class ExportAction(Action):
         return f".{self.format.lower()}"
 
     def invoke(self: Any, context: Any, event: Any) -> set[str]:
+        if self.chosen:
+            return Task.invoke(self, context, event)
         try:
             name = bpy.path.clean_name(self.subject(context).name)
         except InputError as error:
@@ -158,36 +167,75 @@ class ExportAction(Action):
         for name in ["width"] if self.format == "PNG" else options:
             self.layout.prop(self, name)
 
-    def act(self, context: Any) -> None:
+    def execute(self: Any, context: Any) -> set[str]:
+        # Only `invoke` sets `_shown`. Blender does not poll again after its file browser.
+        if not hasattr(self, "_shown") or bpy.app.background or not self.can_write(context):
+            return super().execute(context)
+        # An operator that a file browser has run cannot take the events, so a second one writes.
+        given = {k: v for k, v in self.as_keywords().items() if self.properties.is_property_set(k)}
+        again = getattr(bpy.ops.strutwork, type(self).bl_idname.rpartition(".")[2])
+        try:
+            again("INVOKE_DEFAULT", **given | {"chosen": True})
+        except RuntimeError as error:
+            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+    def can_write(self, context: Any) -> bool:
+        return not hasattr(self, "poll") or self.poll(context)
+
+    def written(self, path: Path) -> None:
+        """The file is whole."""
+
+    def steps(self, context: Any) -> Steps[Apply]:
         from strutwork.formats.files import check_extension, write_files
 
         from .exchange import showing
 
+        if not self.can_write(context):
+            raise InputError(f"{self.bl_label} has lost its object. Select it, and try again.")
         obj = self.subject(context)
         if not self.filepath:
             raise InputError("Name a file to write.")
         check_extension(path := self.target(), self.formats(context))
         if bpy.data.filepath and path.resolve() == Path(bpy.data.filepath).resolve():
             raise InputError(f"{path}: this is the open file. Choose another name.")
+        is_blend = path.suffix.lower() == ".blend"
+        if self.chosen and not is_blend and context.mode == "OBJECT":
+            yield from _checking(context, obj)
         with in_object_mode(context):
             context.view_layer.update()
             # A .blend keeps a model as it is, even one that cannot be read.
-            export = None if path.suffix.lower() == ".blend" else self.gather(context, obj)
+            export = None if is_blend else self.gather(context, obj)
 
-            def write_scene(drafts: list[Path]) -> None:
+        def write_scene(drafts: list[Path]) -> None:
+            with in_object_mode(context):
                 if export is None:
                     showing.write_blend(context, obj, drafts[0])
                 else:
                     showing.write_picture(context, obj, drafts[0], self.width, export.warning)
 
-            is_scene = path.suffix.lower() in needing(Needs.BLENDER)
-            write_files(
-                [(path, export.contents if export else {})], write_scene if is_scene else None
-            )
-        if export is not None and export.warning:
-            self.report({"WARNING"}, f"Wrote {path.name}. {export.warning}")
-        else:
-            self.report({"INFO"}, f"Wrote {path}")
+        yield f"writing {path.name}"
+        is_scene = path.suffix.lower() in needing(Needs.BLENDER)
+        files = [(path, export.contents if export else {})]
+        yield from steps_of(write_files, files, write_scene if is_scene else None)
+
+        def tell(context: Any) -> None:
+            if export is not None and export.warning:
+                self.report({"WARNING"}, f"Wrote {path.name}. {export.warning}")
+            else:
+                self.report({"INFO"}, f"Wrote {path}")
+            self.written(path)
+
+        return tell
+
+
+def _checking(context: Any, obj: Any) -> Steps[None]:
+    """Check an analysed model in steps, so that its exporter finds the result remembered."""
+    bench = workbench.enabled["analysis"]
+    if bench.load("model:outcome")(context, obj) is not None:
+        with suppress(InputError):
+            yield from bench.load("model:solve")(context, obj)
 
 
 def shown_units(scene: Any) -> PaperUnits:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
-from typing import TypeAlias, TypeVar
+from functools import partial, wraps
+from inspect import ismethod
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 #: Yields a few words on what it does next, and returns its result. Close it to cancel.
@@ -22,6 +25,29 @@ def finish(steps: Steps[T], progress: Callable[[str], object] | None = None) -> 
             return done.value
         if progress is not None:
             progress(words)
+
+
+def stepwise(steps: Callable[P, Steps[T]]) -> Callable[P, T]:
+    """Make a plain function of a generator. `steps_of` gets at the generator again."""
+
+    @wraps(steps)
+    def run(*arguments: P.args, **keywords: P.kwargs) -> T:
+        return finish(steps(*arguments, **keywords))
+
+    vars(run)["steps"] = steps
+    return run
+
+
+def steps_of(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> Steps[T]:
+    """A call as steps. Unless the function is `stepwise`, it is all one step."""
+    if isinstance(function, partial):
+        given = function.keywords | keywords
+        return (yield from steps_of(function.func, *function.args, *arguments, **given))
+    steps: Any = getattr(function, "steps", None)
+    if steps is None:
+        return function(*arguments, **keywords)
+    owner = [function.__self__] if ismethod(function) else []
+    return (yield from steps(*owner, *arguments, **keywords))
 
 
 @contextmanager

@@ -19,6 +19,8 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Euler, Vector
 
 SHOTS = Path(__file__).resolve().parents[2] / "build" / "screenshots"
+#: Seconds between two steps of a scenario.
+PACE = 0.03
 GRAB = "import", "-silent", "-window", "root"
 DIGITS = "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"
 _SIGNS = {".": "PERIOD", ",": "COMMA", "-": "MINUS", ";": "SEMI_COLON", " ": "SPACE", "/": "SLASH"}
@@ -280,7 +282,7 @@ def main():
     def step():
         try:
             next(steps)
-            return 0.03
+            return PACE
         except StopIteration:
             print("SCENARIO PASSED", flush=True)
             os._exit(0)

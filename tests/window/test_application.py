@@ -56,15 +56,20 @@ def test_the_addon_tests_pass_in_blender_background(tmp_path):
     assert " passed" in output
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
-def test_in_the_real_window(scenario, tmp_path):
+def run_scenario(name, tmp_path):
     # Two searches for a free screen that start at one number would find the same.
     screen = f"--server-num={100 + os.getpid() % 2000 * 10}", "--auto-servernum"
     output = run_blender(
         tmp_path,
         *("--enable-event-simulate", "--window-geometry", "0", "0", "1500", "900"),
-        *("--python-exit-code", "1", "--python", HERE / "harness.py", "--", f"window.{scenario}"),
+        *("--python-exit-code", "1", "--python", HERE / "harness.py", "--", name),
         screen=("xvfb-run", *screen, "--server-args=-screen 0 1500x900x24"),
     )
     # Blender prints, and then swallows, what a draw handler or a panel raises.
     assert "SCENARIO PASSED" in output and "Traceback" not in output, output
+    return output
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_in_the_real_window(scenario, tmp_path):
+    assert run_scenario(f"window.{scenario}", tmp_path)

@@ -120,8 +120,6 @@ class WriteReport(_AnyModel):
         for name in ("show", *getattr(self.owner(context), "export_options", ())):
             self.layout.prop(self, name)
 
-    def act(self, context: Any) -> None:
-        super().act(context)
-        # Only `invoke` sets `_shown`, so a script's call opens nothing.
-        if self.show and hasattr(self, "_shown") and not bpy.app.background:
-            bpy.ops.wm.path_open(filepath=str(self.target()))
+    def written(self, path: Path) -> None:
+        if self.show and self.chosen and not bpy.app.background:
+            bpy.ops.wm.path_open(filepath=str(path))

@@ -137,7 +137,8 @@ class _Move(Drag):
                 )
             except InputError:
                 hit = None
-            if hit is None and overlay.picks.pop(obj.as_pointer(), None):
+            if hit is None and overlay.picks:
+                overlay.picks.clear()
                 context.area.tag_redraw()
             if hit is None or hit[0] != self.kind or not obj.visible_get():
                 return {"PASS_THROUGH"}

@@ -9,13 +9,14 @@ import numpy as np
 from bpy.props import FloatProperty, FloatVectorProperty, IntProperty
 
 from strutwork import Polygons, polyhedral
+from strutwork.progress import Steps, steps_of
 
 from .. import benches
 from ..interface import paragraph
 from ..scene.meshes import new_object, write_polygons
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.units import Units, as_typed
-from ..task import Action
+from ..task import Apply, Task
 from .briefs import AddCell, CellForce, place_pair
 
 
@@ -30,17 +31,21 @@ def _count(name: str, description: str, default: int, least: int, most: int) -> 
     )
 
 
-class _Starter(Action):
+class _Starter(Task):
     """A subclass names the engine's function in `bl_idname`, and its arguments as properties."""
 
     size: FloatProperty(name="Scale", description="Enlarges the diagram", default=1, min=0.001)
 
-    def act(self, context: Any) -> None:
+    def steps(self, context: Any) -> Steps[Apply]:
         shape = type(self).bl_idname.removeprefix("strutwork.add_")
-        self.add_diagram(context, shape, list(type(self).__annotations__))
+        return self.bare(shape, list(type(self).__annotations__))
 
-    def add_diagram(self, context: Any, shape: str, counts: Sequence[str]) -> None:
-        faces = getattr(polyhedral, shape)(**{name: getattr(self, name) for name in counts})
+    def bare(self, shape: str, counts: Sequence[str]) -> Steps[Apply]:
+        given = {name: getattr(self, name) for name in counts}
+        faces = yield from steps_of(getattr(polyhedral, shape), **given)
+        return lambda context: self.add_diagram(context, shape, faces)
+
+    def add_diagram(self, context: Any, shape: str, faces: Polygons) -> None:
         leave_edit_mode(context)
         obj, scale = (
             new_object(shape.capitalize(), context.collection),
@@ -105,11 +110,10 @@ class _Sized(_Starter):
         if sized:
             paragraph(context, self.layout, _Sized.outcome)
 
-    def act(self, context: Any) -> None:
+    def steps(self, context: Any) -> Steps[Apply]:
         _Sized.outcome, widths = "", np.array(getattr(self, self.width))
         if not widths.any():
-            self.add_diagram(context, self.shape, self.counts)
-            return
+            return (yield from self.bare(self.shape, self.counts))
         metres = Units.of(context.scene).metres
         given = [as_typed(width * metres) for width in widths.ravel() if width]
         brief = {name: getattr(self, name) for name in self.counts} | {
@@ -121,10 +125,15 @@ class _Sized(_Starter):
             brief["trunk"] = as_typed(self.trunk)
         if not self.height and self.properties.is_property_set("height"):
             self.report({"WARNING"}, "The height cannot be zero, so it suits the width")
-        starter = getattr(polyhedral, self.shape)(**brief)
-        place_pair(context, self.shape.capitalize(), starter, self.size)
-        _Sized.outcome = " ".join(starter.notes)
-        self.report({"INFO"}, _Sized.outcome)
+        starter = yield from steps_of(getattr(polyhedral, self.shape), **brief)
+        yield "placing it"
+
+        def place(context: Any) -> None:
+            place_pair(context, self.shape.capitalize(), starter, self.size)
+            _Sized.outcome = " ".join(starter.notes)
+            self.report({"INFO"}, _Sized.outcome)
+
+        return place
 
 
 class _Usual:
@@ -132,12 +141,12 @@ class _Usual:
 
     usual: tuple[tuple[str, Any], ...] = ()
 
-    def execute(self: Any, context: Any) -> set[str]:
+    def steps(self: Any, context: Any) -> Steps[Apply]:
         if not self.properties.is_property_set(self.width):
             for name, value in self.usual:
                 if not self.properties.is_property_set(name):
                     setattr(self, name, np.divide(value, Units.of(context.scene).metres).tolist())
-        return Action.execute(self, context)
+        return _Sized.steps(self, context)
 
 
 class _Vault(_Sized):

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, dot, norm, unit
 from ..polygons import Polygons
+from ..progress import Steps, finish, stepwise
 from .picture.lettering import placed
 from .picture.model import Dimension, Label, Layer, Picture, View, in_space, printable
 from .picture.palette import INK, LOAD
@@ -22,7 +23,8 @@ _MAX_TEXT = 2000
 _LETTERS = 10
 
 
-def dumps(picture: Picture) -> str:
+@stepwise
+def dumps(picture: Picture) -> Steps[str]:
     """Each layer once, where it is in the model; a force diagram to the right; and notes below.
 
     Text lies in the plane of the first view, or else in plan, and the file opens on that.
@@ -36,8 +38,10 @@ def dumps(picture: Picture) -> str:
     size, axes = _LETTERS / views[0].scale, views[0].axes
     axes = axes if np.isin(axes, (0, 1)).all() else np.eye(3)[:2]
     height = picture.text_height or _text_height([layer for group in groups for layer in group])
-    layers = [layer for group in groups if group for layer in placed(group, axes, height, size)]
-    return _dump([*layers, _notes(picture, layers, size, axes)], height, size, axes)
+    layers = []
+    for group in filter(None, groups):
+        layers += yield from placed(group, axes, height, size)
+    return (yield from _dump([*layers, _notes(picture, layers, size, axes)], height, size, axes))
 
 
 def _beside(view: View, form: Floats, units: Units) -> list[Layer]:
@@ -82,7 +86,7 @@ def _notes(picture: Picture, layers: Sequence[Layer], size: float, axes: Floats)
 
 def dump_layers(layers: Sequence[Layer], text_height: float | None = None) -> str:
     """The layers that hold something, in metres. Text is sized by the lines unless told."""
-    return _dump(layers, text_height or _text_height(layers), None, np.eye(3)[:2])
+    return finish(_dump(layers, text_height or _text_height(layers), None, np.eye(3)[:2]))
 
 
 def _text_height(layers: Sequence[Layer]) -> float:
@@ -91,7 +95,10 @@ def _text_height(layers: Sequence[Layer]) -> float:
     return float(np.median(lengths[lengths > 0])) / 16 if lengths.any() else 0.1
 
 
-def _dump(layers: Sequence[Layer], height: float, note_height: float | None, axes: Floats) -> str:
+def _dump(
+    layers: Sequence[Layer], height: float, note_height: float | None, axes: Floats
+) -> Steps[str]:
+    yield "starting the drawing"
     import ezdxf
 
     layers = [layer for layer in layers if not layer.empty]
@@ -107,16 +114,18 @@ def _dump(layers: Sequence[Layer], height: float, note_height: float | None, axe
     # ezdxf makes the header and the tables. Its objects would take ten times as long over the
     # entities, which are plain.
     owner = document.modelspace().block_record_handle
-    entities = "".join(
-        f"0\n{kind}\n5\n{document.entitydb.next_handle()}\n330\n{owner}\n"
-        f"100\nAcDbEntity\n8\n{names[layer.name]}\n{tags}"
-        for layer in layers
-        for kind, tags in _entities(layer, heights.get(layer.name, height), plane)
-    )
+    entities = []
+    for layer in layers:
+        for kind, tags in _entities(layer, heights.get(layer.name, height), plane):
+            entities.append(
+                f"0\n{kind}\n5\n{document.entitydb.next_handle()}\n330\n{owner}\n"
+                f"100\nAcDbEntity\n8\n{names[layer.name]}\n{tags}"
+            )
+            yield "writing the lines and the text"
     stream = io.StringIO()
     document.write(stream)
     head, section, rest = stream.getvalue().partition("SECTION\n  2\nENTITIES\n")
-    return head + section + entities + rest
+    return head + section + "".join(entities) + rest
 
 
 def _add_layer(document: Any, layer: Layer) -> str:

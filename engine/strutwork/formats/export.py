@@ -9,6 +9,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from ..file_formats import FORMATS
+from ..progress import Steps, finish, steps_of, stepwise
 from .files import Writers
 from .picture.units import METRIC, Units
 
@@ -26,7 +27,11 @@ class Sheet:
     units: Units = METRIC
 
     def __call__(self) -> str:
-        return self.dumps(self.draw(self.units))
+        return finish(self.steps())
+
+    def steps(self) -> Steps[str]:
+        picture = self.draw(self.units)
+        return (yield from steps_of(self.dumps, picture))
 
 
 @dataclass(frozen=True)
@@ -87,5 +92,6 @@ class Export:
             return replace(writer, units=self.units or writer.units)
         return writer
 
-    def _shared(self, writer: str, **more: object) -> str | bytes:
-        return resolve_name(writer)(self, **more)
+    @stepwise
+    def _shared(self, writer: str, **more: object) -> Steps[str | bytes]:
+        return steps_of(resolve_name(writer), self, **more)

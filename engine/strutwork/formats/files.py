@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..errors import InputError
+from ..progress import Steps, steps_of, stepwise
 
 #: What makes a file's content, by extension.
 Writers: TypeAlias = Mapping[str, Callable[[], str | bytes]]
@@ -163,10 +164,11 @@ def replacing(paths: Sequence[Path]) -> Iterator[list[Path]]:
                 draft.unlink()
 
 
+@stepwise
 def write_files(
     files: Sequence[tuple[Path, Writers]],
     write_others: Callable[[list[Path]], None] | None = None,
-) -> None:
+) -> Steps[None]:
     """Write every file or none, each by the one of its writers that its extension picks.
 
     `write_others` gets the drafts of those that have no writer, and must write them. Text is UTF-8.
@@ -179,7 +181,9 @@ def write_files(
         for draft, (path, writers) in zip(drafts, files, strict=True):
             if draft.suffix not in writers:
                 others.append(draft)
-            elif isinstance(content := _content(writers[draft.suffix], path), bytes):
+                continue
+            content = yield from _content(writers[draft.suffix], path)
+            if isinstance(content, bytes):
                 draft.write_bytes(content)
             else:
                 draft.write_text(content, encoding="utf-8", errors="replace")
@@ -187,9 +191,9 @@ def write_files(
             write_others(others)
 
 
-def _content(writer: Callable[..., str | bytes], path: Path) -> str | bytes:
+def _content(writer: Callable[..., str | bytes], path: Path) -> Steps[str | bytes]:
     """An IFC file keeps the identifiers of the one that it replaces."""
-    return writer(earlier=path) if path.suffix.lower() == ".ifc" else writer()
+    return steps_of(writer, **{"earlier": path} if path.suffix.lower() == ".ifc" else {})
 
 
 def write_file(path: str | os.PathLike[str], writers: Writers) -> None:

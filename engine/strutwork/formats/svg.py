@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
+from ..progress import Steps, stepwise
 from ..rounding import round_down
 from .picture.labels import text_width
 from .picture.model import EDGE, PAGE, Key, Note, Picture, Table, View
@@ -21,7 +22,8 @@ _HEADING = f' class="title" font-size="14"{_BOLD}'
 _THINNED = Note("Labels that have no room are left out.", GREY)
 
 
-def dumps(picture: Picture, fragment: bool = False, width: int = PAGE) -> str:
+@stepwise
+def dumps(picture: Picture, fragment: bool = False, width: int = PAGE) -> Steps[str]:
     """A `fragment` has no ids and no style sheet, so that one HTML page can hold many.
 
     It shrinks to fit that page, and then only its scale bars are true. `width` is the least.
@@ -38,7 +40,7 @@ def dumps(picture: Picture, fragment: bool = False, width: int = PAGE) -> str:
     # Views at one scale share a bar, which is under the lowest of them.
     barred = {(view.quantity, view.scale): view for row in picture.rows for view in row[::-1]}
     for row in rows:
-        page.add_views(row, list(barred.values()), picture.units)
+        yield from page.add_views(row, list(barred.values()), picture.units)
     page.parts.append(f'<g {page.naming}="tables">')
     page.add_legend(picture.legend)
     thinned = any(panel.thinned for row in rows for panel in row)
@@ -81,7 +83,9 @@ class _Page:
             style = f' class="note" font-size="{size}"{more}'
             self.parts.append(text(EDGE, self.y, row, note.colour, style))
 
-    def add_views(self, panels: Sequence[Panel], barred: Sequence[View], units: Units) -> None:
+    def add_views(
+        self, panels: Sequence[Panel], barred: Sequence[View], units: Units
+    ) -> Steps[None]:
         needs = np.array([panel.size for panel in panels])
         widths = needs[:, 0] + (self.inner - needs[:, 0].sum()) / len(panels)
         if needs[:, 0].max() <= self.inner / len(panels):
@@ -90,6 +94,7 @@ class _Page:
         self.y = top + 4 + height
         for panel, left, width in zip(panels, EDGE + widths.cumsum() - widths, widths, strict=True):
             view = panel.view
+            yield "drawing"
             self.parts.append(f'<g {self.naming}="{view.name}">')
             self.parts += [text(left, top - 2, view.title, INK, _HEADING)] * bool(view.title)
             self.parts += panel.elements(np.array([left, top + 4]), np.array([width, height]))

@@ -9,11 +9,13 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..lazy import scipy
 from ..polygons import Polygons
+from ..progress import Steps, stepwise
 from .briefs.sized import at_height, fan, sized_tree, sized_vault, upright
 from .briefs.starter import soup_of
 from .cells.finder.find import find_cells
 
 
+@stepwise
 def vault(
     feet: int = 5,
     rings: int = 6,
@@ -21,7 +23,7 @@ def vault(
     span: float | None = None,
     height: float | None = None,
     plan_load: float | None = None,
-) -> Polygons:
+) -> Steps[Polygons]:
     """The force diagram of a vault that stands on `feet` supports, with free arches between them.
 
     Each cell is a pyramid. Its top is its node's load, and all share one apex below. The tops of an
@@ -35,7 +37,7 @@ def vault(
     if span is not None:
         height = span / 4 if height is None else height
         load = 1.0 if plan_load is None else plan_load
-        return sized_vault(int(feet), int(rings), span, height, load)
+        return (yield from sized_vault(int(feet), int(rings), span, height, load))
     _require_none("vault", "span", height=height, plan_load=plan_load)
     return _canopy(*_plan(feet, rings), 2.6)
 
@@ -82,6 +84,7 @@ def pyramid(sides: int = 4) -> Polygons:
     return _cells(skin + [face for outer in skin for face in fan(outer, np.array([0, 0, 1.6]))])
 
 
+@stepwise
 def tree(
     branches: int = 4,
     levels: int = 2,
@@ -90,7 +93,7 @@ def tree(
     height: float | None = None,
     plan_load: float | None = None,
     trunk: float | None = None,
-) -> Polygons:
+) -> Steps[Polygons]:
     """The force diagram of a branching column under a flat roof.
 
     The trunk's force is the base of a low pyramid, whose sides are the branches. Each of those is
@@ -112,7 +115,7 @@ def tree(
             raise InputError("Give the slab as one width, or as a length and a width.")
         height = 0.75 * float(sides.min()) if height is None else height
         load, share = 1.0 if plan_load is None else plan_load, 0.4 if trunk is None else trunk
-        return sized_tree(int(branches), int(levels), sides, height, load, share)
+        return (yield from sized_tree(int(branches), int(levels), sides, height, load, share))
     _require_none("tree", "slab", height=height, plan_load=plan_load, trunk=trunk)
     twigs = [at_height(_regular(branches, 2.0), 0)]
     faces, peak = list(twigs), 0.0

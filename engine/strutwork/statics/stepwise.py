@@ -2,36 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import closing
-from functools import wraps
-from inspect import ismethod
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
-from ..progress import Steps, finish
+from ..progress import Steps, steps_of, stepwise
 
-P = ParamSpec("P")
+__all__ = ["disposable", "reworded", "steps_of", "stepwise"]
+
 T = TypeVar("T")
-
-
-def stepwise(steps: Callable[P, Steps[T]]) -> Callable[P, T]:
-    """Make a plain function of a generator. `steps_of` gets at the generator again."""
-
-    @wraps(steps)
-    def run(*arguments: P.args, **keywords: P.kwargs) -> T:
-        return finish(steps(*arguments, **keywords))
-
-    vars(run)["steps"] = steps
-    return run
-
-
-def steps_of(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> Steps[T]:
-    """A call as steps. Unless the function is `stepwise`, it is all one step."""
-    steps: Any = getattr(function, "steps", None)
-    if steps is None:
-        return function(*arguments, **keywords)
-    owner = [function.__self__] if ismethod(function) else []
-    return (yield from steps(*owner, *arguments, **keywords))
 
 
 def reworded(steps: Steps[T], before: str) -> Steps[T]:

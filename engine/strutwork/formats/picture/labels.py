@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, norm, runs, unit
+from ...progress import Steps, stepwise
 from .model import Label, Lettering
 
 _CELL = 2.0
@@ -110,13 +111,15 @@ class Placer:
         for x0, y0, x1, y1 in boxes.tolist():
             self._taken[x0 : x1 + 1, y0 : y1 + 1] = True
 
+    @stepwise
     def place(
         self, labels: Sequence[Label], places: Floats, spans: Floats, lettering: Lettering
-    ) -> list[Placed]:
+    ) -> Steps[list[Placed]]:
         """The `labels` that have room, in their order. `places` and `spans` are (k, 2)."""
         found, few = [], len(labels) <= _FEW
         for at in self._worth_trying(labels, places, spans, lettering).tolist():
             label = labels[at]
+            yield "placing the labels"
             tries = [(label.text, False), (label.brief, False), (label.brief or label.text, True)]
             for words, far in tries[: 3 if lettering.needed else 2]:
                 if words and (

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
+from ...progress import Steps, steps_of
 from .labels import Placer, extent
 from .model import Layer, Lettering, in_space
 
@@ -19,7 +20,7 @@ _WIDEST, _MANY = 7000, 1500
 CROWDED = "-CROWDED"
 
 
-def placed(layers: Sequence[Layer], axes: Floats, height: float, tick: float) -> list[Layer]:
+def placed(layers: Sequence[Layer], axes: Floats, height: float, tick: float) -> Steps[list[Layer]]:
     """The layers, with labels `height` high in the plane of (2, 3) `axes`. Each keeps its depth.
 
     Dimensions are lettered `tick` high, and stay where they are.
@@ -55,7 +56,8 @@ def placed(layers: Sequence[Layer], axes: Floats, height: float, tick: float) ->
         where = layer.lettering.where if layer.lettering else "above" if spans.any() else "around"
         where = "above" if where in ("along", "on") else where
         labels, rest = [], dict(enumerate(layer.labels))
-        for spot in placer.place(layer.labels, places, spans, Lettering(where, _SIZE, needed=True)):
+        lettering = Lettering(where, _SIZE, needed=True)
+        for spot in (yield from steps_of(placer.place, layer.labels, places, spans, lettering)):
             label = rest.pop(spot.number)
             move = (np.array([spot.x, spot.y]) - places[spot.number]) / [scale, -scale] @ axes
             place = in_space(label.place) + move

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import counted
 from ...frame.preparation import CAUTION
+from ...progress import Steps
 from ..picture.model import Picture
 from ..picture.units import Units
 from . import figures
@@ -34,7 +35,7 @@ def _finding(verdict: Any, units: Units) -> Finding:
 
 def building_report(
     title: str, result: Any, picture: Picture | None, units: Units, warning: str
-) -> Report:
+) -> Steps[Report]:
     """`picture` is the building's own: the whole in its first row, and then walls in section."""
     facts = [
         ("Parts", f"{counted(len(result.frames), 'roof')}, {counted(len(result.walls), 'wall')}"),
@@ -52,7 +53,7 @@ def building_report(
     sections.append(Section("Loads on the ground", _ground(result, units)))
     parts = [_walls(result, picture, units)] if result.walls else []
     for name, each in result.frames.items():
-        parts.append(frame_part(f'Roof "{name}"', each.frame, each, units))
+        parts.append((yield from frame_part(f'Roof "{name}"', each.frame, each, units)))
     finding = building_finding(result, warning, units)
     return Report(Part(title, finding, summary, sections), units, parts)
 

@@ -8,14 +8,16 @@ import numpy as np
 
 from ...arrays import Ints
 from ...frame import Analysis, Frame
+from ...progress import Steps, steps_of, stepwise
 from ..export import Export
 from . import figures, page
 from .document import Finding, Part, Report
 from .frames import frame_finding, frame_part
 
 
-def dumps(export: Export) -> str:
-    return page.dumps(report_of(export))
+@stepwise
+def dumps(export: Export) -> Steps[str]:
+    return (yield from steps_of(page.dumps, (yield from _report_of(export))))
 
 
 def finding_of(export: Export) -> Finding:
@@ -32,18 +34,18 @@ def finding_of(export: Export) -> Finding:
     return frame_finding(*_frame_of(export), export.warning, export.shown_units)
 
 
-def report_of(export: Export) -> Report:
+def _report_of(export: Export) -> Steps[Report]:
     result: Any = export.result
     title, units = export.title, export.shown_units
     if home_of(result) == "building":
         from .buildings import building_report
 
-        return building_report(title, result, export.picture(), units, export.warning)
+        return (yield from building_report(title, result, export.picture(), units, export.warning))
     if home_of(result) == "walls":
         from .walls import walls_part
 
         return Report(walls_part(title, result, units, export.warning), units)
-    return Report(_frame_part(export), units)
+    return Report((yield from _frame_part(export)), units)
 
 
 def home_of(result: object) -> str:
@@ -58,7 +60,7 @@ def _frame_of(export: Export) -> tuple[Frame, Analysis | None]:
     return result.frame, result
 
 
-def _frame_part(export: Export) -> Part:
+def _frame_part(export: Export) -> Steps[Part]:
     (frame, result), units, home = _frame_of(export), export.shown_units, home_of(export.result)
     own: Any = export.result
     picture = None if home in ("", "frame", "grids", "polyhedral") else export.picture()

@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Floats, norm
 from ...frame import Analysis, Frame
 from ...frame.response import Response, first_order
+from ...progress import Steps
 from ..frame_picture import Members, MemberValues, by_value, displaced, flat_view, frame_picture
 from ..key_plans import KeyPlans
 from ..layers import MARKS, along, typical_length
@@ -131,12 +132,13 @@ def _moment_diagram(frame: Frame, response: Response) -> Layer:
     return Layer("", segments, colour=MOMENT, pen=Pen(0.6, "moment", opacity=0.7))
 
 
-def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> list[Block]:
+def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> Steps[list[Block]]:
     """Forces, moments, use, deflection and modes, as far as they are known, under the `loads`."""
     found: list[Block] = []
     bare, numbered = _unloaded(frame), "Boxed labels are members' numbers."
 
-    def add(title: str, shown: Frame, members: Members | None, *notes: str) -> None:
+    def add(title: str, shown: Frame, members: Members | None, *notes: str) -> Steps[None]:
+        yield f"drawing: {title.lower()}"
         picture = frame_picture(shown, units, members, room=_ROOM, only="Axonometric")
         (view,) = picture.views
         # A moved shape has no place for the labels of the frame at rest.
@@ -152,28 +154,30 @@ def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> 
         few = len(frame.members) <= _CURVED and response.curvatures is not None
         return response.displacements_along(9) if few else None
 
-    def add_mode(title: str, moves: Floats, curves: Floats | None, note: str) -> None:
+    def add_mode(title: str, moves: Floats, curves: Floats | None, note: str) -> Steps[None]:
         size = 0.06 * float(np.ptp(frame.nodes, axis=0).max())
         shape = displaced(bare, size * moves, units, None if curves is None else size * curves)
         *still, moved = shape.layers
         keys = [shape.legend[0], Key("The mode, at no scale", FAULT)]
-        add(title, bare, Members([*still, replace(moved, colour=FAULT)], keys), note)
+        yield from add(title, bare, Members([*still, replace(moved, colour=FAULT)], keys), note)
 
     if frame.forces is not None:
-        add("Axial forces", frame, None, f"Under {loads}.")
+        yield from add("Axial forces", frame, None, f"Under {loads}.")
     elif frame.external.is_load.any():
-        add("Loads", frame, None)
+        yield from add("Loads", frame, None)
     if result is None:
         return found
     if result.mode is not None:
-        add_mode("Mechanism", result.mode, None, "How it can move with no member deformed.")
+        yield from add_mode(
+            "Mechanism", result.mode, None, "How it can move with no member deformed."
+        )
     if frame.end_moments is not None and result.moments is not None:
         values = MemberValues("Largest moment", result.moments, "moment")
         members = by_value(bare, values, units)
         if len(frame.members) <= _DIAGRAMS and result.shown is not None and result.moments.any():
             keys = [*members.legend, Key("Moment, drawn on the side in tension", MOMENT, "area")]
             members = Members([_moment_diagram(frame, result.shown), *members.layers], keys)
-        add("Bending moments", bare, members, f"Under {loads}.")
+        yield from add("Bending moments", bare, members, f"Under {loads}.")
     if result.utilization is not None:
         values = MemberValues("Use", result.utilization, limit=1)
         note = "The share of its resistance that a member uses at worst, with the load factors."
@@ -182,7 +186,7 @@ def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> 
         label = along(segment, [f"Member {worst}: {result.utilization[worst]:.3f}"])
         halo = Layer("", segment, label, pen=Pen(13, colour=DOMAIN, opacity=0.5), lettering=_WORST)
         keys = [*members.legend, Key("Used most", DOMAIN, "area")]
-        add("Use", bare, Members([halo, *members.layers], keys), note)
+        yield from add("Use", bare, Members([halo, *members.layers], keys), note)
     if (deflection := result.deflection) is not None and result.workings and result.assessment:
         at = [each.name for each in result.combinations].index(deflection.case)
         study, check = result.workings.study, result.assessment.checks[at]
@@ -194,8 +198,8 @@ def results(frame: Frame, result: Analysis | None, units: Units, loads: str) -> 
         shape = displaced(bare, growth * response.displacements, units, curves)
         note = f'Under "{deflection.case}" without its factors, which deflects it most.'
         note += " The check is made at the nodes and at the members' middles."
-        add("Deflection", bare, shape, note)
+        yield from add("Deflection", bare, shape, note)
     if (stability := result.stability) is not None:
         note = f'It buckles at {stability.factor:.3g} times the loads of "{stability.case}".'
-        add_mode("Buckling", stability.mode.displacements, bent(stability.mode), note)
+        yield from add_mode("Buckling", stability.mode.displacements, bent(stability.mode), note)
     return found

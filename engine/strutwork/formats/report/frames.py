@@ -11,6 +11,7 @@ from ...errors import counted
 from ...frame import Analysis, Frame
 from ...frame.preparation import CAUTION
 from ...frame.verdict import KEPT, STANDS, UNSTABLE
+from ...progress import Steps
 from ...rounding import residual_words
 from .. import layers
 from ..key_plans import key_plans
@@ -64,7 +65,7 @@ def frame_part(
     listings: Sequence[Listing] = (),
     lengths: Ints | None = None,
     notes: Sequence[str] = (),
-) -> Part:
+) -> Steps[Part]:
     """A workbench may add its `diagrams`, `listings` and `notes`, and a cut list's `lengths`."""
     finding, said = frame_finding(frame, result, warning, units), frame.report.get("notes")
     notes = [*notes, *(map(str, said) if isinstance(said, list) else ())]
@@ -78,8 +79,10 @@ def frame_part(
     names = sections.names(frame) if sections else []
     marks = member_marks(frame, names) if lengths is None else split_marks(lengths, names)
     members, loads = tables.Members(frame, result, *marks, units), _loads(result)
+    yield "drawing"
     drawings = figures.drawings(frame, members.marks, units)
     plans = key_plans(frame, members.marks, units, drawings.views[0].scale, figures.ZONE_ROOM)
+    yield "making the tables"
     by_mark: list[Block] = [members.by_mark()]
     by_mark += [members.mass(material_name(sections.material))] if sections else []
     check: list[Block] = []
@@ -90,7 +93,7 @@ def frame_part(
         Section("Assumptions", assumptions(frame, result, units)),
         Section("Drawings", [drawings]),
         *diagrams,
-        Section("Results", figures.results(frame, result, units, loads)),
+        Section("Results", (yield from figures.results(frame, result, units, loads))),
         Section("Reactions", reactions(frame, result, units)),
         Section("Schedule", by_mark),
         Section("The worst member, checked", check),

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from ... import __version__
+from ...progress import Steps, stepwise
 from .. import svg
 from ..picture.model import Key, Picture, printable
 from ..picture.units import Units
@@ -38,15 +39,16 @@ _LONG, _SHORT = 24, 16
 _NARROW = 54
 
 
-def dumps(report: Report) -> str:
+@stepwise
+def dumps(report: Report) -> Steps[str]:
     whole, writer = report.whole, _Writer(report.units)
-    body = [*writer.sections(whole.sections, "s")]
+    body = yield from _gathered(writer.sections(whole.sections, "s"))
     links = [(f"s{at}", section.title) for at, section in enumerate(whole.sections, 1)]
     for at, part in enumerate(report.parts, 1):
         links.append((f"p{at}", part.name))
         body.append(f'<h2 class="part" id="p{at}">{_safe(part.name)}</h2>')
         body += writer.blocks([part.finding, *part.summary])
-        body += writer.sections(part.sections, f"p{at}s")
+        body += yield from _gathered(writer.sections(part.sections, f"p{at}s"))
     lines = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -61,6 +63,14 @@ def dumps(report: Report) -> str:
         "code check.</footer></body></html>\n",
     ]
     return "\n".join(lines)
+
+
+def _gathered(lines: Iterator[str]) -> Steps[list[str]]:
+    found = []
+    for line in lines:
+        found.append(line)
+        yield "writing the page"
+    return found
 
 
 def _safe(words: str) -> str:

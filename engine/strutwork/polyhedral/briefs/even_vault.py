@@ -22,6 +22,7 @@ import numpy as np
 from ...arrays import Floats, Ints, Sparse, members_of, norm
 from ...errors import InputError
 from ...lazy import scipy
+from ...progress import Steps
 from .tributary import tributary_areas
 
 #: The angle by which an arch leaves the line between its feet, as a share of the most it could.
@@ -79,7 +80,7 @@ class _Tiling:
         return [self.slopes[self.faces[some // 3]] for some in members_of(owners)]
 
 
-def even_vault(feet: int, rings: int) -> EvenVault:
+def even_vault(feet: int, rings: int) -> Steps[EvenVault]:
     """The vault on so many `feet`, with `rings` of nodes round its crown."""
     nodes, arches, moves = _start(feet, rings)
     held, outline = arches[:, 0], arches.ravel()
@@ -88,6 +89,7 @@ def even_vault(feet: int, rings: int) -> EvenVault:
     inset = scipy.sparse.csr_matrix(1.0 * np.isin(free, outline))
     tiling, factor = _Tiling(nodes), 1.0
     for _ in range(200):
+        yield "evening out the load"
         wanted = tributary_areas(tiling.nodes[:, :2], tiling.nodes[outline, :2])
         misses = (factor * wanted - tiling.areas)[free]
         if np.abs(misses / wanted[free]).max() < 1e-9:

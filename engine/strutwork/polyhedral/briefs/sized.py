@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints, sum_by
 from ...errors import InputError
 from ...lazy import scipy
+from ...progress import Steps
 from ..cells.force import LOAD, SUPPORT, TIE, ForceDiagram
 from ..solving.form import Form
 from ..wording import figure
@@ -35,15 +36,17 @@ def upright(base: Floats, height: float) -> list[Floats]:
     ]
 
 
-def sized_vault(feet: int, rings: int, span: float, height: float, plan_load: float) -> Starter:
+def sized_vault(
+    feet: int, rings: int, span: float, height: float, plan_load: float
+) -> Steps[Starter]:
     """Its feet lie at z = 0 on a circle `span` across, about the Z axis."""
     check_sizes("vault", {"span": span}, height, plan_load)
-    unit = even_vault(feet, rings)
+    unit = yield from even_vault(feet, rings)
     stretch = np.array([span / 2, span / 2, height / unit.nodes[:, 2].max()])
     tops = [at_height(tile, 1.0) for tile in unit.tiles]
     covered = _area(unit.nodes[unit.outline] * stretch)
     faces = [face for top in tops for face in (top, *fan(top, np.zeros(3)))]
-    force = stretched_cells(faces, stretch, plan_load * covered)
+    force = yield from stretched_cells(faces, stretch, plan_load * covered)
 
     tiles = _faces_of(force, np.cumsum([0, *(len(top) + 1 for top in tops[:-1])]))
     force.roles[force.member_count :] = SUPPORT
@@ -65,14 +68,14 @@ def sized_vault(feet: int, rings: int, span: float, height: float, plan_load: fl
 
 def sized_tree(
     branches: int, levels: int, slab: Floats, height: float, plan_load: float, trunk: float
-) -> Starter:
+) -> Steps[Starter]:
     """Its foot is at the origin, and its slab, on top, is regular or has two sizes, X and Y."""
     check_sizes("tree", {"slab's length": slab[0], "slab's width": slab[-1]}, height, plan_load)
     if not 0.05 <= trunk <= 0.9:
         raise InputError(
             f"The trunk's share of the height must be from 0.05 to 0.9, not {trunk:g}."
         )
-    unit = crown(branches, levels)
+    unit = yield from crown(branches, levels)
     extents = np.ptp(unit.slab, axis=0)
     stretch = np.append(
         slab / (extents if len(slab) == 2 else np.full(2, extents.max())), (1 - trunk) * height
@@ -82,7 +85,7 @@ def sized_tree(
     prisms = [upright(twig, 1.15 * peak) for twig in unit.faces[-1]]
     limbs = [face for level in unit.faces for face in level]
     covered = _area(unit.slab * stretch[:2])
-    force = stretched_cells(
+    force = yield from stretched_cells(
         [*limbs, *foot, *(face for prism in prisms for face in prism[1:])],
         stretch,
         plan_load * covered,

@@ -10,7 +10,8 @@ import numpy as np
 from ...arrays import Floats, Ints, incidence, offsets
 from ...errors import InputError, require_positive
 from ...polygons import Polygons
-from ..cells.finder.find import find_cells
+from ...progress import Steps
+from ..cells.finder.find import find_cells_in_steps
 from ..cells.finder.repairs import Repairs
 from ..cells.force import Briefed, ForceDiagram
 from ..solving.goals import Position
@@ -60,9 +61,9 @@ def soup_of(faces: Sequence[Floats]) -> Polygons:
     return Polygons(np.concatenate(faces), np.arange(starts[-1]), starts)
 
 
-def stretched_cells(faces: Sequence[Floats], stretch: Floats, load: float) -> ForceDiagram:
+def stretched_cells(faces: Sequence[Floats], stretch: Floats, load: float) -> Steps[ForceDiagram]:
     """The cells whose form is that of `faces`, stretched along the axes, and carries `load`."""
-    force = find_cells(soup_of(faces), merge_distance=1e-8)
+    force = yield from find_cells_in_steps(soup_of(faces), 1e-8)
     points = force.points / stretch
     rising = force.reshaped(points).polygons.vector_areas[force.member_count :, 2]
     scale = (load / rising[rising > 0].sum()) ** 0.5

@@ -17,6 +17,7 @@ import numpy as np
 
 from ...arrays import Floats, dot, norm
 from ...errors import InputError
+from ...progress import Steps
 from .tributary import tributary_areas
 
 #: The share of the way to its nearest neighbour by which a fork may spread a branch.
@@ -39,11 +40,12 @@ class Crown:
     ends: list[Floats]
 
 
-def crown(branches: int, levels: int) -> Crown:
+def crown(branches: int, levels: int) -> Steps[Crown]:
     """The crown whose outermost twigs reach the corners of a regular slab."""
     count = branches * 3 ** (levels - 1)
     shares = np.full(count, 1 / count)
     for _ in range(400):
+        yield "sharing out the slab"
         found = _grown(branches, levels, shares)
         areas = tributary_areas(found.ends[-1][:, :2], found.slab)
         wanted = areas / areas.sum()

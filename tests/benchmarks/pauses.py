@@ -1,0 +1,149 @@
+"""The longest time that the real window does not answer, after each click, its undo and its redo.
+
+It is the add-on's processor time between two turns of Blender's loop, by sampling, with its panels
+and its overlay. Blender's own drawing is left out: without a GPU, that alone takes 0.2 s. Words on
+the command line choose among the clicks.
+"""
+
+import os
+import signal
+import sys
+import tempfile
+import time
+from contextlib import nullcontext
+from pathlib import Path
+
+TARGET = 0.2
+CASES = Path(__file__).resolve().parents[1] / "cases"
+
+
+def _clicks(folder):
+    """A name; the operators that prepare the scene; and the one that is clicked."""
+    import diagrams
+    import scenes
+
+    def big_diagram():
+        scenes.add(diagrams.tetrahedra(*diagrams.module_block(2)))
+
+    dome, tree = ("add_grid", {}), ("add_sized_tree", {})
+    hall, vault = ("building_add_sample", {}), ("add_site_vault", {})
+    arch = "statics_add_arch", {"loads": 200, "span": 60}
+    large = "add_grid", {"span": 60, "size": 0.65, "layers": "ALTERNATE"}
+
+    def to(suffix):
+        return {"filepath": str(folder / f"model{suffix}")}
+
+    def plan(name):
+        return "statics_import", {"filepath": str(CASES / "sketches" / f"{name}.lisp")}
+
+    return [
+        ("Dome", [], dome),
+        ("Dome of 20,000 members", [], large),
+        ("Its Span and Rise", [large], ("resize_grid", {"span": 62})),
+        ("Dome: Report", [dome], ("report", to(".html"))),
+        ("Dome: Export IFC", [dome], ("export_file", to(".ifc"))),
+        ("Dome: Export DXF", [dome], ("export_file", to(".dxf"))),
+        ("Tree", [], tree),
+        ("Tree of 3 levels", [], ("add_sized_tree", {"levels": 3})),
+        ("Vault by Span", [], ("add_sized_vault", {})),
+        ("Vault by Span, 16 rings", [], ("add_sized_vault", {"rings": 16, "feet": 8})),
+        ("Find Form, 1,000 cells", [(big_diagram, {})], ("find_form", {})),
+        ("Tree: Check", [tree], ("check", {})),
+        ("Arch of 200 rods", [], arch),
+        ("Arch: Check", [arch], ("check", {})),
+        ("arch2000.lisp", [], plan("arch2000")),
+        ("lattice600.lisp", [], plan("lattice600")),
+        ("Chiasso Shed", [], ("statics_add_shed", {})),
+        ("Truss", [], ("truss_add_example", {})),
+        ("Vault on a Site", [], vault),
+        ("Vault: Check", [vault], ("check", {})),
+        ("Layout", [], ("add_site_layout", {})),
+        ("Walls", [], ("walls_add_sample", {})),
+        ("Building", [], hall),
+        ("Building: Report", [hall], ("report", to(".html"))),
+    ]
+
+
+class _Clock:
+    """Adds up the processor time between two samples that fall in one call of the add-on."""
+
+    spent, last, call = 0.0, 0.0, None
+
+    @classmethod
+    def sample(cls, _, frame):
+        now, call = time.process_time(), None
+        while frame is not None:
+            call = frame if "strutwork" in frame.f_globals.get("__name__", "") else call
+            frame = frame.f_back
+        if call is not None and call is cls.call:
+            cls.spent += now - cls.last
+        cls.last, cls.call = now, call
+
+
+def _longest(window, act):
+    """Do something, and watch the loop until it has rested for a while."""
+    from strutwork_blender import background, modal
+
+    longest, calm, _Clock.spent = 0.0, 0, 0.0
+    with nullcontext() if window.browser() else window.context():
+        act()
+    deadline = time.monotonic() + 200
+    while calm < 60:
+        assert time.monotonic() < deadline, "It never came to rest"
+        yield
+        longest, is_idle = max(longest, _Clock.spent), _Clock.spent < 0.004
+        is_idle &= not modal.running() and not background.unfinished(stopped=False)
+        calm, _Clock.spent = (calm + 1) * is_idle, 0.0
+    return longest
+
+
+def scenario(window):
+    import bpy
+
+    folder, words = Path(tempfile.mkdtemp()), os.environ["CLICKS"].split(",")
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+
+    def click(name, options):
+        if callable(name):
+            return name()
+        return getattr(bpy.ops.strutwork, name)("INVOKE_DEFAULT", True, **options)
+
+    yield from window.open_sidebar()
+    sys.modules["__main__"].PACE = 0
+    signal.signal(signal.SIGPROF, _Clock.sample)
+    signal.setitimer(signal.ITIMER_PROF, 0.004, 0.004)
+    yield from _longest(window, lambda: None)
+    rows = [("Baseline: a redraw", [(yield from _longest(window, window.area.tag_redraw))])]
+    for name, before, (operator, options) in _clicks(folder):
+        if not any(word in name for word in words):
+            continue
+        bpy.data.batch_remove(bpy.data.objects)
+        yield from _longest(window, bpy.ops.ed.undo_push)
+        for each in before:
+            yield from _longest(window, lambda each=each: click(*each))
+        acts = [lambda operator=operator, options=options: click(operator, options)]
+        if operator in ("report", "export_file"):
+            yield from _longest(window, acts.pop())
+            if operator == "report":
+                window.browser().spaces.active.active_operator.show = False
+            acts = [lambda: window.event("RET", "PRESS")]
+            yield from window.move(600, 500)
+        else:
+            acts += [bpy.ops.ed.undo, bpy.ops.ed.redo]
+        rows.append((name, []))
+        for act in acts:
+            rows[-1][1].append((yield from _longest(window, act)))
+    print(f"PAUSE {'Seconds':28} click  undo  redo")
+    for name, times in rows:
+        verdict = "met" if max(times) <= TARGET else "MISSED"
+        print(f"PAUSE {name:28} {'  '.join(f'{each:.2f}' for each in times):18} {verdict}")
+
+
+if __name__ == "__main__":
+    sys.path[:0] = [str(CASES.parents[1] / "tools")]
+    from window.test_application import run_scenario
+
+    os.environ["CLICKS"] = ",".join(sys.argv[1:])
+    with tempfile.TemporaryDirectory() as scratch:
+        output = run_scenario("benchmarks.pauses.scenario", Path(scratch))
+    print("\n".join(line[6:] for line in output.splitlines() if line.startswith("PAUSE")))
