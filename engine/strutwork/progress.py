@@ -24,6 +24,17 @@ def finish(steps: Steps[T], progress: Callable[[str], object] | None = None) -> 
             progress(words)
 
 
+def saying(words: str, steps: Steps[T]) -> Steps[T]:
+    """The same steps, with these words before the first and in place of each one's own."""
+    with closing(steps):
+        while True:
+            yield words
+            try:
+                next(steps)
+            except StopIteration as done:
+                return done.value
+
+
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """For work that makes many small objects that stay alive: scanning them can double its time."""

@@ -15,6 +15,7 @@ from ..formats.export import Export
 from ..formats.files import read_text
 from ..frame import Analysis
 from ..frame.analysis import analyse_in_steps, check_forces
+from ..frame.verdict import UNSTABLE
 from ..progress import finish
 from ..workbenches import with_command
 from .analyse_options import add_options, frame_for, loading_for, sections_for
@@ -99,6 +100,7 @@ def summary(result: Analysis, name: str) -> list[str]:
     if (deflection := result.deflection) is not None:
         limit = f", of {deflection.limit:.4g} allowed" * (deflection.use > 0)
         rows["Deflection"] = f"{deflection.size:.4g} m{limit}"
+        rows["Deflection"] += ", if it did not give way" * (result.verdict.heading == UNSTABLE)
         factor = result.critical_factor
         rows["Critical factor"] = "over 10" if factor is None else f"{factor:.3g}"
     verdict = result.verdict

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, norm
 from ..errors import InputError
-from ..progress import Steps, finish
+from ..progress import Steps, finish, saying
 from . import verdict as verdicts
 from .assessment import Assessment, Deflection, Envelope, Stability, assess
 from .frame import Frame
@@ -35,7 +35,7 @@ from .stiffness import Solution
 from .structure import Structure
 from .study import Study
 from .threads import on_one_thread, one_thread
-from .verdict import Verdict
+from .verdict import Remedy, Verdict
 
 _TOLERANCE = 1e-9
 _GAVE_WAY = "The deformed frame cannot carry the unfactored loads, so it has no forces."
@@ -133,7 +133,10 @@ class Analysis:
 
     @cached_property
     def utilization(self) -> Floats | None:
-        """(m,) the share of each member's resistance that is used; above 1 the member fails."""
+        """(m,) the share of each member's resistance that is used; above 1 the member fails.
+
+        In a frame that is unstable, every member's is above 1.
+        """
         if self.sections is None or self.structure.forces is None:
             return None
         found = self.assessment
@@ -166,6 +169,8 @@ class Analysis:
     def faults(self) -> Ints:
         """The members that are overloaded, the worst first."""
         use = np.zeros(0) if self.utilization is None else self.utilization
+        if len(use) and (found := self.assessment) is not None:
+            use = found.own_uses
         over = np.flatnonzero(use > 1 + 1e-8)
         return over[np.argsort(-use[over], kind="stable")]
 
@@ -176,7 +181,7 @@ class Analysis:
         if workings is not None and workings.fault is not None:
             return workings.fault
         if self.mode is not None:
-            return verdicts.mechanism(frame, self.mode, self.mechanisms, "")
+            return verdicts.mechanism(frame, self.mode, self.mechanisms, Remedy())
         if workings is not None and (found := self.assessment) is not None:
             verdict = verdicts.judge(found, frame, workings.was_sized)
             if verdict.solved and frame.forces is None:
@@ -186,7 +191,7 @@ class Analysis:
             return Verdict(True, verdicts.BALANCED)
         use, demand = self.utilization, Demand(sections.safety * frame.known_forces())
         why = CHECKS[sections.resistance(frame.lengths).uses(demand)[:, use.argmax()].argmax()]
-        failed = verdicts.overloaded(use, why, "given", "Use larger sections, or have them sized.")
+        failed = verdicts.overloaded(use, why, "given", verdicts.LARGER)
         return failed or Verdict(True, verdicts.KEPT, use=float(use.max()))
 
     @property
@@ -327,24 +332,24 @@ def _solved(
     shown = first_order(case or "given", solution or _at_rest(study, factors))
     workings = Workings(study, shown, given.kept, isinstance(sections, Sizing), given.notes)
     if solution is None:
-        return _mechanism(workings, _at_rest(study, factors), shown.name)
+        return (yield from _mechanism(workings, _at_rest(study, factors), shown.name))
     if not solution.balanced:
-        return _mechanism(workings, solution, shown.name)
+        return (yield from _mechanism(workings, solution, shown.name))
     if structure.joints.tension_only.any():
         for combination in study.combinations:
+            yield f"Solving {combination.name}"
             if not (other := study.solve(combination.factors)).balanced:
-                return _mechanism(workings, other, combination.name)
+                return (yield from _mechanism(workings, other, combination.name))
     if deformed and (solution.moves.any() or solution.natural.any()):
-        yield "Solving the deformed frame"
         path = Path(solution)
-        state = path.reach(1.0, 1e-11, finest=0.005)
+        state = yield from saying("Solving the deformed frame", path.reach(1.0, 1e-11, 0.005))
         if state is None or state.balance.point.factor < 1:
             workings.notes.append(_GAVE_WAY)
             return Analysis(_framed(workings, False), None, study.sections, workings=workings)
         workings.shown = second_order(shown.name, path, state)
     solved = _framed(workings, True)
     if solved.residual > _TOLERANCE * (100 if deformed else 1):
-        return _mechanism(workings, solution, shown.name)
+        return (yield from _mechanism(workings, solution, shown.name))
     return Analysis(solved, workings.shown.displacements, study.sections, workings=workings)
 
 
@@ -367,7 +372,8 @@ def _framed(workings: Workings, solved: bool) -> Frame:
     )
 
 
-def _mechanism(workings: Workings, solution: Solution, case: str) -> Analysis:
+def _mechanism(workings: Workings, solution: Solution, case: str) -> Steps[Analysis]:
+    yield "Finding how it moves"
     stiffness, frame = solution.stiffness, _framed(workings, False)
     moves = None if stiffness.slack.any() else stiffness.mechanism(solution.loads.nodal)
     mode = (solution.moves if moves is None else moves)[:, :3, 0]
@@ -376,7 +382,9 @@ def _mechanism(workings: Workings, solution: Solution, case: str) -> Analysis:
         stretches = np.abs(stiffness.deformations(solution.moves)[:, 0, 0]) * stiffness.slack
         remedy = verdicts.slack_remedy(np.flatnonzero(stretches > 0.01 * stretches.max()), case)
     else:
-        remedy = verdicts.mechanism_remedy(stiffness.structure, mode)
+        trials = verdicts.mechanism_remedy(stiffness.structure, mode)
+        remedy = yield from saying("Looking for a remedy", trials)
+    yield "Counting the mechanisms"
     count = stiffness.mechanisms()
     workings.fault = verdicts.mechanism(frame, mode, count, remedy)
     sections = None if workings.was_sized else workings.study.sections

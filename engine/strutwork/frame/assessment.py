@@ -8,11 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints, norm
-from ..progress import Steps
+from ..progress import Steps, saying
 from .member_checks import CHECKS
 from .response import Response, motion
 from .stability import SNAP_RATIO, Path
 from .study import SENSITIVE, Check, Study
+
+#: What governs every member of a frame that gives way.
+WHOLE = "the buckling of the whole frame"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +77,23 @@ class Assessment:
         return np.concatenate([check.uses for check in self.checks])
 
     @cached_property
-    def utilization(self) -> Floats:
-        """(m,) each member's highest use in any combination."""
+    def weakest(self) -> Check:
+        """The check under which the frame gives way soonest, if it does under any."""
+        return min(self.checks, key=lambda check: check.reached)
+
+    @cached_property
+    def own_uses(self) -> Floats:
+        """(m,) each member's highest use by its own checks, which presume a stable frame."""
         return self._uses.max(axis=0)
+
+    @cached_property
+    def utilization(self) -> Floats:
+        """(m,) each member's highest use in any combination.
+
+        No member of a frame that gives way has strength to spare, so none is then under the loads
+        over those that the frame can carry.
+        """
+        return np.maximum(self.own_uses, self.weakest.overload)
 
     @cached_property
     def governing(self) -> tuple[Ints, Ints]:
@@ -85,6 +102,8 @@ class Assessment:
 
     def reason(self, member: int) -> tuple[str, str]:
         """What governs a member, and in which combination."""
+        if self.weakest.overload > self.own_uses[member]:
+            return WHOLE, self.weakest.combination.name
         check, kind = (int(each[member]) for each in self.governing)
         return CHECKS[kind], self.checks[check].combination.name
 
@@ -107,8 +126,7 @@ def assess(study: Study) -> Steps[Assessment]:
     """Check every combination, and find the lowest critical factor among them."""
     checks, deflections = [], []
     for index, combination in enumerate(study.combinations):
-        yield f"Checking {combination.name}"
-        checks.append(study.check(index))
+        checks.append((yield from saying(f"Checking {combination.name}", study.check(index))))
         sizes = norm(study.service(index, checks[-1])[1])
         member, place = (int(at) for at in np.unravel_index(sizes.argmax(), sizes.shape))
         node = None if place == 1 else int(study.structure.frame.members[member, place // 2])
@@ -128,11 +146,11 @@ def _stability(study: Study, checks: list[Check]) -> Steps[Stability | None]:
         linear = check.linear.scaled(next(loads) / (next(loads) or np.inf) or 1.0)
         if linear.lowest > SNAP_RATIO * limit or not solution.balanced:
             continue
-        yield f"Following {name} until it buckles"
-        path = Path(solution)
-        if found is not None and linear.lowest > 1.02 * limit and path.advance(None, limit, 0.01):
+        words, path = f"Following {name} until it buckles", Path(solution)
+        may_hold = found is not None and linear.lowest > 1.02 * limit
+        if may_hold and (yield from saying(words, path.advance(None, limit, 0.01))):
             continue
-        if (lost := path.critical(linear, limit)) is not None:
+        if (lost := (yield from saying(words, path.critical(linear, limit)))) is not None:
             factor, modes = lost
             shape = np.zeros(solution.moves.shape) if modes.is_local else modes.shapes[..., :1]
             shape = shape if shape.size else solution.moves

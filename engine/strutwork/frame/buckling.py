@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..cholesky import Solve
+from ..progress import Steps
 from .beam_column import Members, Pose
 from .stiffness import Solution, congruent, times
 from .structure import Structure
@@ -54,7 +55,7 @@ def lowest_modes(
     rates: Floats,
     ceiling: float,
     start: Floats | None = None,
-) -> Modes:
+) -> Steps[Modes]:
     """For members with (m,) axial `forces`, whose natural forces grow at (m, 1 or 6) `rates`.
 
     Factors above the `ceiling` are found only roughly. `start` is a guess at the first shape.
@@ -90,6 +91,8 @@ def lowest_modes(
     values: Floats = np.zeros(0)
     shapes: Floats = np.zeros((0, 0))
     for at in range(len(vectors)):
+        if at % 8 == 0:
+            yield ""
         vector = solve(push)
         size = np.sqrt(max(float(vector @ push), 0.0))
         if at:

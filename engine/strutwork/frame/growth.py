@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Ints, norm, sum_by
-from ..progress import Steps
+from ..progress import Steps, saying
 from .buckling import Modes
 from .load_cases import LoadCases, Loads
 from .member_checks import Demand
@@ -35,30 +35,39 @@ def sized(cases: LoadCases, spans: Spans, sizing: Sizing) -> Steps[Study]:
     ladder, frame = Ladder(sizing, cases.structure.frame, spans.curves), cases.structure.frame
     lowest: Ints = np.zeros(len(frame.members), np.int64)
     waiting: list[int] = []
+    lengths = spans.buckling_lengths
     wanted, ranks, setbacks, progress = lowest, ladder.shared(lowest), 0, _Progress()
     for turn in range(_MOST_ROUNDS):
-        yield f"Sizing, round {turn + 1}"
+        yield (words := f"Sizing, round {turn + 1}")
         study = Study(cases, spans, ladder.sections(ranks))
+        yield from saying(words, study.prepare())
         solutions = [study.solve(each.factors) for each in study.combinations]
         if not all(each.balanced for each in solutions):
             break
         if turn == 0 and study.stiffness.mechanism() is not None:
             break
-        demand = Demand.stacked([study.demand(s, first_order("", s)) for s in solutions])
+        demands = []
+        for solution in solutions:
+            yield words
+            demands.append(study.demand(solution, first_order("", solution)))
+        demand = Demand.stacked(demands)
         if turn < _FREE_ROUNDS:
-            wanted = ladder.least(demand, spans.buckling_lengths, lowest)
+            wanted = yield from saying(words, ladder.search(demand, lengths, lowest))
             if not np.array_equal(ladder.shared(wanted), ranks):
                 ranks = ladder.shared(wanted)
                 continue
-        more = ladder.least(demand, spans.buckling_lengths, ranks, _LIMIT)
-        more = np.maximum(more, _for_deflection(study, ladder, ranks, range(len(solutions))))
+        more = yield from saying(words, ladder.search(demand, lengths, ranks, _LIMIT))
+        for index in range(len(solutions)):
+            yield words
+            more = np.maximum(more, _for_deflection(study, ladder, ranks, index))
         # Each combination is looked at closely, starting with the last one that gave trouble.
         waiting = waiting or np.argsort(demand.forces.min(axis=1), kind="stable").tolist()
         for at, index in enumerate(waiting if (more == ranks).all() else ()):
-            yield f"Sizing, round {turn + 1}: {study.combinations[index].name}"
-            check = study.check(index, _LEAST_FACTOR)
+            closely = f"{words}: {study.combinations[index].name}"
+            check = yield from saying(closely, study.check(index, _LEAST_FACTOR))
             if not check.stable and (best := progress.stalled(study, index, check)) is not None:
                 return best
+            yield closely
             more = _for_check(study, ladder, ranks, index, check, setbacks)
             if (more > ranks).any():
                 waiting, setbacks = waiting[at:] + waiting[:at], setbacks + 1
@@ -66,7 +75,10 @@ def sized(cases: LoadCases, spans: Spans, sizing: Sizing) -> Steps[Study]:
             if not check.stable:
                 break
         if (more == ranks).all():
-            return (yield from _trimmed(study, ladder, ranks, waiting)) if setbacks else study
+            if not setbacks:
+                return study
+            trimmed = _trimmed(study, ladder, ranks, waiting)
+            return (yield from saying("Trying lighter sections", trimmed))
         lowest = wanted = np.where(more > ranks, more, wanted)
         ranks = ladder.shared(wanted)
     return study
@@ -74,28 +86,30 @@ def sized(cases: LoadCases, spans: Spans, sizing: Sizing) -> Steps[Study]:
 
 def _trimmed(study: Study, ladder: Ladder, ranks: Ints, order: list[int]) -> Steps[Study]:
     """Growth may overshoot. While no check comes near its limit, every member is made lighter."""
-    use = _highest_use(study, order)
+    use = yield from _highest_use(study, order)
     while use < 0.7:
-        yield "Trying lighter sections"
-        demand = Demand.stacked([study.check(index).demand for index in order])
+        demands = []
+        for index in order:
+            demands.append((yield from study.check(index)).demand)
         fewer = ladder.stiffer(ranks, np.full(len(ranks), 0.7), bending=False)
-        fewer = ladder.shared(ladder.least(demand, study.spans.buckling_lengths, fewer, 0.9))
+        lengths = study.spans.buckling_lengths
+        fewer = yield from ladder.search(Demand.stacked(demands), lengths, fewer, 0.9)
+        fewer = ladder.shared(fewer)
+        if not (fewer < ranks).any() or (fewer > ranks).any():
+            break
         trial = Study(study.cases, study.spans, ladder.sections(fewer))
-        if (
-            not (fewer < ranks).any()
-            or (fewer > ranks).any()
-            or (use := _highest_use(trial, order)) > 1
-        ):
+        if (use := (yield from _highest_use(trial, order))) > 1:
             break
         study, ranks = trial, fewer
     return study
 
 
-def _highest_use(study: Study, order: list[int]) -> float:
+def _highest_use(study: Study, order: list[int]) -> Steps[float]:
     """Of the members and the deflection limit; infinite if the frame is not stable."""
     highest = 0.0
     for index in order:
-        check = study.check(index, _LEAST_FACTOR)
+        yield ""
+        check = yield from study.check(index, _LEAST_FACTOR)
         if not (check.stable and check.solution.balanced):
             return np.inf
         sag = float(norm(study.service(index, check)[1]).max()) / study.deflection_limit
@@ -133,7 +147,7 @@ def _for_check(
     # Near buckling, moments are amplified many times, and fall again quickly as members grow.
     most = ladder.stiffer(ranks, np.full(len(ranks), 1.4), bending=False)
     more = np.minimum(ladder.least(check.demand, study.spans.buckling_lengths, ranks, 0.97), most)
-    return np.maximum(more, _for_deflection(study, ladder, ranks, [index], check))
+    return np.maximum(more, _for_deflection(study, ladder, ranks, index, check))
 
 
 def _for_stability(study: Study, ladder: Ladder, ranks: Ints, check: Check, setbacks: int) -> Ints:
@@ -165,30 +179,24 @@ def _energies(check: Check, modes: Modes, at: int) -> Floats:
 
 
 def _for_deflection(
-    study: Study,
-    ladder: Ladder,
-    ranks: Ints,
-    indices: range | list[int],
-    check: Check | None = None,
+    study: Study, ladder: Ladder, ranks: Ints, index: int, check: Check | None = None
 ) -> Ints:
-    limit, more, frame = study.deflection_limit, ranks, study.structure.frame
-    for index in indices if np.isfinite(limit) else ():
-        solution, moves = study.service(index, check)
-        sizes = norm(moves)
-        if sizes.max() <= limit:
-            continue
-        # By virtual work, with loads on whatever has gone too far, along its displacement.
-        pushes = (
-            moves * (np.maximum(sizes / limit - 0.98, 0) / np.maximum(sizes, limit / 2))[..., None]
-        )
-        nodal = np.zeros(solution.moves.shape)
-        ends = (pushes[:, ::2] + pushes[:, 1:2] / 2).reshape(-1, 3)
-        nodal[:, :3, 0] = sum_by(frame.members.ravel(), ends, len(nodal))
-        lines = (pushes[:, 1] / frame.lengths[:, None])[..., None]
-        works = _works(solution, solution.stiffness.respond(Loads(nodal, lines)))
-        gain = min(1.02 * float(sizes.max()) / limit, 8)
-        more = np.maximum(more, _spend(ladder, ranks, study, np.maximum(works, 0), gain, 0.5))
-    return more
+    limit, frame = study.deflection_limit, study.structure.frame
+    if not np.isfinite(limit):
+        return ranks
+    solution, moves = study.service(index, check)
+    sizes = norm(moves)
+    if sizes.max() <= limit:
+        return ranks
+    # By virtual work, with loads on whatever has gone too far, along its displacement.
+    pushes = moves * (np.maximum(sizes / limit - 0.98, 0) / np.maximum(sizes, limit / 2))[..., None]
+    nodal = np.zeros(solution.moves.shape)
+    ends = (pushes[:, ::2] + pushes[:, 1:2] / 2).reshape(-1, 3)
+    nodal[:, :3, 0] = sum_by(frame.members.ravel(), ends, len(nodal))
+    lines = (pushes[:, 1] / frame.lengths[:, None])[..., None]
+    works = _works(solution, solution.stiffness.respond(Loads(nodal, lines)))
+    gain = min(1.02 * float(sizes.max()) / limit, 8)
+    return np.maximum(ranks, _spend(ladder, ranks, study, np.maximum(works, 0), gain, 0.5))
 
 
 def _works(real: Solution, virtual: Solution) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, components
 from ..errors import InputError
+from ..progress import Steps, finish
 from .frame import Frame
 from .member_checks import Demand
 from .sections import MATERIALS, Material, Sections, check_range
@@ -136,11 +137,18 @@ class Ladder:
 
         The demand is (k, m), and the members buckle over the (m,) `lengths`.
         """
+        return finish(self.search(demand, lengths, lowest, limit))
+
+    def search(
+        self, demand: Demand, lengths: Floats, lowest: Ints, limit: float = 1.0
+    ) -> Steps[Ints]:
+        """`least`, with a step for each halving."""
         ranks = lowest.copy()
         over = np.flatnonzero(self.sections(ranks).resistance(lengths).use(demand).max(axis=0) > 1)
         demand, low = demand.take(over), ranks[over]
         high: Ints = np.full(len(over), self.top)
         while (high - low > 1).any():
+            yield ""
             middle = (low + high + 1) // 2
             fits = self.sections(middle).resistance(lengths[over]).use(demand).max(axis=0) <= limit
             low, high = np.where(fits, low, middle), np.where(fits, middle, high)

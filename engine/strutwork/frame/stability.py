@@ -18,6 +18,7 @@ import numpy as np
 
 from ..arrays import Floats, dot, norm
 from ..cholesky import Solve
+from ..progress import Steps
 from .beam_column import Bending, Pose, turned
 from .buckling import Modes, lowest_modes
 from .stiffness import SLACK_SHARE, Solution, congruent, times
@@ -67,7 +68,8 @@ class Tangent:
 class Path:
     """The states that follow from a first-order `solution`, as its loads are multiplied.
 
-    An `imperfection`, (n, 3), moves the nodes first, free of stress.
+    An `imperfection`, (n, 3), moves the nodes first, free of stress. Long work is in steps that say
+    nothing: the caller knows what it is for.
     """
 
     def __init__(self, solution: Solution, imperfection: Floats | None = None) -> None:
@@ -90,19 +92,18 @@ class Path:
             self.bracing = slack & (stretches > 1e-3 * stretches.max())
         self._play = self.bracing * self.stiffness.deformations(solution.moves)[:, 0, 0]
 
-    def linear_modes(self, ceiling: float) -> Modes:
+    def linear_modes(self, ceiling: float) -> Steps[Modes]:
         """Linear buckling of the frame as drawn."""
         stiffness, rates = self.stiffness, self.solution.natural[..., 0]
         solve = stiffness.solve
         if self.bracing.any():
             shares = np.where(self.bracing, 0.5, np.where(stiffness.slack, SLACK_SHARE, 1))
             solve = stiffness.factor(self.members.springs * shares)
-        zero = np.zeros(len(rates))
-        return lowest_modes(
-            self.structure, self.members, solve, self.structure.pose, zero, rates, ceiling
-        )
+        structure, zero = self.structure, np.zeros(len(rates))
+        steps = lowest_modes(structure, self.members, solve, structure.pose, zero, rates, ceiling)
+        return (yield from steps)
 
-    def modes(self, at: Tangent, ceiling: float, start: Floats | None = None) -> Modes:
+    def modes(self, at: Tangent, ceiling: float, start: Floats | None = None) -> Steps[Modes]:
         """Linear buckling from a stable state. The factors are how much more load it takes."""
         here, factor = at.balance, at.balance.point.factor
         further = self._balance(self._loaded(here.point, factor * (1 + 1e-6)))
@@ -110,12 +111,13 @@ class Path:
         if further is not None:
             change = self._step(at, further.rest - here.rest, further.misfit - here.misfit)[1]
             rates[:, 0] = change / (1e-6 * factor)
-        forces = here.natural[:, 0]
-        return lowest_modes(
-            self.structure, self.members, at.solve, here.pose, forces, rates, ceiling, start
-        )
+        forces, structure, members = here.natural[:, 0], self.structure, self.members
+        steps = lowest_modes(structure, members, at.solve, here.pose, forces, rates, ceiling, start)
+        return (yield from steps)
 
-    def advance(self, start: Tangent | None, factor: float, tolerance: float) -> Tangent | None:
+    def advance(
+        self, start: Tangent | None, factor: float, tolerance: float
+    ) -> Steps[Tangent | None]:
         """The stable state at `factor`, by one step from `start` or from no load; None if none.
 
         `tolerance` is a share of the step's displacement.
@@ -135,6 +137,7 @@ class Path:
         allowed = 0.8 * first + (0 if start else self._lean)
         tangent, drift, total = None, 0.0, 0.0
         for _ in range(40):
+            yield ""
             if (balance := self._balance(point)) is None:
                 return None
             done = last <= max(tolerance * first, 1e-14)
@@ -159,12 +162,12 @@ class Path:
             point, last, drift = self._moved(point, *step), size, drift + size
         return None
 
-    def reach(self, factor: float, tolerance: float, finest: float = 0.03) -> Tangent | None:
+    def reach(self, factor: float, tolerance: float, finest: float = 0.03) -> Steps[Tangent | None]:
         """The state at `factor`; or else the last stable one, within the share `finest`."""
         state, at, step = None, 0.0, factor
         for _ in range(100):
             goal = min(at + step, factor)
-            found = self.advance(state, goal, tolerance if goal == factor else 1e-3)
+            found = yield from self.advance(state, goal, tolerance if goal == factor else 1e-3)
             if found is None or found.balance.excessive:
                 step = (goal - at) / 2
                 if step < finest * at or step < 1e-9 * factor:
@@ -175,7 +178,7 @@ class Path:
                     break
         return state
 
-    def critical(self, linear: Modes, limit: float) -> tuple[float, Modes] | None:
+    def critical(self, linear: Modes, limit: float) -> Steps[tuple[float, Modes] | None]:
         """The factor at which stability is first lost, and the mode; None if it is over `limit`.
 
         A frame that bends further and further without a snap has its `linear` buckling factor.
@@ -189,7 +192,7 @@ class Path:
             if at and left < 0.02 * at and left <= longest:
                 return (at + left, modes) if at + left <= limit else None
             goal = min(at + min(0.92 * left, longest), limit)
-            found = self.advance(state, goal, 3e-3)
+            found = yield from self.advance(state, goal, 3e-3)
             if found is None:
                 longest = (goal - at) / 2
                 if longest < 0.003 * at or longest < 1e-12 * limit:
@@ -199,7 +202,7 @@ class Path:
             if goal == limit or found.balance.excessive:
                 break
             guess = modes.shapes[..., :1] if len(modes.factors) else None
-            ahead = self.modes(found, SNAP_RATIO * limit, guess)
+            ahead = yield from self.modes(found, SNAP_RATIO * limit, guess)
             if np.isfinite(ahead.lowest + modes.lowest):
                 slope = float(
                     np.clip((modes.lowest - ahead.lowest) / (goal - at), 1, 2 * SNAP_RATIO)

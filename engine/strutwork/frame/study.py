@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, dot, norm
+from ..progress import Steps
 from .beam_column import cross, peaks
 from .buckling import Modes, sharpened
 from .load_cases import LoadCases
@@ -51,6 +52,16 @@ class Check:
     def stable(self) -> bool:
         return self.reached == 1
 
+    @property
+    def overload(self) -> float:
+        """Of a frame that gives way: these loads over those that it can carry. Otherwise 0."""
+        return 0.0 if self.stable else 1 / max(self.reached, 1e-9)
+
+    @property
+    def use(self) -> float:
+        """The highest of any member, or of the frame as a whole."""
+        return max(float(self.uses.max()), self.overload)
+
 
 class Study:
     """Factorizes on first use, and remembers every check."""
@@ -75,6 +86,13 @@ class Study:
     @cached_property
     def _columns(self) -> Solution:
         return self.stiffness.respond(self.loads)
+
+    def prepare(self) -> Steps[None]:
+        """Factorize, and then solve every case, so that `solve` is quick."""
+        _ = self.stiffness.solve
+        yield ""
+        if not self.structure.joints.tension_only.any():
+            _ = self._columns
 
     def solve(self, factors: Mapping[str, float], settled: bool = True) -> Solution:
         """In first order, under the cases with these factors; unless `settled`, on firm ground."""
@@ -106,32 +124,35 @@ class Study:
             responses[0].second_order,
         )
 
-    def check(self, index: int, least: float = 0.0) -> Check:
+    def check(self, index: int, least: float = 0.0) -> Steps[Check]:
         """Of one of the `combinations`. If it buckles under the factor `least`, it just fails."""
         if index in self._checks:
             return self._checks[index]
         combination = self.combinations[index]
         solution = self.solve(combination.factors)
         path = Path(solution)
-        linear = path.linear_modes(1.5 * SNAP_RATIO * SENSITIVE)
+        linear = yield from path.linear_modes(1.5 * SNAP_RATIO * SENSITIVE)
         if linear.lowest < 4 * SENSITIVE:
             linear = sharpened(linear, solution)
         responses: tuple[Response, ...] = (first_order(combination.name, solution),)
         reached, failure = 1.0, None
         if linear.lowest < least:
             reached, failure = linear.lowest / least, linear
-        elif solution.balanced and self._is_sensitive(path, linear):
+        elif solution.balanced and (yield from self._is_sensitive(path, linear)):
             deformed = []
             for imperfection in self._imperfections(linear):
                 leaning = Path(solution, imperfection)
-                state = leaning.reach(1.0, 1e-3)
+                state = yield from leaning.reach(1.0, 1e-3)
                 if state is None or state.balance.point.factor < 1:
                     reached = 0.0 if state is None else state.balance.point.factor
-                    failure = linear if state is None else leaning.modes(state, SENSITIVE)
+                    failure = linear
+                    if state is not None:
+                        failure = yield from leaning.modes(state, SENSITIVE)
                     break
                 deformed.append(second_order(combination.name, leaning, state))
             else:
                 responses = tuple(deformed)
+        yield ""
         critical = linear.lowest if failure is None else np.inf
         demand = self.demand(solution, *responses, critical=critical)
         uses = self.resistance.uses(demand).max(axis=1)
@@ -141,12 +162,14 @@ class Study:
         return check
 
     @staticmethod
-    def _is_sensitive(path: Path, linear: Modes) -> bool:
+    def _is_sensitive(path: Path, linear: Modes) -> Steps[bool]:
         if linear.lowest < SENSITIVE:
             return True
-        if linear.lowest > SNAP_RATIO * SENSITIVE or path.advance(None, SENSITIVE, 0.01):
+        if linear.lowest > SNAP_RATIO * SENSITIVE or (
+            yield from path.advance(None, SENSITIVE, 0.01)
+        ):
             return False
-        return path.critical(linear, SENSITIVE) is not None
+        return (yield from path.critical(linear, SENSITIVE)) is not None
 
     def _imperfections(self, linear: Modes) -> list[Floats]:
         """(n, 3) moves of the nodes. A member's own bow is in its buckling curve, and not here."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, norm
 from ..errors import InputError, counted, listed
+from ..progress import Steps
 from .assessment import Assessment
 from .frame import Frame
 from .joints import Joints
@@ -21,12 +22,31 @@ MECHANISM, UNSTABLE, OVERLOADED, FLEXIBLE = "Mechanism", "Unstable", "Overloaded
 _MAX_TRIED = 150_000
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """What would mend a fault, in `words`; and those of its changes that a program can make.
+
+    It may be to `hold` every node along a unit vector, to make the joints `rigid`, to `clamp` the
+    supports, and to `size` the members.
+    """
+
+    words: str = ""
+    hold: tuple[float, ...] = ()
+    rigid: bool = False
+    clamp: bool = False
+    size: bool = False
+
+
+LARGER = Remedy("Use larger sections, or have them sized.", size=True)
+
+
 @dataclass(frozen=True, eq=False)
 class Verdict:
     """`heading` is a word or two, and `message` the reason and the remedy, or else what governs.
 
     Only "Stands" means that every check holds. `use` is the governing check's share of what is
     allowed, and `case` its combination. `members` and `nodes` are where, the worst first.
+    `remedy` is the end of the message, as values.
     """
 
     solved: bool
@@ -36,6 +56,7 @@ class Verdict:
     case: str = ""
     members: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     nodes: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    remedy: Remedy = Remedy()
 
 
 def _moving(mode: Floats) -> Ints:
@@ -47,28 +68,30 @@ def _under(case: str) -> str:
     return "the loads as given" if case == "given" else f'"{case}"'
 
 
-def mechanism(frame: Frame, mode: Floats, count: int | None, remedy: str) -> Verdict:
+def mechanism(frame: Frame, mode: Floats, count: int | None, remedy: Remedy) -> Verdict:
     """For a frame that can move by the (n, 3) `mode`, in `count` ways."""
     ways = "" if count is None else f" in {counted(count, 'way')}"
     moving = _moving(mode)
     verb = "stretching" if frame.joints is None or not frame.joints.beams.any() else "deforming"
     where = f", most at {listed('node', moving)}" if len(moving) else ""
     message = f"The frame is a mechanism: it can move{ways} without {verb} a member{where}."
-    return Verdict(False, MECHANISM, f"{message} {remedy}".strip(), nodes=moving)
+    return Verdict(
+        False, MECHANISM, f"{message} {remedy.words}".strip(), nodes=moving, remedy=remedy
+    )
 
 
-def slack_remedy(slack: Ints, case: str) -> str:
-    return (
+def slack_remedy(slack: Ints, case: str) -> Remedy:
+    return Remedy(
         f"Under {_under(case)}, {listed('member', slack)} would have to push, but can only pull. "
         "Let them take compression, or brace it the other way too."
     )
 
 
-def mechanism_remedy(structure: Structure, mode: Floats) -> str:
+def mechanism_remedy(structure: Structure, mode: Floats) -> Steps[Remedy]:
     """The least change that is found, by trying it, to stop every mechanism."""
     frame, supports = structure.frame, structure.frame.supports
     if not (structure.held.any() or structure.springs.any()):
-        return "It has no supports: add some."
+        return Remedy("It has no supports: add some.")
     count, normal, ties = len(frame.nodes), plane_normal(frame), structure.joints.tension_only
     rigid = Joints(np.zeros((len(ties), 2, 3), bool), ties, structure.joints.roll)
     feet = np.flatnonzero(structure.held[:, :3].sum(axis=1) > (normal is not None))
@@ -101,18 +124,23 @@ def mechanism_remedy(structure: Structure, mode: Floats) -> str:
     ]
     trials.sort(key=lambda trial: bool(across) and hold in trial[0])
     for words, joints, more in trials if len(ties) <= _MAX_TRIED else ():
+        if not all(words):
+            continue
+        yield ""
         trial = replace(frame, joints=joints, supports=Supports.joined([supports, *more]))
-        if all(words) and _is_firm(trial, structure):
+        if _is_firm(trial, structure):
             text = " and ".join(word for word in words if word.strip())
-            if words[0] == hold:
-                return f"It is flat: for a plane {'frame' if words[1:] else 'truss'}, {text}."
-            return f"{text[0].upper()}{text[1:]}, or add bracing."
+            changes = Remedy(rigid=stiffen in words, clamp=clamps in more)
+            if normal is not None and words[0] == hold:
+                text = f"It is flat: for a plane {'frame' if words[1:] else 'truss'}, {text}."
+                return replace(changes, words=text, hold=tuple(normal.round(12).tolist()))
+            return replace(changes, words=f"{text[0].upper()}{text[1:]}, or add bracing.")
     if len(ties) > _MAX_TRIED:
-        return "Add bracing, supports or a second layer."
+        return Remedy("Add bracing, supports or a second layer.")
     loose = np.bincount(frame.members.ravel(), None, count) == 0
     if (loose & ~structure.held[:, :3].all(axis=1)).any():
-        return f"Remove {listed('node', np.flatnonzero(loose))}, which no member reaches."
-    return "Rigid joints would not stop it: add supports, or join its parts."
+        return Remedy(f"Remove {listed('node', np.flatnonzero(loose))}, which no member reaches.")
+    return Remedy("Rigid joints would not stop it: add supports, or join its parts.")
 
 
 def _is_firm(frame: Frame, like: Structure) -> bool:
@@ -124,7 +152,7 @@ def _is_firm(frame: Frame, like: Structure) -> bool:
     return Stiffness(structure, members_of(structure, None)).mechanism() is None
 
 
-def overloaded(use: Floats, why: str, case: str, remedy: str) -> Verdict | None:
+def overloaded(use: Floats, why: str, case: str, remedy: Remedy) -> Verdict | None:
     """If any of the (m,) uses is over 1. `why` and `case` are what governs the worst member."""
     over = np.flatnonzero(use > 1 + 1e-8)
     if not len(over):
@@ -132,9 +160,9 @@ def overloaded(use: Floats, why: str, case: str, remedy: str) -> Verdict | None:
     over = over[np.argsort(-use[over], kind="stable")]
     message = (
         f"Overloaded, by up to {use.max():.3g} times what is allowed: {listed('member', over)}. "
-        f"The worst fails by {why}, under {_under(case)}. {remedy}"
+        f"The worst fails by {why}, under {_under(case)}. {remedy.words}"
     )
-    return Verdict(False, OVERLOADED, message, float(use.max()), case, over)
+    return Verdict(False, OVERLOADED, message, float(use.max()), case, over, remedy=remedy)
 
 
 def judge(assessment: Assessment, frame: Frame, was_sized: bool) -> Verdict:
@@ -142,43 +170,44 @@ def judge(assessment: Assessment, frame: Frame, was_sized: bool) -> Verdict:
     use, deflection, stability = assessment.utilization, assessment.deflection, assessment.stability
     worst = int(use.argmax())
     why, case = assessment.reason(worst)
-    remedy = "Use larger sections, or have them sized."
+    remedy = LARGER
     if was_sized:
-        remedy = "No section of this kind will do. Use another, more supports or a deeper shape."
-    weakest = min(assessment.checks, key=lambda check: check.reached)
-    if not weakest.stable:
+        words = "No section of this kind will do. Use another, more supports or a deeper shape."
+        remedy = Remedy(words)
+    if not assessment.weakest.stable:
         if frame.joints is None or not frame.joints.beams.any():
-            remedy = "Make the joints rigid and have it sized, or give it a second layer."
-            remedy = ("Heavier sections do not help. " if was_sized else "") + remedy
-        return _unstable(weakest, assessment, frame, remedy)
+            words = "Make the joints rigid and have it sized, or give it a second layer."
+            words = "Heavier sections do not help. " * was_sized + words
+            remedy = Remedy(words, rigid=True, size=not was_sized)
+        return _unstable(assessment.weakest, assessment, frame, remedy)
     if (verdict := overloaded(use, why, case, remedy)) is not None:
         return verdict
     where = f"member {deflection.member}" if deflection.node is None else f"node {deflection.node}"
     sag = f"{1000 * deflection.size:.3g} mm at {where}, under {_under(deflection.case)}"
-    places = {
-        "members": np.array([deflection.member]),
-        "nodes": np.array([deflection.node] * (deflection.node is not None), np.int64),
-    }
+    members = np.array([deflection.member])
+    nodes = np.array([deflection.node] * (deflection.node is not None), np.int64)
     if deflection.use > 1 + 1e-8:
         gain = np.ceil(10.2 * deflection.use) / 10
-        remedy = (
-            remedy if was_sized else f"Use sections {gain:g} times as stiff, or have them sized."
+        if not was_sized:
+            remedy = Remedy(f"Use sections {gain:g} times as stiff, or have them sized.", size=True)
+        message = f"It deflects by {sag}. The limit is {1000 * deflection.limit:.3g} mm."
+        message += f" {remedy.words}"
+        return Verdict(
+            False, FLEXIBLE, message, deflection.use, deflection.case, members, nodes, remedy
         )
-        message = f"It deflects by {sag}. The limit is {1000 * deflection.limit:.3g} mm. {remedy}"
-        return Verdict(False, FLEXIBLE, message, deflection.use, deflection.case, **places)
     margin = (
         "" if stability is None else f" It would buckle at {stability.factor:.3g} times the loads."
     )
     if deflection.use > use[worst]:
         message = f"Deflection governs, at {deflection.use:.0%}: {sag}.{margin}"
-        return Verdict(True, STANDS, message, deflection.use, deflection.case, **places)
+        return Verdict(True, STANDS, message, deflection.use, deflection.case, members, nodes)
     message = (
         f"Member {worst} is used most, to {use[worst]:.0%}, by {why} under {_under(case)}.{margin}"
     )
     return Verdict(True, STANDS, message, float(use[worst]), case, np.array([worst]))
 
 
-def _unstable(check: Check, assessment: Assessment, frame: Frame, remedy: str) -> Verdict:
+def _unstable(check: Check, assessment: Assessment, frame: Frame, remedy: Remedy) -> Verdict:
     stability, name, modes = assessment.stability, check.combination.name, check.failure
     nodes: Ints = np.zeros(0, np.int64)
     members = nodes
@@ -203,5 +232,5 @@ def _unstable(check: Check, assessment: Assessment, frame: Frame, remedy: str) -
             f"With its imperfections, the frame gives way at {check.reached:.0%} of {_under(name)} "
             "with the safety factors"
         )
-    message = first + f", most at {where}" * bool(where) + f". {remedy}"
-    return Verdict(False, UNSTABLE, message, 1 / max(check.reached, 1e-9), name, members, nodes)
+    message = first + f", most at {where}" * bool(where) + f". {remedy.words}"
+    return Verdict(False, UNSTABLE, message, check.overload, name, members, nodes, remedy)

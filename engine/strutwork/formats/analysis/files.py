@@ -121,7 +121,7 @@ def _combination(result: Analysis, index: int) -> dict[str, Any]:
         found["moments"] = response.moments.tolist()
     if (assessment := result.assessment) is not None:
         check = assessment.checks[index]
-        found |= {"utilization": float(check.uses.max()), "stable": check.stable}
+        found |= {"utilization": check.use, "stable": check.stable}
     return found
 
 

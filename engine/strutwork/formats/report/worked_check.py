@@ -23,6 +23,12 @@ def worked_check(result: Analysis, member: int, units: Units) -> list[Block]:
     """In the state of the frame that uses the member most, so it ends at its `utilization`."""
     sections, frame, assessment = result.sections, result.structure, result.assessment
     assert sections is not None
+    if assessment is not None and not (weakest := assessment.weakest).stable:
+        words = (
+            f'The frame gives way at {weakest.reached:.0%} of "{weakest.combination.name}" with '
+            "its factors. A member's check presumes a stable frame, so none is worked."
+        )
+        return [Text(words)]
     if assessment is None or result.workings is None:
         lengths, resistance = frame.lengths, sections.resistance(frame.lengths)
         demand = Demand(sections.safety * frame.known_forces()[None])
@@ -34,8 +40,6 @@ def worked_check(result: Analysis, member: int, units: Units) -> list[Block]:
         if check.responses[0].second_order:
             order = "second order, with the worse of the two imperfections"
         state = f'those of the combination "{check.combination.name}" with its factors, in {order}'
-        if not check.stable:
-            state += ". The frame gives way before that, so this check alone shows nothing safe"
     sheet = _Check(sections, resistance, demand, member, units)
     sheet.write(float(lengths[member]))
     start, end = frame.members[member]
