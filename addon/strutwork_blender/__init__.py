@@ -38,6 +38,7 @@ def register() -> None:
         exchange,
         modal,
         picked,
+        placement,
         preferences,
         sidebar,
         toolbar,
@@ -49,7 +50,7 @@ def register() -> None:
     records = [import_module(f".{name}", __name__).WORKBENCH for name in ("analysis", *WORKBENCHES)]
     workbench.enabled.clear()
     workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
-    shared = preferences, memo, background, overlay, toolbar, picked, benches, sidebar
+    shared = preferences, memo, background, overlay, toolbar, picked, benches, sidebar, placement
     try:
         for part in (*shared, *records, exchange, modal):
             if part not in _registered:

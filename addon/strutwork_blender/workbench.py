@@ -37,8 +37,8 @@ class Workbench:
     """A workbench's package has one of these, called `WORKBENCH`.
 
     The package's name is the workbench's, as in `strutwork.workbenches`, and starts the kinds of
-    its models. `exporter`, `importer` and `stager` are "module:function" within the package. They
-    are imported when first used, since they load the engine's writers.
+    its models. `exporter`, `importer`, `stager` and `placer` are "module:function" within the
+    package. They are imported when first used, since they load parts of the engine.
     """
 
     package: str
@@ -78,6 +78,9 @@ class Workbench:
     importer: str = ""
     #: `(context, record) -> Staged`, for the command line's .blend files and pictures.
     stager: str = ""
+    #: `(context, obj) -> placement.holder.Holder or None`, for the Support and Load tools. It is
+    #: asked of its own models, and of objects that are no workbench's. It may refuse.
+    placer: str = ""
     #: It works on other workbenches' models, so the sidebar stays on it when one is selected.
     serves_others: bool = False
     _undo: ExitStack = field(default_factory=ExitStack, init=False, repr=False)
@@ -87,7 +90,7 @@ class Workbench:
         return self.package.rpartition(".")[2]
 
     def load(self, function: str) -> Callable[..., Any]:
-        """Its `exporter`, `importer` or `stager`."""
+        """Its `exporter`, `importer`, `stager` or `placer`."""
         return resolve_name(f"{self.package}.{function}")
 
     def register(self) -> None:

@@ -189,9 +189,9 @@ def test_holds_that_carry_load_are_named_with_how_much():
         for note in analyse(frame, None, TUBE).notes
     )
     frame = chain(parabola(12, 3, 4), "xyz", "xyz", {1: [0, 0, -9]}, "y")
-    assert (
-        "The sizes assume that something braces every node along y."
-        in analyse(frame, None, TUBE).notes
+    assert any(
+        "something braces every node along y, or it may buckle or tip" in note
+        for note in analyse(frame, None, TUBE).notes
     )
 
 

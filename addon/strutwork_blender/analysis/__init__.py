@@ -28,5 +28,6 @@ WORKBENCH = Workbench(
     modules=[pointing],
     exporter="exchange:read",
     stager="staging:stage",
+    placer="placement:holder_of",
     verdict=verdict.draw_summary,
 )

@@ -18,14 +18,14 @@ from ..scene.frames import external_forces, read_attribute
 from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..viewport.diagrams import Display, Picture, draw_results, draw_verdict, reach_of
-from ..viewport.drawing import Key, Label, Layer, diamonds, lines
+from ..viewport.drawing import Key, Label, Layer, Rank, diamonds, lines
 from ..viewport.results import Results, describe_member, describe_support, results_of
 from ..viewport.view import View
 from . import live, model, places, reading
 from .live import UNCHECKED, busy
 from .reading import Reading
 from .results import Outcome
-from .symbols import draw_inputs
+from .symbols import draw_inputs, draw_placed_loads
 
 if TYPE_CHECKING:
     from strutwork.frame import External, Frame
@@ -85,6 +85,12 @@ def paint(context: Any) -> Iterator[Layer]:
             yield Layer(matrix_of(context, obj), picture.shapes, picture.labels, legend)
 
 
+def _draws_itself(context: Any, obj: Any) -> bool:
+    """Whether its workbench draws its supports and loads."""
+    has_own = storage.kind_of(obj).partition(".")[0] in ("statics", "truss", "site")
+    return has_own and benches.shown(context) != "analysis"
+
+
 def _has_inputs(obj: Any) -> bool:
     names, bench = obj.data.attributes, storage.kind_of(obj).partition(".")[0]
     own = "support" in names or ("load" in names and "force" not in names)
@@ -110,7 +116,7 @@ def shown(context: Any, obj: Any) -> Shown:
         is_stored = known is None and said is not None and said.current and bool(said.figures)
         if said and is_stored and said.heading != "Not checked" and _wants_more(context, obj):
             live.want(obj)
-    whole = takes_over(context, obj) or said is None
+    whole = takes_over(context, obj) or (said is None and not _draws_itself(context, obj))
     faint = editing and not obj.data.is_editmode
 
     def make() -> Shown:
@@ -161,7 +167,7 @@ def drawing(
         inputs, supports = draw_inputs(found, style, own_loads=whole and not solved)
     except InputError:
         return Shown(Picture(labels=[Label((0, 0, 0), "Cannot be read", style.fault)]))
-    picture = inputs if whole else Picture()
+    picture = inputs if whole else draw_placed_loads(found, style)
     if results is not None and (whole or not solved or display.colour_by != "FORCE"):
         picture = draw_results(results, display) + picture
     if said is not None and said.heading == UNCHECKED:
@@ -236,4 +242,6 @@ def _under_pointer(context: Any, obj: Any, found: Shown) -> Picture:
         ends, rows = frame.nodes[[at]], describe_support(results, at, units)
         shapes = diamonds(ends, 0.07 * reach_of(frame), colour)
     rows += [results.loads] * bool(results.loads)
-    return Picture(shapes, [Label(tuple(ends.mean(axis=0)), "\n".join(rows), Key.colour)])
+    return Picture(
+        shapes, [Label(tuple(ends.mean(axis=0)), "\n".join(rows), Key.colour, Rank.PICKED)]
+    )

@@ -166,22 +166,16 @@ class _Placed(SettingsAction):
         entries = places.entries_of(obj)
         if self.index >= 0:
             old = self._recall(obj)
-            added = [replace(old, values=self.described(old.shape))]
+            cover = {name: old.values[name] for name in old.values.keys() & {"cover"}}
+            added = [replace(old, values=self.described(old.shape) | cover)]
             entries[self.index] = added[0]
         else:
             parts = {shape: each for shape, each in self._parts(obj).items() if each}
             added = [Entry.of(self.kind, s, each, self.described(s)) for s, each in parts.items()]
-            entries = [e for e in entries if not any(_repeats(e, new) for new in added)] + added
+            entries = [e for e in entries if not any(places.repeats(e, n) for n in added)] + added
         check_places(reading.read(context, obj, added))
         places.write(obj, entries)
         obj.update_tag()
-
-
-def _repeats(old: Entry, new: Entry) -> bool:
-    """Whether a support wholly takes the place of an earlier one."""
-    alike = old.kind == new.kind == SUPPORT and old.shape == new.shape
-    same = alike and old.points.shape == new.points.shape and np.allclose(old.points, new.points)
-    return same and not new.values.get("adds")
 
 
 class AddSupport(_Placed):
@@ -246,6 +240,7 @@ class AddLoad(_Placed):
     force: _vector("Force", "Along the world's axes: kN, kN/m or kN/m²", default=(0, 0, -10))
     moment: _vector("Moment (kN·m)", "On each node, about the world's axes")
     in_plan: _switch("Per Length in Plan", "As snow is, and not per length of the member")
+    halves: _switch("Also on Each Half", "Check a variable load on either half alone too")
     case: StringProperty(
         name="Case",
         description="The name of its load case. Without one it is always there",
@@ -261,7 +256,8 @@ class AddLoad(_Placed):
         layout.row(align=True).prop(self, "force", text=f"Force ({UNITS[self.on]})")
         if self.on == POINTS and not self.case:
             layout.row(align=True).prop(self, "moment")
-        for name in ["in_plan"] * (self.on == LINES) + ["case"] + ["permanent"] * bool(self.case):
+        of_a_case = ["permanent"] + ["halves"] * (self.on != POINTS and not self.permanent)
+        for name in ["in_plan"] * (self.on == LINES) + ["case"] + of_a_case * bool(self.case):
             layout.prop(self, name)
 
     def described(self, shape: str) -> dict[str, Any]:
@@ -276,10 +272,11 @@ class AddLoad(_Placed):
             "in_plan": self.in_plan,
             "case": case,
             "permanent": self.permanent and bool(case),
+            **({"halves": True} if self.halves and case and not self.permanent else {}),
         }
 
     def recalled(self, values: Any) -> dict[str, Any]:
-        names = "force", "moment", "in_plan", "case", "permanent"
+        names = "force", "moment", "in_plan", "case", "permanent", "halves"
         return {name: values[name] for name in names if name in values}
 
 

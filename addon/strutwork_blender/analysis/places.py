@@ -55,6 +55,34 @@ class Entry:
     def part(self, index: int) -> Floats:
         return self.points[self.starts[index] : self.starts[index + 1]]
 
+    def covered(self, index: int) -> Floats:
+        """A part, as far as it is loaded.
+
+        A line with a `cover` begins that share of the way along its first piece, and ends at that
+        share of its last.
+        """
+        points = self.part(index)
+        if self.shape != LINES or "cover" not in self.values:
+            return points
+        begin, end = self.values["cover"]
+        first = points[0] + begin * (points[1] - points[0])
+        return np.vstack([first, points[1:-1], points[-2] + end * (points[-1] - points[-2])])
+
+    def taking(self, parts: Sequence[int]) -> Entry:
+        """With only these parts. A force or a moment may be one for all, or one for each."""
+        values = dict(self.values)
+        for name in ("force", "moment"):
+            if np.ndim(values.get(name, 0)) == 2:
+                values[name] = [values[name][at] for at in parts]
+        return Entry.of(self.kind, self.shape, [self.part(at) for at in parts], values)
+
+
+def repeats(old: Entry, new: Entry) -> bool:
+    """Whether a support wholly takes the place of an earlier one."""
+    alike = old.kind == new.kind == SUPPORT and old.shape == new.shape
+    same = alike and old.points.shape == new.points.shape and np.allclose(old.points, new.points)
+    return same and not new.values.get("adds")
+
 
 def digest(*parts: Any) -> str:
     """A few characters that change with any of the arrays or texts."""

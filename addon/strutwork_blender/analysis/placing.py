@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from strutwork import InputError
-from strutwork.arrays import Floats, Ints, Mask, norm, pair_keys, segment_distance
+from strutwork.arrays import Floats, Ints, Mask, norm, pair_keys, segment_distance, unit
 from strutwork.formats.frame_fields import released_axes
 from strutwork.frame import (
     External,
@@ -21,7 +21,8 @@ from strutwork.frame import (
     PlacedSupport,
     Supports,
 )
-from strutwork.frame.loading import GIVEN
+from strutwork.frame.loading import GIVEN, HALVES
+from strutwork.frame.routes import lever_shares
 
 from . import places
 from .places import AREAS, LINES, LOAD, MEMBERS, POINTS, SUPPORT, Entry
@@ -69,15 +70,19 @@ class Placing:
     def _gaps(self, entry: Entry) -> Floats:
         return norm(entry.points - self.frame.nodes[entry.anchors])
 
-    def _on_members(self, entry: Entry) -> tuple[Ints, Ints, Ints]:
-        """Of lines that are still whole members: those, and their first points. Then the rest."""
-        firsts = np.delete(np.arange(len(entry.points)), entry.starts[1:] - 1)
+    def _between(self, entry: Entry, firsts: Ints) -> tuple[Ints, Mask]:
+        """The member from each of an entry's `firsts` to its next point, and if there is one."""
         wanted = self._key(entry.anchors[firsts], entry.anchors[firsts + 1])
         at = np.minimum(
             np.searchsorted(self._keys, wanted, sorter=self._order), len(self._keys) - 1
         )
         members, near = self._order[at], self._gaps(entry) <= 1e-3 * self._typical
-        fits = (self._keys[members] == wanted) & near[firsts] & near[firsts + 1]
+        return members, (self._keys[members] == wanted) & near[firsts] & near[firsts + 1]
+
+    def _on_members(self, entry: Entry) -> tuple[Ints, Ints, Ints]:
+        """Of lines that are still whole members: those, and their first points. Then the rest."""
+        firsts = np.delete(np.arange(len(entry.points)), entry.starts[1:] - 1)
+        members, fits = self._between(entry, firsts)
         owners = _owners(entry, firsts)
         others = np.unique(owners[~fits])
         whole = ~np.isin(owners, others)
@@ -129,13 +134,25 @@ class Placing:
     def cases(self, frame: Frame) -> tuple[LoadCase, ...]:
         """The other loads. `frame` is the same one, with its joints and its loaded faces."""
         found: list[LoadCase] = []
+        # For each case, its loads, each with the middles at which it is halved, by side.
+        variable: dict[str, list[tuple[LoadCase, dict[str, float]]]] = {}
         for name, entry in self.each(LOAD):
             if entry.shape != POINTS or entry.values.get("case"):
                 with self._naming(name):
                     permanent = bool(entry.values.get("permanent"))
-                    found += [
-                        replace(c, permanent=permanent) for c in self._case(name, entry, frame)
-                    ]
+                    for case in self._case(name, entry, frame):
+                        found.append(case := replace(case, permanent=permanent))
+                        if case.name != GIVEN and not permanent:
+                            variable.setdefault(case.name, []).append((case, _middles(entry)))
+        for loads in variable.values():
+            for side in dict.fromkeys(side for _, middles in loads for side in middles):
+                # A load of the same case that is not halved acts whole with each half.
+                found += [
+                    case.half(frame, side, middles[side])
+                    if side in middles
+                    else replace(case, name=f"{case.name} {side}")
+                    for case, middles in loads
+                ]
         return tuple(found)
 
     def _case(self, name: str, entry: Entry, frame: Frame) -> Iterator[LoadCase]:
@@ -145,11 +162,14 @@ class Placing:
         if entry.shape == POINTS:
             yield LoadCase(case, self._points(name, entry), forces)
             return
+        if entry.shape == LINES and "cover" in entry.values:
+            yield self._along_run(name, entry, case, forces[0])
+            return
         if entry.shape == LINES:
             members, firsts, others = self._on_members(entry)
             lines = forces[_owners(entry, firsts)]
             if in_plan:
-                lines = lines * (norm(frame.spans[members, :2]) / frame.lengths[members])[:, None]
+                lines = lines * _across(frame.spans[members], lines)[:, None]
             yield LoadCase(case, members=members, lines=lines)
         for part in others.tolist():
             points, force = entry.part(part), forces[part]
@@ -157,10 +177,22 @@ class Placing:
             found = load.on(frame, _REACH[LOAD] * self._typical)
             if in_plan and entry.shape == LINES:
                 steps, spans = np.diff(points, axis=0), frame.spans[found.members]
-                level = norm(steps[:, :2]).sum() / norm(steps).sum()
-                lines = found.lines * (norm(spans[:, :2]) / norm(spans))[:, None]
+                level = norm(steps) @ _across(steps, force) / norm(steps).sum()
+                lines = found.lines * _across(spans, force)[:, None]
                 found = replace(found, forces=found.forces * level, lines=lines)
             yield found
+
+    def _along_run(self, name: str, entry: Entry, case: str, force: Floats) -> LoadCase:
+        """A line with a `cover`. Whole members carry it as they lie, and nodes carry the rest."""
+        nodes, steps = self._points(name, entry), np.diff(entry.points, axis=0)
+        begins, ends = np.zeros(len(steps)), np.ones(len(steps))
+        begins[0], ends[-1] = entry.values["cover"]
+        shares = _across(steps, force) if entry.values.get("in_plan") else np.ones(len(steps))
+        members, fits = self._between(entry, np.arange(len(steps)))
+        fits &= ends - begins == 1
+        carried = lever_shares(norm(steps) * shares * ~fits, begins, ends)
+        lines = np.outer(shares[fits], force)
+        return LoadCase(case, nodes, np.outer(carried, force), members[fits], lines)
 
     def members(self, entry: Entry) -> tuple[Ints, Ints]:
         """The members along an entry's lines, and (k, 2) where each of their ends lies.
@@ -222,6 +254,21 @@ class Placing:
 
 def _owners(entry: Entry, points: Ints) -> Ints:
     return np.searchsorted(entry.starts, points, "right") - 1
+
+
+def _across(spans: Floats, forces: Floats) -> Floats:
+    """(k,) the share of each span that lies across its force: for weight, its length in plan."""
+    return norm(np.cross(unit(spans), unit(forces)))
+
+
+def _middles(entry: Entry) -> dict[str, float]:
+    """Where a load that has `halves` is cut: a line across its longer way, an area both ways."""
+    if not entry.values.get("halves") or entry.shape == POINTS:
+        return {}
+    plan = np.concatenate([entry.covered(part) for part in range(entry.count)])[:, :2]
+    low, high = plan.min(axis=0), plan.max(axis=0)
+    axes = "xy" if entry.shape == AREAS else "xy"[(high - low).argmax()]
+    return {side: (low + high)["xy".index(side[1])] / 2 for side in HALVES if side[1] in axes}
 
 
 def _vectors(entry: Entry, name: str) -> Floats:

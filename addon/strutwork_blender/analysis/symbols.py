@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -56,6 +57,15 @@ def draw_inputs(reading: Reading, style: Style, own_loads: bool) -> tuple[Pictur
     return Picture(held + shapes, [], keys), nodes
 
 
+def draw_placed_loads(reading: Reading, style: Style) -> Picture:
+    """For a model whose workbench draws its own supports and loads: those of the check alone."""
+    from strutwork.frame import Frame
+
+    loads = [e for e in reading.placed if e.kind == LOAD and not e.values.get("from_site")]
+    reach = reach_of(Frame(reading.nodes, reading.edges)) if loads else 0.0
+    return Picture([shape for entry in loads for shape in _load(entry, 0.7 * reach, style)])
+
+
 def _supports(
     reading: Reading, placed: Supports, replaced: np.ndarray, size: float, style: Style
 ) -> tuple[list[Shapes], Ints]:
@@ -101,6 +111,8 @@ def _load(entry: Entry, length: float, style: Style) -> list[Shapes]:
     """An arrow at each point; along lines and round areas, shorter ones with their tails joined."""
     try:
         given = np.broadcast_to(np.array(entry.values["force"], np.float64), (entry.count, 3))
+        if "cover" in entry.values:
+            entry = replace(entry, points=entry.covered(0))
     except (TypeError, LookupError, ValueError):
         return []
     ways = np.repeat(unit(np.nan_to_num(given)), np.diff(entry.starts), axis=0)

@@ -21,5 +21,6 @@ WORKBENCH = Workbench(
     exporter="exchange:read",
     importer="exchange:open_building",
     stager="staging:stage",
+    placer="placement:holder_of",
     serves_others=True,
 )

@@ -41,4 +41,5 @@ WORKBENCH = Workbench(
     export_options=["tolerance"],
     importer="exchange:open_specification",
     stager="staging:stage",
+    placer="placement:holder_of",
 )

@@ -35,4 +35,5 @@ WORKBENCH = Workbench(
     exporter="exchange:read",
     views=[model.COMPANION],
     stager="staging:stage",
+    placer="placement:holder_of",
 )

@@ -26,4 +26,5 @@ WORKBENCH = Workbench(
     exporter="exchange:read",
     importer="exchange:open_site",
     stager="staging:stage",
+    placer="placement:holder_of",
 )

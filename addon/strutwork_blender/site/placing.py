@@ -147,7 +147,7 @@ class _Stroke(SiteAction, Drag):
 
     def preview(self, context: Any) -> str:
         self._scene = context.scene
-        overlay.strokes[self._object.as_pointer()] = self._place(self._found, self._ends).points
+        overlay.strokes[self._object.as_pointer()] = self.place(self._found, self._ends).points
         redraw(context)
         length = float(norm(self._ends[1] - self._ends[0])) / self._metres
         return f"{self.what.title()} along {Units.of(context.scene).length(length)}"
@@ -155,7 +155,8 @@ class _Stroke(SiteAction, Drag):
     def restore(self, context: Any) -> None:
         overlay.strokes.clear()
 
-    def _place(self, found: Model, ends: Floats) -> Place:
+    @classmethod
+    def place(cls, found: Model, ends: Floats) -> Place:
         """Between places on the outline it follows a curve, and a vault's wall turns corners."""
         from strutwork.frame.places import Place
         from strutwork.site.paths import corners
@@ -163,7 +164,7 @@ class _Stroke(SiteAction, Drag):
         site = found.site
         if norm(ends[1] - ends[0]) <= site.tolerance:
             return Place(ends[:1])
-        if self.what == "support" or not found.is_vault:
+        if cls.what == "support" or not found.is_vault:
             edge = site.edge(*ends)
             on_edge = np.abs(edge.points[[0, -1]] - ends).max() <= site.tolerance
             if on_edge and (len(corners(edge.points)) == 2 or found.is_vault):
@@ -175,7 +176,7 @@ class _Stroke(SiteAction, Drag):
         ends = np.array(
             [in_metres(context, end) for end in (self.at, self.to if is_line else self.at)]
         )
-        place, parts = self._place(found, ends), parts_of(found, self.what)
+        place, parts = self.place(found, ends), parts_of(found, self.what)
         near = 10 * found.site.tolerance
         flat = [1, 1, not found.is_vault]
 

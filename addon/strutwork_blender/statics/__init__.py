@@ -37,4 +37,5 @@ WORKBENCH = Workbench(
     exporter="exchange:read",
     importer="exchange:open_plan",
     stager="staging:stage",
+    placer="placement:holder_of",
 )

@@ -61,7 +61,7 @@ READY = [
     ),
     _tool(
         "supporting",
-        "Support",
+        "Sketch Support",
         "mesh.primitive_cone_add_gizmo",
         "Click a point to put a roller or a pin under it",
         structure_operators.Support,

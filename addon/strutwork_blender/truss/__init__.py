@@ -24,4 +24,5 @@ WORKBENCH = Workbench(
     ],
     exporter="exchange:read",
     stager="staging:stage",
+    placer="placement:holder_of",
 )

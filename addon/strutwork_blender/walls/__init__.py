@@ -32,4 +32,5 @@ WORKBENCH = Workbench(
     exporter="exchange:read",
     importer="exchange:open_sketch",
     stager="staging:stage",
+    placer="placement:holder_of",
 )

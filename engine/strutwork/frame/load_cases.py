@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, norm, sum_by
 from ..errors import InputError, counted
-from .loading import GIVEN, Combination, Loading, weights_per_length
+from .loading import GIVEN, HALVES, Combination, Loading, weights_per_length
 from .roof import PLAN_AXES, Roof
 from .sections import Sections
 from .structure import Structure
@@ -186,12 +186,21 @@ class LoadCases:
         own = any(case.name != GIVEN for case in loading.cases)
         return bool(loading.snow or loading.wind or loading.combinations or own)
 
+    def _whole_of(self, name: str) -> str:
+        """The case that one such as "crowd -x" is a half of; or else the same name."""
+        whole, _, side = name.rpartition(" ")
+        return whole if side in HALVES and whole in self.names else name
+
+    def _is_whole(self, name: str) -> bool:
+        """Whether a variable case acts together with others: it is no wind, and no half."""
+        return self._whole_of(name) == name and not name.startswith((f"{SNOW} ", "wind "))
+
     @property
     def usual(self) -> dict[str, float]:
         """The unfactored loads that a result shows unless another case is chosen."""
         variable = [n for n in self.names if n != GIVEN and n not in self._permanent]
         names = [n for n in self.names if n not in variable]
-        names += [n for n in variable if not n.startswith((f"{SNOW} ", "wind "))]
+        names += [n for n in variable if self._is_whole(n)]
         return dict.fromkeys(names, 1.0)
 
     def combinations(self, safety: float) -> list[Combination]:
@@ -205,15 +214,16 @@ class LoadCases:
         dead[GIVEN] = safety
         live, factor = [n for n in self.names if n not in dead], loading.variable_factor
         winds = [n for n in live if n.startswith("wind ") and n != SUCTION]
-        others = [n for n in live if not n.startswith((f"{SNOW} ", "wind "))]
+        others = [n for n in live if self._is_whole(n)]
         made = [Combination("permanent", dead)]
         for name in live:
             # Weight helps against suction, so it counts with no factor there.
             base = dict.fromkeys(dead, 1.0) if name == SUCTION else dead
             made.append(Combination(name, {**base, name: factor}))
-            if name in others + winds:
-                more = {n: _WITH_SNOW if n == SNOW else _WITH_OTHER for n in others if n != name}
-                more |= {PRESSURE: _WITH_WIND} if name in others and PRESSURE in live else {}
+            whole = name if name.startswith(f"{SNOW} ") else self._whole_of(name)
+            if whole in others + winds:
+                more = {n: _WITH_SNOW if n == SNOW else _WITH_OTHER for n in others if n != whole}
+                more |= {PRESSURE: _WITH_WIND} if whole in others and PRESSURE in live else {}
                 if more:
                     company = next(iter(more)) if len(more) == 1 else "the others"
                     scaled = {n: share * factor for n, share in {name: 1.0, **more}.items()}

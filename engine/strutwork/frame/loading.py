@@ -20,6 +20,8 @@ from .sections import GRAVITY, Sections, check_range
 #: The case of the loads that are always there: those on the nodes, `plan`, and settlements.
 GIVEN = "given"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+#: A case "NAME -x" is a half of the case NAME, and never acts with that or with another half.
+HALVES = "-x", "+x", "-y", "+y"
 MAX_CASES, MAX_COMBINATIONS = 100, 500
 
 
@@ -47,6 +49,20 @@ class LoadCase:
             count = len(coerce(self, places, f"{noun}'s {places[:-1]}", int))
             if len(coerce(self, vectors, noun, float, 3)) != count:
                 raise InputError(f"Each {noun} needs one {places[:-1]} and one vector.")
+
+    def half(self, frame: Frame, side: str, middle: float) -> LoadCase:
+        """The part on one `side`, such as "-x", of the coordinate `middle`.
+
+        A member that is cut keeps its share, spread along it. A node on the cut keeps half.
+        """
+        offsets = (frame.nodes[:, "xy".index(side[1])] - middle) * (-1 if side[0] == "-" else 1)
+        offsets[np.abs(offsets) < 1e-6 * np.ptp(frame.nodes, axis=0).max()] = 0
+        ends = offsets[frame.members[self.members]]
+        sizes = np.abs(ends).sum(axis=1)
+        shares = np.where(sizes, np.maximum(ends, 0).sum(axis=1) / np.where(sizes, sizes, 1), 0.5)
+        forces = self.forces * (np.sign(offsets[self.nodes, None]) + 1) / 2
+        lines = self.lines * shares[:, None]
+        return replace(self, name=f"{self.name} {side}", forces=forces, lines=lines)
 
 
 @dataclass(frozen=True)

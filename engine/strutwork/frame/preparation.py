@@ -20,6 +20,8 @@ from .structure import Structure, check_geometry
 from .supports import Supports
 
 CAUTION = "For early design only: this is not a code check."
+#: How the note on a frame that is held in its plane starts.
+BRACED = "The sizes assume that something braces every node"
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +176,9 @@ def assumptions(cases: LoadCases, spans: Spans, response: Response, sized: bool)
             f"The forces and sizes assume that something real does that.{hint}"
         )
     elif sized:
-        notes.append(f"The sizes assume that something braces every node along {words}.")
+        notes.append(
+            f"{BRACED} along {words}, or it may buckle or tip that way: that is not checked."
+        )
     return notes
 
 
