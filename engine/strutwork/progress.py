@@ -50,6 +50,17 @@ def steps_of(function: Callable[P, T], *arguments: P.args, **keywords: P.kwargs)
     return (yield from steps(*owner, *arguments, **keywords))
 
 
+def saying(words: str, steps: Steps[T]) -> Steps[T]:
+    """The same steps, with these words before the first and in place of each one's own."""
+    with closing(steps):
+        while True:
+            yield words
+            try:
+                next(steps)
+            except StopIteration as done:
+                return done.value
+
+
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """For work that makes many small objects that stay alive: scanning them can double its time."""
