@@ -45,14 +45,14 @@ def register() -> None:
         workbench,
     )
     from .scene import memo
-    from .viewport import overlay
+    from .viewport import dimension, overlay
 
     records = [import_module(f".{name}", __name__).WORKBENCH for name in ("analysis", *WORKBENCHES)]
     workbench.enabled.clear()
     workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
-    shared = preferences, memo, background, overlay, toolbar, picked, benches, sidebar, placement
+    shared = preferences, memo, background, overlay, toolbar, picked, dimension, benches, sidebar
     try:
-        for part in (*shared, *records, exchange, modal):
+        for part in (*shared, placement, *records, exchange, modal):
             if part not in _registered:
                 part.register()
                 _registered.append(part)

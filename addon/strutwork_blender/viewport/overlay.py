@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -24,6 +25,8 @@ from .view import View
 painters: list[Callable[[Any], Iterable[Layer]]] = []
 #: The last gives the user's colours. The preferences add theirs, as they import this module.
 styles: list[Callable[[Any], Style]] = [lambda _: Style()]
+#: By its point, what stands in for a label with a target while a new value is typed over it.
+retyped: dict[tuple[float, ...], Label] = {}
 
 _batches: WeakKeyDictionary[Shapes, Any] = WeakKeyDictionary()
 _handlers: list[Any] = []
@@ -58,7 +61,15 @@ def draw_shapes(shapes: Iterable[Shapes], scale: float = 1.0) -> None:
 def _layers(context: Any) -> list[Layer]:
     if not context.area.spaces.active.overlay.show_overlays:
         return []
-    return [layer for painter in painters for layer in painter(context)]
+    layers = [layer for painter in painters for layer in painter(context)]
+    return [*map(_retyped, layers)] if retyped else layers
+
+
+def _retyped(layer: Layer) -> Layer:
+    labels = [
+        each if each.target is None else retyped.get(each.point, each) for each in layer.labels
+    ]
+    return replace(layer, labels=labels)
 
 
 def _draw_in_space() -> None:
