@@ -11,6 +11,7 @@ import numpy as np
 import odd_plans
 from plan_sheets import Sheet
 from strutwork import formats
+from strutwork_blender import modal
 from strutwork_blender.walls import model as walls
 from window.harness import SHOTS, count
 
@@ -38,6 +39,7 @@ def _accept(window, path, name):
     subprocess.run(["import", "-window", "root", SHOTS / f"{name}.png"], check=True, timeout=60)
     yield from window.tap("RET")
     yield from window.until(lambda: not window.browser(), 20)
+    yield from window.until(lambda: not any(hasattr(each, "chosen") for each in modal.running()))
 
 
 def a_plan_comes_in_and_goes_out_through_the_file_menu(window):

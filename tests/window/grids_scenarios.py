@@ -7,6 +7,7 @@ import numpy as np
 from scenes import active, nodes, values
 from strutwork_blender.grids import model, overlay
 from strutwork_blender.viewport.drawing import Style
+from window.dimensions import type_over
 from window.harness import count
 
 
@@ -67,7 +68,11 @@ def handles_are_dragged_cancelled_and_undone(window):
     yield from window.type("-1.5")
     assert np.allclose(_surface().corners[4] - corner, (0, -1.5, 0), atol=1e-5)
     assert not any(active().location)
-    yield from window.screenshot("grid-picked")
+    yield from _undo(window)
+    yield from type_over(window, "Rise 6 m", "4.35")
+    assert np.isclose(_surface().points([(0, 0)])[0, 2], 4.35)
+    active().strutwork_grid.overhang = 1.3
+    yield from window.screenshot("grid-eaves")
     yield from _undo(window)
 
     corner, handle = _surface().corners[5], overlay.handles(_surface())["corner"][5]

@@ -3,6 +3,7 @@
 import bpy
 
 from ..analysis.model import exact_sources
+from ..viewport.overlay import painters
 from ..workbench import Offer, Workbench
 from . import (
     dimensions,
@@ -34,6 +35,7 @@ WORKBENCH = Workbench(
     picked=tools.picked,
     overlay=overlay.paint,
     hooks=[
+        (painters, dimensions.paint),
         (exact_sources, model.exact_panels),
         (bpy.app.handlers.depsgraph_update_post, results.follow),
     ],

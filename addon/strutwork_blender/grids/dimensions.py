@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,9 +11,14 @@ from bpy.props import FloatProperty
 from strutwork import InputError, grids
 from strutwork.arrays import Floats
 
-from ..interface import Sidebar
+from ..interface import Sidebar, tool_in_hand
+from ..scene import memo
+from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
-from . import model, results
+from ..viewport import typed
+from ..viewport.dimension import Dimension, dimension_lines
+from ..viewport.drawing import Label, Layer, Shapes
+from . import model, overlay, results
 from .operators import GridAction, flattened
 
 if TYPE_CHECKING:
@@ -115,6 +121,36 @@ class ResizeGrid(GridAction):
         except InputError:
             results.store_shape(obj, before)
             raise
+
+
+def drawn(design: Design, scene: Any) -> tuple[list[Shapes], list[Label]]:
+    """The span, the length and the rise beside the grid, to be clicked and typed over."""
+    sizes, plane = measures(design), design.surface.plane
+    x0, y0, x1, y1 = design.bounds.region.bounds
+    corners = plane.spatial(np.array([(x0, y0), (x1, y0), (x1, y1)]))
+    ends = np.array([corners[:2], corners[1:3], [corners[0], corners[0] + sizes[2] * plane.normal]])
+    gap = 0.06 * sizes[:2].max() + design.overhang
+    offsets = gap * np.array([-plane.axes[1], plane.axes[0], -plane.axes[0]])
+    words, metres = typed.length_words(scene), Units.of(scene).metres
+    labels = [
+        Dimension(name.title(), ResizeGrid.bl_idname, name, {}).label(
+            tips.mean(axis=0) + offset, f"{name.title()} {words(size * metres)}"
+        )
+        for name, size, tips, offset in zip(NAMES, sizes.tolist(), ends, offsets, strict=True)
+    ]
+    return dimension_lines(ends, offsets, 0.15 * gap), labels
+
+
+def paint(context: Any) -> Iterator[Layer]:
+    """Under the Shape tool, while nothing is being dragged."""
+    obj = model.grid_in_hand(context)
+    if obj is None or tool_in_hand(context) != overlay.TOOL or obj.as_pointer() in overlay.previews:
+        return
+    found = model.shown(context, obj)
+    if obj.visible_get() and not isinstance(found, InputError):
+        key = found, Units.of(context.scene), typed.unit_of(context.scene)
+        shown = memo.remembered(obj, "dimensions", key, lambda: drawn(found, context.scene))
+        yield Layer(world_matrix(obj), *shown)
 
 
 class Dimensions(Sidebar):
