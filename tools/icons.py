@@ -103,14 +103,7 @@ ICONS: dict[str, Shape] = {
     + _dots(WHITE, 1.5, 4, 18.5, 17)
     + dot(PICK, 9, 17, 2.8)
     + _pointer(11, 12),
-    "statics_supporting": _pin(ADD, 10, 17, 10)
-    + _dots(ADD, 6, 4, 14, 4)
-    + line(WHITE, 0, 0, 20, 0)
-    + dot(WHITE, 10, 17),
-    "statics_loading": line(WHITE, *arch(0, 20, 0, 6)) + arrow(ADD, 10, 20, 10, 8, 6),
-    "statics_spreading": line(WHITE, 0, 3, 20, 3)
-    + line(ADD, 2.5, 17, 17.5, 17)
-    + [part for x in (2.5, 10, 17.5) for part in arrow(ADD, x, 17, x, 5)],
+    "statics_adding": _dots(WHITE, 2, 3, 18, 3) + dot(ADD, 10, 14, 4.5),
     "statics_arching": line(ADD, *arch(2, 18, 5, 13, 5), width=2.2)
     + _pin(WHITE, 2, 5, 4.5)
     + _pin(WHITE, 18, 5, 4.5),

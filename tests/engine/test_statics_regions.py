@@ -215,7 +215,7 @@ def test_a_diverging_loop_cancels_the_constraint_that_closed_it():
     sketch = plane(a=(0, 0), b=(2, 0), c=(2, 0), p=(0, 0), q=(2, 0))
     sketch.constrain("q", compass(*"pab"))
     sketch.constrain("p", compass(*"qac"))
-    assert "Cancelled (compass q a c) on p" in sketch.move("c", (3, 0)).notes[0]
+    assert "p need no longer be on the circle about q" in sketch.move("c", (3, 0)).notes[0]
     assert not sketch.constraints("p") and loads(dumps(sketch)).points == sketch.points
 
 

@@ -77,24 +77,34 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from _start(window, "Plane Sketch")
     yield from window.look((7.5, 0, 0), 19, FRONT)
 
+    yield from window.press("By Hand")
+    yield from _tool(window, "Add Point")
+
     # A load on an apex, resolved into two struts that reach the ground.
     yield from _clicks(window, *(_form(window, *xy) for xy in ((1, 2), (-2, -1), (4, -1))))
-    assert np.allclose(list(_sketch().points.values()), [(1, 2), (-2, -1), (4, -1)], atol=0.05)
+    assert np.allclose(list(_sketch().points.values()), [(1, 2), (-2, -1), (4, -1)], atol=0)
+    yield from window.click(*_at(window, "p1") + 12)
+    assert len(_sketch().points) == 3
     yield from _tool(window, "Add Force")
-    yield from _clicks(window, _at(window, "p1"), _force(window, 0, 4), _force(window, 0, -4))
+    yield from _clicks(window, _at(window, "p1"), _force(window, 0, 4))
+    yield from window.type("0;-8")
+    assert _sketch().points["q2"] == (0, -4)
     yield from _tool(window, "Resolve")
     reaction = _at(window, "p1") - np.array([0, 30])
-    yield from _clicks(window, reaction, _force(window, -4, 0))
+    yield from window.click(*reaction)
+    yield from window.move(*_force(window, -4, 0))
+    yield from window.screenshot("statics-resolving")
+    yield from window.click(*_force(window, -4, 0))
     yield from _tool(window, "Add Force")
     for node, end in (("p2", "q1"), ("p3", "q2")):
         yield from _clicks(window, _at(window, node), _at(window, "q3"), _at(window, end))
     yield from _tool(window, "Join")
     yield from _clicks(window, _arrow(window, "p1", "q3", "q1"), _arrow(window, "p2", "q1", "q3"))
     yield from _clicks(window, _arrow(window, "p1", "q2", "q3"), _arrow(window, "p3", "q3", "q2"))
-    assert np.allclose(values(active(), "force"), -4 * 2**0.5, atol=0.15)
+    assert np.allclose(values(active(), "force"), -4 * 2**0.5)
     yield from _tool(window, "Reaction")
     yield from _clicks(window, _arrow(window, "p2", "q3", "q1"), _arrow(window, "p3", "q2", "q3"))
-    assert np.allclose(values(active(), "load").sum(axis=0), (0, -8, 0), atol=0.15)
+    assert np.allclose(values(active(), "load").sum(axis=0), (0, -8, 0))
 
     # The pole is kept within a circle round the load's tail.
     yield from _tool(window, "Constrain")
@@ -102,7 +112,7 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from _clicks(window, *(_at(window, name) for name in ("q3", "q1", "q1", "q2")))
     assert [str(each) for each in _sketch().constraints("q3")] == ["(disc-inside q1 q1 q2)"]
 
-    yield from _tool(window, "Points")
+    yield from _tool(window, "Move")
     yield from window.move(*(_at(window, "p1") + _at(window, "p2")) / 2)
     picture = yield from window.screenshot("statics-hover")
     twin = (_at(window, "q1") + _at(window, "q3")) / 2
@@ -138,10 +148,13 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from window.release("LEFTMOUSE")
     yield from window.release("LEFT_CTRL")
     assert _sketch().points["p1"] == (2, 2)
+    yield from _tool(window, "Add Point")
     yield from window.click(*_form(window, -2, 4))
-    yield from _drag(window, "p4", _at(window, "p1") + 4)
+    yield from window.tap("G")
+    yield from window.click(*_at(window, "p1") + 4)
     assert _sketch().points["p4"] == (2, 2)
-    yield from window.tap("Z", ctrl=True)
+    yield from window.tap("X")
+    assert "p4" not in _sketch().points
 
     yield from _tool(window, "Constrain")
     yield from window.press("Or")
@@ -171,15 +184,15 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
 
 def an_arch_is_loaded_limited_and_improved(window):
     yield from _start(window, "Plane Sketch")
-    yield from _tool(window, "Line Load")
-    yield from _clicks(window, _form(window, -5, 3), _form(window, 4, 3))
+    with window.context():
+        bpy.ops.strutwork.statics_line_load("EXEC_DEFAULT", True, points="(-5 3) (4 3)")
     yield from _tool(window, "Funicular")
     yield from _option(window, "F", "Control")
-    yield from _clicks(window, _form(window, -5.2, -2), _form(window, 4.2, -2))
+    yield from _clicks(window, _form(window, -5, -2), _form(window, 4, -2))
     yield from window.move(*_form(window, 0, 0.5))
     yield from window.screenshot("statics-clicking")
     yield from window.click(*_form(window, -0.5, 0.5))
-    assert np.isclose(_force_in("arch1.r3"), -(9 * 4.7 - 9 * 2.25) / 2.5, rtol=0.05)
+    assert np.isclose(_force_in("arch1.r3"), -2 * 9**2 / 8 / 2.5)
 
     yield from _tool(window, "Area")
     gate = (
@@ -197,7 +210,7 @@ def an_arch_is_loaded_limited_and_improved(window):
     yield from _tool(window, "Limit")
     yield from window.click(*(_at(window, "arch1.a") + _at(window, "arch1.n1")) / 2)
     cap = _force_in("arch1.r0")
-    yield from _tool(window, "Points")
+    yield from _tool(window, "Move")
     yield from _drag(window, "cap1.gauge", _at(window, "cap1.gauge") - [0, 60])
     assert _force_in("arch1.r0") == cap
     # The pole stops, and slides along the edge of its domain.
@@ -217,7 +230,7 @@ def an_arch_is_loaded_limited_and_improved(window):
     )
     yield from window.tap("RET")
     assert abs(procedures.moments(_sketch(), "member1").peak) > 1
-    yield from _tool(window, "Points")
+    yield from _tool(window, "Move")
     yield from _drag(window, "arch1.pole", _at(window, "arch1.pole") - [35, 10])
     before = model.shown(active()).diagrams.frame().load_path
     yield from window.press("Least Load Path")
@@ -229,21 +242,26 @@ def an_arch_is_loaded_limited_and_improved(window):
 def a_truss_is_built_in_three_clicks_and_loaded(window):
     yield from _start(window, "Plane Sketch")
     yield from _tool(window, "Truss")
-    yield from _clicks(window, *(_form(window, *xy) for xy in ((-5, 0), (5, 0), (0, 2))))
-    assert np.isclose(_force_in("truss1.u2-u3"), -2 * 10**2 / 8 / 2, rtol=0.05)
-    yield from _tool(window, "Point Load")
+    yield from _clicks(window, _form(window, -5, 0), _form(window, 5, 0))
+    yield from window.move(*_form(window, 0, 3))
+    picture = yield from window.screenshot("statics-truss-preview")
+    assert count(picture, Style.highlight, _form(window, -2.5, 3)) > 5
+    yield from window.type("2")
+    assert np.isclose(_force_in("truss1.u2-u3"), -2 * 10**2 / 8 / 2)
+    yield from window.press("Load")
     yield from window.click(*_at(window, "truss1.u2"))
     assert np.allclose(values(active(), "reaction").sum(axis=0), (0, 30, 0), atol=0.3)
-    yield from _tool(window, "Support")
-    yield from _option(window, "P")
+    yield from window.press("Support")
     yield from window.click(*_at(window, "w1.b"))
+    yield from window.press("Make Pin")
     assert not _sketch().is_fixed("truss1.split")
     yield from window.tap("Z", ctrl=True)
-    yield from _tool(window, "Points")
+    yield from _tool(window, "Move")
     yield from _drag(window, "truss1.u3", _at(window, "truss1.u3") - [0, -45])
     assert _force_in("truss1.u3-l3") > 1
     yield from window.screenshot("statics-truss")
 
+    yield from window.press("By Hand")
     yield from _tool(window, "Geometry")
     yield from _clicks(window, _at(window, "truss1.u1"), _at(window, "truss1.u5"))
     assert np.allclose(_sketch().points["m1"], (0, 2), atol=0.1)
@@ -271,9 +289,10 @@ def the_chiasso_shed_takes_wind_and_is_dragged_by_its_form(window):
     for _ in range(2):
         yield from window.tap("WHEELUPMOUSE")
     assert np.allclose(values(active(), "load").sum(axis=0), (18, -245, 0))
+    yield from window.press("By Hand")
     yield from _tool(window, "Switch")
     yield from _clicks(window, _at(window, "chord"), _at(window, "left.c1"))
-    yield from _tool(window, "Points")
+    yield from _tool(window, "Move")
     before = _force_in("middle.r2")
     yield from _drag(window, "left.c1", _at(window, "left.c1") - [0, 5])
     assert _force_in("middle.r2") < 0.95 * before

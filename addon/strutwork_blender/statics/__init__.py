@@ -1,6 +1,7 @@
 """The plane graphic statics workbench."""
 
 from ..analysis.model import before_check
+from ..modal import waiting
 from ..workbench import Offer, Workbench
 from . import (
     clicks,
@@ -23,17 +24,22 @@ WORKBENCH = Workbench(
     label="Plane Graphic Statics",
     description="Build a form and its force diagram together",
     place=0,
-    classes=[*(each for module in _MODULES for each in module.CLASSES), panel.Display],
+    classes=[
+        *(each for module in _MODULES for each in module.CLASSES),
+        panel.ByHand,
+        panel.Display,
+    ],
     settings=settings,
     tools=[toolbar.TOOLS],
-    starts=[Offer(operators.New.bl_idname, "IPO_CIRC", "Bridge", place=0)],
+    starts=[Offer(operators.NewBridge.bl_idname, "IPO_CIRC", place=0)],
     examples=[
         Offer(operators.AddArch.bl_idname, "SPHERECURVE"),
         Offer(operators.AddTruss.bl_idname, "OUTLINER_DATA_MESH"),
         Offer(operators.AddShed.bl_idname, "HOME"),
     ],
     overlay=overlay.paint,
-    hooks=[(before_check, model.hand_over)],
+    hooks=[(before_check, model.hand_over), (waiting, tools.paint_grid)],
+    picked=tools.picked,
     exporter="exchange:read",
     importer="exchange:open_plan",
     stager="staging:stage",

@@ -1,41 +1,21 @@
-"""The operators that gather their properties from a few clicks."""
+"""The paper's native operations, each from a few clicks."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty
 
-from strutwork import InputError, statics
-from strutwork.arrays import Floats
+from strutwork import statics
 
-from ..modal import Modal
 from ..scene.units import as_typed
 from . import model
+from .clicking import Click, Clicks, name_property, place_property
 from .operators import Action
-from .pointer import Pointer
 from .settings import COMBINE_ITEMS, FOLLOWER_ITEMS, REGION_ITEMS, REGIONS
 
 if TYPE_CHECKING:
     from strutwork.statics import Sketch
-
-
-@dataclass(frozen=True)
-class Click:
-    """An element's `name`; or none, and the place `at` for a new point."""
-
-    name: str
-    at: tuple[float, float] = (0.0, 0.0)
-
-
-def name_property(label: str, description: str) -> Any:
-    return StringProperty(name=label, description=description, options={"SKIP_SAVE"})
-
-
-def place_property(label: str, description: str) -> Any:
-    return FloatVectorProperty(name=label, description=description, size=2, subtype="XYZ")
 
 
 def point_for(sketch: Sketch, name: str, at: Any, in_force: bool) -> str:
@@ -46,120 +26,12 @@ def point_for(sketch: Sketch, name: str, at: Any, in_force: bool) -> str:
     return create(sketch.fresh("q" if in_force else "p"), [as_typed(each) for each in at])
 
 
-class Clicks(Modal, Action):
-    """Asks for one click after another. `change` alone changes the sketch."""
-
-    def wanted(self, context: Any) -> list[tuple[str, str]]:
-        """For each click, its kind and a few words. `form` and `force` may make a new point on
-        their own side of the divide, and `spot` a form point on either."""
-        raise NotImplementedError
-
-    def repeats(self) -> bool:
-        """Whether the last click may be repeated, until Enter or a click on an earlier one."""
-        return False
-
-    def take(self, context: Any, clicks: list[Click]) -> None:
-        """Set the properties."""
-        raise NotImplementedError
-
-    def change(self, sketch: Sketch) -> str | None:
-        """Returns the point to pick afterwards, if any."""
-        raise NotImplementedError
-
-    def act(self, context: Any) -> None:
-        with model.editing(context) as sketch:
-            point = self.change(sketch)
-        if point:
-            context.view_layer.objects.active.strutwork_statics.picked = point
-
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        if context.area is None or context.area.type != "VIEW_3D":
-            return self.execute(context)
-        try:
-            self._live = model.in_hand(context)[1].live
-        except InputError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        self._clicks: list[Click] = []
-        self._wanted = self.wanted(context)
-        result = self.on_event(context, event)
-        if "RUNNING_MODAL" not in result:
-            return result
-        keys = "Click: pick    Ctrl: snap    Backspace: take back    Esc, right click: cancel"
-        return self.take_over(context, keys + "    Enter: finish" * self.repeats())
-
-    def on_event(self, context: Any, event: Any) -> set[str]:
-        pointer, clicks, wanted = Pointer(context), self._clicks, self._wanted
-        key, pixel = event.type if event.value == "PRESS" else "", pointer.view.mouse(event)
-        click = _under(pointer, wanted[min(len(clicks), len(wanted) - 1)][0], event)
-        enough = len(clicks) >= len(wanted)
-        again = (
-            key == "LEFTMOUSE" and enough and pointer.is_near(pixel, self._places(pointer, clicks))
-        )
-        if key == "LEFTMOUSE" and click is not None and not again:
-            clicks.append(click)
-        elif key == "LEFTMOUSE" and not clicks:
-            self.report({"INFO"}, f"Click {wanted[0][1]}.")
-        elif key == "BACK_SPACE":
-            del clicks[-1:]
-        if key in ("ESC", "RIGHTMOUSE") or (key and not clicks):
-            return {"CANCELLED"}
-        ended = again or (enough and key in ("RET", "NUMPAD_ENTER"))
-        if ended or (len(clicks) == len(wanted) and not self.repeats()):
-            self.cancel(context)
-            self.take(context, clicks)
-            return self.execute(context)
-        live, (kind, words) = self._live, wanted[min(len(clicks), len(wanted) - 1)]
-        live.hovered, live.chosen = click.name if click else "", [each.name for each in clicks]
-        live.trail = (
-            self._places(pointer, [*clicks, *filter(None, [click])]) if kind == "spot" else None
-        )
-        more = ", or press Enter" * (len(clicks) >= len(wanted))
-        context.area.header_text_set(f"{self.bl_label}: click {words}{more}")
-        context.area.tag_redraw()
-        return {"RUNNING_MODAL"}
-
-    def _places(self, pointer: Pointer, clicks: list[Click]) -> Floats:
-        """(k, 2) where the clicked points are on the work plane."""
-        rows = pointer.shown.diagrams.rows
-        found = [
-            pointer.figure.xy[rows[c.name]] if c.name else c.at
-            for c in clicks
-            if c.name in rows or not c.name
-        ]
-        return np.array(found).reshape(-1, 2)
-
-    def restore(self, context: Any) -> None:
-        self._live.chosen, self._live.trail = [], None
-
-
-def _under(pointer: Pointer, kind: str, event: Any) -> Click | None:
-    pixel = pointer.view.mouse(event)
-    if kind in ("form", "force", "spot"):
-        name = pointer.point(pixel, kind == "force", sides=kind != "spot")
-        at = pointer.place(pixel, kind == "force", event.ctrl)
-        if (
-            name
-            or at is None
-            or (kind != "spot" and pointer.is_force_side(pixel) != (kind == "force"))
-        ):
-            return Click(name) if name else None
-        return Click("", at)
-    finders: dict[str, Any] = {
-        "point": pointer.point,
-        "arrow": pointer.force,
-        "rod": pointer.rod,
-        "thrust": lambda pixel: pointer.rod(pixel) or pointer.force(pixel),
-    }
-    name = finders.get(kind, pointer.element)(pixel)
-    return Click(name) if name else None
-
-
 class Constrain(Clicks):
     """Keep a point in a region"""
 
     bl_idname = "strutwork.statics_constrain"
     bl_label = "Constrain"
+    is_tried = True
 
     point: name_property("Point", "The point to hold")
     region: EnumProperty(name="Region", description="The kind of region", items=REGION_ITEMS)
@@ -193,13 +65,14 @@ class AddForce(Clicks):
 
     bl_idname = "strutwork.statics_add_force"
     bl_label = "Add Force"
+    is_tried = True
 
     node: name_property("Node", "The form point; leave it empty for a new one")
-    node_at: place_property("Node At", "Where a new node goes")
+    node_at: place_property("Node At", "Where a new node goes", "LENGTH")
     tail: name_property("Tail", "The force point where it starts; empty for a new one")
-    tail_at: place_property("Tail At", "Where a new tail goes, in kilonewtons")
+    tail_at: place_property("Tail At (kN)", "Where a new tail goes")
     head: name_property("Head", "The force point where it ends; empty for a new one")
-    head_at: place_property("Head At", "Where a new head goes, in kilonewtons")
+    head_at: place_property("Head At (kN)", "Where a new head goes")
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [
@@ -227,10 +100,11 @@ class Resolve(Clicks):
 
     bl_idname = "strutwork.statics_resolve"
     bl_label = "Resolve Force"
+    is_tried = True
 
     force: name_property("Force", "The force to resolve")
     via: name_property("Via", "The force point between its parts; empty for a new one")
-    via_at: place_property("Via At", "Where a new point goes, in kilonewtons")
+    via_at: place_property("Via At (kN)", "Where a new point goes")
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [("arrow", "a force"), ("force", "a place in the force diagram")]
@@ -248,6 +122,7 @@ class Join(Clicks):
 
     bl_idname = "strutwork.statics_join"
     bl_label = "Join Forces"
+    is_tried = True
 
     first: name_property("First", "The force that is kept")
     second: name_property("Second", "The force that is made opposite to it")

@@ -6,15 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from strutwork import InputError, statics
 from strutwork.formats.export import Export
 from strutwork.formats.statics.files import sketch_writers
 from strutwork.statics.procedures.supports import supported_frame
 
-from ..transfers import to_metres
 from . import model
+from .quantities import metres_of
 
 
 def read(context: Any, obj: Any) -> Export:
@@ -22,8 +20,8 @@ def read(context: Any, obj: Any) -> Export:
     found = model.shown(obj, wait=True)
     if isinstance(found, InputError):
         raise InputError(str(found))
-    size = abs(np.linalg.det(to_metres(context, obj)[:, :3])) ** (1 / 3)
-    sketch, scale = found.sketch, float(f"{size:.7g}")
+    context.view_layer.update()
+    sketch, scale = found.sketch, metres_of(context, obj)
     writers = sketch_writers(sketch, scale=scale)
     frame, warning = supported_frame(sketch), ". ".join(model.warning(obj) or ())
     return Export(writers, obj.name, warning, replace(frame, nodes=scale * frame.nodes), sketch)

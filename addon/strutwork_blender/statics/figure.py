@@ -10,8 +10,8 @@ import numpy as np
 
 from strutwork.arrays import Floats
 
-from ..viewport.drawing import Label, Shapes, Style, lines, triangles
-from ..viewport.plane import centred, dots, flat_arrows, raised
+from ..viewport.drawing import Colour, Label, Shapes, Style, lines, triangles
+from ..viewport.plane import dots, flat_arrows, raised
 
 if TYPE_CHECKING:
     from strutwork.statics import Diagrams
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 WHITE, _FIXED, _DARK = (0.95, 0.95, 0.95), (0.7, 0.7, 0.7), (0.05, 0.05, 0.05)
 DOMAIN, MOMENT, _AREA = (0.2, 0.85, 0.85), (0.8, 0.5, 1.0), (0.85, 0.7, 0.45)
-#: With more rods or loose forces than this, labels would hide the drawing.
-MAX_LABELS = 60
+#: The overlay thins labels out. Past so many, making them would slow a drag.
+MOST_LABELS = 300
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,13 @@ def marked(
         raised(marks.symbols), style.reaction, 1.5
     )
     shapes += lines(raised(np.concatenate([marks.spreads, gauges])), style.load, 1, 0.6)
+    return shapes + moment_shapes(marks, moment_scale)
+
+
+def moment_shapes(marks: Marks, scale: float) -> list[Shapes]:
+    shapes = []
     for each in marks.moments.values():
-        tips = each.offsets(moment_scale)
+        tips = each.offsets(scale)
         quads = raised(np.concatenate([each.stretches, tips[:, ::-1]], axis=1))
         # Where the moment changes sign, the diagram is two triangles that meet on the axis.
         low, high = each.values.T
@@ -92,18 +97,14 @@ def marked(
     return shapes
 
 
-def thinned(labels: list[Label], pixel: float) -> list[Label]:
-    """Without those that would crowd an earlier one, on a plane that is seen square on."""
-    if not labels:
-        return labels
-    halves = np.array([(16 + 3.6 * len(each.text), 19) for each in labels]) * pixel
-    middles = np.array([each.point[:2] for each in labels]) + halves
-    overlaps = np.abs(middles - middles[:, None]) < halves + halves[:, None]
-    clash = overlaps[..., 0] & overlaps[..., 1]
-    kept = np.zeros(len(labels), bool)
-    for at in range(len(labels)):
-        kept[at] = not (clash[at] & kept).any()
-    return [each for each, is_kept in zip(labels, kept, strict=True) if is_kept]
+def _without_repeats(labels: list[Label]) -> list[Label]:
+    """A row of equal forces, as in hangers or a tie, is labelled once. Up to four keep theirs."""
+    alike: dict[tuple[str, Colour], list[Label]] = {}
+    for each in labels:
+        alike.setdefault((each.text, each.colour), []).append(each)
+    return [
+        each for row in alike.values() for each in (row if len(row) < 5 else [row[len(row) // 3]])
+    ]
 
 
 class Figure:
@@ -138,28 +139,23 @@ class Figure:
         shapes += dots(self.xy[points], 5.5 * pixel, _DARK)
         return shapes + dots(self.xy[points], 4 * pixel, WHITE)
 
-    def force_labels(self, style: Style, text: Callable[[float], str], pixel: float) -> list[Label]:
-        """The largest forces first."""
+    def force_labels(self, style: Style, text: Callable[[float], str]) -> list[Label]:
+        """Of the loose forces, and of the rods with the largest forces."""
         drawn, labels, forces = self.drawn, [], self.drawn.rod_forces
-        least, spans = (
-            1e-9 * np.abs(drawn.vectors).max(initial=0),
-            np.diff(self.rods[0], axis=1)[:, 0],
-        )
-        # A label hangs under its rod, unless that is steep.
-        places = self.rods[0].mean(axis=1)
-        places[:, 1] -= 17 * pixel * (np.abs(spans[:, 0]) > 1.2 * np.abs(spans[:, 1]))
-        for at in np.argsort(-np.abs(forces).round(9), kind="stable"):
+        least, places = 1e-9 * np.abs(drawn.vectors).max(initial=0), self.rods[0].mean(axis=1)
+        for at in np.argsort(-np.abs(forces).round(9), kind="stable")[:MOST_LABELS]:
             force = float(forces[at]) * (abs(forces[at]) > least)
             r, g, b = (0.4 + 0.6 * c for c in (style.tension if force > 0 else style.compression))
-            labels.append(
-                centred(places[at], text(abs(force)), (r, g, b) if force else WHITE, pixel)
-            )
-        for row, vector in zip(drawn.loose, drawn.vectors[drawn.loose], strict=True):
+            labels.append(Label((*places[at], 0), text(abs(force)), (r, g, b) if force else WHITE))
+        loose = drawn.loose[np.argsort(~drawn.is_reaction[drawn.loose], kind="stable")][
+            :MOST_LABELS
+        ]
+        for row, vector in zip(loose, drawn.vectors[loose], strict=True):
             colour = style.reaction if drawn.is_reaction[row] else style.load
             if np.hypot(*vector) > least:
                 place = (*self.xy[drawn.ends[row, 1]], 0)
                 labels.append(Label(place, text(float(np.hypot(*vector))), colour))
-        return labels
+        return _without_repeats(labels)
 
     def name_labels(self, names: Iterable[str]) -> list[Label]:
         rows = self.drawn.rows

@@ -12,7 +12,6 @@ import bpy
 import numpy as np
 
 from strutwork import InputError, statics
-from strutwork.arrays import Floats
 from strutwork.progress import Steps
 
 from .. import background
@@ -27,6 +26,7 @@ from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 from ..viewport.plane import raised
 from ..viewport.view import reveal
+from .decks import describe_members
 from .figure import Figure, Layout
 from .recent import Recent
 
@@ -48,8 +48,9 @@ class Live:
     #: During a drag: the part of the diagrams that stays, and the part that moves.
     preview: tuple[Diagrams, Diagrams] | None = None
     moved: dict[str, tuple[float, float]] = field(default_factory=dict)
-    #: The places clicked so far, and the pointer's.
-    trail: Floats | None = None
+    #: The dimension under the pointer, and the text so far of one that is being typed.
+    lit: tuple[str, str] | None = None
+    typing: dict[tuple[str, str], str] = field(default_factory=dict)
     hovered: str = ""
     chosen: list[str] = field(default_factory=list)
 
@@ -137,7 +138,7 @@ def warning(obj: Any) -> tuple[str, str] | None:
         points, near = read_lines(obj.data)[0], 1e-5 * np.abs(frame.nodes).max(initial=0)
         return points.shape == frame.nodes.shape and np.allclose(points, frame.nodes, 0, near)
 
-    if remembered(obj, "fits", (found, edits(obj)), fits):
+    if found.live.preview or remembered(obj, "fits", (found, edits(obj)), fits):
         return None
     return "Edited by hand", "The sketch is as it was, and its next change makes the mesh again."
 
@@ -177,6 +178,7 @@ def hand_over(context: Any, obj: Any) -> None:
 
     if is_sketch(obj) and isinstance(found := shown(obj, wait=True), Shown) and not warning(obj):
         analysis.hold_in_plane(obj, supported_frame(found.sketch))
+        describe_members(obj, found.sketch)
 
 
 def writable(context: Any) -> Any:

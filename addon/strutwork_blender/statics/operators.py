@@ -11,16 +11,16 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, statics
 
-from .. import task
+from .. import benches, task
 from ..scene.frames import write_frame
 from ..scene.meshes import new_object
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.supports import write_plane_supports
-from ..scene.units import as_typed
+from ..scene.units import Units, as_typed
 from ..transfers import ExportAction, formats_of
 from ..viewport.overlay import redraw
-from ..viewport.view import face
+from ..viewport.view import face, reveal
 from . import model
 
 _PLANES = [
@@ -30,6 +30,9 @@ _PLANES = [
     ("VIEW", "View", "Facing the present view"),
     ("CURSOR", "3D Cursor", "Turned as the 3D cursor is"),
 ]
+
+#: The Funicular tool's options for a deck 2 m wide that weighs 3 kN/m², under a crowd of 5 kN/m².
+FOOTBRIDGE = {"control": "CROWN", "deck": True, "strips": 10, "load": 6, "crowd": 10}
 
 
 class Action(task.Action):
@@ -51,7 +54,7 @@ class _Create(Action):
         return self.present(context, model.create(context, name, sketch, self.plane))
 
     def present(self, context: Any, obj: Any) -> Any:
-        """Bring a new sketch into sight, square on, with the Points tool in hand."""
+        """Bring a new sketch into sight, square on, with the Move tool in hand."""
         in_view = context.area is not None and context.area.type == "VIEW_3D"
         if in_view and not bpy.app.background:
             face(context, obj.rotation_euler.to_quaternion())
@@ -70,6 +73,33 @@ class New(_Create):
         self.create(context, "Sketch", statics.Sketch())
 
 
+class NewBridge(_Create):
+    """Draw a tied-arch footbridge: click one support, then click or type its span and its rise"""
+
+    bl_idname = "strutwork.statics_new_bridge"
+    bl_label = "Bridge"
+
+    def act(self, context: Any) -> None:
+        obj = model.create(context, "Bridge", statics.Sketch(), self.plane)
+        metre, chosen = 1 / Units.of(context.scene).metres, obj.strutwork_statics
+        chosen.divide, chosen.force_origin = 42 * metre, (50 * metre, 0)
+        benches.show(context, "statics")
+        if context.area is None or context.area.type != "VIEW_3D" or bpy.app.background:
+            return
+        face(context, obj.rotation_euler.to_quaternion())
+        context.view_layer.update()
+        corners = (
+            world_matrix(obj)
+            @ (np.array([[-2, -5, 0, 0], [38, 10, 0, 0]]) * metre + [0, 0, 0, 1]).T
+        )
+        reveal(context, corners.T[:, :3], corners.T[:, :3], always=True)
+        bpy.ops.wm.tool_set_by_id(name="strutwork.statics_arching")
+        tool = context.workspace.tools.from_space_view3d_mode(context.mode)
+        options = tool.operator_properties("strutwork.statics_funicular")
+        for name, value in FOOTBRIDGE.items():
+            setattr(options, name, value)
+
+
 class AddArch(_Create):
     """Add a sketch of a funicular arch. Drag its pole to shape it"""
 
@@ -78,7 +108,7 @@ class AddArch(_Create):
 
     loads: IntProperty(name="Loads", description="How many loads", default=5, min=1, max=2000)
     span: FloatProperty(name="Span", description="Its width", default=8, min=1e-3, unit="LENGTH")
-    total: FloatProperty(name="Total Load", description="In kilonewtons", default=10, min=1e-3)
+    total: FloatProperty(name="Total Load (kN)", description="Of all loads", default=10, min=1e-3)
 
     def act(self, context: Any) -> None:
         sketch = statics.arch(self.loads, as_typed(self.span), as_typed(self.total))
@@ -216,4 +246,4 @@ class Bake(Action):
         select_only(context, [baked])
 
 
-CLASSES = New, AddArch, AddTruss, AddShed, Arrange, Import, Export, Run, Cancel, Bake
+CLASSES = New, NewBridge, AddArch, AddTruss, AddShed, Arrange, Import, Export, Run, Cancel, Bake

@@ -15,12 +15,13 @@ from ..preferences import style
 from ..scene.memo import edits, remembered
 from ..scene.sources import world_matrix
 from ..scene.units import Units
-from ..viewport.drawing import Key, Label, Layer, Shapes, lines
-from ..viewport.plane import centred, dots, pixel_length, raised
+from ..viewport.drawing import Key, Label, Layer, Rank, Shapes, lines
+from ..viewport.plane import dots, raised
 from ..viewport.view import View
-from . import model
-from .figure import DOMAIN, MAX_LABELS, MOMENT, WHITE, Figure, marked, shading, thinned
+from . import dimensions, model
+from .figure import DOMAIN, MOMENT, MOST_LABELS, WHITE, Figure, marked, shading
 from .pointer import visible_box
+from .quantities import size_of
 
 if TYPE_CHECKING:
     from strutwork.statics import Diagrams, Domain
@@ -55,18 +56,16 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
     view, live, colours = view.through(matrix), found.live, style(context)
     drawn, units = live.preview[1] if live.preview else found.diagrams, Units.of(context.scene)
     centre = np.array([layout.divide, layout.origin[1]])
-    # Rounded, so that orbiting the view reuses the shapes.
-    pixel = pixel_length(view, centre) * (context.preferences.system.ui_scale or 1.0)
-    pixel = 2 ** (round(4 * np.log2(pixel)) / 4)
+    pixel = dimensions.pixel_of(context, obj, view)
 
     whole = found.diagrams
     peak = remembered(obj, "peak", whole, lambda: float(np.abs(whole.rod_forces).max(initial=0)))
-    labelled = chosen.show_forces and max(len(whole.rods), len(whole.loose)) <= MAX_LABELS
+    labelled = chosen.show_forces
 
     def part(slot: str, some: Diagrams) -> tuple[Figure, list[Shapes], list[Label], Floats]:
         def draw() -> tuple[Figure, list[Shapes], list[Label], Floats]:
             figure, forces = Figure(some, layout), np.append(some.rod_forces, 0)
-            labels = figure.force_labels(colours, units.force, pixel) if labelled else []
+            labels = figure.force_labels(colours, units.forces([peak])) if labelled else []
             extremes = np.array([forces.min(), forces.max()])
             return figure, figure.shapes(colours, pixel, peak), labels, extremes
 
@@ -78,10 +77,7 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
         shapes, labels = still_shapes + shapes, still_labels + labels
         extremes = np.append(extremes, others)
     marks, notes = _marks(context, obj, found, pixel)
-    shapes, labels = (
-        marks + shapes,
-        remembered(obj, "labels", (notes, labels, pixel), lambda: thinned(notes + labels, pixel)),
-    )
+    shapes, labels = marks + shapes, notes + labels
     if obj != context.view_layer.objects.active:
         return Layer(matrix, shapes, labels)
 
@@ -89,12 +85,16 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
     under = lines(raised(np.array([[[layout.divide, y] for y in box[:, 1]]])), WHITE, 1, 0.3)
     legend = [Key("Form diagram left, force diagram right")]
     if not sketch.points:
-        legend.append(Key("Three clicks with Funicular or Truss make a structure"))
+        legend.append(
+            Key("Funicular or Truss: click a support, then click or type the span and the height")
+        )
     largest = float(extremes.min()), float(extremes.max())
     for word, force in zip(("compression", "tension"), largest, strict=True):
-        if force:
+        if abs(force) > 1e-9 * peak:
             width = 1.5 + (colours.width - 1.5) * min(abs(force) / (peak or 1), 2)
-            legend.append(Key(f"{units.force(abs(force))} {word}", getattr(colours, word), width))
+            legend.append(
+                Key(f"{units.force(abs(force), peak)} {word}", getattr(colours, word), width)
+            )
     area = picked_domain(obj, found)
     if area is not None:
         under += _shade(obj, area, box, pixel, sketch.diagram[chosen.picked] == "force")
@@ -104,11 +104,6 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
     lit = [name for name in (live.hovered, *live.chosen) if name]
     shown = [name for name in dict.fromkeys((chosen.picked, *lit)) if name in drawn.rows]
     over = dots(figure.xy[[drawn.rows[name] for name in shown]], 6 * pixel, colours.highlight)
-    if live.trail is not None:
-        over += lines(
-            raised(np.stack([live.trail[:-1], live.trail[1:]], axis=1)), colours.highlight, 1.5
-        )
-        over += dots(live.trail, 4 * pixel, colours.highlight)
     for name in lit:
         over = lines(raised(figure.twins(name)), colours.highlight, 4) + over
     named = [
@@ -119,14 +114,24 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
             if n not in sketch.hidden and "." not in n
         ),
     ]
-    if chosen.show_names and drawn.handles.sum() <= 3 * MAX_LABELS:
+    if chosen.show_names and drawn.handles.sum() <= MOST_LABELS:
         named += [drawn.names[row] for row in np.flatnonzero(drawn.handles)]
     if live.hovered in sketch.rods or live.hovered in sketch.forces:
         end = sketch.rods.get(live.hovered, [live.hovered])[0]
         size = units.force(float(np.hypot(*sketch.vector(end))))
         legend.append(Key(f"{live.hovered}: {size}", colours.highlight, 4))
     labels = labels + figure.name_labels(dict.fromkeys(named))
-    return Layer(matrix, under + shapes + over, labels, legend)
+    if chosen.show_dimensions:
+        sizes = remembered(
+            obj,
+            "dimensions",
+            (found, live.preview),
+            lambda: statics.procedures.dimensions(sketch, live.moved),
+        )
+        strokes, texts = dimensions.drawn(context, obj, sizes, pixel=pixel)
+        under, labels = under + strokes, labels + dimensions.in_use(texts, live, colours.highlight)
+    handles = raised(figure.xy[drawn.handles & ~drawn.fixed])
+    return Layer(matrix, under + shapes + over, labels, legend, handles)
 
 
 def _marks(
@@ -135,7 +140,7 @@ def _marks(
     from strutwork.statics.marks import Marker
 
     sketch, layout, colours = found.sketch, model.layout_of(obj), style(context)
-    units, reach = Units.of(context.scene), abs(obj.matrix_world.median_scale)
+    units, reach = Units.of(context.scene), size_of(obj)
     marker = remembered(obj, "marker", found, lambda: Marker(sketch))
     # The scale of moments stays as it is during a drag, so that they are seen to grow.
     scale = remembered(
@@ -147,12 +152,10 @@ def _marks(
         for each in marks.moments.values():
             tip = each.offsets(scale).reshape(-1, 2)[np.abs(each.values).argmax()]
             text = units.load_path(abs(each.peak) * reach * (abs(each.peak) > marks.least))
-            labels.append(centred(tip - [0, 17 * pixel], text, MOMENT, pixel))
+            labels.append(Label((*tip, 0), text, MOMENT, Rank.DIMENSION))
         for name, ends in marks.gauges.items():
             text = f"{name} {units.force(float(np.hypot(*(ends[1] - ends[0]))))}"
-            labels.append(
-                Label((*layout.to_plane(ends[1], True) - [0, 40 * pixel], 0), text, colours.load)
-            )
+            labels.append(Label((*layout.to_plane(ends[1], True), 0), text, colours.load))
         return marked(marks, layout, colours, pixel, scale), labels
 
     return remembered(

@@ -9,12 +9,44 @@ from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
 from . import model, operators, overlay, study_operators, toolbar
+from .quantities import size_of, wording
+
+_MOST = 12
 
 
 def _sound(context: Any) -> model.Shown | None:
     obj = context.view_layer.objects.active
     found = model.shown(obj) if model.is_sketch(obj) else None
     return found if isinstance(found, model.Shown) else None
+
+
+def draw_removable(context: Any, layout: Any, text: str) -> Any:
+    """A box of wrapped text. Returns the row that has room for its cross."""
+    letters = (context.region.width / (context.preferences.system.ui_scale or 1) - 95) / 6
+    row = layout.box().row()
+    column = row.column(align=True)
+    for line in textwrap.wrap(text, max(int(letters), 12), break_on_hyphens=False, max_lines=6):
+        column.label(text=line, translate=False)
+    return row
+
+
+def _draw_tools(context: Any, layout: Any, tools: list[Any]) -> None:
+    """Their buttons, and the options of the one in hand."""
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    for tool in tools:
+        draw_tool(context, grid, tool.bl_idname, tool.bl_label)
+    chosen, name = context.scene.strutwork_statics, tool_in_hand(context)
+    if name not in (tool.bl_idname for tool in tools):
+        return
+    if name.endswith("_constraints"):
+        layout.prop(chosen, "region", text="")
+        row = layout.row()
+        row.row().prop(chosen, "combine", expand=True)
+        row.prop(chosen, "invert")
+    elif name.endswith("_joining"):
+        layout.prop(chosen, "follower")
+    else:
+        toolbar.draw_options(layout, context.workspace.tools.from_space_view3d_mode(context.mode))
 
 
 class Statics(Bench):
@@ -29,33 +61,17 @@ class Statics(Bench):
             if model.is_sketch(obj):
                 draw_verdict(context, layout, model.warning(obj), "")
             column = layout.column(align=True)
+            column.operator(operators.NewBridge.bl_idname)
             column.operator(operators.New.bl_idname)
             column.operator(operators.Import.bl_idname, text="Import", icon="IMPORT")
             return
-        for tools in (toolbar.READY, toolbar.BY_HAND):
-            grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-            for tool in tools:
-                draw_tool(context, grid, tool.bl_idname, tool.bl_label)
-        chosen, name = context.scene.strutwork_statics, tool_in_hand(context)
-        if name.endswith("_constraints"):
-            layout.prop(chosen, "region", text="")
-            row = layout.row()
-            row.row().prop(chosen, "combine", expand=True)
-            row.prop(chosen, "invert")
-        elif name.endswith("_joining"):
-            layout.prop(chosen, "follower")
-        elif name in toolbar.OPERATORS:
-            toolbar.draw_options(
-                layout, context.workspace.tools.from_space_view3d_mode(context.mode)
-            )
-        draw_verdict(context, layout, model.warning(obj), "In equilibrium")
-        path = model.frame_of(obj, found).load_path * abs(obj.matrix_world.median_scale)
-        draw_figures(layout, {"Load path": Units.of(context.scene).load_path(path)})
-        column = layout.column(align=True)
-        column.operator(study_operators.LeastLoadPath.bl_idname)
-        row = column.row(align=True)
-        row.operator(operators.Bake.bl_idname, text="Bake")
-        row.operator(operators.Run.bl_idname, text="Text")
+        if warning := model.warning(obj):
+            draw_verdict(context, layout, warning, "")
+        _draw_tools(context, layout, toolbar.READY)
+        if found.sketch.rods:
+            path = model.frame_of(obj, found).load_path * size_of(obj)
+            draw_figures(layout, {"Load path": Units.of(context.scene).load_path(path)})
+            layout.operator(study_operators.LeastLoadPath.bl_idname)
 
 
 class Section(Sidebar):
@@ -76,27 +92,34 @@ class PickedPoint(Section):
         chosen, area = obj.strutwork_statics, overlay.picked_domain(obj, found)
         layout.prop(chosen, "picked")
         if area is None:
-            paragraph(context, layout, "Click a point with the Points tool to see where it may go.")
+            paragraph(context, layout, "Click a point with the Move tool to see where it may go.")
             return
         layout.prop(chosen, "domain", text="")
         layout.label(text="The shading is exact" if area.exact else "The shading is sampled")
-        held = found.sketch.constraints(chosen.picked)
-        letters = max(
-            int((context.region.width / context.preferences.system.ui_scale - 85) / 6), 12
-        )
-        for index, region in enumerate(held[:12]):
-            row = layout.box().row()
-            column = row.column(align=True)
-            for line in textwrap.wrap(
-                str(region)[1:-1], letters, break_on_hyphens=False, max_lines=4
-            ):
-                column.label(text=line)
+        said = wording(context, obj, found.sketch).constraints(chosen.picked)
+        # One limit may hold a point through several rods, and is listed once.
+        firsts = [index for index, words in enumerate(said) if words not in said[:index]]
+        for index in firsts[:_MOST]:
+            row = draw_removable(context, layout, said[index])
             cancel = row.operator(operators.Cancel.bl_idname, text="", icon="X", emboss=False)
             cancel.point, cancel.index = chosen.picked, index
-        if len(held) > 12:
-            layout.label(text=f"and {len(held) - 12} more")
-        if not held:
+        if len(firsts) > _MOST:
+            layout.label(text=f"and {len(firsts) - _MOST} more")
+        if not said:
             layout.label(text="No constraints")
+
+
+class ByHand(Section):
+    bl_idname = "STRUTWORK_PT_statics_by_hand"
+    bl_label = "By Hand"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        _draw_tools(context, layout, toolbar.BY_HAND)
+        row = layout.row(align=True)
+        row.operator(operators.Run.bl_idname, text="Text")
+        row.operator(operators.Bake.bl_idname, text="Bake")
 
 
 class Display(Section):
@@ -108,7 +131,8 @@ class Display(Section):
         layout: Any = self.layout
         chosen = context.view_layer.objects.active.strutwork_statics
         layout.operator(operators.Arrange.bl_idname)
-        for name in ("show_forces", "show_names", "force_scale", "divide", "force_origin"):
+        shown = "show_forces", "show_dimensions", "show_names"
+        for name in (*shown, "force_scale", "divide", "force_origin"):
             layout.column().prop(chosen, name)
 
 

@@ -5,25 +5,20 @@ from __future__ import annotations
 from math import dist, hypot
 from typing import Any
 
+from strutwork import statics
+
 from ..scene.memo import remembered
 from ..scene.units import Units
 from . import clicks, model, study_operators
-from .panel import Section
+from .panel import Section, draw_removable
+from .quantities import metres_of, per_length, wording
 
 _MOST = 30
-_WORDS = {
-    "funicular": "",
-    "truss": "",
-    "join": "",
-    "area": "",
-    "inside": "rods in area",
-    "compression": "rods pressed",
-    "tension": "rods pulled",
-}
+_LIMITS = "inside", "compression", "tension", "cap"
 
 
 def _remove(row: Any, name: str) -> None:
-    button = row.operator(clicks.Remove.bl_idname, text="", icon="X")
+    button = row.operator(clicks.Remove.bl_idname, text="", icon="X", emboss=False)
     button.element = name
 
 
@@ -40,9 +35,14 @@ class Loads(Section):
         loads = remembered(obj, "loads", found, lambda: present_loads(sketch))
         column = layout.column(align=True)
         for name, force in list(loads.items())[:_MOST]:
-            row, text = column.row(align=True), f"{name}: {units.force(hypot(*force))}"
-            button = row.operator(study_operators.SetLoad.bl_idname, text=text)
-            button.load, button.force = name, force
+            row, part, size = column.row(align=True), sketch.parts.get(name), hypot(*force)
+            text, metres = units.force(size), 0.0
+            if isinstance(part, statics.parts.DistributedLoad) and part.keeps_intensity:
+                metres = metres_of(context, obj) * dist(*(sketch.points[p] for p in part.ends))
+                text = per_length(units, size / metres) if metres else text
+            button = row.operator(study_operators.SetLoad.bl_idname, text=f"{name}: {text}")
+            button.load, button.per_metre = name, bool(metres)
+            button.force = [each / (metres or 1.0) for each in force]
             if name in sketch.parts_of("distributed"):
                 row.operator(
                     study_operators.Refine.bl_idname, text="", icon="MOD_MULTIRES"
@@ -66,21 +66,13 @@ class Parts(Section):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
-        from strutwork.statics.parts import ForceCap, Support
-
         layout: Any = self.layout
-        sketch, units = model.in_hand(context)[1].sketch, Units.of(context.scene)
-        names = sketch.parts_of(*_WORDS, "cap", "bending", "support")
-        column = layout.column(align=True)
+        obj, found = model.in_hand(context)
+        sketch, words = found.sketch, wording(context, obj, found.sketch)
+        names = sketch.parts_of("funicular", "truss", "join", "area", "bending", *_LIMITS)
         for name in names[:_MOST]:
-            part, row = sketch.parts[name], column.row(align=True)
-            words = _WORDS.get(part.kind, "")
-            if isinstance(part, ForceCap):
-                words = units.force(dist(sketch.points[part.zero], sketch.points[part.gauge]))
-            elif isinstance(part, Support) and sketch.uses[part.node]:
-                continue
-            row.label(text=f"{name}: {words}" if words else name)
-            _remove(row, name)
+            is_limit = sketch.parts[name].kind in _LIMITS
+            _remove(draw_removable(context, layout, words.limit(name) if is_limit else name), name)
         if not names:
             layout.label(text="None yet")
 

@@ -91,6 +91,11 @@ class SketchSettings(bpy.types.PropertyGroup):
         unit="LENGTH",
     )
     show_forces: BoolProperty(name="Forces", description="Label rods and loads", default=True)
+    show_dimensions: BoolProperty(
+        name="Dimensions",
+        description="Draw spans and heights. Click one to change it",
+        default=True,
+    )
     show_names: BoolProperty(name="Names", description="Label every point")
 
 

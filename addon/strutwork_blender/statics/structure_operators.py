@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import bpy
+import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty
 
 from strutwork import InputError, statics
+from strutwork.arrays import Floats
 
-from ..scene.units import Units, as_typed
-from . import model
-from .clicks import Click, Clicks, name_property
+from ..scene.units import as_typed
+from ..viewport.drawing import Layer
+from . import decks, model, previews
+from .clicking import Click, Clicks, name_property
+from .quantities import metres_of, square_to, tidy, typed
 
 if TYPE_CHECKING:
     from strutwork.statics import Sketch
@@ -22,10 +26,6 @@ def force_property(label: str, description: str, down: float) -> Any:
     return FloatVectorProperty(
         name=label, description=description, size=2, subtype="XYZ", default=(0, -down)
     )
-
-
-def typed(vector: Any) -> tuple[float, float]:
-    return as_typed(vector[0]), as_typed(vector[1])
 
 
 class Procedure(Clicks):
@@ -46,23 +46,23 @@ class Procedure(Clicks):
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
         raise NotImplementedError
 
-    def act(self, context: Any) -> None:
+    def change(self, sketch: Sketch) -> str | None:
         from strutwork.statics.plan import read_spots
 
+        context = bpy.context
         spots, wanted = read_spots(self.points), self.wanted(context)
         if len(spots) < len(wanted) or (len(spots) > len(wanted) and not self.repeats()):
-            raise InputError(f"{self.bl_label} needs {', '.join(words for _, words in wanted)}.")
+            asked = (words.partition(", or")[0] for _, words in wanted)
+            raise InputError(f"{self.bl_label} needs {', '.join(asked)}.")
         for spot, (kind, words) in zip(spots, wanted + wanted[-1:] * len(spots), strict=False):
             if kind != "spot" and not isinstance(spot, str):
                 raise InputError(f"Give {words} by its name.")
-        obj = model.in_hand(context)[0]
-        metres = Units.of(context.scene).metres * abs(obj.matrix_world.median_scale)
-        with model.editing(context) as sketch:
-            point = self.build(sketch, spots, as_typed(metres))
-        if point:
-            obj.strutwork_statics.picked = point
+        return self.build(sketch, spots, metres_of(context, model.in_hand(context)[0]))
+
+    def act(self, context: Any) -> None:
+        super().act(context)
         if self.rearranges:
-            model.arrange(context, obj)
+            model.arrange(context, model.in_hand(context)[0])
 
 
 def _xy(sketch: Sketch, spot: Any) -> complex:
@@ -71,8 +71,13 @@ def _xy(sketch: Sketch, spot: Any) -> complex:
     return complex(*(sketch.points[spot] if isinstance(spot, str) else spot))
 
 
+def _depth(a: complex, b: complex, top: complex) -> float:
+    """How far a point is to the left of the line from a to b."""
+    return 0.0 if a == b else float(f"{((top - a) * (b - a).conjugate()).imag / abs(b - a):.12g}")
+
+
 def _spread(sketch: Sketch, ends: list[Any], each_metre: Any, metres: float, strips: int) -> str:
-    intensity = [part * metres for part in each_metre]
+    intensity = [tidy(part * metres) for part in each_metre]
     return statics.procedures.line_load(
         sketch, sketch.fresh("w"), ends[0], ends[1], intensity, strips
     )
@@ -96,9 +101,9 @@ class PointLoad(Procedure):
 
     bl_idname = "strutwork.statics_point_load"
     bl_label = "Point Load"
-    offered, rearranges = ("force",), True
+    rearranges = True
 
-    force: force_property("Force", "In kilonewtons", 10)
+    force: force_property("Force (kN)", "Along the sketch's x and y", 10)
     carry: _CARRY
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
@@ -117,9 +122,9 @@ class LineLoad(Procedure):
 
     bl_idname = "strutwork.statics_line_load"
     bl_label = "Line Load"
-    offered, rearranges = ("intensity", "strips"), True
+    rearranges = True
 
-    intensity: force_property("Per Metre", "Kilonewtons on each metre of the segment", 2)
+    intensity: force_property("Load (kN/m)", "On each metre of the segment", 2)
     strips: IntProperty(name="Strips", description="How many forces", default=6, min=1, max=2000)
     carry: _CARRY
 
@@ -137,7 +142,6 @@ class Support(Procedure):
 
     bl_idname = "strutwork.statics_support"
     bl_label = "Support"
-    offered = "kind", "slope"
 
     kind: EnumProperty(
         name="Kind",
@@ -161,18 +165,55 @@ class Support(Procedure):
         if self.kind == "PIN":
             statics.procedures.pin(sketch, node)
         else:
-            way = round(-math.sin(self.slope), 7), round(math.cos(self.slope), 7)
-            statics.procedures.roller(sketch, node, way)
+            statics.procedures.roller(sketch, node, square_to(self.slope))
 
 
 class _Structure(Procedure):
-    rearranges = True
+    rearranges = is_tried = True
+    # Or a click that misses a dimension would start a second structure.
+    then = "strutwork.statics_points"
 
     load: FloatProperty(
-        name="Load",
-        description="Kilonewtons on each metre of the span, if no load is waiting",
+        name="Load (kN/m)",
+        description="On each metre between the supports, if no load is waiting",
         default=2,
     )
+
+    def guiding(self, places: Floats) -> Floats:
+        return places if len(places) < 2 else np.vstack([places, places.mean(axis=0)])
+
+    def typed_place(self, text: str, path: Floats, pointed: Floats, read: Any) -> Floats:
+        """A bare length is the span, and then the height at its middle, as the dimensions are."""
+        from strutwork.statics.procedures.dimensions import Axes
+
+        if not len(path) or set(text) & set(";<"):
+            return super().typed_place(text, path[:1], pointed, read)
+        size, (a, b) = read(text), (complex(x, y) for x, y, _ in [*path, pointed][:2])
+        if len(path) == 2:
+            axes = Axes.between(a, b, isinstance(self, Funicular))
+            at = axes.place(0.5, size if axes.up.imag >= 0 else -size)
+        else:
+            axes = Axes.between(a, a + 1 if a == b else b, True)
+            at = a + axes.chord + (size - axes.span) * axes.along
+        return np.array([at.real, at.imag, 0.0])
+
+    def outline(self, a: complex, b: complex, top: complex) -> tuple[Any, list[complex]]:
+        """Its rods and its nodes, without building it."""
+        raise NotImplementedError
+
+    def preview(self, context: Any, clicks: list[Click]) -> Layer | None:
+        if len(clicks) < 2:
+            return None
+        a, b, *top = (complex(*click.at) for click in clicks)
+        is_funicular = isinstance(self, Funicular)
+        if (
+            top
+            and is_funicular
+            and statics.procedures.waiting_loads(model.in_hand(context)[1].sketch)
+        ):
+            return super().preview(context, clicks)
+        rods, nodes = self.outline(a, b, *top) if top else ([(a, b)], [a, b])
+        return previews.structure(context, rods, nodes, is_funicular)
 
     def loaded(self, sketch: Sketch, spots: list[Any], metres: float, strips: int) -> list[Any]:
         """The supports. If no load waits, they become the ends of a new one, which follows them."""
@@ -187,7 +228,7 @@ class Funicular(_Structure):
 
     bl_idname = "strutwork.statics_funicular"
     bl_label = "Funicular"
-    offered = "control", "posts"
+    offered = "load", "crowd", "strips", "control", "deck", "posts"
 
     control: EnumProperty(
         name="Control",
@@ -199,25 +240,54 @@ class Funicular(_Structure):
         ],
     )
     posts: BoolProperty(name="Posts", description="Leave the loads in place, on posts or hangers")
+    deck: BoolProperty(
+        name="Tied, with Deck",
+        description="Load a deck that hangs from it, and that ties its ends on a pin and a roller",
+    )
+    crowd: FloatProperty(
+        name="Crowd (kN/m)",
+        description="Check also puts this on all of the deck, and on each half. It shapes nothing",
+        min=0,
+    )
+    strips: IntProperty(
+        name="Strips",
+        description="How many forces its own load is cut into. Each has a node, and a hanger",
+        default=8,
+        min=1,
+        max=2000,
+        soft_max=40,
+    )
+
+    def act(self, context: Any) -> None:
+        super().act(context)
+        if self.deck and self.crowd:
+            obj, found = model.in_hand(context)
+            name = found.sketch.parts_of("funicular")[-1]
+            decks.add_crowd(context, obj, found.sketch, name, as_typed(self.crowd))
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
-        return [("spot", "one support"), ("spot", "the other"), ("spot", "a point to pass through")]
+        words = "one support", "the other, or type the span", "its crown, or type the rise"
+        return [("spot", each) for each in words]
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str:
-        make, (a, b) = statics.procedures, self.loaded(sketch, spots, metres, 8)
+    def outline(self, a: complex, b: complex, top: complex) -> tuple[Any, list[complex]]:
+        return previews.funicular(a, b, top, self.strips, self.deck or self.posts)
+
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
+        make, (a, b) = statics.procedures, self.loaded(sketch, spots, metres, self.strips)
         start, end, crown = (_xy(sketch, spot) for spot in spots)
         is_arch = (start != end and ((crown - start) / (end - start)).imag * (end - start).real) > 0
         name = sketch.fresh("arch" if is_arch else "cable")
+        carried = {"posts": self.posts, "deck": self.deck}
         trial = sketch if self.control == "CROWN" else sketch.copy()
-        make.funicular_through(trial, name, a, spots[2], b, posts=self.posts)
+        make.funicular_through(trial, name, a, spots[2], b, **carried)
         part = trial.parts_by_name(statics.parts.Funicular)[name]
         if trial is sketch:
-            return part.crown
+            return None if self.deck else part.crown
         line = part.load_line
         pole, first, last = (complex(*trial.points[p]) for p in (f"{name}.pole", line[1], line[-2]))
         pole -= (first + last) / 2
         by_pole = make.funicular if self.control == "FREE" else make.funicular_between
-        by_pole(sketch, name, a, b, (pole.real, pole.imag), posts=self.posts)
+        by_pole(sketch, name, a, b, (pole.real, pole.imag), **carried)
         return f"{name}.pole"
 
 
@@ -226,7 +296,7 @@ class Truss(_Structure):
 
     bl_idname = "strutwork.statics_truss"
     bl_label = "Truss"
-    offered = "kind", "panels"
+    offered = "load", "kind", "panels"
 
     kind: EnumProperty(
         name="Kind",
@@ -240,18 +310,17 @@ class Truss(_Structure):
     panels: IntProperty(name="Panels", description="Along the span", default=6, min=1, max=200)
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
-        return [("spot", "one support"), ("spot", "the other"), ("spot", "a point at its depth")]
+        words = "one support", "the other, or type the span", "its far chord, or type the depth"
+        return [("spot", each) for each in words]
+
+    def outline(self, a: complex, b: complex, top: complex) -> tuple[Any, list[complex]]:
+        return previews.truss(self.kind.lower(), a, b, self.panels, _depth(a, b, top))
 
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
-        start, end, top = (_xy(sketch, spot) for spot in spots)
-        depth = (
-            0.0
-            if start == end
-            else ((top - start) * (end - start).conjugate()).imag / abs(end - start)
-        )
+        depth = _depth(*(_xy(sketch, spot) for spot in spots))
         a, b = self.loaded(sketch, spots, metres, self.panels)
         make = getattr(statics.procedures, self.kind.lower())
-        make(sketch, sketch.fresh("truss"), a, b, self.panels, float(f"{depth:.12g}"))
+        make(sketch, sketch.fresh("truss"), a, b, self.panels, depth)
 
 
 class JoinStructures(Procedure):
@@ -293,7 +362,10 @@ class Geometry(Procedure):
         ],
     )
     distance: FloatProperty(
-        name="Distance", description="From the segment, in its diagram's units", default=1, min=0
+        name="Distance (length or kN)",
+        description="From the segment, in its diagram's units",
+        default=1,
+        min=0,
     )
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:

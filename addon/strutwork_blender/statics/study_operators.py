@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import dist
 from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
@@ -13,9 +14,10 @@ from ..scene.units import as_typed, figure
 from ..task import Apply, Task
 from ..viewport.overlay import redraw
 from . import model
-from .clicks import name_property
+from .clicking import name_property
 from .operators import Action
-from .structure_operators import Procedure, force_property, typed
+from .quantities import metres_of, tidy, typed
+from .structure_operators import Procedure, force_property
 
 if TYPE_CHECKING:
     from strutwork.statics import Sketch
@@ -75,7 +77,7 @@ class Limit(Procedure):
             ("INSIDE", "Inside Area", "All of it stays inside the newest buildable area"),
         ],
     )
-    cap: FloatProperty(name="Cap", description="In kilonewtons; 0 for its present force", min=0)
+    cap: FloatProperty(name="Cap (kN)", description="0 for its present force", min=0)
     whole: BoolProperty(name="Whole Structure", description="Limit every rod of its structure")
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
@@ -105,6 +107,7 @@ class Bending(Procedure):
 
     bl_idname = "strutwork.statics_bending"
     bl_label = "Bending"
+    is_tried = True
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [
@@ -151,20 +154,37 @@ class LeastLoadPath(Task):
 
 
 class SetLoad(Action):
-    """Change a load's total force"""
+    """Change a load"""
 
     bl_idname = "strutwork.statics_set_load"
     bl_label = "Set Load"
 
     load: name_property("Load", "The load to change")
-    force: force_property("Force", "The total, in kilonewtons", 10)
+    force: force_property("Force (kN)", "The total, or what is on each metre", 10)
+    per_metre: BoolProperty(
+        name="Per Metre",
+        description="The force is on each metre of a line load",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+
+    def draw(self: Any, context: Any) -> None:
+        unit = "kN/m" if self.per_metre else "kN"
+        self.layout.column().prop(self, "force", text=f"{self.load} ({unit})")
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         return context.window_manager.invoke_props_dialog(self)
 
     def act(self, context: Any) -> None:
+        metres = metres_of(context, model.in_hand(context)[0])
         with model.editing(context) as sketch:
-            statics.procedures.set_load(sketch, self.load, typed(self.force))
+            length = 1.0
+            if self.per_metre:
+                part = sketch.parts_by_name(statics.parts.DistributedLoad).get(self.load)
+                if part is None:
+                    raise InputError(f"{self.load} is no line load, so it has only a total.")
+                length = metres * dist(*(sketch.points[end] for end in part.ends))
+            total = [tidy(each * length) for each in typed(self.force)]
+            statics.procedures.set_load(sketch, self.load, total)
 
 
 class Refine(Action):

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from . import clicks, structure_operators, study_operators
-from .tools import AddPoint, Hover, Move
+from .tools import AddPoint, Hover, Move, SetDimension
 
 #: Each tool's operator, by the tool's name.
 OPERATORS: dict[str, Any] = {}
@@ -15,28 +15,30 @@ OPERATORS: dict[str, Any] = {}
 
 def draw_options(layout: Any, tool: Any) -> None:
     """The properties that a tool's operator offers before its first click."""
-    operator = OPERATORS[tool.idname]
+    operator, column = OPERATORS[tool.idname], layout.column(align=True)
     for name in getattr(operator, "offered", ()):
         chosen = tool.operator_properties(operator.bl_idname)
         if _APPLIES.get(name, lambda _: True)(chosen):
             is_list = chosen.bl_rna.properties[name].type == "ENUM"
-            layout.column().prop(chosen, name, **({"text": ""} if is_list else {}))
+            column.prop(chosen, name, **({"text": ""} if is_list else {}))
 
 
 _APPLIES = {
-    "slope": lambda chosen: chosen.kind == "ROLLER",
+    "crowd": lambda chosen: chosen.deck,
+    "posts": lambda chosen: not chosen.deck,
     "cap": lambda chosen: chosen.kind == "CAP",
     "distance": lambda chosen: chosen.kind in ("AT", "WITHIN", "BEYOND"),
 }
 
 
-def _tool(name: str, label: str, icon: str, description: str, *operators: Any) -> Any:
-    presses = [
-        (operator.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": ctrl}, None)
-        for operator in operators
-        for ctrl in (False, True)
-    ]
-    hover = Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None
+def _tool(
+    name: str, label: str, icon: str, description: str, operator: Any, grid: str = "NONE"
+) -> Any:
+    """With any of them in hand, a click on a dimension changes that."""
+    press = {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": -1, "shift": -1}
+    presses = [(each.bl_idname, press, None) for each in (SetDimension, operator)]
+    move = {"type": "MOUSEMOVE", "value": "ANY", "any": True}
+    hover = Hover.bl_idname, move, {"properties": [("grid", grid)]}
     fields = {
         "bl_space_type": "VIEW_3D",
         "bl_context_mode": "OBJECT",
@@ -46,53 +48,34 @@ def _tool(name: str, label: str, icon: str, description: str, *operators: Any) -
         "bl_icon": f"ops.{icon}",
         "bl_keymap": (*presses, hover),
     }
-    OPERATORS[f"strutwork.statics_{name}"] = operators[0]
+    OPERATORS[f"strutwork.statics_{name}"] = operator
     return type(name.capitalize(), (bpy.types.WorkSpaceTool,), fields)
 
 
 READY = [
     _tool(
         "points",
-        "Points",
+        "Move",
         "curve.draw",
-        "Click to add or pick a point, and drag to move it.\nHold Ctrl to snap to a grid",
+        "Click a point to pick it, or drag it. Ctrl snaps, and X, Y or Z locks.\n"
+        "Click a dimension to type its value",
         Move,
-        AddPoint,
-    ),
-    _tool(
-        "supporting",
-        "Sketch Support",
-        "mesh.primitive_cone_add_gizmo",
-        "Click a point to put a roller or a pin under it",
-        structure_operators.Support,
-    ),
-    _tool(
-        "loading",
-        "Point Load",
-        "mesh.extrude_region_move",
-        "Click where the load acts",
-        structure_operators.PointLoad,
-    ),
-    _tool(
-        "spreading",
-        "Line Load",
-        "mesh.extrude_faces_move",
-        "Click the load's start and its end",
-        structure_operators.LineLoad,
     ),
     _tool(
         "arching",
         "Funicular",
         "gpencil.primitive_arc",
-        "Click two supports, then a point for the arch or cable to pass through",
+        "Click a support. Then click the other and the crown, or type the span and the rise",
         structure_operators.Funicular,
+        "FORM",
     ),
     _tool(
         "trussing",
         "Truss",
         "mesh.polybuild_hover",
-        "Click two supports, then a point at the truss's depth",
+        "Click a support. Then click the other and the far chord, or type the span and the depth",
         structure_operators.Truss,
+        "FORM",
     ),
     _tool(
         "fencing",
@@ -100,6 +83,7 @@ READY = [
         "gpencil.primitive_polyline",
         "Click the corners of the buildable area, then the first again",
         study_operators.Area,
+        "FORM",
     ),
     _tool(
         "limiting",
@@ -115,15 +99,16 @@ READY = [
         "Click a rod of the thrust line, then points along the member's axis",
         study_operators.Bending,
     ),
-    _tool(
-        "uniting",
-        "Combine",
-        "mesh.bisect",
-        "Click a loose force of one structure, then one of another",
-        structure_operators.JoinStructures,
-    ),
 ]
 BY_HAND = [
+    _tool(
+        "adding",
+        "Add Point",
+        "curve.extrude_cursor",
+        "Click to add a free point to either diagram",
+        AddPoint,
+        "EITHER",
+    ),
     _tool(
         "constraints",
         "Constrain",
@@ -144,6 +129,7 @@ BY_HAND = [
         "transform.translate",
         "Click a node, then the force's tail and head in the force diagram",
         clicks.AddForce,
+        "FORM",
     ),
     _tool(
         "resolving",
@@ -158,6 +144,13 @@ BY_HAND = [
         "gpencil.primitive_line",
         "Click two forces to make a rod of them",
         clicks.Join,
+    ),
+    _tool(
+        "uniting",
+        "Combine",
+        "mesh.bisect",
+        "Click a loose force of one structure, then one of another",
+        structure_operators.JoinStructures,
     ),
     _tool(
         "switching",

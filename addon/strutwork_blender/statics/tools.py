@@ -1,23 +1,38 @@
-"""The toolbar's tools, and the operators that add, drag and hover."""
+"""The operators that add, drag and hover, and that change a dimension."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from math import dist
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from strutwork import InputError, statics
+from strutwork.arrays import Floats, norm
 
 from ..analysis import live
-from ..scene.units import as_typed, figure
+from ..analysis.overlay import takes_over
+from ..interface import tool_in_hand
+from ..modal import Modal, running
+from ..picked import Picked
+from ..scene.units import Units, as_typed
+from ..viewport import snapping, typed
 from ..viewport.drag import Drag, Motion
+from ..viewport.drawing import Layer
 from ..viewport.overlay import redraw
-from . import model
-from .clicks import name_property, place_property, point_for
+from ..viewport.snapping import Snap
+from ..viewport.view import View
+from . import clicks, model, quantities
+from .clicking import name_property, place_property
+from .mesh_preview import MeshPreview
 from .operators import Action
-from .pointer import Pointer
+from .pointer import NEAR_MISS, Pointer, Sheet
+
+#: The drawing tool in hand, its sheet, and where its first click would land.
+_hovering: list[tuple[str, Sheet, Snap | None]] = []
 
 
 class AddPoint(Action):
@@ -27,7 +42,7 @@ class AddPoint(Action):
     bl_label = "Add Point"
 
     in_force: BoolProperty(name="Force Diagram", description="Add it to the force diagram")
-    at: place_property("At", "Its place, in lengths or in kilonewtons")
+    at: place_property("At (length or kN)", "Its place in its diagram")
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         try:
@@ -36,19 +51,21 @@ class AddPoint(Action):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         pixel = pointer.view.mouse(event)
-        if pointer.point(pixel):
+        if pointer.dimension(pixel):
             return {"PASS_THROUGH"}
-        self.in_force = pointer.is_force_side(pixel)
-        at = pointer.place(pixel, self.in_force, event.ctrl)
-        if at is None:
+        if not event.shift and (near := pointer.point(pixel, reaches=NEAR_MISS)):
+            self.report({"INFO"}, f"That is next to {near}. Hold Shift to add a point so near.")
+            return {"CANCELLED"}
+        sheet = pointer.sheet(pointer.is_force_side(pixel))
+        if (snap := pointer.snap(pixel, sheet, event.shift)) is None:
             self.report({"WARNING"}, "The work plane is not under the pointer. Turn the view.")
             return {"CANCELLED"}
-        self.at = at
+        self.in_force, self.at = sheet.in_force, sheet.own(snap.point)
         return self.execute(context)
 
     def act(self, context: Any) -> None:
         with model.editing(context) as sketch:
-            name = point_for(sketch, "", self.at, self.in_force)
+            name = clicks.point_for(sketch, "", self.at, self.in_force)
         context.view_layer.objects.active.strutwork_statics.picked = name
 
 
@@ -59,8 +76,11 @@ class Move(Drag):
     bl_label = "Move Point"
 
     point: name_property("Point", "The point to move")
-    to: place_property("To", "Its target, in lengths or in kilonewtons")
+    to: place_property("To (length or kN)", "Its target in its diagram")
     onto: name_property("Onto", "A point to land on exactly, instead")
+
+    #: `to` in double precision, while the pointer sets it.
+    _aimed: tuple[float, float] | None = None
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D":
@@ -69,72 +89,209 @@ class Move(Drag):
             pointer = Pointer(context)
         except InputError:
             return {"PASS_THROUGH"}
-        self.point = self.point or pointer.point(pointer.view.mouse(event))
-        if not self.point:
+        pixel = pointer.view.mouse(event)
+        if not self.point and pointer.dimension(pixel):
             return {"PASS_THROUGH"}
-        self._pixel = self._press = pointer.view.mouse(event)
-        return super().invoke(context, event)
+        self.point = self.point or pointer.point(pixel, reaches=NEAR_MISS)
+        if self.point:
+            return super().invoke(context, event)
+        chosen = pointer.obj.strutwork_statics
+        had_one, chosen.picked = bool(chosen.picked), ""
+        redraw(context)
+        return {"CANCELLED"} if had_one else {"PASS_THROUGH"}
 
     def begin(self, context: Any) -> None:
-        obj, self._shown = model.in_hand(context)
-        self._dragging = statics.Dragging(self._shown.sketch.copy(), self.point)
+        pointer = Pointer(context)
+        obj, self._shown, sketch = pointer.obj, pointer.shown, pointer.shown.sketch
+        self._dragging = statics.Dragging(sketch.copy(), self.point)
         self._still, self._moving = self._shown.diagrams.split(self._dragging.motion.start)
+        self._sheet = pointer.sheet(sketch.diagram[self.point] == "force")
+        self._start, self._mesh = sketch.points[self.point], MeshPreview(obj, self._shown)
+        self._aim(self._start)
+        view = View.of(context).through(self._sheet.matrix)
+        self._pixel = self._press = view.project(self._sheet.lifted(self._start))
+        self._words = quantities.wording(context, obj, sketch)
+        self.measures = "FORCE" if self._sheet.in_force else "LENGTH"
         obj.strutwork_statics.picked = self.point
-        self.to = self._start = self._shown.sketch.points[self.point]
         self._moved, self._shown.live.hovered = False, ""
         redraw(context)
+
+    def pivot(self) -> Floats:
+        """The world's axes, laid into the plane. The one that stands on it is the sketch's own."""
+        matrix = self._sheet.matrix
+        axes, pivot = matrix[:3, :2] / norm(matrix[:3, :2].T), np.eye(4)
+        for number, seen in enumerate(axes):
+            pivot[:3, number] = axes @ seen if norm(seen) > 0.3 else axes[:, min(number, 1)]
+        pivot[:, 3] = matrix @ [*self._sheet.lifted(self._start), 1]
+        return pivot
+
+    def _way(self) -> Floats | None:
+        """(2,) the locked direction in the diagram."""
+        if (axis := self.axis) is None:
+            return None
+        way = np.linalg.lstsq(self._sheet.matrix[:3, :2], axis, rcond=None)[0]
+        way = (way / norm(way)).round(6)
+        return way / norm(way)
+
+    def _aim(self, at: Any) -> None:
+        self.to = self._aimed = float(at[0]), float(at[1])
 
     def follow(self, motion: Motion) -> None:
         self._pixel = self._pixel + motion.end - motion.start
         self._moved = self._moved or dist(self._pixel, self._press) > 3
-        pointer, in_force = Pointer(bpy.context), self._shown.sketch.diagram[self.point] == "force"
-        at = pointer.place(self._pixel, in_force, motion.snap)
-        if at is not None and self._moved:
+        sheet, way = self._sheet, self._way()
+        view = motion.view.through(sheet.matrix)
+        snap = snapping.snapped(
+            view, self._pixel, None, sheet.is_imperial(bpy.context), not motion.snap
+        )
+        if snap is None or not self._moved:
+            return
+        at, self.onto = np.array(sheet.own(snap.point)), ""
+        if way is not None:
+            across = np.array([-way[1], way[0]])
+            at = way * (way @ at) + across * (across @ self._start)
+        elif not motion.snap:
             followers = self._dragging.motion.start
-            self.to = at
-            self.onto = "" if motion.snap else pointer.point(self._pixel, in_force, followers)
+            self.onto = Pointer(bpy.context).point(self._pixel, sheet.in_force, followers)
+        self._aim(at)
 
     def enter(self, number: float) -> None:
-        """Go this far in the direction of the drag so far, or along x."""
-        (x0, y0), (x, y) = self._start, self._target(self._shown.sketch)
-        if not self._moved or not (length := dist((x0, y0), (x, y))):
-            x, y, length = x0 + 1, y0, 1.0
-        self.to = x0 + number * (x - x0) / length, y0 + number * (y - y0) / length
+        """Go this far along the locked axis, or in the direction of the drag so far, or along x."""
+        way, start = self._way(), np.array(self._start)
+        if way is None:
+            way = self._target(self._shown.sketch) - start
+            way = way / norm(way) if way.any() else np.array([1.0, 0])
+        if not self._sheet.in_force:
+            units = Units.of(bpy.context.scene)
+            number = units.typed_length(number) * units.metres / self._sheet.unit
+        self._aim(np.where(way == 0, start, [*map(quantities.tidy, start + number * way)]))
         self.onto, self._moved = "", True
 
     def _target(self, sketch: Any) -> tuple[float, float]:
+        sketch.require(self.point)
         if self.onto:
-            sketch.require(self.point)
             sketch.require(self.onto, sketch.diagram[self.point])
             return sketch.points[self.onto]
-        return as_typed(self.to[0]), as_typed(self.to[1])
+        # A coordinate that the property cannot tell from a known one is that one.
+        known = self._aimed or sketch.points[self.point]
+        x, y = (
+            exact if np.float32(exact) == given else as_typed(given)
+            for exact, given in zip(known, self.to, strict=True)
+        )
+        return x, y
 
     def preview(self, context: Any) -> str:
+        shown, sheet = self._shown, self._sheet
+        if shown.sketch.is_fixed(self.point):
+            return f"{self.point} follows other points. Drag a large white one"
         if not self._moved:
-            fixed = self._shown.sketch.is_fixed(self.point)
-            return self.point + " is fixed by its constraints" * fixed
+            return self.point
         try:
-            moved, points, forces = self._dragging.preview(self._target(self._shown.sketch))
+            moved, points, forces = self._dragging.preview(target := self._target(shown.sketch))
         except InputError as error:
             return str(error)
-        self._shown.live.preview = self._still, self._moving.after(points, forces)
-        self._shown.live.moved = points
+        shown.live.preview = self._still, self._moving.after(points, forces)
+        shown.live.moved = points
+        self._mesh.show(points)
         if live.is_followed(obj := context.active_object):
-            live.drag(obj, self._shown.diagrams.after(points, forces).frame())
+            live.drag(obj, shown.diagrams.after(points, forces).frame())
         context.area.tag_redraw()
-        return "    ".join([f"{self.point}: {', '.join(map(figure, moved.at))}", *moved.notes])
+        place = "; ".join(sheet.words(context, each * sheet.unit) for each in moved.at)
+        return "    ".join(
+            [f"{self.point}: {place}", *self._notes(self._words, moved, target, points)]
+        )
+
+    def _notes(self, words: Any, moved: Any, target: Any, points: Any) -> list[str]:
+        """The constraint that stopped it, where that is found, in place of the engine's note."""
+        if not (obstacle := words.obstacle(self.point, target, points)):
+            return list(moved.notes)
+        others = [note for note in moved.notes if not note.startswith(f"{self.point} stopped")]
+        return [f"Stopped by: {obstacle}", *others]
 
     def restore(self, context: Any) -> None:
         self._shown.live.preview, self._shown.live.moved = None, {}
         live.release()
         redraw(context)
+        self._mesh.restore()
 
     def act(self, context: Any) -> None:
+        obj, found = model.in_hand(context)
         with model.editing(context) as sketch:
-            moved = sketch.move(self.point, self._target(sketch))
-        for note in moved.notes:
+            moved = sketch.move(self.point, target := self._target(sketch))
+        points = {n: xy for n, xy in sketch.points.items() if found.sketch.points.get(n) != xy}
+        for note in self._notes(quantities.wording(context, obj, sketch), moved, target, points):
             self.report({"INFO"}, note)
         redraw(context)
+
+
+class SetDimension(Modal, Action):
+    """Give a span, a rise, a depth or a length its value. The others stay as they are"""
+
+    bl_idname = "strutwork.statics_set_dimension"
+    bl_label = "Set Dimension"
+
+    part: name_property("Part", "The funicular, truss or line load")
+    dimension: EnumProperty(
+        name="Dimension",
+        description="What to set",
+        items=[
+            ("SPAN", "Span", "From one support to the other, measured level"),
+            ("RISE", "Rise", "Of a funicular, over the line between its supports"),
+            ("DEPTH", "Depth", "Of a truss"),
+            ("LEVEL", "Level", "Of the second support, over the first"),
+            ("LENGTH", "Length", "Of a line load"),
+        ],
+    )
+    value: FloatProperty(name="Value", description="What it becomes", unit="LENGTH")
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if self.part or context.area is None or context.area.type != "VIEW_3D":
+            return self.execute(context)
+        try:
+            pointer = Pointer(context)
+        except InputError:
+            return {"PASS_THROUGH"}
+        if (target := pointer.dimension(pointer.view.mouse(event))) is None:
+            return {"PASS_THROUGH"}
+        self.part, self.dimension = target.part, target.name.upper()
+        self._live, self._text = pointer.shown.live, ""
+        self._show(context)
+        return self.take_over(context, "Type the length    Enter: confirm    Esc, click: cancel")
+
+    def _show(self, context: Any) -> None:
+        name = self.dimension.lower()
+        self._live.typing = {(self.part, name): self._text}
+        context.area.header_text_set(f"Type the {name} of {self.part}    [{self._text}]")
+        context.area.tag_redraw()
+
+    def on_event(self, context: Any, event: Any) -> set[str]:
+        key = event.type if event.value == "PRESS" else ""
+        is_enter = key in ("RET", "NUMPAD_ENTER")
+        if key in ("ESC", "RIGHTMOUSE", "LEFTMOUSE") or (is_enter and not self._text):
+            return {"CANCELLED"}
+        if is_enter:
+            try:
+                metres = typed.metres(context.scene, self._text)
+            except InputError as error:
+                self.report({"WARNING"}, str(error))
+                return {"RUNNING_MODAL"}
+            self.value = metres / Units.of(context.scene).metres
+            self.cancel(context)
+            return self.execute(context)
+        if (text := typed.edited(self._text, event)) is not None:
+            self._text = text
+            self._show(context)
+        return {"RUNNING_MODAL"}
+
+    def restore(self, context: Any) -> None:
+        self._live.typing = {}
+
+    def act(self, context: Any) -> None:
+        obj, name = model.in_hand(context)[0], self.dimension.lower()
+        value = quantities.tidy(as_typed(self.value) / (quantities.size_of(obj) or 1.0))
+        with model.editing(context) as sketch:
+            statics.procedures.set_dimension(sketch, self.part, name, value)
+        model.arrange(context, obj)
 
 
 class Hover(bpy.types.Operator):
@@ -144,16 +301,65 @@ class Hover(bpy.types.Operator):
     bl_label = "Light Twin"
     bl_options = {"INTERNAL"}
 
+    grid: EnumProperty(
+        name="Grid",
+        items=[
+            ("NONE", "None", "The tool picks what is there"),
+            ("FORM", "Form", "Its first click is a place in the form diagram"),
+            ("EITHER", "Either", "Its first click is a place in either diagram"),
+        ],
+        options={"SKIP_SAVE"},
+    )
+
     def invoke(self, context: Any, event: Any) -> set[str]:
+        _hovering.clear()
         try:
             pointer = Pointer(context)
         except InputError:
             return {"PASS_THROUGH"}
-        name = pointer.element(pointer.view.mouse(event))
-        if name != pointer.shown.live.hovered:
-            pointer.shown.live.hovered = name
+        pixel, shown = pointer.view.mouse(event), pointer.shown.live
+        target = pointer.dimension(pixel)
+        name, before = "" if target else pointer.element(pixel), (shown.hovered, shown.lit)
+        shown.hovered, shown.lit = name, target
+        if self.grid != "NONE":
+            sheet = pointer.sheet(self.grid == "EITHER" and pointer.is_force_side(pixel))
+            snap = None if target else pointer.snap(pixel, sheet, event.shift)
+            if point := pointer.point(pixel, sheet.in_force, sides=False):
+                snap = Snap(sheet.lifted(pointer.shown.sketch.points[point]), point)
+            _hovering.append((tool_in_hand(context), sheet, snap))
+        if _hovering or before != (name, target):
             context.area.tag_redraw()
         return {"PASS_THROUGH"}
 
 
-CLASSES = AddPoint, Move, Hover
+def paint_grid(context: Any) -> Iterator[Layer]:
+    """The grid and the cursor of the drawing tool in hand, before its first click."""
+    for tool, sheet, snap in _hovering:
+        is_in_use = model.is_sketch(context.view_layer.objects.active) and not running()
+        if is_in_use and tool == tool_in_hand(context):
+            yield sheet.backdrop(context, snap)
+
+
+def picked(context: Any) -> Picked | None:
+    """For G and X: the picked point of the active sketch, while it is shown."""
+    obj = context.view_layer.objects.active
+    found = model.shown(obj) if model.is_sketch(obj) and obj.select_get() else None
+    if not isinstance(found, model.Shown) or takes_over(context, obj):
+        return None
+    chosen, sketch = obj.strutwork_statics, found.sketch
+    if (point := chosen.picked) not in sketch.points:
+        return None
+    force, owner = sketch.aimed(point), sketch.owner(point)
+    element = next((n for n in sketch.uses[point] if sketch.forces[n] is force), point)
+    remove: Any = clicks.Remove.bl_idname, {"element": owner or element}
+    if isinstance(sketch.parts.get(owner), statics.parts.Structure) or any(
+        point in part.supports for part in sketch.parts_by_name(statics.parts.Structure).values()
+    ):
+        remove = f"{point} is part of a structure. Remove all of that under Structures and Limits."
+    move: Any = Move.bl_idname, {"point": point}
+    if sketch.is_fixed(point):
+        move = f"{point} follows other points. Pick a large white one."
+    return Picked(move, remove, lambda: setattr(chosen, "picked", ""))
+
+
+CLASSES = AddPoint, Move, SetDimension, Hover

@@ -15,6 +15,7 @@ from .recorder import Recorder
 from .regions import MAX_PRIMITIVES, Region, compass, facing, straightedge
 from .shapes import XY, holds
 from .stepwise import steps_of, stepwise
+from .wording import Wording
 
 MAX_POINTS, MAX_COORDINATE = 100_000, 1e15
 
@@ -107,7 +108,7 @@ class Construction(Recorder):
             users = [f"the force {name}" for name in self.uses[point]]
             users += [f"a constraint on {name}" for name in self.children[point]]
             users += [f"the region {n}" for n, r in self.regions.items() if point in r.parameters]
-            users += [f"its constraint {region}" for region in self.constraints(point)]
+            users += [f'its constraint "{words}"' for words in Wording(self).constraints(point)]
             users += [name for name, p in self.parts.items() if point in p.needed_points]
             if users:
                 raise InputError(f"{point} is used by {users[0]}. Remove that first.")
@@ -284,15 +285,19 @@ class Construction(Recorder):
         mirror = region.symmetric(point, parameter)
         if mirror is None:
             raise InputError(
-                f"{region} on {point} cannot be turned into a constraint on {parameter}. Each "
-                f"primitive in it must name {parameter}, and have a symmetry for that place."
+                f"That {point} is {Wording(self).region(region)} cannot be turned into a "
+                f"constraint on {parameter}. Each simple region "
+                f"in it must name {parameter}, and have a symmetry for that place."
             )
         self.detach(point, region)
         self.attach(parameter, mirror)
         if not holds(
             self.shape([mirror]), *self.points[parameter], 1e3 * self.tolerance(parameter)
         ):
-            raise InputError(f"{mirror} is degenerate here. Move its points apart first.")
+            raise InputError(
+                f"{parameter} cannot be kept {Wording(self).region(mirror)}: that is degenerate here. "
+                "Move its points apart first."
+            )
 
     def switch_dependencies(self, point: str, parameter: str, region: Region) -> None:
         """Turn one constraint on `point` into the symmetric one on `parameter`. Nothing moves."""
@@ -377,5 +382,5 @@ class Construction(Recorder):
     def _guard_rods(self, points: Iterable[str]) -> None:
         near = dict.fromkeys(p for point in points for p in (point, *self.children[point]))
         for rod in dict.fromkeys(self.forces[name].rod for p in near for name in self.uses[p]):
-            if rod and (lack := self._rod_lacks(*(self.forces[n] for n in self.rods[rod]))):
-                raise InputError(f"The rod {rod} needs {lack}. Cancel the rod first.")
+            if rod and self._rod_lacks(*(self.forces[n] for n in self.rods[rod])):
+                raise InputError(f"The rod {rod} needs that constraint. Cancel the rod first.")

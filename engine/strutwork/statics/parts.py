@@ -121,12 +121,14 @@ class Structure(Part):
 class Funicular(Structure):
     """`thrust_line` is its rods from a to b. It passes through its `crown`, if it has one.
 
-    Under sideways loads it `is_hinged`: the crown is one of its nodes.
+    Under sideways loads it `is_hinged`: the crown is one of its nodes. `deck` is the rods, from a
+    to b, of a tie that hangs from it.
     """
 
     thrust_line: Names = ()
     crown: str = ""
     is_hinged: bool = False
+    deck: Names = ()
 
     kind = "funicular"
     _VIEWS: ClassVar = Structure._VIEWS | {"shaping": ("crown",)}

@@ -40,7 +40,7 @@ def _place(sketch: Sketch, *pairs: tuple[str, list[float]]) -> Steps[None]:
     yield from steps_of(sketch.place, dict(pairs))
 
 
-_FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts"
+_FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts :deck"
 _TRUSS = "NAME SPOT SPOT PANELS DEPTH LOAD... :unloaded"
 #: Each form's function and arguments. `XY` is a position, `SPOT` a point or a position, and `A+B`
 #: a list of two. Brackets mark what may be left out, and dots what may be repeated.
@@ -113,11 +113,11 @@ def dumps(sketch: Sketch) -> str:
 
 
 def _needs_version_3(sketch: Sketch) -> bool:
-    """It adds line loads and their region, unloaded trusses, and sideways loads on a crown."""
+    """It adds line loads and their region, unloaded trusses, decks, and sideways loads."""
     return any(
         step.word == "line-load" or "unloaded" in step.flags or "(stretching " in step.text
         for step in sketch.history
-    ) or any(part.is_hinged for part in sketch.parts_by_name(Funicular).values())
+    ) or any(part.is_hinged or part.deck for part in sketch.parts_by_name(Funicular).values())
 
 
 @stepwise

@@ -19,6 +19,7 @@ from .rebuild import remove_part
 from .regions import facing
 from .shapes import XY
 from .stepwise import steps_of, stepwise
+from .wording import Wording
 
 
 @dataclass(frozen=True)
@@ -194,8 +195,7 @@ class Dragging:
                     search = search_for(sketch._begin([point]), point)
             if stop:
                 if stop.blocker:
-                    blocker = sketch.label(stop.blocker)
-                    notes.append(f"{point} stopped where {blocker} would have no place left.")
+                    notes.append(f"{point} stopped where {Wording(sketch).blocked(stop.blocker)}.")
                 if stop.was_cut_short:
                     notes.append(f"A loop is slow to converge, so {point} may have a nearer place.")
                 # The plan keeps what the search found, so that it replays without one.
@@ -222,4 +222,4 @@ class Dragging:
             raise InputError("It is made of forces alone, so the point stays.")
         _, point, region = max(links, key=lambda link: link[0])
         sketch.cancel_constraint(point, region)
-        return f"Cancelled {region} on {point}, which closed it."
+        return f"{point} need no longer be {Wording(sketch).region(region)}, which closed it."

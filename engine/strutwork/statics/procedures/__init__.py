@@ -2,6 +2,7 @@
 
 from .bending import Moments, bending, moments
 from .connections import join_structures
+from .dimensions import Dimension, dimensions, set_dimension
 from .funiculars import funicular, funicular_between, funicular_through
 from .geometry import buildable_area, distance_from_segment, inside, midpoint, mirror
 from .limits import cap_force, keep_compression, keep_inside, keep_tension, least_load_path
@@ -12,11 +13,13 @@ from .supports import pin, roller
 from .trusses import howe, pratt, warren
 
 __all__ = [
+    "Dimension",
     "Moments",
     "bending",
     "buildable_area",
     "cap_force",
     "carry",
+    "dimensions",
     "distance_from_segment",
     "distributed_load",
     "funicular",
@@ -39,6 +42,7 @@ __all__ = [
     "pratt",
     "refine",
     "roller",
+    "set_dimension",
     "set_load",
     "use_case",
     "waiting_loads",

@@ -20,6 +20,7 @@ from ..sketch import Sketch
 from ..stepwise import stepwise
 from .assembly import join_rods, rollers, split_reactions
 from .brackets import Arm, Bracket, add_brackets, balance_brackets, is_sideways
+from .decks import add_deck, without_thrust
 from .elements import PointOrPosition, checked, constrained_point, given_point, polygon_at, where
 from .load_line import (
     NodeLoad,
@@ -46,16 +47,17 @@ def funicular(
     pole: Sequence[float],
     *loads: str,
     posts: bool = False,
+    deck: bool = False,
 ) -> Steps[str]:
     """An arch or cable from `start`, with a free pole. Its last node slides above or below `end`.
 
     `pole` is measured from the middle of the load line: to the left for an arch, under downward
     loads from left to right. With no `loads`, it takes all that wait. With `posts`, the loads stay
-    where they are, and rods bring them to the funicular.
+    where they are, and rods bring them to the funicular. With a `deck`, they act on a straight tie
+    between the supports, which hangs from the funicular.
     """
-    return (
-        yield from _build(sketch, funicular, name, (start, end, coordinates(pole)), loads, posts)
-    )
+    spots = start, end, coordinates(pole)
+    return (yield from _build(sketch, funicular, name, spots, loads, posts, deck))
 
 
 @stepwise
@@ -67,13 +69,11 @@ def funicular_between(
     pole: Sequence[float],
     *loads: str,
     posts: bool = False,
+    deck: bool = False,
 ) -> Steps[str]:
     """As `funicular`, but through both supports, so that the pole slides along a line."""
-    return (
-        yield from _build(
-            sketch, funicular_between, name, (start, end, coordinates(pole)), loads, posts
-        )
-    )
+    spots = start, end, coordinates(pole)
+    return (yield from _build(sketch, funicular_between, name, spots, loads, posts, deck))
 
 
 @stepwise
@@ -85,13 +85,15 @@ def funicular_through(
     end: PointOrPosition,
     *loads: str,
     posts: bool = False,
+    deck: bool = False,
 ) -> Steps[str]:
     """As `funicular`, but through three points, which fix the pole.
 
     A load whose line of action misses the span, such as wind, gets two rods that bring it to the
     crown and to a support.
     """
-    return (yield from _build(sketch, funicular_through, name, (start, crown, end), loads, posts))
+    spots = start, crown, end
+    return (yield from _build(sketch, funicular_through, name, spots, loads, posts, deck))
 
 
 def _build(
@@ -101,10 +103,12 @@ def _build(
     spots: Sequence[PointOrPosition],
     loads: Sequence[str],
     posts: bool,
+    deck: bool,
 ) -> Steps[str]:
     loads, through = loads or waiting_loads(sketch), function is funicular_through
     arguments = name, *map(checked, spots), *loads
-    with sketch.step(function, *arguments, part=name, flags=["posts"] * posts):
+    flags = ["deck"] if deck else ["posts"] * posts
+    with sketch.step(function, *arguments, part=name, flags=flags):
         sketch.claim(name)
         if not loads:
             raise InputError("A funicular follows its loads, and none is waiting. Add one first.")
@@ -153,8 +157,8 @@ def _build(
             raise InputError(
                 f"There is no such funicular: its {cause}, or a load runs along a rod."
             ) from None
-        yield from _assemble(sketch, name, part, labels, nodes, posts, brackets)
-        yield from show_loads(sketch, part, loaded)
+        yield from _assemble(sketch, name, part, labels, nodes, flags, brackets)
+        yield from show_loads(sketch, sketch.parts_by_name(Funicular)[name], loaded)
         yield from set_apart(sketch, name, loads)
     return name
 
@@ -239,40 +243,50 @@ def _assemble(
     part: Funicular,
     labels: Sequence[str],
     nodes: Sequence[str],
-    posts: bool,
+    flags: Sequence[str],
     brackets: Sequence[Bracket],
 ) -> Steps[None]:
     """Each node's force polygon, and the rods. With a roller, a tie takes the thrust."""
     line, pole, last = part.load_line, f"{name}.pole", len(nodes) - 1
-    for end in (nodes[0], nodes[-1]):
+    has_deck = "deck" in flags
+    for end, other in ((nodes[0], nodes[-1]), (nodes[-1], nodes[0])):
         if not support_at(sketch, end):
-            set_support(sketch, end, None)
+            rolls = has_deck and support_at(sketch, other) and not direction(sketch, other)
+            set_support(sketch, end, (0.0, 1.0) if rolls else None)
     ways, split = rollers(sketch, nodes[0], nodes[-1]), pole
     if any(ways):
         reaction = straightedge(line[0], *ways[0]) if ways[0] else straightedge(line[-1], *ways[1])
         split = split_reactions(sketch, name, straightedge(pole, nodes[0], nodes[-1]), reaction)
+    elif has_deck:
+        closing = straightedge(pole, nodes[0], nodes[-1])
+        split = split_reactions(
+            sketch, name, closing, near=without_thrust(sketch, name, part, nodes)
+        )
     rods = part.thrust_line
     pairs = [(rod, f"{rod}.a", f"{rod}.b") for rod in rods]
     tie = [(f"{name}.tie", f"{name}.tie.a", f"{name}.tie.b")] * any(ways)
+    feet: dict[int, str] = {}
+    if has_deck:
+        feet, tie = yield from add_deck(sketch, name, part, labels, nodes, split)
+        part = replace(part, deck=tuple(rod for rod, _, _ in tie))
     arms: dict[int, list[Arm]] = defaultdict(list)
     for arm in (arm for bracket in brackets for arm in bracket.arms):
         arms[arm.to].append(arm)
     for at, (node, load) in enumerate(zip(nodes, part.loads, strict=True)):
-        if posts and node != part.load_points[at] and 0 < at < last:
-            post = f"{name}.post{labels[at]}"
-            polygon_at(
-                sketch, part.load_points[at], [(load, line[at + 1]), (f"{post}.a", line[at])]
-            )
+        if flags and node != part.load_points[at] and 0 < at < last:
+            post = f"{name}.{'hanger' if has_deck else 'post'}{labels[at]}"
+            foot = feet.get(at, part.load_points[at])
+            polygon_at(sketch, foot, [(load, line[at + 1]), (f"{post}.a", line[at])])
             pairs.append((post, f"{post}.a", load := f"{post}.b"))
         legs = [(f"{arm.name}.b", arm.head) for arm in arms[at]] + [(load, line[at + 1])]
         if at < last:
             legs.append((f"{rods[at]}.a", pole))
         else:
-            legs += [(part.reactions[1], split), *[(each[2], pole) for each in tie]]
+            legs += [(part.reactions[1], split), *[(each[2], pole) for each in tie[-1:]]]
         if at:
             legs.append((f"{rods[at - 1]}.b", line[at]))
         else:
-            legs += [*[(each[1], split) for each in tie], (part.reactions[0], line[0])]
+            legs += [*[(each[1], split) for each in tie[:1]], (part.reactions[0], line[0])]
         polygon_at(sketch, node, legs)
         yield f"node {at + 1:,} of {len(nodes):,}"
     yield from join_rods(sketch, name, part, pairs + tie + balance_brackets(sketch, brackets))

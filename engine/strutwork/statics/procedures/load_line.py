@@ -183,9 +183,17 @@ def _span_under(
     return min(found)[1:]
 
 
+def _hung_from(model: Model, load: str) -> complex | None:
+    """The far end of the one rod that balances a load, if there is one."""
+    polygon = [model.forces[name] for name in model.cycles[model.forces[load].cycle]]
+    rods = [force for force in polygon if force.rod]
+    return where(model, model.far_end(rods[0])) if len(rods) == 1 else None
+
+
 def show_loads(sketch: Sketch, structure: Structure, loaded: set[int]) -> Steps[None]:
-    """Draw the forces of the loaded points, outside a truss."""
+    """Draw the forces of the loaded points, outside a truss, and on a deck's far side."""
     middle = sum(where(sketch, each) for each in structure.load_points) / len(structure.load_points)
+    is_decked = isinstance(structure, Funicular) and bool(structure.deck)
     shown: list[str] = []
     for at in sorted(loaded):
         yield "drawing the loads"
@@ -194,7 +202,10 @@ def show_loads(sketch: Sketch, structure: Structure, loaded: set[int]) -> Steps[
             raise InputError(f"{name} is no longer a load, so no load can be added there.")
         shown += name, sketch.forces[name].side, sketch.forces[name].head
         outer = isinstance(structure, Truss) and at not in (0, structure.end)
-        draw_arrow(sketch, name, middle if outer else None)
+        away_from = middle if outer else None
+        if is_decked and at not in (0, structure.end):
+            away_from = _hung_from(sketch, name)
+        draw_arrow(sketch, name, away_from)
     sketch.show(*shown)
 
 

@@ -80,7 +80,7 @@ def howe(
     return (yield from _build(sketch, howe, name, start, end, panels, depth, loads, unloaded))
 
 
-def _layout(kind: str, panels: int) -> tuple[dict[str, tuple[float, int]], list[tuple[str, ...]]]:
+def layout(kind: str, panels: int) -> tuple[dict[str, tuple[float, int]], list[tuple[str, ...]]]:
     """The nodes round the outline, each with its share of the span and level; the triangles."""
     low = ["a", *(f"l{k}" for k in range(1, panels)), "b"]
     if kind == "warren":
@@ -126,7 +126,7 @@ def _build(
         span = where(sketch, b) - where(sketch, a)
         if sketch.coincide(a, b) or not (isfinite(depth) and abs(depth) > 1e-6 * abs(span)):
             raise InputError("A truss needs two supports that are apart, and a depth.")
-        places, triangles = _layout(kind, panels)
+        places, triangles = layout(kind, panels)
         nodes = {label: {"a": a, "b": b}.get(label, f"{name}.{label}") for label in places}
         for label, (share, level) in places.items():
             if label not in ("a", "b"):

@@ -1,0 +1,76 @@
+"""Tells the analysis what a tied arch is made of, and puts a crowd on its deck."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from strutwork import statics
+from strutwork.arrays import Floats
+
+from ..analysis import model as analysis
+from ..analysis import places
+from ..analysis.places import Entry
+from ..viewport.plane import raised
+
+if TYPE_CHECKING:
+    from strutwork.statics import Sketch
+
+CROWD = "crowd"
+#: Each group's members share one section. The hangers are pinned, or they would be sized to bend.
+_GROUPS = {"Arch": {}, "Deck": {}, "Hangers": {"start": "pinned", "end": "pinned"}}
+
+
+def _ends(sketch: Sketch, rods: Any) -> list[Floats]:
+    """(2, 3) for each of the rods that is still there."""
+    return [
+        raised(np.array([sketch.points[sketch.forces[force].at] for force in sketch.rods[rod]]))
+        for rod in rods
+        if rod in sketch.rods
+    ]
+
+
+def _decked(sketch: Sketch) -> dict[str, Any]:
+    funiculars = sketch.parts_by_name(statics.parts.Funicular).items()
+    return {name: part for name, part in funiculars if part.deck}
+
+
+def _is_ours(entry: Entry) -> bool:
+    word, of, _ = str(entry.values.get("group", "")).partition(" of ")
+    return bool(of) and word in _GROUPS
+
+
+def describe_members(obj: Any, sketch: Sketch) -> None:
+    """Keep a setting of members for each arch, deck and set of hangers. A user's changes stay."""
+    decked = _decked(sketch)
+    if not decked and places.KEY not in obj:
+        return
+    entries, wanted = places.entries_of(obj), []
+    old = {each.values["group"]: each for each in entries if _is_ours(each)}
+    for name, part in decked.items():
+        hangers = [rod for rod in part.rods if rod.startswith(f"{name}.hanger")]
+        for (word, joints), rods in zip(
+            _GROUPS.items(), (part.thrust_line, part.deck, hangers), strict=True
+        ):
+            group = f"{word} of {name}"
+            if lines := _ends(sketch, rods):
+                values = old[group].values if group in old else {**joints, "group": group}
+                wanted.append(Entry.of(places.MEMBERS, places.LINES, lines, values))
+    others = [each for each in entries if not _is_ours(each)]
+    if old and not decked:
+        others = [each for each in others if each.values.get("case") != CROWD]
+    if wanted or old:
+        places.write(obj, wanted + others)
+
+
+def add_crowd(context: Any, obj: Any, sketch: Sketch, name: str, each_metre: float) -> None:
+    """A variable load on all of a deck and on each half. It bends the arch, and shapes nothing."""
+    ends = _ends(sketch, _decked(sketch)[name].deck)
+    down = (analysis.rotation(obj) @ [0, -1, 0]).round(6)
+    values = {"force": (each_metre * down + 0.0).tolist(), "case": CROWD, "halves": True}
+    line = np.array([ends[0][0], *(each[1] for each in ends)])
+    places.write(
+        obj, [*places.entries_of(obj), Entry.of(places.LOAD, places.LINES, [line], values)]
+    )
+    analysis.refresh(context, obj)

@@ -1,0 +1,114 @@
+"""Bridges, dimensions and exact numbers in plane graphic statics, from a script."""
+
+import bpy
+import numpy as np
+import pytest
+
+from scenes import active, nodes, values
+from strutwork.statics import procedures
+from strutwork_blender.analysis import model as analysis
+from strutwork_blender.analysis import places
+from strutwork_blender.picked import picked
+from strutwork_blender.statics import model, overlay, previews
+from strutwork_blender.viewport.view import View
+
+ops = bpy.ops.strutwork
+
+
+def sketch():
+    return model.shown(active()).sketch
+
+
+def by_rod(attribute):
+    return dict(zip(sketch().rods, values(active(), attribute), strict=True))
+
+
+def bridge(points="(0 0) (30 0) (15 5)"):
+    ops.statics_new_bridge()
+    ops.statics_funicular(points=points, load=10, crowd=10, deck=True, strips=10)
+
+
+@pytest.mark.parametrize("turn", [0, 0.3, 1.1, 2.5])
+def test_typed_numbers_reach_the_plan_as_typed_however_the_sketch_is_turned(turn):
+    ops.statics_new()
+    active().rotation_euler = np.pi / 2, turn / 3, turn
+    bpy.context.view_layer.update()
+    ops.statics_line_load(points="(0 0) (20 0)", intensity=(0, -6))
+    assert sketch().points["w1.head"] == (0, -120)
+    ops.statics_set_load(load="w1", force=(0.1, -6.3), per_metre=True)
+    ops.statics_point_load(points="(3.3 1)", force=(0.7, -12.1))
+    ops.statics_support(points="w1.b", slope=np.radians(30))
+    ops.statics_run(plan="(form-point p (0.123456789012 0))")
+    ops.statics_move(point="p", to=(0.123456789012, 4.1))
+    assert sketch().steps[:3] + sketch().steps[-1:] == [
+        "(line-load w1 (0 0) (20 0) (0 -6) 6 1)",
+        "(set-load w1 (2 -126))",
+        "(point-load load1 (3.3 1) (0.7 -12.1))",
+        "(move p (0.123456789012 4.1))",
+    ]
+    assert sketch().steps[3].startswith("(roller w1.b (-0.5 0.8660254037844")
+
+
+def test_a_wider_span_keeps_a_line_load_per_metre_and_a_stored_total_as_it_is():
+    ops.statics_add_truss()
+    ops.statics_set_dimension(part="truss", dimension="SPAN", value=14.3)
+    assert values(active(), "load").sum(axis=0) == pytest.approx([0, -60, 0])
+    assert nodes(active()).max(axis=0) == pytest.approx([14.3, 0, 2.4], abs=1e-5)
+    bridge()
+    ops.statics_set_dimension(part="arch1", dimension="SPAN", value=35)
+    assert by_rod("force")["arch1.tie0"] == pytest.approx(10 * 35**2 / 8 / 5)
+    with pytest.raises(RuntimeError, match="rise must be a number above zero"):
+        ops.statics_set_dimension(part="arch1", dimension="RISE", value=0)
+
+
+def test_dimensions_are_drawn_in_the_scenes_units_and_can_be_clicked():
+    bpy.context.scene.unit_settings.scale_length = 0.5
+    ops.statics_new(plane="XY")
+    ops.statics_funicular(points="(0 0) (24 3) (12 7.5)")
+    view = View(np.diag([1 / 30, 1 / 20, 1, 1]), (900, 600))
+    labels = overlay.layer(bpy.context, active(), model.shown(active()), view).labels
+    assert {each.target: each.text for each in labels if each.target} == {
+        ("arch1", "span"): "Span 12 m",
+        ("arch1", "rise"): "Rise 3 m",
+        ("arch1", "level"): "Level 1.5 m",
+    }
+
+
+@pytest.mark.parametrize("strips", [1, 4, 7])
+def test_the_preview_of_a_funicular_is_what_is_built(strips):
+    ops.statics_new()
+    ops.statics_funicular(points="(9 1) (-8.3 3.2) (-2 -4)", strips=strips)
+    built = [sketch().points[f"cable1.n{k}"] for k in range(1, strips + 1)]
+    shown = previews.funicular(9 + 1j, -8.3 + 3.2j, -2 - 4j, strips, False)[1][1:-1]
+    assert shown == pytest.approx([complex(*xy) for xy in built])
+
+
+def test_a_crowd_on_half_the_deck_bends_arch_and_deck_together_and_no_hanger():
+    bridge()
+    ops.statics_refine(load="w1")
+    ops.statics_set_dimension(part="arch1", dimension="SPAN", value=36)
+    active().strutwork_analysis.self_weight = False
+    ops.check()
+    assert analysis.outcome(bpy.context, active()).title == "Stands"
+    ops.show_case(case="crowd -x")
+    forces, moments, part = by_rod("force"), by_rod("moment"), sketch().parts["arch1"]
+    assert forces["arch1.tie5"] == pytest.approx(15 * 36**2 / 8 / 5, rel=0.02)
+    both = sum(max(moments[rod] for rod in rods) for rods in (part.thrust_line, part.deck))
+    assert both == pytest.approx(10 * 36**2 / 64, rel=0.12)
+    assert max(moment for rod, moment in moments.items() if "hanger" in rod) < 1e-6
+    ops.statics_remove(element="arch1")
+    assert places.entries_of(active()) == []
+
+
+def test_g_and_x_act_on_the_picked_point_or_say_why_not():
+    bridge()
+    ops.statics_point_load(points="(7 0)")
+    ops.statics_add_point(at=(3, 9))
+    ops.on_picked(action="REMOVE")
+    assert "p1" not in sketch().points and picked(bpy.context) is None
+    active().strutwork_statics.picked = "load1.n"
+    ops.on_picked(action="REMOVE")
+    assert sketch().parts_of("point") == [] and len(procedures.dimensions(sketch())) == 3
+    active().strutwork_statics.picked = "arch1.n3"
+    assert "follows other points" in picked(bpy.context).move
+    assert "part of a structure" in picked(bpy.context).remove
