@@ -67,10 +67,10 @@ def test_dimensions_are_drawn_in_the_scenes_units_and_can_be_clicked():
     ops.statics_funicular(points="(0 0) (24 3) (12 7.5)")
     view = View(np.diag([1 / 30, 1 / 20, 1, 1]), (900, 600))
     labels = overlay.layer(bpy.context, active(), model.shown(active()), view).labels
-    assert {each.target: each.text for each in labels if each.target} == {
-        ("arch1", "span"): "Span 12 m",
-        ("arch1", "rise"): "Rise 3 m",
-        ("arch1", "level"): "Level 1.5 m",
+    assert {tuple(each.target.given.values()): each.text for each in labels if each.target} == {
+        ("arch1", "SPAN"): "Span 12 m",
+        ("arch1", "RISE"): "Rise 3 m",
+        ("arch1", "LEVEL"): "Level 1.5 m",
     }
 
 

@@ -9,8 +9,8 @@ from scenes import active, nodes, values
 from strutwork.statics import dumps, procedures
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.statics import model
-from strutwork_blender.viewport import overlay
 from strutwork_blender.viewport.drawing import Style
+from window.dimensions import type_over
 from window.harness import count
 
 
@@ -31,16 +31,11 @@ def _at(window, name):
     return window.pixel((x, 0, y))
 
 
-def _set(window, dimension, text):
+def _set(window, label, text):
     # The verdict's label may push a dimension's aside.
     yield from window.until(_stands)
     yield from window.settle()
-    with window.context():
-        placed = overlay.placed_labels(bpy.context)
-    (box,) = (box for label, box in placed if label.target == ("arch1", dimension))
-    region = window.region()
-    yield from window.click(region.x + (box[0] + box[2]) / 2, region.y + (box[1] + box[3]) / 2)
-    yield from window.type(text)
+    yield from type_over(window, label, text)
 
 
 def _stands():
@@ -92,19 +87,19 @@ def a_sloping_bridge_is_changed_by_its_dimensions_and_by_keys(window):
     yield from window.type("4,15")
     assert _sizes() == {"span": 23.7, "rise": 4.15, "level": -1.85}
     yield from window.press("Check", skip=1)
-    yield from _set(window, "span", "27.35")
-    yield from _set(window, "level", "120 cm")
+    yield from _set(window, "Span 23.7 m", "27.35")
+    yield from _set(window, "Level -1.85 m", "120 cm")
     assert _sizes() == {"span": 27.35, "rise": 4.15, "level": 1.2}
     yield from window.until(_stands)
     yield from window.screenshot("bridge-sloping")
 
     # A near miss picks the point. G and a lock move it, and the mesh goes along.
     before, mesh = dumps(_sketch()), nodes(active())
-    yield from window.click(*_at(window, "w1.b") + [15, 3])
+    yield from window.click(*_at(window, "w1.b") + np.array([15, 3]))
     assert active().strutwork_statics.picked == "w1.b" and dumps(_sketch()) == before
     yield from window.tap("G")
     yield from window.tap("Z")
-    yield from window.move(*_at(window, "w1.b") + [60, 50])
+    yield from window.move(*_at(window, "w1.b") + np.array([60, 50]))
     yield from window.screenshot("bridge-drag")
     assert np.allclose(nodes(active())[1, 0], 28.35) and nodes(active())[1, 2] > 5
     yield from window.tap("ESC")

@@ -106,9 +106,9 @@ class Clicks(Modal, Action):
         except InputError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        if pointer.dimension(pointer.view.mouse(event)):
+        if pointer.is_on_dimension(pointer.view.mouse(event)):
             return {"PASS_THROUGH"}
-        self._live, pointer.shown.live.lit = pointer.shown.live, None
+        self._live = pointer.shown.live
         self._clicks: list[Click] = []
         self._layers: list[Layer] = []
         self._shown: object = None

@@ -3,93 +3,73 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork.arrays import Floats
+
 from ..scene.sources import world_matrix
-from ..viewport.drawing import Colour, Label, Rank, Shapes, lines
+from ..viewport import dimension
+from ..viewport.drawing import Label, Shapes, lines
 from ..viewport.plane import pixel_length, raised
 from ..viewport.typed import length_words
-from ..viewport.view import View
+from ..viewport.view import View, reach
 from . import model
 from .quantities import metres_of
 
 if TYPE_CHECKING:
     from strutwork.statics.procedures import Dimension
 
-DIMENSION = (0.95, 0.8, 0.55)
 #: Pixels from what is measured to its dimension line.
-_AWAY = {"span": 84, "level": 56, "length": 50}
-
-
-class Target(NamedTuple):
-    """What a click on a dimension's label changes."""
-
-    part: str
-    name: str
+_AWAY = {"span": 84, "level": 60, "length": 64}
 
 
 def pixel_of(context: Any, obj: Any, view: View | None = None) -> float:
     """A pixel's length in a `view` of the sketch. It is rounded, so that an orbit reuses shapes."""
     layout, view = model.layout_of(obj), view or View.of(context).through(world_matrix(obj))
-    pixel = pixel_length(view, np.array([layout.divide, layout.origin[1]]))
-    return float(2 ** (round(4 * np.log2(pixel * (context.preferences.system.ui_scale or 1))) / 4))
+    pixel = reach(1) * pixel_length(view, np.array([layout.divide, layout.origin[1]]))
+    return float(2 ** (round(4 * np.log2(pixel)) / 4))
 
 
-def in_use(labels: list[Label], live: model.Live, colour: Colour) -> list[Label]:
-    """With the label under the pointer lit, and the typed text in the one that is being set."""
-    found = []
-    for each in labels:
-        if each.target in live.typing:
-            text = f"{each.target.name.capitalize()} [{live.typing[each.target] or ' type it '}]"
-            found.append(replace(each, text=text, colour=colour, rank=Rank.LIVE))
-        else:
-            found.append(replace(each, colour=colour) if each.target == live.lit else each)
-    return found
+def _spatial(points: Any) -> Floats:
+    flat = np.asarray(points, np.complex128)
+    return raised(np.stack([flat.real, flat.imag], axis=-1))
 
 
 def drawn(
-    context: Any,
-    obj: Any,
-    found: Iterable[Dimension],
-    colour: Colour = DIMENSION,
-    rank: Rank = Rank.DIMENSION,
-    pixel: float = 0.0,
+    context: Any, obj: Any, found: Iterable[Dimension], pixel: float
 ) -> tuple[list[Shapes], list[Label]]:
-    """A span lies on the far side from its structure's rise. One of no length is left out."""
-    found, pixel = list(found), pixel or pixel_of(context, obj)
-    text, metres = length_words(context.scene), metres_of(context, obj)
+    """A span lies under its structure, a level beside it, and a load's length over the load."""
     own = {(each.part, each.name): each for each in found}
-    strokes, guides, labels = [], [], []
-    for each in found:
+    words, metres = length_words(context.scene), metres_of(context, obj)
+    ends, shifts, guides, labels = [], [], [], []
+    for each in own.values():
         a, b = complex(*each.start), complex(*each.end)
-        if abs(b - a) < 1e-3 * pixel:
+        if a == b and each.name != "level":
             continue
-        way, feet = (b - a) / abs(b - a), [a, b]
-        side = -1j * way if way.real > 0 else 1j * way
-        shift = _AWAY.get(each.name, 0) * pixel * side
-        if each.name == "level":
+        way, feet = (b - a) / abs(b - a) if a != b else 1j, [a, b]
+        side, away = -1j * way if way.real > 0 else 1j * way, _AWAY.get(each.name, 1e-3) * pixel
+        if each.name == "length":
+            side = -side
+        elif each.name == "level":
             span = own[each.part, "span"]
-            shift = _AWAY["level"] * pixel * complex(np.sign(span.end[0] - span.start[0]))
+            side = complex(np.sign(span.end[0] - span.start[0]))
         elif each.name == "span":
             high = own.get((each.part, "rise")) or own[each.part, "depth"]
-            level, top = own.get((each.part, "level")), complex(*high.end)
+            level = own.get((each.part, "level"))
             feet[1] = complex(*level.end) if level else b
             # It clears both supports, and a cable or a truss that hangs under them.
-            hanging = max(((point - a) / side).real for point in (*feet, top))
-            shift += hanging * side
-        ends = [a + shift, b + shift]
-        tick = 4 * pixel * way * (1 + 1j)
-        strokes += [ends, *([end - tick, end + tick] for end in ends)]
-        guides += [[foot, end] for foot, end in zip(feet, ends, strict=True) if shift]
-        middle = sum(ends) / 2
-        words = f"{each.name.capitalize()} {text(each.value * metres)}"
-        place = middle.real, middle.imag, 0.0
-        labels.append(Label(place, words, colour, rank, Target(each.part, each.name), True))
-
-    def flat(pairs: list[list[complex]]) -> np.ndarray:
-        return raised(np.array(pairs, np.complex128).view(np.float64).reshape(-1, 2, 2))
-
-    return lines(flat(guides), colour, 1, 0.25) + lines(flat(strokes), colour, 1, 0.8), labels
+            away += max(((point - a) / side).real for point in (*feet, complex(*high.end)))
+        shift, name = away * side, each.name.capitalize()
+        ends.append([a, b])
+        shifts.append(shift)
+        guides += [[feet[0], a + shift], [feet[1], b + shift]]
+        given = {"part": each.part, "dimension": name.upper()}
+        target = dimension.Dimension(name, "strutwork.statics_set_dimension", "value", given)
+        text = f"{name} {words(round(each.value * metres, 9) + 0.0)}"
+        labels.append(target.label(_spatial((a + b) / 2 + shift), text))
+    if not ends:
+        return [], []
+    shapes = dimension.dimension_lines(_spatial(ends), _spatial(shifts), 4 * pixel)
+    return lines(_spatial(guides), dimension.COLOUR, 1, 0.15) + shapes, labels

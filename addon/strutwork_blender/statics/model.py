@@ -48,9 +48,6 @@ class Live:
     #: During a drag: the part of the diagrams that stays, and the part that moves.
     preview: tuple[Diagrams, Diagrams] | None = None
     moved: dict[str, tuple[float, float]] = field(default_factory=dict)
-    #: The dimension under the pointer, and the text so far of one that is being typed.
-    lit: tuple[str, str] | None = None
-    typing: dict[tuple[str, str], str] = field(default_factory=dict)
     hovered: str = ""
     chosen: list[str] = field(default_factory=list)
 
@@ -147,7 +144,7 @@ def in_hand(context: Any, wait: bool = True) -> tuple[Any, Shown]:
     """The active object and its sketch. Only the pointer and redraws do not `wait` for it."""
     obj = context.view_layer.objects.active
     if not is_sketch(obj):
-        raise InputError("Select a sketch, or add one with Add > Strutwork > Plane Sketch.")
+        raise InputError("Select a sketch, or start one with Bridge or Plane Sketch.")
     found = shown(obj, wait)
     if isinstance(found, InputError):
         raise InputError(str(found))

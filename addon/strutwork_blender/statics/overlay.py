@@ -128,8 +128,8 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
             (found, live.preview),
             lambda: statics.procedures.dimensions(sketch, live.moved),
         )
-        strokes, texts = dimensions.drawn(context, obj, sizes, pixel=pixel)
-        under, labels = under + strokes, labels + dimensions.in_use(texts, live, colours.highlight)
+        strokes, texts = dimensions.drawn(context, obj, sizes, pixel)
+        under, labels = under + strokes, labels + texts
     handles = raised(figure.xy[drawn.handles & ~drawn.fixed])
     return Layer(matrix, under + shapes + over, labels, legend, handles)
 

@@ -13,13 +13,13 @@ from strutwork.arrays import Floats
 
 from ..scene.sources import world_matrix
 from ..viewport import guides, snapping, typed
+from ..viewport.dimension import Dimension
 from ..viewport.drawing import Key, Layer
 from ..viewport.overlay import label_at
 from ..viewport.plane import on_plane, pixel_length, raised
 from ..viewport.snapping import Snap
 from ..viewport.view import View, reach
 from . import model
-from .dimensions import Target
 from .figure import Figure
 from .quantities import metres_of, tidy
 
@@ -78,7 +78,7 @@ class Pointer:
     """The active sketch as one view shows it."""
 
     def __init__(self, context: Any) -> None:
-        self.context, (self.obj, self.shown) = context, model.in_hand(context)
+        self.context, (self.obj, self.shown) = context, model.in_hand(context, wait=False)
         self.layout = model.layout_of(self.obj)
         self.view = View.of(context).through(world_matrix(self.obj))
 
@@ -129,11 +129,10 @@ class Pointer:
                 return name
         return point or self.force(pixel) or self.rod(pixel)
 
-    def dimension(self, pixel: Floats) -> Target | None:
-        """The one whose label is there. It takes a click from whatever tool is in hand."""
+    def is_on_dimension(self, pixel: Floats) -> bool:
+        """Whether a tool should let a click pass, for a dimension's label. A point goes first."""
         label = label_at(self.context, pixel)
-        is_ours = label is not None and isinstance(label.target, Target) and not self.point(pixel)
-        return label.target if label and is_ours else None
+        return label is not None and isinstance(label.target, Dimension) and not self.point(pixel)
 
     def is_force_side(self, pixel: Floats) -> bool:
         xy = on_plane(self.view, pixel)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +28,8 @@ Rods = Sequence[Sequence[complex]]
 
 def _measured(context: Any, shapes: list[Any], found: list[Dimension]) -> Layer:
     obj = model.in_hand(context)[0]
-    strokes, labels = dimensions.drawn(context, obj, found, LIVE, Rank.LIVE)
+    strokes, labels = dimensions.drawn(context, obj, found, dimensions.pixel_of(context, obj))
+    labels = [replace(each, colour=LIVE, rank=Rank.LIVE, target=None) for each in labels]
     return Layer(world_matrix(obj), shapes + strokes, labels)
 
 

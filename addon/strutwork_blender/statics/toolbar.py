@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from . import clicks, structure_operators, study_operators
-from .tools import AddPoint, Hover, Move, SetDimension
+from .tools import AddPoint, Hover, Move
 
 #: Each tool's operator, by the tool's name.
 OPERATORS: dict[str, Any] = {}
@@ -34,9 +34,7 @@ _APPLIES = {
 def _tool(
     name: str, label: str, icon: str, description: str, operator: Any, grid: str = "NONE"
 ) -> Any:
-    """With any of them in hand, a click on a dimension changes that."""
     press = {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": -1, "shift": -1}
-    presses = [(each.bl_idname, press, None) for each in (SetDimension, operator)]
     move = {"type": "MOUSEMOVE", "value": "ANY", "any": True}
     hover = Hover.bl_idname, move, {"properties": [("grid", grid)]}
     fields = {
@@ -46,7 +44,7 @@ def _tool(
         "bl_label": label,
         "bl_description": description,
         "bl_icon": f"ops.{icon}",
-        "bl_keymap": (*presses, hover),
+        "bl_keymap": ((operator.bl_idname, press, None), hover),
     }
     OPERATORS[f"strutwork.statics_{name}"] = operator
     return type(name.capitalize(), (bpy.types.WorkSpaceTool,), fields)

@@ -16,10 +16,10 @@ from strutwork.arrays import Floats, norm
 from ..analysis import live
 from ..analysis.overlay import takes_over
 from ..interface import tool_in_hand
-from ..modal import Modal, running
+from ..modal import running
 from ..picked import Picked
 from ..scene.units import Units, as_typed
-from ..viewport import snapping, typed
+from ..viewport import snapping
 from ..viewport.drag import Drag, Motion
 from ..viewport.drawing import Layer
 from ..viewport.overlay import redraw
@@ -51,7 +51,7 @@ class AddPoint(Action):
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         pixel = pointer.view.mouse(event)
-        if pointer.dimension(pixel):
+        if pointer.is_on_dimension(pixel):
             return {"PASS_THROUGH"}
         if not event.shift and (near := pointer.point(pixel, reaches=NEAR_MISS)):
             self.report({"INFO"}, f"That is next to {near}. Hold Shift to add a point so near.")
@@ -90,7 +90,7 @@ class Move(Drag):
         except InputError:
             return {"PASS_THROUGH"}
         pixel = pointer.view.mouse(event)
-        if not self.point and pointer.dimension(pixel):
+        if not self.point and pointer.is_on_dimension(pixel):
             return {"PASS_THROUGH"}
         self.point = self.point or pointer.point(pixel, reaches=NEAR_MISS)
         if self.point:
@@ -224,7 +224,7 @@ class Move(Drag):
         redraw(context)
 
 
-class SetDimension(Modal, Action):
+class SetDimension(Action):
     """Give a span, a rise, a depth or a length its value. The others stay as they are"""
 
     bl_idname = "strutwork.statics_set_dimension"
@@ -243,48 +243,6 @@ class SetDimension(Modal, Action):
         ],
     )
     value: FloatProperty(name="Value", description="What it becomes", unit="LENGTH")
-
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        if self.part or context.area is None or context.area.type != "VIEW_3D":
-            return self.execute(context)
-        try:
-            pointer = Pointer(context)
-        except InputError:
-            return {"PASS_THROUGH"}
-        if (target := pointer.dimension(pointer.view.mouse(event))) is None:
-            return {"PASS_THROUGH"}
-        self.part, self.dimension = target.part, target.name.upper()
-        self._live, self._text = pointer.shown.live, ""
-        self._show(context)
-        return self.take_over(context, "Type the length    Enter: confirm    Esc, click: cancel")
-
-    def _show(self, context: Any) -> None:
-        name = self.dimension.lower()
-        self._live.typing = {(self.part, name): self._text}
-        context.area.header_text_set(f"Type the {name} of {self.part}    [{self._text}]")
-        context.area.tag_redraw()
-
-    def on_event(self, context: Any, event: Any) -> set[str]:
-        key = event.type if event.value == "PRESS" else ""
-        is_enter = key in ("RET", "NUMPAD_ENTER")
-        if key in ("ESC", "RIGHTMOUSE", "LEFTMOUSE") or (is_enter and not self._text):
-            return {"CANCELLED"}
-        if is_enter:
-            try:
-                metres = typed.metres(context.scene, self._text)
-            except InputError as error:
-                self.report({"WARNING"}, str(error))
-                return {"RUNNING_MODAL"}
-            self.value = metres / Units.of(context.scene).metres
-            self.cancel(context)
-            return self.execute(context)
-        if (text := typed.edited(self._text, event)) is not None:
-            self._text = text
-            self._show(context)
-        return {"RUNNING_MODAL"}
-
-    def restore(self, context: Any) -> None:
-        self._live.typing = {}
 
     def act(self, context: Any) -> None:
         obj, name = model.in_hand(context)[0], self.dimension.lower()
@@ -318,16 +276,15 @@ class Hover(bpy.types.Operator):
         except InputError:
             return {"PASS_THROUGH"}
         pixel, shown = pointer.view.mouse(event), pointer.shown.live
-        target = pointer.dimension(pixel)
-        name, before = "" if target else pointer.element(pixel), (shown.hovered, shown.lit)
-        shown.hovered, shown.lit = name, target
+        is_taken, before = pointer.is_on_dimension(pixel), shown.hovered
+        shown.hovered = "" if is_taken else pointer.element(pixel)
         if self.grid != "NONE":
             sheet = pointer.sheet(self.grid == "EITHER" and pointer.is_force_side(pixel))
-            snap = None if target else pointer.snap(pixel, sheet, event.shift)
+            snap = None if is_taken else pointer.snap(pixel, sheet, event.shift)
             if point := pointer.point(pixel, sheet.in_force, sides=False):
                 snap = Snap(sheet.lifted(pointer.shown.sketch.points[point]), point)
             _hovering.append((tool_in_hand(context), sheet, snap))
-        if _hovering or before != (name, target):
+        if _hovering or before != shown.hovered:
             context.area.tag_redraw()
         return {"PASS_THROUGH"}
 

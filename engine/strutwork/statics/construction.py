@@ -295,8 +295,8 @@ class Construction(Recorder):
             self.shape([mirror]), *self.points[parameter], 1e3 * self.tolerance(parameter)
         ):
             raise InputError(
-                f"{parameter} cannot be kept {Wording(self).region(mirror)}: that is degenerate here. "
-                "Move its points apart first."
+                f"{parameter} cannot be kept {Wording(self).region(mirror)}: "
+                "that is degenerate here. Move its points apart first."
             )
 
     def switch_dependencies(self, point: str, parameter: str, region: Region) -> None:

@@ -236,7 +236,7 @@ class Wording:
 
     def _rods_at(self, point: str, others: tuple[str, ...]) -> list[str]:
         """The rods at a point whose force's ends are named. So are their nodes, if any node is."""
-        model, named, found = self.model, {point, *others}, {}
+        model, named, found = self.model, {point, *others}, dict[str, None]()
         names_nodes = any(model.diagram[name] != FORCE for name in named)
         for force in map(model.forces.__getitem__, model.uses[point]):
             is_named = force.rod and {force.tail, force.head} <= named
