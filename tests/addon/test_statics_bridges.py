@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from scenes import active, nodes, values
+from scenes import active, nodes, select, values
 from strutwork.statics import procedures
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.analysis import places
@@ -96,8 +96,20 @@ def test_a_crowd_on_half_the_deck_bends_arch_and_deck_together_and_no_hanger():
     both = sum(max(moments[rod] for rod in rods) for rods in (part.thrust_line, part.deck))
     assert both == pytest.approx(10 * 36**2 / 64, rel=0.12)
     assert max(moment for rod, moment in moments.items() if "hanger" in rod) < 1e-6
+    drawn = active()
+    ops.statics_bake()
+    ops.check()
+    assert "crowd +x" in analysis.outcome(bpy.context, active()).cases
+    select(drawn)
     ops.statics_remove(element="arch1")
     assert places.entries_of(active()) == []
+
+
+def test_a_report_of_a_bridge_that_was_never_checked_has_its_crowd_and_pinned_hangers(tmp_path):
+    bridge("(1 2) (-22.7 0.15) (-8 6)")
+    ops.report(filepath=str(tmp_path / "bridge.html"), show=False)
+    page = (tmp_path / "bridge.html").read_text("utf-8")
+    assert all(words in page for words in ("Bridge: Stands", "crowd -x", "pinned at both ends"))
 
 
 def test_g_and_x_act_on_the_picked_point_or_say_why_not():

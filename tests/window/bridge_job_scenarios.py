@@ -57,7 +57,6 @@ def a_footbridge_is_drawn_checked_and_reported(window):
     assert _sizes() == {"span": 30, "rise": 5, "level": 0}
     arch = _sketch().parts["arch1"]
     assert np.allclose(_of("force", arch.deck), 10 * 30**2 / 8 / 5)
-    yield from window.screenshot("bridge-sketch")
 
     yield from window.press("Check", skip=1)
     yield from window.until(_stands)
@@ -72,9 +71,7 @@ def a_footbridge_is_drawn_checked_and_reported(window):
     both = _of("moment", arch.thrust_line).max() + _of("moment", arch.deck).max()
     assert np.isclose(both, 10 * 30**2 / 64, rtol=0.12), both
     page = html.unescape((yield from window.report()))
-    open("/tmp/t/plane-report.html", "w").write(page)
-    print("FIGS", both, weight, _of("force", arch.deck), window.steps)
-    for words in ("Bridge: Stands", "crowd -x", "crowd +x", "held in its plane"):
+    for words in ("Bridge: Stands", "crowd -x", "crowd +x", "braces every node along y"):
         assert words in page, words
     assert window.steps <= 15, window.steps
 
@@ -91,7 +88,6 @@ def a_sloping_bridge_is_changed_by_its_dimensions_and_by_keys(window):
     yield from _set(window, "Level -1.85 m", "120 cm")
     assert _sizes() == {"span": 27.35, "rise": 4.15, "level": 1.2}
     yield from window.until(_stands)
-    yield from window.screenshot("bridge-sloping")
 
     # A near miss picks the point. G and a lock move it, and the mesh goes along.
     before, mesh = dumps(_sketch()), nodes(active())

@@ -12,6 +12,7 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 from strutwork import InputError, statics
 
 from .. import benches, task
+from ..analysis import places
 from ..scene.frames import write_frame
 from ..scene.meshes import new_object
 from ..scene.selection import select_only
@@ -22,6 +23,7 @@ from ..transfers import ExportAction, formats_of
 from ..viewport.overlay import redraw
 from ..viewport.view import face, reveal
 from . import model
+from .decks import describe_members
 
 _PLANES = [
     ("XZ", "Front", "Upright, facing the front view"),
@@ -243,6 +245,9 @@ class Bake(Action):
         if len(frame.supports.nodes):
             baked.strutwork_analysis.hold_along = normal = np.array([0.0, 0.0, 1.0])
             write_plane_supports(baked.data, frame.supports, normal)
+        if places.KEY in obj:
+            places.write(baked, places.entries_of(obj))
+        describe_members(baked, found.sketch)
         select_only(context, [baked])
 
 

@@ -264,6 +264,8 @@ class Funicular(_Structure):
             obj, found = model.in_hand(context)
             name = found.sketch.parts_of("funicular")[-1]
             decks.add_crowd(context, obj, found.sketch, name, as_typed(self.crowd))
+        elif self.crowd:
+            self.report({"WARNING"}, "The crowd is left out, as there is no deck to carry it.")
 
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         words = "one support", "the other, or type the span", "its crown, or type the rise"
