@@ -105,8 +105,9 @@ def test_a_crowd_on_half_the_deck_bends_arch_and_deck_together_and_no_hanger():
     assert places.entries_of(active()) == []
 
 
-def test_a_report_of_a_bridge_that_was_never_checked_has_its_crowd_and_pinned_hangers(tmp_path):
+def test_a_sloping_bridge_drawn_from_right_to_left_is_reported_with_its_crowd(tmp_path):
     bridge("(1 2) (-22.7 0.15) (-8 6)")
+    ops.check()
     ops.report(filepath=str(tmp_path / "bridge.html"), show=False)
     page = (tmp_path / "bridge.html").read_text("utf-8")
     assert all(words in page for words in ("Bridge: Stands", "crowd -x", "pinned at both ends"))

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 WHITE, _FIXED, _DARK = (0.95, 0.95, 0.95), (0.7, 0.7, 0.7), (0.05, 0.05, 0.05)
 DOMAIN, MOMENT, _AREA = (0.2, 0.85, 0.85), (0.8, 0.5, 1.0), (0.85, 0.7, 0.45)
-#: The overlay thins labels out. Past so many, making them would slow a drag.
-MOST_LABELS = 300
+#: The overlay thins labels out. Only so many are made: at rest, and for each step of a drag.
+MOST_LABELS, MOST_DRAGGED_LABELS = 300, 40
 
 
 @dataclass(frozen=True)
@@ -139,17 +139,15 @@ class Figure:
         shapes += dots(self.xy[points], 5.5 * pixel, _DARK)
         return shapes + dots(self.xy[points], 4 * pixel, WHITE)
 
-    def force_labels(self, style: Style, text: Callable[[float], str]) -> list[Label]:
+    def force_labels(self, style: Style, text: Callable[[float], str], most: int) -> list[Label]:
         """Of the loose forces, and of the rods with the largest forces."""
         drawn, labels, forces = self.drawn, [], self.drawn.rod_forces
         least, places = 1e-9 * np.abs(drawn.vectors).max(initial=0), self.rods[0].mean(axis=1)
-        for at in np.argsort(-np.abs(forces).round(9), kind="stable")[:MOST_LABELS]:
+        for at in np.argsort(-np.abs(forces).round(9), kind="stable")[:most]:
             force = float(forces[at]) * (abs(forces[at]) > least)
             r, g, b = (0.4 + 0.6 * c for c in (style.tension if force > 0 else style.compression))
             labels.append(Label((*places[at], 0), text(abs(force)), (r, g, b) if force else WHITE))
-        loose = drawn.loose[np.argsort(~drawn.is_reaction[drawn.loose], kind="stable")][
-            :MOST_LABELS
-        ]
+        loose = drawn.loose[np.argsort(~drawn.is_reaction[drawn.loose], kind="stable")][:most]
         for row, vector in zip(loose, drawn.vectors[loose], strict=True):
             colour = style.reaction if drawn.is_reaction[row] else style.load
             if np.hypot(*vector) > least:

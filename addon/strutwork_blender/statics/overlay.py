@@ -19,7 +19,7 @@ from ..viewport.drawing import Key, Label, Layer, Rank, Shapes, lines
 from ..viewport.plane import dots, raised
 from ..viewport.view import View
 from . import dimensions, model
-from .figure import DOMAIN, MOMENT, MOST_LABELS, WHITE, Figure, marked, shading
+from .figure import DOMAIN, MOMENT, MOST_DRAGGED_LABELS, MOST_LABELS, WHITE, Figure, marked, shading
 from .pointer import visible_box
 from .quantities import size_of
 
@@ -60,12 +60,12 @@ def layer(context: Any, obj: Any, found: model.Shown, view: View) -> Layer:
 
     whole = found.diagrams
     peak = remembered(obj, "peak", whole, lambda: float(np.abs(whole.rod_forces).max(initial=0)))
-    labelled = chosen.show_forces
+    labelled, most = chosen.show_forces, MOST_DRAGGED_LABELS if live.preview else MOST_LABELS
 
     def part(slot: str, some: Diagrams) -> tuple[Figure, list[Shapes], list[Label], Floats]:
         def draw() -> tuple[Figure, list[Shapes], list[Label], Floats]:
             figure, forces = Figure(some, layout), np.append(some.rod_forces, 0)
-            labels = figure.force_labels(colours, units.forces([peak])) if labelled else []
+            labels = figure.force_labels(colours, units.forces([peak]), most) if labelled else []
             extremes = np.array([forces.min(), forces.max()])
             return figure, figure.shapes(colours, pixel, peak), labels, extremes
 

@@ -59,8 +59,8 @@ _THROUGH = {
 _LIMITS = "cap-force", "keep-compression", "keep-tension", "keep-inside"
 #: More simple regions than this are counted, and not spelt out.
 _MOST_SPELT = 4
-#: So many of a drag's followers are asked whether they stopped it.
-_MOST_ASKED = 40
+#: If a drag moves more points, it is too slow to ask each whether it stopped the drag.
+_MOST_ASKED = 250
 #: A point this near to an edge, in diagram widths, is against it.
 _TIGHT = 1e-5
 
@@ -121,7 +121,7 @@ class Wording:
         if held and (found := min(held, key=lambda row: row[0]))[0] < _TIGHT:
             return self._applied(point, *found[1:])
         followers = (name for name in moved if name != point and not model.aimed(name))
-        for name in [name for name in followers if self._free_bounds(name)][:_MOST_ASKED]:
+        for name in filter(self._free_bounds, followers) if len(moved) <= _MOST_ASKED else ():
             room, step, region = self._tightest(name, xy)
             if room < _TIGHT and not region.is_thin:
                 return self._of(name, step, region)
