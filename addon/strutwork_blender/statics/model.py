@@ -12,7 +12,6 @@ import bpy
 import numpy as np
 
 from strutwork import InputError, statics
-from strutwork.arrays import Floats
 from strutwork.progress import Steps
 
 from .. import background
@@ -27,6 +26,7 @@ from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 from ..viewport.plane import raised
 from ..viewport.view import reveal
+from .decks import describe_members
 from .figure import Figure, Layout
 from .recent import Recent
 
@@ -48,8 +48,6 @@ class Live:
     #: During a drag: the part of the diagrams that stays, and the part that moves.
     preview: tuple[Diagrams, Diagrams] | None = None
     moved: dict[str, tuple[float, float]] = field(default_factory=dict)
-    #: The places clicked so far, and the pointer's.
-    trail: Floats | None = None
     hovered: str = ""
     chosen: list[str] = field(default_factory=list)
 
@@ -137,7 +135,7 @@ def warning(obj: Any) -> tuple[str, str] | None:
         points, near = read_lines(obj.data)[0], 1e-5 * np.abs(frame.nodes).max(initial=0)
         return points.shape == frame.nodes.shape and np.allclose(points, frame.nodes, 0, near)
 
-    if remembered(obj, "fits", (found, edits(obj)), fits):
+    if found.live.preview or remembered(obj, "fits", (found, edits(obj)), fits):
         return None
     return "Edited by hand", "The sketch is as it was, and its next change makes the mesh again."
 
@@ -146,7 +144,7 @@ def in_hand(context: Any, wait: bool = True) -> tuple[Any, Shown]:
     """The active object and its sketch. Only the pointer and redraws do not `wait` for it."""
     obj = context.view_layer.objects.active
     if not is_sketch(obj):
-        raise InputError("Select a sketch, or add one with Add > Strutwork > Plane Sketch.")
+        raise InputError("Select a sketch, or start one with Bridge or Plane Sketch.")
     found = shown(obj, wait)
     if isinstance(found, InputError):
         raise InputError(str(found))
@@ -177,6 +175,7 @@ def hand_over(context: Any, obj: Any) -> None:
 
     if is_sketch(obj) and isinstance(found := shown(obj, wait=True), Shown) and not warning(obj):
         analysis.hold_in_plane(obj, supported_frame(found.sketch))
+        describe_members(obj, found.sketch)
 
 
 def writable(context: Any) -> Any:
