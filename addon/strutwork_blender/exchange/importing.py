@@ -107,8 +107,8 @@ class ImportFile(Task):
         ],
     )
     max_thickness: FloatProperty(
-        name="Max Thickness",
-        description="Lines further apart than this, in metres, are not the faces of one wall",
+        name="Max Thickness (m)",
+        description="Lines further apart than this are not the faces of one wall",
         default=0.8,
         min=0.05,
         max=10,

@@ -201,7 +201,7 @@ class ImportGrid(_Maker):
     """Add the grid that a TOML file specifies. Its coordinates are taken as they stand"""
 
     bl_idname = "strutwork.import_grid"
-    bl_label = "Import Grid"
+    bl_label = "Import"
 
     filepath: StringProperty(name="File", description="The specification", subtype="FILE_PATH")
     filter_glob: StringProperty(default="*.toml", options={"HIDDEN"})
@@ -285,7 +285,7 @@ class ExportGrid(ExportAction):
     """Write the grid, in metres: its cut list, or another format"""
 
     bl_idname = "strutwork.export_grid"
-    bl_label = "Export Grid"
+    bl_label = "Export"
     bench = "grids"
 
     format: formats_of("grids", ".csv")

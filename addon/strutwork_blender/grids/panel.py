@@ -51,7 +51,7 @@ class Workbench(Bench):
         if obj is None:
             column = layout.column(align=True)
             column.operator(FitGrid.bl_idname)
-            column.operator(ImportGrid.bl_idname, text="Import", icon="IMPORT")
+            column.operator(ImportGrid.bl_idname, icon="IMPORT")
             paragraph(context, layout, "Start from an example's shape, or fit a grid to a mesh.")
             return
         row = layout.row(align=True)

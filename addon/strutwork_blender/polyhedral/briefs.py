@@ -67,7 +67,7 @@ def place_pair(context: Any, name: str, starter: Starter, size: float) -> None:
 def keep_size(obj: Any, held: Ints, nodes: Floats) -> goals.Elements:
     """Give the form a goal that fixes the `held` ones of its `nodes`. Its layer is not written."""
     goal = obj.strutwork_polyhedral.goals.add()
-    goal.name, goal.kind, goal.version = "Size", "FIXED", goals.VERSION
+    goal.name, goal.kind, goal.version = "Size (kN)", "FIXED", goals.VERSION
     goal.layer = f"goal_{secrets.token_hex(4)}"
     return goals.Elements(goal.layer, "verts", held[:, None].tolist(), nodes[held])
 
@@ -106,7 +106,7 @@ def _force_properties(row: int) -> dict[str, Any]:
             default=leg if row > 1 else (0, 0, -1),
         ),
         "size": FloatProperty(
-            name="Size",
+            name="Size (kN)",
             description="Kilonewtons. At zero, a support's is found",
             default=10 if row == 1 else 0,
             min=0,

@@ -28,7 +28,7 @@ def in_words() -> str:
     """The offer, for a report."""
     if _has_site_vault():
         return "For a vault over it, use Make Vault."
-    return "For a vault, use Add > Strutwork > Vault by Span."
+    return "For a vault, use Add Example > Vault by Span."
 
 
 def show(context: Any, objects: Sequence[Any]) -> None:

@@ -46,7 +46,7 @@ def _merge_distance(**more: Any) -> Any:
 
 def _max_angle(**more: Any) -> Any:
     return FloatProperty(
-        name="Max Angle",
+        name="Max Angle (°)",
         description="Degrees by which a member may miss its face's normal before it is at fault",
         default=Settings.max_angle,
         min=1e-6,
@@ -67,7 +67,7 @@ class SolvingProperties:
     )
     max_length: _distance("Max Length", "The longest member. At zero there is no limit")
     force_scale: FloatProperty(
-        name="Force Scale",
+        name="Force Scale (kN/m²)",
         description="Kilonewtons per square metre of face",
         default=Settings.force_scale,
         min=1e-12,
@@ -92,7 +92,7 @@ class SolvingProperties:
         options=_FRESH,
     )
     total_load: FloatProperty(
-        name="Total Load",
+        name="Total Load (kN)",
         description="Kilonewtons. Above zero, the force scale is set to give this load",
         min=0,
         max=1e12,
