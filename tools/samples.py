@@ -19,6 +19,7 @@ import strutwork_blender
 from scenery import give_columns, give_struts_and_arrows, material, set_stage
 from strutwork import formats, statics
 from strutwork.arrays import Floats, Mask
+from strutwork.building.examples import FOLDER as BUILDINGS
 from strutwork.statics.optimisation import free_points
 from strutwork_blender.building import model as roofs
 from strutwork_blender.building.exchange import open_building
@@ -229,7 +230,9 @@ MAKERS: dict[str, Callable[..., Any]] = {
 def make(sample: Sample) -> Any:
     """Put the sample's model in the scene, which must be empty, and return it."""
     path = FOLDER / sample.input
-    obj = MAKERS[path.parent.name](path, **sample.options)
+    # The engine ships the buildings' inputs, for Add Example.
+    source = BUILDINGS / path.name if path.parent.name == "building" else path
+    obj = MAKERS[path.parent.name](source, **sample.options)
     obj.name = obj.data.name = path.stem.replace("-", " ").title()
     select_only(bpy.context, [obj])
     return obj

@@ -172,6 +172,41 @@ def test_any_frame_is_set_down_on_the_walls_and_a_support_in_the_air_is_a_fault(
     assert result.faults[0].points.tolist() == [[11, 7, 3]]
 
 
+@pytest.mark.parametrize("plan", ["box", "triangle", "you", "stepped"])
+@pytest.mark.parametrize("tie", [True, False])
+def test_a_vaults_eaves_bring_their_load_to_the_walls(plan, tie):
+    roof = Roof(kind="vault", plan_load=1.2, size=2, overhang=0.7, tie=tie)
+    result = take_down(Scheme(walls_of(loop(PLANS[plan])), [roof]))
+    assert result.frames["roof"].verdict.solved
+    covered = shapely.Polygon(PLANS[plan]).buffer(0.7, join_style="mitre")
+    total = 1.2 * covered.area + GRAVITY * result.mass
+    assert sum(wall.load[2] for wall in result.walls) == approx(-total, 2e-3)
+    nodes = result.frames["roof"].structure.nodes[:, :2]
+    assert [*nodes.min(axis=0), *nodes.max(axis=0)] == approx(covered.bounds)
+
+
+def test_an_outrigger_is_a_cantilever_under_its_strip_of_eaves():
+    roof = Roof(kind="vault", plan_load=1.2, size=2, overhang=0.7)
+    found = take_down(Scheme(BOX, [roof])).roofs["roof"]
+    frame = found.analysis.structure
+    middle = np.abs(frame.nodes[frame.members].mean(axis=1) - [6, -0.35, 3]).sum(axis=1).argmin()
+    assert found.roles[middle] == "outrigger" and frame.lengths[middle] == approx(0.7)
+    moment = found.analysis.response("given", factored=False).moments[middle]
+    assert moment == approx(1.2 * 2 * 0.7**2 / 2, 0.01)
+
+
+@pytest.mark.parametrize("own_load", [0, 48])
+def test_a_frame_of_ones_own_takes_a_rise_and_an_overhang(own_load):
+    frame = pyramid(PLANS["box"])
+    if own_load:
+        frame = replace(frame, external=frame.external.with_loads([4], [[0, 0, -own_load]]))
+    result = take_down(Scheme(BOX, [Roof(kind="frame", frame=frame, rise=2, overhang=0.5)]))
+    assert result.solved
+    assert np.ptp(result.frames["roof"].structure.nodes, axis=0) == approx([13, 9, 2])
+    total = (own_load / 96 or 1) * 13 * 9 + GRAVITY * result.mass
+    assert sum(wall.load[2] for wall in result.walls) == approx(-total)
+
+
 def test_walls_under_a_mechanism_are_not_said_to_stand():
     frame = pyramid(PLANS["box"])
     frame = replace(frame, members=frame.members[5:], joints=Joints.all("pinned", 4))

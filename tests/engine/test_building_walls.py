@@ -163,6 +163,12 @@ def test_a_slab_loads_its_walls_by_trapezoids_and_triangles():
     assert -2 * (long.load + short.load)[2] == approx(7 * 8.01 * 4.01 + 24 * upper, 1e-3)
 
 
+def test_a_garden_wall_on_lower_ground_leaves_the_slab_under_the_rooms():
+    garden = "(joint e (-5 0 -0.2)) (joint f (-5 8 -0.2)) (wall e f) (floor :thickness 0.15)"
+    levels = walls_of(loop(PLANS["box"]) + garden).floors.points[:, 2]
+    assert (levels.min(), levels.max()) == approx((-0.15, 0))
+
+
 def test_an_upper_wall_over_nothing_is_a_fault():
     text = loop(PLANS["box"]) + "(joint p (2 2 3)) (joint q (6 2 3)) (wall p q)"
     result = take_down(Scheme(walls_of(text)))

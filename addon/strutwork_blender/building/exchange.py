@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -83,14 +82,14 @@ def open_building(context: Any, path: Path, text: str) -> Any:
 
 
 def sample_record(name: str) -> dict[str, Any]:
-    from strutwork.building.examples import SAMPLES
+    from strutwork.building.examples import FOLDER
     from strutwork.formats.building.record import building_record
-    from strutwork.formats.building.specification import Specification
-    from strutwork.walls import Sketch, solve
+    from strutwork.formats.building.specification import load
+    from strutwork.walls import solve
 
-    sketch, shared = Sketch(SAMPLES[name][0]), tomllib.loads(SAMPLES[name][1])
-    roofs = [(table | {"name": table["name"].title()}, None) for table in shared.pop("roof")]
-    return building_record(Specification(sketch, roofs, shared), solve(sketch))
+    found = load(FOLDER / f"{name}.toml")
+    roofs = [({**table, "name": table["name"].title()}, frame) for table, frame in found.roofs]
+    return building_record(replace(found, roofs=roofs), solve(found.sketch))
 
 
 class AddSample(Action):

@@ -91,10 +91,7 @@ def changed(model: models.Model, obj: Any, key: str, value: Any) -> models.Model
     table = put(part.table, [key])
     if key == "kind":
         # What the new kind has no use for would be refused.
-        unfit = {
-            "vault": ["overhang"],
-            "arches": ["shape"] * (table.get("shape") in ("flat", "dome")),
-        }
+        unfit = {"arches": ["shape"] * (table.get("shape") in ("flat", "dome"))}
         unfit["trusses"] = ["shape"] * (table.get("shape") == "dome")
         table = {k: v for k, v in table.items() if k not in unfit.get(value, ())}
         part = replace(part, frame=None, source=None) if value in ("grid", "vault") else part

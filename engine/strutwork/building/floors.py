@@ -43,10 +43,13 @@ def slabs(plan: Plan, storey: int) -> list[Slab]:
     import shapely
 
     building, thickness = plan.building, slab_thickness(plan)
-    level = min(min(wall.member.bases) for wall in plan.walls if wall.storey == storey)
-    if building is None or not thickness or level <= plan.ground + TOUCH:
+    highest = max(min(wall.member.bases) for wall in plan.walls if wall.storey == storey)
+    if building is None or not thickness or highest <= plan.ground + TOUCH:
         return []
-    closed = [part for part in shapely.get_parts(building.storeys[storey][1]) if part.interiors]
+    level, footprint = building.storeys[storey]
+    if level <= plan.ground + TOUCH:
+        return []
+    closed = [part for part in shapely.get_parts(footprint) if part.interiors]
     whole = shapely.union_all([shapely.polygons(part.exterior) for part in closed])
     shift = np.array([building.origin.real, building.origin.imag])
     parts = shapely.get_parts(shapely.transform(whole, lambda points: points + shift))

@@ -305,7 +305,7 @@ class _Ledger:
             self.faults.append(Fault(part, UNSUPPORTED, words, loose))
 
     def _wall(self, number: int, buttress: Buttress | None) -> CheckedWall:
-        side, loads = self.plan.outward(number), self.on_walls[number]
+        side, loads = self.plan.outward[number], self.on_walls[number]
         wall, wind = self.plan.walls[number], self.wind * bool(side)
         setting = Setting(
             wall, loads, self.cases, self.scheme.masonry, side or -1.0, wind, buttress

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -102,27 +102,27 @@ class CheckedWall:
         descent, buttress = self.descent, self.setting.buttress
         labels: Ints = np.arange(len(descent.widths))
         depths = np.zeros(len(labels))
-        if buttress is not None and len(descent.buttresses):
-            bays = np.searchsorted(descent.bays, descent.stations)
-            reach = np.minimum(_FLANGE * descent.thicknesses, 3 * buttress.depth)
-            near = np.abs(descent.stations - descent.buttresses[bays]) <= reach + buttress.width / 2
-            labels = np.where(near, descent.buttressed[bays], labels)
-            labels[descent.buttressed], depths[descent.buttressed] = (
-                descent.buttressed,
-                buttress.depth,
-            )
+        if buttress is None or not len(descent.buttresses):
+            return np.eye(len(labels)), labels, depths
+        bays = np.searchsorted(descent.bays, descent.stations)
+        reach = np.minimum(_FLANGE * descent.thicknesses, 3 * buttress.depth)
+        near = np.abs(descent.stations - descent.buttresses[bays]) <= reach + buttress.width / 2
+        labels = np.where(near, descent.buttressed[bays], labels)
+        labels[descent.buttressed], depths[descent.buttressed] = descent.buttressed, buttress.depth
         own = np.unique(labels)
         return 1.0 * (own[:, None] == labels), own, depths[own]
 
     @cached_property
     def _passing(self) -> Floats:
         """(6, k, g, q) what passes each level of each section in each combination."""
-        grouped = self._groups[0] @ np.moveaxis(self.descent.actions, 3, 0)
-        return grouped @ self.setting.cases.factors.T
+        (groups, own, _), actions = self._groups, self.descent.actions.transpose(3, 0, 1, 2)
+        grouped = actions if len(own) == groups.shape[1] else groups @ actions
+        flat = grouped.reshape(-1, grouped.shape[-1]) @ self.setting.cases.factors.T
+        return flat.reshape(*grouped.shape[:-1], -1)
 
     @cached_property
     def _uses(self) -> dict[str, Floats]:
-        """By check, (k, g, q) the share of what is allowed; with one g for the wall as a whole."""
+        """By check, (g, q) the share of what is allowed at the worst level; (1, q) for a wall."""
         descent, masonry = self.descent, self.setting.masonry
         (groups, own, depths), actions = self._groups, self._passing
         strength, cohesion = 1000 * masonry.strength, 1000 * masonry.cohesion
@@ -136,15 +136,16 @@ class CheckedWall:
         # Above the end of its straps, a roof that lifts is held by them and not by the joints.
         strapped = (actions[CARRIED] < 0) & (below < masonry.anchor - 1e-9)
         checked = (below > 1e-9) & ~strapped & (np.abs(actions[:3]).max(axis=0) > 1e-9)
-        pressed = np.maximum(down, 1e-9)
+        pressed, borne = np.maximum(down, 1e-9), checked & (down > 0)
         offsets = actions[TIPPING] / pressed
-        outer, away = offsets > 0, np.abs(offsets)
-        edge, width = thick / 2 + outer * depths[:, None], np.where(outer, stem, flange)
+        away, sections = np.abs(offsets), [(thick / 2, flange)]
+        if depths.any():
+            outer = offsets > 0
+            sections.append((thick / 2 + outer * depths[:, None], np.where(outer, stem, flange)))
 
         def either(use: Callable[[Floats, Floats], Floats]) -> Floats:
             """As the section with its buttress, or as the wall alone if that does better."""
-            alone = use(thick / 2, flange)
-            return np.minimum(use(edge, width), alone) if depths.any() else alone
+            return (reduce(np.minimum, (use(*each) for each in sections)) * borne).max(axis=0)
 
         def thrust(edge: Floats, width: Floats) -> Floats:
             return away / np.maximum(edge - pressed / (2 * strength * width), 0.01 * edge)
@@ -157,25 +158,26 @@ class CheckedWall:
             return np.maximum((needed / room) ** 3, away / np.maximum(room - needed, 0.01 * edge))
 
         def sliding(edge: Floats, width: Floats) -> Floats:
-            contact = np.clip(3 * (edge - away), 0, edge + thick / 2) * width
+            contact = np.minimum(np.maximum(3 * (edge - away), 0), edge + thick / 2) * width
             return np.abs(actions[OUT]) / (masonry.friction * pressed + cohesion * contact)
 
+        areas = thick * flange + depths[:, None] * stem
+        lift = -actions[CARRIED] / np.maximum(down - actions[CARRIED], 1e-9)
         uses = {
-            "thrust": either(thrust) * (down > 0),
-            "crushing": pressed / (strength * (thick * flange + depths[:, None] * stem)),
+            "thrust": either(thrust),
+            "crushing": (pressed * checked).max(axis=0) / (strength * areas),
             # The strip under a window carries nothing that could buckle it.
-            "buckling": either(buckling) * (down > 0) * (solid > 0)[:, None],
-            "sliding": either(sliding) * (down > 0),
-            "uplift": -actions[CARRIED] / np.maximum(down - actions[CARRIED], 1e-9),
+            "buckling": either(buckling) * (solid > 0)[:, None],
+            "sliding": either(sliding),
+            "uplift": np.maximum(lift * checked, 2.0 * (checked ^ borne)).max(axis=0),
         }
-        uses = {name: use * checked for name, use in uses.items()}
-        uses["uplift"] = np.maximum(uses["uplift"], 2.0 * (checked & (down <= 0) & (below > 0)))
-        return {k: np.clip(v, 0, _MOST_USE) for k, v in (uses | self._in_plane()).items()}
+        return {name: np.minimum(use, _MOST_USE) for name, use in (uses | self._in_plane()).items()}
 
     def _in_plane(self) -> dict[str, Floats]:
         """Each pier rocks on its own toe. The wall slides as one, and each pad bears alone."""
         descent, masonry, factors = self.descent, self.setting.masonry, self.setting.cases.factors
-        strength, totals = 1000 * masonry.strength, self._passing.sum(axis=2, keepdims=True)
+        strength = 1000 * masonry.strength
+        totals = descent.actions.sum(axis=1).transpose(2, 0, 1) @ factors.T
         down, steady = descent.actions[-1, ..., DOWN] @ factors.T, np.full(len(factors), 1e-9)
         areas = descent.widths * descent.thicknesses * ~descent.pierced
         for first, last in descent.piers.tolist():
@@ -185,11 +187,10 @@ class CheckedWall:
             toe = np.minimum(load / (strength * areas[first:last].sum()), 0.99)
             steady += load * length / 2 * (1 - toe)
         rocking = np.abs(totals[ROCKING][-1:]) / steady
-        grip = 1000 * masonry.cohesion * areas.sum() * np.clip(1.5 * (1 - rocking), 0, 1)
+        grip = 1000 * masonry.cohesion * areas.sum() * (1.5 * (1 - rocking)).clip(0, 1)
         shear = np.abs(totals[ALONG]) / (
             masonry.friction * np.maximum(totals[DOWN], 0) + grip + 1e-6
         )
-        shear[0] = 0
         bearing = np.zeros(len(factors))
         for each in (each for each in self.setting.loads if each.on_pads):
             thick = np.maximum(self.setting.wall.thicknesses(each.stations), self.setting.thick)
@@ -198,7 +199,7 @@ class CheckedWall:
             stress = together @ -each.forces[..., 2] @ factors.T / (masonry.pad * thick[:, None])
             bearing = np.maximum(bearing, stress.max(axis=0) / strength)
         rocking = np.maximum(rocking, self._splitting(down))
-        return {"rocking": rocking, "shear": shear, "bearing": bearing[None, None]}
+        return {"rocking": rocking, "shear": shear[1:].max(axis=0)[None], "bearing": bearing[None]}
 
     def _splitting(self, down: Floats) -> Floats:
         """(q,) the use where pushes along the wall pull it apart, so that each part rocks alone.
@@ -207,8 +208,10 @@ class CheckedWall:
         """
         descent, factors = self.descent, self.setting.cases.factors
         length, cuts = descent.edges[-1], descent.edges[1:-1, None]
-        least = min(float((descent.tops - descent.bases).max()), length / 2 - descent.widths.max())
         tipping = descent.actions[-1, ..., ROCKING] @ factors.T
+        if not tipping.any():
+            return np.zeros(len(factors))
+        least = min(float((descent.tops - descent.bases).max()), length / 2 - descent.widths.max())
         before, loads = np.cumsum(tipping, axis=0)[:-1], np.cumsum(down, axis=0)[:-1]
         pull = np.minimum(-before, tipping.sum(axis=0) - before)
         steady = np.minimum(loads * cuts, (down.sum(axis=0) - loads) * (length - cuts)) / 2
@@ -246,9 +249,8 @@ class CheckedWall:
     def _worst(self) -> tuple[int, int]:
         """The section and the combination in which the thrust is nearest to a face."""
         uses = self._uses["thrust"] + 1e-6 * self._uses["crushing"]
-        uses = (self._uses["uplift"] if self.governs == "uplift" else uses).max(axis=0)
-        section, combination = np.unravel_index(uses.argmax(), uses.shape)
-        return int(section), int(combination)
+        uses = self._uses["uplift"] if self.governs == "uplift" else uses
+        return divmod(int(uses.argmax()), uses.shape[1])
 
     @cached_property
     def thrust_line(self) -> ThrustLine:
@@ -308,7 +310,7 @@ class CheckedWall:
         if self.fault is not None:
             return self.fault
         (heading, what), use, uses = CHECKS[self.governs], self.use, self._uses[self.governs]
-        case = self.setting.cases.combinations[int(uses.max(axis=(0, 1)).argmax())]
+        case = self.setting.cases.combinations[int(uses.max(axis=0).argmax())]
         if use <= 1:
             words = f'It is used to {use:.0%}, by {what} under "{case}".'
             return Verdict(True, "Stands", words, use, case)

@@ -133,8 +133,6 @@ class Roof:
             raise InputError('A row of plane frames makes no dome. Use the kind "grid" or "vault".')
         if self.rise == 0 and (self.shape not in (None, "flat") or kind in ("arches", "vault")):
             raise InputError('This roof needs a "rise" above zero.')
-        if kind == "vault" and self.overhang:
-            raise InputError('A vault ends at its supports, so it can have no "overhang".')
         if self.rooms is not None and self.outline is not None:
             raise InputError('Give a roof "rooms" or an "outline", not both.')
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,6 @@ class Plan:
         lowest = [max(wall.member.bases) for wall in self.walls if wall.storey == 0]
         self.ground = max(lowest, default=0.0) if ground is None else ground
         self._regions: dict[int, list[Floats]] = {}
-        self._indoors: dict[int, Any] = {}
         self._lines, rows = [], [np.zeros((0, 2, 6))]
         for number, wall in enumerate(self.walls):
             stations = wall.member.shares * wall.length
@@ -161,16 +161,19 @@ class Plan:
         """The shapely polygons that a storey's centre lines close."""
         import shapely
 
-        lines, walls = [], np.flatnonzero(self.of_storey(storey)).tolist()
+        walls = np.flatnonzero(self.of_storey(storey)).tolist()
         # Running on into its neighbours, each line crosses theirs however the walls are aligned.
         reach = max((self.walls[at].member.thickness for at in walls), default=0.0)
-        for at in walls:
-            line, wall = self._lines[at], self.walls[at]
-            tips = line[[0, -1]] + 0.75 * reach * unit(line[[0, -1]] - line[[1, -2]])
-            lines.append(shapely.linestrings(np.vstack([tips[0], line, tips[1]])))
-            joints = np.array([wall.member.axis.start, wall.member.axis.end]) + wall.origin
-            links = np.stack([line[[0, -1]], coordinates(joints)], axis=1)
-            lines += [shapely.linestrings(k) for k in links if norm(k[1] - k[0]) > 1e-5]
+        ends = np.reshape([self._lines[at][[0, -1, 1, -2]] for at in walls], (-1, 4, 2))
+        tips = ends[:, :2] + 0.75 * reach * unit(ends[:, :2] - ends[:, 2:])
+        lines = [
+            shapely.linestrings(np.concatenate([tip[:1], self._lines[at], tip[1:]]))
+            for at, tip in zip(walls, tips, strict=True)
+        ]
+        axes = [(self.walls[at].member.axis, self.walls[at].origin) for at in walls]
+        joints = np.array([end + origin for axis, origin in axes for end in (axis.start, axis.end)])
+        links = np.stack([ends[:, :2].reshape(-1, 2), coordinates(joints)], axis=1)
+        lines += [shapely.linestrings(k) for k in links[norm(links[:, 1] - links[:, 0]) > 1e-5]]
         return shapely.get_parts(shapely.polygonize([shapely.union_all(lines, grid_size=1e-7)]))
 
     def outlines(self, storey: int, rooms: Floats | None = None) -> list[Floats]:
@@ -194,18 +197,21 @@ class Plan:
             self._regions[storey] = found
         return found
 
-    def outward(self, number: int) -> float:
-        """+1 if a wall's left is outdoors and its right is not, 0 if neither is, and else −1."""
+    @cached_property
+    def outward(self) -> list[float]:
+        """For each wall: +1 if its left is outdoors and its right is not, 0 if neither, else −1."""
         import shapely
 
-        wall = self.walls[number]
-        (middle,), (way,) = wall.centres(np.array([wall.length / 2]))
-        probes = middle + np.outer([1, -1], [-way[1], way[0]]) * wall.member.thickness
-        if wall.storey not in self._indoors:
-            parts = [shapely.polygons(ring) for ring in self.outlines(wall.storey)]
-            self._indoors[wall.storey] = shapely.MultiPolygon(parts)
-        indoors = shapely.contains(self._indoors[wall.storey], shapely.points(probes))
-        return 0.0 if indoors.all() else 1.0 if indoors[1] else -1.0
+        rows = [wall.centres(np.array([wall.length / 2])) for wall in self.walls]
+        middles, ways = np.reshape(rows, (-1, 2, 2)).swapaxes(0, 1)
+        steps = ways[:, ::-1] * [-1, 1] * np.array([[w.member.thickness] for w in self.walls])
+        probes = shapely.points(np.stack([middles + steps, middles - steps], axis=1))
+        indoors = np.zeros(probes.shape, bool)
+        for storey in range(self.storeys):
+            region = shapely.MultiPolygon([shapely.polygons(e) for e in self.outlines(storey)])
+            mine = self.of_storey(storey)
+            indoors[mine] = shapely.contains(region, probes[mine])
+        return np.where(indoors.all(axis=1), 0.0, np.where(indoors[:, 1], 1.0, -1.0)).tolist()
 
 
 def ring_of(polygon: Any) -> Floats:

@@ -7,9 +7,11 @@ stands alone across the wall: at a depth z its thrust is e = (N·d + H·z + M)/N
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,6 +27,7 @@ from .plan import Wall
 #: moments tip it outwards and along itself. `CARRIED` is the part of `DOWN` that is not its own.
 DOWN, OUT, TIPPING, ALONG, ROCKING, CARRIED = range(6)
 _STRIP, _MOST_STRIPS, _LEVELS, _COURSE = 0.5, 120, 12, 0.1
+_EVEN = frozenset(np.linspace(0, 1, _LEVELS + 1).tolist())
 _SPREAD = float(np.tan(np.radians(30)))
 #: The share of the wind's pressure that an outer wall feels, on either face.
 _EXPOSURE = 0.8
@@ -73,7 +76,8 @@ class Descent:
         self.buttresses = _buttress_stations(wall, setting.buttress)
         self.bays = _bays(wall, setting.buttress, self.buttresses)
         self.edges = _edges(wall, self.bays)
-        self.stations, self.widths = (self.edges[1:] + self.edges[:-1]) / 2, np.diff(self.edges)
+        starts, ends = self.edges[:-1], self.edges[1:]
+        self.stations, self.widths = (ends + starts) / 2, ends - starts
         self.places, self.ways = wall.centres(self.stations)
         self.normals = setting.side * self.ways[:, ::-1] * [-1, 1]
         self.thicknesses = np.maximum(wall.thicknesses(self.stations), setting.thick)
@@ -84,17 +88,19 @@ class Descent:
         self.pierced: Mask = self._cut.any(axis=0)
         self._sills = np.where(self._cut, bottom, np.inf).min(axis=0, initial=np.inf)
         self._heads = np.where(self._cut, top, -np.inf).max(axis=0, initial=-np.inf)
-        height = float(self.tops.max() - self.bases.min())
-        marks = self.tops.max() - np.concatenate([top[:, 0] - 1e-6, bottom[:, 0] + 1e-6])
-        depths = np.append(marks, [_COURSE, setting.masonry.anchor]) / height
-        shares = np.union1d(np.linspace(0, 1, _LEVELS + 1), np.clip(depths, 0, 1))
-        self.levels = self.tops - np.outer(shares, self.tops - self.bases)
+        highest = float(self.tops.max())
+        height, depths = highest - float(self.bases.min()), [_COURSE, setting.masonry.anchor]
+        for _, _, sill, head in wall.openings.tolist():
+            depths += [highest - (head - 1e-6), highest - (sill + 1e-6)]
+        shares = sorted(_EVEN | {min(max(depth / height, 0.0), 1.0) for depth in depths})
+        self.levels = self.tops - np.array(shares)[:, None] * (self.tops - self.bases)
         above, staying = self._loads()
-        total = self._round_openings(above) + staying
-        self.actions = total[..., :6]
-        self.actions[..., [TIPPING, ROCKING]] -= (
-            self.actions[..., [OUT, ALONG]] * self.levels[..., None, None]
-        )
+        total = self._round_openings(above)
+        if staying is not None:
+            total += staying
+        self.actions, levels = total[..., :6], self.levels[..., None]
+        self.actions[..., TIPPING] -= self.actions[..., OUT] * levels
+        self.actions[..., ROCKING] -= self.actions[..., ALONG] * levels
         self.foot = total[-1, ..., 6:].copy()
         self.foot[..., 3:] -= cross((self.feet - self.feet[0])[:, None], self.foot[..., :3])
 
@@ -148,14 +154,16 @@ class Descent:
     def _density(self) -> float:
         return self.setting.masonry.density * GRAVITY / 1000
 
-    def _loads(self) -> tuple[Floats, Floats]:
-        """(k, s, c, 12) what an opening in a strip would turn aside, and what stays in it."""
+    def _loads(self) -> tuple[Floats, Floats | None]:
+        """(k, s, c, 12) what an opening in a strip would turn aside, and what else stays in it."""
         setting, wall, levels = self.setting, self.setting.wall, self.levels
-        above = whole = self._own(levels)
+        above, staying = self._own(levels), None
         if self.pierced.any():
+            staying = above
             above = self._own(np.maximum(levels, np.where(self.pierced, self._sills, -np.inf)))
-        staying = whole - above
+            staying -= above
         if (buttress := setting.buttress) is not None:
+            staying = np.zeros(above.shape) if staying is None else staying
             at, forces = self.buttressed, np.zeros((*above.shape[:3], 6))[:, self.buttressed]
             weights = self._density * buttress.depth * buttress.width * (self.tops - levels)[:, at]
             forces[..., setting.cases.names.index(MASONRY), 2] = -weights
@@ -165,52 +173,53 @@ class Descent:
             np.add.at(
                 staying.swapaxes(0, 1), at, self._both(points, forces, places, ways).swapaxes(0, 1)
             )
-        pad, depths = setting.masonry.pad / 2, (self.tops - levels).mean(axis=1)
         for load in setting.loads:
-            stations = np.clip(load.stations, 0, wall.length)
+            pad, depths = setting.masonry.pad / 2, (self.tops - levels).mean(axis=1)
+            stations = load.stations.clip(0, wall.length)
             each = self._both(load.points, load.forces, *wall.centres(stations))
             each[..., CARRIED] = each[..., DOWN]
-            distinct, which = np.unique(stations.round(6), return_inverse=True)
+            distinct = np.array(sorted(set((rounded := stations.round(6)).tolist())))
+            which = distinct.searchsorted(rounded)
             bounds = np.concatenate([[0], (distinct[1:] + distinct[:-1]) / 2, [wall.length]])
             reach = (pad if load.on_pads else _STRIP) + _SPREAD * depths[:, None]
             lows = np.maximum(stations - reach, bounds[which])
             shares = self._shares(lows, np.minimum(stations + reach, bounds[which + 1]))
-            above = above + np.tensordot(shares, each, (1, 0))
+            above += (shares.swapaxes(1, 2) @ each.reshape(len(each), -1)).reshape(above.shape)
         return above, staying
 
     def _shares(self, lows: Floats, highs: Floats) -> Floats:
         """(..., s) each strip's share of what is spread evenly between two stations."""
         reached = (self.edges - lows[..., None]) / np.maximum(highs - lows, 1e-9)[..., None]
-        return np.diff(np.clip(reached, 0, 1), axis=-1)
+        reached = np.minimum(np.maximum(reached, 0), 1)
+        return reached[..., 1:] - reached[..., :-1]
 
     def _round_openings(self, above: Floats) -> Floats:
+        """Moves what is `above` each opening, in place, to the piers beside it."""
         if not (self.pierced.any() and len(self.piers)):
             return above
-        edges, found, (starts, ends) = self.edges, above.copy(), self.piers.T
+        edges, flat = self.edges, above.reshape(*self.levels.shape, -1)
+        # From each jamb, the far end of its pier.
+        far = {
+            end: edges[pier[1 - at]] for pier in self.piers.tolist() for at, end in enumerate(pier)
+        }
         for first, last in _stretches(self.pierced).tolist():
-            gap = slice(first, last)
+            gap, jambs = slice(first, last), [end for end in (first, last) if end in far]
             drops = self._heads[gap].max() - self.levels[:, gap].mean(axis=1)
-            reach = self.setting.masonry.pad + _SPREAD * np.maximum(drops, 0)
+            reach = (self.setting.masonry.pad + _SPREAD * np.maximum(drops, 0))[:, None]
+            near = edges[jambs]
+            ends = near + np.minimum(np.maximum([far[end] for end in jambs] - near, -reach), reach)
+            shares = self._shares(np.minimum(near, ends), np.maximum(near, ends))
             onwards = (self.stations[gap] - edges[first]) / (edges[last] - edges[first])
-            before, after = starts[ends == first], ends[starts == last]
-            onwards = onwards if len(before) and len(after) else np.full(last - first, len(after))
-            moved = above[:, gap] * (drops > 0)[:, None, None, None]
-            found[:, gap] -= moved
-            for pier, jamb, sign, parts in (
-                (before, first, -1, 1 - onwards),
-                (after, last, 1, onwards),
-            ):
-                if len(pier):
-                    far = edges[jamb] + sign * np.minimum(reach, abs(edges[pier[0]] - edges[jamb]))
-                    shares = self._shares(
-                        np.minimum(far, edges[jamb]), np.maximum(far, edges[jamb])
-                    )
-                    found += shares[..., None, None] * np.tensordot(parts, moved, (0, 1))[:, None]
-        return found
+            parts = np.array([1 - onwards, onwards] if len(jambs) == 2 else [np.ones(last - first)])
+            moved = flat[:, gap] * (drops > 0)[:, None, None]
+            flat[:, gap] -= moved
+            flat += shares.swapaxes(1, 2) @ (parts @ moved)
+        return above
 
 
 def _stretches(mask: Mask) -> Ints:
-    return np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]]))).reshape(-1, 2)
+    padded = np.concatenate([[False], mask, [False]])
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def _buttress_stations(wall: Wall, buttress: Buttress | None) -> Floats:
@@ -236,9 +245,12 @@ def _bays(wall: Wall, buttress: Buttress | None, stations: Floats) -> Floats:
 
 
 def _edges(wall: Wall, between: Floats) -> Floats:
-    stops = np.unique(np.concatenate([[0, wall.length], wall.openings[:, :2].ravel(), between]))
-    stops = stops[(np.diff(stops, prepend=-np.inf) > 1e-4) & (stops < wall.length - 1e-4)]
-    stops = np.append(stops, wall.length) if len(stops) else np.array([0, wall.length])
-    counts = np.ceil(np.diff(stops) / max(_STRIP, wall.length / _MOST_STRIPS) - 1e-6)
-    steps = np.append(0, np.cumsum(np.maximum(counts, 1)))
-    return np.interp(np.arange(steps[-1] + 1), steps, stops)
+    """The stations that bound the strips. They include the jambs, and those `between` the bays."""
+    length = wall.length
+    wanted = sorted({0.0, *wall.openings[:, :2].ravel().tolist(), *between.tolist()})
+    stops = [b for a, b in pairwise([-1.0, *wanted]) if b - a > 1e-4 and b < length - 1e-4]
+    widest, edges = max(_STRIP, length / _MOST_STRIPS), []
+    for start, end in pairwise([*(stops or [0.0]), length]):
+        count = max(math.ceil((end - start) / widest - 1e-6), 1)
+        edges += [start + (end - start) * at / count for at in range(count)]
+    return np.array([*edges, length])

@@ -93,7 +93,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from .. import polyhedral, walls
-    from ..building.examples import SAMPLES
+    from ..building.examples import FOLDER
     from .polyhedral import FORMATS, deliver
 
     form = polyhedral.reciprocate(polyhedral.find_cells(polyhedral.vault()), min_length=0.6)
@@ -107,8 +107,7 @@ def run(options: argparse.Namespace) -> int:
         Path("out/site.toml"): _SITE,
         Path("out/bracket.toml"): _BRACKET,
         Path("out/house.lisp"): walls.SAMPLES["house"],
-        Path("out/chapel.lisp"): SAMPLES["chapel"][0],
-        Path("out/chapel.toml"): 'walls = "chapel.lisp"\n\n' + SAMPLES["chapel"][1],
+        **{Path("out", each.name): each.read_text("utf-8") for each in FOLDER.glob("chapel.*")},
     }
     vault, commands = _at_hand(_VAULT), {k: _at_hand(names) for k, names in _COMMANDS.items()}
     paths = [*inputs, *vault, _DIAGRAM, *(path for each in commands.values() for path in each)]

@@ -123,7 +123,12 @@ class Building:
 
     @cached_property
     def storeys(self) -> list[tuple[float, Any]]:
-        """Each storey's level, and the footprint of its walls about `origin`."""
+        """Each storey's level, and the footprint of its walls about `origin`.
+
+        The level is the lowest base of the walls that close rooms, or else of any of its walls.
+        """
+        import shapely
+
         if not self.members:
             return []
         bases = np.array([min(member.bases) for member in self.members])
@@ -131,10 +136,15 @@ class Building:
         found, (levels, sloping) = list[tuple[float, Any]](), self._outlines
         outlines = [(low, outline) for (low, _), outline in levels.items()]
         outlines += [(bases[at], outline) for at, outline in sloping.items()]
+        lowest = -np.inf
         for level in np.unique(bases).tolist():
-            if not found or level >= found[-1][0] + rise:
-                on = [outline for low, outline in outlines if level <= low < level + rise]
-                found.append((level, on[0] if len(on) == 1 else self._merged(on)))
+            if level < lowest + rise:
+                continue
+            lowest, on = level, [each for each in outlines if level <= each[0] < level + rise]
+            footprint = on[0][1] if len(on) == 1 else self._merged([each[1] for each in on])
+            closed = [part for part in shapely.get_parts(footprint) if len(part.interiors)]
+            lows = [low for low, outline in on if any(map(outline.intersects, closed))]
+            found.append((float(min(lows, default=level)), footprint))
         return found
 
     @cached_property

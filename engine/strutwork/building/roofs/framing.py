@@ -13,7 +13,10 @@ from ...errors import InputError
 from ...planar import cross
 from ..parts import MAX_MEMBERS
 
-ROLES = ("upper", "lower", "web", "purlin", "bracing", "tie", "rib", "column", "branch", "own")
+ROLES = (
+    *("upper", "lower", "web", "purlin", "bracing", "tie", "rib"),
+    *("column", "branch", "own", "outrigger"),
+)
 #: Radians. An outline that turns by less goes on as one side.
 CORNER = np.radians(20)
 

@@ -11,12 +11,14 @@ from ...arrays import Floats, Mask, norm
 from ...errors import InputError
 from ...frame import Frame, Joints, Supports
 from ...frame.preparation import default_joints, prepare
+from ...frame.roof import roof_faces
 from ...frame.spans import supported
 from ..parts import COLUMNS, WALLS, Roof
 from ..plan import TOUCH, Plan, ring_of
 from .bearings import FRAME, GROUND, NOTHING, WALL, Bearing, guides, supports_of
 from .columns import stand_column, stand_on_node
-from .framing import Framing, divided
+from .eaves import add_eaves
+from .framing import Framing, area, divided
 from .rows import lay_rows
 from .space_frames import lay_space_frame
 
@@ -119,6 +121,10 @@ def _adopt(framing: Framing, roof: Roof, given: Frame, plan: Plan) -> Frame:
     framing.feet = np.flatnonzero(supported(frame)).tolist()
     if not framing.feet and not roof.columns:
         raise InputError("Its frame has no supports. Give it some, or give it columns.")
+    if roof.rise is not None:
+        _stretch(framing, roof.rise)
+    if roof.overhang:
+        frame = _with_eaves(framing, roof, frame)
     feet = framing.nodes[framing.feet or framing.underside]
     if roof.height is not None:
         framing.nodes[:, 2] += roof.height - feet[:, 2].min()
@@ -127,6 +133,34 @@ def _adopt(framing: Framing, roof: Roof, given: Frame, plan: Plan) -> Frame:
         if seats.found.any():
             framing.nodes[:, 2] += (seats.tops - feet[:, 2])[seats.found].max()
     return frame
+
+
+def _stretch(framing: Framing, rise: float) -> None:
+    """Scale a frame's heights, so that its top is so far over its highest support."""
+    levels = framing.nodes[:, 2]
+    eaves = levels[framing.feet].max() if framing.feet else levels.min()
+    if not rise or levels.max() - eaves < 1e-6:
+        raise InputError('A "rise" must be above zero, and needs a frame that is not flat.')
+    levels[:] = np.where(
+        levels > eaves, eaves + (levels - eaves) * rise / (levels.max() - eaves), levels
+    )
+
+
+def _with_eaves(framing: Framing, roof: Roof, frame: Frame) -> Frame:
+    """If a frame has only loads on its nodes, its eaves carry as much per area as it does."""
+    assert frame.joints is not None
+    external = frame.external
+    faces = (external.loading and external.loading.faces) or roof_faces(frame)
+    framing.faces = faces.to_lists()
+    inner = framing.area = sum(abs(area(framing.nodes[face, :2])) for face in framing.faces)
+    add_eaves(framing, faces.to_lists(), roof.overhang, frame.joints.tension_only)
+    weight = min(float(external.vectors[external.own_loads, 2].sum()), 0.0)
+    if not weight or roof.given_load or (external.loading and external.loading.on_roof):
+        return frame
+    strips = framing.faces[len(faces) :]
+    shares = [area(framing.nodes[each, :2]) / len(each) for each in strips for _ in each]
+    more = external.with_loads(np.concatenate(strips), np.outer(shares, [0, 0, weight / inner]))
+    return replace(frame, nodes=framing.nodes, external=more)
 
 
 def _lay(framing: Framing, roof: Roof, plan: Plan, below: Placed | None) -> list[int]:

@@ -10,7 +10,8 @@ from ...frame import Place, PlacedSupport
 from ...site import Site, VaultSettings, find_vault
 from ..parts import Roof
 from ..plan import ring_of
-from .framing import Framing, Levels, area, check_size, long_way
+from .eaves import add_eaves
+from .framing import ROLES, Framing, Levels, area, check_size, long_way
 
 
 def lay_vault(
@@ -44,7 +45,7 @@ def lay_vault(
     nodes = framing.add_nodes(frame.nodes)
     framing.add(nodes[frame.members[:ribs]], "rib", rigid=True, group=framing.new_group())
     framing.add(nodes[frame.members[ribs:]], "tie")
-    framing.faces += [nodes[face].tolist() for face in vault.faces.to_lists()]
+    framing.faces += (faces := [nodes[face].tolist() for face in vault.faces.to_lists()])
     feet = nodes[np.unique(frame.supports.nodes)]
     on_rim = np.isin(framing.members, feet).all(axis=1)
     framing.groups[on_rim] = framing.new_group()
@@ -52,6 +53,8 @@ def lay_vault(
     framing.feet += feet.tolist()
     framing.underside += nodes.tolist()
     framing.area += whole if heads is None else vault.covered_area
+    if roof.overhang:
+        add_eaves(framing, faces, roof.overhang, framing.roles == ROLES.index("tie"))
     if heads is not None:
         framing.notes.append(
             f"Its free edges curve in, so it covers {vault.covered_area:.4g} m² of {whole:.4g} m²."
