@@ -55,7 +55,7 @@ def test_a_wall_that_falls_exits_with_one_and_every_file_says_so(capsys):
         for word in ("-o", f"out.{kind}")
     ]
     assert run('kind = "arches"\ntie = false\nname = "<b>&"', *others) == 1
-    assert "wall a b: It fails by the line of thrust" in capsys.readouterr().err
+    assert "south wall (a b): It fails by the line of thrust" in capsys.readouterr().err
     wall = json.loads(Path("out.json").read_text())["walls"][0]
     assert not wall["stands"] and wall["remedies"]["thickness"] > 0.3 and wall["remedies"]["tie"]
     page = ElementTree.parse("out.svg").getroot()

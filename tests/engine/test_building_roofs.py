@@ -10,7 +10,10 @@ from pytest import approx
 from buildings import PLANS, loop, walls_of
 from strutwork import InputError
 from strutwork.building import Buttress, Column, Roof, Scheme, take_down
+from strutwork.building.load_path import lay_out
+from strutwork.building.plan import Plan
 from strutwork.frame import Frame, Joints, Supports
+from strutwork.progress import finish
 from strutwork.walls import SAMPLES, build, solve
 
 BOX, CANOPY = walls_of(loop(PLANS["box"])), [(0, 0), (9, 0), (9, 6), (0, 6)]
@@ -101,7 +104,7 @@ def test_an_untied_parabolic_arch_pushes_its_wall_with_w_l_squared_over_eight_f(
     result = take_down(Scheme(BOX, [Roof(kind="arches", rise=2, plan_load=1.5, tie=False)]))
     (load,) = result.walls[0].setting.loads
     assert load.forces[:, 0, :3].sum(axis=0) == approx([0, -1.5 * 12 * 64 / 16, -72], 0.02, 0.01)
-    assert (result.verdict.heading, result.weakest[:4]) == ("Overturns", "wall")
+    assert (result.verdict.heading, result.weakest[9:14]) == ("Overturns", " wall")
 
 
 def test_a_purlin_bends_under_its_strip_of_roof():
@@ -150,6 +153,29 @@ def test_four_columns_share_a_canopy(kind, style):
     loads = [result.cases.usual @ each.forces[:, 2] for each in result.footings]
     assert loads == approx([result.ground_load[2] / 4] * 4, 0.15)
     assert any(each.forces[:, 3:].any() for each in result.footings) == (not style)
+
+
+@pytest.mark.parametrize("places", [[], [(0, 0)], [(0, 0), (9, 6)], [(0, 0), (4.5, 3), (9, 6)]])
+def test_a_roof_that_lacks_columns_is_laid_out_but_does_not_stand(places):
+    roof = Roof(kind="grid", on="columns", outline=CANOPY, columns=[Column(at) for at in places])
+    scheme = Scheme(None, [roof])
+    placed = finish(lay_out(scheme, Plan(None, None)))["roof"]
+    assert roof.lacks_columns and len(placed.bearings) == len(places)
+    if places:
+        assert not take_down(scheme).solved
+    else:
+        with pytest.raises(InputError, match="needs some"):
+            take_down(scheme)
+
+
+def test_a_column_that_a_cantilever_lifts_is_noted():
+    columns = [Column(at) for at in [(0, 0), (3, 0), (3, 6), (0, 6)]]
+    result = take_down(Scheme(None, [Roof(kind="grid", outline=CANOPY, columns=columns)]))
+    # By moments about the inner pair, each outer one pulls with a quarter of the whole.
+    assert result.cases.usual @ result.footings[0].forces[:, 2] == approx(
+        -result.ground_load[2] / 4, 0.2
+    )
+    assert any("must be anchored" in note for note in result.notes)
 
 
 def test_plain_columns_with_pinned_feet_are_a_mechanism():

@@ -169,10 +169,25 @@ def test_a_garden_wall_on_lower_ground_leaves_the_slab_under_the_rooms():
     assert (levels.min(), levels.max()) == approx((-0.15, 0))
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_walls_are_named_by_the_way_that_they_face(order):
+    more = "(joint p (5 0)) (joint q (5 7)) (wall p q) (joint e (0 20)) (joint f (4 20)) (wall e f)"
+    walls = take_down(Scheme(walls_of(loop(PLANS["hexagon"][::order]) + more))).walls
+    found = {tuple(each.descent.places.mean(axis=0).round(1)): each.title for each in walls}
+    assert found[6.5, 0] == "the south wall" and found[11.5, 5] == "the north-east wall"
+    assert found[5, 3.5] == "the inner wall" and found[2, 20] == "the free-standing wall"
+    walls = take_down(Scheme(walls_of(loop(PLANS["you"])))).walls
+    assert walls[4].title == "the 2nd north wall from the west"
+    assert len({each.title for each in walls}) == 8
+
+
 def test_an_upper_wall_over_nothing_is_a_fault():
     text = loop(PLANS["box"]) + "(joint p (2 2 3)) (joint q (6 2 3)) (wall p q)"
     result = take_down(Scheme(walls_of(text)))
-    assert (result.verdict.heading, result.weakest) == ("Rests on nothing", "wall p q")
+    assert (result.verdict.heading, result.weakest[-17:]) == (
+        "Rests on nothing",
+        "of storey 2 (p q)",
+    )
     assert [wall.stands for wall in result.walls] == [True] * 4 + [False]
 
 

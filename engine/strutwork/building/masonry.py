@@ -68,9 +68,13 @@ class ThrustLine:
 
 
 class CheckedWall:
-    """A wall with its loads. `fault` is a reason, found elsewhere, why it does not stand."""
+    """A wall with its loads. `fault` is a reason, found elsewhere, why it does not stand.
 
-    def __init__(self, setting: Setting) -> None:
+    Its `name` is that of its joints, as in "a b". Its `title` is as in "the south wall".
+    """
+
+    def __init__(self, setting: Setting, title: str = "the wall") -> None:
+        self.title = title
         self.setting, self.name, self.descent = setting, setting.wall.name, Descent(setting)
         self.fault: Verdict | None = None
         #: The roofs whose thrust it takes, since their bearings are pinned.
@@ -78,6 +82,10 @@ class CheckedWall:
         if not len(self.descent.piers):
             words = "It is all opening, so it has no pier to stand on. Narrow the opening."
             self.fault = Verdict(False, "Rests on nothing", words)
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.title} ({self.name})"
 
     @property
     def load(self) -> Floats:

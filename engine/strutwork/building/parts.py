@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..arrays import Floats
 from ..errors import InputError
 from ..frame import MATERIALS, SERIES, Frame, Joints
@@ -18,6 +20,7 @@ KINDS = ("trusses", "arches", "grid", "vault", "frame")
 SHAPES = ("flat", "pitched", "barrel", "dome")
 BEARINGS, FEET = ("sliding", "pinned"), ("clamped", "pinned")
 WALLS, COLUMNS = "walls", "columns"
+NO_COLUMNS = 'A roof on columns needs some: "columns = [[0, 0], [9, 0], ...]".'
 MAX_ROOFS, MAX_COLUMNS, MAX_CORNERS, MAX_MEMBERS, MAX_WALLS = 50, 500, 2_000, 60_000, 2_000
 
 
@@ -123,8 +126,8 @@ class Roof:
 
     def _check_together(self) -> None:
         kind = self.kind
-        if self.on == COLUMNS and not self.columns:
-            raise InputError('A roof on columns needs some: "columns = [[0, 0], [9, 0], ...]".')
+        if self.on == COLUMNS and not self.columns and self.outline is None and kind != "frame":
+            raise InputError(NO_COLUMNS)
         if (self.frame is None and kind == "frame") or (self.frame and kind in ("grid", "vault")):
             raise InputError(
                 'A "file" is needed by the kind "frame", and suits trusses and arches.'
@@ -145,6 +148,14 @@ class Roof:
             return 1.0
         external = self.frame.external
         return float(not (external.is_load.any() or external.loading))
+
+    @property
+    def lacks_columns(self) -> bool:
+        """Whether it is on plain columns alone, and no three of them make a triangle."""
+        if self.on != COLUMNS or any(column.branches for column in self.columns):
+            return False
+        places = np.reshape([column.at for column in self.columns], (-1, 2))
+        return len(places) < 3 or bool(np.linalg.svd(places - places.mean(axis=0))[1][1] < 0.1)
 
     @property
     def slides(self) -> bool:

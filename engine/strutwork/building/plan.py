@@ -198,19 +198,27 @@ class Plan:
         return found
 
     @cached_property
-    def outward(self) -> list[float]:
-        """For each wall: +1 if its left is outdoors and its right is not, 0 if neither, else −1."""
+    def sides(self) -> tuple[Floats, Floats, Mask]:
+        """(w, 2) each wall's middle; its direction; whether its left and right are indoors."""
         import shapely
 
         rows = [wall.centres(np.array([wall.length / 2])) for wall in self.walls]
         middles, ways = np.reshape(rows, (-1, 2, 2)).swapaxes(0, 1)
-        steps = ways[:, ::-1] * [-1, 1] * np.array([[w.member.thickness] for w in self.walls])
+        steps = (
+            ways[:, ::-1] * [-1, 1] * np.array([w.member.thickness for w in self.walls])[:, None]
+        )
         probes = shapely.points(np.stack([middles + steps, middles - steps], axis=1))
         indoors = np.zeros(probes.shape, bool)
         for storey in range(self.storeys):
             region = shapely.MultiPolygon([shapely.polygons(e) for e in self.outlines(storey)])
             mine = self.of_storey(storey)
             indoors[mine] = shapely.contains(region, probes[mine])
+        return middles, ways, indoors
+
+    @cached_property
+    def outward(self) -> list[float]:
+        """For each wall: +1 if its left is outdoors and its right is not, 0 if neither, else −1."""
+        indoors = self.sides[2]
         return np.where(indoors.all(axis=1), 0.0, np.where(indoors[:, 1], 1.0, -1.0)).tolist()
 
 

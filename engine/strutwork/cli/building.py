@@ -73,7 +73,7 @@ def summary(result: LoadPath, name: str) -> list[str]:
         rows.append(
             (
                 f"Wall {wall.name}",
-                f"{wall.verdict.heading}: {', '.join(words)}, used to {wall.use:.0%}",
+                f"{wall.verdict.heading}: {wall.title} {', '.join(words)}, used to {wall.use:.0%}",
             )
         )
     if len(result.walls) > _MOST_ROWS:

@@ -119,7 +119,7 @@ def _adopt(framing: Framing, roof: Roof, given: Frame, plan: Plan) -> Frame:
     framing.add(frame.members, "own")
     framing.released = frame.joints.released.copy()
     framing.feet = np.flatnonzero(supported(frame)).tolist()
-    if not framing.feet and not roof.columns:
+    if not framing.feet and not roof.columns and roof.on != COLUMNS:
         raise InputError("Its frame has no supports. Give it some, or give it columns.")
     if roof.rise is not None:
         _stretch(framing, roof.rise)

@@ -114,7 +114,8 @@ def _by_case(result: LoadPath, values: Floats) -> dict[str, Any]:
 
 def _wall(result: LoadPath, wall: CheckedWall) -> dict[str, Any]:
     descent, line, usual = wall.descent, wall.thrust_line, result.cases.usual
-    found = {"name": wall.name, "load": wall.load.tolist(), **_judged(wall.verdict)}
+    found = {"name": wall.name, "title": wall.title, "load": wall.load.tolist()}
+    found |= _judged(wall.verdict)
     found |= {"length": wall.setting.wall.length, "thickness": float(descent.thicknesses.min())}
     found |= {"weight": wall.weight, "checks": wall.uses, "uplift": wall.uplift}
     found["foot"] = {

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import segments_along
 from ...building import LoadPath
 from ...building.masonry import CheckedWall
+from ...building.titles import capitalised
 from ...planar import lifted
 from ..picture.model import Key, Label, Layer, Lettering, Note, Outline, Pen, Picture, View, fitting
 from ..picture.palette import COMPRESSION, FAULT, GREY, INK, LOAD, SLATE, SUPPORT_FILL, TENSION
@@ -135,7 +136,7 @@ def _section(wall: CheckedWall, number: int, units: Units) -> list[View]:
         Layer("", segments_along(thrust), [Label(thrust[-1], words)], colour, pen=Pen(2, "thrust")),
     ]
     subject = np.vstack([thrust, *(each.points for each in outlines)])
-    heading = f"Wall {wall.name}, used to {wall.use:.0%}; outside is to the right"
+    heading = f"{capitalised(wall.full_name)}, used to {wall.use:.0%}; outside is to the right"
     section = View(
         f"section-{number}", heading, layers, units.scale(fitting(subject, 300, 300)), subject
     )

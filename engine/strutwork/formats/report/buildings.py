@@ -116,7 +116,7 @@ def _ground(result: Any, units: Units) -> list[Block]:
         most = np.concatenate([-wall.per_metre[:, acting, 2].min(axis=0) for wall in walls])
         foot = measures("", most * units.size("length"), "force", units)
         columns = [
-            Column("Wall", [wall.name for wall in walls for _ in cases], words=True),
+            Column("Wall", [wall.full_name for wall in walls for _ in cases], words=True),
             Column("Case", cases * len(walls), words=True),
             foot._replace(heading=f"Most, downwards ({units.force}/{units.length})"),
         ]
@@ -128,8 +128,8 @@ def _walls(result: Any, picture: Picture | None, units: Units) -> Part:
     walls, sketch = result.walls, result.scheme.walls
     worst = min(walls, key=lambda wall: (wall.stands, -wall.use))
     finding = _finding(worst.verdict, units)
-    finding = finding._replace(words=f"The weakest is wall {worst.name}. {finding.words}")
-    columns = [Column("Wall", [wall.name for wall in walls], words=True)]
+    finding = finding._replace(words=f"The weakest is {worst.full_name}. {finding.words}")
+    columns = [Column("Wall", [wall.full_name for wall in walls], words=True)]
     for check in worst.uses:
         # A wall with a fault has no loads that could be trusted.
         uses = np.array([np.nan if wall.fault else wall.uses[check] for wall in walls])
