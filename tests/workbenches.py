@@ -16,7 +16,7 @@ from strutwork import InputError
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.building import live as building
 from strutwork_blender.building import model as roofs
-from strutwork_blender.building import panel as building_panel
+from strutwork_blender.building import verdict as building_verdict
 from strutwork_blender.grids import model as grids
 from strutwork_blender.polyhedral import model as polyhedral
 from strutwork_blender.site import model as site
@@ -114,7 +114,7 @@ def _building(obj):
 
 def _building_warning(obj):
     _building(obj)
-    return building_panel.warning(obj, building.shown(bpy.context, roofs.root_of(obj)))
+    return building_verdict.warning(obj, building.shown(bpy.context, roofs.root_of(obj)))
 
 
 def _outcome_warning(obj):

@@ -10,7 +10,7 @@ from pytest import approx
 
 import scenes
 from scenes import active
-from strutwork_blender.building import live, model, overlay
+from strutwork_blender.building import live, meshes, model, overlay, verdict
 from workbenches import do
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -73,9 +73,13 @@ def test_a_wall_that_fails_is_marked_and_each_remedy_mends_it(walls, remedy):
     roof = active()
     roof.strutwork_building.tie = "NO"
     assert result(roof).verdict.heading == "Overturns"
-    assert overlay.drawn(bpy.context, walls).legend[0].text.startswith("Overturns: wall")
+    assert (
+        overlay.drawn(bpy.context, walls)
+        .legend[0]
+        .text.endswith(("h wall (j1 j2)", "h wall (j3 j4)"))
+    )
     do("building_mend", remedy=remedy)
-    assert result(roof).solved and model.is_shown(model.read(bpy.context, walls))
+    assert result(roof).solved and meshes.is_shown(model.read(bpy.context, walls))
     assert ("Buttresses" in bpy.data.objects) == (remedy == "BUTTRESS")
 
 
@@ -97,6 +101,92 @@ def test_columns_under_a_grid_outlive_a_new_mosaic_and_the_grid_itself():
         [3, -3],
         [-3, 3],
     ]
+
+
+def test_a_canopy_asks_for_columns_until_it_has_three_out_of_line(tmp_path):
+    bpy.context.scene.cursor.location = 20, 0, 1
+    do("building_canopy", points="0 0, 8 0, 9 5, 4 7, 0 5")
+    roof = active()
+    assert roof.location[:] == (20, 0, 1) and extent(roof)[:2] == approx([9, 7])
+    for at in (1, 1), (7, 1), (4, 1), (4, 6):
+        assert verdict.warning(roof, live.shown(bpy.context, roof))[0] == "Needs columns"
+        with pytest.raises(RuntimeError, match="is not ready"):
+            bpy.ops.strutwork.building_export(filepath=str(tmp_path / "out.html"))
+        do("building_add_column", at=at)
+    assert result(roof).solved and not list(tmp_path.iterdir())
+
+
+def test_a_selected_flat_mesh_or_curve_gives_a_canopy_its_outline():
+    bpy.ops.mesh.primitive_plane_add(size=4, location=(5, 0, 4))
+    do("building_canopy")
+    found = model.read(bpy.context, active()).roof(active())
+    assert found.height == 4 and found.outline.mean(axis=0) == approx([5, 0])
+    bpy.ops.curve.primitive_bezier_circle_add(radius=3, location=(0, 0, 0))
+    do("building_canopy")
+    for at in (2, 0), (-1, 2), (-1, -2):
+        do("building_add_column", at=at)
+    carried = -result(active()).ground_load[2] - 9.80665e-3 * result(active()).mass
+    assert carried == approx(9 * np.pi, 0.01)
+    bpy.ops.mesh.primitive_cube_add()
+    with pytest.raises(RuntimeError, match="flat mesh"):
+        do("building_canopy")
+
+
+def test_corners_take_their_columns_along_and_leave_none_outside():
+    do("building_add_canopy", length=8, width=6)
+    do("building_add_column", at=(4, 0))
+    do("building_add_column", at=(6, 3))
+    do("building_move_corner", index=1, at=(10.1, -2))
+    do("building_move_corner", index=0, insert=True, at=(-1, 3))
+    roof = model.read(bpy.context, active()).roof(active())
+    assert roof.outline.tolist() == [[-1, 3], [0, 0], [10.1, -2], [8, 6], [0, 6]]
+    assert [roof.columns[at].at.tolist() for at in (1, 4)] == [[10.1, -2], [5.05, -1]]
+    do("building_remove_corner", index=0)
+    for name, given, words in (
+        ("move_corner", {"index": 1, "at": (-3, 3)}, "crosses"),
+        ("move_corner", {"index": 2, "at": (4, 2)}, r"at \(6, 3\) would be left outside"),
+        ("remove_corner", {"index": 9}, "corner 9"),
+        ("move_column", {"index": 5, "at": (9, 9)}, "not under the roof"),
+        ("move_column", {"index": 5, "at": (0, 0)}, "Another column"),
+        ("remove_column", {"index": 6}, "no column 6"),
+    ):
+        with pytest.raises(RuntimeError, match=words):
+            do(f"building_{name}", **given)
+    assert result(active()).solved and len(result(active()).footings) == 6
+
+
+def test_a_column_follows_the_walls_variable(walls):
+    do("building_add_roof", kind="GRID")
+    do("building_add_column", at=(3, 3))
+    do("building_edit_column", index=0, x="length / 2", branches=4)
+    walls.strutwork_walls.variables["length"].value = 11
+    assert result(active()).footings[0].point == approx([5.5, 3, 0])
+    with pytest.raises(RuntimeError, match="expression"):
+        do("building_move_column", index=0, at=(2, 2))
+
+
+def test_a_canopy_that_sways_on_pinned_feet_is_offered_clamps():
+    do("building_canopy", points="0 0, 6 4")
+    for at in (0, 0), (6, 0), (6, 4), (0, 4):
+        do("building_add_column", at=at, foot="PINNED")
+    assert verdict.remedies(result(active())) == ["CLAMP"]
+    do("building_mend", remedy="CLAMP")
+    assert result(active()).solved
+
+
+def test_lengths_are_in_the_scenes_units_and_a_rise_of_zero_is_flat(walls):
+    do("building_add_roof", rise=0)
+    assert extent(active())[2] == approx(0.6)
+    bpy.context.scene.unit_settings.scale_length = 0.01
+    active().strutwork_building.overhang = 35
+    assert result(active()).scheme.roofs[0].overhang == 0.35
+
+
+def test_the_default_roof_on_default_walls_stands_under_snow():
+    do("walls_rectangle", points="0 0, 12 8")
+    do("building_add_roof")
+    active().strutwork_building.snow = 1
+    assert result(active()).solved
 
 
 def test_a_selected_truss_is_repeated(walls):

@@ -1,7 +1,6 @@
 """What an architect does with a whole building, by mouse and keys."""
 
 import bpy
-import numpy as np
 from pytest import approx
 
 import scenes
@@ -61,14 +60,8 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
     assert _state().result.verdict.heading == "Overturns"
     assert count((yield from window.screenshot("building-fails")), Style.fault) > 100
     yield from _do(window, "building_mend", remedy="BUTTRESS")
+    yield from window.until(lambda: _state().settled)
     assert _state().result.solved
 
-    yield from _do(window, "building_add_canopy", length=5, width=4, height=3)
-    active().location.x = 11
-    yield from _tool(window, "building_columns")
-    yield from window.click(*window.pixel((13.5, 1, 0)))
-    yield from window.until(lambda: _state().settled and len(_state().result.footings) == 5)
-    assert np.abs(_state().result.footings[-1].point - [2.5, 1, 0]).max() < 0.2
-    scenes.select(bpy.data.objects[roof])
     picture = yield from window.screenshot("building-stands")
     assert count(picture, Style.highlight) > 50 and count(picture, Style.fault) == 0

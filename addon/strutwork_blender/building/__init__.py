@@ -1,22 +1,40 @@
 """The building workbench: roofs that rest on walls, on columns and on each other."""
 
+from ..walls import next_steps
 from ..workbench import Offer, Workbench
-from . import exchange, live, operators, overlay, panel, settings, tools
+from . import (
+    canopy,
+    columns,
+    exchange,
+    handles,
+    live,
+    mending,
+    model,
+    operators,
+    overlay,
+    panel,
+    settings,
+    tools,
+    verdict,
+)
+
+_MODULES = settings, operators, columns, canopy, mending, exchange, tools, panel, verdict
 
 WORKBENCH = Workbench(
     __name__,
     label="Building",
     description="Roofs on walls and columns, with their loads taken down to the ground",
     place=8,
-    classes=[each for m in (settings, operators, exchange, tools, panel) for each in m.CLASSES],
+    classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
-    starts=[Offer(operators.AddCanopy.bl_idname, "MESH_GRID", "Canopy", place=3)],
+    starts=[Offer(canopy.DrawCanopy.bl_idname, "MESH_GRID", "Canopy", place=3)],
     examples=[Offer(exchange.AddSample.bl_idname, "HOME", choice="sample")],
-    in_hand=panel.in_hand,
-    verdict=panel.draw_summary,
+    in_hand=model.in_hand,
+    verdict=verdict.draw_summary,
+    picked=tools.picked,
     overlay=overlay.paint,
-    hooks=live.HOOKS,
+    hooks=[*live.HOOKS, *handles.HOOKS, (next_steps.drawers, panel.draw_roof_button)],
     stop=live.stop,
     exporter="exchange:read",
     importer="exchange:open_building",

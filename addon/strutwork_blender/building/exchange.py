@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import bpy
 from bpy.props import EnumProperty
 
 from strutwork import InputError
@@ -20,7 +21,7 @@ from ..workbench import enabled
 from . import live
 from . import model as models
 from .model import Model, Part
-from .operators import active
+from .operators import active, first_result
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
@@ -48,7 +49,7 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
         for (table, _), each in zip(tables, record["roofs"], strict=True)
     ]
     model = Model(None, build(solution) if solution else None, tuple(parts), tables[0][1])
-    result = finish(live.sizing(model))
+    result = finish(first_result(model))
     root = solution and sketches.store(context, None, text, solution)
     model = models.store(context, replace(model, root=root))
     objects = {old.name: new.object for old, new in zip(parts, model.parts, strict=True)}
@@ -63,7 +64,9 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
         # With no walls to share, roofs that do not rest on each other are buildings of their own.
         live.follow()
     else:
-        live.adopt(context, model, finish(live.sizing(model)) if renamed else result)
+        live.adopt(
+            context, model, finish(first_result(model)) if renamed else result, bpy.app.background
+        )
     select_only(context, [model.parts[0].object])
     return model
 

@@ -7,9 +7,11 @@ Without a window there are no timers, and a change is sized at once.
 
 from __future__ import annotations
 
+import sys
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -19,100 +21,170 @@ from strutwork.progress import Steps, finish
 
 from .. import modal
 from ..viewport.overlay import redraw
+from . import meshes
 from . import model as models
 from .model import Model
+from .solving import Draft, following, sizing
 
 if TYPE_CHECKING:
     from strutwork.building import LoadPath
 
-#: Seconds without a change before sizing starts, and of work between redraws.
-_QUIET, _SLICE = 0.25, 0.08
+#: Seconds without a change before sizing starts; of work between redraws; and to follow a change.
+_QUIET, _SLICE, _FOLLOW = 0.25, 0.04, 0.15
+#: So many sized results are remembered, so that an undo has its verdict at once.
+_REMEMBERED = 8
+#: Together these take too long to load in one redraw.
+_LIBRARIES = (
+    *("shapely", "scipy.sparse", "scipy.sparse.linalg", "scipy.spatial", "strutwork.walls.solids"),
+    *("strutwork.formats.building.record", "strutwork.building.load_path"),
+)
 
 
 @dataclass(eq=False)
 class State:
-    """What is known of a building. Until it is `settled`, the `result` has the old sections."""
+    """What is known of a building. Until it is `settled`, the `result` has the old sections.
+
+    One that is only laid out has a `draft` in place of a result.
+    """
 
     key: object
     result: LoadPath | None = None
     error: str = ""
     settled: bool = False
     since: float = 0.0
-    steps: Steps[LoadPath] | None = None
+    steps: Steps[LoadPath | Draft] | None = None
     #: The last result that there was, to take sections from.
     last: LoadPath | None = None
+    draft: Draft | None = None
+    #: What the sizing is doing now.
+    progress: str = "Reading the building"
+    #: It takes too long to follow each step of a drag.
+    is_slow: bool = False
+
+    def take(self, found: LoadPath | Draft) -> State:
+        if isinstance(found, Draft):
+            self.result, self.draft = None, found
+        else:
+            self.result, self.last, self.draft = found, found, None
+        return self
 
 
 _states: dict[int, State] = {}
+_sized: dict[object, LoadPath | Draft] = {}
 _busy: list[bool] = []
 
 
 def _key(model: Model) -> object:
-    return model.key, [part.name for part in model.parts]
+    return model.key, tuple(part.name for part in model.parts)
 
 
-def sizing(model: Model) -> Steps[LoadPath]:
-    from strutwork.building.load_path import take_down_in_steps
-
-    result = yield from take_down_in_steps(model.scheme())
-    yield "Checking the walls"
-    _ = result.verdict
-    return result
+def loading() -> Steps[None]:
+    """Load the solvers, one library at a time."""
+    for name in _unloaded():
+        yield "Loading the solvers"
+        import_module(name)
 
 
-def adopt(context: Any, model: Model, result: LoadPath) -> None:
-    """Make this the building's sized result, and show it."""
-    _states[model.root.as_pointer()] = State(_key(model), result, settled=True, last=result)
-    if models.is_shown(model):
-        models.keep_in_place(context.scene, model)
+def _unloaded() -> list[str]:
+    return [] if bpy.app.background else [name for name in _LIBRARIES if name not in sys.modules]
+
+
+def _renewed(model: Model) -> State:
+    """The building's state, made anew if the model has changed."""
+    key, before = _key(model), _states.get(model.root.as_pointer())
+    if before is None or before.key != key:
+        state = _states[model.root.as_pointer()] = State(key)
+        if before is not None:
+            state.last, state.is_slow = before.last, before.is_slow
+        if key in _sized:
+            state.take(_sized[key]).settled = True
+    return _states[model.root.as_pointer()]
+
+
+def _keep(model: Model, found: LoadPath | Draft) -> None:
+    state = _renewed(model).take(found)
+    state.settled, state.error, state.steps = True, "", None
+    _sized[state.key] = found
+    while len(_sized) > _REMEMBERED:
+        del _sized[next(iter(_sized))]
+
+
+def last_result(model: Model) -> LoadPath | None:
+    state = model.root and _states.get(model.root.as_pointer())
+    return state.last if state else None
+
+
+def adopt(context: Any, model: Model, found: LoadPath | Draft, sized: bool = True) -> None:
+    """Make this the building's result, and show it. Unless it is `sized`, that comes next."""
+    if sized:
+        _keep(model, found)
+    elif not (state := _renewed(model)).settled:
+        meshes.show(context, model, found, sized=False)
+        state.take(found)
+        _wake()
+        return
+    if meshes.is_shown(model):
+        meshes.keep_in_place(context.scene, model)
     else:
-        models.show(context, model, result, sized=True)
+        state = _renewed(model)
+        meshes.show(context, model, state.result or state.draft or found, sized=True)
 
 
 def load(context: Any, root: Any) -> LoadPath:
     """The building's sized result, now. It changes no object."""
     model = models.read(context, root)
-    state = _states.get(root.as_pointer())
-    if state is None or state.key != _key(model) or not state.settled or state.result is None:
-        result = finish(sizing(model))
-        _states[root.as_pointer()] = State(_key(model), result, settled=True, last=result)
-        return result
+    state = _renewed(model)
+    if not state.settled or state.error:
+        # Sizing that is under way is finished, and is not begun again.
+        steps, state.steps = state.steps or sizing(model), None
+        _keep(model, finish(steps))
+        _wake()
+    if state.result is None:
+        assert state.draft is not None
+        raise InputError(f'"{state.draft.lacking}" is not ready. {state.draft.advice}')
     return state.result
 
 
 def shown(context: Any, root: Any) -> State:
     """For a redraw: what is known so far. The rest is asked of the timer."""
     try:
-        key = _key(models.read(context, root))
+        state = State(None) if _unloaded() else _renewed(models.read(context, root))
     except InputError as error:
         return State(None, error=str(error), settled=True)
-    state = _states.get(root.as_pointer())
-    if state is None or state.key != key:
-        state = _states[root.as_pointer()] = State(key, last=state.last if state else None)
     if not state.settled:
         _wake()
     return state
 
 
 def _follow(context: Any, model: Model) -> None:
-    from strutwork.building import take_down
-
     before = _states.get(model.root.as_pointer())
-    if before is not None and before.key == _key(model) and (before.result or before.error):
-        if before.settled and before.result is not None:
-            adopt(context, model, before.result)
-        return
-    state = State(_key(model), since=time.monotonic(), last=before.last if before else None)
-    _states[model.root.as_pointer()] = state
+    state = _renewed(model)
     try:
-        if bpy.app.background:
+        if state.settled:
+            if found := state.result or state.draft:
+                adopt(context, model, found)
+        elif bpy.app.background:
             adopt(context, model, finish(sizing(model)))
-        elif state.last is not None and {*state.last.roofs} == {p.name for p in model.parts}:
-            state.result = state.last = take_down(model.scheme(), state.last, resize=False)
-            models.show(context, model, state.result, sized=False)
+        elif state is not before:
+            state.since = time.monotonic()
+            if not state.is_slow and (found := _in_time(following(model, state.last))):
+                adopt(context, model, found, sized=False)
+            else:
+                state.is_slow = True
     except InputError as error:
         state.error, state.settled = str(error), True
     _wake()
+
+
+def _in_time(steps: Steps[LoadPath | Draft]) -> LoadPath | Draft | None:
+    until = time.thread_time() + _FOLLOW
+    with closing(steps):
+        try:
+            while time.thread_time() < until:
+                next(steps)
+        except StopIteration as done:
+            return done.value
+    return None
 
 
 @bpy.app.handlers.persistent
@@ -124,10 +196,13 @@ def follow(*_: Any) -> None:
     _busy.append(True)
     try:
         for root, roofs in models.buildings(context.scene).items():
+            if _unloaded():
+                _wake()
+                return
             with suppress(InputError):
                 model = models.read(context, root, roofs)
-                if models.is_shown(model):
-                    models.keep_in_place(context.scene, model)
+                if meshes.is_shown(model):
+                    meshes.keep_in_place(context.scene, model)
                 else:
                     _follow(context, model)
     finally:
@@ -142,30 +217,43 @@ def _wake() -> None:
 def _settle() -> float | None:
     """Size one building for a slice of time. Returns the seconds until the next call, if any."""
     context = bpy.context
+    if names := _unloaded():
+        import_module(names[0])
+        redraw(context)
+        return 0.0
+    follow()
     for root, roofs in models.buildings(context.scene).items():
-        state = _states.get(root.as_pointer())
-        if state is None or state.settled:
+        try:
+            model = models.read(context, root, roofs)
+        except InputError:
+            continue
+        if (state := _renewed(model)).settled:
             continue
         if modal.running() or time.monotonic() < state.since + _QUIET:
             return 0.05
         until = time.monotonic() + _SLICE
         try:
-            model = models.read(context, root, roofs)
-            if _key(model) != state.key:
-                del _states[root.as_pointer()]
-                follow()
-                return 0.0
             state.steps = state.steps or sizing(model)
             while time.monotonic() < until:
-                next(state.steps)
+                state.progress = next(state.steps)
+            _redraw_sidebars(context)
             return 0.0
         except StopIteration as done:
             adopt(context, model, done.value)
+            state.is_slow = False
         except InputError as error:
-            state.result, state.error, state.settled = None, str(error), True
+            state.result, state.draft, state.steps = None, None, None
+            state.error, state.settled = str(error), True
         redraw(context)
         return 0.0
     return None
+
+
+def _redraw_sidebars(context: Any) -> None:
+    areas = (area for window in context.window_manager.windows for area in window.screen.areas)
+    for region in (each for area in areas if area.type == "VIEW_3D" for each in area.regions):
+        if region.type == "UI":
+            region.tag_redraw()
 
 
 @bpy.app.handlers.persistent
@@ -178,6 +266,7 @@ def _start_afresh(*_: Any) -> None:
 def _forget(*_: Any) -> None:
     models.forget()
     _states.clear()
+    _sized.clear()
 
 
 HOOKS = [
@@ -191,4 +280,4 @@ HOOKS = [
 def stop() -> None:
     if bpy.app.timers.is_registered(_settle):
         bpy.app.timers.unregister(_settle)
-    _states.clear()
+    _forget()

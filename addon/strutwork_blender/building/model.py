@@ -1,4 +1,4 @@
-"""Reads a building from its objects, and writes its result to their meshes.
+"""Reads a building from its objects, and stores it on them.
 
 Each roof is an object, whose record has its table and the building's shared keys. It points to its
 walls, and perhaps to the roof that carries it and to the object that gives its frame. A building is
@@ -13,31 +13,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from strutwork import InputError
 from strutwork.arrays import Floats
 
-from ..analysis.results import section_attributes
 from ..scene import memo, storage
-from ..scene.frames import remove_attributes, write_frame
-from ..scene.meshes import link, new_object, own_mesh, read_lines, write_attribute, write_polygons
-from ..scene.sources import world_matrix
+from ..scene.meshes import link, new_object
 from ..scene.struts import give_struts
 from ..scene.units import Units
 from ..walls import model as sketches
 from .sources import source_frame, source_key
 
 if TYPE_CHECKING:
-    from strutwork.building import LoadPath, Scheme
+    from strutwork.building import Roof, Scheme
     from strutwork.frame import Frame
     from strutwork.walls import Building
 
 ROOF, BUTTRESSES = "building.roof", "building.buttresses"
-#: On a mesh: the `key` of the building that it was last made for.
-STAMP = "_strutwork_building"
-#: On a mesh: a digest of its points and edges as they were made.
-_MADE = "_strutwork_made"
 #: Walls that come with a linked roof are in no collection, even once they are made local.
 _were_linked: set[int] = set()
 
@@ -69,6 +60,12 @@ def buildings(scene: Any) -> dict[Any, list[Any]]:
     for obj in filter(is_roof, scene.objects):
         found.setdefault(root_of(obj), []).append(obj)
     return found
+
+
+def in_hand(context: Any) -> Any:
+    """A roof of the building that the active object is a part of; or walls that have none."""
+    root = root_of(obj := context.view_layer.objects.active)
+    return obj if is_roof(obj) else buildings(context.scene).get(root, [root])[0]
 
 
 def matrix_of(root: Any, scene: Any) -> Floats:
@@ -116,6 +113,10 @@ class Model:
         if found is None:
             raise InputError("Select a roof first.")
         return found
+
+    def roof(self, obj: Any) -> Roof:
+        """An object's part, with its expressions worked out."""
+        return self.scheme().roofs[self.parts.index(self.part(obj))]
 
     def with_part(self, new: Part) -> Model:
         """With this in place of the part of the same object, or else added."""
@@ -214,8 +215,8 @@ def store(context: Any, model: Model) -> Model:
         parts.append(replace(part, object=obj, name=name_of(obj)))
     model = replace(model, root=root, parts=tuple(parts))
     for number in range(len(parts)):
-        _write_record(context, model, number)
-    if model.shared.get("buttress") and _buttress_object(context.scene, root) is None:
+        write_record(context, model, number)
+    if model.shared.get("buttress") and buttress_object(context.scene, root) is None:
         obj = new_object("Buttresses", context.collection)
         obj.strutwork_building.walls = root
         storage.write(obj, {"kind": BUTTRESSES, "version": VERSION})
@@ -224,7 +225,7 @@ def store(context: Any, model: Model) -> Model:
     return model
 
 
-def _write_record(context: Any, model: Model, number: int) -> None:
+def write_record(context: Any, model: Model, number: int) -> None:
     """It has a copy of the walls and of the frame, so that deleting their objects loses nothing."""
     from strutwork.formats.building.record import roof_record
 
@@ -238,76 +239,10 @@ def _write_record(context: Any, model: Model, number: int) -> None:
         storage.write(part.object, record)
 
 
-def _buttress_object(scene: Any, root: Any) -> Any:
+def buttress_object(scene: Any, root: Any) -> Any:
     ours = (obj for obj in scene.objects if storage.kind_of(obj) == BUTTRESSES)
     return next((obj for obj in ours if obj.strutwork_building.walls == root), None)
 
 
 def forget() -> None:
     _were_linked.clear()
-
-
-def can_change(obj: Any) -> bool:
-    return not storage.is_linked(obj) and obj.mode == "OBJECT" and not obj.data.shape_keys
-
-
-def is_shown(model: Model) -> bool:
-    """Whether the meshes that can be changed are those of the model."""
-    objects = (part.object for part in model.parts if can_change(part.object))
-    return all(obj.data.get(STAMP) == model.key for obj in objects)
-
-
-def _digest(mesh: Any) -> str:
-    return hashlib.sha1(b"".join(each.tobytes() for each in read_lines(mesh))).hexdigest()
-
-
-def edited_by_hand(obj: Any) -> bool:
-    """Whether a roof's mesh is no longer the one that was made of it."""
-    made = obj.data.get(_MADE)
-    key = memo.edits(obj), made
-    return memo.remembered(obj, "by hand", key, lambda: made not in (None, _digest(obj.data)))
-
-
-def show(context: Any, model: Model, result: LoadPath, sized: bool) -> None:
-    """Make the meshes. Unless the result is `sized`, they are marked to be made again."""
-    scene, none = context.scene, np.zeros(0, np.int64)
-    metres = 1 / float(np.linalg.norm(matrix_of(model.root, scene)[:3, 0]) / _scale(model.root))
-    for number, part in enumerate(model.parts):
-        if not can_change(part.object):
-            continue
-        mesh, analysis = own_mesh(part.object), result.frames[part.name]
-        frame, sections = analysis.structure, analysis.sections
-        drawn = replace(frame, nodes=frame.nodes / metres)
-        write_frame(mesh, drawn, analysis.faults if sized else none)
-        remove_attributes(mesh, "diameter", "wall", "width", "strut_size", "strut_turn")
-        if sections is not None:
-            for name, values in section_attributes(
-                frame, sections, metres * np.eye(3), np.eye(3)
-            ).items():
-                write_attribute(mesh, name, "EDGE", values)
-        use = analysis.utilization if sized else None
-        write_attribute(mesh, "utilization", "EDGE", 0 * frame.lengths if use is None else use)
-        if frame.forces is None:
-            write_attribute(mesh, "force", "EDGE", 0 * frame.lengths)
-        mesh[STAMP], mesh[_MADE] = model.key if sized else "", _digest(mesh)
-        if sized:
-            _write_record(context, model, number)
-    if (obj := _buttress_object(scene, model.root)) is not None and can_change(obj):
-        faces = result.buttresses
-        write_polygons(own_mesh(obj), replace(faces, points=faces.points / metres))
-    keep_in_place(scene, model)
-
-
-def _scale(obj: Any) -> float:
-    return float(np.linalg.norm(world_matrix(obj)[:3, 0])) or 1.0
-
-
-def keep_in_place(scene: Any, model: Model) -> None:
-    """Each part lies where its building does."""
-    wanted = world_matrix(model.root)
-    for obj in (*(part.object for part in model.parts), _buttress_object(scene, model.root)):
-        if obj is not None and obj != model.root and can_change(obj):
-            if not np.allclose(world_matrix(obj), wanted, 1e-5, 1e-5):
-                obj.matrix_world = model.root.matrix_world
-            if not all(obj.lock_location):
-                obj.lock_location = obj.lock_rotation = obj.lock_scale = True, True, True

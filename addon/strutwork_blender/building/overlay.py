@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from .. import preferences
 from ..scene import memo
 from ..scene.units import Units
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamonds, lines, triangles
-from . import live
+from ..viewport.forces import member_shapes
+from . import live, tools
 from . import model as models
+from .solving import Draft
 
 if TYPE_CHECKING:
     from strutwork.building import LoadPath
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
 
 #: Metres: the longest arrow, and the height of the band of the heaviest wall.
 _REACH = 1.2
+#: The colour that covers an outlined strut, and its width in pixels.
+_BACKING, _OUTLINED = (0.2, 0.2, 0.2), 4.0
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -31,7 +36,29 @@ def paint(context: Any) -> Iterator[Layer]:
             layer = drawn(context, root)
             matrix = models.matrix_of(root, context.scene)
             labels, legend = (layer.labels, layer.legend) if root == in_hand else ([], [])
+            yield from _members(context, root, roofs, matrix)
             yield Layer(matrix, layer.shapes, labels, legend)
+    yield from tools.paint(context)
+
+
+def _members(context: Any, root: Any, roofs: list[Any], matrix: Floats) -> Iterator[Layer]:
+    """Blender's outline hides the thin struts of a selected roof, so they are drawn over it."""
+    state, style = live.shown(context, root), preferences.style(context)
+    if (found := state.result or state.draft) is None:
+        return
+    for roof in (roof for roof in roofs if roof.select_get() and roof.visible_get()):
+        work = partial(_member_layer, found, models.name_of(roof), state.settled, style)
+        layer = memo.remembered(roof, "roof members", (found, state.settled, style), work)
+        yield Layer(matrix, layer.shapes)
+
+
+def _member_layer(found: LoadPath | Draft, name: str, sized: bool, style: Style) -> Layer:
+    if isinstance(found, Draft):
+        frame, faults = found.placed[name].frame, []
+    else:
+        frame, faults = found.frames[name].structure, found.frames[name].faults if sized else []
+    under = lines(frame.nodes[frame.members], _BACKING, _OUTLINED)
+    return Layer(np.eye(4), under + member_shapes(frame, style, np.asarray(faults, np.int64)))
 
 
 def drawn(context: Any, root: Any) -> Layer:
@@ -39,8 +66,9 @@ def drawn(context: Any, root: Any) -> Layer:
     state, chosen = live.shown(context, root), context.scene.strutwork_building
     style, units, result = preferences.style(context), Units.of(context.scene), state.result
     if result is None:
-        words = Key(state.error, style.fault) if state.error else Key("Sizing the building")
-        return Layer(np.eye(4), legend=[words])
+        words = state.draft.advice if state.draft else ""
+        first = Key(state.error, style.fault) if state.error else Key(words or "Not yet checked")
+        return Layer(np.eye(4), legend=[first])
     shows = chosen.show_thrust, chosen.show_feet
     key = result, state.settled, style, units, shows
     return memo.remembered(
@@ -64,7 +92,7 @@ def _layer(
         layer.shapes.extend(
             triangles(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), style.fault, 0.22)
         )
-        words = f"{wall.name}: {wall.fault.heading if wall.fault else f'{wall.use:.0%}'}"
+        words = f"{_short(wall)}: {wall.fault.heading if wall.fault else f'{wall.use:.0%}'}"
         layer.labels.append(Label(tuple(quads[len(quads) // 2].mean(axis=0)), words, style.fault))
     for fault in (fault for fault in result.faults if len(fault.points)):
         layer.shapes.extend(diamonds(fault.points, 0.2, style.fault))
@@ -86,6 +114,11 @@ def _layer(
         _force_diagram(layer, max(result.walls, key=lambda wall: wall.use), style, units)
         layer.legend.append(Key("Line of thrust, in the worst case", style.highlight, 3.0))
     return layer
+
+
+def _short(wall: CheckedWall) -> str:
+    """Its title, for a label that is on it."""
+    return wall.title.removeprefix("the ").partition(" from ")[0].capitalize()
 
 
 def _face(wall: CheckedWall) -> Floats:
@@ -150,5 +183,5 @@ def _force_diagram(layer: Layer, wall: CheckedWall, style: Style, units: Units) 
     pole = line.at(np.full(len(tips), aside), np.full(len(tips), line.levels[0]))
     layer.shapes.extend(lines(np.stack([pole, tips], axis=1), style.highlight, 1.0, 0.6))
     layer.shapes.extend(lines(segments_along(tips), style.load, 2.5))
-    words = f"{wall.name}: {units.force(down)} down, {units.force(across)} out"
+    words = f"{_short(wall)}: {units.force(down)} down, {units.force(across)} out"
     layer.labels.append(Label(tuple(tips[-1]), words, style.highlight))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty, StringProperty
@@ -12,30 +12,45 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, PointerProperty
 from strutwork import InputError
 
 from ..scene import storage
-from ..scene.units import as_typed
+from ..scene.units import Units, as_typed
 from ..viewport.overlay import redraw
 from . import model as models
 
-#: Each number's label, its value unless one is given, its upper limit for a drag, and its meaning.
-NUMBERS: dict[str, tuple[str, float | None, float, str]] = {
-    "rise": ("Rise", None, 30, "From the eaves to the top, in metres"),
-    "depth": ("Depth", None, 5, "Between the chords, in metres. A grid with none has one layer"),
-    "overhang": ("Overhang", 0.0, 5, "Past the walls' centre lines, in metres"),
-    "spacing": ("Spacing", 3.0, 12, "The most between two frames of a row, in metres"),
-    "size": ("Size", 1.5, 6, "About how far apart the nodes are, in metres"),
-    "direction": ("Direction", None, 180, "Of the span, in degrees from X"),
-    "height": ("Height", None, 30, "The level of its underside, in metres"),
-    "plan_load": ("Plan Load", None, 10, "Always there, in kN/m² of plan. Automatic is 1"),
-    "cladding": ("Cladding", 0.0, 10, "In kN/m² of the roof's surface"),
-    "snow": ("Snow", 0.0, 10, "In kN/m² of plan, on all and on each half"),
-    "wind": ("Wind", 0.0, 5, "A pressure in kN/m², on the roof and on the walls"),
-    "floor_load": ("Floor Load", 2.0, 10, "On upper floors, in kN/m²"),
-    "ground": ("Ground", None, 30, "What stands at or below this level is on the ground"),
-    "masonry.density": ("Density", 1800.0, 3000, "Of the walls, in kg/m³"),
-    "masonry.strength": ("Strength", 2.0, 30, "The walls' design strength, in MPa"),
-    "masonry.friction": ("Friction", 0.4, 1, "In a bed joint"),
-    "masonry.cohesion": ("Cohesion", 0.1, 1, "Of a bed joint where it is pressed, in MPa"),
-    "masonry.wind": ("Wind on Walls", None, 5, "In kN/m². Automatic is the roofs' highest"),
+
+class Number(NamedTuple):
+    """Its `default` holds unless a value is given, and a drag reaches to `most`."""
+
+    label: str
+    unit: str
+    default: float | None
+    most: float
+    meaning: str
+
+    @property
+    def with_unit(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+_LOAD = "kN/m²"
+NUMBERS = {
+    "rise": Number("Rise", "m", None, 30, "From the eaves to the top"),
+    "depth": Number("Depth", "m", None, 5, "Between the chords. A grid with none has one layer"),
+    "overhang": Number("Overhang", "m", 0.0, 5, "Past the walls' centre lines, or the outline"),
+    "spacing": Number("Spacing", "m", 3.0, 12, "The most between two frames of a row"),
+    "size": Number("Size", "m", 1.5, 6, "About how far apart the nodes are"),
+    "direction": Number("Direction", "°", None, 180, "Of the span, from X"),
+    "height": Number("Height", "m", None, 30, "The level of its underside"),
+    "plan_load": Number("Plan Load", _LOAD, 1.0, 10, "Always there, besides the members' weight"),
+    "cladding": Number("Cladding", _LOAD, 0.0, 10, "Always there, on the roof's true surface"),
+    "snow": Number("Snow", _LOAD, 0.0, 10, "On all of the plan, and on each half"),
+    "wind": Number("Wind", _LOAD, 0.0, 5, "A pressure, on the roof and on the walls"),
+    "floor_load": Number("Floors", _LOAD, 2.0, 10, "The load on upper floors"),
+    "ground": Number("Ground", "m", None, 30, "What stands at or below it is on the ground"),
+    "masonry.density": Number("Density", "kg/m³", 1800.0, 3000, "Of the walls"),
+    "masonry.strength": Number("Strength", "MPa", 2.0, 30, "The walls' design strength"),
+    "masonry.friction": Number("Friction", "", 0.4, 1, "In a bed joint"),
+    "masonry.cohesion": Number("Cohesion", "MPa", 0.1, 1, "Of a bed joint where it is pressed"),
+    "masonry.wind": Number("Wind", _LOAD, None, 5, "On walls. Automatic is the roofs' highest"),
 }
 KINDS = [
     ("TRUSSES", "Trusses", "A row of plane trusses, with purlins and bracing"),
@@ -55,12 +70,25 @@ CHOICES = {
         ("PINNED", "Pinned", "The walls take the roof's thrust"),
     ],
     "tie": [_AUTO, ("YES", "Tied", "A ring or ties take the thrust"), ("NO", "No Tie", "")],
+    "pattern": [(key, key.title(), "") for key in ("QUADS", "TRIANGLES", "RIBS")],
     "joints": [_AUTO, ("PINNED", "Pinned", ""), ("RIGID", "Rigid", "")],
     "material": [
         (k, k.replace("_", " ").title(), "") for k in ("STEEL", "STEEL_355", "ALUMINIUM", "TIMBER")
     ],
 }
 _TIES = {"yes": True, "no": False}
+
+
+def metres(length: float) -> float:
+    """A length property's value, in the building's metres and as it was typed."""
+    return as_typed(as_typed(length) * Units.of(bpy.context.scene).metres)
+
+
+def number_or_expression(text: str) -> float | str | None:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return text.strip() or None
 
 
 def is_shared(key: str) -> bool:
@@ -114,20 +142,24 @@ def _redraw(self: Any, context: Any) -> None:
 
 
 def _number(key: str) -> Any:
-    label, default, most, description = NUMBERS[key]
+    label, unit, default, most, meaning = NUMBERS[key]
+    is_length = unit == "m"
 
     def get(self: Any) -> float:
         value = written(self.id_data, key)
-        return float(value) if isinstance(value, (int, float)) else default or 0.0
+        value = float(value) if isinstance(value, (int, float)) else default or 0.0
+        return value / Units.of(bpy.context.scene).metres if is_length else value
 
     return FloatProperty(
-        name=label,
-        description=description,
+        name=label if is_length else NUMBERS[key].with_unit,
+        description=meaning,
+        unit="LENGTH" if is_length else "NONE",
+        precision=2 if most < 1000 else 0,
         get=get,
-        set=lambda self, value: _set(self, key, as_typed(value)),
+        set=lambda self, value: _set(self, key, metres(value) if is_length else as_typed(value)),
         update=_redraw,
         soft_min=0,
-        soft_max=most,
+        **({} if is_length else {"soft_max": most}),
         step=5 if most < 100 else 100,
         options=set(),
     )
