@@ -100,7 +100,7 @@ def an_l_shaped_canopy_is_typed_and_its_corners_and_columns_are_edited(window):
     for place in (corners[0], (3, -2), (-2, 2), (-2, -2)):
         yield from _column(window, *place)
     yield from _click(window, 1, 0.5)
-    yield from window.click(*window.pixel((3, -2, 0)) + [15, 0])
+    yield from window.click(*np.add(window.pixel((3, -2, 0)), (15, 0)))
     with window.context():
         assert len(_roof().columns) == 4 and handles.picked(bpy.context) == ("column", 1)
     for key in "GY":

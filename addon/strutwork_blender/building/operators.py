@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 from bpy.props import (
+    BoolProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -17,8 +18,9 @@ from bpy.props import (
 from strutwork import InputError
 from strutwork.progress import Steps
 
+from .. import benches
 from ..scene.selection import select_only
-from ..task import Apply, Task
+from ..task import Action, Apply, Task
 from . import live, settings
 from . import model as models
 from .model import Model, Part
@@ -128,6 +130,17 @@ repeated"""
         options={"SKIP_SAVE"},
     )
 
+    select: BoolProperty(
+        name="Select",
+        description="Make the roof the active object, in place of its walls",
+        default=True,
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+    def done(self, context: Any) -> None:
+        if not self.select:
+            select_only(context, [models.root_of(active(context))])
+
     def changed(self, context: Any) -> Model:
         model = self.model(context)
         if model.walls is None:
@@ -231,4 +244,24 @@ class CoverRoom(Change):
         return model.with_part(replace(part, table=table | ({"rooms": rooms} if rooms else {})))
 
 
-CLASSES = AddRoof, RestOn, SetNumber, CoverRoom
+class Switch(Action):
+    """Go from the walls to their roof, or from a roof to its walls"""
+
+    bl_idname = "strutwork.building_switch"
+    bl_label = "Edit Roof or Walls"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode == "OBJECT" and models.is_roof(models.in_hand(context))
+
+    def act(self, context: Any) -> None:
+        obj = active(context)
+        other = models.root_of(obj) if models.is_roof(obj) else models.in_hand(context)
+        if other.name not in context.view_layer.objects:
+            raise InputError(f'"{other.name}" is not in this view layer.')
+        select_only(context, [other])
+        benches.show(context, "building" if models.is_roof(other) else "walls")
+
+
+CLASSES = AddRoof, RestOn, SetNumber, CoverRoom, Switch

@@ -25,9 +25,14 @@ _SHAPING = {
 
 
 def draw_roof_button(context: Any, layout: Any, walls: Any) -> None:
-    """The next step from a wall sketch, until it has a roof."""
-    if walls not in models.buildings(context.scene):
-        layout.operator(operators.AddRoof.bl_idname, text="Roof", icon="HOME")
+    """The next step from a wall sketch: a roof, and then its snow. The walls stay in hand."""
+    if not (roofs := models.buildings(context.scene).get(walls)):
+        layout.operator(operators.AddRoof.bl_idname, text="Roof", icon="HOME").select = False
+        return
+    column = layout.column(align=True)
+    column.operator(operators.Switch.bl_idname, text="Edit Roof", icon="HOME")
+    if len(roofs) == 1:
+        draw_number(column, roofs[0], "snow")
 
 
 def draw_number(layout: Any, obj: Any, key: str) -> None:
@@ -67,6 +72,8 @@ class Workbench(Bench):
         if has_walls:
             draw_tool(context, column, tools.RoomTool.bl_idname, "Cover Rooms")
             column.operator_menu_enum(operators.AddRoof.bl_idname, "kind", icon="HOME")
+        if has_walls and models.is_roof(obj):
+            column.operator(operators.Switch.bl_idname, text="Edit Walls", icon="MOD_BUILD")
         if len(context.selected_objects) > 1:
             column.operator(operators.RestOn.bl_idname, icon="SNAP_FACE")
         if tool_in_hand(context) == handles.COLUMN_TOOL:
