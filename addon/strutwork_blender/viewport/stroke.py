@@ -158,7 +158,8 @@ class Stroke(Modal, Action):
         self._layers: list[Layer] = []
         self._shown: object = None
         self._pressed: Floats | None = None
-        if event.type == "LEFTMOUSE" and context.region.type == "WINDOW":
+        # A button or a menu starts it as the mouse is let go, and that is no first point.
+        if event.type == "LEFTMOUSE" and event.value == "PRESS" and over_view(context, event):
             self._pressed = View.of(context).mouse(event)
             self._place(context)
         self._show(context)
