@@ -40,12 +40,15 @@ def draw_number(layout: Any, obj: Any, key: str) -> None:
     number, value = settings.NUMBERS[key], settings.written(obj, key)
     row, name = layout.row(align=True), operators.SetNumber.bl_idname
     is_own = key == "plan_load" and obj.strutwork_building.kind == "FRAME"
-    if isinstance(value, str) or (value is None and (number.default is None or is_own)):
+    can_be_automatic = number.default is None or is_own
+    if isinstance(value, str) or (value is None and can_be_automatic):
         text = f"{number.label}: {value or 'automatic'}"
         row.operator(name, text=text, translate=False).key = key
-    else:
-        row.prop(obj.strutwork_building, key.replace(".", "_"))
-    row.operator(name, text="", icon="GREASEPENCIL").key = key
+        return
+    row.prop(obj.strutwork_building, key.replace(".", "_"))
+    # A unit in the label leaves no room for the pencil, and such a number is seldom an expression.
+    if can_be_automatic or (number.unit == "m" and obj.strutwork_building.walls is not None):
+        row.operator(name, text="", icon="GREASEPENCIL").key = key
 
 
 def draw_choices(layout: Any, obj: Any, *keys: str) -> None:
