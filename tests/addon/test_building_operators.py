@@ -155,6 +155,24 @@ def test_corners_take_their_columns_along_and_leave_none_outside():
     assert result(active()).solved and len(result(active()).footings) == 6
 
 
+def test_a_side_of_another_length_stretches_the_canopy_and_its_columns():
+    do("building_add_canopy", length=8, width=6)
+    do("building_add_column", at=(6, 3))
+    do("building_set_side", index=0, length=9.35)
+    roof = model.read(bpy.context, active()).roof(active())
+    assert roof.outline.tolist() == [[0, 0], [9.35, 0], [9.35, 6], [0, 6]]
+    assert [each.at[0] for each in roof.columns] == [0, 9.35, 9.35, 0, 7.35]
+
+
+def test_walls_take_no_second_roof_and_stay_in_hand_if_asked(walls):
+    do("building_add_roof", select=False)
+    assert active() == walls
+    with pytest.raises(RuntimeError, match="covers these walls already"):
+        do("building_add_roof", kind="GRID")
+    do("building_switch")
+    assert model.is_roof(active())
+
+
 def test_a_column_follows_the_walls_variable(walls):
     do("building_add_roof", kind="GRID")
     do("building_add_column", at=(3, 3))
@@ -196,6 +214,8 @@ def test_a_selected_truss_is_repeated(walls):
     do("building_add_roof")
     found = result(active())
     assert found.solved and found.roofs[active().name].roles.count("own") % 4 == 0
+    active().strutwork_building.overhang = 0.5
+    assert result(active()).solved and extent(active())[1] == approx(7)
 
 
 def test_one_roof_rests_on_another_but_not_in_a_circle(walls):
@@ -264,6 +284,10 @@ def test_a_frame_brings_its_own_loads_onto_the_walls(walls):
     found = result(active())
     carried = -sum(wall.load[2] for wall in found.walls) - 9.80665e-3 * found.mass
     assert not found.faults and carried == approx(2 * 54, 0.02)
+    active().strutwork_building.overhang = 0.5
+    found = result(active())
+    carried = -sum(wall.load[2] for wall in found.walls) - 9.80665e-3 * found.mass
+    assert extent(active())[:2] == approx([10, 7], 0.01) and carried == approx(2 * 70, 0.02)
 
 
 @pytest.mark.bpy_module

@@ -54,5 +54,5 @@ def test_a_building_with_thinner_walls_keeps_its_identifiers_and_says_that_it_fa
     sound, weak = exported(shed()), exported(shed(6.5, 0.06))
     before, after = ({e.GlobalId for e in f.by_type("IfcElement")} for f in (sound, weak))
     assert before == after
-    assert weak.by_type("IfcProject")[0].Description.startswith("Not solved. Wall")
+    assert weak.by_type("IfcProject")[0].Description.startswith("Not solved. The south wall")
     assert not all(stated(wall)["Solved"] for wall in weak.by_type("IfcWall"))

@@ -7,6 +7,7 @@ from pytest import approx
 from scenes import active
 from strutwork_blender.building import handles, live, model, verdict
 from strutwork_blender.viewport.drawing import Style
+from strutwork_blender.viewport.overlay import placed_labels
 from window.harness import count
 
 
@@ -34,6 +35,7 @@ def _column(window, x, y):
     before = len(_roof().columns)
     yield from _click(window, x, y)
     yield from window.until(lambda: len(_roof().columns) > before, 20)
+    assert _roof().columns[-1].at == approx([x, y]), _roof().columns[-1].at
 
 
 def _area_and_centre(corners):
@@ -77,7 +79,6 @@ def a_canopy_on_four_columns_over_ones_own_outline(window):
     yield from window.fill("Snow", 0.8)
     yield from _settled(window)
     assert _heading() == "Stands"
-    assert [each.at for each in _roof().columns] == approx(np.array(places))
     _check_by_hand(corners, 0.8)
     yield from window.screenshot("tutorial-canopy")
     page = yield from window.report()
@@ -116,11 +117,23 @@ def an_l_shaped_canopy_is_typed_and_its_corners_and_columns_are_edited(window):
     yield from window.press("Outline")
     start, end = window.pixel((-4, -4, 0)), window.pixel((-5, -3, 0))
     yield from window.hold_and_move("LEFTMOUSE", start, end)
-    yield from window.screenshot("canopy-corner-dragged")
+    yield from window.move(*np.add(end, 1), ctrl=True)
     yield from window.release("LEFTMOUSE")
+    window.event("LEFT_CTRL", "RELEASE")
     assert _roof().outline[0] == approx([-5, -3]) == _roof().columns[0].at
+    yield from _settled(window)
+    yield from window.screenshot("canopy-outline")
+    with window.context():
+        box = next(box for label, box in placed_labels(bpy.context) if label.text == "3.85 m")
+    region = window.region()
+    yield from window.click(*np.reshape(box, (2, 2)).mean(axis=0) + np.array([region.x, region.y]))
+    yield from window.type("4.9")
+    yield from window.tap("RET")
+    corners = [(-5, -3), *corners[1:4], (-0.85, 4), (-4, 4)]
+    assert _roof().outline == approx(np.array(corners))
+    assert _roof().columns[2].at == approx([-2, 3.05]), _roof().columns[2].at
     yield from window.press("Check")
     yield from window.fill("Snow", 1.15)
     yield from _settled(window)
     assert _heading() == "Stands"
-    _check_by_hand([(-5, -3), *corners[1:]], 1.15)
+    _check_by_hand(corners, 1.15)

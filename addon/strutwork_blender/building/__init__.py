@@ -11,6 +11,7 @@ from . import (
     mending,
     model,
     operators,
+    outline,
     overlay,
     panel,
     settings,
@@ -18,7 +19,7 @@ from . import (
     verdict,
 )
 
-_MODULES = settings, operators, columns, canopy, mending, exchange, tools, panel, verdict
+_MODULES = settings, operators, columns, canopy, outline, mending, exchange, tools, panel, verdict
 
 WORKBENCH = Workbench(
     __name__,

@@ -1,4 +1,4 @@
-"""Starts a canopy over an outline, and moves, adds and removes the corners of any outline."""
+"""Starts a canopy over an outline: one that is drawn, a selected object's, or a rectangle."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.props import EnumProperty, FloatProperty
 
 from strutwork import InputError
-from strutwork.arrays import Floats, norm, segment_distance, segments_along
-from strutwork.planar import cross, inside, lifted
+from strutwork.arrays import Floats
+from strutwork.planar import cross
 from strutwork.progress import Steps, finish
 
 from .. import benches
@@ -21,35 +21,18 @@ from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..site import sources
 from ..task import Apply, Task
-from ..viewport import guides, snapping, typed
-from ..viewport.drawing import Colour, Layer, Style, lines
-from ..viewport.outline import Outline, corners_of
-from ..viewport.view import View
+from ..viewport import guides, typed
+from ..viewport.drawing import Layer
+from ..viewport.outline import Outline
 from . import handles, live, settings
 from . import model as models
-from .columns import entries
-from .dragging import PlanDrag
-from .handles import APART, CORNER, closed
 from .model import Model, Part
-from .operators import Change, active, applied, fresh_name
+from .operators import active, applied, fresh_name
+from .outline import outline_layer
 from .solving import sizing
 
 #: Metres: the height of a new canopy. A drawing that lies over `_ALOFT` gives its own.
 _HEIGHT, _ALOFT = 3.0, 2.0
-
-
-def outline_layer(
-    context: Any, matrix: Floats, corners: Floats, height: float, colour: Colour, measured: bool
-) -> Layer:
-    """(k, 2) corners on the ground and up at the roof, perhaps with the sides' lengths."""
-    low = closed(lifted(corners))
-    high = low + np.array([0, 0, height])
-    shapes = lines(segments_along(low), colour, 2) + lines(segments_along(high), colour, 1.5, 0.8)
-    if measured and len(corners) <= 40:
-        shapes += lines(np.stack([low, high], axis=1), colour, 1, 0.3)
-        words = typed.length_words(context.scene)
-        return Layer(matrix, shapes, guides.lengths(low, words, colour))
-    return Layer(matrix, shapes)
 
 
 def _flat_drawing(context: Any) -> Any:
@@ -151,92 +134,4 @@ class AddCanopy(Task):
         return (yield from applied(Model(None, None, (part,), {})))
 
 
-def _outline(model: Model, obj: Any, index: int) -> Floats:
-    """(k, 2) a roof's own outline, which has a corner `index` and may be changed by hand."""
-    outline = model.roof(obj).outline
-    if outline is None or index >= len(outline):
-        raise InputError(f"The roof has no outline of its own with a corner {index}.")
-    if any(isinstance(each, str) for place in model.part(obj).table["outline"] for each in place):
-        raise InputError("This outline follows variables. Change those.")
-    return outline
-
-
-def _redrawn(model: Model, obj: Any, old: Floats, new: Floats) -> Model:
-    """With a `new` outline. If it has the `old` one's corners, columns on its sides go along."""
-    import shapely
-
-    corners_of(new)
-    if norm(np.diff(closed(new), axis=0)).min() < APART:
-        raise InputError("Two corners would be in one place.")
-    roof, part, columns = model.roof(obj), model.part(obj), entries(model, obj)
-    region = shapely.polygons(new).buffer(roof.overhang + 1e-3)
-    for column, entry in zip(roof.columns, columns, strict=True):
-        gaps, shares = segment_distance(column.at, old, np.roll(old, -1, axis=0))
-        at, side = column.at, int(gaps.argmin())
-        if len(old) == len(new) and gaps[side] < 1e-4 and entry["at"] == at.tolist():
-            at = new[side] + shares[side] * (new[(side + 1) % len(new)] - new[side])
-            entry["at"] = at.round(9).tolist()
-        if not inside(region, at[None])[0]:
-            raise InputError(
-                f"The column at ({at[0]:.4g}, {at[1]:.4g}) would be left outside. Move it first."
-            )
-    table = part.table | {"outline": new.tolist()} | ({"columns": columns} if columns else {})
-    return model.with_part(replace(part, table=table))
-
-
-class MoveCorner(PlanDrag):
-    """Move a corner of the roof's outline, with the columns that stand on its two sides"""
-
-    bl_idname = "strutwork.building_move_corner"
-    bl_label = "Move Corner"
-    kind = CORNER
-
-    insert: BoolProperty(
-        name="Insert",
-        description="Add a corner before this one, and move that",
-        options={"SKIP_SAVE", "HIDDEN"},
-    )
-
-    def take_hold(self, view: View, pixel: Floats) -> bool:
-        if super().take_hold(view, pixel):
-            return True
-        side = snapping.nearest_point(view, handles.middles(self.found.corners), pixel)
-        if side is not None:
-            self.index, self.insert = (side + 1) % len(self.found.corners), True
-        return side is not None
-
-    def start(self, model: Model, obj: Any) -> Floats:
-        self._old = old = _outline(model, obj, self.index)
-        if self.insert:
-            self._old = np.insert(old, self.index, handles.middles(old)[self.index - 1], axis=0)
-        return np.append(self._old[self.index], 0.0)
-
-    def _moved_to(self, at: Floats) -> Floats:
-        return np.where(np.arange(len(self._old))[:, None] == self.index, at[:2], self._old)
-
-    def changed(self, model: Model, obj: Any, at: Floats) -> Model:
-        return _redrawn(model, obj, self._old, self._moved_to(at))
-
-    def ghost(self, context: Any, at: Floats, sound: bool) -> Layer:
-        found, colour = self.found, guides.LIVE if sound else Style.fault
-        return outline_layer(context, found.matrix, self._moved_to(at), found.height, colour, True)
-
-
-class RemoveCorner(Change):
-    """Take a corner out of the roof's outline"""
-
-    bl_idname = "strutwork.building_remove_corner"
-    bl_label = "Remove Corner"
-
-    index: IntProperty(name="Corner", description="Its place in the outline, from 0", min=0)
-
-    def changed(self, context: Any) -> Model:
-        model, obj = self.model(context), active(context)
-        old = _outline(model, obj, self.index)
-        return _redrawn(model, obj, old, np.delete(old, self.index, axis=0))
-
-    def done(self, context: Any) -> None:
-        handles.let_go()
-
-
-CLASSES = DrawCanopy, AddCanopy, MoveCorner, RemoveCorner
+CLASSES = DrawCanopy, AddCanopy

@@ -62,7 +62,7 @@ class PlanDrag(Drag):
         if (found := handles.of(context)) is None:
             return {"PASS_THROUGH"}
         self.found, view = found, View.of(context).through(found.matrix)
-        self._lead = np.zeros(2)
+        self._lead: Floats = np.zeros(2)
         if not self.properties.is_property_set("index"):
             pressed = np.array([event.mouse_prev_press_x, event.mouse_prev_press_y]) - view.corner
             if not self.take_hold(view, pressed):
@@ -85,7 +85,7 @@ class PlanDrag(Drag):
         marks = np.vstack([self.found.columns[:, 0], self.found.corners])[:, :2]
         self._marks = marks[norm(marks - self._from[:2]) > 1e-6]
         self._ghosts: list[Layer] = []
-        self._guides = np.zeros((0, 2, 3))
+        self._guides: Floats = np.zeros((0, 2, 3))
 
     def pivot(self) -> Floats:
         pivot = self.found.matrix.copy()
@@ -98,8 +98,8 @@ class PlanDrag(Drag):
     def follow(self, motion: Motion) -> None:
         self._pixel = self._pixel + motion.end - motion.start
         view, level = motion.view.through(self.found.matrix), float(self._from[2])
-        # It snaps as a click does, so here Ctrl frees it.
-        snap = snapping.snapped(view, self._pixel, self._marks, self._imperial, motion.snap, level)
+        loose = not motion.snap
+        snap = snapping.snapped(view, self._pixel, self._marks, self._imperial, loose, level)
         if snap is not None:
             free = [self.lock != "Y", self.lock != "X"]
             self.at, self._guides = np.where(free, snap.point[:2], self._from[:2]), snap.guides
@@ -123,7 +123,9 @@ class PlanDrag(Drag):
         view = View.of(context).through(self.found.matrix)
         cursor = guides.cursor(view, snapping.Snap(at, guides=self._guides))
         self._ghosts = [self.ghost(context, at, not fault), Layer(self.found.matrix, cursor)]
-        return f"{words(at[0])}; {words(at[1])}    moved {words(norm(at - self._from))}{fault}"
+        return (
+            f"{words(at[0])}; {words(at[1])}    moved {words(float(norm(at - self._from)))}{fault}"
+        )
 
     def layers(self, context: Any) -> list[Layer]:
         return [*super().layers(context), *self._ghosts]

@@ -11,10 +11,10 @@ import bpy
 from bpy.props import EnumProperty
 
 from strutwork import InputError
-from strutwork.progress import finish
+from strutwork.progress import Steps, finish
 
 from ..scene.selection import select_only
-from ..task import Action
+from ..task import Apply, Task
 from ..transfers import ExportAction, formats_of
 from ..walls import model as sketches
 from ..workbench import enabled
@@ -95,7 +95,7 @@ def sample_record(name: str) -> dict[str, Any]:
     return building_record(replace(found, roofs=roofs), solve(found.sketch))
 
 
-class AddSample(Action):
+class AddSample(Task):
     """Add a whole building, to change and learn from"""
 
     bl_idname = "strutwork.building_add_sample"
@@ -113,15 +113,21 @@ class AddSample(Action):
     def poll(cls, context: Any) -> bool:
         return context.mode == "OBJECT"
 
-    def act(self, context: Any) -> None:
-        add_building(context, sample_record(self.sample.lower()))
+    def steps(self, context: Any) -> Steps[Apply]:
+        yield from live.loading()
+        record = sample_record(self.sample.lower())
+
+        def apply(context: Any) -> None:
+            add_building(context, record)
+
+        return apply
 
 
 class ExportBuilding(ExportAction):
     """Write the building with its loads, its lines of thrust and its verdict"""
 
     bl_idname = "strutwork.building_export"
-    bl_label = "Export Building"
+    bl_label = "Export"
     bench = "building"
 
     format: formats_of("building", ".svg")

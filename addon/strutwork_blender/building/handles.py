@@ -22,7 +22,7 @@ from ..viewport.view import View, reach
 from . import model as models
 from .sources import can_be_source
 
-COLUMN, CORNER = "column", "corner"
+COLUMN, CORNER, SIDE = "column", "corner", "roof side"
 COLUMN_TOOL, OUTLINE_TOOL = "strutwork.building_columns", "strutwork.building_outline"
 #: A kind of handle, and its place in the roof's list of those.
 Handle = tuple[str, int]
@@ -132,7 +132,8 @@ def _read(obj: Any, model: models.Model | None, matrix: Floats) -> Handles:
     nodes = read_points(obj.data) @ change[:3, :3].T + change[:3, 3]
     region = shapely.multipoints(nodes[:, :2]).convex_hull.buffer(1e-3) if len(nodes) else None
     high = nodes[nodes[:, 2] > 0.2, 2]
-    height, corners = float(high.min()) if len(high) else 3.0, np.zeros((0, 3))
+    height = float(high.min()) if len(high) else 3.0
+    corners: Floats = np.zeros((0, 3))
     if model is None:
         return Handles(matrix, nodes, np.zeros((0, 2, 3)), corners, region, False, height)
     roof = model.roof(obj)

@@ -85,6 +85,10 @@ def loading() -> Steps[None]:
         import_module(name)
 
 
+def is_loading() -> bool:
+    return bool(_unloaded())
+
+
 def _unloaded() -> list[str]:
     return [] if bpy.app.background else [name for name in _LIBRARIES if name not in sys.modules]
 
@@ -148,7 +152,7 @@ def load(context: Any, root: Any) -> LoadPath:
 def shown(context: Any, root: Any) -> State:
     """For a redraw: what is known so far. The rest is asked of the timer."""
     try:
-        state = State(None) if _unloaded() else _renewed(models.read(context, root))
+        state = State(None) if is_loading() else _renewed(models.read(context, root))
     except InputError as error:
         return State(None, error=str(error), settled=True)
     if not state.settled:
@@ -196,7 +200,7 @@ def follow(*_: Any) -> None:
     _busy.append(True)
     try:
         for root, roofs in models.buildings(context.scene).items():
-            if _unloaded():
+            if is_loading():
                 _wake()
                 return
             with suppress(InputError):

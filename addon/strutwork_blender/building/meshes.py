@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork.arrays import Ints
+
 from ..analysis.results import section_attributes
 from ..scene import memo, storage
 from ..scene.frames import remove_attributes, write_frame
@@ -48,7 +50,8 @@ def edited_by_hand(obj: Any) -> bool:
 
 def show(context: Any, model: Model, result: LoadPath | Draft, sized: bool) -> None:
     """Make the meshes. Unless the result is `sized`, they are marked to be made again."""
-    scene, none = context.scene, np.zeros(0, np.int64)
+    scene = context.scene
+    none: Ints = np.zeros(0, np.int64)
     metres = 1 / float(np.linalg.norm(matrix_of(model.root, scene)[:3, 0]) / _scale(model.root))
     for number, part in enumerate(model.parts):
         if not can_change(part.object):

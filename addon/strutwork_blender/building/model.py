@@ -118,6 +118,21 @@ class Model:
         """An object's part, with its expressions worked out."""
         return self.scheme().roofs[self.parts.index(self.part(obj))]
 
+    @property
+    def covering(self) -> Part | None:
+        """The roof that is laid out over all the outer walls, if there is one."""
+        for part in self.parts:
+            on = part.table.get("on", "columns" if part.table.get("columns") else "walls")
+            is_whole = not part.table.keys() & {"rooms", "outline", "storey"}
+            if (
+                on == "walls"
+                and is_whole
+                and not part.carrier
+                and part.table.get("kind") != "frame"
+            ):
+                return part
+        return None
+
     def with_part(self, new: Part) -> Model:
         """With this in place of the part of the same object, or else added."""
         parts = [new if part.object == new.object else part for part in self.parts]

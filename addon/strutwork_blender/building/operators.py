@@ -145,6 +145,10 @@ repeated"""
         model = self.model(context)
         if model.walls is None:
             raise InputError("Select a wall sketch first.")
+        if model.covering is not None:
+            raise InputError(
+                f'"{model.covering.name}" covers these walls already. Change or delete it.'
+            )
         table: dict[str, Any] = {"kind": self.kind.lower(), "on": "walls"}
         given = filter(self.properties.is_property_set, ("rise", "overhang"))
         table |= {} if self.shape == "AUTO" else {"shape": self.shape.lower()}
@@ -226,9 +230,10 @@ class CoverRoom(Change):
         from strutwork.building.plan import Plan
 
         model, at = self.model(context), [round(each, 3) for each in self.at]
-        if not models.is_roof(active(context)):
+        part = model.part(active(context)) if models.is_roof(active(context)) else model.covering
+        if part is None:
             return model.with_part(Part(fresh_name("Roof"), {"kind": "trusses", "rooms": [at]}))
-        part, plan = model.part(active(context)), Plan(model.walls, None)
+        plan = Plan(model.walls, None)
         roof = model.roof(part.object)
         if roof.on != "walls" or roof.kind == "frame":
             raise InputError("Only a roof that is laid out on walls can cover rooms.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork.arrays import Floats, norm, segments_along, unit
+from strutwork.arrays import Floats, Ints, norm, segments_along, unit
 
 from .. import preferences
 from ..scene import memo
@@ -36,8 +36,9 @@ def paint(context: Any) -> Iterator[Layer]:
             layer = drawn(context, root)
             matrix = models.matrix_of(root, context.scene)
             labels, legend = (layer.labels, layer.legend) if root == in_hand else ([], [])
+            yield Layer(matrix, legend=legend[:1])
             yield from _members(context, root, roofs, matrix)
-            yield Layer(matrix, layer.shapes, labels, legend)
+            yield Layer(matrix, layer.shapes, labels, legend[1:])
     yield from tools.paint(context)
 
 
@@ -49,16 +50,25 @@ def _members(context: Any, root: Any, roofs: list[Any], matrix: Floats) -> Itera
     for roof in (roof for roof in roofs if roof.select_get() and roof.visible_get()):
         work = partial(_member_layer, found, models.name_of(roof), state.settled, style)
         layer = memo.remembered(roof, "roof members", (found, state.settled, style), work)
-        yield Layer(matrix, layer.shapes)
+        keys = layer.legend * (roof == context.view_layer.objects.active)
+        yield Layer(matrix, layer.shapes, legend=keys)
 
 
 def _member_layer(found: LoadPath | Draft, name: str, sized: bool, style: Style) -> Layer:
+    faults: Ints = np.zeros(0, np.int64)
     if isinstance(found, Draft):
-        frame, faults = found.placed[name].frame, []
+        placed = found.placed[name]
+        frame = placed.frame
     else:
-        frame, faults = found.frames[name].structure, found.frames[name].faults if sized else []
-    under = lines(frame.nodes[frame.members], _BACKING, _OUTLINED)
-    return Layer(np.eye(4), under + member_shapes(frame, style, np.asarray(faults, np.int64)))
+        placed, frame = found.roofs[name].placed, found.frames[name].structure
+        faults = found.frames[name].faults if sized else faults
+    feet = [each.node for each in placed.bearings if each.is_column]
+    segments = frame.nodes[frame.members]
+    shapes = lines(segments, _BACKING, _OUTLINED)
+    shapes += lines(segments[np.isin(frame.members, feet).any(axis=1)], style.reaction, _OUTLINED)
+    keys = [Key("Compression", style.compression, 3.0), Key("Tension", style.tension, 3.0)]
+    shapes += member_shapes(frame, style, faults)
+    return Layer(np.eye(4), shapes, legend=keys * (frame.forces is not None))
 
 
 def drawn(context: Any, root: Any) -> Layer:
@@ -86,6 +96,12 @@ def _layer(
         layer.legend.append(Key(f"Stands. The weakest part is {result.weakest}"))
     else:
         layer.legend.append(Key(f"{result.verdict.heading}: {result.weakest}", style.fault))
+    for name, each in result.frames.items() if sized else ():
+        if result.weakest == f'roof "{name}"' and (uses := each.utilization) is not None:
+            at, frame = int(uses.argmax()), each.structure
+            middle = tuple(frame.nodes[frame.members[at]].mean(axis=0))
+            colour = style.reaction if uses[at] <= 1 else style.fault
+            layer.labels.append(Label(middle, f"Member {at}: {uses[at]:.0%}", colour))
     failing = [wall for wall in result.walls if not wall.stands]
     for wall in failing:
         quads = _face(wall)
@@ -169,7 +185,7 @@ def _feet(layer: Layer, result: LoadPath, style: Style, units: Units) -> None:
         shapes += arrows(shafts, style.load, 1.5)
         layer.legend.append(Key(f"On a support, up to {units.force(sizes.max())}", style.load, 1.5))
     for each in result.footings[:24]:
-        words = units.force(-float(result.cases.usual @ each.forces[:, 2]))
+        words = units.force(-float(result.cases.usual @ each.forces[:, 2]), sizes.max(initial=0.0))
         layer.labels.append(Label(tuple(each.point), words, style.load))
 
 
@@ -183,5 +199,6 @@ def _force_diagram(layer: Layer, wall: CheckedWall, style: Style, units: Units) 
     pole = line.at(np.full(len(tips), aside), np.full(len(tips), line.levels[0]))
     layer.shapes.extend(lines(np.stack([pole, tips], axis=1), style.highlight, 1.0, 0.6))
     layer.shapes.extend(lines(segments_along(tips), style.load, 2.5))
-    words = f"{_short(wall)}: {units.force(down)} down, {units.force(across)} out"
+    sideways = f"{units.force(abs(across), abs(down))} {'in' if across < -1e-6 else 'out'}"
+    words = f"{_short(wall)}: {units.force(down)} down, {sideways}"
     layer.labels.append(Label(tuple(tips[-1]), words, style.highlight))

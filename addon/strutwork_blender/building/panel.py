@@ -10,7 +10,7 @@ from ..benches import Bench
 from ..interface import Sidebar, draw_tool, paragraph, tool_in_hand
 from ..scene import storage
 from ..walls import model as sketches
-from . import columns, handles, operators, settings, tools
+from . import columns, handles, live, operators, settings, tools
 from . import model as models
 from .operators import active
 
@@ -59,6 +59,13 @@ def draw_choices(layout: Any, obj: Any, *keys: str) -> None:
         row.prop(obj.strutwork_building, key, text="")
 
 
+def _is_covered(context: Any, walls: Any) -> bool:
+    try:
+        return not live.is_loading() and models.read(context, walls).covering is not None
+    except InputError:
+        return False
+
+
 class Workbench(Bench):
     bench = "building"
     bl_idname = "STRUTWORK_PT_building"
@@ -74,6 +81,7 @@ class Workbench(Bench):
             draw_tool(context, row, handles.OUTLINE_TOOL, "Outline")
         if has_walls:
             draw_tool(context, column, tools.RoomTool.bl_idname, "Cover Rooms")
+        if has_walls and not _is_covered(context, models.root_of(obj)):
             column.operator_menu_enum(operators.AddRoof.bl_idname, "kind", icon="HOME")
         if has_walls and models.is_roof(obj):
             column.operator(operators.Switch.bl_idname, text="Edit Walls", icon="MOD_BUILD")
@@ -110,6 +118,7 @@ class Variables(_Section):
         for variable in root.strutwork_walls.variables[:30]:
             if isinstance(getattr(sketch.variables.get(variable.name), "value", None), float):
                 column.prop(variable, "value", text=variable.name)
+        column.label(text="Lengths in m, angles in °")
         if root.strutwork_walls.refusal:
             paragraph(context, self.layout, root.strutwork_walls.refusal)
 

@@ -24,11 +24,12 @@ class Draft:
 
 
 def _advice(roof: Roof) -> str:
-    count = len(roof.columns)
-    if count > 2:
-        return "Its columns are in one line, so it would tip. Add one to the side."
-    more = "three or more columns", "two more columns", "another column, out of line with these,"
-    return f"Click {more[count]} under it with the Columns tool."
+    return (
+        "Click under the roof with the Columns tool. It needs three or more.",
+        "Add at least two more columns.",
+        "Add a third column, out of line with these two.",
+        "Its columns are in one line. Add one to the side.",
+    )[min(len(roof.columns), 3)]
 
 
 def _draft(scheme: Scheme, lacking: Roof | None) -> Steps[Draft]:

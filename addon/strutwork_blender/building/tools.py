@@ -16,14 +16,15 @@ from ..picked import Picked
 from ..scene.meshes import read_points
 from ..viewport import guides, snapping, typed
 from ..viewport.drawing import Key, Label, Layer, Rank, lines, triangles
+from ..viewport.overlay import label_at
 from ..viewport.snapping import Snap
 from ..viewport.view import View, reach
 from . import handles
 from . import model as models
-from .canopy import MoveCorner, RemoveCorner, outline_layer
 from .columns import MoveColumn, RemoveColumn
-from .handles import COLUMN, COLUMN_TOOL, OUTLINE_TOOL, Handle, Handles
+from .handles import COLUMN, COLUMN_TOOL, OUTLINE_TOOL, SIDE, Handle, Handles
 from .operators import CoverRoom, active
+from .outline import MoveCorner, RemoveCorner, outline_layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +49,17 @@ def _aim(context: Any, event: Any, found: Handles) -> _Aim:
         return _Aim(found.corner_at(view, pixel))
     if handle := found.column_at(view, pixel):
         return _Aim(handle)
-    snap = found.spot(view, pixel, typed.is_imperial(context.scene), event.shift)
+    if (snap := found.spot(view, pixel, typed.is_imperial(context.scene), event.shift)) is None:
+        return _Aim()
     # Just beside a column is a miss of it, and no place for another.
-    near = snap and snapping.nearest_point(
-        view, found.columns[:, 0], view.project(snap.point), reach(20)
-    )
+    near = snapping.nearest_point(view, found.columns[:, 0], view.project(snap.point), reach(20))
     return _Aim(snap=snap) if near is None else _Aim((COLUMN, near))
+
+
+def _side_under(context: Any, event: Any) -> int | None:
+    """The side of the outline whose length is under the pointer."""
+    target = getattr(label_at(context, View.of(context).mouse(event)), "target", None)
+    return target[1] if isinstance(target, tuple) and target[0] == SIDE else None
 
 
 class Click(bpy.types.Operator):
@@ -101,6 +107,8 @@ class Click(bpy.types.Operator):
         if self.action == "REMOVE":
             if aim.handle is not None:
                 ops.building_remove_column("INVOKE_DEFAULT", True, index=aim.handle[1])
+        elif aim.handle is None and (side := _side_under(context, event)) is not None:
+            ops.building_set_side("INVOKE_DEFAULT", True, index=side)
         elif aim.snap is not None and found.covers(aim.snap.point):
             chosen = context.scene.strutwork_building
             kind = {"foot": chosen.foot, "branches": 4 * chosen.branching}
@@ -125,7 +133,7 @@ def paint(context: Any) -> Iterator[Layer]:
     imperial, style = typed.is_imperial(context.scene), preferences.style(context)
     grid = Key(f"Grid {words(snapping.grid_step(view, imperial))}")
     yield Layer(found.matrix, guides.grid(view, imperial), legend=[grid])
-    layer, aim = Layer(found.matrix), _Aim() if modal.running() else _aims[0]
+    layer, aim = Layer(found.matrix, handles=found.corners), _Aim() if modal.running() else _aims[0]
     if len(found.corners):
         measured = tool == OUTLINE_TOOL and not modal.running()
         corners = found.corners[:, :2]
@@ -155,7 +163,11 @@ def _bind(action: str, kind: str = "LEFTMOUSE", value: str = "CLICK", **keys: in
 
 
 def _drag(operator: Any) -> Any:
-    return operator.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG"}, None
+    return (
+        operator.bl_idname,
+        {"type": "LEFTMOUSE", "value": "CLICK_DRAG", "shift": -1, "ctrl": -1},
+        None,
+    )
 
 
 _PICKING = _bind("COLUMN", shift=-1), _bind("HOVER", "MOUSEMOVE", "ANY", shift=-1)
@@ -185,10 +197,10 @@ class ColumnTool(_Tool):
 
 class OutlineTool(_Tool):
     bl_idname = OUTLINE_TOOL
-    bl_label = "Outline"
+    bl_label = "Roof Outline"
     bl_description = (
         "Drag a corner of a canopy's outline, or the middle of a side to add one.\n"
-        "Or click a corner and press G or X"
+        "Click a length to change it, or click a corner and press G or X"
     )
     bl_icon = "ops.gpencil.primitive_polyline"
     bl_keymap = *_PICKING, _drag(MoveCorner)

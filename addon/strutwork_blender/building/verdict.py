@@ -64,7 +64,8 @@ def draw_summary(context: Any, layout: Any, obj: Any) -> None:
     words = warning(obj, state)
     if words is not None and words[0] == "Checking":
         # One line, so that the fields below stay where they are.
-        layout.label(text=f"{words[1].partition(':')[0]}…", icon="TIME", translate=False)
+        doing = words[1].partition(":")[0] if words[1].startswith("Sizing") else "Checking"
+        layout.label(text=f"{doing}…", icon="TIME")
     elif words is not None and words[0] == "Needs columns":
         layout.label(text=words[0], icon="INFO")
         paragraph(context, layout, words[1])
@@ -90,6 +91,8 @@ class Check(Checking):
             layout.operator_menu_enum(AddRoof.bl_idname, "kind", icon="HOME")
             return
         column = layout.column(align=True)
+        if len(models.buildings(context.scene).get(models.root_of(obj), ())) > 1:
+            column.label(text=f'On "{obj.name}"', translate=False)
         for key in ("plan_load", "cladding", "snow", "wind"):
             draw_number(column, obj, key)
         draw_choices(layout, obj, "material")

@@ -177,7 +177,7 @@ class CheckedWall:
             # The strip under a window carries nothing that could buckle it.
             "buckling": either(buckling) * (solid > 0)[:, None],
             "sliding": either(sliding),
-            "uplift": np.maximum(lift * checked, 2.0 * (checked ^ borne)).max(axis=0),
+            "uplift": np.maximum(lift * checked, 1.01 * (checked ^ borne)).max(axis=0),
         }
         return {name: np.minimum(use, _MOST_USE) for name, use in (uses | self._in_plane()).items()}
 

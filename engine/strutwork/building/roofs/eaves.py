@@ -62,7 +62,7 @@ def _outer_loops(nodes: Floats, faces: Sequence[list[int]]) -> list[Ints]:
         if abs(turn := area(ring)) > 1e-9:
             corners = face if turn > 0 else face[::-1]
             edges.update(pairwise([*corners, corners[0]]))
-    onwards, loops = {a: b for a, b in sorted(edges) if (b, a) not in edges}, []
+    onwards, loops = {a: b for a, b in sorted(edges) if (b, a) not in edges}, list[Ints]()
     while onwards:
         loop = [next(iter(onwards))]
         while (node := onwards.pop(loop[-1], loop[0])) != loop[0]:
