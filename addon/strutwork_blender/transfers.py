@@ -202,7 +202,7 @@ class ExportAction(Task):
             raise InputError(f"{path}: this is the open file. Choose another name.")
         is_blend = path.suffix.lower() == ".blend"
         if self.chosen and not is_blend and context.mode == "OBJECT":
-            yield from _checking(context, obj)
+            yield from (getattr(self.owner(context), "checker", None) or _checking)(context, obj)
         with in_object_mode(context):
             context.view_layer.update()
             # A .blend keeps a model as it is, even one that cannot be read.

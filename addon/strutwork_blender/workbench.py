@@ -11,6 +11,8 @@ from typing import Any
 
 import bpy
 
+from strutwork.progress import Steps
+
 from . import toolbar
 from .picked import Picked, pickers
 from .viewport.drawing import Layer
@@ -81,6 +83,8 @@ class Workbench:
     #: `(context, obj) -> placement.holder.Holder or None`, for the Support and Load tools. It is
     #: asked of its own models, and of objects that are no workbench's. It may refuse.
     placer: str = ""
+    #: `(context, obj) -> Steps[None]` does an export's slow work first, with progress and Esc.
+    checker: Callable[[Any, Any], Steps[None]] | None = None
     #: It works on other workbenches' models, so the sidebar stays on it when one is selected.
     serves_others: bool = False
     _undo: ExitStack = field(default_factory=ExitStack, init=False, repr=False)

@@ -35,13 +35,14 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
     walls = active().name
     yield from window.open_sidebar("building")
     yield from window.look((6, 3, 1.5), 24, (1.1, 0, 0.6))
-    yield from _tool(window, "building_rooms")
+    yield from window.press("Cover Rooms")
     yield from window.click(*window.pixel((4, 3, 0)))
-    yield from window.until(lambda: model.is_roof(active()))
+    yield from window.until(lambda: model.is_roof(active()) and _state().settled)
     roof = active().name
     assert _reach(roof) == approx(9)
 
-    scenes.select(bpy.data.objects[walls])
+    yield from window.press("Edit Walls")
+    assert active().name == walls
     yield from _tool(window, "walls_edit")
     yield from window.hold_and_move("LEFTMOUSE", window.pixel((9, 0, 0)), window.pixel((12, 0, 0)))
     yield from window.until(lambda: _reach(roof) > 11)
@@ -59,7 +60,8 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
     yield from window.until(lambda: _state().settled)
     assert _state().result.verdict.heading == "Overturns"
     assert count((yield from window.screenshot("building-fails")), Style.fault) > 100
-    yield from _do(window, "building_mend", remedy="BUTTRESS")
+    yield from window.press("Buttress")
+    yield from window.until(lambda: "Buttresses" in bpy.data.objects)
     yield from window.until(lambda: _state().settled)
     assert _state().result.solved
 

@@ -128,7 +128,6 @@ def an_l_shaped_canopy_is_typed_and_its_corners_and_columns_are_edited(window):
     region = window.region()
     yield from window.click(*np.reshape(box, (2, 2)).mean(axis=0) + np.array([region.x, region.y]))
     yield from window.type("4.9")
-    yield from window.tap("RET")
     corners = [(-5, -3), *corners[1:4], (-0.85, 4), (-4, 4)]
     assert _roof().outline == approx(np.array(corners))
     assert _roof().columns[2].at == approx([-2, 3.05]), _roof().columns[2].at

@@ -38,6 +38,7 @@ WORKBENCH = Workbench(
     hooks=[*live.HOOKS, *handles.HOOKS, (next_steps.drawers, panel.draw_roof_button)],
     stop=live.stop,
     exporter="exchange:read",
+    checker=live.settling,
     importer="exchange:open_building",
     stager="staging:stage",
     placer="placement:holder_of",

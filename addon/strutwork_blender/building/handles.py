@@ -22,7 +22,7 @@ from ..viewport.view import View, reach
 from . import model as models
 from .sources import can_be_source
 
-COLUMN, CORNER, SIDE = "column", "corner", "roof side"
+COLUMN, CORNER = "column", "corner"
 COLUMN_TOOL, OUTLINE_TOOL = "strutwork.building_columns", "strutwork.building_outline"
 #: A kind of handle, and its place in the roof's list of those.
 Handle = tuple[str, int]

@@ -134,15 +134,26 @@ def adopt(context: Any, model: Model, found: LoadPath | Draft, sized: bool = Tru
         meshes.show(context, model, state.result or state.draft or found, sized=True)
 
 
-def load(context: Any, root: Any) -> LoadPath:
-    """The building's sized result, now. It changes no object."""
+def _settled(context: Any, root: Any) -> Steps[State]:
     model = models.read(context, root)
     state = _renewed(model)
     if not state.settled or state.error:
         # Sizing that is under way is finished, and is not begun again.
         steps, state.steps = state.steps or sizing(model), None
-        _keep(model, finish(steps))
         _wake()
+        _keep(model, (yield from steps))
+    return _renewed(model)
+
+
+def settling(context: Any, obj: Any) -> Steps[None]:
+    """Size the building that an object is a part of, so that `load` takes no time."""
+    if (root := models.root_of(obj)) is not None:
+        yield from _settled(context, root)
+
+
+def load(context: Any, root: Any) -> LoadPath:
+    """The building's sized result, now. It changes no object."""
+    state = finish(_settled(context, root))
     if state.result is None:
         assert state.draft is not None
         raise InputError(f'"{state.draft.lacking}" is not ready. {state.draft.advice}')

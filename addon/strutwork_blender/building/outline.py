@@ -13,15 +13,15 @@ from strutwork import InputError
 from strutwork.arrays import Floats, norm, segment_distance, segments_along, unit
 from strutwork.planar import inside, lifted
 
-from ..scene.units import Units
 from ..viewport import guides, snapping, typed
-from ..viewport.drawing import Colour, Layer, Rank, Style, lines
+from ..viewport.dimension import Dimension
+from ..viewport.drawing import Colour, Layer, Style, lines
 from ..viewport.outline import corners_of
 from ..viewport.view import View
 from . import handles, settings
 from .columns import entries
 from .dragging import PlanDrag
-from .handles import APART, CORNER, SIDE, closed
+from .handles import APART, CORNER, closed
 from .model import Model
 from .operators import Change, active
 
@@ -35,8 +35,14 @@ def outline_layer(
     shapes = lines(segments_along(low), colour, 2) + lines(segments_along(high), colour, 1.5, 0.8)
     if measured and len(corners) <= 40:
         shapes += lines(np.stack([low, high], axis=1), colour, 1, 0.3)
-        found = enumerate(guides.lengths(low, typed.length_words(context.scene), colour))
-        labels = [replace(each, rank=Rank.PICKED, target=(SIDE, at)) for at, each in found]
+        words, sides = typed.length_words(context.scene), segments_along(low)
+        # A side's middle is a handle, so its length is written to one side of that.
+        labels = [
+            Dimension("Side", SetSide.bl_idname, "length", {"index": at}).label(
+                0.68 * start + 0.32 * end, words(float(norm(end - start)))
+            )
+            for at, (start, end) in enumerate(sides)
+        ]
         return Layer(matrix, shapes, labels)
     return Layer(matrix, shapes)
 
@@ -150,24 +156,10 @@ class SetSide(Change):
     index: IntProperty(name="Side", description="The corner that it starts at, from 0", min=0)
     length: FloatProperty(name="Length", unit="LENGTH", min=0, precision=3)
 
-    def _ends(self, model: Model, obj: Any) -> Floats:
-        return closed(_outline(model, obj, self.index))[self.index : self.index + 2]
-
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        try:
-            start, end = self._ends(self.model(context), active(context))
-        except InputError as error:
-            return self._refuse(context, error)
-        self.length = float(norm(end - start)) / Units.of(context.scene).metres
-        return context.window_manager.invoke_props_dialog(self)
-
-    def draw(self, context: Any) -> None:
-        self.layout.activate_init = True
-        self.layout.prop(self, "length")
-
     def changed(self, context: Any) -> Model:
         model, obj = self.model(context), active(context)
-        (start, end), old = self._ends(model, obj), _outline(model, obj, self.index)
+        old = _outline(model, obj, self.index)
+        start, end = closed(old)[self.index : self.index + 2]
         way = unit(end - start)
 
         def stretched(points: Floats) -> Floats:

@@ -16,13 +16,12 @@ from ..picked import Picked
 from ..scene.meshes import read_points
 from ..viewport import guides, snapping, typed
 from ..viewport.drawing import Key, Label, Layer, Rank, lines, triangles
-from ..viewport.overlay import label_at
 from ..viewport.snapping import Snap
 from ..viewport.view import View, reach
 from . import handles
 from . import model as models
 from .columns import MoveColumn, RemoveColumn
-from .handles import COLUMN, COLUMN_TOOL, OUTLINE_TOOL, SIDE, Handle, Handles
+from .handles import COLUMN, COLUMN_TOOL, OUTLINE_TOOL, Handle, Handles
 from .operators import CoverRoom, active
 from .outline import MoveCorner, RemoveCorner, outline_layer
 
@@ -54,12 +53,6 @@ def _aim(context: Any, event: Any, found: Handles) -> _Aim:
     # Just beside a column is a miss of it, and no place for another.
     near = snapping.nearest_point(view, found.columns[:, 0], view.project(snap.point), reach(20))
     return _Aim(snap=snap) if near is None else _Aim((COLUMN, near))
-
-
-def _side_under(context: Any, event: Any) -> int | None:
-    """The side of the outline whose length is under the pointer."""
-    target = getattr(label_at(context, View.of(context).mouse(event)), "target", None)
-    return target[1] if isinstance(target, tuple) and target[0] == SIDE else None
 
 
 class Click(bpy.types.Operator):
@@ -107,8 +100,6 @@ class Click(bpy.types.Operator):
         if self.action == "REMOVE":
             if aim.handle is not None:
                 ops.building_remove_column("INVOKE_DEFAULT", True, index=aim.handle[1])
-        elif aim.handle is None and (side := _side_under(context, event)) is not None:
-            ops.building_set_side("INVOKE_DEFAULT", True, index=side)
         elif aim.snap is not None and found.covers(aim.snap.point):
             chosen = context.scene.strutwork_building
             kind = {"foot": chosen.foot, "branches": 4 * chosen.branching}
