@@ -168,6 +168,13 @@ def test_a_roof_that_lacks_columns_is_laid_out_but_does_not_stand(places):
             take_down(scheme)
 
 
+def test_a_column_on_a_slanting_edge_needs_no_capital_though_its_place_is_rounded():
+    outline = [(0, 0), (9, 0), (0, 7)]
+    columns = [Column(at) for at in [(0, 0), (9, 0), (3.857, 4)]]
+    result = take_down(Scheme(None, [Roof(kind="grid", outline=outline, columns=columns)]))
+    assert result.solved and "branch" not in result.roofs["roof"].roles
+
+
 def test_a_column_that_a_cantilever_lifts_is_noted():
     columns = [Column(at) for at in [(0, 0), (3, 0), (3, 6), (0, 6)]]
     result = take_down(Scheme(None, [Roof(kind="grid", outline=CANOPY, columns=columns)]))

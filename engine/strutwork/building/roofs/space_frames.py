@@ -17,6 +17,9 @@ from ..parts import Roof
 from ..plan import ring_of
 from .framing import Framing, Levels, area, check_size, divided, long_way, sides, turns
 
+#: Metres. A column this near to the rim stands under it.
+_ON_RIM = 0.01
+
 
 def lay_space_frame(framing: Framing, roof: Roof, ring: Floats, levels: Levels) -> None:
     import shapely
@@ -90,7 +93,11 @@ def _mesh(
         region = shapely.polygons(edge)
         fixed = walls if rim is ring else np.vstack([walls, edge])
         for at in columns:
-            gaps, clear = norm(fixed - at), shapely.distance(region.exterior, shapely.points(at))
+            clear = shapely.distance(region.exterior, spot := shapely.points(at))
+            if clear < _ON_RIM:
+                on_rim = region.exterior.interpolate(region.exterior.project(spot))
+                at, clear = shapely.get_coordinates(on_rim)[0], 0.0
+            gaps = norm(fixed - at)
             off_rim = clear > 0.1 * size and region.contains(shapely.points(at))
             if gaps.min() > 0.25 * size and (off_rim or clear < 1e-7):
                 fixed = np.vstack([fixed, at])
