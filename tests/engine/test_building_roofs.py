@@ -10,7 +10,10 @@ from pytest import approx
 from buildings import PLANS, loop, walls_of
 from strutwork import InputError
 from strutwork.building import Buttress, Column, Roof, Scheme, take_down
+from strutwork.building.load_path import lay_out
+from strutwork.building.plan import Plan
 from strutwork.frame import Frame, Joints, Supports
+from strutwork.progress import finish
 from strutwork.walls import SAMPLES, build, solve
 
 BOX, CANOPY = walls_of(loop(PLANS["box"])), [(0, 0), (9, 0), (9, 6), (0, 6)]
@@ -101,7 +104,7 @@ def test_an_untied_parabolic_arch_pushes_its_wall_with_w_l_squared_over_eight_f(
     result = take_down(Scheme(BOX, [Roof(kind="arches", rise=2, plan_load=1.5, tie=False)]))
     (load,) = result.walls[0].setting.loads
     assert load.forces[:, 0, :3].sum(axis=0) == approx([0, -1.5 * 12 * 64 / 16, -72], 0.02, 0.01)
-    assert (result.verdict.heading, result.weakest[:4]) == ("Overturns", "wall")
+    assert (result.verdict.heading, result.weakest[9:14]) == ("Overturns", " wall")
 
 
 def test_a_purlin_bends_under_its_strip_of_roof():
@@ -152,6 +155,36 @@ def test_four_columns_share_a_canopy(kind, style):
     assert any(each.forces[:, 3:].any() for each in result.footings) == (not style)
 
 
+@pytest.mark.parametrize("places", [[], [(0, 0)], [(0, 0), (9, 6)], [(0, 0), (4.5, 3), (9, 6)]])
+def test_a_roof_that_lacks_columns_is_laid_out_but_does_not_stand(places):
+    roof = Roof(kind="grid", on="columns", outline=CANOPY, columns=[Column(at) for at in places])
+    scheme = Scheme(None, [roof])
+    placed = finish(lay_out(scheme, Plan(None, None)))["roof"]
+    assert roof.lacks_columns and len(placed.bearings) == len(places)
+    if places:
+        assert not take_down(scheme).solved
+    else:
+        with pytest.raises(InputError, match="needs some"):
+            take_down(scheme)
+
+
+def test_a_column_on_a_slanting_edge_needs_no_capital_though_its_place_is_rounded():
+    outline = [(0, 0), (9, 0), (0, 7)]
+    columns = [Column(at) for at in [(0, 0), (9, 0), (3.857, 4)]]
+    result = take_down(Scheme(None, [Roof(kind="grid", outline=outline, columns=columns)]))
+    assert result.solved and "branch" not in result.roofs["roof"].roles
+
+
+def test_a_column_that_a_cantilever_lifts_is_noted():
+    columns = [Column(at) for at in [(0, 0), (3, 0), (3, 6), (0, 6)]]
+    result = take_down(Scheme(None, [Roof(kind="grid", outline=CANOPY, columns=columns)]))
+    # By moments about the inner pair, each outer one pulls with a quarter of the whole.
+    assert result.cases.usual @ result.footings[0].forces[:, 2] == approx(
+        -result.ground_load[2] / 4, 0.2
+    )
+    assert any("must be anchored" in note for note in result.notes)
+
+
 def test_plain_columns_with_pinned_feet_are_a_mechanism():
     roof = Roof(kind="grid", columns=[Column(at, foot="pinned") for at in CANOPY])
     assert take_down(Scheme(None, [roof])).verdict.heading == "Mechanism"
@@ -170,6 +203,41 @@ def test_any_frame_is_set_down_on_the_walls_and_a_support_in_the_air_is_a_fault(
     result = take_down(Scheme(BOX, [Roof(kind="frame", frame=short)]))
     assert result.verdict.heading == "Rests on nothing"
     assert result.faults[0].points.tolist() == [[11, 7, 3]]
+
+
+@pytest.mark.parametrize("plan", ["box", "triangle", "you", "stepped"])
+@pytest.mark.parametrize("tie", [True, False])
+def test_a_vaults_eaves_bring_their_load_to_the_walls(plan, tie):
+    roof = Roof(kind="vault", plan_load=1.2, size=2, overhang=0.7, tie=tie)
+    result = take_down(Scheme(walls_of(loop(PLANS[plan])), [roof]))
+    assert result.frames["roof"].verdict.solved
+    covered = shapely.Polygon(PLANS[plan]).buffer(0.7, join_style="mitre")
+    total = 1.2 * covered.area + GRAVITY * result.mass
+    assert sum(wall.load[2] for wall in result.walls) == approx(-total, 2e-3)
+    nodes = result.frames["roof"].structure.nodes[:, :2]
+    assert [*nodes.min(axis=0), *nodes.max(axis=0)] == approx(covered.bounds)
+
+
+def test_an_outrigger_is_a_cantilever_under_its_strip_of_eaves():
+    roof = Roof(kind="vault", plan_load=1.2, size=2, overhang=0.7)
+    found = take_down(Scheme(BOX, [roof])).roofs["roof"]
+    frame = found.analysis.structure
+    middle = np.abs(frame.nodes[frame.members].mean(axis=1) - [6, -0.35, 3]).sum(axis=1).argmin()
+    assert found.roles[middle] == "outrigger" and frame.lengths[middle] == approx(0.7)
+    moment = found.analysis.response("given", factored=False).moments[middle]
+    assert moment == approx(1.2 * 2 * 0.7**2 / 2, 0.01)
+
+
+@pytest.mark.parametrize("own_load", [0, 48])
+def test_a_frame_of_ones_own_takes_a_rise_and_an_overhang(own_load):
+    frame = pyramid(PLANS["box"])
+    if own_load:
+        frame = replace(frame, external=frame.external.with_loads([4], [[0, 0, -own_load]]))
+    result = take_down(Scheme(BOX, [Roof(kind="frame", frame=frame, rise=2, overhang=0.5)]))
+    assert result.solved
+    assert np.ptp(result.frames["roof"].structure.nodes, axis=0) == approx([13, 9, 2])
+    total = (own_load / 96 or 1) * 13 * 9 + GRAVITY * result.mass
+    assert sum(wall.load[2] for wall in result.walls) == approx(-total)
 
 
 def test_walls_under_a_mechanism_are_not_said_to_stand():

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import bpy
 from bpy.props import EnumProperty
 
 from strutwork import InputError
-from strutwork.progress import finish
+from strutwork.progress import Steps, finish
 
 from ..scene.selection import select_only
-from ..task import Action
+from ..task import Apply, Task
 from ..transfers import ExportAction, formats_of
 from ..walls import model as sketches
 from ..workbench import enabled
 from . import live
 from . import model as models
 from .model import Model, Part
-from .operators import active
+from .operators import active, first_result
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
@@ -49,7 +49,7 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
         for (table, _), each in zip(tables, record["roofs"], strict=True)
     ]
     model = Model(None, build(solution) if solution else None, tuple(parts), tables[0][1])
-    result = finish(live.sizing(model))
+    result = finish(first_result(model))
     root = solution and sketches.store(context, None, text, solution)
     model = models.store(context, replace(model, root=root))
     objects = {old.name: new.object for old, new in zip(parts, model.parts, strict=True)}
@@ -64,7 +64,9 @@ def add_building(context: Any, record: Mapping[str, Any]) -> Model:
         # With no walls to share, roofs that do not rest on each other are buildings of their own.
         live.follow()
     else:
-        live.adopt(context, model, finish(live.sizing(model)) if renamed else result)
+        live.adopt(
+            context, model, finish(first_result(model)) if renamed else result, bpy.app.background
+        )
     select_only(context, [model.parts[0].object])
     return model
 
@@ -83,17 +85,17 @@ def open_building(context: Any, path: Path, text: str) -> Any:
 
 
 def sample_record(name: str) -> dict[str, Any]:
-    from strutwork.building.examples import SAMPLES
+    from strutwork.building.examples import FOLDER
     from strutwork.formats.building.record import building_record
-    from strutwork.formats.building.specification import Specification
-    from strutwork.walls import Sketch, solve
+    from strutwork.formats.building.specification import load
+    from strutwork.walls import solve
 
-    sketch, shared = Sketch(SAMPLES[name][0]), tomllib.loads(SAMPLES[name][1])
-    roofs = [(table | {"name": table["name"].title()}, None) for table in shared.pop("roof")]
-    return building_record(Specification(sketch, roofs, shared), solve(sketch))
+    found = load(FOLDER / f"{name}.toml")
+    roofs = [({**table, "name": table["name"].title()}, frame) for table, frame in found.roofs]
+    return building_record(replace(found, roofs=roofs), solve(found.sketch))
 
 
-class AddSample(Action):
+class AddSample(Task):
     """Add a whole building, to change and learn from"""
 
     bl_idname = "strutwork.building_add_sample"
@@ -111,15 +113,21 @@ class AddSample(Action):
     def poll(cls, context: Any) -> bool:
         return context.mode == "OBJECT"
 
-    def act(self, context: Any) -> None:
-        add_building(context, sample_record(self.sample.lower()))
+    def steps(self, context: Any) -> Steps[Apply]:
+        yield from live.loading()
+        record = sample_record(self.sample.lower())
+
+        def apply(context: Any) -> None:
+            add_building(context, record)
+
+        return apply
 
 
 class ExportBuilding(ExportAction):
     """Write the building with its loads, its lines of thrust and its verdict"""
 
     bl_idname = "strutwork.building_export"
-    bl_label = "Export Building"
+    bl_label = "Export"
     bench = "building"
 
     format: formats_of("building", ".svg")

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork.arrays import Floats, norm, segments_along, unit
+from strutwork.arrays import Floats, Ints, norm, segments_along, unit
 
 from .. import preferences
 from ..scene import memo
 from ..scene.units import Units
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamonds, lines, triangles
-from . import live
+from ..viewport.forces import member_shapes
+from . import live, tools
 from . import model as models
+from .solving import Draft
 
 if TYPE_CHECKING:
     from strutwork.building import LoadPath
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
 
 #: Metres: the longest arrow, and the height of the band of the heaviest wall.
 _REACH = 1.2
+#: The colour that covers an outlined strut, and its width in pixels.
+_BACKING, _OUTLINED = (0.2, 0.2, 0.2), 4.0
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -31,7 +36,39 @@ def paint(context: Any) -> Iterator[Layer]:
             layer = drawn(context, root)
             matrix = models.matrix_of(root, context.scene)
             labels, legend = (layer.labels, layer.legend) if root == in_hand else ([], [])
-            yield Layer(matrix, layer.shapes, labels, legend)
+            yield Layer(matrix, legend=legend[:1])
+            yield from _members(context, root, roofs, matrix)
+            yield Layer(matrix, layer.shapes, labels, legend[1:])
+    yield from tools.paint(context)
+
+
+def _members(context: Any, root: Any, roofs: list[Any], matrix: Floats) -> Iterator[Layer]:
+    """Blender's outline hides the thin struts of a selected roof, so they are drawn over it."""
+    state, style = live.shown(context, root), preferences.style(context)
+    if (found := state.result or state.draft) is None:
+        return
+    for roof in (roof for roof in roofs if roof.select_get() and roof.visible_get()):
+        work = partial(_member_layer, found, models.name_of(roof), state.settled, style)
+        layer = memo.remembered(roof, "roof members", (found, state.settled, style), work)
+        keys = layer.legend * (roof == context.view_layer.objects.active)
+        yield Layer(matrix, layer.shapes, legend=keys)
+
+
+def _member_layer(found: LoadPath | Draft, name: str, sized: bool, style: Style) -> Layer:
+    faults: Ints = np.zeros(0, np.int64)
+    if isinstance(found, Draft):
+        placed = found.placed[name]
+        frame = placed.frame
+    else:
+        placed, frame = found.roofs[name].placed, found.frames[name].structure
+        faults = found.frames[name].faults if sized else faults
+    feet = [each.node for each in placed.bearings if each.is_column]
+    segments = frame.nodes[frame.members]
+    shapes = lines(segments, _BACKING, _OUTLINED)
+    shapes += lines(segments[np.isin(frame.members, feet).any(axis=1)], style.reaction, _OUTLINED)
+    keys = [Key("Compression", style.compression, 3.0), Key("Tension", style.tension, 3.0)]
+    shapes += member_shapes(frame, style, faults)
+    return Layer(np.eye(4), shapes, legend=keys * (frame.forces is not None))
 
 
 def drawn(context: Any, root: Any) -> Layer:
@@ -39,8 +76,9 @@ def drawn(context: Any, root: Any) -> Layer:
     state, chosen = live.shown(context, root), context.scene.strutwork_building
     style, units, result = preferences.style(context), Units.of(context.scene), state.result
     if result is None:
-        words = Key(state.error, style.fault) if state.error else Key("Sizing the building")
-        return Layer(np.eye(4), legend=[words])
+        words = state.draft.advice if state.draft else ""
+        first = Key(state.error, style.fault) if state.error else Key(words or "Not yet checked")
+        return Layer(np.eye(4), legend=[first])
     shows = chosen.show_thrust, chosen.show_feet
     key = result, state.settled, style, units, shows
     return memo.remembered(
@@ -58,13 +96,19 @@ def _layer(
         layer.legend.append(Key(f"Stands. The weakest part is {result.weakest}"))
     else:
         layer.legend.append(Key(f"{result.verdict.heading}: {result.weakest}", style.fault))
+    for name, each in result.frames.items() if sized else ():
+        if result.weakest == f'roof "{name}"' and (uses := each.utilization) is not None:
+            at, frame = int(uses.argmax()), each.structure
+            middle = tuple(frame.nodes[frame.members[at]].mean(axis=0))
+            colour = style.reaction if uses[at] <= 1 else style.fault
+            layer.labels.append(Label(middle, f"Member {at}: {uses[at]:.0%}", colour))
     failing = [wall for wall in result.walls if not wall.stands]
     for wall in failing:
         quads = _face(wall)
         layer.shapes.extend(
             triangles(quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), style.fault, 0.22)
         )
-        words = f"{wall.name}: {wall.fault.heading if wall.fault else f'{wall.use:.0%}'}"
+        words = f"{_short(wall)}: {wall.fault.heading if wall.fault else f'{wall.use:.0%}'}"
         layer.labels.append(Label(tuple(quads[len(quads) // 2].mean(axis=0)), words, style.fault))
     for fault in (fault for fault in result.faults if len(fault.points)):
         layer.shapes.extend(diamonds(fault.points, 0.2, style.fault))
@@ -86,6 +130,11 @@ def _layer(
         _force_diagram(layer, max(result.walls, key=lambda wall: wall.use), style, units)
         layer.legend.append(Key("Line of thrust, in the worst case", style.highlight, 3.0))
     return layer
+
+
+def _short(wall: CheckedWall) -> str:
+    """Its title, for a label that is on it."""
+    return wall.title.removeprefix("the ").partition(" from ")[0].capitalize()
 
 
 def _face(wall: CheckedWall) -> Floats:
@@ -136,7 +185,7 @@ def _feet(layer: Layer, result: LoadPath, style: Style, units: Units) -> None:
         shapes += arrows(shafts, style.load, 1.5)
         layer.legend.append(Key(f"On a support, up to {units.force(sizes.max())}", style.load, 1.5))
     for each in result.footings[:24]:
-        words = units.force(-float(result.cases.usual @ each.forces[:, 2]))
+        words = units.force(-float(result.cases.usual @ each.forces[:, 2]), sizes.max(initial=0.0))
         layer.labels.append(Label(tuple(each.point), words, style.load))
 
 
@@ -150,5 +199,6 @@ def _force_diagram(layer: Layer, wall: CheckedWall, style: Style, units: Units) 
     pole = line.at(np.full(len(tips), aside), np.full(len(tips), line.levels[0]))
     layer.shapes.extend(lines(np.stack([pole, tips], axis=1), style.highlight, 1.0, 0.6))
     layer.shapes.extend(lines(segments_along(tips), style.load, 2.5))
-    words = f"{wall.name}: {units.force(down)} down, {units.force(across)} out"
+    sideways = f"{units.force(abs(across), abs(down))} {'in' if across < -1e-6 else 'out'}"
+    words = f"{_short(wall)}: {units.force(down)} down, {sideways}"
     layer.labels.append(Label(tuple(tips[-1]), words, style.highlight))
