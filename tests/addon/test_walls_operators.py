@@ -213,7 +213,7 @@ def test_the_virtual_cursor_inverts_the_view():
     back = view.project(np.array([1.5, building.solution.points[:, 1].max(), 0]))
     assert cursor.wall_under(view, building, back)[0] == 2
     assert cursor.wall_under(view, building, back, solid=True)[0] == 0
-    assert cursor.clear_of_ends(building, 0, 0.1, 0.9) == approx(0.45 + 0.2)
+    assert cursor.free_station(building, 0, 0.1, 0.9) == approx(0.45 + 0.2)
     rim = view.project(view.discs(top[None], 5)[:, 1])
     assert np.linalg.norm(rim - view.project(top), axis=1) == approx(5)
     pixel = view.project(np.array([2, 0.05, 0]))

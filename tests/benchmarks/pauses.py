@@ -25,6 +25,15 @@ def _clicks(folder):
     def big_diagram():
         scenes.add(diagrams.tetrahedra(*diagrams.module_block(2)))
 
+    def offices(columns, rows):
+        import bpy
+
+        from strutwork_blender.walls import model
+        from wall_sketches import office
+
+        text = office(columns, rows, columns * rows + 5)
+        model.store(bpy.context, None, text, model.solved(text))
+
     dome, tree = ("add_grid", {}), ("add_sized_tree", {})
     hall, vault = ("building_add_sample", {}), ("add_site_vault", {})
     arch = "statics_add_arch", {"loads": 200, "span": 60}
@@ -59,6 +68,8 @@ def _clicks(folder):
         ("Vault: Check", [vault], ("check", {})),
         ("Layout", [], ("add_site_layout", {})),
         ("Walls", [], ("walls_add_sample", {})),
+        ("Walls, 104: Floor", [(lambda: offices(9, 5), {})], ("walls_set_floor", {})),
+        ("Walls, 1,004: Floor", [(lambda: offices(24, 20), {})], ("walls_set_floor", {})),
         ("Building", [], hall),
         ("Building: Report", [hall], ("report", to(".html"))),
     ]

@@ -1,4 +1,4 @@
-"""The wall solver beside SolveSpace, and the rebuilding of a plan's solids."""
+"""The wall solver beside SolveSpace, the rebuilding of a plan's solids, and a drag."""
 
 import time
 
@@ -62,6 +62,35 @@ def main():
     seconds, building = timed(rebuild, 30)
     print(f"{len(building.members)} walls and {len(building.openings)} openings")
     verdict(f"solved and rebuilt in {seconds * 1e3:.0f} ms (target 100)", seconds <= 0.1)
+    for columns, rows in ((2, 1), (9, 5), (24, 20)):
+        drag(columns, rows)
+
+
+def drag(columns, rows):
+    """A step of a drag of the last wall: its solution, Blender's mesh and the overlay's arrays."""
+    import bpy  # isort: skip  (it brings addon_utils)
+    import addon_utils
+
+    from strutwork_blender.viewport.drawing import Style
+    from strutwork_blender.walls import dragging, model, overlay
+
+    addon_utils.enable("strutwork_blender", default_set=True)
+    last = f"j{columns}_0"
+    text = office(columns, rows, columns * rows + 5)
+    plan = solve(text.replace(f"(distance j{columns - 1}_0 {last} bay)", ""))
+    mesh, scene = bpy.data.meshes.new("Walls"), bpy.context.scene
+
+    def step(at):
+        moved = plan.shifted([last, f"j{columns}_1"], (0.1 + 0.01 * at, 0.05))
+        assert abs(moved.plan - plan.plan).max() > 0.05
+        dragging.show_drag(scene, 0, mesh, build(moved))
+        building, rough = model.previews.pop(0)
+        return overlay.draw(building, scene, [], Style(), plan if rough else None)
+
+    seconds = timed(step, 20)[0]
+    count = len(plan.sketch.walls)
+    verdict(f"a drag of {count:,} walls takes {seconds * 1e3:.1f} ms (target 16)", seconds <= 0.016)
+    addon_utils.disable("strutwork_blender", default_set=True)
 
 
 if __name__ == "__main__":

@@ -309,3 +309,14 @@ def test_a_loose_wall_that_must_turn_far_keeps_most_of_its_length():
 def test_a_joint_past_the_end_of_its_line_is_noted():
     assert "past an end" in solve(BASE + "(collinear a c b 9)").notes[0]
     assert not solve(BASE + "(collinear a c b 4)").notes
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_joints_that_are_shifted_together_arrive_and_keep_their_constraints(seed):
+    by = np.random.default_rng(seed).uniform(-2, 2, 2)
+    before = solve(
+        "(joint a (0 0)) (joint b (4 1)) (joint c (5 5)) (distance a b) (perpendicular a b b c)"
+    )
+    after = before.shifted(["a", "b"], by)
+    assert after.points[:2, :2] == approx(before.points[:2, :2] + by, abs=1e-7)
+    assert after.residual < 1e-8

@@ -27,7 +27,7 @@ class _Upright(Outline):
 
 class _Tool(bpy.types.WorkSpaceTool):
     bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
-    bl_idname, bl_label, bl_icon = "strutwork.test_tool", "Outline", "ops.generic.select"
+    bl_idname, bl_label, bl_icon = "strutwork.test_tool", "Test Tool", "ops.generic.select"
     bl_keymap = _Upright.keymap()
 
 

@@ -5,12 +5,12 @@ import numpy as np
 from pytest import approx
 
 from scenes import active
+from strutwork import InputError
+from strutwork_blender import modal
 from strutwork_blender.viewport.drawing import Style
 from strutwork_blender.walls import model, overlay
+from wall_sketches import office
 from window.harness import count
-
-_KEYS = {" ": "SPACE", ".": "PERIOD", ";": "SEMI_COLON", "*": "NUMPAD_ASTERIX"}
-_KEYS |= {str(digit): f"NUMPAD_{digit}" for digit in range(10)}
 
 
 def _tool(window, name):
@@ -19,28 +19,8 @@ def _tool(window, name):
     yield from window.settle()
 
 
-def _type(window, text):
-    for letter in text:
-        key = _KEYS.get(letter, letter.upper())
-        window.event(key, "PRESS", unicode=letter)
-        window.event(key, "RELEASE")
-    yield from window.settle()
-    yield from window.tap("RET")
-
-
-def _click(window, *point, off=(0, 0)):
-    yield from window.click(*(window.pixel((*point, 0)[:3]) + off))
-
-
-def _retype(window, start, text):
-    """Click the label that starts so, and give its dialog a new value."""
-    labels = overlay.drawn(bpy.context, active()).layer.labels
-    label = next(label for label in labels if label.text.startswith(start))
-    yield from _click(window, *label.point)
-    yield from window.settle(5)
-    yield from window.screenshot("walls-dialog")
-    yield from _type(window, text)
-    yield from window.tap("RET")
+def _click(window, x, y):
+    yield from window.click(*window.pixel((x, y, 0)))
 
 
 def _building():
@@ -49,48 +29,6 @@ def _building():
 
 def _size():
     return np.ptp(_building().solution.points, axis=0)[:2]
-
-
-def a_room_is_drawn_dimensioned_and_given_a_door(window):
-    yield from window.open_sidebar("walls")
-    yield from window.look((3, 2, 0), 16, (0.55, 0, 0))
-    yield from _tool(window, "wall")
-    yield from _click(window, 0, 0)
-    yield from window.move(*(window.pixel((3, 0, 0)) + np.array([0, 3])))
-    yield from _type(window, "500 cm")
-    yield from _click(window, 5, 3, off=(3, 4))
-    yield from window.move(*(window.pixel((0, 3, 0)) + np.array([-3, 2])))
-    picture = yield from window.screenshot("walls-drawing")
-    assert count(picture, overlay.PICKED, window.pixel((2.5, 0, 0))) > 8
-    yield from window.tap("LEFTMOUSE")
-    yield from _click(window, 0, 0, off=(4, 4))
-    assert len(_building().rooms) == 1 and _building().solution.freedoms == 3
-    assert _size() == approx([5, 3])
-
-    yield from _tool(window, "dimension")
-    before = _building().solution.points
-    yield from _click(window, 5, 2.2)
-    assert _building().solution.freedoms == 2 and _building().solution.points == approx(before)
-    yield from _retype(window, f"{_size()[1]:.3f}".rstrip("0").rstrip(".") + " m", "2 * 2")
-    assert _size() == approx([5, 4]) and _building().rooms[0].area == approx(4.8 * 3.8)
-
-    yield from _tool(window, "door")
-    corner = _building().solution.joints["j1"]
-    solid = _building().volume
-    yield from _click(window, corner[0] + 3.5, corner[1], 1.2)
-    assert solid - _building().volume == approx(0.9 * 2.1 * 0.2)
-    assert _building().solution.joints["door1"][0] == approx(corner[0] + 3.5, abs=0.06)
-    picture = yield from window.screenshot("walls-room")
-    assert count(picture, overlay.FREE, window.pixel(corner)) > 20
-    yield from window.tap("Z", ctrl=True)
-    assert _building().volume == approx(solid) and not _building().openings
-
-    yield from _tool(window, "room")
-    yield from _click(window, *_building().solution.joints["j2"])
-    yield from window.move(*window.pixel((7, 2, 0)))
-    yield from _type(window, "3;2.5")
-    assert sorted(room.area for room in _building().rooms) == approx([2.8 * 2.3, 4.8 * 3.8])
-    yield from window.screenshot("walls-rectangle")
 
 
 def joints_are_dragged_raised_and_put_in_conflict(window):
@@ -145,3 +83,28 @@ def joints_are_dragged_raised_and_put_in_conflict(window):
     yield from window.screenshot("walls-text")
     editors = [area for area in window.window.screen.areas if area.type == "TEXT_EDITOR"]
     assert "(defvar width 9)" in editors[0].spaces.active.text.as_string()
+
+
+def a_large_sketch_is_changed_with_progress_and_esc(window):
+    text = office(16, 12, 0)
+    with window.context():
+        obj = model.store(bpy.context, None, text, model.solved(text))
+        bpy.ops.ed.undo_push()
+    count_before = len(_building().members)
+    yield from window.look((25, 28, 0), 90, (0, 0, 0))
+    yield from window.move(600, 400)
+    obj.strutwork_walls.picked = "j3_3 j4_3"
+    for key in ("DEL", "ESC"):
+        window.event(key, "PRESS")
+        window.event(key, "RELEASE")
+    yield from window.settle()
+    assert not modal.running() and len(_building().members) == count_before
+    yield from window.tap("DEL")
+    yield from window.until(lambda: not modal.running())
+    assert len(_building().members) == count_before - 1 and not obj.strutwork_walls.picked
+
+    # With nothing remembered, the undo leaves the solving to the background.
+    model.forget()
+    yield from window.tap("Z", ctrl=True)
+    yield from window.until(lambda: not isinstance(model.shown(active()), InputError))
+    assert len(_building().members) == count_before

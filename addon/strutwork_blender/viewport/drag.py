@@ -19,11 +19,13 @@ from .snapping import per_pixel
 from .view import View
 
 _KEYS = "Enter: confirm    Esc, right click: cancel    Shift: precise    Ctrl: snap    0-9: type"
+#: For a tool's keymap: Shift and Ctrl may already be down when its click or its drag starts.
+HELD = {"shift": -1, "ctrl": -1}
 
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """One move of the pointer, in the view's pixels. With Shift held, it is a tenth as long.
+    """One move of the pointer, in the view's pixels. With Shift it is `fine`: a tenth as long.
 
     Under a lock it keeps to the axis as the view shows it. `axis` is its direction in the world.
     """
@@ -33,6 +35,7 @@ class Motion:
     end: Floats
     snap: bool
     axis: Floats | None = None
+    fine: bool = False
 
 
 class Drag(Modal, Action):
@@ -113,7 +116,7 @@ class Drag(Modal, Action):
         )
         self._ends_on = "RELEASE" if held else "PRESS"
         self._last: Floats | None = View.of(context).mouse(event)
-        self._text, self._refusal, self.lock = "", "", ""
+        self._text, self._refusal, self.lock, self._fine = "", "", "", False
         # The pointer's whole travel, and the part of it that the subclass has been given.
         self._pointer_travel: Floats = np.zeros(2)
         self._given_travel: Floats = np.zeros(2)
@@ -160,13 +163,14 @@ class Drag(Modal, Action):
             start, self._last = self._last, view.mouse(event)
             if start is None or self._text:
                 return False
-            step = (self._last - start) * (0.1 if event.shift else 1.0)
+            self._fine = bool(event.shift)
+            step = (self._last - start) * (0.1 if self._fine else 1.0)
             self._pointer_travel = self._pointer_travel + step
             if self.lock:
                 self._lead_to(view, self._along_lock(view), event.ctrl)
             else:
                 self._given_travel = self._pointer_travel
-                self.follow(Motion(view, start, start + step, event.ctrl))
+                self.follow(Motion(view, start, start + step, event.ctrl, None, self._fine))
             return True
         if event.value != "PRESS":
             return False
@@ -189,6 +193,8 @@ class Drag(Modal, Action):
         except InputError as error:
             self._refusal = str(error)
         else:
+            # `enter` may take its direction from the properties, so the pointer sets them first.
+            self._lead_to(View.of(context), self._given_travel, False)
             self.enter(number)
 
     def _toggle_lock(self, context: Any, event: Any) -> bool:
@@ -216,4 +222,4 @@ class Drag(Modal, Action):
 
     def _lead_to(self, view: View, travel: Floats, snap: bool) -> None:
         start, self._given_travel = self._first_pixel + self._given_travel, travel
-        self.follow(Motion(view, start, self._first_pixel + travel, snap, self.axis))
+        self.follow(Motion(view, start, self._first_pixel + travel, snap, self.axis, self._fine))

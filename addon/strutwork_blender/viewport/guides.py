@@ -12,7 +12,7 @@ import numpy as np
 
 from strutwork.arrays import Floats, norm
 
-from .drawing import Colour, Label, Shapes, Style, lines
+from .drawing import Colour, Label, Rank, Shapes, Style, lines
 from .snapping import GRID_PIXELS, Snap, grid_step, middle_of, on_level, per_pixel
 from .view import View, reach
 
@@ -70,7 +70,7 @@ def lengths(path: Floats, words: Callable[[float], str], colour: Colour = LIVE) 
     """The length of each stretch of a (k, 3) path, at its middle. See `typed.length_words`."""
     sizes, middles = norm(np.diff(path, axis=0)), (path[:-1] + path[1:]) / 2
     return [
-        Label(tuple(middle), words(float(size)), colour)
+        Label(tuple(middle), words(float(size)), colour, Rank.LIVE)
         for size, middle in zip(sizes, middles, strict=True)
         if size
     ]

@@ -9,7 +9,6 @@ from bpy.props import BoolProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
-from strutwork.planar import cross
 
 from . import guides, typed
 from .drawing import Layer, lines
@@ -25,6 +24,8 @@ def corners_of(path: Floats) -> Floats:
     Refuses one that encloses nothing, or that crosses or touches itself.
     """
     import shapely
+
+    from strutwork.planar import cross
 
     if len(path) > MAX_CORNERS:
         raise InputError(f"An outline may have {MAX_CORNERS:,} corners.")

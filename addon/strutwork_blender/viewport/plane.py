@@ -32,9 +32,8 @@ def flat_arrows(segments: Floats, colour: Colour, pixel: float, width: float = 1
 
 
 def centred(at: Floats, text: str, colour: Colour, pixel: float) -> Label:
-    """A label about its point, when the plane is seen square on, and not up and to its right."""
-    x, y = at - pixel * np.array([13 + 3.4 * len(text), 22])
-    return Label((x, y, 0), text, colour)
+    """A label on its point, and not beside it."""
+    return Label((*at, 0), text, colour, centred=True)
 
 
 def on_plane(view: View, pixel: Floats) -> Floats | None:

@@ -16,7 +16,10 @@ from ..interface import tool_in_hand
 from ..modal import Modal, running, waiting
 from ..task import Action
 from . import guides, snapping, typed
-from .drawing import Key, Label, Layer, Style
+from .dimension import Dimension
+from .drag import HELD
+from .drawing import Key, Label, Layer, Rank, Style
+from .overlay import label_at
 from .snapping import Snap
 from .view import View, over_view, reach
 
@@ -45,7 +48,12 @@ def _paint_hover(context: Any) -> Iterator[Layer]:
     """The grid and the cursor of the drawing tool in hand, before its first click."""
     for hover in _hovers:
         if hover.tool == tool_in_hand(context) and not running():
-            yield _backdrop(context, hover.plane, hover.level, hover.snap)
+            layer = _backdrop(context, hover.plane, hover.level, hover.snap)
+            if hover.snap is not None:
+                # It gives way to other labels, so that a dimension stays put to be clicked.
+                place = "; ".join(map(typed.length_words(context.scene), hover.snap.point[:2]))
+                layer.labels.append(Label(tuple(hover.snap.point), place, guides.LIVE, Rank.PLAIN))
+            yield layer
 
 
 waiting.append(_paint_hover)
@@ -76,9 +84,9 @@ class Stroke(Modal, Action):
     @classmethod
     def keymap(cls, **properties: Any) -> tuple[Any, ...]:
         """A click starts it, with or without Shift and Ctrl. Until then it shows its grid."""
-        held, given = {"shift": -1, "ctrl": -1}, list(properties.items())
-        click = {"type": "LEFTMOUSE", "value": "PRESS", **held}
-        move = {"type": "MOUSEMOVE", "value": "ANY", **held}
+        given = list(properties.items())
+        click = {"type": "LEFTMOUSE", "value": "PRESS", **HELD}
+        move = {"type": "MOUSEMOVE", "value": "ANY", **HELD}
         return (
             (cls.bl_idname, click, {"properties": given} if given else None),
             (cls.bl_idname, move, {"properties": [*given, ("hover", True)]}),
@@ -136,6 +144,11 @@ class Stroke(Modal, Action):
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D" or self.points:
             return self.execute(context)
+        # A button or a menu starts it as the mouse is let go, and that is no first point.
+        pressed = (event.type, event.value) == ("LEFTMOUSE", "PRESS") and over_view(context, event)
+        label = label_at(context, View.of(context).mouse(event)) if pressed else None
+        if label is not None and isinstance(label.target, Dimension):
+            return {"PASS_THROUGH"}
         #: The points so far, and what was typed for each.
         self.drawn: list[Floats] = []
         self.entries: list[str] = []
@@ -158,7 +171,7 @@ class Stroke(Modal, Action):
         self._layers: list[Layer] = []
         self._shown: object = None
         self._pressed: Floats | None = None
-        if event.type == "LEFTMOUSE" and context.region.type == "WINDOW":
+        if pressed:
             self._pressed = View.of(context).mouse(event)
             self._place(context)
         self._show(context)
@@ -315,7 +328,7 @@ class Stroke(Modal, Action):
         measured = path[:3] if self.is_rectangle() else path[-2:]
         labels = guides.lengths(measured, typed.length_words(context.scene), colour)
         note = "    ".join(filter(None, [self.text and f"[{self.text}]", fault]))
-        labels += [Label(tuple(point), note, colour)] * bool(note)
+        labels += [Label(tuple(point), note, colour, Rank.LIVE)] * bool(note)
         self._layers.append(Layer(self._plane, guides.path_lines(path, colour), labels))
         words = self.describe(context, path), self.snap.to, note
         context.area.header_text_set("    ".join(filter(None, words)))

@@ -14,6 +14,8 @@ import numpy as np
 
 from strutwork.arrays import Floats, Ints, dot, segment_distance
 
+from .regions import free_box
+
 
 def reach(pixels: float = 12) -> float:
     """So many pixels at the interface's scale. By default, how near the pointer takes hold."""
@@ -47,8 +49,8 @@ def reveal(context: Any, wanted: Floats, around: Floats, always: bool = False) -
     if area is None or area.type != "VIEW_3D" or not area.width:
         return
     view, eye = View.of(context), area.spaces.active.region_3d
-    covered = {"TOOLS": 0, "UI": 0} | {region.type: region.width for region in area.regions}
-    low, high = np.array([covered["TOOLS"], 0]), np.array(view.size) - [covered["UI"], 50]
+    region = [each for each in area.regions if each.type == "WINDOW"][-1]
+    low, high = np.reshape(free_box(area, region), (2, 2))
     pixels = view.project(wanted)
     if (
         not always and ((pixels >= low) & (pixels <= high)).all()

@@ -8,14 +8,28 @@ from . import (
     dragging,
     drawing,
     exchange,
+    model,
     operators,
     overlay,
     panel,
     settings,
+    solving,
+    start,
     tools,
 )
 
-_MODULES = settings, operators, constraint_operators, exchange, drawing, dragging, tools, panel
+_MODULES = (
+    settings,
+    operators,
+    constraint_operators,
+    exchange,
+    drawing,
+    dragging,
+    solving,
+    start,
+    tools,
+    panel,
+)
 
 WORKBENCH = Workbench(
     __name__,
@@ -25,8 +39,10 @@ WORKBENCH = Workbench(
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
-    starts=[Offer(drawing.DrawRectangle.bl_idname, "HOME", "House", {"new": True}, place=2)],
+    starts=[Offer(start.StartHouse.bl_idname, "HOME", place=2)],
     examples=[Offer(exchange.AddSample.bl_idname, "MOD_BUILD", choice="sample")],
+    picked=tools.picked,
+    stop=model.forget,
     overlay=overlay.paint,
     hooks=[(bpy.types.TEXT_HT_header, panel.draw_text_header)],
     exporter="exchange:read",

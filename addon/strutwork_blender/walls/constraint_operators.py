@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, IntProperty
 
 from strutwork import InputError
 
+from ..viewport.typed import unit_of, with_points
 from . import fields, model
 from .fields import JOINTS, LENGTH, text_property
 from .operators import Dialog, Edit
@@ -75,8 +77,19 @@ class Constrain(Edit):
             joints[2:] = joints[2:][:: 1 if (b - a) @ (d - c) >= 0 else -1]
         self.joints = " ".join(joints)
         draft.constrain(kind, joints, _value(context, draft, kind, self.value))
-        model.commit(context, obj, draft)
-        obj.strutwork_walls.picked = ""
+        self.commit(context, obj, draft, picked="")
+
+    def label_of(self, context: Any, name: str) -> str:
+        return _value_label(context, self.kind.lower().replace("_", "-")) * (name == "value")
+
+
+def _value_label(context: Any, kind: str) -> str:
+    from strutwork.walls.constraints import KINDS
+
+    if KINDS[kind].quantity == "degrees":
+        return "Angle (°)"
+    name = {"distance": "Length", "point": "X; Y"}.get(kind, "Offset")
+    return f"{name} ({unit_of(context.scene)})" if KINDS[kind].quantity else ""
 
 
 def _value(context: Any, draft: Any, kind: str, text: str) -> Any:
@@ -89,7 +102,7 @@ def _value(context: Any, draft: Any, kind: str, text: str) -> Any:
     return (
         fields.typed_length(context.scene, draft, text)
         if KINDS[kind].quantity == "length"
-        else text
+        else with_points(text)
     )
 
 
@@ -138,14 +151,25 @@ class EditConstraint(Dialog):
             "remove"
         ]
 
+    def label_of(self, context: Any, name: str) -> str:
+        obj = model.in_hand(context)
+        if name == "value" and obj is not None and not self.remove:
+            with suppress(InputError):
+                return _value_label(context, self._found(obj).kind)
+        return ""
+
     def change(self, context: Any, obj: Any) -> None:
-        kind, draft = self._found(obj).kind, model.draft_of(obj)
+        each, draft = self._found(obj), model.draft_of(obj)
+        kind = each.kind
         if self.remove:
             draft.remove_constraint(self.constraint)
         else:
             sizes = fields.filled_lengths(self, context, draft, "width", "height", "sill")
             draft.set_value(self.constraint, _value(context, draft, kind, self.value), **sizes)
-        model.commit(context, obj, draft)
+        # A length grows east or north, and not both ways.
+        names = [draft.solution.sketch.names[joint] for joint in each.joints]
+        held = min(names, key=lambda name: draft.points[name][:2].sum()) * (kind == "distance")
+        self.commit(context, obj, draft, held="" if self.remove else held)
 
 
 CLASSES = Constrain, EditConstraint

@@ -6,22 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from strutwork import InputError
 from strutwork.arrays import Floats, norm, segment_distance
 
-from ..viewport.snapping import Snap, on_level, ray
+from ..viewport.snapping import Snap, nearest_point, on_level, ray
 from ..viewport.view import View, reach
 
 if TYPE_CHECKING:
-    from strutwork.walls import Building
-
-
-def in_front(view: View, pixels: Floats) -> Floats:
-    """(k, 3) points that are seen at (k, 2) pixels."""
-    clip = np.column_stack(
-        [2 * pixels / view.size - 1, np.zeros(len(pixels)), np.ones(len(pixels))]
-    )
-    points = clip @ np.linalg.pinv(view.matrix, 1e-15).T
-    return points[:, :3] / points[:, 3:]
+    from strutwork.walls import Building, Solution
 
 
 def axis_segments(building: Building, tops: bool = False) -> tuple[Floats, Floats]:
@@ -75,13 +67,69 @@ def wall_under(
     return wall, float(axis.station(axis.nearest(complex(*point[:2]))))
 
 
-def clear_of_ends(building: Building, wall: int, station: float, width: float) -> float:
-    """The nearest station at which an opening of this width misses the wall's corners."""
+def opening_near(building: Building, wall: int, station: float) -> str:
+    """The name of the door or window that a wall has at a station, if any."""
+    sketch = building.solution.sketch
+    for opening in building.openings:
+        if any(m.index == wall and low <= station <= high for m, low, high in opening.spans):
+            return sketch.names[sketch.constraints[opening.index].joints[1]]
+    return ""
+
+
+def names_under(view: View, building: Building, pixel: Floats) -> str:
+    """The joint or the opening under a pixel, or else the two joints of the wall there."""
+    sketch = building.solution.sketch
+    if (joint := nearest_point(view, building.solution.points, pixel)) is not None:
+        return sketch.names[joint]
+    if (hit := wall_under(view, building, pixel)) is None:
+        return ""
+    ends = sketch.walls[hit[0]].ends
+    return opening_near(building, *hit) or " ".join(sketch.names[end] for end in ends)
+
+
+def _meetings(building: Building, wall: int) -> Floats:
+    """The stations at which walls end on a wall, its own ends among them."""
+    solution, thickest = building.solution, max(member.thickness for member in building.members)
+    axis = solution.values.axis(solution.sketch.walls[wall], solution.plan)
+    ends = solution.plan[sorted({end for each in solution.sketch.walls for end in each.ends})]
+    shares = axis.all_nearest(ends)
+    return axis.station(shares)[np.abs(axis.at(shares) - ends) < thickest / 2]
+
+
+def goes_with_end(building: Building, wall: int, station: float) -> bool:
+    """Whether a place on a wall belongs to its end: by fewer partitions, or else by distance.
+
+    An opening that is measured from there stays in its room when the wall grows.
+    """
+    ahead = _meetings(building, wall) - station
+    return bool(((ahead > 0).sum(), ahead.max()) < ((ahead <= 0).sum(), -ahead.min()))
+
+
+def free_station(building: Building, wall: int, station: float, width: float) -> float:
+    """The nearest station at which an opening misses the corners, other walls and openings."""
     solution = building.solution
-    length = solution.values.axis(solution.sketch.walls[wall], solution.plan).length
+    axis = solution.values.axis(solution.sketch.walls[wall], solution.plan)
     thickest = max(member.thickness for member in building.members)
-    margin = min(width / 2 + thickest, length / 2)
-    return min(max(station, margin), length - margin)
+    margin = min(width / 2 + thickest, axis.length / 2)
+    taken = [(at - margin, at + margin) for at in _meetings(building, wall).tolist()] + [
+        (low - margin, high + margin)
+        for opening in building.openings
+        for member, low, high in opening.spans
+        if member.index == wall
+    ]
+    tried = np.clip([station, *np.ravel(taken)], margin, axis.length - margin).tolist()
+    free = [at for at in tried if not any(low + 1e-9 < at < high - 1e-9 for low, high in taken)]
+    if not free:
+        raise InputError("This wall has no room for another opening.")
+    return min(free, key=lambda at: abs(at - station))
+
+
+def within_wall(solution: Solution, opening: int, offset: float) -> float:
+    """The nearest offset at which an opening stays between its wall's ends."""
+    each, values = solution.sketch.constraints[opening], solution.values
+    length = values.path(each.kind, each.joints, solution.plan).length
+    half = min(values.opening(each)[0], length) / 2
+    return min(max(offset, half), length - half)
 
 
 def onto_wall(view: View, pixel: Floats, building: Building, snap: Snap) -> Snap:

@@ -1,4 +1,4 @@
-"""Drags a joint in plan within its constraints, or the handle above it to set its height."""
+"""Drags of a sketch: a joint in plan, the height above it, and whatever is picked."""
 
 from __future__ import annotations
 
@@ -8,25 +8,32 @@ import numpy as np
 from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty
 
 from strutwork import InputError
-from strutwork.arrays import Floats
+from strutwork.arrays import Floats, norm, unit
 
 from ..scene.meshes import StandIn
 from ..scene.units import Units
 from ..viewport import snapping, typed
 from ..viewport.drag import Drag, Motion
 from ..viewport.view import View
-from . import fields, model, overlay
-from .operators import Edit
+from . import cursor, fields, model, overlay
+from .operators import Edit, picks_of
 
 if TYPE_CHECKING:
-    from strutwork.walls import Building, Solution
+    from strutwork.walls import Building, Draft, Solution
+
+#: With more walls than this, a drag has no time for the rooms' areas and the openings' symbols.
+FEW_WALLS = 10
 
 
-class JointDrag(Drag, Edit):
-    """A subclass gives its `handles`, and the `result` of its properties."""
+class SketchDrag(Drag, Edit):
+    """A subclass says what it `grabs`, and gives the `result` of its properties."""
 
-    def handles(self, building: Building) -> Floats:
-        """(n, 3): where each joint can be taken hold of; NaN where it cannot."""
+    def grab(self, context: Any, building: Building, view: View, pixel: Floats | None) -> Any:
+        """Set the properties so that they change nothing, and return the (3,) point that is held.
+
+        It is the one under the `pixel`, or None if there is none. Without a pixel, the properties
+        name it.
+        """
         raise NotImplementedError
 
     def result(self, context: Any, solution: Solution) -> tuple[Solution, str]:
@@ -39,32 +46,33 @@ class JointDrag(Drag, Edit):
         if context.area is None or context.area.type != "VIEW_3D" or isinstance(found, InputError):
             return self.execute(context)
         self._frame = model.frame(obj, context.scene)
-        view, handles = View.of(context).through(self._frame), self.handles(found)
-        pressed = np.array([event.mouse_prev_press_x, event.mouse_prev_press_y]) - view.corner
-        joint = snapping.nearest_point(view, handles, pressed)
-        if joint is None:
-            return {"PASS_THROUGH"}
-        self.joint, self._foot = found.solution.sketch.names[joint], found.solution.points[joint]
-        self._pixel = view.project(handles[joint]) + view.mouse(event) - pressed
         self._metres = Units.of(context.scene).metres
-        self._inch = typed.is_imperial(context.scene)
-        self.start(handles[joint])
+        self._imperial = typed.is_imperial(context.scene)
+        view = View.of(context).through(self._frame)
+        dragged = event.type == "LEFTMOUSE" and context.region.type == "WINDOW"
+        pressed = np.array([event.mouse_prev_press_x, event.mouse_prev_press_y]) - view.corner
+        try:
+            handle = self.grab(context, found, view, pressed if dragged else None)
+        except InputError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        if handle is None:
+            return {"PASS_THROUGH"}
+        # The pointer has come some way before Blender takes a press for a drag.
+        self._handle = handle
+        self._pixel = view.project(handle) + (view.mouse(event) - pressed) * dragged
         return super().invoke(context, event)
-
-    def start(self, handle: Floats) -> None:
-        """Set the properties so that they change nothing."""
-        raise NotImplementedError
 
     def begin(self, context: Any) -> None:
         obj = model.in_hand(context)
         model.check_writable(obj)
-        self._address, self._stand_in = obj.as_pointer(), StandIn(obj)
         self._building = model.load(obj)
         self.result(context, self._building.solution)
+        self._address, self._stand_in = obj.as_pointer(), StandIn(obj)
 
     def pivot(self) -> Floats | None:
         pivot = self._frame.copy()
-        pivot[:, 3] = self._frame @ [*self._foot, 1]
+        pivot[:, 3] = self._frame @ [*self._handle, 1]
         return pivot if self.axes else None
 
     def typed_number(self, context: Any, text: str) -> float:
@@ -74,18 +82,22 @@ class JointDrag(Drag, Edit):
         """Follow the pointer. Returns the sketch's view, and the length to round to."""
         self._pixel = self._pixel + motion.end - motion.start
         view = motion.view.through(self._frame)
-        return view, snapping.step_at(view, self._foot, self._inch, 12 if motion.snap else 0.1)
+        if motion.snap:
+            return view, snapping.grid_step(view, self._imperial, self._handle[2])
+        return view, snapping.step_at(view, self._handle, self._imperial, 0.1 if motion.fine else 1)
 
-    def preview(self, context: Any) -> str:
+    def built(self, context: Any) -> tuple[Building, str]:
         from strutwork.walls import build
 
+        solution, words = self.result(context, self._building.solution)
+        return build(solution), words
+
+    def preview(self, context: Any) -> str:
         try:
-            solution, words = self.result(context, self._building.solution)
-            building = build(solution)
-            model.write_mesh(context.scene, self._stand_in.mesh, building)
+            building, words = self.built(context)
+            show_drag(context.scene, self._address, self._stand_in.mesh, building)
         except InputError as error:
             return str(error)
-        model.previews[self._address] = building
         return words
 
     def restore(self, context: Any) -> None:
@@ -95,11 +107,37 @@ class JointDrag(Drag, Edit):
     def change(self, context: Any, obj: Any) -> None:
         from strutwork.walls import Draft
 
-        solution = self.result(context, model.load(obj).solution)[0]
-        model.commit(context, obj, Draft(solution))
+        self.commit(context, obj, Draft(self.result(context, model.load(obj).solution)[0]))
 
 
-class MoveJoint(JointDrag):
+def show_drag(scene: Any, address: int, mesh: Any, building: Building) -> None:
+    """Show a building in place of that of the object at an address."""
+    model.write_mesh(scene, mesh, building, as_blocks=True)
+    model.previews[address] = model.Preview(building, len(building.members) > FEW_WALLS)
+
+
+def _handle_under(building: Building, view: View, pixel: Floats) -> tuple[str, int]:
+    """Its kind, "joint", "top" or none, and its joint. An opening's joint is no handle."""
+    for kind, points in (("joint", building.solution.points), ("top", overlay.tops(building))):
+        if (joint := snapping.nearest_point(view, points, pixel)) is not None:
+            return kind * (model.opening_at(building.solution, joint) is None), joint
+    return "", -1
+
+
+def _joint_of(
+    operator: Any, kind: str, building: Building, view: View, pixel: Floats | None
+) -> int | None:
+    """The joint that it names; or that of the handle of this kind, which it then names."""
+    if pixel is None:
+        return building.solution.index(operator.joint)
+    found, joint = _handle_under(building, view, pixel)
+    if found != kind:
+        return None
+    operator.joint = building.solution.sketch.names[joint]
+    return joint
+
+
+class MoveJoint(SketchDrag):
     """Move a joint as far as its constraints allow. The others follow as little as they must"""
 
     bl_idname = "strutwork.walls_move_joint"
@@ -111,40 +149,139 @@ class MoveJoint(JointDrag):
         name="Position", description="Where to, in the sketch's frame", size=2, subtype="XYZ_LENGTH"
     )
 
-    def handles(self, building: Building) -> Floats:
-        return building.solution.points
-
-    def start(self, handle: Floats) -> None:
-        self.position = handle[:2] / self._metres
+    def grab(self, context: Any, building: Building, view: View, pixel: Floats | None) -> Any:
+        points = building.solution.points
+        if (joint := _joint_of(self, "joint", building, view, pixel)) is None:
+            return None
+        self.position = points[joint, :2] / self._metres
+        return points[joint]
 
     def follow(self, motion: Motion) -> None:
         view, step = self.pointer(motion)
-        point = snapping.on_level(view, self._pixel, self._foot[2])
+        point = snapping.on_level(view, self._pixel, self._handle[2])
         if point is not None:
             free = [self.lock != "Y", self.lock != "X"]
-            place = np.where(free, snapping.rounded(point[:2], step), self._foot[:2])
+            place = np.where(free, snapping.rounded(point[:2], step), self._handle[:2])
             self.position = place / self._metres
 
     def enter(self, number: float) -> None:
-        along = np.array(self.position) * self._metres - self._foot[:2]
-        along = along / np.hypot(*along) if np.hypot(*along) > 1e-5 else np.eye(2)[0]
-        along = np.eye(2)["XY".index(self.lock)] if self.lock else along
-        self.position = self._foot[:2] / self._metres + number * along
+        start = self._handle[:2] / self._metres
+        self.position = start + number * _way(self.lock, np.array(self.position) - start)
 
     def result(self, context: Any, solution: Solution) -> tuple[Solution, str]:
-        moved = solution.dragged(
-            self.joint, [fields.in_metres(context.scene, x) for x in self.position]
-        )
-        at, words = solution.index(self.joint), typed.length_words(context.scene)
+        to = [fields.in_metres(context.scene, x) for x in self.position]
+        moved, at = solution.dragged(self.joint, to), solution.index(self.joint)
         if not solution.free[at]:
-            return (
-                solution,
-                f"{self.joint} is fixed by its constraints. Click a dimension to change it",
-            )
-        return moved, f"{self.joint}: {words(moved.points[at, 0])}, {words(moved.points[at, 1])}"
+            return solution, f"{self.joint} {_FIXED}"
+        x, y = map(typed.length_words(context.scene), moved.points[at, :2])
+        return moved, f"{self.joint}: {x}, {y}"
 
 
-class SetHeight(JointDrag):
+_FIXED = "is fixed by its constraints. Click a dimension to change it"
+
+
+def _way(lock: str, travel: Floats) -> Floats:
+    """Where a typed length goes: along the lock, or the way that the pointer has gone, or X."""
+    return unit(travel) if not lock and norm(travel) > 1e-5 else np.eye(2)[int(lock == "Y")]
+
+
+class Move(SketchDrag):
+    """Move the picked joints and walls within their constraints, and openings along their walls"""
+
+    bl_idname = "strutwork.walls_move"
+    bl_label = "Move Picked"
+    axes = "XY"
+
+    picked: fields.text_property("Picked", fields.PICKS)
+    by: FloatVectorProperty(
+        name="By",
+        description="How far, in the sketch's frame",
+        size=2,
+        subtype="XYZ_LENGTH",
+        options={"SKIP_SAVE"},
+    )
+
+    def grab(self, context: Any, building: Building, view: View, pixel: Floats | None) -> Any:
+        solution = building.solution
+        if pixel is not None:
+            self.picked = cursor.names_under(view, building, pixel)
+            if not self.picked or _handle_under(building, view, pixel)[0]:
+                return None
+        picks = picks_of(self, model.in_hand(context))
+        joints = [solution.index(name) for names in picks for name in names]
+        # Unless it is locked, one wall goes square to itself, and one opening along its wall.
+        self._track: Floats | None = None
+        if len(picks) == 1 and len(joints) == 2:
+            x, y = solution.points[joints[1], :2] - solution.points[joints[0], :2]
+            self._track = unit(np.array([-y, x]))
+        elif len(joints) == 1 and (opening := model.opening_at(solution, joints[0])) is not None:
+            self._track = _along_wall(solution, opening)
+        if self._track is not None:
+            self._track = self._track * np.sign(self._track[np.abs(self._track).argmax()])
+        return solution.points[joints].mean(axis=0)
+
+    def follow(self, motion: Motion) -> None:
+        view, step = self.pointer(motion)
+        point = snapping.on_level(view, self._pixel, self._handle[2])
+        if point is None:
+            return
+        travel, way = (point - self._handle)[:2], self._track
+        way = _way(self.lock, travel) if self.lock else way
+        by = snapping.rounded(travel if way is None else travel @ way, step)
+        self.by = (by if way is None else by * way) / self._metres
+
+    def enter(self, number: float) -> None:
+        way = _way(self.lock, np.array(self.by))
+        self.by = number * (
+            way if self._track is None or self.lock or any(self.by) else self._track
+        )
+
+    def edits(self, context: Any, solution: Solution) -> tuple[Solution, dict[int, float]]:
+        """The solution with the joints moved, and the openings' new offsets."""
+        by = np.array([fields.in_metres(context.scene, x) for x in self.by])
+        names = {name for each in picks_of(self, model.in_hand(context)) for name in each}
+        openings = {
+            name: model.opening_at(solution, solution.index(name)) for name in sorted(names)
+        }
+        offsets = {}
+        for name, at in openings.items():
+            if at is not None:
+                fields.require_number(solution.sketch.constraints[at].value, f"{name}'s offset")
+                offset = solution.values.numbers[at] + by @ _along_wall(solution, at)
+                offsets[at] = round(cursor.within_wall(solution, at, float(offset)), 6)
+        joints = [name for name, at in openings.items() if at is None]
+        return solution.shifted(joints, by) if joints else solution, offsets
+
+    def result(self, context: Any, solution: Solution) -> tuple[Solution, str]:
+        from strutwork.walls.solution import with_offsets
+
+        (moved, offsets), words = self.edits(context, solution), typed.length_words(context.scene)
+        if offsets:
+            return with_offsets(moved, offsets), "Offset " + ", ".join(map(words, offsets.values()))
+        joints = [solution.index(name) for name in self.picked.replace(";", " ").split()]
+        if not solution.free[joints].any():
+            return solution, f"What is picked {_FIXED}"
+        return moved, f"Moved {words(float(norm(moved.points - solution.points)[joints].max()))}"
+
+    def change(self, context: Any, obj: Any) -> None:
+        from strutwork.walls import Draft
+
+        moved, offsets = self.edits(context, model.load(obj).solution)
+        draft = Draft(moved)
+        for at, offset in offsets.items():
+            draft.set_value(at, offset)
+        self.commit(context, obj, draft)
+
+
+def _along_wall(solution: Solution, opening: int) -> Floats:
+    """The way in which an opening's offset grows."""
+    each = solution.sketch.constraints[opening]
+    path = solution.values.path(each.kind, each.joints, solution.plan)
+    way = complex(path.tangent(path.nearest(complex(solution.plan[each.joints[1]]))))
+    return np.array([way.real, way.imag])
+
+
+class SetHeight(SketchDrag):
     """Set the height of the walls at a joint, or the level of their base"""
 
     bl_idname = "strutwork.walls_set_height"
@@ -159,32 +296,28 @@ class SetHeight(JointDrag):
         name="Base", description="Set the joint's own level to the height", options={"SKIP_SAVE"}
     )
 
-    def handles(self, building: Building) -> Floats:
-        return building.solution.points if self.base else overlay.tops(building)
-
-    def start(self, handle: Floats) -> None:
-        self._zero = self._foot * [1, 1, not self.base]
-        self._lead: float | None = None
-        self._first = float(handle[2] - self._zero[2])
-        self.height = self._first / self._metres
+    def grab(self, context: Any, building: Building, view: View, pixel: Floats | None) -> Any:
+        solution = building.solution
+        handles = solution.points if self.base else overlay.tops(building)
+        joint = _joint_of(self, "joint" if self.base else "top", building, view, pixel)
+        if joint is None or np.isnan(handles[joint]).any():
+            return None
+        self._zero = solution.points[joint] * [1, 1, not self.base]
+        first = float(handles[joint, 2] - self._zero[2])
+        self._lead = first - snapping.height_above(view, view.project(handles[joint]), self._zero)
+        self.height = first / self._metres
+        return handles[joint]
 
     def follow(self, motion: Motion) -> None:
-        if self._lead is None:
-            view = motion.view.through(self._frame)
-            top = view.project(self._zero + np.array([0, 0, self._first]))
-            self._lead = self._first - snapping.height_above(view, top, self._zero)
         view, step = self.pointer(motion)
-        height = float(
-            snapping.rounded(
-                snapping.height_above(view, self._pixel, self._zero) + self._lead, step
-            )
-        )
+        free = snapping.height_above(view, self._pixel, self._zero) + self._lead
+        height = float(snapping.rounded(free, step))
         self.height = (height if self.base else max(height, step)) / self._metres
 
     def enter(self, number: float) -> None:
         self.height = number
 
-    def result(self, context: Any, solution: Solution) -> tuple[Solution, str]:
+    def drafted(self, context: Any, solution: Solution) -> Draft:
         from strutwork.walls import Draft
 
         draft, height = Draft(solution), fields.in_metres(context.scene, self.height)
@@ -192,9 +325,27 @@ class SetHeight(JointDrag):
             draft.set_joint(self.joint, [*solution.points[solution.index(self.joint), :2], height])
         else:
             draft.set_joint(self.joint, height=height)
-        words = f"{'Level' if self.base else 'Height'} at {self.joint}: "
-        changed = model.solved(draft.text(), solution.joints)
-        return changed, words + typed.length_words(context.scene)(height)
+        return draft
+
+    def result(self, context: Any, solution: Solution) -> tuple[Solution, str]:
+        height = typed.length_words(context.scene)(fields.in_metres(context.scene, self.height))
+        words = f"{'Level' if self.base else 'Height'} at {self.joint}: {height}"
+        if not self.base:
+            return solution, words
+        return model.solved(self.drafted(context, solution).text(), solution.joints), words
+
+    def built(self, context: Any) -> tuple[Building, str]:
+        from strutwork.walls.blocks import with_height
+
+        if self.base:
+            return super().built(context)
+        solution, words = self.result(context, self._building.solution)
+        if (height := fields.in_metres(context.scene, self.height)) <= 0:
+            raise InputError("A height must be above zero.")
+        return with_height(solution, solution.index(self.joint), height), words
+
+    def change(self, context: Any, obj: Any) -> None:
+        self.commit(context, obj, self.drafted(context, model.load(obj).solution))
 
 
-CLASSES = MoveJoint, SetHeight
+CLASSES = MoveJoint, Move, SetHeight

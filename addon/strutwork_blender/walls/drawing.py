@@ -177,7 +177,7 @@ class DrawWalls(WallStroke):
             for name, text in zip(names, self.heights.split(";"), strict=False):
                 if text.strip():
                     draft.set_joint(name, height=fields.typed_length(scene, draft, text))
-        model.commit(context, obj, draft)
+        self.commit(context, obj, draft)
 
 
 class DrawRectangle(WallStroke):
@@ -208,7 +208,7 @@ class DrawRectangle(WallStroke):
         draft, (first, opposite, *_) = model.draft_of(obj), self.given()
         lengths, options = self.dimensions(context, draft)[:2], wall_options(context.scene, draft)
         draw_rectangle(draft, first, opposite, 1e-6, lengths, **options)
-        model.commit(context, obj, draft)
+        self.commit(context, obj, draft)
 
 
 CLASSES = DrawWalls, DrawRectangle

@@ -124,7 +124,7 @@ class FromObjects(Edit):
                 stretches.append(points if bent else points[[0, -1]])
         draft = model.draft_of(None)
         notes = trace(draft, stretches, **wall_options(context.scene, draft))
-        model.commit(context, None, draft).location = origin
+        self.commit(context, None, draft, location=origin)
         if notes:
             self.report({"WARNING"}, " ".join(notes))
 

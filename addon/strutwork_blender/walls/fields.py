@@ -10,24 +10,43 @@ import bpy
 from strutwork import InputError
 
 from ..scene.units import Units, as_typed
-from ..viewport.typed import unit_of, words_in
+from ..viewport.typed import unit_of, with_points, words_in
 
 if TYPE_CHECKING:
     from strutwork.lisp.reader import Node
     from strutwork.walls import Draft
 
 JOINTS = "Names with spaces between; empty for what is picked"
+PICKS = 'Joints, openings and walls, as in "a;b c"; empty for what is picked'
 LENGTH = "A length or an expression, such as 90 cm or 2 * side"
+_LENGTHS = "thickness", "width", "height", "heights", "sill", "offset", "lengths"
 
 
 def typed_length(scene: Any, draft: Draft, text: str) -> Node:
     from strutwork.lisp.evaluator import head, items_of
 
-    node = draft.node(text)
+    node = draft.node(with_points(text))
     if head(node) == "m" and isinstance((metres := items_of(node, "")[-1]).value, float):
         return metres
     bare = not words_in(node) and unit_of(scene) != "m"
     return draft.node(f"({unit_of(scene)} {node})") if bare else node
+
+
+def require_number(node: Node | None, what: str) -> None:
+    """Refuse to let a drag put a number in place of an expression with variables."""
+    from strutwork.lisp.infix import field_text
+    from strutwork.lisp.library import UNITS
+
+    if node is not None and words_in(node) - UNITS.keys():
+        raise InputError(f"{what} is {field_text(node)[:60]}. Click its dimension to change it.")
+
+
+def draw_field(context: Any, layout: Any, owner: Any, name: str, label: str = "") -> None:
+    """A text field for a length says the unit of a bare number."""
+    known = owner.bl_rna.properties[name]
+    if not label and known.type == "STRING" and name in _LENGTHS:
+        label = f"{known.name} ({unit_of(context.scene)})"
+    layout.prop(owner, name, text=label or known.name)
 
 
 def filled_lengths(operator: Any, context: Any, draft: Any, *names: str) -> dict[str, Any]:

@@ -5,14 +5,17 @@ A sketch is in metres, in its object's own frame. The engine is imported when fi
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import bpy
 import numpy as np
 
 from strutwork import InputError, Polygons
 from strutwork.arrays import Floats
+from strutwork.progress import Steps
 
+from ..background import NotReadyError, when_ready
 from ..scene import memo, storage
 from ..scene.meshes import new_object, own_mesh, read_polygons, write_attribute, write_polygons
 from ..scene.selection import select_only
@@ -24,8 +27,21 @@ if TYPE_CHECKING:
 
 SKETCH, BLANK = "walls.sketch", "(version 1)\n"
 
-#: What a drag is showing in place of an object's stored sketch, by the object's pointer.
-previews: dict[int, Building] = {}
+
+class Preview(NamedTuple):
+    """What a drag is showing. If `rough`, there is no time for its openings or its rooms."""
+
+    building: Building
+    rough: bool
+
+
+#: In place of objects' stored sketches, by the objects' pointers.
+previews: dict[int, Preview] = {}
+#: The last buildings made, by their text and joints, so that an undo need not solve again.
+_recent: dict[tuple[str, str], Building] = {}
+_RECENT = 8
+#: Characters of a sketch of some 150 walls, which takes a tenth of a second.
+_LONG_TEXT = 10_000
 
 
 def is_sketch(obj: Any) -> bool:
@@ -39,26 +55,65 @@ def in_hand(context: Any) -> Any:
 
 
 def shown(obj: Any) -> Building | InputError:
-    """The object's building, or why it cannot be read."""
+    """The object's building, as a drag may be showing it, or why it cannot be read."""
+    preview = previews.get(obj.as_pointer())
+    return preview.building if preview else _stored(obj)
 
-    def read() -> Building | InputError:
+
+def reported(obj: Any) -> Building | InputError:
+    """As `shown`, but never one whose rooms and faults would slow a drag."""
+    preview = previews.get(obj.as_pointer())
+    return _stored(obj) if preview and preview.rough else shown(obj)
+
+
+def _stored(obj: Any, wait: bool = False) -> Building | InputError:
+    """Unless the caller will `wait`, a large sketch is solved between redraws."""
+
+    def read() -> Steps[Building | InputError]:
         from strutwork.formats.walls.files import load_record
-        from strutwork.walls import build
 
         try:
-            building = build(solved(*load_record(storage.read(obj))))
-            # Openings are worked out on demand, and must not first fail in a redraw.
-            _ = building.openings
-            return building
+            text, joints = load_record(storage.read(obj))
+            known = _recent.get((text, repr(joints)))
+            return known or (yield from building_in_steps((yield from solving(text, joints))))
         except InputError as error:
             return error
 
-    preview = previews.get(obj.as_pointer())
-    return preview or memo.remembered(obj, "walls", storage.revision(obj), read)
+    text = storage.peek(obj, "text")
+    wait = wait or not isinstance(text, str) or len(text) < _LONG_TEXT
+    try:
+        return when_ready(obj, "walls", storage.revision(obj), "Solving the walls", read, wait)
+    except NotReadyError as error:
+        return error
+
+
+def solving(text: str, last_good: Mapping[str, Any] | None) -> Steps[Solution]:
+    from strutwork.walls import Sketch, solve
+
+    yield "reading the sketch"
+    sketch = Sketch(text)
+    yield "placing the joints"
+    return solve(sketch, last_good=last_good or None)
+
+
+def building_in_steps(solution: Solution) -> Steps[Building]:
+    """Its openings and rooms are worked out now, so that they do not first fail in a redraw."""
+    from strutwork.walls import build
+
+    yield "fitting the openings"
+    building = build(solution)
+    _ = building.openings
+    yield "finding the rooms"
+    _ = building.rooms
+    return building
+
+
+def forget() -> None:
+    _recent.clear()
 
 
 def load(obj: Any) -> Building:
-    found = shown(obj)
+    found = shown(obj) if obj.as_pointer() in previews else _stored(obj, wait=True)
     if isinstance(found, InputError):
         raise InputError(str(found))
     return found
@@ -104,31 +159,26 @@ def show(scene: Any, obj: Any, building: Building) -> None:
     write_mesh(scene, own_mesh(obj), building)
 
 
-def write_mesh(scene: Any, mesh: Any, building: Building) -> None:
+def write_mesh(scene: Any, mesh: Any, building: Building, as_blocks: bool = False) -> None:
     """Make the mesh the building's faces. Slabs have the face attribute `floor`."""
     from strutwork.formats.walls.files import all_faces
+    from strutwork.walls.blocks import blocks
 
-    faces = all_faces(building)
+    faces = blocks(building) if as_blocks else all_faces(building)
     write_polygons(
         mesh, Polygons(faces.points / Units.of(scene).metres, faces.corners, faces.starts)
     )
-    floor = np.arange(len(faces)) >= len(building.walls)
+    floor = np.arange(len(faces)) >= len(faces if as_blocks else building.walls)
     write_attribute(mesh, "floor", "FACE", floor)
     if len(mesh.materials) > 1:
         mesh.polygons.foreach_set("material_index", floor.astype(np.int32))
-
-
-def commit(context: Any, obj: Any, draft: Draft) -> Any:
-    """Solve and store a draft, on a new object if `obj` is None. A conflict moves no joint."""
-    text, last_good = draft.text(), {name: point.tolist() for name, point in draft.points.items()}
-    return store(context, obj, text, solved(text, last_good))
 
 
 def store(
     context: Any, obj: Any, text: str, solution: Solution, building: Building | None = None
 ) -> Any:
     """Nothing is changed unless all of it can be. The solution's `building` may be made already."""
-    from strutwork.formats.walls.files import all_faces, sketch_record
+    from strutwork.formats.walls.files import all_faces, load_record, sketch_record
     from strutwork.walls import build
 
     building = building or build(solution)
@@ -143,6 +193,9 @@ def store(
     made = {"metres": Units.of(context.scene).metres, "stamp": stamp(read_polygons(obj.data))}
     storage.write(obj, record | made)
     memo.remembered(obj, "walls", storage.revision(obj), lambda: building)
+    _recent[text, repr(load_record(storage.read(obj))[1])] = building
+    for key in list(_recent)[:-_RECENT]:
+        del _recent[key]
     _keep_text_apart(obj)
     # A text with changes that are not yet applied is the user's, and is left alone.
     if chosen.text is not None and before != text and chosen.text.as_string() == before:
@@ -177,7 +230,7 @@ def set_variable(context: Any, obj: Any, name: str, value: float | str | None) -
         store(context, obj, Draft(solution, settle=False).text(), solution)
     else:
         draft.set_variable(name, value)
-        commit(context, obj, draft)
+        store(context, obj, text := draft.text(), solved(text, draft.solution.joints))
 
 
 def picks(obj: Any) -> list[list[str]]:
@@ -186,6 +239,13 @@ def picks(obj: Any) -> list[list[str]]:
     known = () if isinstance(found, InputError) else found.solution.sketch.index
     each = [pick.split() for pick in obj.strutwork_walls.picked.split(";")]
     return [names for names in each if 0 < len(names) < 3 and all(name in known for name in names)]
+
+
+def opening_at(solution: Solution, joint: int) -> int | None:
+    """The constraint of the door or window that has this joint in its middle."""
+    constraints = solution.sketch.constraints
+    openings = solution.values.program.openings
+    return next((at for at in openings if constraints[at].joints[1] == joint), None)
 
 
 def wall_named(solution: Solution, names: list[str]) -> int:

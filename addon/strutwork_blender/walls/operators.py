@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty
@@ -11,10 +11,13 @@ from strutwork import InputError
 
 from ..scene import storage
 from ..task import Action
-from ..viewport.overlay import redraw
 from . import fields, model
 from .fields import JOINTS, LENGTH, text_property
 from .settings import ALIGNMENTS
+from .solving import Change, report_faults
+
+if TYPE_CHECKING:
+    from strutwork.walls import Draft, Solution
 
 
 def has_sketch(operator: Any, context: Any) -> bool:
@@ -25,6 +28,10 @@ def has_sketch(operator: Any, context: Any) -> bool:
 class Edit(Action):
     """A subclass gives `change`, which raises before it has changed anything or not at all."""
 
+    by_hand: BoolProperty(
+        description="A key or a click has asked for it", options={"HIDDEN", "SKIP_SAVE"}
+    )
+
     @classmethod
     def poll(cls, context: Any) -> bool:
         return has_sketch(cls, context)
@@ -32,15 +39,38 @@ class Edit(Action):
     def change(self, context: Any, obj: Any) -> None:
         raise NotImplementedError
 
+    def commit(self, context: Any, obj: Any, draft: Draft, **more: Any) -> None:
+        """Solve and store a draft, on a new object if `obj` is None. See `solving.Change`."""
+        self._made = Change(obj, draft, **more).make(context, self.is_by_hand())
+
+    def is_by_hand(self) -> bool:
+        """Whether the work may go on after `execute`. A script's and the redo panel's may not."""
+        return bool((self.options.is_invoke or self.by_hand) and not self.options.is_repeat)
+
     def act(self, context: Any) -> None:
-        """Make the change, and report what it leaves unsolved."""
         self.change(context, model.in_hand(context))
-        obj = model.in_hand(context)
-        if obj is not None and not isinstance(found := model.shown(obj), InputError):
-            obj.strutwork_walls.refusal = ""
-            for fault in filter(None, [found.solution.message, *found.faults[:3]]):
-                self.report({"WARNING"}, fault)
-        redraw(context)
+        if self._made:
+            report_faults(self, context)
+
+    def execute(self, context: Any) -> set[str]:
+        self._made = True
+        outcome = super().execute(context)
+        return outcome if self._made else {"CANCELLED"}
+
+    def shown(self, context: Any) -> list[str]:
+        """The properties that its dialog or its redo panel has."""
+        known = self.properties.bl_rna.properties
+        return [each.identifier for each in known if not each.is_hidden]
+
+    def label_of(self, context: Any, name: str) -> str:
+        """A property's label, where that is not its name."""
+        return ""
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split = True
+        for name in self.shown(context):
+            label = self.label_of(context, name)
+            fields.draw_field(context, self.layout, self.properties, name, label)
 
 
 class Dialog(Edit):
@@ -48,9 +78,6 @@ class Dialog(Edit):
 
     def fill(self, context: Any, obj: Any) -> None:
         """Set the properties that the dialog starts with."""
-
-    def shown(self, context: Any) -> list[str]:
-        raise NotImplementedError
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         try:
@@ -62,10 +89,14 @@ class Dialog(Edit):
             return self.execute(context)
         return context.window_manager.invoke_props_dialog(self)
 
-    def draw(self, context: Any) -> None:
-        self.layout.use_property_split = True
-        for name in self.shown(context):
-            self.layout.prop(self, name)
+
+def picks_of(operator: Any, obj: Any) -> list[list[str]]:
+    """What its property `picked` names. If that is empty, it is set to what is picked."""
+    operator.picked = operator.picked or ";".join(map(" ".join, model.picks(obj)))
+    picks = [names for each in operator.picked.split(";") if (names := each.split())]
+    if not picks:
+        raise InputError("Pick a wall or a joint first.")
+    return picks
 
 
 def _wall(operator: Any, obj: Any) -> int:
@@ -90,13 +121,16 @@ class AddOpening(Edit):
     width: text_property("Width", LENGTH)
     height: text_property("Height", LENGTH)
     sill: text_property("Sill", LENGTH)
+    from_end: BoolProperty(
+        name="From End", description="Measure the offset from the wall's end", options={"SKIP_SAVE"}
+    )
 
     def change(self, context: Any, obj: Any) -> None:
         wall, draft = _wall(self, obj), model.draft_of(obj)
         sizes = fields.filled_lengths(self, context, draft, "offset", "width", "height", "sill")
         offset = sizes.pop("offset", None) or round(_length(draft, wall) / 2, 3)
-        draft.add_opening(self.kind.lower(), wall, offset, **sizes)
-        model.commit(context, obj, draft)
+        draft.add_opening(self.kind.lower(), wall, offset, from_end=self.from_end, **sizes)
+        self.commit(context, obj, draft)
 
 
 def _length(draft: Any, wall: int) -> float:
@@ -171,7 +205,7 @@ class EditWall(Dialog):
                 if "height" in sketch.joints[end].options:
                     draft.set_joint(sketch.names[end], height=None)
         draft.set_wall(wall, **options)
-        model.commit(context, obj, draft)
+        self.commit(context, obj, draft)
 
 
 class SplitWall(Edit):
@@ -189,33 +223,47 @@ class SplitWall(Edit):
         name = draft.split_wall(
             wall, fields.metres_of(context.scene, draft, self.offset) if self.offset else station
         )
-        model.commit(context, obj, draft)
-        obj.strutwork_walls.picked = name
+        self.commit(context, obj, draft, picked=name)
 
 
 class Delete(Edit):
-    """Delete the picked walls and joints, with their openings and constraints"""
+    """Delete the picked walls, joints and openings, with their constraints"""
 
     bl_idname = "strutwork.walls_delete"
     bl_label = "Delete Picked"
 
-    picked: text_property("Picked", 'Joints and walls, as in "a;b c"; empty for what is picked')
+    picked: text_property("Picked", fields.PICKS)
 
     def change(self, context: Any, obj: Any) -> None:
-        draft = model.draft_of(obj)
-        picks = (
-            [each.split() for each in self.picked.split(";")] if self.picked else model.picks(obj)
-        )
-        if not picks:
-            raise InputError("Pick a wall or a joint first.")
-        self.picked = ";".join(map(" ".join, picks))
+        draft, named = model.draft_of(obj), bool(self.picked)
+        picks = picks_of(self, obj)
+        if not named:
+            picks += [[name] for name in _left_alone(draft.solution, picks)]
+            self.picked = ";".join(map(" ".join, picks))
         for names in picks:
             if len(names) == 1:
                 draft.remove_joint(names[0])
             else:
                 draft.remove_wall(model.wall_named(draft.solution, names))
-        model.commit(context, obj, draft)
-        obj.strutwork_walls.picked = ""
+        self.commit(context, obj, draft, picked="")
+
+
+def _left_alone(solution: Solution, picks: list[list[str]]) -> list[str]:
+    """The ends of picked walls that nothing else would use once those walls are gone."""
+    sketch, gone = solution.sketch, [{*map(solution.index, names)} for names in picks]
+    used = {
+        joint
+        for wall in sketch.walls
+        if not any(each <= set(wall.ends) for each in gone)
+        for joint in (*wall.ends, *wall.controls)
+    }
+    ends = {joint for each in gone if len(each) == 2 for joint in each} - used
+    for each in sketch.constraints:
+        rides = each.kind == "collinear" and each.joints[1] in ends
+        its_own = {*each.joints} in gone or {*each.joints[::2]} in gone
+        if not rides and not its_own and used.intersection(each.joints):
+            ends -= set(each.joints)
+    return [sketch.names[joint] for joint in sorted(ends) if {joint} not in gone]
 
 
 class NextSolution(Edit):
@@ -233,7 +281,7 @@ class NextSolution(Edit):
         other = next(model.load(obj).solution.alternatives(self.joint or picked), None)
         if other is None:
             raise InputError("No other solution was found.")
-        model.commit(context, obj, Draft(other))
+        self.commit(context, obj, Draft(other))
 
 
 class SetVariable(Dialog):
@@ -281,7 +329,7 @@ class SetFloor(Edit):
         draft.set_floor(
             None if self.remove else fields.typed_length(context.scene, draft, self.thickness)
         )
-        model.commit(context, obj, draft)
+        self.commit(context, obj, draft)
 
 
 class Rebuild(Edit):

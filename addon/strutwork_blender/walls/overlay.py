@@ -1,12 +1,11 @@
-"""What the viewport shows of the active sketch: joints, axes, dimensions and room areas."""
+"""What the viewport shows of the active sketch: joints, dimensions, doors, windows and areas."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import blf
 import numpy as np
 
 from strutwork import InputError
@@ -15,34 +14,38 @@ from strutwork.arrays import Floats
 from ..preferences import style
 from ..scene import memo
 from ..viewport import typed
-from ..viewport.drawing import Colour, Key, Label, Layer, Style, lines, triangles
-from ..viewport.view import View
+from ..viewport.dimension import COLOUR as DIMENSION
+from ..viewport.dimension import Dimension, as_text
+from ..viewport.drawing import Colour, Key, Label, Layer, Rank, Shapes, Style, lines, triangles
+from ..viewport.typed import words_in
+from ..viewport.view import View, reach
 from . import cursor, fields, model
 
 if TYPE_CHECKING:
-    from strutwork.walls import Building
+    from strutwork.walls import Building, Solution
 
 FREE: Colour = (0.2, 0.65, 1.0)
 FIXED: Colour = (0.25, 0.85, 0.35)
-DIMENSION: Colour = (0.95, 0.95, 0.95)
 RELATION: Colour = (0.62, 0.72, 0.8)
 REDUNDANT: Colour = (1.0, 0.6, 0.2)
+SYMBOL: Colour = (0.6, 0.95, 0.95)
 PICKED = Style.highlight
 #: More labels than this cannot be read, and would slow every redraw.
 MAX_LABELS = 300
 
 
+class Tag(NamedTuple):
+    """The target of a label that has no one number to type. A click opens its dialog."""
+
+    constraint: int
+
+
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """A layer in the sketch's frame. Its first labels are those of the `constraints`.
-
-    Each of the `dots` is (k, 3) points, a radius in pixels and a colour.
-    """
+    """A layer in the sketch's frame. Each of the `dots` is (k, 3) points, pixels and a colour."""
 
     layer: Layer
-    constraints: list[int]
     dots: list[tuple[Floats, float, Colour]]
-    joints: Floats
 
 
 def tops(building: Building) -> Floats:
@@ -55,35 +58,107 @@ def tops(building: Building) -> Floats:
     return solution.points + heights[:, None] * [0, 0, 1]
 
 
-def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style) -> Drawn:
+def _is_evident(solution: Solution, at: int) -> bool:
+    """Whether the plan shows a constraint without a mark: along X or Y, or on a wall's line."""
+    each = solution.sketch.constraints[at]
+    if each.kind == "slope":
+        return solution.values.numbers[at] % 90 == 0 and not (each.value and words_in(each.value))
+    return each.kind == "collinear" and each.value is None
+
+
+def _worth_marking(solution: Solution, chosen: Any, picked: set[int], rough: bool) -> set[int]:
+    """Constraints to draw. Evident ones, and the offsets of openings, show only when picked."""
+    from strutwork.walls.constraints import DIMENSIONAL, KINDS, OPENINGS
+
+    found = set()
+    for at, each in enumerate(solution.sketch.constraints):
+        dimension = KINDS[each.kind].level == DIMENSIONAL
+        if not (chosen.show_dimensions if dimension else chosen.show_relations and not rough):
+            continue
+        # Of three joints, the middle one is what is held.
+        held = each.joints[1:2] if len(each.joints) == 3 else each.joints
+        if (each.kind in OPENINGS or _is_evident(solution, at)) and picked.isdisjoint(held):
+            continue
+        found.add(at)
+    return found
+
+
+def _target(solution: Solution, at: int) -> Dimension | Tag:
+    kind = solution.sketch.constraints[at].kind
+    if kind in ("point", "slope") or solution.values.numbers[at] is None:
+        return Tag(at)
+    name = {"distance": "Length", "angle": "Angle"}.get(kind, "Offset")
+    given = {"constraint": at, "by_hand": True}
+    return Dimension(name, "strutwork.walls_edit_constraint", "value", given, as_text)
+
+
+def _marks(
+    building: Building, scene: Any, wanted: set[int], tints: dict[int, Colour]
+) -> tuple[list[Shapes], list[Label]]:
+    """Dimensions and relations. Those that have `tints`, for faults, always show and come first."""
     from strutwork.walls.constraints import DIMENSIONAL, KINDS
     from strutwork.walls.drafting import marks
 
-    solution, chosen = building.solution, scene.strutwork_walls
-    sketch, points, layer = solution.sketch, solution.points, Layer(np.eye(4))
-    faulty = {*solution.conflicts, *(each.index for each in building.openings if each.fault)}
-    constraints: list[int] = []
-    redundant, strokes_of = set(solution.redundant), dict[Colour, list[Any]]()
-    # Where labels crowd, the first keep their places: faults, then dimensions, then relations.
-    found = marks(building, typed.length_words(scene))
-    for mark in sorted(
-        found, key=lambda mark: (mark.constraint not in faulty, len(mark.lines) < 2)
-    ):
-        dimension = KINDS[sketch.constraints[mark.constraint].kind].level == DIMENSIONAL
-        colour = REDUNDANT if mark.constraint in redundant else DIMENSION if dimension else RELATION
-        colour = colours.fault if mark.constraint in faulty else colour
-        if mark.constraint in faulty or (
-            chosen.show_dimensions if dimension else chosen.show_relations
-        ):
-            pairs = [[(z.real, z.imag, mark.level) for z in line] for line in mark.lines]
-            strokes_of.setdefault(colour, []).extend(pairs)
-            if len(constraints) < MAX_LABELS:
-                layer.labels.append(
-                    Label((mark.place.real, mark.place.imag, mark.level), mark.text, colour)
-                )
-                constraints.append(mark.constraint)
-    for colour, pairs in strokes_of.items():
-        layer.shapes.extend(lines(np.array(pairs).reshape(-1, 2, 3), colour, 1.5))
+    solution, strokes_of, labels = building.solution, dict[Colour, list[Any]](), []
+    for mark in marks(building, typed.length_words(scene), only=wanted | tints.keys()):
+        at, each = mark.constraint, solution.sketch.constraints[mark.constraint]
+        colour = tints.get(at, DIMENSION if KINDS[each.kind].level == DIMENSIONAL else RELATION)
+        rank = Rank.FAULT if at in tints else Rank.DIMENSION if mark.lines[1:] else Rank.NOTE
+        pairs = [[(z.real, z.imag, mark.level) for z in line] for line in mark.lines]
+        strokes_of.setdefault(colour, []).extend(pairs)
+        place = mark.place.real, mark.place.imag, mark.level
+        labels.append(Label(place, mark.text, colour, rank, _target(solution, at), centred=True))
+    shapes = [
+        shape
+        for colour, pairs in strokes_of.items()
+        for shape in lines(np.array(pairs).reshape(-1, 2, 3), colour, 1.5)
+    ]
+    return shapes, sorted(labels, key=lambda label: -(label.rank or 0))[:MAX_LABELS]
+
+
+def _symbols(building: Building, picked: set[int], colours: Style) -> list[Shapes]:
+    """Doors and windows on the floor, over a dark gap: from above, their lintels hide them."""
+    from strutwork.walls.openings import jambs
+    from strutwork.walls.plan_symbols import plan_symbols
+
+    symbols, constraints = plan_symbols(building), building.solution.sketch.constraints
+    if not symbols:
+        return []
+    gaps, origin = [], building.origin
+    for opening, symbol in zip((e for e in building.openings if not e.fault), symbols, strict=True):
+        sides = np.insert(
+            jambs(opening) + np.array([origin.real, origin.imag]), 2, symbol.level, -1
+        )
+        gaps.append(np.hstack([sides[:-1], sides[1:]])[:, [[0, 1, 2], [1, 3, 2]]].reshape(-1, 3, 3))
+    strokes = [each.segments for each in symbols]
+    tints = [
+        colours.highlight if constraints[e.index].joints[1] in picked else SYMBOL for e in symbols
+    ]
+    return triangles(np.concatenate(gaps), (0.13, 0.14, 0.16), 0.85) + lines(
+        np.concatenate(strokes), np.repeat(tints, list(map(len, strokes)), axis=0), 1.5
+    )
+
+
+def draw(
+    building: Building,
+    scene: Any,
+    picks: list[list[str]],
+    colours: Style,
+    before: Solution | None = None,
+) -> Drawn:
+    """For a quick step of a drag, give the solution `before` it.
+
+    Then the freedoms are that one's, and relations, symbols and areas are left out.
+    """
+    solution, chosen, rough = building.solution, scene.strutwork_walls, before is not None
+    sketch, points, known = solution.sketch, solution.points, before or solution
+    misfits = [] if rough else [each.index for each in building.openings if each.fault]
+    tints = dict.fromkeys(known.redundant, REDUNDANT)
+    tints |= dict.fromkeys([*known.conflicts, *misfits], colours.fault)
+    touched = {sketch.index[name] for names in picks for name in names}
+    wanted = _worth_marking(solution, chosen, touched, rough)
+    layer = Layer(np.eye(4), *_marks(building, scene, wanted, tints), handles=points)
+    layer.shapes.extend([] if rough else _symbols(building, touched, colours))
 
     segments, owners = cursor.axis_segments(building)
     walls = [sketch.wall_between(*map(solution.index, names)) for names in picks if len(names) == 2]
@@ -102,66 +177,50 @@ def _draw(building: Building, scene: Any, picks: list[list[str]], colours: Style
         lines(np.concatenate([segments[~lit], stems]), (0.1, 0.12, 0.15), 1.5, 0.55)
     )
     layer.shapes.extend(lines(segments[lit], colours.highlight, 4))
+    sized = {frozenset(each.joints) for each in sketch.constraints if each.kind == "distance"}
+    for member in (each for each in building.members if each.index in walls):
+        if frozenset(ends := sketch.walls[member.index].ends) not in sized:
+            text = f"({typed.length_words(scene)(member.axis.length)})"
+            layer.labels.append(Label(tuple(points[list(ends)].mean(axis=0)), text, PICKED))
     picked = [sketch.index[names[0]] for names in picks if len(names) == 1]
     dots = [(above[standing], 3.0, DIMENSION), (points[picked], 8.0, colours.highlight)]
     at_odds = np.zeros(len(points), bool)
-    at_odds[[joint for at in solution.conflicts for joint in sketch.constraints[at].joints]] = True
+    at_odds[[joint for at in known.conflicts for joint in sketch.constraints[at].joints]] = True
     for name, colour, some in (
-        ("Free joint", FREE, solution.free & ~at_odds),
-        ("Fixed joint", FIXED, ~solution.free & ~at_odds),
+        ("Free joint", FREE, known.free & ~at_odds),
+        ("Fixed joint", FIXED, ~known.free & ~at_odds),
         ("In conflict", colours.fault, at_odds),
     ):
         dots.append((points[some], 5.0, colour))
         layer.legend.extend([Key(name, colour, 6)] * bool(some.any()))
-    layer.legend.extend([Key("Redundant", REDUNDANT, 2)] * bool(redundant))
+    layer.legend.extend([Key("Redundant", REDUNDANT, 2)] * bool(known.redundant))
 
-    if chosen.show_areas:
+    if chosen.show_areas and not rough:
         words, rooms = fields.area_words(scene), building.rooms[:MAX_LABELS]
         layer.labels.extend(
-            Label((*room.centre, room.level), words(room.area), FIXED) for room in rooms
+            Label((*room.centre, room.level), words(room.area), FIXED, centred=True)
+            for room in rooms
         )
     for at in range(min(len(points), MAX_LABELS)) if chosen.show_rules else picked:
         name = sketch.names[at]
         text = f"{name}: {solution.placed_by[name]}" if chosen.show_rules else name
         layer.labels.append(Label(tuple(points[at]), text, PICKED))
-    return Drawn(layer, constraints, dots, points)
+    return Drawn(layer, dots)
 
 
 def drawn(context: Any, obj: Any) -> Drawn | None:
-    found, scene = model.shown(obj), context.scene
+    preview, scene = model.previews.get(obj.as_pointer()), context.scene
+    found, rough = preview or (model.shown(obj), False)
     if isinstance(found, InputError):
         return None
+    stored = model.reported(obj)
+    before = stored.solution if rough and not isinstance(stored, InputError) else None
     chosen, colours, units = scene.strutwork_walls, style(context), scene.unit_settings
     switches = chosen.show_dimensions, chosen.show_relations, chosen.show_rules, chosen.show_areas
     key = found, obj.strutwork_walls.picked, switches, colours, units.system, units.length_unit
     return memo.remembered(
-        obj, "walls overlay", key, lambda: _draw(found, scene, model.picks(obj), colours)
+        obj, "walls overlay", key, lambda: draw(found, scene, model.picks(obj), colours, before)
     )
-
-
-def boxes(context: Any, obj: Any, found: Drawn, view: View) -> Floats:
-    """(k, 2, 2) low and high pixels of each label, clear of those before; NaN if hidden."""
-
-    def lay_out() -> Floats:
-        labels, laid = found.layer.labels, np.full((len(found.layer.labels), 2, 2), np.nan)
-        pixels = view.project(np.array([label.point for label in labels]).reshape(-1, 3))
-        shifts = scale * np.array([(0, 0), (0, 26), (0, -26), (0, 52), (0, -52)])[:, None]
-        joints = view.project(found.joints[:MAX_LABELS])
-        blf.size(0, 12 * scale)
-        for at in np.flatnonzero(((pixels >= 0) & (pixels <= view.size)).all(axis=1)):
-            half = np.array([blf.dimensions(0, labels[at].text)[0] + 14 * scale, 25 * scale]) / 2
-            tried = pixels[at] + shifts + np.array([-half, half])
-            hits = (tried[:, None, 0] < laid[:at, 1]) & (tried[:, None, 1] > laid[:at, 0])
-            clear = ~hits.all(axis=2).any(axis=1)
-            # Of the clear places, the first that hides no joint is best.
-            hides = ((tried[:, None, 0] < joints) & (joints < tried[:, None, 1])).all(axis=2)
-            if clear.any():
-                laid[at] = tried[(clear * (2 - hides.any(axis=1))).argmax()]
-        return laid
-
-    scale = context.preferences.system.ui_scale or 1.0
-    key = found, view.matrix.tobytes(), view.size, scale
-    return memo.remembered(obj, "walls labels", key, lay_out)
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -169,16 +228,12 @@ def paint(context: Any) -> Iterator[Layer]:
     found = None if obj is None or context.mode != "OBJECT" else drawn(context, obj)
     if found is not None:
         frame = model.frame(obj, context.scene)
-        view, scale = View.of(context).through(frame), context.preferences.system.ui_scale
-        # A label is drawn with its corner six pixels up and to the right of its point.
-        corners = boxes(context, obj, found, view)[:, 0] - 6 * scale
-        moved = zip(found.layer.labels, cursor.in_front(view, corners).tolist(), strict=True)
-        labels = [replace(label, point=tuple(at)) for label, at in moved if np.isfinite(at[0])]
+        view = View.of(context).through(frame)
         dots = [
             shape
             for points, radius, colour in found.dots
-            for shape in triangles(view.discs(points, radius * scale), colour)
+            for shape in triangles(view.discs(points, reach(radius)), colour)
         ]
-        yield Layer(frame, found.layer.shapes + dots, labels, found.layer.legend)
+        yield replace(found.layer, matrix=frame, shapes=found.layer.shapes + dots)
         if model.edited_by_hand(obj):
             yield Layer(frame, legend=[Key("Edited by hand", style(context).fault)])

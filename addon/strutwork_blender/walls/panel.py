@@ -8,13 +8,14 @@ import numpy as np
 
 from strutwork import InputError
 
+from ..background import NotReadyError
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
 from ..scene.sources import world_matrix
-from . import constraint_operators, exchange, fields, model, operators, tools
+from . import constraint_operators, exchange, fields, model, next_steps, operators, tools
 
 if TYPE_CHECKING:
-    from strutwork.walls import Building
+    from strutwork.walls import Building, Solution
 
 _MOST = 8
 
@@ -26,6 +27,8 @@ def _building(context: Any) -> Building | None:
 
 
 def warning(obj: Any, found: Building | InputError) -> tuple[str, str] | None:
+    if isinstance(found, NotReadyError):
+        return "Not yet solved", str(found)
     if isinstance(found, InputError):
         return "Cannot be read", str(found)
     if not found.solution.solved:
@@ -50,9 +53,16 @@ class Workbench(Bench):
         for tool in tools.TOOLS if obj else (tools.WallTool, tools.RectangleTool):
             draw_tool(context, grid, tool.bl_idname, tool.bl_label.replace("Draw R", "R"))
         if obj is None:
+            paragraph(
+                context, layout, "Click a corner. Click the next, or type a size, as in 12;8."
+            )
             layout.operator(exchange.FromObjects.bl_idname, icon="EDGESEL")
             return
-        box, found = layout.box(), model.shown(obj)
+        found = model.reported(obj)
+        if not isinstance(found, InputError) and found.rooms:
+            for draw in next_steps.drawers:
+                draw(context, layout, obj)
+        box = layout.box()
         loose = not isinstance(found, InputError) and found.solution.freedoms
         draw_verdict(context, box, warning(obj, found), "Solved" if loose else "Fully constrained")
         if not isinstance(found, InputError):
@@ -108,9 +118,19 @@ class Variables(_Section):
             row.operator(
                 operators.SetVariable.bl_idname, text="", icon="GREASEPENCIL"
             ).variable = name
+        if obj.strutwork_walls.variables:
+            column.label(text="Lengths in m, angles in °")
         if obj.strutwork_walls.refusal:
             paragraph(context, self.layout, obj.strutwork_walls.refusal)
         self.layout.operator(operators.SetVariable.bl_idname, text="New Variable", icon="ADD")
+
+
+def _picked_words(solution: Solution, names: list[str]) -> str:
+    if len(names) > 1:
+        return f"Wall {' '.join(names)}."
+    if (at := model.opening_at(solution, solution.index(names[0]))) is not None:
+        return f"{solution.sketch.constraints[at].kind.title()} {names[0]}. G slides it."
+    return f"Joint {names[0]}, placed by {solution.placed_by[names[0]]}."
 
 
 class Picked(_Section):
@@ -120,13 +140,16 @@ class Picked(_Section):
     def draw(self, context: Any) -> None:
         layout, obj = self.layout, model.in_hand(context)
         solution = model.load(obj).solution
-        words = [
-            f"Wall {' '.join(names)}."
-            if names[1:]
-            else f"Joint {names[0]}, placed by {solution.placed_by[names[0]]}."
-            for names in model.picks(obj)[:_MOST]
-        ]
-        paragraph(context, layout, " ".join(words) or "Pick joints and walls with Edit Sketch.")
+        words = [_picked_words(solution, names) for names in model.picks(obj)[:_MOST]]
+        paragraph(
+            context, layout, " ".join(words) or "Pick joints, walls and openings with Edit Sketch."
+        )
+        for names in model.picks(obj)[-1:]:
+            at = None if names[1:] else model.opening_at(solution, solution.index(names[0]))
+            if at is not None:
+                text = f"Edit {solution.sketch.constraints[at].kind.title()}"
+                edit = constraint_operators.EditConstraint.bl_idname
+                layout.operator(edit, text=text, icon="GREASEPENCIL").constraint = at
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.active = bool(words)
         for kind in constraint_operators.CONSTRAINTS:

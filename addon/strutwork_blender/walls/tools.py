@@ -5,28 +5,31 @@ from __future__ import annotations
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.props import BoolProperty, EnumProperty
 
 from strutwork import InputError
-from strutwork.arrays import Floats
 
+from ..picked import Picked
 from ..viewport import snapping, typed
+from ..viewport.drag import HELD
+from ..viewport.overlay import label_at
 from ..viewport.view import View
-from . import cursor, model, overlay
-from .dragging import MoveJoint, SetHeight
+from . import cursor, fields, model
+from .dragging import Move, MoveJoint, SetHeight
 from .drawing import DrawRectangle, DrawWalls
 from .operators import Delete, has_sketch
+from .overlay import Tag
 
 
-def constraint_under(context: Any, obj: Any, view: View, pixel: Floats) -> int | None:
-    """The constraint whose label is under a pixel."""
-    found = overlay.drawn(context, obj)
-    if found is None:
+def picked(context: Any) -> Picked | None:
+    obj = model.in_hand(context)
+    if obj is None or not model.picks(obj):
         return None
-    boxes = overlay.boxes(context, obj, found, view)[: len(found.constraints)]
-    hits = np.flatnonzero(((boxes[:, 0] <= pixel) & (pixel <= boxes[:, 1])).all(axis=1))
-    return found.constraints[hits[0]] if len(hits) else None
+
+    def let_go() -> None:
+        obj.strutwork_walls.picked = ""
+
+    return Picked((Move.bl_idname, {}), (Delete.bl_idname, {"by_hand": True}), let_go)
 
 
 class Click(bpy.types.Operator):
@@ -48,47 +51,65 @@ class Click(bpy.types.Operator):
         return has_sketch(cls, context)
 
     def invoke(self, context: Any, event: Any) -> set[str]:
-        from strutwork.walls.values import OPENING_SIZES
-
-        obj, ops = model.in_hand(context), bpy.ops.strutwork
+        obj = model.in_hand(context)
         building = model.shown(obj)
         if isinstance(building, InputError):
             return {"PASS_THROUGH"}
         view = View.of(context).through(model.frame(obj, context.scene))
-        pixel, solution = view.mouse(event), building.solution
-        joint = (
-            snapping.nearest_point(view, solution.points, pixel) if self.action == "PICK" else None
-        )
-        editing = joint is None and not self.extend and self.action in ("PICK", "DIMENSION")
-        constraint = constraint_under(context, obj, view, pixel) if editing else None
-        hit = cursor.wall_under(view, building, pixel, self.action in ("DOOR", "WINDOW"))
-        ends = () if hit is None else solution.sketch.walls[hit[0]].ends
-        names = " ".join(solution.sketch.names[at] for at in (ends if joint is None else [joint]))
+        pixel = view.mouse(event)
+        on_joint = snapping.nearest_point(view, building.solution.points, pixel) is not None
+        label = None if self.extend or on_joint else label_at(context, pixel)
+        solid = self.action in ("DOOR", "WINDOW")
         try:
-            if constraint is not None:
-                ops.walls_edit_constraint("INVOKE_DEFAULT", True, constraint=constraint)
+            if label is not None and isinstance(label.target, Tag) and not solid:
+                at = label.target.constraint
+                bpy.ops.strutwork.walls_edit_constraint("INVOKE_DEFAULT", True, constraint=at)
             elif self.action == "PICK":
+                names = cursor.names_under(view, building, pixel)
                 old = [" ".join(pick) for pick in model.picks(obj)] if self.extend else []
                 new = [each for each in old if each != names] + [names] * (names not in old)
                 obj.strutwork_walls.picked = ";".join(filter(None, new))
                 return {"FINISHED"} if names else {"PASS_THROUGH"}
-            elif hit is not None and self.action == "DIMENSION":
-                each = enumerate(solution.sketch.constraints)
-                same = [at for at, c in each if c.kind == "distance" and set(c.joints) == set(ends)]
-                if same:
-                    ops.walls_edit_constraint("INVOKE_DEFAULT", True, constraint=same[0])
-                else:
-                    ops.walls_constrain("EXEC_DEFAULT", True, kind="DISTANCE", joints=names)
-            elif hit is not None:
-                inch = typed.is_imperial(context.scene)
-                at = cursor.clear_of_ends(building, *hit, OPENING_SIZES[self.action.lower()][0])
-                offset = f"{at / 0.0254:.0f} in" if inch else f"{round(at * 20) / 20:g} m"
-                ops.walls_add_opening(
-                    "EXEC_DEFAULT", True, kind=self.action, wall=names, offset=offset
-                )
-        except RuntimeError as error:
+            elif (hit := cursor.wall_under(view, building, pixel, solid)) is None:
+                self.report({"INFO"}, "Click on a wall")
+            elif self.action == "DIMENSION":
+                _dimension(building.solution, hit[0])
+            elif there := cursor.opening_near(building, *hit):
+                obj.strutwork_walls.picked = there
+            else:
+                _add_opening(context, building, self.action, *hit)
+        except (InputError, RuntimeError) as error:
             self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
         return {"FINISHED"}
+
+
+def _ends(solution: Any, wall: int) -> str:
+    return " ".join(solution.sketch.names[end] for end in solution.sketch.walls[wall].ends)
+
+
+def _dimension(solution: Any, wall: int) -> None:
+    ends, ops = set(solution.sketch.walls[wall].ends), bpy.ops.strutwork
+    for at, each in enumerate(solution.sketch.constraints):
+        if each.kind == "distance" and set(each.joints) == ends:
+            ops.walls_edit_constraint("INVOKE_DEFAULT", True, constraint=at)
+            return
+    ops.walls_constrain("INVOKE_DEFAULT", True, kind="DISTANCE", joints=_ends(solution, wall))
+
+
+def _add_opening(context: Any, building: Any, kind: str, wall: int, station: float) -> None:
+    from strutwork.walls.values import OPENING_SIZES
+
+    step, size, unit = (0.0254, 0.0254, "in") if typed.is_imperial(context.scene) else (0.1, 1, "m")
+    solution, width = building.solution, OPENING_SIZES[kind.lower()][0]
+    length = solution.values.axis(solution.sketch.walls[wall], solution.plan).length
+    from_end = cursor.goes_with_end(building, wall, station)
+    zero, way = (length, -1) if from_end else (0, 1)
+    wanted = zero + way * float(snapping.rounded(abs(station - zero), step))
+    offset = abs(cursor.free_station(building, wall, wanted, width) - zero)
+    given = {"wall": _ends(solution, wall), "offset": f"{round(offset / size, 3):g} {unit}"}
+    bpy.ops.strutwork.walls_add_opening(
+        "INVOKE_DEFAULT", True, kind=kind, from_end=from_end, **given
+    )
 
 
 def _bind(operator: Any, value: str, properties: Any = None, **keys: Any) -> tuple[Any, ...]:
@@ -98,7 +119,7 @@ def _bind(operator: Any, value: str, properties: Any = None, **keys: Any) -> tup
 
 def draw_wall_settings(context: Any, layout: Any, tool: Any = None) -> None:
     for name in ("thickness", "height", "align"):
-        layout.prop(context.scene.strutwork_walls, name)
+        fields.draw_field(context, layout, context.scene.strutwork_walls, name)
 
 
 class _Tool(bpy.types.WorkSpaceTool):
@@ -110,16 +131,19 @@ class EditTool(_Tool):
     bl_idname = "strutwork.walls_edit"
     bl_label = "Edit Sketch"
     bl_description = (
-        "Click a dimension to change it, or a joint or wall to pick it. Shift picks more.\n"
-        "Drag a joint to move it, or the dot above it to set its height. Ctrl-drag raises the joint"
+        "Click a dimension to change it, or a joint, wall or opening to pick it; Shift for more.\n"
+        "Drag one to move it, or a joint's top to set its height. Ctrl-drag raises a joint"
     )
     bl_icon = "ops.generic.select"
     bl_keymap = (
         _bind(Click, "CLICK", {"action": "PICK"}),
         _bind(Click, "CLICK", {"action": "PICK", "extend": True}, shift=True),
-        _bind(MoveJoint, "CLICK_DRAG"),
-        _bind(SetHeight, "CLICK_DRAG"),
-        _bind(SetHeight, "CLICK_DRAG", {"base": True}, ctrl=True),
+        # Blender may try these in any order, so each takes only its own handles.
+        _bind(SetHeight, "CLICK_DRAG", {"base": True}, shift=-1, ctrl=True),
+        _bind(MoveJoint, "CLICK_DRAG", shift=-1),
+        _bind(SetHeight, "CLICK_DRAG", **HELD),
+        _bind(Move, "CLICK_DRAG", **HELD),
+        # With nothing picked, these would delete the whole sketch.
         _bind(Delete, "PRESS", type="X"),
         _bind(Delete, "PRESS", type="DEL"),
     )
@@ -148,7 +172,7 @@ class DimensionTool(_Tool):
     bl_label = "Dimension"
     bl_description = "Click a wall to fix its length. Click a dimension to change it"
     bl_icon = "ops.view3d.ruler"
-    bl_keymap = (_bind(Click, "CLICK", {"action": "DIMENSION"}),)
+    bl_keymap = (_bind(Click, "CLICK", {"action": "DIMENSION"}, **HELD),)
 
 
 class DoorTool(_Tool):
@@ -156,7 +180,7 @@ class DoorTool(_Tool):
     bl_label = "Door"
     bl_description = "Click a wall to put a door in it"
     bl_icon = "ops.mesh.inset"
-    bl_keymap = (_bind(Click, "CLICK", {"action": "DOOR"}),)
+    bl_keymap = (_bind(Click, "CLICK", {"action": "DOOR"}, **HELD),)
 
 
 class WindowTool(_Tool):
@@ -164,7 +188,7 @@ class WindowTool(_Tool):
     bl_label = "Window"
     bl_description = "Click a wall to put a window in it"
     bl_icon = "ops.mesh.primitive_grid_add_gizmo"
-    bl_keymap = (_bind(Click, "CLICK", {"action": "WINDOW"}),)
+    bl_keymap = (_bind(Click, "CLICK", {"action": "WINDOW"}, **HELD),)
 
 
 CLASSES = (Click,)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ..lisp.infix import field_text
 from ..lisp.reader import Node, Symbol
+from .axes import Plane
 from .constraints import OPENINGS
 from .solids import Building
 
@@ -43,8 +44,16 @@ def spacing(building: Building) -> float:
     return float(min(0.07 * extent, 0.2 * np.median(lengths)) + thickest) or 1.0
 
 
-def marks(building: Building, length: Callable[[float], str], measures: bool = False) -> list[Mark]:
-    """`length` words a length. With `measures`, undimensioned walls get one in brackets."""
+def marks(
+    building: Building,
+    length: Callable[[float], str],
+    measures: bool = False,
+    only: Container[int] | None = None,
+) -> list[Mark]:
+    """`length` words a length. With `measures`, undimensioned walls get one in brackets.
+
+    `only` may limit the constraints, by index.
+    """
     solution, gap = building.solution, spacing(building)
     sketch, values, plan = solution.sketch, solution.values, solution.plan.tolist()
     middle, found = sum(plan) / max(len(plan), 1), []
@@ -52,16 +61,27 @@ def marks(building: Building, length: Callable[[float], str], measures: bool = F
     for at, each in enumerate(sketch.constraints):
         if each.kind in (*OPENINGS, "collinear") and values.numbers[at] is not None:
             offsets[frozenset(each.joints[::2])].append((values.numbers[at], at))
-    lines = {member.index: member.line + building.origin for member in building.members}
+    lines = {
+        member.index: member.line + building.origin
+        for member in building.members
+        if not member.axis.straight
+    }
+
+    segments = solution.plan[np.array([w.ends for w in sketch.walls], np.int64).reshape(-1, 2)]
 
     def beside(ends: Sequence[int]) -> complex:
         """From two joints to their dimension line, clear of a curved wall between them."""
         a, b, wall = plan[ends[0]], plan[ends[1]], sketch.wall_between(ends[0], ends[1])
         normal = _outward(a, b, middle)
+        # At the inner corner of an L, away from the middle may be into a room.
+        if _faces_wall(segments, (a + b) / 2, normal) > _faces_wall(segments, (a + b) / 2, -normal):
+            normal = -normal
         swell = ((lines[wall] - a) / normal).real.max() if wall in lines else 0.0
         return normal * (gap + float(swell))
 
     for at, each in enumerate(sketch.constraints):
+        if only is not None and at not in only:
+            continue
         kind, number, node = each.kind, values.numbers[at], each.value
         points, level = [plan[joint] for joint in each.joints], solution.points[each.joints[0], 2]
         formula = f"{field_text(node)[:60]} = " if node is not None and _has_names(node) else ""
@@ -119,6 +139,14 @@ def _unit(vector: complex) -> complex:
 def _outward(a: complex, b: complex, middle: complex) -> complex:
     normal = 1j * _unit(b - a)
     return normal if (((a + b) / 2 - middle) / normal).real >= 0 else -normal
+
+
+def _faces_wall(segments: Plane, start: complex, way: complex) -> bool:
+    """Whether a ray meets any of the (k, 2) segments, other than one that it starts on."""
+    a, b = ((segments - start) / way).T
+    crossing = a.imag * b.imag < 0
+    a, b = a[crossing], b[crossing]
+    return bool((a.real + (b - a).real * a.imag / (a - b).imag > 1e-6 * np.abs(b - a)).any())
 
 
 def _dimension(

@@ -123,11 +123,21 @@ class Draft:
         """A `collinear` with no offset, so that b may slide."""
         self._forms.append(self._form("collinear", [a, b, c], []))
 
-    def add_opening(self, kind: str, wall: int, offset: Value, **options: Value | None) -> str:
-        """A door or window with its middle at `offset` along a wall. Returns its joint's name."""
-        a, c = (
-            self._sketch.names[end] for end in self._pick(self._sketch.walls, wall, "wall").ends
-        )
+    def add_opening(
+        self,
+        kind: str,
+        wall: int,
+        offset: Value,
+        *,
+        from_end: bool = False,
+        **options: Value | None,
+    ) -> str:
+        """A door or window with its middle at `offset` along a wall. Returns its joint's name.
+
+        The offset is from the wall's start, or else `from_end`.
+        """
+        ends = self._pick(self._sketch.walls, wall, "wall").ends
+        a, c = (self._sketch.names[end] for end in ends[:: -1 if from_end else 1])
         name = next(name for n in count(1) if (name := f"{kind}{n}") not in self.points)
         self.points[name] = self.points[a]
         self.constrain(kind, [a, name, c], offset, **options)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice
@@ -46,6 +47,26 @@ def _solved(values: Values, last_good: Mapping[str, ArrayLike] | None) -> Soluti
     numbers = numbers_of(values)
     solver = Solver(Problem(givens_of(values), values, numbers), values, numbers)
     return Solution(solver, solver.solve(), last_good)
+
+
+def _plan_point(given: ArrayLike) -> complex:
+    point = np.asarray(given, float)
+    if point.shape not in ((2,), (3,)) or not (np.abs(point) < 1e12).all():
+        raise InputError("A joint is dragged to two finite numbers, x and y.")
+    return complex(*point[:2])
+
+
+def with_offsets(solution: Solution, offsets: Mapping[int, float]) -> Solution:
+    """For a drag's preview: openings at other offsets, by constraint. The text is not changed.
+
+    It is the solution as it was, if that would move anything else.
+    """
+    values, problem = copy(solution.values), solution._solver.problem
+    values.numbers = [offsets.get(at, number) for at, number in enumerate(values.numbers)]
+    solver = Solver(problem, values, numbers_of(values))
+    points = problem.carry_riders(solution.plan, solver.numbers)
+    moved = Solution(solver, Outcome(points, True, solution._outcome.plan))
+    return moved if solver.system.holds(points) else solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,12 +192,17 @@ class Solution:
 
     def dragged(self, joint: str, to: ArrayLike) -> Solution:
         """The solution with a joint as near to the plan point `to` as the constraints allow."""
-        at, point = self.index(joint), np.asarray(to, float)
-        if point.shape not in ((2,), (3,)) or not (np.abs(point) < 1e12).all():
-            raise InputError("A joint is dragged to two finite numbers, x and y.")
+        return self._dragged({self.index(joint): _plan_point(to)})
+
+    def shifted(self, joints: Iterable[str], by: ArrayLike) -> Solution:
+        """The solution with joints moved as nearly by the plan vector `by` as may be."""
+        step = _plan_point(by)
+        return self._dragged({at: self.plan[at] + step for at in map(self.index, joints)})
+
+    def _dragged(self, targets: Mapping[int, complex]) -> Solution:
         if not self.solved:
             raise InputError(f"No joint can move during a conflict. {self.message}")
-        points = self._solver.dragged(self._outcome, at, complex(*point[:2]))
+        points = self._solver.dragged(self._outcome, targets)
         return Solution(self._solver, Outcome(points, True, self._outcome.plan))
 
     def alternatives(self, joint: str | None = None) -> Iterator[Solution]:

@@ -7,7 +7,7 @@ can in closed form, and `gauss_newton` finds the rest, with the least Σ |z − 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, combinations, islice
@@ -138,22 +138,23 @@ class Solver:
                 return Outcome(points, True, problem.plan if unknown is problem.loose else None)
         return Outcome(closest, False, None)
 
-    def dragged(self, outcome: Outcome, joint: int, to: complex) -> Plane:
-        """The solution with one joint as near to `to` as may be, and the others moved least."""
+    def dragged(self, outcome: Outcome, targets: Mapping[int, complex]) -> Plane:
+        """The solution with joints as near their targets as may be, and others moved least."""
         problem, aim = self.problem, outcome.points.copy()
         equations, free = problem.whole if outcome.plan is None else problem.loose
-        if outcome.plan is not None and problem.fixed[joint]:
+        joints = [at for at in targets if outcome.plan is None or not problem.fixed[at]]
+        if not joints:
             return aim
-        aim[joint] = to
-        if free[joint]:
+        aim[joints] = [targets[at] for at in joints]
+        if joints := [at for at in joints if free[at]]:
             weights: Floats = np.where(free, 1e-4, np.inf)
-            weights[joint] = 1.0
+            weights[joints], to = 1.0, aim[joints]
             system = System(equations, self.numbers, outcome.points)
             aim = system.approach(outcome.points, aim, weights, 0.05)
-            # Being heavy brings the joint near; where it can arrive, it is put there exactly.
-            exact, weights[joint] = aim.copy(), np.inf
-            if abs(aim[joint] - to) < 1e-2 * abs(outcome.points[joint] - to):
-                exact[joint] = to
+            # Being heavy brings the joints near; where they can arrive, they are put there exactly.
+            exact, weights[joints] = aim.copy(), np.inf
+            if np.abs(aim[joints] - to).max() < 1e-2 * np.abs(outcome.points[joints] - to).max():
+                exact[joints] = to
                 exact, held = system.project(exact, weights * 1e4, equations.senses(aim))
                 aim = exact if held else aim
         aim = problem.carry_riders(aim, self.numbers)
