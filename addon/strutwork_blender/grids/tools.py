@@ -16,7 +16,7 @@ from ..picked import Picked
 from ..scene.meshes import StandIn, write_points
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
-from ..viewport.drag import Drag, Motion
+from ..viewport.drag import HELD, Drag, Motion
 from ..viewport.view import View, reach
 from . import model, overlay, results
 from .operators import has_grid
@@ -356,7 +356,7 @@ class ShapeGrid(bpy.types.WorkSpaceTool):
         *(
             (
                 move.bl_idname,
-                {"type": "LEFTMOUSE", "value": "PRESS"},
+                {"type": "LEFTMOUSE", "value": "PRESS", **HELD},
                 {"properties": [("pick", True)]},
             )
             for move in CLASSES

@@ -18,7 +18,7 @@ from ..scene.meshes import read_lines, read_polygons, write_points
 from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 from ..scene.units import Units
-from ..viewport.drag import Drag, Motion
+from ..viewport.drag import HELD, Drag, Motion
 from . import goals, model, results
 
 if TYPE_CHECKING:
@@ -186,4 +186,6 @@ class SculptTool(bpy.types.WorkSpaceTool):
     bl_label = "Parallel Transform"
     bl_description = "Click to select. Drag to move the selection while every edge stays parallel"
     bl_icon = "ops.transform.edge_slide"
-    bl_keymap = ((ParallelTransform.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG"}, None),)
+    bl_keymap = (
+        (ParallelTransform.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG", **HELD}, None),
+    )

@@ -19,7 +19,7 @@ from ..scene.meshes import StandIn, read_points, write_points
 from ..scene.selection import select_only
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
-from ..viewport.drag import Drag, Motion
+from ..viewport.drag import HELD, Drag, Motion
 from ..viewport.view import View, reach
 from . import model, overlay, results
 
@@ -202,7 +202,7 @@ class Inspect(bpy.types.WorkSpaceTool):
     bl_icon = "ops.paint.weight_sample"
     bl_keymap = (
         (Pick.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK"}, None),
-        (Resize.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG"}, None),
+        (Resize.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG", **HELD}, None),
     )
 
 
