@@ -113,8 +113,8 @@ def drags():
         for share in np.linspace(0.04, 1, 25):
             taken, vault = seconds(step, vault, change, share)
             times.append(1000 * taken)
-        words = f"Drag of {name}: {median(times):.0f} ms, at most {max(times):.0f} (30 ms)"
-        verdict(words, median(times) <= 30)
+        words = f"Drag of {name}: {median(times):.0f} ms, at most {max(times):.0f} (16 ms)"
+        verdict(words, median(times) <= 16)
 
 
 def layouts():

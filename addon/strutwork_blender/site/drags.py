@@ -230,7 +230,7 @@ class CurveEdge(_Picked, _Pull):
         assert self._vault is not None and self._vault.plan is not None
         plan, settings = self._vault.plan, self._found.settings
         edge = self._edge = plan.edges[handle.index]
-        self._inwards = edges.inward_normals(edge.rest, edge.is_ring)[len(edge.nodes) // 2]
+        self._inwards = edge.normals[len(edge.nodes) // 2]
         self._sag = plan.sags(settings)[handle.index]
         self.at = np.append(edges.middle(edge) + plan.origin[:2], 0) / self._units.metres
         self.sag = 100 * self._sag

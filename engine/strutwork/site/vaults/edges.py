@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -31,12 +32,26 @@ class FreeEdge:
     room: Floats
     is_ring: bool
 
+    @cached_property
+    def marks(self) -> Floats:
+        """(k,) how far along the outline each node is."""
+        return stations(self.rest)
+
+    @cached_property
+    def normals(self) -> Floats:
+        """(k, 2) into the vault."""
+        return inward_normals(self.rest, self.is_ring)
+
+    @cached_property
+    def usual_room(self) -> float:
+        return float(np.median(self.room[1:-1]))
+
     @property
     def span(self) -> float:
         """Its length; of a ring, the width across."""
-        return float(stations(self.rest)[-1]) / (np.pi if self.is_ring else 1)
+        return float(self.marks[-1]) / (np.pi if self.is_ring else 1)
 
-    @property
+    @cached_property
     def bends(self) -> Ints:
         """Where, among its nodes, the outline turns into the vault."""
         sides = unit(np.diff(self.rest, axis=0))
@@ -45,8 +60,7 @@ class FreeEdge:
 
     def most_sag(self, room: float = _MOST_ROOM) -> float:
         """The sag at which it takes this share of the `room`."""
-        marks = stations(self.rest)
-        shares = marks[1:-1] / marks[-1]
+        shares = self.marks[1:-1] / self.marks[-1]
         depths = 1.0 if self.is_ring else 4 * shares * (1 - shares)
         return float((room * self.room[1:-1] / depths).min(initial=np.inf)) / self.span
 
@@ -56,10 +70,7 @@ class FreeEdge:
         It is made of arcs of that radius. Where the outline itself curves in more than they do, it
         follows the outline, `clearance` inside it.
         """
-        marks, pegs = (
-            stations(self.rest),
-            self.rest + clearance * inward_normals(self.rest, self.is_ring),
-        )
+        marks, pegs = self.marks, self.rest + clearance * self.normals
         if self.is_ring:
             kept, span = list(range(len(pegs))), self.span
         else:
@@ -139,7 +150,7 @@ def _room(path: Floats, ways: Floats, starts: Floats, sides: Floats, props: Floa
 
 def middle(edge: FreeEdge) -> Floats:
     """(2,) the place on the outline by which a setting names this edge."""
-    return along(edge.rest, stations(edge.rest)[-1:] / 2)[0]
+    return along(edge.rest, edge.marks[-1:] / 2)[0]
 
 
 def nearest_edge(edges: Sequence[FreeEdge], at: Floats) -> int:

@@ -161,5 +161,5 @@ class Net:
         found, usual = (np.bincount(ends, each.repeat(2)) for each in (densities, wished))
         shares = np.where(self.free, found / np.where(self.free, usual, 1.0), np.inf)
         least = _SLACK * np.median(shares[self.free]) if self.free.any() else 0.0
-        lacking = np.maximum(least - shares, 0)[self.members].max(axis=1)
+        lacking = np.maximum(*np.maximum(least - shares, 0)[self.members.T])
         return densities + lacking * wished

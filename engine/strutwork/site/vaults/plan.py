@@ -23,6 +23,7 @@ from .fans import fans
 from .fitting import Fitting, rim_loops, too_coarse
 from .net import Net
 from .reach import reach
+from .reciprocal import Dual
 from .settings import VaultSettings
 
 USUAL_NODES = 400
@@ -78,6 +79,19 @@ class Plan:
         return free_edges(self.faces.points[:, :2], loops, leaving, self.held)
 
     @cached_property
+    def dual(self) -> Dual:
+        return Dual(self.faces)
+
+    @cached_property
+    def _pulled(self) -> Mask:
+        return np.asarray((np.bincount(self.members.ravel()) > 2) | self.held)
+
+    @cached_property
+    def _working(self) -> Mask:
+        """The members that are not between two supports."""
+        return np.asarray(~self.held[self.members].all(axis=1))
+
+    @cached_property
     def _warp(self) -> tuple[Net, Floats, Callable[[Floats], Floats]]:
         pinned = self.held.copy()
         pinned[self.faces.corners[np.concatenate(self.rim)]] = True
@@ -115,18 +129,17 @@ class Plan:
     ) -> tuple[Floats, Floats]:
         """(n, 3) the nodes with the free edges curved in, and (m,) the densities to aim for."""
         nodes, rest = self.levels(site), self.faces.points[:, :2]
-        thrusts, valences = np.zeros(len(self.members)), np.bincount(self.members.ravel())
+        thrusts = np.zeros(len(self.members))
         for edge, sag, clearance in zip(self.edges, self.sags(settings), clearances, strict=True):
             ends = nodes[edge.nodes[[0, -1]], :2]
             curve, radius = edge.curve(ends, sag, clearance)
             # A node that nothing pulls inwards lies straight between its neighbours.
-            pulled, marks = (valences > 2)[edge.nodes] | self.held[edge.nodes], stations(curve)
+            pulled, marks = self._pulled[edge.nodes], stations(curve)
             pulled[[0, -1]] = True
             nodes[edge.nodes, :2] = along(curve[pulled], marks, marks[pulled])
             # An edge would balance an even stress with a thrust of its radius. Less draws the
             # stress along it, which lifts the edge into an arch.
-            room = float(np.median(edge.room[1:-1]))
-            thrusts[edge.members] = min(radius, 0.5 * edge.span, 0.5 * room)
+            thrusts[edge.members] = min(radius, 0.5 * edge.span, 0.5 * edge.usual_room)
         net, weights, respond = self._warp
         nodes[:, :2] += respond(-net.pushes(weights, nodes[:, :2] - rest))
         densities = self.even(nodes[:, :2])
@@ -135,10 +148,10 @@ class Plan:
             densities += self.spokes * _FAN * self.size / norm(net.spans @ nodes[:, :2])
             nodes[:, :2] -= net.responder(densities)(net.pushes(densities, nodes[:, :2]))
         lengths = np.maximum(norm(net.spans @ nodes[:, :2]), 1e-6 * self.size)
-        usual = float(np.median(densities * lengths))
+        usual = float(np.median(densities * lengths)) if self.ribs else 0.0
         for rib, members in zip(settings.ribs, self.ribs, strict=True):
             thrusts[members] += (rib.factor - 1) * usual
-        return nodes, (densities + thrusts / lengths) * ~self.held[self.members].all(axis=1)
+        return nodes, (densities + thrusts / lengths) * self._working
 
 
 def centred(faces: Polygons, points: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints, norm, segment_distance, sum_by, unit
+from ...arrays import Floats, Ints, norm, segment_distance, sum_by
 from ...errors import InputError, counted, listed
 from ...frame import External, Frame, Supports
 from ...frame.threads import on_one_thread
@@ -21,7 +21,7 @@ from .loads import Loads, gather
 from .optimum import misfits, optimise
 from .plan import Plan, make_plan, pattern_over, spacing
 from .reach import NoVault
-from .reciprocal import Reciprocal, reciprocal
+from .reciprocal import Dual, Reciprocal, reciprocal
 from .rise import Shape, rise
 from .settings import VaultSettings
 
@@ -88,9 +88,9 @@ class Vault:
         frame = self.structure
         if frame.forces is None:
             return None
-        pulls = (unit(frame.spans) * frame.forces[:, None])[:, :2]
-        topology = self.faces if self.plan is None else self.plan.faces
-        return reciprocal(topology, frame.members, pulls)
+        pulls = frame.spans[:, :2] * (frame.forces / frame.lengths)[:, None]
+        dual = Dual(self.faces) if self.plan is None else self.plan.dual
+        return reciprocal(dual, frame.members, pulls)
 
     @cached_property
     def misfit(self) -> tuple[float, float] | None:
