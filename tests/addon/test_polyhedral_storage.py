@@ -55,6 +55,21 @@ def test_a_version_1_file_opens_whole():
     assert len(form.children[0].data.polygons) == 4 * 14
 
 
+@pytest.mark.bpy_module
+def test_a_version_1_file_keeps_the_faces_that_ties_replace():
+    """A tree under a slab of 8 × 6 m and 2.5 kN/m²."""
+    path = Path(__file__).parents[1] / "stored/polyhedral-ties-1.blend"
+    bpy.ops.wm.open_mainfile(filepath=str(path))
+    tree = scenes.select(bpy.data.objects["Tree"])
+    assert storage.peek(tree, "version") == 1 and 3 in storage.peek(tree, "roles")
+    for _ in range(2):
+        form = model.load(tree).form
+        assert warning(tree) is None and form.frame.residual < 1e-9
+        assert len(form.ties.members) == (values(tree, "force") > 0).sum() == 16
+        assert values(tree, "reaction").sum(axis=0) == pytest.approx([0, 0, 120], abs=1e-4)
+        ops.find_form()
+
+
 @pytest.mark.parametrize("link", [False, True])
 def test_an_appended_form_can_be_solved_and_a_linked_one_is_left_alone(form, tmp_path, link):
     path, name = str(tmp_path / "a.blend"), form.name
