@@ -1,6 +1,7 @@
 """Vaults and layouts in Blender: made from objects, changed, followed, analysed and exported."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -14,7 +15,7 @@ from strutwork.formats import read_frame
 from strutwork.progress import finish
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.scene.units import Units
-from strutwork_blender.site import handles, model, overlay, panel
+from strutwork_blender.site import drags, handles, model, overlay, panel
 from strutwork_blender.viewport.drawing import Style
 
 ops = bpy.ops.strutwork
@@ -131,6 +132,27 @@ def test_a_setting_that_cannot_be_met_keeps_the_mesh_and_says_why():
         ops.export_site(filepath="unwritten.json")
     obj.strutwork_site.size = 1.2
     assert heading(obj) is None
+
+
+def test_an_automatic_size_shows_the_value_in_use():
+    drawn(box(20, 5))
+    ops.make_vault()
+    chosen = active().strutwork_site
+    assert chosen.automatic_size and chosen.size == 0.5
+    chosen.automatic_size = False
+    assert found().site.size == 0.5
+    chosen.size = 0
+    assert found().site.size is None and chosen.size == 0.5
+
+
+def test_a_large_vault_is_dragged_by_a_coarse_one():
+    obj = vault()
+    obj.strutwork_site.size = 0.13
+    coarse = handles.draggable(obj, found())
+    assert len(coarse.structure.nodes) < 1000 < 3000 < len(nodes(obj))
+    higher = replace(found(), site=replace(found().site, height=4))
+    result = drags.stepped(coarse, higher).result
+    assert result.plan is coarse.plan and result.structure.nodes[:, 2].max() == pytest.approx(4)
 
 
 def test_the_vault_follows_its_outline_with_its_supports_and_recovers_from_a_bad_edit():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
@@ -27,7 +27,17 @@ from .placing import (
     with_part,
 )
 
+if TYPE_CHECKING:
+    from strutwork.site import Vault
+
 _UP = np.array([0.0, 0.0, 1.0])
+
+
+def stepped(vault: Vault, changed: Model) -> Model:
+    """The changed model, with the `handles.draggable` vault brought to it as its result."""
+    kept = {key: getattr(vault.settings, key) for key in ("least_load_path", "target", "pattern")}
+    site = replace(changed.site, size=vault.site.size)
+    return replace(changed, result=vault.moved(site, replace(changed.settings, **kept)))
 
 
 class _Picked:
@@ -106,12 +116,7 @@ class _Pull(SiteAction, Drag):
         try:
             shown = self.changed(context, self._found)
             if self._vault is not None:
-                aims = {
-                    key: getattr(self._vault.settings, key) for key in ("least_load_path", "target")
-                }
-                shown = replace(
-                    shown, result=self._vault.moved(shown.site, replace(shown.settings, **aims))
-                )
+                shown = stepped(self._vault, shown)
                 results.write_mesh(self._stand_in.mesh, shown)
                 busy.add(self._address)
         except InputError as error:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,15 +33,14 @@ class Handle:
 
 
 def draggable(obj: Any, found: Model) -> Vault | None:
-    """The vault with its plan, which one that was read from a file has lost."""
+    """The vault that a drag shows: one with its plan, which undo and files lose, and small
+    enough to follow the pointer."""
 
     def solve() -> Any:
-        if found.result.plan is not None:
+        nodes = found.result.structure.nodes
+        if found.result.plan is not None and len(nodes) <= 1.25 * results.QUICK_NODES:
             return found.result
-        plain = replace(found.settings, least_load_path=False, target=None)
-        site = replace(found.site, height=float(found.result.structure.nodes[:, 2].max()))
-        quick = found if results.is_quick(found) else replace(found, site=site, settings=plain)
-        return results.attempted(quick).result
+        return results.attempted(results.simplified(found)).result
 
     if not (found.is_vault and found.current) or found.result.structure.forces is None:
         return None

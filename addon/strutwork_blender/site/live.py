@@ -16,11 +16,11 @@ from strutwork.progress import finish
 from .. import modal
 from ..scene import storage
 from ..scene.pause import Pause
-from . import model, results, sources
+from . import handles, model, results, sources
 from .model import Model
 
 #: Seconds without a change before a slow site is solved.
-_PAUSE = 0.7
+_PAUSE = 0.4
 #: No site follows its objects meanwhile.
 paused = Pause()
 
@@ -77,6 +77,8 @@ def followed(obj: Any, found: Model, depsgraph: Any, own: bool | None = None) ->
     `own` says that the outline's mesh is to be the vault's pattern. If nothing is new, the model
     is the very same.
     """
+    from strutwork.site.reshaping import with_rings
+
     (outline, target), links = model.sources_of(obj), dict[str, Any]()
     if outline is not None and sources.is_drawing(outline):
         link = storage.peek(obj, "source")
@@ -90,7 +92,7 @@ def followed(obj: Any, found: Model, depsgraph: Any, own: bool | None = None) ->
             links["source"] = {"placing": placing, "stamp": stamp}
             drawn, rings = sources.in_plan(faces, edges)
             if stamp != link.get("stamp"):
-                found = replace(found, site=sources.redrawn(found.site, rings))
+                found = model.reshaped(found, with_rings(found.site, rings))
             if found.is_vault and (own or not isinstance(found.settings.pattern, str)):
                 found = replace(found, settings=replace(found.settings, pattern=drawn))
     elif own:
@@ -140,9 +142,21 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
             follow(bpy.context, obj, depsgraph)
 
 
+@bpy.app.handlers.persistent
+def _on_load(*_: Any) -> None:
+    """Load the solver as a part of opening a file that has a site, and not in its first redraw."""
+    obj = next(filter(model.is_site, bpy.context.scene.objects), None)
+    if obj is not None and isinstance(found := model.shown(obj), Model):
+        handles.draggable(obj, found)
+        _ = getattr(found.result, "reciprocal", None)
+
+
 def unregister_timer() -> None:
     if bpy.app.timers.is_registered(_solve_in_hand):
         bpy.app.timers.unregister(_solve_in_hand)
 
 
-HOOKS = [(bpy.app.handlers.depsgraph_update_post, _on_update)]
+HOOKS = [
+    (bpy.app.handlers.depsgraph_update_post, _on_update),
+    (bpy.app.handlers.load_post, _on_load),
+]

@@ -5,7 +5,7 @@ The record is in metres, along the object's own axes. Its `unit` is the metres i
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -47,6 +47,18 @@ class Model:
     @property
     def noun(self) -> str:
         return "vault" if self.is_vault else "layout"
+
+
+def reshaped(found: Model, site: Site) -> Model:
+    """With a site whose rings have changed. Ribs that end on them, and edges' sags, go along."""
+    from strutwork.site.reshaping import carried
+
+    settings = found.settings
+    if found.is_vault:
+        ribs = [replace(r, points=carried(found.site, site, r.points)) for r in settings.ribs]
+        edges = [replace(e, at=carried(found.site, site, e.at[None])[0]) for e in settings.edges]
+        settings = replace(settings, ribs=ribs, edges=edges)
+    return replace(found, site=site, settings=settings)
 
 
 def is_site(obj: Any) -> bool:

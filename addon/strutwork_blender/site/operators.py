@@ -11,7 +11,7 @@ from bpy.props import EnumProperty, FloatProperty, StringProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
-from strutwork.progress import Steps, finish
+from strutwork.progress import Steps
 
 from .. import workbench
 from ..scene import storage
@@ -91,6 +91,7 @@ class _FromOutline(Action):
         with live.paused():
             obj.strutwork_site.outline = self._source
         obj[storage.KEY]["source"] = self._link
+        live.ask()
         _present(context, obj, SUPPORT_TOOL)
 
 
@@ -145,7 +146,7 @@ class MakeVault(_FromOutline):
         }
         settings = VaultSettings(pattern_name(self.pattern) or drawn)
         found = Model(replace(site, supports=held, **given), settings, metres)
-        self.make(context, "Vault", finish(results.solving(found)))
+        self.make(context, "Vault", results.solved_if_quick(found))
 
 
 class MakeLayout(_FromOutline):

@@ -56,6 +56,11 @@ def in_metres(context: Any, values: Any) -> Floats:
     return np.array([as_typed(value * metres) for value in values])
 
 
+def per(place: Place) -> str:
+    """What follows the unit of a force that is spread over this place."""
+    return "" if place.is_point else "/m" + "²" * place.area
+
+
 def parts_of(found: Model, what: str) -> list[Any]:
     """The "support"s, "load"s, "rib"s or "edge"s that have a sag of their own."""
     return list(
@@ -219,7 +224,9 @@ class PlaceSupport(_Ends, _Stroke):
 
 
 class _Force:
-    force: vector("Force (kN)", "Along the site's own axes; of a line, for each metre", "XYZ")
+    force: vector(
+        "Force (kN or kN/m)", "Along the site's own axes; of a line, for each metre", "XYZ"
+    )
     case: StringProperty(
         name="Case", description="A layout's load case. A load with none is always there", maxlen=60
     )
@@ -245,7 +252,9 @@ class PlaceLoad(_Ends, _Force, _Stroke):
 
 def factor_property() -> Any:
     text = "About how many times the usual thrust its members draw"
-    return FloatProperty(name="Factor", description=text, default=5, min=1, max=100, soft_max=30)
+    return FloatProperty(
+        name="Thrust (×)", description=text, default=5, min=1, max=100, soft_max=30
+    )
 
 
 class DrawRib(_Ends, _Stroke):
@@ -305,11 +314,12 @@ class SetLoad(_Force, SiteAction):
         if not isinstance(found, Model) or self.index >= len(found.site.loads):
             return self.execute(context)
         load = found.site.loads[self.index]
-        self.force, self.case = load.force, load.case
+        self.force, self.case, self._per = load.force, load.case, per(load.place)
         return context.window_manager.invoke_props_dialog(self)
 
     def draw(self, context: Any) -> None:
-        self.layout.column().prop(self, "force")
+        text = f"Force (kN{getattr(self, '_per', '')})"
+        self.layout.column().prop(self, "force", text=text)
         self.layout.prop(self, "case")
 
     def changed(self, context: Any, found: Model) -> Model:

@@ -29,8 +29,10 @@ if TYPE_CHECKING:
     from strutwork.frame import Loading
     from strutwork.site import Site
 
-#: A vault of up to so many nodes is solved while the user waits: plain, and with an aim.
-_QUICK, _QUICK_WITH_AIM = 6000, 700
+#: A vault is solved while the user waits if that takes no longer than for so many nodes of quads.
+QUICK_NODES = 2100
+#: What other patterns cost against quads of the same size.
+_COSTS = {"triangles": 1.7, "ribs": 2.0}
 #: What a record says of the objects that it follows.
 _LINKS = "source", "target"
 
@@ -52,8 +54,20 @@ def attempted(found: Model) -> Model:
         return replace(found, current=False, problem=str(error))
 
 
+def size_in_use(found: Model) -> float:
+    """About how far apart the nodes are, in metres, whether that is given or chosen."""
+    from strutwork.site.layouts.space import spacing as layout_spacing
+    from strutwork.site.vaults.plan import USUAL_NODES
+
+    if not found.is_vault:
+        return layout_spacing(found.site)
+    if isinstance(pattern := found.settings.pattern, str):
+        return found.site.spacing(USUAL_NODES)
+    return float(np.median(pattern.lengths))
+
+
 def is_quick(found: Model) -> bool:
-    """Whether solving it takes well under a second, or is refused at once."""
+    """Whether solving it takes about a tenth of a second at most, or is refused at once."""
     from strutwork.site.vaults.plan import spacing
 
     site, settings = found.site, found.settings
@@ -63,8 +77,30 @@ def is_quick(found: Model) -> bool:
         nodes = site.region.area / spacing(site, settings) ** 2
     except InputError:
         return True
-    has_aim = settings.least_load_path or settings.target is not None
-    return bool(nodes <= (_QUICK_WITH_AIM if has_aim else _QUICK))
+    if settings.least_load_path or settings.target is not None:
+        return False
+    if not isinstance(settings.pattern, str):
+        return len(settings.pattern.points) <= QUICK_NODES
+    return bool(nodes * _COSTS.get(settings.pattern, 1.0) <= QUICK_NODES)
+
+
+def solved_if_quick(found: Model) -> Model:
+    """Solved, unless a window would have to wait for that."""
+    return finish(solving(found)) if bpy.app.background or is_quick(found) else found
+
+
+def simplified(found: Model) -> Model:
+    """A solved vault's model, made quick to solve: with no aim, and coarser if need be."""
+    top = found.site.height or float(found.result.structure.nodes[:, 2].max())
+    settings = replace(found.settings, least_load_path=False, target=None)
+    plain = replace(found, site=replace(found.site, height=top), settings=settings)
+    if is_quick(plain):
+        return plain
+    pattern = settings.pattern if isinstance(settings.pattern, str) else "quads"
+    size = (found.site.region.area / 700) ** 0.5
+    return replace(
+        plain, site=replace(plain.site, size=size), settings=replace(settings, pattern=pattern)
+    )
 
 
 def write_mesh(mesh: Any, found: Model) -> None:
@@ -194,6 +230,4 @@ def from_file(context: Any, name: str, site: Site, settings: Any, result: Any = 
     if np.abs(corner).max() > 10 * site.width:
         matrix[:3, 3] = (corner / metres).astype(np.float32)
         found = replace(resized(found, shift=-matrix[:3, 3] * metres), result=None)
-    if not found.current and (bpy.app.background or is_quick(found)):
-        found = finish(solving(found))
-    return create(context, name, found, matrix)
+    return create(context, name, found if found.current else solved_if_quick(found), matrix)

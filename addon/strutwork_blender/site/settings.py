@@ -14,7 +14,7 @@ from strutwork import InputError
 
 from ..scene import storage
 from ..scene.units import Units, as_typed
-from . import live, model, sources
+from . import live, model, results, sources
 from .model import Model
 
 #: The engine's name of each pattern, its label and its description. Own Mesh has no name.
@@ -54,7 +54,7 @@ def _view(
         found = model.shown(owner.id_data) if model.is_site(owner.id_data) else None
         try:
             return read(found) if isinstance(found, Model) else blank
-        except AttributeError:
+        except (AttributeError, InputError):
             return blank
 
     def put(owner: Any, value: Any) -> None:
@@ -76,7 +76,10 @@ def _length(key: str, name: str, description: str, **more: Any) -> Any:
         length: Any = as_typed(value * metres()) or (0.0 if keeps_zero else None)
         return replace(found, site=replace(found.site, **{key: length}))
 
-    view = _view(lambda found: (getattr(found.site, key) or 0.0) / metres(), write)
+    def read(found: Model) -> float:
+        return (results.size_in_use(found) if key == "size" else found.site.height or 0) / metres()
+
+    view = _view(read, write)
     return FloatProperty(name=name, description=description, subtype="DISTANCE", **view, **more)
 
 
@@ -141,6 +144,18 @@ def _relink(key: str) -> Callable[[Any, Any], None]:
     return update
 
 
+def _resume(chosen: Any, context: Any) -> None:
+    live.ask()
+
+
+def _automatic_view() -> dict[str, Any]:
+    def write(found: Model, is_on: bool) -> Model:
+        size = None if is_on else results.size_in_use(found)
+        return replace(found, site=replace(found.site, size=size))
+
+    return _view(lambda found: found.site.size is None, write, False)
+
+
 def _can_be_followed(_: Any, obj: Any) -> bool:
     return sources.is_drawing(obj)
 
@@ -166,7 +181,7 @@ class SiteSettings(bpy.types.PropertyGroup):
         description="Solve again after each change, even if that takes a while",
         default=True,
         options=set(),
-        update=lambda _, context: live.ask(),
+        update=_resume,
     )
     height: _length(
         "height",
@@ -174,7 +189,10 @@ class SiteSettings(bpy.types.PropertyGroup):
         "Of the top, over the object's origin. A layout with none is a plane truss",
         soft_min=0,
     )
-    size: _length("size", "Size", "About how far apart the nodes are. At 0 it is chosen", min=0)
+    size: _length("size", "Size", "About how far apart the nodes are. 0 makes it automatic", min=0)
+    automatic_size: BoolProperty(
+        name="Auto", description="Let the size follow the site's area", **_automatic_view()
+    )
     plan_load: FloatProperty(
         name="Plan Load (kN/m²)",
         description="Downwards, on the area seen from above",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +16,6 @@ from . import model
 
 if TYPE_CHECKING:
     from strutwork.grids import Mosaic
-    from strutwork.site import Site
 
 
 def is_drawing(obj: Any) -> bool:
@@ -64,35 +62,3 @@ def in_plan(faces: Polygons, edges: Ints) -> tuple[Mosaic, list[Floats]]:
         raise InputError("The outline must be a flat shape or an open shell, not a solid.")
     drawn = Mosaic.drawn(faces.points[:, :2], edges, faces)
     return drawn, rings_in(drawn, len(faces) > 0)
-
-
-def redrawn(site: Site, rings: list[Floats]) -> Site:
-    """The site with another outline and holes. What stood on the old ones goes with them."""
-    from strutwork.frame.places import Place
-    from strutwork.site.paths import along, closed, nearest, stations
-
-    old = site.outline, *site.holes
-    new = replace(site, outline=rings[0], holes=rings[1:])
-
-    def carried(points: Floats) -> Floats:
-        plan = points[:, :2].copy()
-        for ring, heir in zip(old, (new.outline, *new.holes), strict=False):
-            away, places = nearest(closed(ring), points[:, :2])
-            if not (on := away <= 10 * site.tolerance).any():
-                continue
-            if len(ring) == len(heir):
-                # The corners may be numbered from another start.
-                start = np.argmin(
-                    [np.abs(np.roll(heir, -k, 0) - ring).sum() for k in range(len(ring))]
-                )
-                plan[on] = along(
-                    closed(np.roll(heir, -start, 0)), places[on], stations(closed(ring))
-                )
-            else:
-                plan[on] = along(closed(heir), nearest(closed(heir), plan[on])[1])
-        return np.column_stack([plan, points[:, 2]])
-
-    def placed(each: Any) -> Any:
-        return replace(each, place=Place(carried(each.place.points), each.place.area))
-
-    return replace(new, supports=[*map(placed, site.supports)], loads=[*map(placed, site.loads)])

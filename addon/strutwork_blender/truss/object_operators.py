@@ -58,8 +58,8 @@ class AddExample(_Maker):
     bl_label = "Loaded Truss"
 
     panels: IntProperty(name="Panels", description="Bays in the span", default=6, min=2, max=2000)
-    span: FloatProperty(name="Span", description="In metres", default=12, min=0.001)
-    depth: FloatProperty(name="Depth", description="At midspan, in metres", default=2.5, min=0.001)
+    span: FloatProperty(name="Span (m)", description="From end to end", default=12, min=0.001)
+    depth: FloatProperty(name="Depth (m)", description="At midspan", default=2.5, min=0.001)
     load: size_property("Loads (kN)", min=1e-6)
 
     def act(self, context: Any) -> None:

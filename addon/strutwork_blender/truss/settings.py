@@ -67,8 +67,9 @@ class TrussSettings(bpy.types.PropertyGroup):
         update=_shown,
     )
     force_scale: FloatProperty(
-        name="Force Scale",
+        name="Scale of 1 kN",
         description="The length that stands for one kilonewton",
+        unit="LENGTH",
         default=1,
         min=1e-20,
         precision=4,

@@ -21,6 +21,15 @@ MAX_NODES, MAX_CASES = 2_500, 12
 USUAL_PLANE, USUAL_SOLID = 300, 250
 
 
+def spacing(site: Site) -> float:
+    """About how far apart the nodes start."""
+    if site.height is None or site.height <= 0:
+        return site.spacing(USUAL_PLANE)
+    area = float(site.region.area)
+    usual = max((area * site.height / USUAL_SOLID) ** (1 / 3), (area / 80) ** 0.5)
+    return site.size or float(f"{usual:.2g}")
+
+
 @dataclass(frozen=True, eq=False)
 class Space:
     """The site, measured from `origin`, (d,), in units of its width `scale`.
@@ -35,9 +44,8 @@ class Space:
 
     @classmethod
     def of(cls, site: Site) -> Space:
-        area, height = float(site.region.area), site.height
+        area, height, size = float(site.region.area), site.height, spacing(site)
         if height is None:
-            size = site.spacing(USUAL_PLANE)
             count = area / size / size + site.region.length / size / 2
         elif height <= 0:
             raise InputError(
@@ -45,8 +53,6 @@ class Space:
                 "Leave the height out for a plane truss."
             )
         else:
-            usual = max((area * height / USUAL_SOLID) ** (1 / 3), (area / 80) ** 0.5)
-            size = site.size or float(f"{usual:.2g}")
             count = (area / size / size + site.region.length / size / 2) * (height / size + 1)
         if not count <= MAX_NODES:
             raise InputError(
