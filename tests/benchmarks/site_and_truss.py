@@ -1,7 +1,7 @@
 """How long a click, an undo, a first redraw and a drag's step take in Site and in Truss.
 
 Run it with `PYTHONPATH=engine:addon:tests python tests/benchmarks/site_and_truss.py`. A redraw is
-all but the GPU's part. What is not `results.is_quick` is solved with progress and Esc, so is left out.
+all but the GPU's part. Work that shows progress and takes Esc is left out.
 """
 
 import subprocess
@@ -34,7 +34,6 @@ def redraw():
     from strutwork_blender.scene.units import Units
     from strutwork_blender.site import model, overlay, panel
     from strutwork_blender.truss import overlay as truss_overlay
-    from strutwork_blender.viewport.drawing import Style
     from strutwork_blender.viewport.view import View
 
     context, obj = bpy.context, bpy.context.view_layer.objects.active
@@ -43,7 +42,7 @@ def redraw():
         return truss_overlay.layer(context, obj, View(matrix, (1200, 800)))
     found = model.shown(obj)
     list(overlay.paint(context))
-    overlay.handle_drawing(obj, found, found, Style(), 0.1)
+    overlay.shaping(context, obj, found, found)
     return panel.figures(found, Units.of(context.scene))
 
 
@@ -96,7 +95,8 @@ def vaults():
         obj = vault(pattern, nodes, **settings)
         obj.strutwork_site.live = False
         quick = "solved at once" if results.is_quick(model.shown(obj)) else "solved with progress"
-        name = f"Vault, {' and '.join([pattern, *settings])}, {len(obj.data.vertices):,} nodes, {quick}"
+        kind = " and ".join([pattern, *settings])
+        name = f"Vault, {kind}, {len(obj.data.vertices):,} nodes, {quick}"
         measure(name, lambda: ops.site_set_height(height=7), nodes == 20_000)
 
 
@@ -115,6 +115,7 @@ def drags():
             results.write_mesh(obj.data, shown)
             overlay.previews[obj.as_pointer()] = shown
             list(overlay.paint(bpy.context))
+            overlay.shaping(bpy.context, obj, found, shown)
             times.append(time.process_time() - began)
         overlay.previews.clear()
         name = f"Drag of a support, {len(found.result.structure.nodes):,} nodes"

@@ -5,8 +5,7 @@ import numpy as np
 
 from scenes import active, nodes, values
 from strutwork_blender import modal
-from strutwork_blender.interface import tool_in_hand
-from strutwork_blender.site import handles, model
+from strutwork_blender.site import handles, model, overlay
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
 
@@ -32,65 +31,71 @@ def _drag(window, start, end):
     yield from window.release("LEFTMOUSE")
 
 
-def a_vault_takes_six_steps_and_follows_its_handles(window):
+def a_vault_is_shaped_by_handles_keys_and_strokes(window):
     _outline([(0, 0, 0), (22, 0, 0), (22, 9, 0), (10, 9, 0), (10, 19, 0), (0, 19, 0)])
     with window.context():
         bpy.ops.ed.undo_push()
     yield from window.open_sidebar("site")
     yield from window.look((12, 8, 0), 55)
-
-    # 1 selects the outline. 2 raises a vault on its corners. 3 and 4 add supports. 5 removes one.
     yield from window.click(*window.pixel((5, 5, 0)))
-    yield from window.press("Vault")
-    with window.context():
-        assert tool_in_hand(bpy.context) == handles.SUPPORT_TOOL
-    for place in ((11, 0, 0), (0, 9.5, 0), (10, 9, 0)):
-        yield from window.click(*window.pixel(place))
-    # 6 types the height.
-    yield from window.press("Height")
-    yield from window.type_digit("SIX", "6")
-    yield from window.tap("RET")
-    picture = yield from window.screenshot("site-vault")
-    feet = {tuple(each.place.points[0, :2]) for each in _found().site.supports}
-    assert feet == {(0, 0), (22, 0), (22, 9), (10, 19), (0, 19), (11, 0), (0, 9.5)}
-    assert np.isclose(nodes(active())[:, 2].max(), 6) and values(active(), "force").max() < 0
-    assert model.warning(bpy.context, active(), _found()) is None
-    assert count(picture, Style.compression) > 500
+    yield from window.press("Make Vault")
+    vault = active()
 
-    yield from window.press("Ribs")
-    ends = handles.on_result(_found(), np.array([[11.0, 0, 0], [10, 9, 0]]))
-    yield from _drag(window, *ends)
-    assert len(_found().settings.ribs) == 1
-
-    yield from window.press("Shape")
-    before, (point, pixel) = nodes(active()), _handle(window, "height")
+    before, (point, pixel) = nodes(vault), _handle(window, "height")
     yield from window.hold_and_move("LEFTMOUSE", pixel, window.pixel(point + np.array([0, 0, 2])))
-    assert nodes(active())[:, 2].max() > 7.5
-    yield from window.screenshot("site-vault-drag")
+    assert nodes(vault)[:, 2].max() > before[:, 2].max() + 1.5
     yield from window.tap("ESC")
     yield from window.release("LEFTMOUSE")
-    assert np.array_equal(nodes(active()), before)
+    assert np.array_equal(nodes(vault), before)
 
     point, covered = _handle(window, "edge")[0], _found().result.covered_area
     yield from _drag(window, point, point + 0.25 * (np.array([6, 6, point[2]]) - point))
     assert len(_found().settings.edges) == 1 and _found().result.covered_area < covered - 2
 
-    corner = next(n for n, s in enumerate(_found().site.supports) if s.place.points[0, 0] == 22)
-    point = _handle(window, "support", corner)[0]
-    yield from _drag(window, point, point + np.array([2, -1, 0]))
-    moved = _found().site.supports[corner].place.points[0]
-    assert np.allclose(moved - point, (2, -1, 0), atol=0.2) and _found().result.solved
-    yield from window.screenshot("site-vault-shaped")
-    yield from window.tap("Z", ctrl=True)
-    assert np.array_equal(_found().site.supports[corner].place.points[0], point)
+    # A near miss does nothing. A pick takes G and X from the object, and a lock keeps to its axis.
+    foot, start = _handle(window, "support", 1)[1], _found()
+    yield from window.click(*foot + np.array([0, -22]))
+    yield from window.click(*foot)
+    assert _found() is start
+    yield from window.tap("G")
+    yield from window.move(*window.pixel((24, -3, 0)))
+    yield from window.tap("X")
+    yield from window.screenshot("site-vault-locked")
+    yield from window.tap("LEFTMOUSE")
+    x, *rest = _found().site.supports[1].place.points[0]
+    assert 23 < x < 25 and rest == [0, 0] and _found().site.outline[1, 0] == x
+    yield from window.tap("X")
+    assert len(_found().site.supports) == 5 and not any(vault.location)
+    yield from window.click(*_handle(window, "corner", 1)[1])
+    yield from window.tap("DEL")
+    assert len(_found().site.outline) == 5 and _found().result.solved
+    for _ in range(3):
+        yield from window.tap("Z", ctrl=True)
+    assert np.array_equal(_found().site.outline, start.site.outline)
+
+    yield from window.press("Rib")
+    yield from window.click(*window.pixel((0, 0, 0)))
+    yield from window.move(*window.pixel(handles.on_result(_found(), np.array([[7.0, 6, 0]]))[0]))
+    picture = yield from window.screenshot("site-vault-rib")
+    assert count(picture, Style.highlight) > 300 and not _found().settings.ribs
+    yield from window.type("10;9")
+    assert _found().settings.ribs[0].points.tolist() == [[0, 0], [10, 9]]
+
+    yield from window.press("Hole")
+    yield from window.click(*window.pixel((14, 3, 0)))
+    yield from window.type("3;2", enter=False)
+    assert len(overlay.previews[active().as_pointer()].site.holes) == 1
+    yield from window.screenshot("site-vault-hole")
+    yield from window.tap("RET")
+    assert _found().site.region.area == 22 * 9 + 100 - 6 and _found().result.solved
+    assert not overlay.previews and values(active(), "force").max() < 0
 
 
 def a_layout_is_solved_with_progress_and_opens_as_a_truss(window):
-    _outline([(0, 0, 0), (24, 0, 0), (24, 0, 12), (0, 0, 12)])
     yield from window.open_sidebar("site")
-    yield from window.look((12, 0, 6), 50, (np.pi / 2, 0, 0))
-    yield from window.click(*window.pixel((5, 0, 5)))
-    yield from window.press("Layout")
+    yield from window.press("Draw Layout")
+    yield from window.click(*window.pixel((0, 0, 0)))
+    yield from window.type("24;12")
     yield from window.look((16, 0, 12), 60, (np.pi / 2, 0, 0))
     yield from _drag(window, (0, 0, 0), (0, 0, 12))
     active().strutwork_site.size = 0.6

@@ -2,9 +2,21 @@
 
 from ..analysis.model import exact_sources
 from ..workbench import Offer, Workbench
-from . import drags, live, model, operators, overlay, panel, placing, settings, tools
+from . import (
+    drags,
+    drawing,
+    live,
+    model,
+    operators,
+    overlay,
+    panel,
+    picking,
+    placing,
+    settings,
+    tools,
+)
 
-_MODULES = settings, operators, placing, drags, panel
+_MODULES = settings, operators, placing, drags, drawing, panel
 
 WORKBENCH = Workbench(
     __name__,
@@ -14,12 +26,13 @@ WORKBENCH = Workbench(
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
-    starts=[Offer(operators.AddVault.bl_idname, "SPHERECURVE", "Vault", place=1)],
+    starts=[Offer(drawing.StartSite.bl_idname, "SPHERECURVE", "Vault", {"kind": "VAULT"}, place=1)],
     in_hand=model.site_in_hand,
     examples=[
         Offer(operators.AddVault.bl_idname, "SPHERECURVE", choice="example"),
         Offer(operators.AddLayout.bl_idname, "OUTLINER_DATA_LATTICE", choice="example"),
     ],
+    picked=picking.picked,
     overlay=overlay.paint,
     hooks=[(exact_sources, model.exact_nodes), *live.HOOKS],
     stop=live.unregister_timer,

@@ -10,7 +10,9 @@ import numpy as np
 from strutwork.arrays import Floats, norm
 
 from ..scene import memo
-from ..viewport.view import View
+from ..viewport.plane import raised
+from ..viewport.snapping import nearest_point, on_level, ray
+from ..viewport.view import View, reach
 from . import model, results
 from .model import Model
 
@@ -19,13 +21,15 @@ if TYPE_CHECKING:
 
 SUPPORT_TOOL, LOAD_TOOL = "strutwork.site_supports", "strutwork.site_loads"
 RIB_TOOL, SHAPE_TOOL = "strutwork.site_ribs", "strutwork.site_shape"
-#: Pixels from a handle, a corner or a side within which the pointer takes it.
-_REACH = 14
+OUTLINE_TOOL, SPACE_TOOL = "strutwork.site_outline", "strutwork.site_space"
+HOLE_TOOL = "strutwork.site_holes"
+#: A ring with more corners is a curve, of which only the sharp ones are handles.
+MOST_CORNERS = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Handle:
-    """A "support", a "load", the "height", a free "edge" or a "rib", by its index, at a `point`."""
+    """A "support", "load", "corner", "height", free "edge" or "rib", by its index, at a `point`."""
 
     kind: str
     index: int
@@ -81,28 +85,42 @@ def handles(found: Model, vault: Vault | None) -> list[Handle]:
         places["rib"] = [nodes[some if len(some) else [0]] for some in ends]
     elif not found.is_vault and site.height is not None:
         places["height"] = [np.append(site.outline[0], site.height)[None]]
-    return [Handle(k, i, point[0]) for k, some in places.items() for i, point in enumerate(some)]
+    every = [Handle(k, i, point[0]) for k, some in places.items() for i, point in enumerate(some)]
+    return every + _corners(found)
+
+
+def _corners(found: Model) -> list[Handle]:
+    """But for those under a point support, which takes its corner along."""
+    from strutwork.site.paths import SHARP, turns
+    from strutwork.site.reshaping import rings
+
+    site = found.site
+    tips = raised(np.concatenate(rings(site)))
+    shown = np.concatenate(
+        [(len(ring) <= MOST_CORNERS) | (np.abs(turns(ring)) > SHARP) for ring in rings(site)]
+    )
+    for place in (each.place for each in site.supports if each.place.is_point):
+        shown &= norm(tips[:, :2] - place.points[0, :2]) > site.tolerance
+    return [Handle("corner", at, tips[at]) for at in np.flatnonzero(shown).tolist()]
+
+
+def on_surface(found: Model, view: View, pixel: Floats) -> Floats | None:
+    """The point of a vault's faces that shows at a pixel, if any."""
+    if not found.is_vault or found.result is None:
+        return None
+    faces = found.result.faces
+    tips = faces.points[faces.triangles[0]]
+    if not len(under := view.triangles_under(tips, pixel)[0]):
+        return None
+    (a, b, c), (start, way) = tips[under[0]], ray(view, pixel)
+    normal = np.cross(b - a, c - a)
+    return start + way * (normal @ (a - start)) / (normal @ way or 1.0)
 
 
 def view_of(context: Any, obj: Any, found: Model) -> tuple[View, float]:
     """The view of the site's own coordinates, and the pointer's reach in pixels."""
     view = View.of(context).through(model.to_world(obj, found))
-    return view, _REACH * (context.preferences.system.ui_scale or 1.0)
-
-
-def nearest_point(points: Floats, view: View, pixel: Floats, reach: float) -> int | None:
-    away = np.nan_to_num(norm(view.project(points.reshape(-1, 3)) - pixel), nan=np.inf)
-    return int(away.argmin()) if (away <= reach).any() else None
-
-
-def on_level(view: View, pixel: Floats, level: float) -> Floats | None:
-    """Where the pointer's ray meets the plane z = `level`; None if it is seen edge on."""
-    clip, matrix = 2 * pixel / view.size - 1, view.matrix
-    rows = matrix[:2] - np.outer(clip, matrix[3])
-    if abs(np.linalg.det(rows[:, :2])) < 1e-3 * norm(rows[:, :3]).prod():
-        return None
-    point = np.append(np.linalg.solve(rows[:, :2], -rows[:, 2] * level - rows[:, 3]), level)
-    return point if np.isfinite(view.project(point)).all() else None
+    return view, reach(14)
 
 
 def pointed_at(found: Model, what: str, view: View, pixel: Floats, reach: float) -> Floats | None:
@@ -125,7 +143,7 @@ def pointed_at(found: Model, what: str, view: View, pixel: Floats, reach: float)
         hit = nearest_point(nodes, view, pixel, 3 * reach)
         return None if hit is None else nodes[hit]
     rings = site.outline, *site.holes
-    middles = [(ring + np.roll(ring, 1, axis=0)) / 2 for ring in rings if len(ring) <= 24]
+    middles = [(ring + np.roll(ring, 1, axis=0)) / 2 for ring in rings if len(ring) <= MOST_CORNERS]
     for marks in ([ring[np.abs(turns(ring)) > SHARP] for ring in rings], middles):
         tips = np.pad(
             np.concatenate([np.zeros((0, 2)), *marks]), ((0, 0), (0, 1)), constant_values=level

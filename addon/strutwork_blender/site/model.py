@@ -167,8 +167,14 @@ def warning(context: Any, obj: Any, found: Model | InputError) -> tuple[str, str
 
 
 def exact_nodes(context: Any, obj: Any) -> Polygons | None:
-    """For the analysis: the nodes in double precision, with a vault's faces."""
+    """For the analysis: the nodes in double precision, with a vault's faces.
+
+    A mesh that is not the answer to its site is refused, as a verdict on it would mislead.
+    """
     found = shown(obj) if is_site(obj) else None
+    if isinstance(found, Model) and not found.current:
+        reason = found.problem or "It is checked once it has been solved."
+        raise InputError(f"The {found.noun} is not up to date with its site. {reason}")
     if not isinstance(found, Model) or found.result is None or not is_intact(obj, found):
         return None
     nodes = lines_of(found)[0] / found.unit

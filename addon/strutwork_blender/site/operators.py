@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +22,7 @@ from ..task import Action, Apply, Task
 from ..transfers import ExportAction, formats_of
 from ..viewport.view import face, reveal
 from . import exchange, live, model, overlay, results, sources
-from .handles import SUPPORT_TOOL
+from .handles import SHAPE_TOOL, SUPPORT_TOOL
 from .model import Model
 from .settings import PATTERN_ITEMS, pattern_name
 
@@ -37,7 +38,7 @@ def has_site(operator: Any, context: Any) -> bool:
     return context.mode == "OBJECT" and model.site_in_hand(context) is not None
 
 
-def _present(context: Any, obj: Any, tool: str = "") -> None:
+def present(context: Any, obj: Any, tool: str = "") -> None:
     """Bring the object into sight, and perhaps take a tool in hand."""
     if bpy.app.background or getattr(context.area, "type", "") != "VIEW_3D":
         return
@@ -51,10 +52,39 @@ def _present(context: Any, obj: Any, tool: str = "") -> None:
         bpy.ops.wm.tool_set_by_id(name=tool)
 
 
-def _height(description: str) -> Any:
+def height_property(description: str) -> Any:
     return FloatProperty(
         name="Height", description=description, subtype="DISTANCE", min=0, options={"SKIP_SAVE"}
     )
+
+
+def supports_property() -> Any:
+    return EnumProperty(
+        name="Supports",
+        description="Where it stands at first",
+        items=[
+            ("CORNERS", "Corners", "On each corner of the outline, and along its curved sides"),
+            ("EDGE", "Whole Edge", "On a wall all the way round"),
+            ("NONE", "None", "Click them in afterwards"),
+        ],
+    )
+
+
+def plan_load_property() -> Any:
+    return FloatProperty(
+        name="Plan Load (kN/m²)", description="Downwards, on the area in plan", default=2, min=0
+    )
+
+
+def first_supports(site: Site, choice: str, levels: Callable[[Floats], Floats]) -> list[Any]:
+    from strutwork.site.examples import usual_supports
+
+    return [] if choice == "NONE" else usual_supports(site, levels, choice == "EDGE")
+
+
+def usual_rise(site: Site, metres: float) -> float:
+    """In metres, and round in the scene's units, of which one is so many `metres`."""
+    return as_typed(float(f"{0.35 * site.region.area**0.5 / metres:.1g}") * metres)
 
 
 class _FromOutline(Action):
@@ -92,28 +122,18 @@ class _FromOutline(Action):
             obj.strutwork_site.outline = self._source
         obj[storage.KEY]["source"] = self._link
         live.ask()
-        _present(context, obj, SUPPORT_TOOL)
+        present(context, obj, SHAPE_TOOL if found.is_vault else SUPPORT_TOOL)
 
 
 class MakeVault(_FromOutline):
-    """Raise a vault over the selected outline. Then click to add or remove its supports"""
+    """Raise a vault over the selected mesh or curve, which it then follows"""
 
     bl_idname = "strutwork.make_vault"
     bl_label = "Make Vault"
 
-    height: _height("Of its top. At zero, from the outline's width")
-    supports: EnumProperty(
-        name="Supports",
-        description="Where it stands at first",
-        items=[
-            ("CORNERS", "Corners", "On each corner of the outline, and along its curved sides"),
-            ("EDGE", "Whole Edge", "On a wall all the way round"),
-            ("NONE", "None", "Click them in afterwards"),
-        ],
-    )
-    plan_load: FloatProperty(
-        name="Plan Load (kN/m²)", description="Downwards, on the area in plan", default=2, min=0
-    )
+    height: height_property("Of its top. At zero, from the outline's width")
+    supports: supports_property()
+    plan_load: plan_load_property()
     pattern: EnumProperty(
         name="Pattern",
         description="Of the members. A mesh with nodes inside it is its own pattern at first",
@@ -123,7 +143,6 @@ class MakeVault(_FromOutline):
 
     def act(self, context: Any) -> None:
         from strutwork.site import VaultSettings
-        from strutwork.site.examples import usual_supports
 
         site, drawn, points = self.read(context, any_plane=False)
         metres = Units.of(context.scene).metres
@@ -133,13 +152,10 @@ class MakeVault(_FromOutline):
         def levels(plan: Floats) -> Floats:
             return points[norm(points[:, :2] - plan[:, None]).argmin(axis=1), 2]
 
-        kinds = {"CORNERS": False, "EDGE": True}
-        held = usual_supports(site, levels, kinds[self.supports]) if self.supports in kinds else []
+        held = first_supports(site, self.supports, levels)
         if not self.height:
-            rise = float(f"{0.35 * site.region.area**0.5 / metres:.1g}")
-            self.height = max(
-                levels(site.outline).max() / metres + rise, points[:, 2].max() / metres
-            )
+            top = levels(site.outline).max() + usual_rise(site, metres)
+            self.height = max(top, points[:, 2].max()) / metres
         given: Any = {
             "height": as_typed(self.height * metres),
             "plan_load": as_typed(self.plan_load),
@@ -155,7 +171,7 @@ class MakeLayout(_FromOutline):
     bl_idname = "strutwork.make_layout"
     bl_label = "Make Layout"
 
-    height: _height(
+    height: height_property(
         "Of a solid space over the outline. At zero the truss is in the outline's plane"
     )
 
@@ -183,7 +199,7 @@ class _Example(Task):
         def apply(context: Any) -> None:
             matrix = _UPRIGHT.copy() if found.is_plane else np.eye(4)
             matrix[:3, 3] = context.scene.cursor.location
-            _present(context, results.create(context, found.noun.title(), found, matrix))
+            present(context, results.create(context, found.noun.title(), found, matrix), SHAPE_TOOL)
 
         return apply
 

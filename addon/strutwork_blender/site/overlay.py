@@ -16,15 +16,16 @@ from ..interface import tool_in_hand
 from ..scene import memo
 from ..scene.sources import world_matrix
 from ..scene.units import Units
-from ..viewport import forces
+from ..viewport import forces, typed
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamonds, lines
-from . import handles, model
+from . import dimensions, handles, model, picking
 from .model import Model
 
 #: By the object's pointer: the model that a drag is showing, and the line that is being drawn.
 previews: dict[int, Model] = {}
 strokes: dict[int, Floats] = {}
 _SITE, _EDGE = (0.75, 0.75, 0.72), (0.66, 0.5, 1.0)
+_SUPPORT, _CORNER = (1.0, 0.55, 0.15), (0.95, 0.95, 0.95)
 _NO_FAULTS = np.zeros(0, np.int64)
 _Drawing = tuple[list[Shapes], list[Label], list[Key]]
 
@@ -103,16 +104,22 @@ def drawing(
     return shapes, labels, keys
 
 
-def handle_drawing(obj: Any, found: Model, shown: Model, style: Style, radius: float) -> _Drawing:
+def _handles(obj: Any, found: Model, shown: Model) -> list[handles.Handle]:
     vault = handles.draggable(obj, found)
-    is_preview = shown is not found and vault is not None and shown.result.plan is not None
-    every = handles.handles(
-        shown, shown.result if is_preview else vault if shown is found else None
-    )
+    if shown is not found:
+        vault = shown.result if vault is not None and shown.result.plan is not None else None
+    return handles.handles(shown, vault)
+
+
+def handle_drawing(
+    every: list[handles.Handle], held: handles.Handle | None, style: Style, radius: float
+) -> tuple[list[Shapes], list[Key]]:
+    """The one that is `held` is larger, and lit."""
     shapes, keys = [], []
     for kind, name, colour in (
-        ("support", "Supports", style.highlight),
+        ("support", "Supports", _SUPPORT),
         ("load", "Loads", style.load),
+        ("corner", "Corners", _CORNER),
         ("height", "Height", style.tension),
         ("edge", "Free edges", _EDGE),
         ("rib", "Ribs", style.fault),
@@ -120,7 +127,38 @@ def handle_drawing(obj: Any, found: Model, shown: Model, style: Style, radius: f
         if points := [handle.point for handle in every if handle.kind == kind]:
             shapes += diamonds(np.array(points), radius, colour)
             keys.append(Key(name, colour, 6))
-    return shapes, [], keys
+    if held is not None:
+        shapes += diamonds(held.point[None], 1.6 * radius, style.highlight)
+        name = held.kind.title() + f" {held.index + 1}" * (held.kind != "height")
+        keys.append(
+            Key(
+                f"{name}: G moves it" + ", X removes it" * picking.is_removable(held),
+                style.highlight,
+                6,
+            )
+        )
+    return shapes, keys
+
+
+def shaping(context: Any, obj: Any, found: Model, shown: Model) -> Layer:
+    """The Shape tool's handles and dimensions."""
+    matrix, style = model.to_world(obj, found), preferences.style(context)
+    distance = context.region_data.view_distance if context.region_data else found.site.width
+    radius = float(f"{0.007 * distance / (np.linalg.norm(matrix[:3, 0]) or 1):.2g}")
+    every = memo.remembered(
+        obj, "site handles", (found, shown), partial(_handles, obj, found, shown)
+    )
+    held, words = picking.held(obj, found, every), typed.length_words(context.scene)
+
+    def draw() -> _Drawing:
+        shapes, keys = handle_drawing(every, held, style, radius)
+        marks, labels = dimensions.drawing(shown, every, held, words)
+        return marks + shapes, labels, keys
+
+    key = found, shown, held, style, radius, words(1.0)
+    shapes, labels, keys = memo.remembered(obj, "site shaping", key, draw)
+    points = np.reshape([handle.point for handle in every], (-1, 3))
+    return Layer(matrix, shapes, labels, keys, points)
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -148,10 +186,4 @@ def paint(context: Any) -> Iterator[Layer]:
     if address in strokes:
         yield Layer(matrix, lines(segments_along(strokes[address]), style.highlight, 4))
     if tool_in_hand(context) == handles.SHAPE_TOOL:
-        distance = context.region_data.view_distance if context.region_data else found.site.width
-        radius = float(f"{0.007 * distance / (np.linalg.norm(matrix[:3, 0]) or 1):.2g}")
-        looks = found, shown, style, radius
-        yield Layer(
-            matrix,
-            *memo.remembered(obj, "site handles", looks, partial(handle_drawing, obj, *looks)),
-        )
+        yield shaping(context, obj, found, shown)

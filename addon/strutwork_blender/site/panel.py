@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units, figure
-from . import handles, model, placing
+from . import drawing, handles, model, placing
 from .model import Model
 from .operators import (
     MakeLayout,
@@ -20,6 +20,7 @@ from .operators import (
 from .overlay import previews
 
 _MOST_ROWS = 30
+_HELD = {axes.lower(): name for axes, name, _ in placing.FIXED}
 
 
 def figures(found: Model, units: Units) -> dict[str, str]:
@@ -54,6 +55,22 @@ def _in_hand(context: Any) -> tuple[Any, Model | None]:
     return obj, found if isinstance(found, Model) else None
 
 
+def _draw_beginnings(context: Any, layout: Any) -> None:
+    kinds = ("VAULT", MakeVault, "SPHERECURVE"), ("LAYOUT", MakeLayout, "OUTLINER_DATA_LATTICE")
+    tool, column = tool_in_hand(context), layout.column(align=True)
+    column.scale_y = 1.3
+    for kind, _, icon in kinds:
+        text, lit = f"Draw {kind.title()}", tool == drawing.TOOLS[kind]
+        column.operator(drawing.StartSite.bl_idname, text=text, icon=icon, depress=lit).kind = kind
+    if tool in drawing.TOOLS.values():
+        hint = "Click the site's corners, or type each side's length. The first corner closes it."
+        paragraph(context, layout, hint)
+    paragraph(context, layout, "Or select a mesh or a curve as the outline:")
+    column = layout.column(align=True)
+    for _, maker, icon in kinds:
+        column.operator(maker.bl_idname, icon=icon)
+
+
 class Workbench(Bench):
     bench = "site"
     bl_idname = "STRUTWORK_PT_site"
@@ -61,14 +78,8 @@ class Workbench(Bench):
 
     def draw(self, context: Any) -> None:
         layout, (obj, found) = self.layout, _in_hand(context)
-        row = layout.row(align=True)
-        row.scale_y = 1.4
-        row.operator(MakeVault.bl_idname, text="Vault", icon="SPHERECURVE")
-        row.operator(MakeLayout.bl_idname, text="Layout", icon="OUTLINER_DATA_LATTICE")
         if obj is None:
-            paragraph(
-                context, layout, "Select a mesh or a curve as the outline, or try an example."
-            )
+            _draw_beginnings(context, layout)
             return
         warning = model.warning(context, obj, model.shown(obj))
         if found is None:
@@ -82,8 +93,9 @@ class Workbench(Bench):
         draw_tool(context, row, handles.LOAD_TOOL, "Loads")
         row = column.row(align=True)
         draw_tool(context, row, handles.SHAPE_TOOL, "Shape")
+        draw_tool(context, row, handles.HOLE_TOOL, "Hole")
         if found.is_vault:
-            draw_tool(context, row, handles.RIB_TOOL, "Ribs")
+            draw_tool(context, row, handles.RIB_TOOL, "Rib")
         box = layout.box()
         if obj.as_pointer() in previews:
             found = previews[obj.as_pointer()]
@@ -108,6 +120,12 @@ class _Part(Sidebar):
         return _in_hand(context)[1] is not None
 
 
+def _draw_link(layout: Any, chosen: Any, name: str) -> None:
+    row = layout.split(factor=0.3)
+    row.label(text=name.title())
+    row.prop(chosen, name, text="")
+
+
 class Settings(_Part):
     bl_idname = "STRUTWORK_PT_site_settings"
     bl_label = "Settings"
@@ -127,7 +145,13 @@ class Settings(_Part):
         for group in groups:
             column = layout.column(align=True)
             for name in group:
-                column.prop(chosen, name, slider=name in ("simplify", "sag"))
+                row = column.row(align=True)
+                row.prop(chosen, name, slider=name in ("simplify", "sag"))
+                if name == "size":
+                    row.enabled = isinstance(getattr(found.settings, "pattern", ""), str)
+                    switch = row.row(align=True)
+                    switch.ui_units_x = 2.2
+                    switch.prop(chosen, "automatic_size", toggle=True)
         column = layout.column(align=True)
         if found.is_vault:
             column.prop(chosen, "tie")
@@ -135,32 +159,34 @@ class Settings(_Part):
             row.enabled = found.settings.target is None
             row.prop(chosen, "least_load_path")
             column.prop(chosen, "show_diagram")
-            layout.prop(chosen, "target")
+            _draw_link(layout, chosen, "target")
         else:
             column.prop(chosen, "compression_only")
-        layout.prop(chosen, "outline")
+        _draw_link(layout, chosen, "outline")
 
 
 class Parts(_Part):
     bl_idname = "STRUTWORK_PT_site_parts"
-    bl_label = "Supports and Loads"
+    bl_label = "Parts"
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
         found, units = _in_hand(context)[1], Units.of(context.scene)
         assert found is not None
-        for what in ("support", "load", "rib", "edge"):
+        for what in ("support", "load", "rib", "edge", "hole"):
             column, parts = self.layout.column(align=True), placing.parts_of(found, what)
             for index, part in enumerate(parts[:_MOST_ROWS]):
                 row, name = column.row(align=True), f"{what.title()} {index + 1}: "
                 if what == "support":
-                    operator, text = placing.HoldSupport.bl_idname, name + part.fixed
+                    operator = placing.HoldSupport.bl_idname
+                    text = name + _HELD.get(part.fixed, part.fixed)
                     row.operator_menu_enum(operator, "fixed", text=text).index = index
                 elif what == "load":
                     size = units.force(float(np.linalg.norm(part.force)))
-                    per = "" if part.place.is_point else "/m" + "²" * part.place.area
-                    text = f"{name}{size}{per} {part.case}"
+                    text = f"{name}{size}{placing.per(part.place)} {part.case}"
                     row.operator(placing.SetLoad.bl_idname, text=text).index = index
+                elif what == "hole":
+                    row.label(text=f"{name}{len(part):,} corners")
                 else:
                     row.label(
                         text=name + (f"× {part.factor:.3g}" if what == "rib" else f"{part.sag:.1%}")

@@ -38,7 +38,10 @@ FIXED = [
     ("XZ", "Sliding along Y", "Held along x and z"),
     ("YZ", "Sliding along X", "Held along y and z"),
 ]
-_PARTS = [(name.upper(), name.title(), f"A {name}") for name in ("support", "load", "rib", "edge")]
+_PARTS = [
+    (name.upper(), name.title(), f"One {name}")
+    for name in ("support", "load", "rib", "edge", "corner", "hole")
+]
 
 
 def vector(name: str, description: str, subtype: str = "TRANSLATION") -> Any:
@@ -62,10 +65,8 @@ def per(place: Place) -> str:
 
 
 def parts_of(found: Model, what: str) -> list[Any]:
-    """The "support"s, "load"s, "rib"s or "edge"s that have a sag of their own."""
-    return list(
-        getattr(found.site if what in ("support", "load") else found.settings, f"{what}s", ())
-    )
+    """The "support"s, "load"s, "hole"s, "rib"s, or "edge"s that have a sag of their own."""
+    return list(getattr(found.settings if what in ("rib", "edge") else found.site, f"{what}s", ()))
 
 
 def with_parts(found: Model, what: str, parts: list[Any]) -> Model:
@@ -188,14 +189,10 @@ class _Stroke(SiteAction, Drag):
         def gap(points: Floats, part: Any) -> float:
             from strutwork.site.paths import nearest
 
-            path = (
-                np.pad(part.points, ((0, 0), (0, 1))) if self.what == "rib" else part.place.points
-            )
-            return float(nearest(path * flat, points * flat)[0].max())
+            return float(nearest(part.place.points * flat, points * flat)[0].max())
 
         if place.is_point:
-            reach = 0.03 * found.site.width if self.what == "rib" else near
-            there = [p for p in parts if gap(place.points, p) <= reach and self.replaces(p)]
+            there = [p for p in parts if gap(place.points, p) <= near and self.replaces(p)]
             if there:
                 return with_parts(found, self.what, [p for p in parts if p is not there[-1]])
         new = self.made(found, place)
@@ -257,23 +254,6 @@ def factor_property() -> Any:
     )
 
 
-class DrawRib(_Ends, _Stroke):
-    """Draw more force into a line of the vault's members. At a point on a rib, remove it"""
-
-    bl_idname = "strutwork.vault_rib"
-    bl_label = "Draw Rib"
-    what = "rib"
-
-    factor: factor_property()
-
-    def made(self, found: Model, place: Place) -> Any:
-        from strutwork.site import Rib
-
-        if not found.is_vault or place.is_point:
-            raise InputError("A rib is a line on a vault. Drag from one of its ends to the other.")
-        return Rib(place.points[:, :2], as_typed(self.factor))
-
-
 class RemovePart(SiteAction):
     """Remove this from the site"""
 
@@ -284,6 +264,15 @@ class RemovePart(SiteAction):
     index: index_property()
 
     def changed(self, context: Any, found: Model) -> Model:
+        from strutwork.site.reshaping import without_corner, without_hole
+
+        if self.what == "CORNER":
+            site = without_corner(found.site, self.index)
+            if len(site.holes) == len(found.site.holes):
+                return model.reshaped(found, site)
+            return replace(found, site=site)
+        if self.what == "HOLE":
+            return replace(found, site=without_hole(found.site, self.index))
         gone = part_at(found, what := self.what.lower(), self.index)
         return with_parts(found, what, [each for each in parts_of(found, what) if each is not gone])
 
@@ -331,4 +320,4 @@ class SetLoad(_Force, SiteAction):
         return with_part(found, "load", self.index, **given)
 
 
-CLASSES = PlaceSupport, PlaceLoad, DrawRib, RemovePart, HoldSupport, SetLoad
+CLASSES = PlaceSupport, PlaceLoad, RemovePart, HoldSupport, SetLoad

@@ -6,7 +6,8 @@ from typing import Any
 
 import bpy
 
-from . import drags, handles, placing
+from ..viewport import dimension
+from . import drags, drawing, handles, placing
 
 
 def _keymap(*operators: Any) -> tuple[Any, ...]:
@@ -24,9 +25,12 @@ class _Tool(bpy.types.WorkSpaceTool):
 class Shape(_Tool):
     bl_idname = handles.SHAPE_TOOL
     bl_label = "Shape Site"
-    bl_description = "Drag a support, a load, the height, an edge's curve or a rib's force"
+    bl_description = (
+        "Drag a support, a load, a corner, the height, an edge's curve or a rib's force.\n"
+        "Click one to pick it, or click a dimension to type it"
+    )
     bl_icon = "ops.transform.push_pull"
-    bl_keymap = _keymap(*drags.CLASSES)
+    bl_keymap = (dimension.KEY, *_keymap(*drags.DRAGS))
 
 
 class Supports(_Tool):
@@ -48,9 +52,33 @@ class Loads(_Tool):
 class Ribs(_Tool):
     bl_idname = handles.RIB_TOOL
     bl_label = "Vault Ribs"
-    bl_description = "Drag across a vault to draw a rib. Click a rib to remove it"
+    bl_description = "Click the two ends of a rib, or click one and type its length"
     bl_icon = "ops.gpencil.primitive_arc"
-    bl_keymap = _keymap(placing.DrawRib)
+    bl_keymap = drawing.DrawRib.keymap()
 
 
-TOOLS = Shape, Supports, Loads, Ribs
+class VaultOutline(_Tool):
+    bl_idname = handles.OUTLINE_TOOL
+    bl_label = "Draw Vault"
+    bl_description = "Click the corners of a new vault's site, or type the sides' lengths"
+    bl_icon = "ops.gpencil.primitive_polyline"
+    bl_keymap = drawing.DrawSite.keymap(kind="VAULT")
+
+
+class LayoutOutline(_Tool):
+    bl_idname = handles.SPACE_TOOL
+    bl_label = "Draw Layout"
+    bl_description = "Click the corners of the space for a new truss, from the front or from above"
+    bl_icon = "ops.gpencil.primitive_box"
+    bl_keymap = drawing.DrawSite.keymap(kind="LAYOUT")
+
+
+class Holes(_Tool):
+    bl_idname = handles.HOLE_TOOL
+    bl_label = "Site Holes"
+    bl_description = "Click the corners of an opening, on the site's plan"
+    bl_icon = "ops.gpencil.primitive_circle"
+    bl_keymap = drawing.DrawHole.keymap()
+
+
+TOOLS = Shape, VaultOutline, LayoutOutline, Holes, Supports, Loads, Ribs

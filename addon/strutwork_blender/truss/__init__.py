@@ -4,9 +4,9 @@ import bpy
 
 from ..analysis.model import exact_sources
 from ..workbench import Offer, Workbench
-from . import model, object_operators, operators, overlay, panel, settings, tools
+from . import drawing, model, object_operators, operators, overlay, panel, picking, settings, tools
 
-_MODULES = settings, object_operators, operators, tools, panel
+_MODULES = settings, object_operators, operators, tools, drawing, panel
 
 WORKBENCH = Workbench(
     __name__,
@@ -16,7 +16,9 @@ WORKBENCH = Workbench(
     classes=[each for module in _MODULES for each in module.CLASSES],
     settings=settings,
     tools=[tools.TOOLS],
+    starts=[Offer(drawing.StartTruss.bl_idname, "MOD_TRIANGULATE", "Truss", place=5)],
     examples=[Offer(object_operators.AddExample.bl_idname, "MOD_TRIANGULATE")],
+    picked=picking.picked,
     overlay=overlay.paint,
     hooks=[
         (exact_sources, model.exact_nodes),

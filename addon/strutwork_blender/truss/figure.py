@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from strutwork.arrays import Floats, unit
+from strutwork.arrays import Floats
 from strutwork.truss import Solution, figure
 from strutwork.truss.model import LOAD
 
@@ -16,9 +16,8 @@ from ..viewport.plane import centred, dots, flat_arrows, raised
 from .layout import Layout
 
 WHITE, _DARK, _GREY = (0.95, 0.95, 0.95), (0.05, 0.05, 0.05), (0.55, 0.55, 0.55)
-#: With more spaces than this, labels would hide the drawing.
-MAX_LABELS = 90
-_AROUND = np.array([(x, y) for x in (-1.0, 0.0, 1.0) for y in (-1, 0, 1) if x or y])
+#: The overlay thins labels out. With more spaces than this, even making them would slow a drag.
+MAX_LABELS = 250
 
 
 class Figure:
@@ -82,7 +81,7 @@ class Figure:
     ) -> list[Label]:
         """The external forces' sizes; and perhaps Bow's `names` and the bars' `forces`."""
         solution, pixel, truss = self.solution, self.pixel, self.solution.truss
-        if solution.spaces.count > MAX_LABELS or truss.pitch < 35 * pixel:
+        if solution.spaces.count > MAX_LABELS:
             return []
         labels, count = [], len(truss.bars)
         for line, (ends, force) in enumerate(
@@ -102,34 +101,13 @@ class Figure:
             places = figure.space_places(solution, 30 * pixel)
             for place, name in zip(places, solution.spaces.names, strict=True):
                 labels.append(centred(place, name.upper(), WHITE, pixel))
-            labels += self._point_labels()
+            for place, some in figure.point_names(solution, self.points, 5 * pixel):
+                words = textwrap.shorten(some, 24, placeholder="…").replace(" ", "")
+                labels.append(Label((*place, 0), words, WHITE))
         if forces:
             for ends, force in zip(self.form[:count], self.forces, strict=False):
                 tint = _paler(style.tension if force > 0 else style.compression if force else _GREY)
                 labels.append(centred(ends.mean(axis=0), text(abs(force)), tint, pixel))
-        return labels
-
-    def _point_labels(self) -> list[Label]:
-        """Each on the side of its point where it hides the least, the outer side if it can."""
-        pixel, labels = self.pixel, []
-        ink = (
-            np.concatenate(
-                [
-                    np.linspace(self.force[:, 0], self.force[:, 1], 12).reshape(-1, 2),
-                    self.points.repeat(4, axis=0),
-                ]
-            )
-            / pixel
-        )
-        for place, names in figure.point_names(self.solution, self.points, 5 * pixel):
-            words = textwrap.shorten(names, 24, placeholder="…").replace(" ", "")
-            half = np.array([8 + 3.4 * len(words), 13])
-            tried = place / pixel + _AROUND * (half + 5)
-            hidden = (np.abs(tried[:, None] - ink) < half + 2).all(axis=2).sum(axis=1)
-            outwards = unit(_AROUND) @ unit(place - self.points.mean(axis=0))
-            best = tried[(hidden - outwards).argmin()]
-            ink = np.concatenate([ink, (best + _AROUND * (half - 4)).repeat(4, axis=0)])
-            labels.append(centred(best * pixel, words, WHITE, pixel))
         return labels
 
     def twins(self, kind: str, index: int) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ def drawings(context: Any) -> list[Any]:
     return [obj for obj in context.view_layer.objects.selected if obj.type in ("MESH", "CURVE")]
 
 
-def _present(context: Any, closely: bool = False) -> None:
+def present(context: Any, closely: bool = False) -> None:
     """Bring both diagrams of the active truss into view."""
     obj, found = model.in_hand(context)
     truss, points = found.solution.truss, found.solution.points
@@ -73,7 +73,7 @@ class AddExample(_Maker):
         model.create(context, "Truss", replace(truss, plane=upright))
         if not bpy.app.background:
             face(context, (0.5**0.5, 0.5**0.5, 0, 0))
-        _present(context, closely=True)
+        present(context, closely=True)
 
 
 class FromDrawing(_Maker):
@@ -128,7 +128,7 @@ class FromDrawing(_Maker):
         load = as_typed(self.load)
         truss = furnished(truss, load) if self.furnish else with_usual(truss, load)
         model.create(context, f"{sources[0].name} Truss", replace(truss, notes=()))
-        _present(context)
+        present(context)
         for note in truss.notes:
             self.report({"WARNING" if "misses" in note else "INFO"}, note)
 
@@ -142,7 +142,7 @@ class Arrange(Action):
     def act(self, context: Any) -> None:
         obj, found = model.in_hand(context)
         arrange(obj, found.solution)
-        _present(context)
+        present(context)
 
 
 def diagram_mesh(context: Any, obj: Any, found: model.Shown) -> Any:

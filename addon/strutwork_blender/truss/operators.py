@@ -24,7 +24,7 @@ def node_property(name: str = "Node", description: str = "The node's number") ->
     return IntProperty(name=name, description=description, default=-1, options={"SKIP_SAVE"})
 
 
-def _element_property() -> Any:
+def element_property() -> Any:
     text = "A bar's number, or a line of action such as F2"
     return StringProperty(name="Bar or Force", description=text, options={"SKIP_SAVE"})
 
@@ -42,7 +42,7 @@ def pointer_in(context: Any) -> Pointer | None:
         return None
 
 
-class _Change(Action):
+class Change(Action):
     """A subclass gives `changed`. An edit that cannot be met is refused."""
 
     def changed(self, obj: Any, solution: Solution) -> Truss | Edit:
@@ -61,7 +61,7 @@ class _Change(Action):
             self.report({"WARNING"}, solution.message)
 
 
-class _OnNode(_Change):
+class _OnNode(Change):
     node: node_property()
 
     def take_settings(self, chosen: Any) -> None:
@@ -113,7 +113,7 @@ class Load(_OnNode):
         return solution.truss.with_load(self.node, force)
 
 
-class SetLoads(_Change):
+class SetLoads(Change):
     """Give every load the same size"""
 
     bl_idname = "strutwork.truss_set_loads"
@@ -128,13 +128,13 @@ class SetLoads(_Change):
         return solution.truss.with_loads(as_typed(self.size))
 
 
-class SetForce(_Change):
+class SetForce(Change):
     """Set the force in a bar or along a line of action, or release it"""
 
     bl_idname = "strutwork.truss_set_force"
     bl_label = "Set Force"
 
-    element: _element_property()
+    element: element_property()
     value: FloatProperty(
         name="Force (kN)",
         description="Tension is positive. A line's force is positive downwards, or to the right",
@@ -206,7 +206,7 @@ class SetForce(_Change):
         return truss.with_force(self.element, None if released else value)
 
 
-class Fit(_Change):
+class Fit(Change):
     """Move the nodes as little as it takes for the truss to carry its loads"""
 
     bl_idname = "strutwork.truss_fit"
@@ -218,13 +218,13 @@ class Fit(_Change):
         return fit(solution, model.holds_of(obj))
 
 
-class Remove(_Change):
+class Remove(Change):
     """Remove a bar, a load or a reaction; or a node, with all that meets there"""
 
     bl_idname = "strutwork.truss_remove"
     bl_label = "Remove"
 
-    element: _element_property()
+    element: element_property()
     node: node_property()
 
     def invoke(self, context: Any, event: Any) -> set[str]:
@@ -244,4 +244,47 @@ class Remove(_Change):
         return truss.without(self.element) if self.element else truss.without_node(self.node)
 
 
-CLASSES = Support, Load, SetLoads, SetForce, Fit, Remove
+def _length_property(name: str, description: str) -> Any:
+    return FloatProperty(
+        name=name, description=description, subtype="DISTANCE", options={"SKIP_SAVE"}
+    )
+
+
+class Resize(Change):
+    """Stretch the truss to a span or a depth. Its loads keep their sizes"""
+
+    bl_idname = "strutwork.truss_resize"
+    bl_label = "Set Span and Depth"
+
+    span: _length_property("Span", "From end to end")
+    depth: _length_property("Depth", "From its lowest node to its highest")
+
+    def changed(self, obj: Any, solution: Solution) -> Truss:
+        from strutwork.truss.sketching import resized
+
+        sizes = {}
+        for name, now in zip(("span", "depth"), np.ptp(solution.truss.nodes, axis=0), strict=True):
+            # The redo panel holds the other size in single precision. Left alone, it must stay.
+            if not self.properties.is_property_set(name):
+                setattr(self, name, now)
+            elif np.float32(now) != np.float32(getattr(self, name)):
+                sizes[name] = as_typed(getattr(self, name))
+        return resized(solution.truss, **sizes)
+
+
+class SetLength(Change):
+    """Give a bar a length, by moving the end that has no support, or else fewer bars"""
+
+    bl_idname = "strutwork.truss_set_length"
+    bl_label = "Set Bar Length"
+
+    bar: node_property("Bar", "The bar's number")
+    length: _length_property("Length", "From node to node")
+
+    def changed(self, obj: Any, solution: Solution) -> Truss:
+        from strutwork.truss.sketching import with_length
+
+        return with_length(solution.truss, self.bar, as_typed(self.length))
+
+
+CLASSES = Support, Load, SetLoads, SetForce, Fit, Remove, Resize, SetLength

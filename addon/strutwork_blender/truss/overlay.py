@@ -19,8 +19,8 @@ from ..scene.units import Units
 from ..viewport.drawing import Key, Label, Layer, Shapes, lines
 from ..viewport.forces import force_keys
 from ..viewport.plane import dots, nearest_point, pixel_length, raised
-from ..viewport.view import View
-from . import model
+from ..viewport.view import View, reach
+from . import dimensions, model, picking
 from .layout import Layout
 from .model import Pick
 
@@ -28,9 +28,6 @@ if TYPE_CHECKING:
     from strutwork.truss import Solution
 
     from .figure import Figure
-
-#: Pixels within which a click picks.
-_REACH = 11
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -79,7 +76,9 @@ def layer(context: Any, obj: Any, view: View, with_form: bool = True) -> Layer:
             truss = solution.truss
             frame = Frame(raised(truss.nodes), truss.bars, solution.shown[: len(truss.bars)])
             keys = force_keys(frame, colours, units.force)
-        labels = figure.labels(colours, units.force, *switches) if with_form else []
+        labels = (
+            figure.labels(colours, units.forces(solution.shown), *switches) if with_form else []
+        )
         return (
             figure.shapes(colours, with_form, not obj.data.is_editmode),
             labels,
@@ -90,14 +89,27 @@ def layer(context: Any, obj: Any, view: View, with_form: bool = True) -> Layer:
     shapes, labels, legend = remembered(obj, "truss drawing", key, draw)
     if obj != context.view_layer.objects.active:
         return Layer(matrix, shapes, labels)
-    if live.hovered is not None:
-        segments, points = figure.twins(live.hovered.kind, live.hovered.index)
+    is_shaping = with_form and picking.is_in_hand(context)
+    held = picking.held(obj, found.solution.truss) if is_shaping else None
+    if is_shaping:
+        scale = float(np.linalg.norm(matrix[:3, 0]))
+        marks, sizes = dimensions.drawing(solution.truss, held, figure.pixel, scale, context.scene)
+        shapes, labels = marks + shapes, sizes + labels
+    for pick in filter(None, dict.fromkeys([held, live.hovered])):
+        if pick.kind == "point" and not len(figure.points):
+            continue
+        segments, points = figure.twins(pick.kind, pick.index)
         lit = lines(raised(segments), colours.highlight, 4)
         shapes = shapes + lit + dots(points, 6 * figure.pixel, colours.highlight)
-        legend = [*legend, Key(described(solution, live.hovered, units), colours.highlight, 4)]
+        legend = [
+            *legend,
+            Key(
+                described(solution, pick, units) + ", picked" * (pick == held), colours.highlight, 4
+            ),
+        ]
     if live.stroke is not None:
         shapes = shapes + lines(raised(live.stroke[None]), colours.highlight, 3)
-    return Layer(matrix, shapes, labels, legend)
+    return Layer(matrix, shapes, labels, legend, raised(solution.truss.nodes))
 
 
 def described(solution: Solution, pick: Pick, units: Units) -> str:
@@ -120,7 +132,7 @@ class Pointer:
         self.truss = self.shown.solution.truss
         self.view = View.of(context).through(model.plane_matrix(self.obj, self.truss))
         self._figure = _figure(context, self.obj, self.shown.solution, self.view)
-        self._reach = _REACH * (context.preferences.system.ui_scale or 1.0)
+        self._reach = reach()
 
     def node(self, pixel: Floats) -> int | None:
         return nearest_point(self.view, self.truss.nodes, pixel, self._reach)

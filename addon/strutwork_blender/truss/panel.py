@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
+from ..interface import Sidebar, draw_figures, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
-from . import model, object_operators, operators, tools
+from . import drawing, model, object_operators, operators, picking, tools
 
 _MOST_ROWS = 16
+_DRAWING = "Click from point to point, or type each bar's length. Enter ends the chain."
+_SELECTING = "Draw, or select a flat mesh or curve. Dangling lines are its loads and reactions."
 
 
 def _sound(context: Any) -> model.Shown | None:
@@ -29,14 +31,16 @@ class TrussBench(Bench):
         layout: Any = self.layout
         obj, found = context.view_layer.objects.active, _sound(context)
         if found is None:
-            row = layout.row()
-            row.scale_y, row.enabled = 1.4, bool(object_operators.drawings(context))
+            column = layout.column(align=True)
+            column.scale_y, is_drawing = 1.3, tool_in_hand(context) == picking.BAR_TOOL
+            column.operator(drawing.StartTruss.bl_idname, depress=is_drawing)
+            row = column.row(align=True)
+            row.enabled = bool(object_operators.drawings(context))
             row.operator(object_operators.FromDrawing.bl_idname)
             if model.is_truss(obj):
                 draw_verdict(context, layout, ("Not solved", str(model.shown(obj))), "")
             else:
-                hint = "Select a flat mesh or curve. Dangling lines are its loads and reactions."
-                paragraph(context, layout, hint)
+                paragraph(context, layout, _DRAWING if is_drawing else _SELECTING)
             return
         self._draw_tools(context)
         solution = found.solution

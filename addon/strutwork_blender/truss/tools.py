@@ -13,10 +13,12 @@ from strutwork.arrays import Floats, norm, unit
 
 from ..analysis import model as analysis
 from ..scene.units import Units, as_typed
+from ..viewport import dimension
 from ..viewport.drag import Drag, Motion
 from ..viewport.overlay import redraw
 from ..viewport.plane import on_plane, pixel_length
-from . import model, operators
+from ..viewport.view import reach
+from . import drawing, model, operators, picking
 from .layout import Layout
 from .model import Pick
 from .operators import node_property, pointer_in
@@ -26,14 +28,14 @@ if TYPE_CHECKING:
     from strutwork.truss import Edit, Solution
 
 
-def _offset_property(description: str) -> Any:
-    return FloatVectorProperty(name="By", description=description, size=2, options={"SKIP_SAVE"})
+def _offset_property(description: str, name: str = "By", unit: str = "LENGTH") -> Any:
+    return FloatVectorProperty(
+        name=name, description=description, size=2, unit=unit, options={"SKIP_SAVE"}
+    )
 
 
 class _Pull(Drag):
     """A drag on the truss's plane, which sets the offset `by`."""
-
-    extra_keys = "X, Y: across or up only"
 
     def aim(self, pointer: Pointer, pixel: Floats) -> bool:
         """Set what is dragged, unless a script has, and say whether there is something."""
@@ -62,32 +64,51 @@ class _Pull(Drag):
     def begin(self, context: Any) -> None:
         self._obj, self._shown = model.in_hand(context)
         self._moved = False
-        self._axes: Floats = np.ones(2)
         self._travel: Floats = np.zeros(2)
+        self._units, self._locked = Units.of(context.scene), ""
+        self._matrix = model.plane_matrix(self._obj, self._shown.solution.truss)
+        self._start = self.origin()
+        # Each key locks to its world axis, as that lies in the plane. One that is square to the
+        # plane stands for across if it is X, and else for up.
+        ways = self._matrix[:3, :2] / norm(self._matrix[:3, 0])
+        self._ways = np.where(norm(ways)[:, None] > 0.3, unit(ways), np.eye(2)[[0, 1, 1]])
+        self._ways = self._ways.round(6) + 0.0
+        self.axes = "XYZ" if norm(ways[2]) > 0.3 else "XY"
+
+    def origin(self) -> Floats:
+        """(2,) where what is dragged is, on the plane."""
+        raise NotImplementedError
+
+    def pivot(self) -> Floats:
+        matrix = np.eye(4)
+        matrix[:3, :3] = self._matrix[:3, :2] @ self._ways.T
+        matrix[:3, 3] = self._matrix[:3, 3] + self._matrix[:3, :2] @ self._start
+        return matrix
+
+    def _way(self) -> Floats | None:
+        return unit(self._ways["XYZ".index(self.lock)]) if self.lock else None
 
     def follow(self, motion: Motion) -> None:
-        view = motion.view.through(model.plane_matrix(self._obj, self._shown.solution.truss))
+        view, way = motion.view.through(self._matrix), self._way()
         start, end = (on_plane(view, pixel) for pixel in (motion.start, motion.end))
         self._pixel = self._pixel + motion.end - motion.start
-        self._moved = self._moved or bool(norm(self._pixel - self._press) > 3)
+        self._moved = self._moved or bool(norm(self._pixel - self._press) > reach(3))
+        if self.lock != self._locked:
+            self._travel, self._locked = np.zeros(2), self.lock
         if start is not None and end is not None:
             self._travel = self._travel + (end - start) / self.scale()
             step = pixel_length(view, end) / self.scale() * (8 if motion.snap else 0.01)
-            self.by: Any = (self._travel * self._axes).round(-int(np.ceil(np.log10(step))))
+            digits, travel = -int(np.ceil(np.log10(step))), self._travel
+            self.by: Any = (
+                travel.round(digits) if way is None else way * round(travel @ way, digits)
+            )
 
     def enter(self, number: float) -> None:
-        """Go this far in the direction of the drag so far, or else along the first free axis."""
-        way = self._travel * self._axes * self._moved
-        self.by = number * (unit(way) if way.any() else np.eye(2)[self._axes.argmax()])
+        """Go this far along the lock, or the way of the drag so far, or else across."""
+        if (way := self._way()) is None:
+            way = unit(self._travel) if self._moved and self._travel.any() else np.eye(2)[0]
+        self.by = way * (number if self.measures == "FORCE" else self._units.typed_length(number))
         self._moved = True
-
-    def press(self, key: str) -> bool:
-        if key not in ("X", "Y"):
-            return False
-        only = np.eye(2)["XY".index(key)]
-        self._axes = np.ones(2) if (self._axes == only).all() else only
-        self.by = self._travel * self._axes
-        return True
 
     def preview(self, context: Any) -> str:
         if not self._moved:
@@ -99,10 +120,11 @@ class _Pull(Drag):
         self._shown.live.preview = edit.solution
         analysis.drag(self._obj, edit.solution.structure)
         context.area.tag_redraw()
-        units = Units.of(context.scene)
-        text = units.force if isinstance(self, MovePoint) else units.length
-        offset = ", ".join(text(part) for part in self.by)
-        return f"{self.bl_label} by {offset}    {edit.message or edit.solution.message}"
+        return f"{self.describe()}    {edit.message or edit.solution.message}"
+
+    def describe(self) -> str:
+        text = self._units.force if self.measures == "FORCE" else self._units.length
+        return f"{self.bl_label} by {', '.join(text(part) for part in self.by)}"
 
     def restore(self, context: Any) -> None:
         live = self._shown.live
@@ -133,8 +155,13 @@ class MoveNode(_Pull):
 
     def aim(self, pointer: Pointer, pixel: Floats) -> bool:
         if self.node < 0 and (node := pointer.node(pixel)) is not None:
-            self.node, pointer.shown.live.hovered = node, Pick("node", node)
+            self.node = node
+            picking.pick(pointer.obj, pointer.truss, Pick("node", node))
         return self.node >= 0
+
+    def origin(self) -> Floats:
+        self._shown.solution.truss.require_node(self.node)
+        return self._shown.solution.truss.nodes[self.node]
 
     def edit(self, obj: Any, solution: Solution) -> Edit:
         from strutwork.truss import Edit
@@ -150,13 +177,21 @@ class MovePoint(_Pull):
     bl_label = "Move Force Point"
 
     point: StringProperty(name="Point", description="Its letter or number", options={"SKIP_SAVE"})
-    by: _offset_property("Across and up, in kilonewtons")
+    by: _offset_property("Across and up", "By (kN)", "NONE")
+    measures = "FORCE"
 
     def aim(self, pointer: Pointer, pixel: Floats) -> bool:
         if not self.point and (point := pointer.point(pixel)) is not None:
             self.point = pointer.shown.solution.spaces.names[point]
+            picking.pick(pointer.obj, pointer.truss, Pick("point", point))
         pointer.shown.live.hovered = None
         return bool(self.point)
+
+    def origin(self) -> Floats:
+        solution = self._shown.solution
+        space = solution.spaces.index(self.point)
+        at = np.zeros(2) if solution.points is None else solution.points[space]
+        return Layout.of(self._obj).to_plane(at)
 
     def scale(self) -> float:
         return Layout.of(self._obj).scale
@@ -167,6 +202,48 @@ class MovePoint(_Pull):
         points, space = solution.points, solution.spaces.index(self.point)
         to = self.offset + (0 if points is None else points[space])
         return move_point(solution, self.point, to, model.holds_of(obj))
+
+
+class MoveForce(_Pull):
+    """Take a load, or a support, to another node"""
+
+    bl_idname = "strutwork.truss_move_force"
+    bl_label = "Move Load or Support"
+
+    element: operators.element_property()
+    node: node_property("To Node")
+    by: FloatVectorProperty(size=2, options={"HIDDEN", "SKIP_SAVE"})
+
+    def aim(self, pointer: Pointer, pixel: Floats) -> bool:
+        """A click on a bar only picks it, and one on nothing lets go."""
+        if not self.element:
+            truss, element = pointer.truss, pointer.element(pixel)
+            picking.pick(pointer.obj, truss, None if element is None else Pick("element", element))
+            redraw(bpy.context)
+            if element is not None and element >= len(truss.bars):
+                self.element = truss.name(element)
+        return bool(self.element)
+
+    def origin(self) -> Floats:
+        truss = self._shown.solution.truss
+        if (line := truss.element(self.element) - len(truss.bars)) < 0:
+            raise InputError("A bar moves with its ends. Pick one of them.")
+        self.node = int(truss.at[line])
+        return truss.nodes[self.node]
+
+    def preview(self, context: Any) -> str:
+        nodes = self._shown.solution.truss.nodes
+        self.node = int(norm(nodes - self._start - self.offset).argmin())
+        return super().preview(context)
+
+    def describe(self) -> str:
+        return f"{self.element} to node {self.node}"
+
+    def edit(self, obj: Any, solution: Solution) -> Edit:
+        from strutwork.truss import Edit, solve
+        from strutwork.truss.sketching import with_line_moved
+
+        return Edit(solve(with_line_moved(solution.truss, self.element, self.node)))
 
 
 class AddBar(_Pull):
@@ -183,6 +260,10 @@ class AddBar(_Pull):
         if self.start < 0 and (node := pointer.node(pixel)) is not None:
             self.start = node
         return self.start >= 0
+
+    def origin(self) -> Floats:
+        self._shown.solution.truss.require_node(self.start)
+        return self._shown.solution.truss.nodes[self.start]
 
     def follow(self, motion: Motion) -> None:
         super().follow(motion)
@@ -228,8 +309,9 @@ class Hover(bpy.types.Operator):
 _TOOLS = {
     "Drag": (
         "ops.pose.relax",
-        "Drag a node, and the forces follow.\nDrag a point of the force diagram, and the form does",
-        [MoveNode, MovePoint],
+        "Drag a node, and the forces follow.\nDrag a point of the force diagram, and the form does."
+        "\nClick to pick, or click a dimension to type it",
+        [MoveNode, MovePoint, MoveForce],
     ),
     "Force": (
         "ops.transform.push_pull",
@@ -242,7 +324,11 @@ _TOOLS = {
         [operators.Support],
     ),
     "Load": ("ops.transform.shrink_fatten", "Click a node to load it", [operators.Load]),
-    "Bar": ("ops.gpencil.primitive_line", "Drag from a node to another, or into space", [AddBar]),
+    "Bar": (
+        "ops.gpencil.primitive_line",
+        "Click from point to point, or type lengths. With no truss active, it starts one",
+        [],
+    ),
     "Remove": (
         "ops.gpencil.draw.eraser",
         "Click a bar, a load, a reaction or a node to remove it",
@@ -254,6 +340,7 @@ _TOOLS = {
 def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
     keymap = [(each.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS"}, None) for each in clicks]
     keymap.append((Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"}, None))
+    keymap = [dimension.KEY, *keymap] if clicks else list(drawing.DrawBars.keymap())
 
     class Tool(bpy.types.WorkSpaceTool):
         bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
@@ -264,4 +351,4 @@ def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
 
 
 TOOLS = [_tool(label, *details) for label, details in _TOOLS.items()]
-CLASSES = MoveNode, MovePoint, AddBar, Hover
+CLASSES = MoveNode, MovePoint, MoveForce, AddBar, Hover

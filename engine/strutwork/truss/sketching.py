@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, norm, segment_distance
 from ..errors import InputError, require_positive
-from .model import MAX_NUMBER, REACTION, Truss
+from .model import MAX_NUMBER, REACTION, Name, Truss
 
 #: Points nearer than this share of the drawing's size are one, as after single precision.
 _NEAR = 1e-5
@@ -55,6 +55,20 @@ def with_chain(truss: Truss | None, points: Floats) -> Truss:
     if np.array_equal(every, truss.bars):
         raise InputError("Those bars are there already.")
     return truss.redrawn(nodes, every, np.arange(len(old), dtype=np.int64))
+
+
+def with_line_moved(truss: Truss, name: Name, node: int) -> Truss:
+    """A load taken to another node; or a reaction, with the others of its support."""
+    line = truss.element(name) - len(truss.bars)
+    truss.require_node(node)
+    if line < 0:
+        raise InputError(f"{name} is a bar. Move its ends, or name a force such as F0.")
+    moving = np.arange(len(truss.at)) == line
+    if truss.roles[line] == REACTION and truss.at[line] != node:
+        if ((truss.at == node) & (truss.roles == REACTION)).any():
+            raise InputError(f"Node {node} has a support already. Remove that first.")
+        moving = (truss.at == truss.at[line]) & (truss.roles == REACTION)
+    return replace(truss, at=np.where(moving, node, truss.at))
 
 
 def resized(truss: Truss, span: float | None = None, depth: float | None = None) -> Truss:
