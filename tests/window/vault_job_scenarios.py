@@ -5,7 +5,7 @@ import numpy as np
 
 from scenes import active, nodes, values
 from strutwork_blender.analysis import model as analysis
-from strutwork_blender.site import model
+from strutwork_blender.site import model, picking
 from strutwork_blender.viewport.drawing import Style
 from window.dimensions import type_over
 from window.harness import count
@@ -64,11 +64,12 @@ def a_skew_vault_is_typed_and_has_one_support_raised(window):
     yield from window.open_sidebar()
     yield from window.press("Vault")
     yield from window.click(*window.pixel((0, 0, 0)))
-    for side in ("14,35<7", "6.2<84", "7.15<191", "6.85<98", "640 cm<183"):
-        yield from window.type(side)
+    yield from window.type("14,3<7")
+    for corner in ((15, 8, 0), (8, 7, 0), (7, 13, 0), (1, 12, 0)):
+        yield from window.click(*window.pixel(corner))
     yield from window.tap("RET")
     yield from type_over(window, "4 m high", "4.65")
-    yield from type_over(window, "14.35 m", "15.1")
+    yield from type_over(window, "14.3 m", "15.1")
     foot = _found().site.supports[2].place.points[0]
     yield from window.click(*window.pixel(foot))
     for key in "GZ":
@@ -78,6 +79,8 @@ def a_skew_vault_is_typed_and_has_one_support_raised(window):
     site = _found().site
     assert np.allclose(site.outline[1], 15.1 * np.array([np.cos(t := np.radians(7)), np.sin(t)]))
     assert site.supports[2].place.points[0].tolist() == [*foot[:2], 1.35] and site.height == 4.65
+    with window.context():
+        assert picking.picked(bpy.context) is not None
     _assert_balanced(2)
     yield from _checked(window)
     yield from window.screenshot("vault-job-skew-checked")

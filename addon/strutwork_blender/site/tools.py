@@ -30,7 +30,7 @@ class Shape(_Tool):
         "Click one to pick it, or click a dimension to type it"
     )
     bl_icon = "ops.transform.push_pull"
-    bl_keymap = (dimension.KEY, *_keymap(*drags.DRAGS))
+    bl_keymap = (dimension.KEY, *_keymap(*drags.DRAGS), dimension.KEY)
 
 
 class Supports(_Tool):

@@ -181,9 +181,10 @@ class MovePoint(_Pull):
     measures = "FORCE"
 
     def aim(self, pointer: Pointer, pixel: Floats) -> bool:
-        if not self.point and (point := pointer.point(pixel)) is not None:
-            self.point = pointer.shown.solution.spaces.names[point]
-            picking.pick(pointer.obj, pointer.truss, Pick("point", point))
+        under = None if self.point else pointer.anything(pixel)
+        if under is not None and under.kind == "point":
+            self.point = pointer.shown.solution.spaces.names[under.index]
+            picking.pick(pointer.obj, pointer.truss, under)
         pointer.shown.live.hovered = None
         return bool(self.point)
 
@@ -216,12 +217,12 @@ class MoveForce(_Pull):
 
     def aim(self, pointer: Pointer, pixel: Floats) -> bool:
         """A click on a bar only picks it, and one on nothing lets go."""
-        if not self.element:
-            truss, element = pointer.truss, pointer.element(pixel)
-            picking.pick(pointer.obj, truss, None if element is None else Pick("element", element))
+        truss, under = pointer.truss, pointer.anything(pixel)
+        if not self.element and (under is None or under.kind == "element"):
+            picking.pick(pointer.obj, truss, under)
             redraw(bpy.context)
-            if element is not None and element >= len(truss.bars):
-                self.element = truss.name(element)
+            if under is not None and under.index >= len(truss.bars):
+                self.element = truss.name(under.index)
         return bool(self.element)
 
     def origin(self) -> Floats:
@@ -340,7 +341,7 @@ _TOOLS = {
 def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
     keymap = [(each.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS"}, None) for each in clicks]
     keymap.append((Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"}, None))
-    keymap = [dimension.KEY, *keymap] if clicks else list(drawing.DrawBars.keymap())
+    keymap = [dimension.KEY, *keymap, dimension.KEY] if clicks else list(drawing.DrawBars.keymap())
 
     class Tool(bpy.types.WorkSpaceTool):
         bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
