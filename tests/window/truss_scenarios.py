@@ -1,12 +1,13 @@
 """What a designer does with a truss, by mouse."""
 
-import bpy
 import numpy as np
 
-from scenes import active, residual, select, values
+from scenes import active, residual, values
+from strutwork_blender import modal
 from strutwork_blender.truss import model
 from strutwork_blender.truss.layout import Layout
 from strutwork_blender.viewport.drawing import Style
+from window.dimensions import type_over
 from window.harness import count
 
 FRONT = (np.pi / 2, 0, 0)
@@ -47,49 +48,72 @@ def _drag(window, start, end):
     yield from window.release("LEFTMOUSE")
 
 
-def a_drawing_becomes_a_truss_that_is_supported_loaded_and_braced(window):
-    points = [(0, 0, 0), (4, 0, 0), (8, 0, 0), (12, 0, 0), (4, 0, 3), (8, 0, 3)]
-    edges = [(0, 1), (1, 2), (2, 3), (0, 4), (4, 5), (5, 3), (1, 4), (2, 5)]
-    drawing = bpy.data.objects.new("Roof", bpy.data.meshes.new("Roof"))
-    drawing.data.from_pydata(points, edges, [])
-    bpy.context.scene.collection.objects.link(drawing)
-    select(drawing)
-    yield from window.open_sidebar("truss")
-    yield from window.look((7, 0, -3), 26, FRONT)
-    yield from window.press("Make Truss")
-    # A queen-post truss carries its two equal loads: the tie has P a / h.
-    assert np.allclose(values(active(), "force")[:3], 40 / 3)
+def _at(window, x, z):
+    return window.pixel((x, 0, z))
 
-    yield from _tool(window, "Load")
-    yield from window.click(*_node(window, 1))
-    assert not _solution().solved and not values(active(), "force").any()
-    picture = yield from window.screenshot("truss-mechanism")
-    assert count(picture, Style.fault) > 500
 
-    yield from _tool(window, "Bar")
-    yield from _drag(window, _node(window, 1), _node(window, 5))
-    # The diagonal takes the panel's shear, a third of the extra load, at a slope of 3 in 5.
-    assert np.isclose(values(active(), "force")[8], 10 / 3 * 5 / 3) and residual(active()) < 1e-6
+def _forces():
+    return sorted(values(active(), "force").round(4))
 
-    yield from _tool(window, "Support")
-    yield from window.click(*_node(window, 3))
-    assert len(_solution().redundant) == 1
-    yield from _tool(window, "Remove")
-    yield from window.click(*_bar(window, 1))
-    assert len(active().data.edges) == 8 and _solution().solved and not len(_solution().redundant)
-    yield from window.tap("Z", ctrl=True)
+
+def a_truss_is_drawn_from_nothing_and_changed_by_keys_and_dimensions(window):
+    yield from window.open_sidebar()
+    yield from window.press("Truss")
+    yield from window.click(*_at(window, 0, 0))
+    yield from window.type("12<0")
+    for corner in ((8, 3), (4, 3), (0, 0)):
+        yield from window.click(*_at(window, *corner))
+    # A chain that lands on a bar divides it.
+    for corner in ((4, 3), (4, 0), (8, 3)):
+        yield from window.click(*_at(window, *corner))
+    yield from window.move(*_at(window, 8, 0) + np.array([2, 3]))
+    yield from window.screenshot("truss-drawing")
+    for key in ("LEFTMOUSE", "RET"):
+        yield from window.tap(key)
     assert len(active().data.edges) == 9
 
+    yield from window.press("Support")
+    for x in (0, 12, 12):
+        yield from window.click(*_at(window, x, 0))
+    yield from window.press("Make Roller")
+    yield from window.press("Load")
+    yield from window.click(*_at(window, 4, 0))
+    yield from window.type("9")
+    # The diagonal takes its panel's shear, a third of the load, at a slope of 3 in 5.
+    assert _forces() == [-10, -8, -5, 0, 4, 4, 5, 6, 8]
+
+    yield from _tool(window, "Drag")
+    yield from type_over(window, "12 m", "18")
+    yield from type_over(window, "3 m", "4.5")
+    assert _forces() == [-10, -8, -5, 0, 4, 4, 5, 6, 8] and active().dimensions.x == 18
+
+    # The load goes to the next node. Then the diagonal goes, which leaves a mechanism.
+    load = _pixel(window, _solution().truss.nodes[4])
+    yield from window.click(*load + np.array([0, -30]))
+    yield from window.tap("G")
+    yield from window.move(*_at(window, 11, -1))
+    yield from window.tap("LEFTMOUSE")
+    assert _forces() == [-10, -5, -5, -4, 3, 4, 8, 8, 9]
+    yield from window.click(*_at(window, 8, 1.5))
+    yield from window.screenshot("truss-picked")
+    yield from window.tap("X")
+    assert not _solution().solved and len(active().data.edges) == 8
+    yield from window.tap("Z", ctrl=True)
+    yield from window.click(*_at(window, 12, 1.5))
+    yield from type_over(window, "4.5 m", "5")
+    assert np.isclose(_solution().truss.lengths, 5).sum() == 1 and residual(active()) < 1e-6
+    yield from window.tap("Z", ctrl=True)
+
     # In Edit Mode the forces follow Blender's own tools.
-    before = _solution().force(4)
-    active().data.vertices[4].select = active().data.vertices[5].select = True
+    before = _solution().force(2)
+    active().data.vertices[2].select = active().data.vertices[3].select = True
     for key in ("TAB", "G", "Z"):
         yield from window.tap(key)
     yield from window.type_digit("TWO", "2")
     yield from window.tap("RET")
-    assert np.isclose(_solution().force(4), before * 3 / 5)
+    assert np.isclose(_solution().force(2), before * 4.5 / 6.5)
     yield from window.tap("TAB")
-    assert np.isclose(values(active(), "force")[4], before * 3 / 5)
+    assert np.isclose(values(active(), "force")[2], before * 4.5 / 6.5)
 
 
 def both_diagrams_of_the_example_are_dragged(window):
@@ -124,7 +148,7 @@ def both_diagrams_of_the_example_are_dragged(window):
 
     # Kept upright, by a typed distance.
     yield from window.hold_and_move("LEFTMOUSE", apex, np.add(apex, [20, 30]))
-    for key in ("Y", "PERIOD", "SIX"):
+    for key in ("Z", "PERIOD", "SIX"):
         yield from window.tap(key)
     yield from window.release("LEFTMOUSE")
     assert np.allclose(_solution().truss.nodes[9] - start.truss.nodes[9], (0, 0.6))
@@ -137,4 +161,5 @@ def both_diagrams_of_the_example_are_dragged(window):
     yield from window.type_digit("ZERO", "0")
     for _ in range(2):
         yield from window.tap("RET")
+    yield from window.until(lambda: not modal.running())
     assert abs(_solution().force(17)) < 1e-9 and _solution().truss.nodes[7:, 1].min() > 1

@@ -80,7 +80,9 @@ def _length(key: str, name: str, description: str, **more: Any) -> Any:
         return (results.size_in_use(found) if key == "size" else found.site.height or 0) / metres()
 
     view = _view(read, write)
-    return FloatProperty(name=name, description=description, subtype="DISTANCE", precision=4, **view, **more)
+    return FloatProperty(
+        name=name, description=description, subtype="DISTANCE", precision=4, **view, **more
+    )
 
 
 def _set(found: Model, **values: Any) -> Model:

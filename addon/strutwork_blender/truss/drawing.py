@@ -55,10 +55,6 @@ class StartTruss(Action):
         bpy.ops.wm.tool_set_by_id(name=picking.BAR_TOOL)
 
 
-def _in_hand(context: Any) -> tuple[Any, model.Shown] | None:
-    return model.in_hand(context) if model.is_truss(context.view_layer.objects.active) else None
-
-
 class DrawBars(Stroke):
     """Draw bars through points, on the active truss's plane or else upright at the 3D cursor"""
 
@@ -71,7 +67,9 @@ class DrawBars(Stroke):
         return context.mode == "OBJECT"
 
     def begin(self, context: Any) -> None:
-        self._held, self._metres = _in_hand(context), Units.of(context.scene).metres
+        is_truss = model.is_truss(context.view_layer.objects.active)
+        self._held = model.in_hand(context, wait=not self.hover) if is_truss else None
+        self._metres = Units.of(context.scene).metres
         self._truss = None if self._held is None else self._held[1].solution.truss
         if self._held is not None:
             obj, found = self._held

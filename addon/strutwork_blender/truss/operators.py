@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
-from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError
+from strutwork.progress import Steps
 
 from ..scene.units import Units, as_typed
-from ..task import Action
+from ..task import Apply, Task
 from . import model, settings
 from .model import Pick
 from .overlay import Pointer, described
@@ -42,23 +44,31 @@ def pointer_in(context: Any) -> Pointer | None:
         return None
 
 
-class Change(Action):
-    """A subclass gives `changed`. An edit that cannot be met is refused."""
+class Change(Task):
+    """A subclass gives `changed`, or for long work `changing`. An edit that cannot be met is
+    refused."""
 
-    def changed(self, obj: Any, solution: Solution) -> Truss | Edit:
+    def changed(self, obj: Any, solution: Solution) -> Truss:
         raise NotImplementedError
 
-    def act(self, context: Any) -> None:
-        from strutwork.truss import Edit, solve
+    def changing(self, obj: Any, solution: Solution) -> Steps[Edit]:
+        from strutwork.truss import Edit
+        from strutwork.truss.solution import solving
 
+        return Edit((yield from solving(self.changed(obj, solution))))
+
+    def steps(self, context: Any) -> Steps[Apply]:
         obj, found = model.in_hand(context)
-        result = self.changed(obj, found.solution)
-        if isinstance(result, Edit) and not result.met:
-            raise InputError(result.message)
-        solution = result.solution if isinstance(result, Edit) else solve(result)
-        model.store(context, obj, solution)
-        if solution.message:
-            self.report({"WARNING"}, solution.message)
+        edit = yield from self.changing(obj, found.solution)
+        if not edit.met:
+            raise InputError(edit.message)
+
+        def apply(context: Any) -> None:
+            model.store(context, obj, edit.solution)
+            if edit.solution.message:
+                self.report({"WARNING"}, edit.solution.message)
+
+        return apply
 
 
 class _OnNode(Change):
@@ -75,7 +85,7 @@ class _OnNode(Change):
                 return {"PASS_THROUGH"}
             self.node = node
             self.take_settings(context.scene.strutwork_truss)
-        return self.execute(context)
+        return super().invoke(context, event)
 
 
 class Support(_OnNode):
@@ -161,10 +171,13 @@ class SetForce(Change):
             ("REACTION", "Reaction", "It holds the truss, with whatever force that takes"),
         ],
     )
+    confirmed: BoolProperty(description="Open no dialog", options={"HIDDEN", "SKIP_SAVE"})
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         from strutwork.truss.model import LOAD
 
+        if self.confirmed:
+            return super().invoke(context, event)
         pointer = pointer_in(context)
         if pointer is None:
             return {"PASS_THROUGH"}
@@ -180,7 +193,20 @@ class SetForce(Change):
         follows = element not in solution.independent and not truss.has_role(LOAD)[element]
         self.mode = "RESHAPE" if follows and solution.solved else "SET"
         self._heading = described(solution, Pick("element", element), Units.of(context.scene))
+        self._is_asked = True
         return context.window_manager.invoke_props_dialog(self, width=320)
+
+    def execute(self, context: Any) -> set[str]:
+        if not getattr(self, "_is_asked", False):
+            return super().execute(context)
+        # An operator that a dialog has run cannot take the events, so a second one does the work.
+        given = {name: getattr(self, name) for name in ("element", "value", "mode", "role")}
+        try:
+            with context.temp_override(region=context.area.regions[-1]):
+                bpy.ops.strutwork.truss_set_force("INVOKE_DEFAULT", True, confirmed=True, **given)
+        except RuntimeError as error:
+            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+        return {"CANCELLED"}
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
@@ -192,16 +218,22 @@ class SetForce(Change):
         if self.element.upper().startswith("F"):
             layout.row().prop(self, "role", expand=True)
 
-    def changed(self, obj: Any, solution: Solution) -> Truss | Edit:
-        from strutwork.truss import reshape
+    def _value(self, solution: Solution) -> float:
+        """The dialog holds the force in single precision. Left alone, it must change nothing."""
+        now = solution.force(self.element)
+        return now if np.float32(now) == np.float32(self.value) else as_typed(self.value)
 
-        truss, value, now = solution.truss, as_typed(self.value), solution.force(self.element)
-        # The dialog holds the force in single precision. Left alone, it must change nothing.
-        value = now if np.float32(now) == np.float32(self.value) else value
+    def changing(self, obj: Any, solution: Solution) -> Steps[Edit]:
+        from strutwork.truss.force_edits import reshaping
+
+        if self.role == "KEEP" and self.mode == "RESHAPE":
+            return reshaping(solution, {self.element: self._value(solution)}, model.holds_of(obj))
+        return super().changing(obj, solution)
+
+    def changed(self, obj: Any, solution: Solution) -> Truss:
+        truss, value = solution.truss, self._value(solution)
         if self.role != "KEEP":
             truss = truss.with_role(self.element, self.role.lower())
-        elif self.mode == "RESHAPE":
-            return reshape(solution, {self.element: value}, model.holds_of(obj))
         released = self.mode == "RELEASE" or self.role == "REACTION"
         return truss.with_force(self.element, None if released else value)
 
@@ -212,10 +244,10 @@ class Fit(Change):
     bl_idname = "strutwork.truss_fit"
     bl_label = "Fit Form to Loads"
 
-    def changed(self, obj: Any, solution: Solution) -> Edit:
-        from strutwork.truss import fit
+    def changing(self, obj: Any, solution: Solution) -> Steps[Edit]:
+        from strutwork.truss.force_edits import fitting
 
-        return fit(solution, model.holds_of(obj))
+        return fitting(solution, model.holds_of(obj))
 
 
 class Remove(Change):
@@ -237,7 +269,7 @@ class Remove(Change):
                 self.node = pick.index
             else:
                 self.element = pointer.truss.name(pick.index)
-        return self.execute(context)
+        return super().invoke(context, event)
 
     def changed(self, obj: Any, solution: Solution) -> Truss:
         truss = solution.truss

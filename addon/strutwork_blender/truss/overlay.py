@@ -12,6 +12,7 @@ from strutwork import InputError
 from strutwork.arrays import Floats
 
 from ..analysis.overlay import takes_over
+from ..background import NotReadyError
 from ..preferences import style
 from ..scene.memo import edits, remembered
 from ..scene.sources import world_matrix
@@ -56,6 +57,8 @@ def _figure(context: Any, obj: Any, solution: Solution, view: View) -> Figure:
 def layer(context: Any, obj: Any, view: View, with_form: bool = True) -> Layer:
     """Everything that a view shows of one truss."""
     found, colours = model.shown(obj), style(context)
+    if isinstance(found, NotReadyError):
+        return Layer(world_matrix(obj))
     if isinstance(found, InputError):
         return Layer(world_matrix(obj), [], [Label((0, 0, 0), "Not solved", colours.fault)])
     solution, live, chosen = found.live.preview or found.solution, found.live, obj.strutwork_truss
@@ -128,7 +131,7 @@ class Pointer:
     """The active truss as one view shows it."""
 
     def __init__(self, context: Any) -> None:
-        self.obj, self.shown = model.in_hand(context)
+        self.obj, self.shown = model.in_hand(context, wait=False)
         self.truss = self.shown.solution.truss
         self.view = View.of(context).through(model.plane_matrix(self.obj, self.truss))
         self._figure = _figure(context, self.obj, self.shown.solution, self.view)

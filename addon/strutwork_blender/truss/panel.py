@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..background import NotReadyError
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
@@ -30,6 +31,8 @@ class TrussBench(Bench):
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         obj, found = context.view_layer.objects.active, _sound(context)
+        if model.is_truss(obj) and isinstance(model.shown(obj), NotReadyError):
+            return
         if found is None:
             column = layout.column(align=True)
             column.scale_y, is_drawing = 1.3, tool_in_hand(context) == picking.BAR_TOOL

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Mask, norm
 from ..errors import InputError
 from ..planar import cross
+from ..progress import Steps, finish
 from .force_targets import NEAR, FormUpdate, Holds, State, force_goal, point_goal
 from .independent_forces import redundants
 from .model import LOAD, PARALLEL, Name, Truss, checked_force, checked_pair, positive
@@ -85,7 +86,7 @@ class PointDrag:
             found: Solution | None = _as_it_stands(solution, update.result(state))
             self._last = state
         else:
-            state, blocked = update.seek(goal)
+            state, blocked = finish(update.seek(goal))
             found = _solution_with(solution, update.result(state))
         if found is None or not found.solved:
             return Edit(solution, f"Point {point} stays. {_COLLAPSE}")
@@ -97,6 +98,11 @@ class PointDrag:
 
 def reshape(solution: Solution, forces: Mapping[Name, float], holds: Holds = _HOLDS) -> Edit:
     """Change the form until bars or reactions have these forces. If none does, nothing changes."""
+    return finish(reshaping(solution, forces, holds))
+
+
+def reshaping(solution: Solution, forces: Mapping[Name, float], holds: Holds) -> Steps[Edit]:
+    """`reshape`, for a host that shows progress."""
     _diagram(solution)
     truss = solution.truss
     elements = np.array([truss.element(name) for name in forces], np.int64)
@@ -105,7 +111,7 @@ def reshape(solution: Solution, forces: Mapping[Name, float], holds: Holds = _HO
         return Edit(solution)
     loosened = np.isin(np.arange(len(truss.values)), elements)
     update = _form_update(solution, holds, loosened)
-    state, blocked = update.seek(force_goal(elements, values))
+    state, blocked = yield from update.seek(force_goal(elements, values))
     form, reached = update.result(state)
     missed = np.abs(reached[elements] - values)
     found = (
@@ -126,10 +132,15 @@ def reshape(solution: Solution, forces: Mapping[Name, float], holds: Holds = _HO
 
 def fit(solution: Solution, holds: Holds = _HOLDS) -> Edit:
     """The nearest form that carries the loads and has the set forces. If none does, this one."""
+    return finish(fitting(solution, holds))
+
+
+def fitting(solution: Solution, holds: Holds) -> Steps[Edit]:
+    """`fit`, for a host that shows progress."""
     if solution.solved:
         return Edit(solution)
     update = _form_update(solution, holds)
-    state = update.equilibrate()
+    state = yield from update.equilibrating()
     found = None if state is None else _solution_with(solution, update.result(state))
     if found is None:
         return Edit(solution, "No nearby form carries these forces. The form is unchanged.")

@@ -20,6 +20,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask, components, norm
 from ..errors import InputError
+from ..progress import Steps, finish
 from .embedding import TURN, bearings, rotation
 from .equilibrium import Entries, LeastSquares, imbalance
 from .model import LOAD, PARALLEL, REACTION, Truss, positive
@@ -118,20 +119,25 @@ class FormUpdate:
 
     def equilibrate(self) -> State | None:
         """The nearest form that balances the forces, which do not balance in this one."""
+        return finish(self.equilibrating())
+
+    def equilibrating(self) -> Steps[State | None]:
         state: State | None = self.start
-        for _ in range(40):
+        for turn in range(40):
             if state is None or self._error(state) <= _EXACT:
                 return state
+            yield f"moving the nodes, round {turn + 1}"
             step = self._step(state)
             before, state = self._error(state), self._after(state, step * self._step_share(step))
             if state is not None and self._error(state) > 0.9999 * before and before < 1e-11:
                 return state
         return None
 
-    def seek(self, goal: Goal) -> tuple[State, bool]:
+    def seek(self, goal: Goal) -> Steps[tuple[State, bool]]:
         """The state nearest to the goal, and whether a collapse is what stops it there."""
         state, blocked, share, step = self.start, False, 1.0, None
-        for _ in range(60):
+        for turn in range(60):
+            yield f"moving the nodes, round {turn + 1}"
             missed = float(np.linalg.norm(goal(*state)[0]))
             if missed <= 1e-13 * self._unit or share < 0.01:
                 break
