@@ -144,8 +144,6 @@ ICONS: dict[str, Shape] = {
     "truss_force": _truss(WHITE, 1, 9)
     + arrow(CHANGE, 10, 16, 20, 16, 6)
     + arrow(CHANGE, 10, 16, 0, 16, 6),
-    "truss_support": _truss(WHITE, 10, 19) + _pin(ADD, 10, 9, 8),
-    "truss_load": _truss(WHITE, 0, 8) + arrow(ADD, 10, 20, 10, 9, 6),
     "truss_bar": _rectangle(WHITE, 2, 3, 18, 17, 1.1)
     + line(ADD, 2, 3, 18, 17, width=2.4)
     + _dots(ADD, 2, 3, 18, 17),
@@ -175,8 +173,6 @@ ICONS: dict[str, Shape] = {
     + box(WHITE, 0, 0, 20, 2.4),
     # From a site.
     "site_shape": _vault(WHITE) + dot(CHANGE, 10, 17, 3) + _dots(CHANGE, 1, 2, 19, 2),
-    "site_supports": _GROUND + _pin(ADD, 10, 18, 11),
-    "site_loads": _GROUND + arrow(ADD, 10, 20, 10, 6, 7),
     "site_ribs": fill(GREY, *arch(0, 20, 2, 16)) + line(ADD, *arch(4, 16, 2.5, 15), width=2.2),
     "site_outline": thin(WHITE, 0, 0, 15, 0, 20, 6, 5, 6, 0, 0)
     + line(ADD, *arch(0, 15, 0, 13))

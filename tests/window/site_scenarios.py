@@ -99,7 +99,7 @@ def a_layout_is_solved_with_progress_and_opens_as_a_truss(window):
     yield from window.look((16, 0, 12), 60, (np.pi / 2, 0, 0))
     yield from _drag(window, (0, 0, 0), (0, 0, 12))
     active().strutwork_site.size = 0.6
-    yield from window.press("Loads")
+    yield from window.press("Load")
     yield from window.click(*window.pixel((24, 0, 6)))
 
     yield from window.until(modal.running)

@@ -92,7 +92,8 @@ class _Pull(SiteAction, Drag):
             return {"PASS_THROUGH"}
         self._units, self._moved = Units.of(context.scene), False
         self._start = self._at = handle.point
-        self._pixels, self._locked = np.zeros(2), ""
+        self._pixels: Floats = np.zeros(2)
+        self._locked = ""
         self.grab(handle)
         return Drag.invoke(self, context, event)
 

@@ -133,9 +133,7 @@ class DrawSite(Outline):
         found = results.solved_if_quick(found) if found.is_vault else results.attempted(found)
         self.height = (found.site.height or 0.0) / metres
         obj = results.create(context, found.noun.title(), found, matrix)
-        operators.present(
-            context, obj, handles.SHAPE_TOOL if found.is_vault else handles.SUPPORT_TOOL
-        )
+        operators.present(context, obj, operators.first_tool(found))
 
 
 class _OnSite(Stroke):

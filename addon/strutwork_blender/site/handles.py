@@ -19,7 +19,6 @@ from .model import Model
 if TYPE_CHECKING:
     from strutwork.site import Vault
 
-SUPPORT_TOOL, LOAD_TOOL = "strutwork.site_supports", "strutwork.site_loads"
 RIB_TOOL, SHAPE_TOOL = "strutwork.site_ribs", "strutwork.site_shape"
 OUTLINE_TOOL, SPACE_TOOL = "strutwork.site_outline", "strutwork.site_space"
 HOLE_TOOL = "strutwork.site_holes"
@@ -124,10 +123,10 @@ def view_of(context: Any, obj: Any, found: Model) -> tuple[View, float]:
 
 
 def pointed_at(found: Model, what: str, view: View, pixel: Floats, reach: float) -> Floats | None:
-    """The place for a "support", a "load" or a "rib" under the pointer; None if it is off the site.
+    """The place for a "support" or a "load" under the pointer; None if it is off the site.
 
     It snaps to those that there are, then to the outline's corners, its sides' middles and its
-    sides. On a vault, loads and ribs go to its nodes.
+    sides. On a vault, loads go to its nodes.
     """
     from strutwork.site.paths import SHARP, along, closed, nearest, turns
 
@@ -136,11 +135,11 @@ def pointed_at(found: Model, what: str, view: View, pixel: Floats, reach: float)
     own = [each.place.points for each in (site.loads if what == "load" else site.supports)]
     tips = np.concatenate([np.zeros((0, 3)), *(points[[0, -1]] for points in own)])
     tips = on_result(found, tips) if what == "load" else tips
-    if (hit := nearest_point(tips, view, pixel, reach)) is not None:
+    if (hit := nearest_point(view, tips, pixel, reach)) is not None:
         return tips[hit]
     if found.is_vault and what != "support" and found.result is not None:
         nodes = found.result.structure.nodes
-        hit = nearest_point(nodes, view, pixel, 3 * reach)
+        hit = nearest_point(view, nodes, pixel, 3 * reach)
         return None if hit is None else nodes[hit]
     rings = site.outline, *site.holes
     middles = [(ring + np.roll(ring, 1, axis=0)) / 2 for ring in rings if len(ring) <= MOST_CORNERS]
@@ -148,12 +147,12 @@ def pointed_at(found: Model, what: str, view: View, pixel: Floats, reach: float)
         tips = np.pad(
             np.concatenate([np.zeros((0, 2)), *marks]), ((0, 0), (0, 1)), constant_values=level
         )
-        if (hit := nearest_point(tips, view, pixel, reach)) is not None:
+        if (hit := nearest_point(view, tips, pixel, reach)) is not None:
             return tips[hit]
     if (point := on_level(view, pixel, level)) is None:
         return None
     sides = [along(closed(r), nearest(closed(r), point[None, :2])[1])[0] for r in rings]
     tips = np.column_stack([sides, np.full(len(sides), level)])
-    if (hit := nearest_point(tips, view, pixel, reach)) is not None:
+    if (hit := nearest_point(view, tips, pixel, reach)) is not None:
         return tips[hit]
     return None if site.outside(point[None])[0] else point

@@ -145,7 +145,7 @@ def _on_update(scene: Any, depsgraph: Any) -> None:
 @bpy.app.handlers.persistent
 def _on_load(*_: Any) -> None:
     """Load the solver as a part of opening a file that has a site, and not in its first redraw."""
-    obj = next(filter(model.is_site, bpy.context.scene.objects), None)
+    obj: Any = next(filter(model.is_site, bpy.context.scene.objects), None)
     if obj is not None and isinstance(found := model.shown(obj), Model):
         handles.draggable(obj, found)
         _ = getattr(found.result, "reciprocal", None)

@@ -15,6 +15,7 @@ from strutwork.arrays import Floats, norm
 from strutwork.progress import Steps
 
 from .. import workbench
+from ..placement import SUPPORT_TOOL
 from ..scene import storage
 from ..scene.sources import world_matrix
 from ..scene.units import Units, as_typed
@@ -22,7 +23,7 @@ from ..task import Action, Apply, Task
 from ..transfers import ExportAction, formats_of
 from ..viewport.view import face, reveal
 from . import exchange, live, model, overlay, results, sources
-from .handles import SHAPE_TOOL, SUPPORT_TOOL
+from .handles import SHAPE_TOOL
 from .model import Model
 from .settings import PATTERN_ITEMS, pattern_name
 
@@ -50,6 +51,11 @@ def present(context: Any, obj: Any, tool: str = "") -> None:
     reveal(context, corners, corners)
     if tool:
         bpy.ops.wm.tool_set_by_id(name=tool)
+
+
+def first_tool(found: Model) -> str:
+    """A new vault stands already, while a layout needs supports first."""
+    return SHAPE_TOOL if found.is_vault else SUPPORT_TOOL
 
 
 def height_property(description: str) -> Any:
@@ -122,7 +128,7 @@ class _FromOutline(Action):
             obj.strutwork_site.outline = self._source
         obj[storage.KEY]["source"] = self._link
         live.ask()
-        present(context, obj, SHAPE_TOOL if found.is_vault else SUPPORT_TOOL)
+        present(context, obj, first_tool(found))
 
 
 class MakeVault(_FromOutline):

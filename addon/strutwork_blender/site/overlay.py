@@ -21,9 +21,8 @@ from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamond
 from . import dimensions, handles, model, picking
 from .model import Model
 
-#: By the object's pointer: the model that a drag is showing, and the line that is being drawn.
+#: By the object's pointer: the model that a drag or a stroke is showing.
 previews: dict[int, Model] = {}
-strokes: dict[int, Floats] = {}
 _SITE, _EDGE = (0.75, 0.75, 0.72), (0.66, 0.5, 1.0)
 _SUPPORT, _CORNER = (1.0, 0.55, 0.15), (0.95, 0.95, 0.95)
 _NO_FAULTS = np.zeros(0, np.int64)
@@ -183,7 +182,5 @@ def paint(context: Any) -> Iterator[Layer]:
     if warning:
         where = tuple(np.append(found.site.outline.mean(axis=0), 0))
         yield Layer(matrix, labels=[Label(where, warning[0], style.fault)])
-    if address in strokes:
-        yield Layer(matrix, lines(segments_along(strokes[address]), style.highlight, 4))
     if tool_in_hand(context) == handles.SHAPE_TOOL:
         yield shaping(context, obj, found, shown)

@@ -89,9 +89,6 @@ class Workbench(Bench):
         column.enabled = context.mode == "OBJECT"
         column.prop(chosen, "height")
         row = column.row(align=True)
-        draw_tool(context, row, handles.SUPPORT_TOOL, "Supports")
-        draw_tool(context, row, handles.LOAD_TOOL, "Loads")
-        row = column.row(align=True)
         draw_tool(context, row, handles.SHAPE_TOOL, "Shape")
         draw_tool(context, row, handles.HOLE_TOOL, "Hole")
         if found.is_vault:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import (
-    BoolProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -20,9 +19,7 @@ from strutwork.arrays import Floats, norm
 
 from ..scene.units import Units, as_typed
 from ..task import Action
-from ..viewport.drag import Drag, Motion
-from ..viewport.overlay import redraw
-from . import handles, live, model, overlay
+from . import live, model
 from .model import Model
 from .operators import has_site
 
@@ -105,61 +102,15 @@ class SiteAction(Action):
 class _Ends:
     at: vector("At", "Its place, or the start of its line, along the site's own axes")
     to: vector("To", "The end of its line. Leave it out for a point")
-    pick: BoolProperty(description="Start under the pointer", options={"HIDDEN", "SKIP_SAVE"})
 
 
-class _Stroke(SiteAction, Drag):
-    """A click places one `what`, or removes the one that is there. A drag lays it along a line."""
+class _Placing(SiteAction):
+    """Places one `what` at a point or along a line. At a point that has one, it removes that."""
 
     what = ""
 
     def made(self, found: Model, place: Place) -> Any:
         raise NotImplementedError
-
-    def invoke(self: Any, context: Any, event: Any) -> set[str]:
-        if not self.pick:
-            return self.execute(context)
-        obj = model.site_in_hand(context)
-        if not isinstance(found := model.shown(obj), Model) or not obj.visible_get():
-            return {"PASS_THROUGH"}
-        self._found, self._metres = found, Units.of(context.scene).metres
-        view, self._reach = handles.view_of(context, obj, found)
-        self._pixel = self._pressed = view.mouse(event)
-        at = handles.pointed_at(found, self.what, view, self._pixel, self._reach)
-        if at is None:
-            return {"PASS_THROUGH"}
-        self._object, self._ends, self.at = obj, np.array([at, at]), at / self._metres
-        return Drag.invoke(self, context, event)
-
-    def begin(self, context: Any) -> None:
-        model.check_writable(self._object)
-
-    def follow(self, motion: Motion) -> None:
-        self._pixel = self._pixel + motion.end - motion.start
-        view = motion.view.through(model.to_world(self._object, self._found))
-        to = handles.pointed_at(self._found, self.what, view, self._pixel, self._reach)
-        if norm(self._pixel - self._pressed) < self._reach:
-            self._ends[1] = self._ends[0]
-            self.properties.property_unset("to")
-        elif to is not None:
-            self._ends[1], self.to = to, to / self._metres
-
-    def enter(self, number: float) -> None:
-        """The length of the line."""
-        if length := float(norm(way := self._ends[1] - self._ends[0])):
-            typed = Units.of(self._scene).typed_length(number) * self._metres
-            self._ends[1] = self._ends[0] + way * typed / length
-            self.to = self._ends[1] / self._metres
-
-    def preview(self, context: Any) -> str:
-        self._scene = context.scene
-        overlay.strokes[self._object.as_pointer()] = self.place(self._found, self._ends).points
-        redraw(context)
-        length = float(norm(self._ends[1] - self._ends[0])) / self._metres
-        return f"{self.what.title()} along {Units.of(context.scene).length(length)}"
-
-    def restore(self, context: Any) -> None:
-        overlay.strokes.clear()
 
     @classmethod
     def place(cls, found: Model, ends: Floats) -> Place:
@@ -201,11 +152,11 @@ class _Stroke(SiteAction, Drag):
         return with_parts(found, self.what, [*parts, new])
 
     def replaces(self, part: Any) -> bool:
-        """Whether a click on this part removes it."""
+        """Whether placing another on this part removes it."""
         return True
 
 
-class PlaceSupport(_Ends, _Stroke):
+class PlaceSupport(_Ends, _Placing):
     """Add a support at a point or along a line. At a point that has one, remove it"""
 
     bl_idname = "strutwork.site_support"
@@ -229,7 +180,7 @@ class _Force:
     )
 
 
-class PlaceLoad(_Ends, _Force, _Stroke):
+class PlaceLoad(_Ends, _Force, _Placing):
     """Add a load, of 10 kN at first, at a point or along a line. Where there is one, remove it"""
 
     bl_idname = "strutwork.site_load"

@@ -7,12 +7,13 @@ from typing import Any
 import bpy
 
 from ..viewport import dimension
-from . import drags, drawing, handles, placing
+from . import drags, drawing, handles
 
 
 def _keymap(*operators: Any) -> tuple[Any, ...]:
     """A press goes to each operator in turn. A click that none takes selects."""
-    press, pick = {"type": "LEFTMOUSE", "value": "PRESS"}, {"properties": [("pick", True)]}
+    press = {"type": "LEFTMOUSE", "value": "PRESS", "shift": -1, "ctrl": -1}
+    pick = {"properties": [("pick", True)]}
     select = "view3d.select", {"type": "LEFTMOUSE", "value": "CLICK"}, None
     return *((operator.bl_idname, press, pick) for operator in operators), select
 
@@ -31,22 +32,6 @@ class Shape(_Tool):
     )
     bl_icon = "ops.transform.push_pull"
     bl_keymap = (dimension.KEY, *_keymap(*drags.DRAGS), dimension.KEY)
-
-
-class Supports(_Tool):
-    bl_idname = handles.SUPPORT_TOOL
-    bl_label = "Site Supports"
-    bl_description = "Click to add a support or to remove one. Drag for a wall"
-    bl_icon = "ops.mesh.primitive_cone_add_gizmo"
-    bl_keymap = _keymap(placing.PlaceSupport)
-
-
-class Loads(_Tool):
-    bl_idname = handles.LOAD_TOOL
-    bl_label = "Site Loads"
-    bl_description = "Click to add a load or to remove one. Drag for a load along a line"
-    bl_icon = "ops.mesh.extrude_region_move"
-    bl_keymap = _keymap(placing.PlaceLoad)
 
 
 class Ribs(_Tool):
@@ -81,4 +66,4 @@ class Holes(_Tool):
     bl_keymap = drawing.DrawHole.keymap()
 
 
-TOOLS = Shape, VaultOutline, LayoutOutline, Holes, Supports, Loads, Ribs
+TOOLS = Shape, VaultOutline, LayoutOutline, Holes, Ribs

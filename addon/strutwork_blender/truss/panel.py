@@ -65,22 +65,12 @@ class TrussBench(Bench):
             draw_figures(layout, figures)
 
     def _draw_tools(self, context: Any) -> None:
-        layout: Any = self.layout
-        tool = context.workspace.tools.from_space_view3d_mode("OBJECT", create=False)
-        active, chosen = tool.idname if tool else "", context.scene.strutwork_truss
-        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        grid = self.layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.enabled = context.mode == "OBJECT"
         for each in tools.TOOLS:
             text, name = each.bl_label.removeprefix("Truss "), each.bl_idname
-            grid.operator("wm.tool_set_by_id", text=text, depress=name == active).name = name
-        if active == "strutwork.truss_support":
-            layout.row().prop(chosen, "support", expand=True)
-            if chosen.support == "ROLLER":
-                layout.prop(chosen, "roller_angle")
-        elif active == "strutwork.truss_load":
-            column = layout.column(align=True)
-            column.prop(chosen, "load")
-            column.prop(chosen, "load_angle")
+            is_lit = name == tool_in_hand(context)
+            grid.operator("wm.tool_set_by_id", text=text, depress=is_lit).name = name
 
 
 class _Part(Sidebar):

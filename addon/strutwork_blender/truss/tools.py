@@ -100,7 +100,7 @@ class _Pull(Drag):
             step = pixel_length(view, end) / self.scale() * (8 if motion.snap else 0.01)
             digits, travel = -int(np.ceil(np.log10(step))), self._travel
             self.by: Any = (
-                travel.round(digits) if way is None else way * round(travel @ way, digits)
+                travel.round(digits) if way is None else way * round(float(travel @ way), digits)
             )
 
     def enter(self, number: float) -> None:
@@ -319,12 +319,6 @@ _TOOLS = {
         "Click a bar, a load or a reaction, in either diagram, to set its force",
         [operators.SetForce],
     ),
-    "Support": (
-        "ops.mesh.primitive_cone_add_gizmo",
-        "Click a node to hold it",
-        [operators.Support],
-    ),
-    "Load": ("ops.transform.shrink_fatten", "Click a node to load it", [operators.Load]),
     "Bar": (
         "ops.gpencil.primitive_line",
         "Click from point to point, or type lengths. With no truss active, it starts one",
@@ -339,7 +333,8 @@ _TOOLS = {
 
 
 def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
-    keymap = [(each.bl_idname, {"type": "LEFTMOUSE", "value": "PRESS"}, None) for each in clicks]
+    press = {"type": "LEFTMOUSE", "value": "PRESS", "shift": -1, "ctrl": -1}
+    keymap: list[Any] = [(each.bl_idname, press, None) for each in clicks]
     keymap.append((Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"}, None))
     keymap = [dimension.KEY, *keymap, dimension.KEY] if clicks else list(drawing.DrawBars.keymap())
 

@@ -21,7 +21,7 @@ from .view import View
 
 COLOUR: Colour = (0.95, 0.95, 0.95)
 #: A click on a dimension reaches `TypeDimension` under any tool that lets it pass. A tool that
-#: would take the click for itself puts this at both ends of its `bl_keymap`: Blender may reverse it.
+#: would take the click for itself has this at both ends of its keymap, which Blender may reverse.
 KEY = "strutwork.type_dimension", {"type": "LEFTMOUSE", "value": "PRESS"}, None
 _keys: list[tuple[Any, Any]] = []
 

@@ -43,7 +43,7 @@ def with_chain(truss: Truss | None, points: Floats) -> Truss:
         ends = old[np.array(bars)]
         away = segment_distance(nodes[len(old) :, None], ends[:, 0], ends[:, 1])[0]
         for bar in np.flatnonzero((away <= near).any(axis=0)):
-            bars[bar], *rest = pieces(*bars[bar], len(old))
+            bars[bar], *rest = pieces(bars[bar][0], bars[bar][1], len(old))
             bars += rest
     bars += [bar for a, b in pairwise(chain) if a != b for bar in pieces(a, b, 0)]
     if not bars:
