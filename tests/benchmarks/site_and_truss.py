@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from statistics import median
 
 import bpy  # isort: skip  (it brings addon_utils)
@@ -122,6 +123,20 @@ def drags():
         verdict(name, {"step": median(times)}, 0.016)
 
 
+def outline():
+    """The vault that is shown for each place of an outline's last corner."""
+    from strutwork.site import Site, VaultSettings
+    from strutwork_blender.site import model, operators, results
+
+    times = []
+    for x in range(-4, 6):
+        site = Site([[0, 0], [15, 0], [15, 7], [8, 7], [8, 14], [x, 14]], height=4, plan_load=2)
+        held = operators.first_supports(site, "CORNERS", lambda plan: np.zeros(len(plan)))
+        found = model.Model(replace(site, supports=held), VaultSettings(), 1.0)
+        times.append(seconds(partial(results.attempted, found)))
+    verdict("An outline's preview", {"at each new grid point": median(times)})
+
+
 def trusses():
     for panels in (6, 100, 2000):
         bpy.ops.wm.read_homefile(use_empty=True)
@@ -138,4 +153,5 @@ if __name__ == "__main__":
     else:
         vaults()
         drags()
+        outline()
         trusses()

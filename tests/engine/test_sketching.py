@@ -1,5 +1,7 @@
 """Outlines and trusses as they are drawn and given dimensions."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 
 from sites import ELL, box, point
 from strutwork import InputError
-from strutwork.site import Site, reshaping
+from strutwork.site import Site, find_vault, reshaping
 from strutwork.site.paths import closed, turns
 from strutwork.truss import example, sketching, solve
 
@@ -67,3 +69,10 @@ def test_a_bar_grows_away_from_its_support():
         other = sketching.with_length(truss, bar, 2.7)
         assert other.lengths[bar] == pytest.approx(2.7)
         assert np.array_equal(other.nodes[foot], truss.nodes[foot])
+
+
+def test_a_support_that_is_dragged_onto_its_neighbour_is_refused():
+    feet = [point(*tip) for tip in box(10, 6)]
+    site = Site(box(10, 6), [*feet, point(1, 0)], height=3, size=1)
+    with pytest.raises(InputError, match=r"fall together at \(0, 0\)"):
+        find_vault(site).moved(replace(site, supports=[*feet, point(0, 0)]))

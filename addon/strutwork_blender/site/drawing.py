@@ -118,7 +118,7 @@ class DrawSite(Outline):
 
     def preview_outline(self, context: Any, corners: Floats) -> list[Layer]:
         found = self._model(context, corners)
-        if found.is_vault:
+        if found.is_vault and results.is_quick(found):
             found = results.attempted(found)
         style, units = preferences.style(context), Units.of(context.scene)
         shapes = overlay.drawing(found, found, style, units, (True, False))[0]

@@ -74,13 +74,15 @@ def is_quick(found: Model) -> bool:
     if not found.is_vault:
         return not (site.loads or site.plan_load)
     try:
-        nodes = site.region.area / spacing(site, settings) ** 2
+        # A narrow site gets a finer pattern than was asked for.
+        step = min(spacing(site, settings), 1.5 * site.region.area / site.region.length)
     except InputError:
         return True
     if settings.least_load_path or settings.target is not None:
         return False
     if not isinstance(settings.pattern, str):
         return len(settings.pattern.points) <= QUICK_NODES
+    nodes = site.region.area / step**2
     return bool(nodes * _COSTS.get(settings.pattern, 1.0) <= QUICK_NODES)
 
 

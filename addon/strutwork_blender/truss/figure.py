@@ -24,12 +24,14 @@ class Figure:
     """Both diagrams, where one pixel is `pixel` long.
 
     `form` is each element's (2, 2) bar or arrow. `points` and `force` are the force diagram's
-    points and edges, and `elements` says whose each edge is; they are empty if it is not solved.
+    points and edges, and `elements` says whose each edge is; they are empty if it is not solved,
+    or has no forces.
     """
 
     def __init__(self, solution: Solution, layout: Layout, pixel: float) -> None:
         self.solution, self.pixel = solution, pixel
-        truss, spaces, points = solution.truss, solution.spaces, solution.points
+        truss, spaces = solution.truss, solution.spaces
+        points = solution.points if solution.forces.any() else None
         # Symbols keep their size on screen until they would dwarf the truss.
         self._mark = min(pixel, truss.size / 250)
         arrows = figure.arrows(solution, 6 * self._mark, 44 * self._mark)
@@ -97,7 +99,7 @@ class Figure:
             return labels + [
                 Label((x, y, 0), str(n), WHITE) for n, (x, y) in enumerate(truss.nodes)
             ]
-        if names:
+        if names and len(self.points):
             places = figure.space_places(solution, 30 * pixel)
             for place, name in zip(places, solution.spaces.names, strict=True):
                 labels.append(centred(place, name.upper(), WHITE, pixel))

@@ -52,6 +52,9 @@ class TrussBench(Bench):
             draw_verdict(context, layout, warning, "")
             return
         fault = None if solution.solved else ("Not in equilibrium", solution.message)
+        if not fault and not solution.forces.any():
+            paragraph(context, layout, "It has no forces yet. Add supports and loads.")
+            return
         draw_verdict(context, layout, fault, "In equilibrium")
         if fault:
             layout.operator(operators.Fit.bl_idname)
@@ -98,8 +101,6 @@ class Independent(_Part):
             column.operator(operators.SetForce.bl_idname, text=text).element = truss.name(element)
         if len(solution.independent) > _MOST_ROWS:
             paragraph(context, layout, "Set the others with the Force tool.")
-        if not solution.forces.any():
-            paragraph(context, layout, "There is no force yet. Add supports and loads.")
         layout.operator(operators.SetLoads.bl_idname)
 
 

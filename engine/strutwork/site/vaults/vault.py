@@ -288,7 +288,11 @@ def _vault(
                 f"A tie round this edge cannot take all the thrust, so there are also "
                 f"{counted(across, 'tie')} across the vault."
             )
-    forces = 0.0 - densities * norm(shape.nodes[members[:, 1]] - shape.nodes[members[:, 0]])
+    lengths = norm(shape.nodes[members[:, 1]] - shape.nodes[members[:, 0]])
+    if lengths.min() <= 1e-9 * plan.size:
+        where = spelled((shape.nodes[members[lengths.argmin(), 0]] + plan.origin)[:2])
+        raise InputError(f"Two nodes fall together at {where}. Move the supports there apart.")
+    forces = 0.0 - densities * lengths
     pushing = plan.held[:, None] & ~fixed & (np.abs(left) > TOLERANCE * np.abs(forces).max())
     if pushing.any():
         faults.append(_sliding(plan, left * pushing, settings.tie))
