@@ -38,6 +38,8 @@ def _clicks(folder):
     hall, vault = ("building_add_sample", {}), ("add_site_vault", {})
     arch = "statics_add_arch", {"loads": 200, "span": 60}
     large = "add_grid", {"span": 60, "size": 0.65, "layers": "ALTERNATE"}
+    girder = "truss_add_example", {"panels": 500, "span": 1000, "depth": 100}
+    slack = {"element": "1750", "value": 0, "mode": "RESHAPE", "confirmed": True}
 
     def to(suffix):
         return {"filepath": str(folder / f"model{suffix}")}
@@ -64,7 +66,10 @@ def _clicks(folder):
         ("lattice600.lisp", [], plan("lattice600")),
         ("Chiasso Shed", [], ("statics_add_shed", {})),
         ("Truss", [], ("truss_add_example", {})),
+        ("Truss of 2,000 bars: Form Follows", [girder], ("truss_set_force", slack)),
         ("Vault on a Site", [], vault),
+        ("Vault: Draw", [], ("draw_site", {"points": "0 0, 15 0, 15 7, 8 7, 8 14, 0 14"})),
+        ("Vault: a Side", [vault], ("site_set_side", {"index": 0, "length": 21})),
         ("Vault: Check", [vault], ("check", {})),
         ("Layout", [], ("add_site_layout", {})),
         ("Walls", [], ("walls_add_sample", {})),

@@ -87,7 +87,8 @@ class Workbench(Bench):
             return
         column, chosen = layout.column(align=True), obj.strutwork_site
         column.enabled = context.mode == "OBJECT"
-        column.prop(chosen, "height")
+        is_upright = abs(obj.matrix_world[2][2]) < abs(obj.matrix_world[2][1])
+        column.prop(chosen, "height", text="Thickness" if is_upright else "Height")
         row = column.row(align=True)
         draw_tool(context, row, handles.SHAPE_TOOL, "Shape")
         draw_tool(context, row, handles.HOLE_TOOL, "Hole")
@@ -134,7 +135,6 @@ class Settings(_Part):
         groups = [
             ["size", "simplify"],
             ["plan_load"] * (not found.is_plane),
-            ["tension", "compression"],
         ]
         if found.is_vault:
             layout.prop(chosen, "pattern", text="")
@@ -158,6 +158,9 @@ class Settings(_Part):
             column.prop(chosen, "show_diagram")
             _draw_link(layout, chosen, "target")
         else:
+            column.label(text="Stress allowed (MPa)")
+            column.prop(chosen, "tension", text="Tension")
+            column.prop(chosen, "compression", text="Compression")
             column.prop(chosen, "compression_only")
         _draw_link(layout, chosen, "outline")
 
