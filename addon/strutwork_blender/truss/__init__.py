@@ -23,6 +23,7 @@ WORKBENCH = Workbench(
     hooks=[
         (exact_sources, model.exact_nodes),
         (bpy.app.handlers.depsgraph_update_post, model.follow_hand_edits),
+        (bpy.app.handlers.load_post, overlay.prepare),
     ],
     exporter="exchange:read",
     stager="staging:stage",

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from strutwork.truss import Truss
 
 #: Pixels from the truss to its span's line, which is above the loads, and to its depth's.
-_ABOVE, _BESIDE = 92, 44
+_ABOVE, _BESIDE = 108, 44
 
 
 def drawing(

@@ -12,7 +12,7 @@ from strutwork.truss import Solution, figure
 from strutwork.truss.model import LOAD
 
 from ..viewport.drawing import Colour, Label, Shapes, Style, lines, triangles
-from ..viewport.plane import centred, dots, flat_arrows, raised
+from ..viewport.plane import dots, flat_arrows, raised
 from .layout import Layout
 
 WHITE, _DARK, _GREY = (0.95, 0.95, 0.95), (0.05, 0.05, 0.05), (0.55, 0.55, 0.55)
@@ -93,7 +93,7 @@ class Figure:
             place = ends[(ends @ outwards).argmax()] + pixel * outwards * [36, 16]
             colour = style.load if truss.roles[line] == LOAD else style.reaction
             words = f"F{line}: " * (not solution.solved) + text(abs(force))
-            labels += [centred(place, words, colour, pixel)] * bool(force)
+            labels += [_centred(place, words, colour)] * bool(force)
         if not solution.solved:
             # The message names nodes and forces.
             return labels + [
@@ -102,14 +102,14 @@ class Figure:
         if names and len(self.points):
             places = figure.space_places(solution, 30 * pixel)
             for place, name in zip(places, solution.spaces.names, strict=True):
-                labels.append(centred(place, name.upper(), WHITE, pixel))
+                labels.append(_centred(place, name.upper(), WHITE))
             for place, some in figure.point_names(solution, self.points, 5 * pixel):
                 words = textwrap.shorten(some, 24, placeholder="…").replace(" ", "")
                 labels.append(Label((*place, 0), words, WHITE))
         if forces:
             for ends, force in zip(self.form[:count], self.forces, strict=False):
                 tint = _paler(style.tension if force > 0 else style.compression if force else _GREY)
-                labels.append(centred(ends.mean(axis=0), text(abs(force)), tint, pixel))
+                labels.append(_centred(ends.mean(axis=0), text(abs(force)), tint))
         return labels
 
     def twins(self, kind: str, index: int) -> tuple[Floats, Floats]:
@@ -125,6 +125,10 @@ class Figure:
             ]
         both = np.concatenate([self.form[[index]], self.force[self.elements == index]])
         return both, np.zeros((0, 2))
+
+
+def _centred(at: Floats, text: str, colour: Colour) -> Label:
+    return Label((*at, 0), text, colour, centred=True)
 
 
 def _paler(colour: Colour) -> Colour:

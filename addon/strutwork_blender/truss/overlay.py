@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import bpy
 import numpy as np
 
 from strutwork import InputError
@@ -42,6 +44,16 @@ def paint(context: Any) -> Iterator[Layer]:
     for obj in map(scene.objects.get, names):
         if model.is_truss(obj) and obj.visible_get():
             yield layer(context, obj, View.of(context), not takes_over(context, obj))
+
+
+@bpy.app.handlers.persistent
+def prepare(*_: Any) -> None:
+    """Load the solver as a part of opening a file that has a truss, and not in its first redraw."""
+    if any(map(model.is_truss, bpy.context.scene.objects)):
+        from strutwork.truss import example, solve
+
+        solve(example(2))
+        import_module(".figure", __package__)
 
 
 def _figure(context: Any, obj: Any, solution: Solution, view: View) -> Figure:
