@@ -16,7 +16,9 @@ from strutwork.progress import finish
 from .. import modal
 from ..scene import storage
 from ..scene.pause import Pause
-from . import handles, model, results, sources
+from ..scene.units import Units
+from ..viewport.drawing import Style
+from . import handles, model, overlay, results, sources
 from .model import Model
 
 #: Seconds without a change before a slow site is solved.
@@ -148,7 +150,8 @@ def _on_load(*_: Any) -> None:
     obj: Any = next(filter(model.is_site, bpy.context.scene.objects), None)
     if obj is not None and isinstance(found := model.shown(obj), Model):
         handles.draggable(obj, found)
-        _ = getattr(found.result, "reciprocal", None)
+        if found.is_vault and found.result is not None:
+            overlay.drawing(found, found, Style(), Units.of(bpy.context.scene), (False, True))
 
 
 def unregister_timer() -> None:

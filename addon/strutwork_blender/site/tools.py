@@ -7,12 +7,13 @@ from typing import Any
 import bpy
 
 from ..viewport import dimension
+from ..viewport.drag import HELD
 from . import drags, drawing, handles
 
 
 def _keymap(*operators: Any) -> tuple[Any, ...]:
     """A press goes to each operator in turn. A click that none takes selects."""
-    press = {"type": "LEFTMOUSE", "value": "PRESS", "shift": -1, "ctrl": -1}
+    press = {"type": "LEFTMOUSE", "value": "PRESS", **HELD}
     pick = {"properties": [("pick", True)]}
     select = "view3d.select", {"type": "LEFTMOUSE", "value": "CLICK"}, None
     return *((operator.bl_idname, press, pick) for operator in operators), select

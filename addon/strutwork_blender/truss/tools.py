@@ -11,10 +11,11 @@ from bpy.props import FloatVectorProperty, StringProperty
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
 
+from .. import modal
 from ..analysis import model as analysis
 from ..scene.units import Units, as_typed
 from ..viewport import dimension
-from ..viewport.drag import Drag, Motion
+from ..viewport.drag import HELD, Drag, Motion
 from ..viewport.overlay import redraw
 from ..viewport.plane import on_plane, pixel_length
 from ..viewport.view import reach
@@ -179,6 +180,7 @@ class MovePoint(_Pull):
     point: StringProperty(name="Point", description="Its letter or number", options={"SKIP_SAVE"})
     by: _offset_property("Across and up", "By (kN)", "NONE")
     measures = "FORCE"
+    _drag = None
 
     def aim(self, pointer: Pointer, pixel: Floats) -> bool:
         under = None if self.point else pointer.anything(pixel)
@@ -198,11 +200,14 @@ class MovePoint(_Pull):
         return Layout.of(self._obj).scale
 
     def edit(self, obj: Any, solution: Solution) -> Edit:
-        from strutwork.truss import move_point
+        from strutwork.truss import PointDrag, move_point
 
         points, space = solution.points, solution.spaces.index(self.point)
         to = self.offset + (0 if points is None else points[space])
-        return move_point(solution, self.point, to, model.holds_of(obj))
+        if self not in modal.running():
+            return move_point(solution, self.point, to, model.holds_of(obj))
+        self._drag = self._drag or PointDrag(solution, self.point, model.holds_of(obj))
+        return self._drag.preview(to)
 
 
 class MoveForce(_Pull):
@@ -333,7 +338,7 @@ _TOOLS = {
 
 
 def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
-    press = {"type": "LEFTMOUSE", "value": "PRESS", "shift": -1, "ctrl": -1}
+    press = {"type": "LEFTMOUSE", "value": "PRESS", **HELD}
     keymap: list[Any] = [(each.bl_idname, press, None) for each in clicks]
     keymap.append((Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"}, None))
     keymap = [dimension.KEY, *keymap, dimension.KEY] if clicks else list(drawing.DrawBars.keymap())

@@ -6,7 +6,7 @@ import numpy as np
 
 from strutwork.arrays import Floats, norm
 
-from .drawing import Colour, Label, Shapes, lines, triangles
+from .drawing import Colour, Shapes, lines, triangles
 from .view import View
 
 _TURNS = np.linspace(0, 2 * np.pi, 9)
@@ -29,11 +29,6 @@ def flat_arrows(segments: Floats, colour: Colour, pixel: float, width: float = 1
     across = 0.33 * back[:, ::-1] * [1, -1]
     heads = np.stack([tips, tips - back + across, tips - back - across], axis=1)
     return lines(raised(segments), colour, width) + triangles(raised(heads), colour)
-
-
-def centred(at: Floats, text: str, colour: Colour, pixel: float) -> Label:
-    """A label on its point, and not beside it."""
-    return Label((*at, 0), text, colour, centred=True)
 
 
 def on_plane(view: View, pixel: Floats) -> Floats | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints, components, norm
+from ...arrays import Floats, Ints, norm
 from ...lazy import scipy
 from ...polygons import Polygons
 
@@ -76,9 +76,12 @@ def reciprocal(dual: Dual, members: Ints, pulls: Floats) -> Reciprocal:
     apart = (beside < 0) | (norm(sides - tips) > tolerance)
     extra = tips[apart]
     pairs = scipy.spatial.cKDTree(extra).query_pairs(tolerance, output_type="ndarray")
-    groups = components(len(extra), *pairs.T)[1]
+    # Points that fall together are all paired, so each can name the first of its group.
+    firsts = np.arange(len(extra))
+    np.minimum.at(firsts, pairs[:, 1], pairs[:, 0])
+    kept, groups = np.unique(firsts, return_inverse=True)
     beside[apart] = len(points) + groups
-    return Reciprocal(np.vstack([points, extra[np.unique(groups, return_index=True)[1]]]), beside)
+    return Reciprocal(np.vstack([points, extra[kept]]), beside)
 
 
 def _hang_ties(edges: int, members: Ints, pulls: Floats, beside: Ints, tips: Floats) -> None:

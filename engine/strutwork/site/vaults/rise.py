@@ -22,12 +22,37 @@ class Shape:
     areas: Floats
 
 
-def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape:
+class _Anderson:
+    """Mixes the last few rounds of a fixed-point iteration so that their misses cancel."""
+
+    _DEPTH = 5
+
+    def __init__(self, size: int) -> None:
+        self._steps, self._changes = np.empty((2, self._DEPTH, size))
+        self._last: tuple[Floats, Floats] | None = None
+        self._count = 0
+
+    def next(self, found: Floats, miss: Floats) -> Floats:
+        if self._last is not None:
+            row, self._count = self._count % self._DEPTH, self._count + 1
+            self._steps[row], self._changes[row] = found - self._last[0], miss - self._last[1]
+        self._last = found, miss
+        if self._count < 2:
+            return found
+        changes = self._changes[: self._count]
+        mix = np.linalg.lstsq(changes @ changes.T, changes @ miss, rcond=1e-12)[0]
+        return np.asarray(found - mix @ self._steps[: self._count])
+
+
+def rise(
+    loads: Loads, nodes: Floats, densities: Floats, height: float, guess: Floats | None = None
+) -> Shape:
     """The vault whose top is at `height`, with these densities but for their scale.
 
     The nodes are X = X₀ + t U, where X₀ is the net with no load and U is what the loads add to it
     under the densities as given. The height gives t, and the true densities are those over t.
-    Loads that follow the shape are found by repeating that, with Anderson's acceleration.
+    Loads that follow the shape are found by repeating that, with Anderson's acceleration,
+    from the (n,) heights `guess` if there are any.
     """
     plan = loads.plan
     level, upright = plan.net, plan.upright_net
@@ -39,7 +64,9 @@ def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape
     # Without a sideways load only the heights change from round to round.
     moving = slice(0 if lean.any() else 2, 3)
     shape, cover = bare, Cover(plan.faces, bare[:, :2])
-    tried, misses = list[Floats](), list[Floats]()
+    if guess is not None:
+        shape = np.column_stack([bare[:, :2], guess])
+    mixer = _Anderson(shape[:, moving].size)
     for _ in range(100):
         carried = loads.on(shape, cover)
         lift = upwards(-carried[:, 2:])[:, 0]
@@ -56,12 +83,8 @@ def rise(loads: Loads, nodes: Floats, densities: Floats, height: float) -> Shape
         miss = (found[:, moving] - shape[:, moving]).ravel()
         if not (loads.follow_height or lean.any()) or np.abs(miss).max() <= 1e-10 * plan.size:
             break
-        tried, misses = [*tried[-5:], found[:, moving].ravel()], [*misses[-5:], miss]
         shape = found.copy()
-        if len(tried) > 2:
-            changes = np.diff(misses, axis=0)
-            mix = np.linalg.lstsq(changes @ changes.T, changes @ miss, rcond=1e-12)[0]
-            shape[:, moving] -= (mix @ np.diff(tried, axis=0)).reshape(len(shape), -1)
+        shape[:, moving] = mixer.next(found[:, moving].ravel(), miss).reshape(len(shape), -1)
         if lean.any():
             cover = Cover(plan.faces, shape[:, :2])
     if lean.any():

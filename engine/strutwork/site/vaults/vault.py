@@ -38,6 +38,8 @@ class _Start:
     moves: Floats | None = None
     #: (m,) the densities that were chosen, over those that were wished.
     factors: Floats | None = None
+    #: (n,) the nodes' heights.
+    heights: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +195,7 @@ def _solve(
         densities = plan.net.densities(nodes[:, :2], wished * factors, begin, 2 if is_drag else 40)
         loads = gather(plan, site, settings, nodes)
         top = _top(plan, nodes, height, faults)
-        shape = rise(loads, nodes, densities, top)
+        shape = rise(loads, nodes, densities, top, start.heights)
         moves = shape.nodes[:, :2] - nodes[:, :2]
         if is_drag or not (over := _overhangs(plan, site, shape)).any():
             break
@@ -215,7 +217,7 @@ def _solve(
             if eased is not None and not (worse > 0.05 * plan.size).any():
                 shape = other
                 break
-    start = _Start(plan, clearances, moves, factors)
+    start = _Start(plan, clearances, moves, factors, shape.nodes[:, 2])
     if not is_drag and (over := _overhangs(plan, site, shape).max(initial=0)) > 0.1 * plan.size:
         faults.append(
             f"A free edge stands {over:.3g} beyond the outline, or over a hole. Give it more "
