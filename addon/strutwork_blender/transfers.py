@@ -216,9 +216,12 @@ class ExportAction(Task):
                     showing.write_picture(context, obj, drafts[0], self.width, export.warning)
 
         yield f"writing {path.name}"
-        is_scene = path.suffix.lower() in needing(Needs.BLENDER)
-        files = [(path, export.contents if export else {})]
-        yield from steps_of(write_files, files, write_scene if is_scene else None)
+        suffix, contents = path.suffix.lower(), dict(export.contents if export else {})
+        if export and suffix == ".png" and self.chosen and bpy.app.binary_path:
+            picture = yield from showing.rendering(context, obj, self.width, export.warning)
+            contents[suffix] = lambda: picture
+        is_scene = suffix in needing(Needs.BLENDER)
+        yield from steps_of(write_files, [(path, contents)], write_scene if is_scene else None)
 
         def tell(context: Any) -> None:
             if export is not None and export.warning:

@@ -153,8 +153,10 @@ def the_report_button_asks_for_a_file_and_writes_the_active_model(window):
     yield from window.press("Hand Over")
     yield from window.screenshot("hand-over")
     assert "Force diagram" in (yield from window.report())
-    yield from window.press("Layered Drawing")
+    yield from window.press("Picture")
     yield from window.until(window.browser, 20)
     path = Path(tempfile.mkdtemp()) / window.browser().spaces.active.params.filename
+    window.browser().spaces.active.active_operator.width = 150
     yield from _accept(window, path, "export-chooser")
-    assert path.suffix == ".dxf" and len(ezdxf.readfile(path).modelspace())
+    picture = np.reshape(bpy.data.images.load(str(path)).pixels, (100, 150, 4))
+    assert (picture[..., 2] > picture[..., 0] + 0.1).any(), "No strut is blue"

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import subprocess
+import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,10 +16,12 @@ from mathutils import Vector
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
+from strutwork.progress import Steps
 
 from .. import compat
 from ..analysis.staging import show_struts
 from ..scene.meshes import read_points
+from ..scene.selection import in_object_mode
 from ..scene.sources import world_matrix
 
 _KINDS = "scenes", "objects", "cameras", "lights", "worlds", "node_groups", "materials"
@@ -98,8 +103,9 @@ def write_blend(context: Any, obj: Any, path: Path) -> None:
         bpy.data.libraries.write(str(path), {scene}, path_remap="ABSOLUTE", compress=True)
 
 
-def write_picture(context: Any, obj: Any, path: Path, width: int, caption: str) -> None:
-    """Bare edges get struts, since they would not show in a render."""
+@contextmanager
+def _posed(context: Any, obj: Any, width: int, caption: str) -> Iterator[Any]:
+    """A scene to render. Bare edges get struts, since they would not show."""
     shown = [obj, *(each for each in obj.children if each.visible_get() and not each.hide_render)]
     points = _world_points(shown)
     with _scratch_scene(context) as scene:
@@ -129,12 +135,38 @@ def write_picture(context: Any, obj: Any, path: Path, width: int, caption: str) 
         render.use_stamp, render.stamp_note_text = bool(caption), f"NOT SOLVED. {caption}"
         render.stamp_background, render.stamp_font_size = (0.6, 0, 0.2, 1), max(width // 80, 8)
         render.image_settings.color_mode = "RGB"
+        yield scene
+
+
+def write_picture(context: Any, obj: Any, path: Path, width: int, caption: str) -> None:
+    with _posed(context, obj, width, caption) as scene:
         bpy.ops.render.render(scene=scene.name)
         result = next(each for each in bpy.data.images if each.type == "RENDER_RESULT")
         try:
             result.save_render(str(path), scene=scene)
         except RuntimeError as error:
             raise InputError(f"The picture cannot be written: {error}") from None
+
+
+def rendering(context: Any, obj: Any, width: int, caption: str) -> Steps[bytes]:
+    """The same picture from a second Blender, so that the window goes on answering."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        scene_file, picture = Path(name) / "scene.blend", Path(name) / "picture1.png"
+        with in_object_mode(context), _posed(context, obj, width, caption) as scene:
+            bpy.data.libraries.write(str(scene_file), {scene}, path_remap="ABSOLUTE")
+            options = "-S", scene.name, "-o", str(Path(name) / "picture#"), "-F", "PNG", "-f", "1"
+        command = bpy.app.binary_path, "-b", "--factory-startup", "-Y", str(scene_file), *options
+        quiet, flags = subprocess.DEVNULL, getattr(subprocess, "CREATE_NO_WINDOW", 0)
+        with subprocess.Popen(command, stdout=quiet, stderr=quiet, creationflags=flags) as child:
+            try:
+                while child.poll() is None:
+                    yield "rendering"
+                    time.sleep(0.02)
+            finally:
+                child.kill()
+        if not picture.is_file():
+            raise InputError(f"The picture was not rendered (exit code {child.returncode}).")
+        return picture.read_bytes()
 
 
 def _clay() -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def frame_writers(frame: Frame, units: Units = METRIC) -> dict[str, Callable[[],
         ".obj": lambda: obj.dump_frame(frame),
         **sheet_writers(lambda units: frame_picture(frame, units), units),
         ".csv": Schedule(lambda units, _: schedule.dump_members(frame, units), units),
-        ".stl": lambda: stl.dump_frame(frame),
+        ".stl": partial(stl.dump_frame, frame),
     }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from ..arrays import Floats, Ints, norm, tangents, unit
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
+from ..progress import Steps, steps_of, stepwise
 from .layers import typical_length, warning
 
 #: Larger frames are left as closed shells that overlap, because fusing them takes minutes.
 MAX_FUSED, MAX_STRUTS = 2_000, 250_000
-_SIDES, _HUB = 10, 1.7
+_SIDES, _HUB, _AT_ONCE = 10, 1.7, 32
 _FACET = np.dtype([("vectors", "<f4", (4, 3)), ("spare", "<u2")])
 
 
@@ -40,12 +42,15 @@ def dump_faces(faces: Polygons, solved: bool = True) -> bytes:
     return dump_triangles(faces.points, faces.triangles[0], solved)
 
 
-def dump_frame(frame: Frame, diameters: Floats | float | None = None) -> bytes:
+@stepwise
+def dump_frame(frame: Frame, diameters: Floats | float | None = None) -> Steps[bytes]:
     """Solid struts of the `diameters`, or else with sections that grow with their forces."""
-    return dump_triangles(*strut_triangles(frame, diameters), not warning(frame))
+    points, triangles = yield from steps_of(strut_triangles, frame, diameters)
+    return dump_triangles(points, triangles, not warning(frame))
 
 
-def strut_triangles(frame: Frame, diameters: Floats | float | None) -> tuple[Floats, Ints]:
+@stepwise
+def strut_triangles(frame: Frame, diameters: Floats | float | None) -> Steps[tuple[Floats, Ints]]:
     """The points and the triangles of those struts."""
     real, size = np.flatnonzero(frame.lengths > 0), typical_length(frame)
     if not 0 < len(real) <= MAX_STRUTS:
@@ -61,7 +66,8 @@ def strut_triangles(frame: Frame, diameters: Floats | float | None) -> tuple[Flo
     shells = _struts(nodes[members], radii[real], hubs[members]), _hubs(nodes, hubs)
     # Smaller details would not survive float32.
     least = 1e-6 * float(norm(nodes[members]).max())
-    points, triangles = fused(shells, least) if len(real) <= MAX_FUSED else _gathered(shells)
+    is_few = len(real) <= MAX_FUSED
+    points, triangles = (yield from steps_of(fused, shells, least)) if is_few else _gathered(shells)
     return points + origin, triangles
 
 
@@ -106,16 +112,32 @@ def _gathered(shells: Sequence[_Shells]) -> tuple[Floats, Ints]:
     return np.concatenate([points.reshape(-1, 3) for points, _ in shells]), np.concatenate(parts)
 
 
-def fused(shells: Sequence[_Shells], least: float) -> tuple[Floats, Ints]:
+@stepwise
+def fused(shells: Sequence[_Shells], least: float) -> Steps[tuple[Floats, Ints]]:
     """One surface round all the shells, without details under the size `least`."""
     import manifold3d
 
     from ..walls.faces import cleaned
 
-    bodies = [
-        manifold3d.Manifold(manifold3d.Mesh64(np.ascontiguousarray(body), faces))
-        for points, triangles in shells
-        for faces in [triangles.astype(np.uint64)]
-        for body in points
-    ]
-    return cleaned(manifold3d.Manifold.batch_boolean(bodies, manifold3d.OpType.Add), least)
+    bodies = [(body, faces.astype(np.uint64)) for points, faces in shells for body in points]
+    middles = np.array([body.mean(axis=0) for body, _ in bodies])
+
+    def united(some: Ints) -> Steps[Any]:
+        """Each half of the space is united first, so that a step is short."""
+        if len(some) <= _AT_ONCE:
+            meshes = (manifold3d.Mesh64(np.array(bodies[at][0]), bodies[at][1]) for at in some)
+            parts = [manifold3d.Manifold(mesh) for mesh in meshes]
+        else:
+            some = some[middles[some, np.ptp(middles[some], axis=0).argmax()].argsort()]
+            parts = []
+            for half in np.array_split(some, 2):
+                parts.append((yield from united(half)))
+        yield "fusing the struts"
+        solid = manifold3d.Manifold.batch_boolean(parts, manifold3d.OpType.Add)
+        # Manifold puts its work off until something is asked of the result.
+        solid.num_tri()
+        return solid
+
+    solid = yield from united(np.arange(len(bodies), dtype=np.int64))
+    yield "tidying the surface"
+    return cleaned(solid, least)

@@ -201,5 +201,5 @@ def analysis_writers(result: Analysis, extras: Mapping[str, Any], units: Units =
     from .. import stl
 
     diameters = None if result.sections is None else result.sections.diameters
-    solid = {".stl": lambda: stl.dump_frame(result.frame, diameters)}
+    solid = {".stl": partial(stl.dump_frame, result.frame, diameters)}
     return {**analysis_texts(result, extras, units), **solid}

@@ -53,7 +53,7 @@ def grid_writers(grid: Grid, tolerance: float, units: Units = METRIC) -> Writers
     """`grid_texts`, and STL."""
     from .. import stl
 
-    return {**grid_texts(grid, tolerance, units), ".stl": lambda: stl.dump_frame(grid.frame)}
+    return {**grid_texts(grid, tolerance, units), ".stl": partial(stl.dump_frame, grid.frame)}
 
 
 def grid_picture(grid: Grid, tolerance: float, units: Units = METRIC) -> Picture:
