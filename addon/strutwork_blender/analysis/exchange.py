@@ -43,7 +43,7 @@ class ExportAnalysis(ExportAction, FrameAction):
     """Analyse the frame and write it, in metres: a row for each member, or another format"""
 
     bl_idname = "strutwork.export_analysis"
-    bl_label = "Export Analysis"
+    bl_label = "Export"
     bench = "analysis"
 
     format: formats_of("analysis", ".csv")

@@ -154,7 +154,7 @@ class Import(_Create):
     """Make a sketch from a construction plan"""
 
     bl_idname = "strutwork.statics_import"
-    bl_label = "Open Plan"
+    bl_label = "Import"
 
     filepath: StringProperty(name="File", subtype="FILE_PATH")
     filter_glob: StringProperty(default="*.lisp", options={"HIDDEN"})

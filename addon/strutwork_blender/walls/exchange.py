@@ -191,7 +191,7 @@ class ExportPlan(ExportAction):
     """Write the dimensioned plan as SVG"""
 
     bl_idname = "strutwork.walls_export_plan"
-    bl_label = "Export Plan"
+    bl_label = "Export"
     bench = "walls"
 
     filter_glob: filter_property([".svg"])
