@@ -18,7 +18,7 @@ from ..scene import storage
 from ..scene.meshes import new_object, read_points, read_polygons, write_polygons
 from ..scene.selection import leave_edit_mode, select_edges, select_only
 from ..scene.sources import Source, read_sources, stamp
-from ..scene.units import Units, as_typed
+from ..scene.units import Units, as_typed, degrees
 from ..task import Action, Apply, Task
 from ..viewport.view import reveal
 from . import model, offers, results, solving
@@ -140,7 +140,8 @@ class _FormTask(CellTask):
                 members = counted(force.member_count, "member")
                 self.report(
                     {"INFO"},
-                    f"{members}, {freedoms} of freedom, largest deviation {form.deviation:.2g}°",
+                    f"{members}, {freedoms} of freedom, "
+                    f"largest deviation {degrees(form.deviation)}",
                 )
 
         return apply

@@ -17,7 +17,7 @@ from ..analysis.overlay import takes_over
 from ..scene import memo
 from ..scene.selection import selected
 from ..scene.sources import world_matrix
-from ..scene.units import Units
+from ..scene.units import Units, degrees
 from ..viewport import forces
 from ..viewport.drawing import (
     Key,
@@ -194,7 +194,7 @@ def form_drawing(
     for member in labelled:
         askew = display.colour_by == "DEVIATION" or form.deviations[member] > limit
         words = (
-            f"{form.deviations[member]:.2g}°"
+            degrees(form.deviations[member])
             if askew
             else display.units.length(form.lengths[member])
         )
