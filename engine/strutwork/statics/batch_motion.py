@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Ints, Mask
 from ..progress import Steps, finish
 from .margins import AMPLE, covers, has_margin, margin
 from .motion import FLING, DivergenceError, Motion, NoRoomError
@@ -25,7 +25,7 @@ from .shapes import CLOSING, PARALLEL
 Places: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 #: The most positions that one pass of a sampling holds, and the most updates that it is worth.
 _CELLS, _UPDATES = 60_000, 3_000
-#: A sampling first tries one constraint in so many.
+#: Of many constraints, one in so many is tried first.
 _FEW = 12
 
 
@@ -244,19 +244,35 @@ class BatchMotion:
         for first in range(0, len(places), size):
             with np.errstate(all="ignore"):
                 xy, placed = self._trials(places[None, first : first + size])
-                left = np.flatnonzero(placed)
-                for key, rows in self._groups:
-                    # Most places that fail do so along a stretch of rods, so a few are tried first.
-                    for some in [rows[_FEW // 2 :: _FEW]] * (len(rows) > 2 * _FEW) + [rows]:
-                        if len(left):
-                            left = left[(self._margins(*key, some, xy[:, left]) >= 0).all(axis=0)]
+                left = self._passing(xy, self._passing(xy, np.flatnonzero(placed), few=True))
             found[first + left] = True
             yield "sampling the domain"
         return found
 
-    def slack(self, tried: Outcomes) -> Floats:
+    def first_allowed(self, places: Places) -> complex | None:
+        """The first place that the only root may take without flinging a descendant."""
+        with np.errstate(all="ignore"):
+            xy, placed = self._trials(places[None])
+            left = self._passing(xy, np.flatnonzero(placed & (self.slack(xy) > 0)), few=True)
+            for some in (left[:3], left[3:]):
+                if len(found := self._passing(xy, some)):
+                    return complex(places[found[0]])
+        return None
+
+    def _passing(self, xy: Places, trials: Ints, few: bool = False) -> Ints:
+        """The trials that keep to all constraints; or to a `few` of those that are many.
+
+        Most places that fail do so along a stretch of rods, so a few rule out most of them.
+        """
+        for key, rows in self._groups:
+            if len(trials) and (not few or len(rows) > 2 * _FEW):
+                some = rows[_FEW // 2 :: _FEW] if few else rows
+                trials = trials[(self._margins(*key, some, xy[:, trials]) >= 0).all(axis=0)]
+        return trials
+
+    def slack(self, xy: Places) -> Floats:
         """(n,) margin against flinging a descendant out of sight."""
-        travel = abs(tried.xy[: self._moving] - self._base[: self._moving, None])
+        travel = abs(xy[: self._moving] - self._base[: self._moving, None])
         limits = FLING * (self._sizes[:, None] + travel[self.rows[self.roots[0]]])
         with np.errstate(all="ignore"):
             least = (limits / travel).min(axis=0) - 1

@@ -153,18 +153,17 @@ class BoundarySearch:
             complex(*self._own(as_xy(start + (complex(*goal) - start) * share))) for share in _WAY
         ]
         seeds = np.concatenate([way, centre + (start - centre) * _FAN])
-        tried = batch(seeds[None])
-        seeds = np.append(seeds[tried.allowed & (batch.slack(tried) > 0)], start)
         ranked = seeds[np.argsort(abs(seeds - centre), kind="stable")].tolist()
-        here = best = next(
-            (z for z in ranked if holds(self.domain, *as_xy(z), self.tolerance)), start
-        )
+        nearer = (z for z in ranked if abs(z - centre) <= abs(start - centre))
+        own = [z for z in nearer if holds(self.domain, *as_xy(z), self.tolerance)]
+        seed = batch.first_allowed(np.array(own)) if own else None
+        here = best = start if seed is None else seed
         scale = min(abs(start - centre), self.model.size(self.model.diagram[self.point]))
         trust, back = abs(start - centre) / 4, NUDGE * self.tolerance
         pitch, last = max(1e-5 * scale, 10 * back), 0j
         for _ in range(_NEWTON_STEPS):
             tried = batch((here + pitch * STENCIL)[None])
-            margins = np.vstack([tried.margins, batch.slack(tried)])
+            margins = np.vstack([tried.margins, batch.slack(tried.xy)])
             # A point that is not fixed has no margin, and is lost without warning.
             if not tried.allowed[0] and (margins[:, 0] >= 0).all():
                 return None

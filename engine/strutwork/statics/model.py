@@ -12,6 +12,7 @@ from math import dist
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ..errors import InputError
+from ..progress import Steps, finish
 from .journal import ABSENT, ALL, LAST, SPLICED, Atomic, refill
 from .outline import Window
 from .parts import Part
@@ -247,6 +248,10 @@ class Model:
 
         No dependency is followed through the point `without`.
         """
+        return finish(self.staging(roots, without))
+
+    def staging(self, roots: Iterable[str], without: str = "") -> Steps[list[list[str]]]:
+        """`stages`, in steps."""
         roots = list(roots)
         if not (without or any(map(self.children.__getitem__, roots))):
             return [[point] for point in dict.fromkeys(roots)][::-1]
@@ -263,6 +268,8 @@ class Model:
                     order[child] = low[child] = len(order)
                     path.append((child, iter(self.children[child]), len(stack)))
                     stack.append(child)
+                    if not len(order) % 500:
+                        yield "finding what follows"
                     break
                 if child in low:
                     low[point] = min(low[point], order[child])

@@ -77,7 +77,7 @@ class Motion:
 
     def _prepare(self, model: Model, roots: Iterable[str]) -> Steps[None]:
         self.model, self.roots = model, dict.fromkeys(roots)
-        self.stages = model.stages(self.roots)
+        self.stages = yield from model.staging(self.roots)
         self.start = {point: model.points[point] for stage in self.stages for point in stage}
         self.limits: dict[str, Shape] = {}
         self.exact = True

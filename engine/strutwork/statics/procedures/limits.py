@@ -57,7 +57,7 @@ def _impose(
 def _ranks(model: Model) -> Steps[dict[str, int]]:
     """Of some points, the one of highest rank can depend on the others without closing a loop."""
     depth: dict[str, int] = {}
-    for stage in model.stages(model.points):
+    for stage in (yield from model.staging(model.points)):
         above = (
             depth[parent] for point in stage for parent in model.parents[point] if parent in depth
         )
@@ -168,6 +168,7 @@ def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> Steps[str]:
         for node in ends:
             if node not in seen and node not in above:
                 sketch.attach(node, polygon(*corners))
+                yield "limiting the rods"
         sketch.set_part(name, InsideLimit())
         return list(ends)
 

@@ -207,6 +207,7 @@ def show_loads(sketch: Sketch, structure: Structure, loaded: set[int]) -> Steps[
             away_from = _hung_from(sketch, name)
         draw_arrow(sketch, name, away_from)
     sketch.show(*shown)
+    yield "drawing the loads"
 
 
 @stepwise
