@@ -78,6 +78,8 @@ class Workbench:
     views: Sequence[str] = ()
     #: `(context, path, text) -> object`, for the model files that its commands read.
     importer: str = ""
+    #: `(path, text) -> Steps`, if reading may be slow. The importer gets its result as the text.
+    reader: str = ""
     #: `(context, record) -> Staged`, for the command line's .blend files and pictures.
     stager: str = ""
     #: `(context, obj) -> placement.holder.Holder or None`, for the Support and Load tools. It is

@@ -83,3 +83,13 @@ def uncollected(steps: Steps[T]) -> Steps[T]:
             except StopIteration as done:
                 return done.value
             yield words
+
+
+def reworded(steps: Steps[T], before: str) -> Steps[T]:
+    """The same steps, with some words `before` their own."""
+    with closing(steps):
+        try:
+            while True:
+                yield f"{before}, {next(steps)}"
+        except StopIteration as done:
+            return done.value

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from strutwork.progress import collector_paused, finish
+from strutwork.progress import collector_paused, finish, steps_of
 from strutwork.statics import Diagrams, Dragging, arch, chiasso, domain, dumps, loads
 from strutwork.statics.marks import Marker
-from strutwork.statics.stepwise import steps_of
 from strutwork_blender.statics.figure import Figure, Layout, marked
 from strutwork_blender.statics.recent import Recent
 from strutwork_blender.viewport.drawing import Style

@@ -9,11 +9,10 @@ import pytest
 import shapely
 
 from strutwork import InputError
-from strutwork.progress import finish
+from strutwork.progress import finish, steps_of
 from strutwork.statics import Diagrams, Region, Sketch, construction, domain, dumps, loads, run
 from strutwork.statics.margins import margin
 from strutwork.statics.plan import reopen
-from strutwork.statics.stepwise import steps_of
 
 CASE = Path(__file__).parents[1] / "cases" / "sketches" / "arch2000.lisp"
 LATER = "(move arch.pole (-210 -180)) (use-case traffic) (refine deck) (remove clear)"

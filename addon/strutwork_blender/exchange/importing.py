@@ -199,7 +199,8 @@ class ImportFile(Task):
             raise InputError("Choose a file to import.")
         path, metres = Path(bpy.path.abspath(self.filepath)), Units.of(context.scene).metres
         if path.suffix.lower() not in (*_DRAWINGS, ".dwg"):
-            return lambda context: self._place(context, lambda c: [self._model(c, path)])
+            make = yield from self._model(path)
+            return lambda context: self._place(context, lambda c: [make(c)])
         kind = "WALLS" if self.make == "WALLS" else "LINES"
         try:
             drawing = yield from drawings.opened(path, kind == "WALLS")
@@ -238,20 +239,23 @@ class ImportFile(Task):
         select_only(context, objects)
         _show(context, objects)
 
-    def _model(self, context: Any, path: Path) -> Any:
+    def _model(self, path: Path) -> Steps[Callable[[Any], Any]]:
         from strutwork.formats.files import read_text
         from strutwork.formats.recognition import command_for
 
         from . import meshes
 
-        if path.suffix.lower() == ".json":
+        def add_frame(context: Any) -> Any:
             obj, warning = meshes.add_frame(context, path)
             self._tell([], [warning] * bool(warning))
             return obj
+
+        if path.suffix.lower() == ".json":
+            return add_frame
         if path.suffix.lower() not in _FORMATS:
             raise InputError(f"{path}: the name must end in one of {', '.join(_FORMATS)}.")
         name = workbenches.with_command(command_for(path)).name
-        return _model(context, name, path, read_text(path))
+        return (yield from _model(name, path, read_text(path)))
 
     def _tell(self, remarks: list[str], warnings: list[str]) -> None:
         self.warnings = " ".join(warnings)
@@ -274,12 +278,13 @@ def _pop_up(remarks: list[str], warnings: list[str]) -> None:
     bpy.context.window_manager.popup_menu(draw, title="What Was Read")
 
 
-def _model(context: Any, name: str, path: Path, text: str) -> Any:
-    """The object that the workbench of this name makes of a model's text."""
+def _model(name: str, path: Path, text: str) -> Steps[Callable[[Any], Any]]:
+    """What makes an object of a model's text, in the workbench of this name."""
     owner = enabled.get(name)
     if owner is None or not owner.importer:
         raise InputError(f"{path}: this is for the {name} workbench, which cannot open it here.")
-    return owner.load(owner.importer)(context, path, text)
+    read = (yield from owner.load(owner.reader)(path, text)) if owner.reader else text
+    return lambda context: owner.load(owner.importer)(context, path, read)
 
 
 def _show(context: Any, objects: list[Any]) -> None:

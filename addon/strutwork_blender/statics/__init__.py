@@ -41,6 +41,7 @@ WORKBENCH = Workbench(
     hooks=[(before_check, model.hand_over), (waiting, tools.paint_grid)],
     picked=tools.picked,
     exporter="exchange:read",
+    reader="exchange:read_plan",
     importer="exchange:open_plan",
     stager="staging:stage",
     placer="placement:holder_of",

@@ -12,14 +12,14 @@ from bpy.props import FloatVectorProperty, StringProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
+from strutwork.progress import Steps, steps_of, stepwise
 
-from ..modal import Modal
 from ..viewport import guides, typed
 from ..viewport.drawing import Label, Layer, Rank, Style
 from ..viewport.snapping import Snap
 from ..viewport.view import over_view
 from . import model, previews
-from .operators import Action
+from .lengthy import Lengthy
 from .pointer import NEAR_MISS, Pointer, Sheet
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def place_property(label: str, description: str, unit: str = "NONE") -> Any:
     )
 
 
-class Clicks(Modal, Action):
+class Clicks(Lengthy):
     """Asks for one click after another. `change` alone changes the sketch."""
 
     #: Whether the change is tried and drawn before the last click.
@@ -92,9 +92,10 @@ class Clicks(Modal, Action):
         self.change(trial := sketch.copy())
         return previews.changed(context, trial)
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         with model.editing(context) as sketch:
-            point = self.change(sketch)
+            point = yield from steps_of(self.change, sketch)
         if point:
             context.view_layer.objects.active.strutwork_statics.picked = point
 
@@ -164,6 +165,8 @@ class Clicks(Modal, Action):
         return Click("", sheet.own(self.typed_place(self._text, path, self._snap.point, read)))
 
     def on_event(self, context: Any, event: Any) -> set[str]:
+        if self.in_steps:
+            return super().on_event(context, event)
         key, clicks = event.type if event.value == "PRESS" else "", self._clicks
         if key in ("ESC", "RIGHTMOUSE"):
             return {"CANCELLED"}
@@ -248,11 +251,16 @@ class Clicks(Modal, Action):
         context.area.tag_redraw()
 
     def layers(self, context: Any) -> list[Layer]:
+        if self.in_steps:
+            return []
         under = [] if self._sheet is None else [self._sheet.backdrop(context, self._snap)]
         return under + self._layers
 
     def restore(self, context: Any) -> None:
-        self._live.chosen, self._live.hovered, self._layers = [], "", []
+        if self.in_steps:
+            super().restore(context)
+        else:
+            self._live.chosen, self._live.hovered, self._layers = [], "", []
 
 
 def _element(pointer: Pointer, kind: str, pixel: Floats) -> str:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import BoolProperty, EnumProperty
 
 from strutwork import statics
+from strutwork.progress import Steps, steps_of, stepwise
 
 from ..scene.units import as_typed
 from . import model
 from .clicking import Click, Clicks, name_property, place_property
-from .operators import Action
+from .lengthy import Lengthy
 from .settings import COMBINE_ITEMS, FOLLOWER_ITEMS, REGION_ITEMS, REGIONS
 
 if TYPE_CHECKING:
@@ -163,7 +164,7 @@ class Switch(Clicks):
         return self.point
 
 
-class Remove(Action):
+class Remove(Lengthy):
     """Take this away, with all that was made for it"""
 
     bl_idname = "strutwork.statics_remove"
@@ -171,9 +172,10 @@ class Remove(Action):
 
     element: name_property("Element", "A load, structure, limit, load case or other element")
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         with model.editing(context) as sketch:
-            sketch.remove(self.element)
+            yield from steps_of(sketch.remove, self.element)
 
 
 class Delete(Clicks):
@@ -190,8 +192,9 @@ class Delete(Clicks):
     def take(self, context: Any, clicks: list[Click]) -> None:
         self.element = clicks[0].name
 
-    def change(self, sketch: Sketch) -> None:
-        sketch.remove(self.element)
+    @stepwise
+    def change(self, sketch: Sketch) -> Steps[None]:
+        yield from steps_of(sketch.remove, self.element)
 
 
 class Mark(Clicks):

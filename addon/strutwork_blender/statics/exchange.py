@@ -9,6 +9,8 @@ from typing import Any
 from strutwork import InputError, statics
 from strutwork.formats.export import Export
 from strutwork.formats.statics.files import sketch_writers
+from strutwork.progress import Steps, steps_of
+from strutwork.statics import Sketch
 from strutwork.statics.procedures.supports import supported_frame
 
 from . import model
@@ -27,9 +29,12 @@ def read(context: Any, obj: Any) -> Export:
     return Export(writers, obj.name, warning, replace(frame, nodes=scale * frame.nodes), sketch)
 
 
-def open_plan(context: Any, path: Path, text: str, plane: str = "XZ") -> Any:
+def read_plan(path: Path, text: str) -> Steps[Sketch]:
     try:
-        sketch = statics.loads(text)
+        return (yield from steps_of(statics.loads, text))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def open_plan(context: Any, path: Path, sketch: Sketch, plane: str = "XZ") -> Any:
     return model.create(context, path.stem, sketch, plane)

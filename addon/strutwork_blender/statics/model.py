@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
 from strutwork import InputError, statics
-from strutwork.progress import Steps
+from strutwork.progress import Steps, steps_of
 
 from .. import background
 from ..analysis import model as analysis
@@ -35,8 +35,6 @@ if TYPE_CHECKING:
     from strutwork.statics.outline import Picture, Window
 
 KIND, VERSION = "statics.sketch", 2
-
-T = TypeVar("T")
 
 _recent = Recent()
 
@@ -95,8 +93,6 @@ def shown(obj: Any, wait: bool = False) -> Shown | InputError:
 
 def domain_of(obj: Any, found: Shown, point: str, kind: str) -> Domain | None:
     """A point's domain; None while it is being worked out."""
-    from strutwork.statics.stepwise import steps_of
-
     steps = partial(steps_of, statics.domain, found.sketch, point, kind)
     with suppress(NotReadyError):
         return when_ready(obj, "domain", (found, point, kind), "Shading the domain", steps)
@@ -105,7 +101,6 @@ def domain_of(obj: Any, found: Shown, point: str, kind: str) -> Domain | None:
 
 def picture_of(obj: Any, area: Domain, window: Window) -> Picture | None:
     """A domain's picture. While it is being sampled, that of the last window; or else None."""
-    from strutwork.statics.stepwise import steps_of
 
     def steps() -> Steps[tuple[Domain, Picture]]:
         return area, (yield from steps_of(area.picture, window))
@@ -191,17 +186,9 @@ def writable(context: Any) -> Any:
 def editing(context: Any) -> Iterator[Sketch]:
     """A copy of the active sketch, which takes its place unless an error is raised."""
     obj, sketch = writable(context), in_hand(context)[1].sketch.copy()
-    yield sketch
+    with sketch.disposable():
+        yield sketch
     store(obj, sketch)
-
-
-def changing(context: Any, change: Callable[..., T], *arguments: Any) -> Steps[tuple[Sketch, T]]:
-    """For a task: a copy of the active sketch after `change(copy, *arguments)`; its result."""
-    from strutwork.statics.stepwise import disposable, steps_of
-
-    sketch = in_hand(context)[1].sketch.copy()
-    writable(context)
-    return sketch, (yield from disposable(sketch, steps_of(change, sketch, *arguments)))
 
 
 def create(context: Any, name: str, sketch: Sketch, plane: str = "XZ") -> Any:

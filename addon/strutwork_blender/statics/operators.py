@@ -10,6 +10,7 @@ import numpy as np
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, statics
+from strutwork.progress import Steps, steps_of, stepwise
 
 from .. import benches, task
 from ..analysis import places
@@ -24,6 +25,7 @@ from ..viewport.overlay import redraw
 from ..viewport.view import face, reveal
 from . import model
 from .decks import describe_members
+from .lengthy import Lengthy
 
 _PLANES = [
     ("XZ", "Front", "Upright, facing the front view"),
@@ -102,7 +104,7 @@ class NewBridge(_Create):
             setattr(options, name, value)
 
 
-class AddArch(_Create):
+class AddArch(Lengthy, _Create):
     """Add a sketch of a funicular arch. Drag its pole to shape it"""
 
     bl_idname = "strutwork.statics_add_arch"
@@ -112,8 +114,11 @@ class AddArch(_Create):
     span: FloatProperty(name="Span", description="Its width", default=8, min=1e-3, unit="LENGTH")
     total: FloatProperty(name="Total Load (kN)", description="Of all loads", default=10, min=1e-3)
 
-    def act(self, context: Any) -> None:
-        sketch = statics.arch(self.loads, as_typed(self.span), as_typed(self.total))
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
+        sketch = yield from steps_of(
+            statics.arch, self.loads, as_typed(self.span), as_typed(self.total)
+        )
         self.create(context, "Arch", sketch).strutwork_statics.picked = "pole"
 
 
@@ -150,7 +155,7 @@ class Arrange(Action):
         model.arrange(context, model.in_hand(context)[0])
 
 
-class Import(_Create):
+class Import(Lengthy, _Create):
     """Make a sketch from a construction plan"""
 
     bl_idname = "strutwork.statics_import"
@@ -164,13 +169,15 @@ class Import(_Create):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         from strutwork.formats.files import read_text
 
-        from .exchange import open_plan
+        from .exchange import open_plan, read_plan
 
         path = Path(bpy.path.abspath(self.filepath))
-        self.present(context, open_plan(context, path, read_text(path), self.plane))
+        sketch = yield from read_plan(path, read_text(path))
+        self.present(context, open_plan(context, path, sketch, self.plane))
 
 
 class Export(ExportAction):
@@ -186,7 +193,7 @@ class Export(ExportAction):
         return model.in_hand(context)[0]
 
 
-class Run(Action):
+class Run(Lengthy):
     """Carry out forms of a construction plan on the sketch"""
 
     bl_idname = "strutwork.statics_run"
@@ -197,9 +204,10 @@ class Run(Action):
     def invoke(self, context: Any, event: Any) -> set[str]:
         return context.window_manager.invoke_props_dialog(self, width=500)
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         with model.editing(context) as sketch:
-            notes = statics.run(sketch, self.plan)
+            notes = yield from steps_of(statics.run, sketch, self.plan)
         for note in notes:
             self.report({"INFO"}, note)
 

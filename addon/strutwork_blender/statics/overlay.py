@@ -31,8 +31,7 @@ def picked_domain(obj: Any, found: model.Shown) -> Domain | None:
     chosen = obj.strutwork_statics
     if chosen.picked not in found.sketch.points:
         return None
-    key = found, chosen.picked, chosen.domain
-    return remembered(obj, "domain", key, lambda: statics.domain(found.sketch, *key[1:]))
+    return model.domain_of(obj, found, chosen.picked, chosen.domain)
 
 
 def paint(context: Any) -> Iterator[Layer]:
@@ -170,6 +169,7 @@ def _shade(obj: Any, area: Domain, box: Floats, pixel: float, in_force: bool) ->
     box = np.array([np.floor(box[0] / step), np.floor(box[1] / step) + 1]) * step
     x0, y0, x1, y1 = layout.from_plane(box, in_force).ravel().tolist()
     window = x0, y0, x1, y1
-    found = remembered(obj, "picture", (area, window), lambda: area.picture(window))
+    if (found := model.picture_of(obj, area, window)) is None:
+        return []
     key = found, layout, pixel
     return remembered(obj, "shading", key, lambda: shading(found, layout, in_force, pixel))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from typing import Any
 
+from ..background import NotReadyError
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
@@ -59,6 +60,9 @@ class Statics(Bench):
         obj, found = context.view_layer.objects.active, _sound(context)
         if found is None:
             if model.is_sketch(obj):
+                if isinstance(model.shown(obj), NotReadyError):
+                    paragraph(context, layout, "Its mesh shows as it was saved, until it is open.")
+                    return
                 draw_verdict(context, layout, model.warning(obj), "")
             column = layout.column(align=True)
             column.operator(operators.NewBridge.bl_idname)
@@ -91,11 +95,12 @@ class PickedPoint(Section):
         obj, found = model.in_hand(context)
         chosen, area = obj.strutwork_statics, overlay.picked_domain(obj, found)
         layout.prop(chosen, "picked")
-        if area is None:
+        if chosen.picked not in found.sketch.points:
             paragraph(context, layout, "Click a point with the Move tool to see where it may go.")
             return
         layout.prop(chosen, "domain", text="")
-        layout.label(text="The shading is exact" if area.exact else "The shading is sampled")
+        how = "not ready" if area is None else "exact" if area.exact else "sampled"
+        layout.label(text=f"The shading is {how}")
         said = wording(context, obj, found.sketch).constraints(chosen.picked)
         # One limit may hold a point through several rods, and is listed once.
         firsts = [index for index, words in enumerate(said) if words not in said[:index]]

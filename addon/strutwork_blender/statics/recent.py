@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from strutwork import statics
-from strutwork.progress import Steps
+from strutwork.progress import Steps, steps_of
 
 if TYPE_CHECKING:
     from strutwork.statics import Diagrams, Sketch
@@ -60,7 +60,6 @@ class Recent:
     def opening(self, plan: str) -> Steps[tuple[Sketch, Diagrams]]:
         """The plan's sketch. Only the steps that follow the longest known plan are replayed."""
         from strutwork.statics.plan import reopen
-        from strutwork.statics.stepwise import steps_of
 
         text, start = plan, None
         for longest in self._starts(plan)[-1:]:

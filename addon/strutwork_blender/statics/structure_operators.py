@@ -11,6 +11,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 
 from strutwork import InputError, statics
 from strutwork.arrays import Floats
+from strutwork.progress import Steps, steps_of, stepwise
 
 from ..scene.units import as_typed
 from ..viewport.drawing import Layer
@@ -46,7 +47,8 @@ class Procedure(Clicks):
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
         raise NotImplementedError
 
-    def change(self, sketch: Sketch) -> str | None:
+    @stepwise
+    def change(self, sketch: Sketch) -> Steps[str | None]:
         from strutwork.statics.plan import read_spots
 
         context = bpy.context
@@ -57,10 +59,12 @@ class Procedure(Clicks):
         for spot, (kind, words) in zip(spots, wanted + wanted[-1:] * len(spots), strict=False):
             if kind != "spot" and not isinstance(spot, str):
                 raise InputError(f"Give {words} by its name.")
-        return self.build(sketch, spots, metres_of(context, model.in_hand(context)[0]))
+        metres = metres_of(context, model.in_hand(context)[0])
+        return (yield from steps_of(self.build, sketch, spots, metres))
 
-    def act(self, context: Any) -> None:
-        super().act(context)
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
+        yield from steps_of(super().act, context)
         if self.rearranges:
             model.arrange(context, model.in_hand(context)[0])
 
@@ -76,18 +80,19 @@ def _depth(a: complex, b: complex, top: complex) -> float:
     return 0.0 if a == b else float(f"{((top - a) * (b - a).conjugate()).imag / abs(b - a):.12g}")
 
 
-def _spread(sketch: Sketch, ends: list[Any], each_metre: Any, metres: float, strips: int) -> str:
+def _spread(
+    sketch: Sketch, ends: list[Any], each_metre: Any, metres: float, strips: int
+) -> Steps[str]:
     intensity = [tidy(part * metres) for part in each_metre]
-    return statics.procedures.line_load(
-        sketch, sketch.fresh("w"), ends[0], ends[1], intensity, strips
-    )
+    name, make = sketch.fresh("w"), statics.procedures.line_load
+    return (yield from steps_of(make, sketch, name, ends[0], ends[1], intensity, strips))
 
 
-def _hand_over(sketch: Sketch, load: str) -> None:
+def _hand_over(sketch: Sketch, load: str) -> Steps[None]:
     """The newest structure that lies under a waiting load takes it."""
     for structure in reversed(sketch.parts_of("funicular", "truss")):
         with suppress(InputError):
-            statics.procedures.carry(sketch, structure, load)
+            yield from steps_of(statics.procedures.carry, sketch, structure, load)
             return
 
 
@@ -109,12 +114,13 @@ class PointLoad(Procedure):
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [("spot", "its place")]
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
-        name = statics.procedures.point_load(
-            sketch, sketch.fresh("load"), spots[0], typed(self.force)
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
+        name = yield from steps_of(
+            statics.procedures.point_load, sketch, sketch.fresh("load"), spots[0], typed(self.force)
         )
         if self.carry:
-            _hand_over(sketch, name)
+            yield from _hand_over(sketch, name)
 
 
 class LineLoad(Procedure):
@@ -131,10 +137,11 @@ class LineLoad(Procedure):
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [("spot", "its start"), ("spot", "its end")]
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
-        name = _spread(sketch, spots, typed(self.intensity), metres, self.strips)
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
+        name = yield from _spread(sketch, spots, typed(self.intensity), metres, self.strips)
         if self.carry:
-            _hand_over(sketch, name)
+            yield from _hand_over(sketch, name)
 
 
 class Support(Procedure):
@@ -156,16 +163,17 @@ class Support(Procedure):
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [("spot", "the point to support")]
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
         node = (
             spots[0]
             if isinstance(spots[0], str)
             else sketch.form_point(sketch.fresh("p"), spots[0])
         )
         if self.kind == "PIN":
-            statics.procedures.pin(sketch, node)
+            yield from steps_of(statics.procedures.pin, sketch, node)
         else:
-            statics.procedures.roller(sketch, node, square_to(self.slope))
+            yield from steps_of(statics.procedures.roller, sketch, node, square_to(self.slope))
 
 
 class _Structure(Procedure):
@@ -215,11 +223,13 @@ class _Structure(Procedure):
         rods, nodes = self.outline(a, b, *top) if top else ([(a, b)], [a, b])
         return previews.structure(context, rods, nodes, is_funicular)
 
-    def loaded(self, sketch: Sketch, spots: list[Any], metres: float, strips: int) -> list[Any]:
+    def loaded(
+        self, sketch: Sketch, spots: list[Any], metres: float, strips: int
+    ) -> Steps[list[Any]]:
         """The supports. If no load waits, they become the ends of a new one, which follows them."""
         if statics.procedures.waiting_loads(sketch) or not self.load:
             return spots[:2]
-        name = _spread(sketch, spots[:2], (0.0, -as_typed(self.load)), metres, strips)
+        name = yield from _spread(sketch, spots[:2], (0.0, -as_typed(self.load)), metres, strips)
         return list(sketch.parts_by_name(statics.parts.DistributedLoad)[name].ends)
 
 
@@ -258,8 +268,9 @@ class Funicular(_Structure):
         soft_max=40,
     )
 
-    def act(self, context: Any) -> None:
-        super().act(context)
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
+        yield from steps_of(super().act, context)
         if self.deck and self.crowd:
             obj, found = model.in_hand(context)
             name = found.sketch.parts_of("funicular")[-1]
@@ -274,14 +285,16 @@ class Funicular(_Structure):
     def outline(self, a: complex, b: complex, top: complex) -> tuple[Any, list[complex]]:
         return previews.funicular(a, b, top, self.strips, self.deck or self.posts)
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
-        make, (a, b) = statics.procedures, self.loaded(sketch, spots, metres, self.strips)
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[str | None]:
+        make = statics.procedures
+        a, b = yield from self.loaded(sketch, spots, metres, self.strips)
         start, end, crown = (_xy(sketch, spot) for spot in spots)
         is_arch = (start != end and ((crown - start) / (end - start)).imag * (end - start).real) > 0
         name = sketch.fresh("arch" if is_arch else "cable")
         carried = {"posts": self.posts, "deck": self.deck}
         trial = sketch if self.control == "CROWN" else sketch.copy()
-        make.funicular_through(trial, name, a, spots[2], b, **carried)
+        yield from steps_of(make.funicular_through, trial, name, a, spots[2], b, **carried)
         part = trial.parts_by_name(statics.parts.Funicular)[name]
         if trial is sketch:
             return None if self.deck else part.crown
@@ -289,7 +302,7 @@ class Funicular(_Structure):
         pole, first, last = (complex(*trial.points[p]) for p in (f"{name}.pole", line[1], line[-2]))
         pole -= (first + last) / 2
         by_pole = make.funicular if self.control == "FREE" else make.funicular_between
-        by_pole(sketch, name, a, b, (pole.real, pole.imag), **carried)
+        yield from steps_of(by_pole, sketch, name, a, b, (pole.real, pole.imag), **carried)
         return f"{name}.pole"
 
 
@@ -318,11 +331,12 @@ class Truss(_Structure):
     def outline(self, a: complex, b: complex, top: complex) -> tuple[Any, list[complex]]:
         return previews.truss(self.kind.lower(), a, b, self.panels, _depth(a, b, top))
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> None:
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
         depth = _depth(*(_xy(sketch, spot) for spot in spots))
-        a, b = self.loaded(sketch, spots, metres, self.panels)
+        a, b = yield from self.loaded(sketch, spots, metres, self.panels)
         make = getattr(statics.procedures, self.kind.lower())
-        make(sketch, sketch.fresh("truss"), a, b, self.panels, depth)
+        yield from steps_of(make, sketch, sketch.fresh("truss"), a, b, self.panels, depth)
 
 
 class JoinStructures(Procedure):

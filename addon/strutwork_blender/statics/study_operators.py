@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
 from strutwork import InputError, statics
-from strutwork.progress import Steps
+from strutwork.progress import Steps, steps_of, stepwise
 
 from ..scene.units import as_typed, figure
 from ..task import Apply, Task
 from ..viewport.overlay import redraw
 from . import model
 from .clicking import name_property
+from .lengthy import Lengthy
 from .operators import Action
 from .quantities import metres_of, tidy, typed
 from .structure_operators import Procedure, force_property
@@ -53,10 +54,13 @@ class Area(Procedure):
     def repeats(self) -> bool:
         return True
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[str | None]:
         name = statics.procedures.buildable_area(sketch, sketch.fresh("area"), *spots)
         if self.keep and sketch.rods:
-            statics.procedures.keep_inside(sketch, sketch.fresh("inside"), name)
+            yield from steps_of(
+                statics.procedures.keep_inside, sketch, sketch.fresh("inside"), name
+            )
         return _handle(sketch)
 
 
@@ -83,7 +87,8 @@ class Limit(Procedure):
     def wanted(self, context: Any) -> list[tuple[str, str]]:
         return [("rod", "a rod")]
 
-    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> str | None:
+    @stepwise
+    def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[str | None]:
         from strutwork.statics.procedures.elements import rods_of
 
         make, name = statics.procedures, sketch.fresh(self.kind.lower())
@@ -92,11 +97,11 @@ class Limit(Procedure):
             now = max(
                 abs(complex(*sketch.vector(sketch.rods[rod][0]))) for rod in rods_of(sketch, rods)
             )
-            make.cap_force(sketch, name, as_typed(self.cap) or now, *rods)
+            yield from steps_of(make.cap_force, sketch, name, as_typed(self.cap) or now, *rods)
         elif self.kind != "INSIDE":
-            getattr(make, f"keep_{self.kind.lower()}")(sketch, name, *rods)
+            yield from steps_of(getattr(make, f"keep_{self.kind.lower()}"), sketch, name, *rods)
         elif areas := sketch.parts_of("area"):
-            make.keep_inside(sketch, name, areas[-1], *rods)
+            yield from steps_of(make.keep_inside, sketch, name, areas[-1], *rods)
         else:
             raise InputError("There is no buildable area. Outline one with the Area tool.")
         return _handle(sketch)
@@ -153,7 +158,7 @@ class LeastLoadPath(Task):
         return apply
 
 
-class SetLoad(Action):
+class SetLoad(Lengthy):
     """Change a load"""
 
     bl_idname = "strutwork.statics_set_load"
@@ -174,7 +179,8 @@ class SetLoad(Action):
     def invoke(self, context: Any, event: Any) -> set[str]:
         return context.window_manager.invoke_props_dialog(self)
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         metres = metres_of(context, model.in_hand(context)[0])
         with model.editing(context) as sketch:
             length = 1.0
@@ -184,10 +190,10 @@ class SetLoad(Action):
                     raise InputError(f"{self.load} is no line load, so it has only a total.")
                 length = metres * dist(*(sketch.points[end] for end in part.ends))
             total = [tidy(each * length) for each in typed(self.force)]
-            statics.procedures.set_load(sketch, self.load, total)
+            yield from steps_of(statics.procedures.set_load, sketch, self.load, total)
 
 
-class Refine(Action):
+class Refine(Lengthy):
     """Halve each strip of the load, and refine the funicular that carries it"""
 
     bl_idname = "strutwork.statics_refine"
@@ -195,9 +201,10 @@ class Refine(Action):
 
     load: name_property("Load", "The distributed load")
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         with model.editing(context) as sketch:
-            statics.procedures.refine(sketch, self.load)
+            yield from steps_of(statics.procedures.refine, sketch, self.load)
 
 
 class SaveCase(Action):
@@ -219,7 +226,7 @@ class SaveCase(Action):
         return context.window_manager.invoke_props_dialog(self)
 
 
-class UseCase(Action):
+class UseCase(Lengthy):
     """Give the loads the values of this case"""
 
     bl_idname = "strutwork.statics_use_case"
@@ -227,9 +234,10 @@ class UseCase(Action):
 
     name: name_property("Name", "The load case")
 
-    def act(self, context: Any) -> None:
+    @stepwise
+    def act(self, context: Any) -> Steps[None]:
         with model.editing(context) as sketch:
-            statics.procedures.use_case(sketch, self.name)
+            yield from steps_of(statics.procedures.use_case, sketch, self.name)
 
 
 CLASSES = Area, Limit, Bending, LeastLoadPath, SetLoad, Refine, SaveCase, UseCase

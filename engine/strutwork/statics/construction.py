@@ -7,14 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError
-from ..progress import Steps
+from ..progress import Steps, steps_of, stepwise
 from .journal import MANY
 from .model import FORCE, FORM, Force
 from .motion import DivergenceError, Motion
 from .recorder import Recorder
 from .regions import MAX_PRIMITIVES, Region, compass, facing, straightedge
 from .shapes import XY, holds
-from .stepwise import steps_of, stepwise
 from .wording import Wording
 
 MAX_POINTS, MAX_COORDINATE = 100_000, 1e15

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Mask
 from ..errors import InputError
-from ..progress import Steps
+from ..progress import Steps, stepwise
 from .batch_motion import BatchMotion, Places
 from .construction import coordinates
 from .diagrams import Diagrams
@@ -20,7 +20,6 @@ from .regions import position
 from .sampled_picture import Test, sampled
 from .shapes import NUDGE, XY, Shape, group, holds
 from .sketch import Sketch
-from .stepwise import stepwise
 
 DOMAINS = ("solution", "explicit", "strict", "force", "reading-cycle", "topological", "consistency")
 #: About how many updates of a point one sampled picture may cost.

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from ..errors import InputError
-from ..progress import Steps
+from ..progress import Steps, stepwise
 from . import procedures
 from .procedures.elements import polygon_at
 from .regions import Region, half_plane, intersection, straightedge
 from .shapes import XY
 from .sketch import Sketch
-from .stepwise import stepwise
 
 
 @stepwise

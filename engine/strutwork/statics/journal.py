@@ -32,7 +32,7 @@ class Atomic:
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         model = self.model
-        if error is not None:
+        if error is not None and not (error is GeneratorExit and model._is_disposable):
             _take_back(model._journal, self.mark)
             del model.history[self.steps :]
         model._depth -= 1

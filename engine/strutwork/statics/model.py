@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
@@ -82,7 +82,7 @@ class Model:
         #: The construction plan, in order.
         self.history: list[Step] = []
         self._journal: list[tuple[Any, Any, Any]] = []
-        self._depth = 0
+        self._depth, self._is_disposable = 0, False
         #: Whether a step is running, and the part that owns what is made now.
         self._in_step, self._owner = False, ""
 
@@ -101,11 +101,22 @@ class Model:
         twin = copy(self)
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
         twin._journal, twin._depth, twin._in_step, twin._owner = [], 0, False, ""
+        twin._is_disposable = False
         return twin
 
     def atomic(self) -> AbstractContextManager[None]:
         """Make several operations one: if any is refused, none has happened."""
         return Atomic(self)
+
+    @contextmanager
+    def disposable(self) -> Iterator[None]:
+        """For steps on a sketch that is thrown away if they are cancelled. Nothing is then taken
+        back, which can take a third as long as it took to do."""
+        self._is_disposable = True
+        try:
+            yield
+        finally:
+            self._is_disposable = False
 
     def _put(self, table: dict[str, Any], key: str, value: Any) -> None:
         self._journal.append((table, key, table.get(key, ABSENT)))

@@ -7,7 +7,7 @@ from functools import partial
 from math import dist, hypot, inf
 
 from ..errors import InputError
-from ..progress import Steps
+from ..progress import Steps, stepwise
 from .area import Area, area
 from .model import FORCE, FORM, Force, Model
 from .places import MOUNTS
@@ -27,7 +27,6 @@ from .shapes import (
     nearest,
     place,
 )
-from .stepwise import stepwise
 
 MAX_SWEEPS, _PATIENCE = 400, 30
 #: The stages that are settled in one step.

@@ -12,13 +12,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..lisp.reader import Node, Symbol, each_node, read
-from ..progress import Steps
+from ..progress import Steps, reworded, steps_of, stepwise
 from . import procedures
 from .parts import Funicular
 from .procedures.loads import MAX_PIECES, POINTS_PER_STRIP
 from .regions import ARITY, BOOLEANS, Region
 from .sketch import Dragging, Moved, Sketch
-from .stepwise import disposable, reworded, steps_of, stepwise
 
 VERSION = 3
 _Forms = dict[str, tuple[Callable[..., Any], str]]
@@ -124,7 +123,8 @@ def _needs_version_3(sketch: Sketch) -> bool:
 def loads(text: str) -> Steps[Sketch]:
     """The sketch that a plan builds."""
     sketch = Sketch()
-    yield from disposable(sketch, _run(sketch, text, _VERSIONS))
+    with sketch.disposable():
+        yield from _run(sketch, text, _VERSIONS)
     return sketch
 
 
@@ -144,7 +144,8 @@ def reopen(text: str, start: Sketch | None = None) -> Steps[Sketch]:
     steps that follow that sketch's own.
     """
     sketch = Sketch() if start is None else start.copy()
-    yield from disposable(sketch, _run(sketch, text, dict.fromkeys(_VERSIONS, _VERSIONS[1])))
+    with sketch.disposable():
+        yield from _run(sketch, text, dict.fromkeys(_VERSIONS, _VERSIONS[1]))
     return sketch
 
 

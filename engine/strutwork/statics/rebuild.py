@@ -7,12 +7,11 @@ from dataclasses import replace
 from math import dist
 
 from ..errors import InputError
-from ..progress import Steps
+from ..progress import Steps, steps_of, stepwise
 from .construction import Construction
 from .optimisation import feasible_places, free_points
 from .shapes import NUDGE
 from .steps import Step, names_in
-from .stepwise import steps_of, stepwise
 
 #: Steps that only move points. Their effect is restored at the end, so they may be lost.
 _MOVES = ("move", "place", "set-load", "use-case")
@@ -34,7 +33,8 @@ def rebuild(sketch: Construction, steps: Iterable[Step]) -> Steps[None]:
             step = replace(step, flags=("unloaded",))
         try:
             yield "building the sketch again"
-            yield from steps_of(step.run, built)
+            with built.disposable():
+                yield from steps_of(step.run, built)
         except InputError as error:
             if step.word not in _MOVES:
                 raise InputError(f"{error} That would break the step {step.text[:60]}.") from None

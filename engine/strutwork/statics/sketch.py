@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import atan2, dist, hypot, tau
 
 from ..errors import InputError
-from ..progress import Steps, finish
+from ..progress import Steps, finish, steps_of, stepwise
 from .construction import coordinates
 from .journal import MANY
 from .loop_search import search_for
@@ -18,7 +18,6 @@ from .network import Network
 from .rebuild import remove_part
 from .regions import facing
 from .shapes import XY
-from .stepwise import steps_of, stepwise
 from .wording import Wording
 
 

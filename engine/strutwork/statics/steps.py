@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ..progress import Steps
+from ..progress import Steps, steps_of, stepwise
 from .regions import Region
-from .stepwise import steps_of, stepwise
 
 #: Every other form is spelt as its function is, with hyphens.
 _WORDS = {"define_region": "region", "create_rod": "rod"}

@@ -9,7 +9,7 @@ from dataclasses import replace
 from math import inf
 
 from ...errors import InputError
-from ...progress import Steps
+from ...progress import Steps, stepwise
 from ..construction import coordinates
 from ..model import FORM, Model
 from ..motion import NoRoomError
@@ -17,7 +17,6 @@ from ..parts import Funicular, Support
 from ..places import cross
 from ..regions import straightedge
 from ..sketch import Sketch
-from ..stepwise import stepwise
 from .assembly import join_rods, rollers, split_reactions
 from .brackets import Arm, Bracket, add_brackets, balance_brackets, is_sideways
 from .decks import add_deck, without_thrust

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from ...errors import InputError, require_positive
-from ...progress import Steps
+from ...progress import Steps, steps_of, stepwise
 from ..diagrams import Diagrams
 from ..model import FORCE, Model
 from ..motion import NoRoomError
@@ -16,7 +16,6 @@ from ..parts import CompressionLimit, ForceCap, InsideLimit, TensionLimit
 from ..regions import Region, disc_inside, polygon
 from ..sketch import Sketch
 from ..steps import Step
-from ..stepwise import steps_of, stepwise
 from .elements import constrained_point, empty_place, hidden_point, rods_of
 
 #: Past this many constraints on a point, its exact domain would be slow to search.

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...errors import InputError
-from ...progress import Steps
+from ...progress import Steps, steps_of, stepwise
 from ..batch_motion import BatchMotion
 from ..construction import coordinates
 from ..model import Model
@@ -17,7 +17,6 @@ from ..parts import DistributedLoad, Load, LoadCase
 from ..shapes import NUDGE, XY
 from ..sketch import Sketch
 from ..steps import Step
-from ..stepwise import steps_of, stepwise
 from .elements import part_of, where
 
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ...errors import InputError
-from ...progress import Steps
+from ...progress import Steps, steps_of, stepwise
 from ..model import FORCE, FORM, Model
 from ..parts import Funicular, Load, PointLoad, Structure, Truss
 from ..places import PLACES, cross
 from ..regions import Region, position
 from ..sketch import Sketch
-from ..stepwise import steps_of, stepwise
 from .elements import constrained_point, draw_arrow, empty_place, part_of, where
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import dist
 
 from ...errors import InputError
-from ...progress import Steps
+from ...progress import Steps, steps_of, stepwise
 from ..construction import coordinates
 from ..model import FORCE, FORM
 from ..parts import DistributedLoad, Load, PointLoad, Structure
@@ -16,7 +16,6 @@ from ..rebuild import rebuild
 from ..regions import Region
 from ..shapes import XY
 from ..sketch import Sketch
-from ..stepwise import steps_of, stepwise
 from .elements import (
     PointOrPosition,
     checked,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...frame import Frame, Supports
-from ...progress import Steps
+from ...progress import Steps, steps_of, stepwise
 from ..construction import coordinates
 from ..diagrams import Diagrams
 from ..model import FORM, Model
@@ -20,7 +20,6 @@ from ..regions import straightedge
 from ..shapes import XY
 from ..sketch import Sketch
 from ..steps import Step
-from ..stepwise import steps_of, stepwise
 from .elements import hidden_point, where
 
 

@@ -8,13 +8,12 @@ from itertools import combinations
 from math import isfinite
 
 from ...errors import InputError
-from ...progress import Steps
+from ...progress import Steps, stepwise
 from ..model import FORCE, FORM
 from ..parts import Truss
 from ..places import cross
 from ..regions import Region, straightedge
 from ..sketch import Sketch
-from ..stepwise import stepwise
 from .assembly import join_rods, rollers, split_reactions
 from .elements import (
     PointOrPosition,
