@@ -45,7 +45,7 @@ def _clicks(folder):
         return {"filepath": str(folder / f"model{suffix}")}
 
     def plan(name):
-        return "statics_import", {"filepath": str(CASES / "sketches" / f"{name}.lisp")}
+        return "import_file", {"filepath": str(CASES / "sketches" / f"{name}.lisp")}
 
     return [
         ("Dome", [], dome),
@@ -64,6 +64,11 @@ def _clicks(folder):
         ("Arch: Check", [arch], ("check", {})),
         ("arch2000.lisp", [], plan("arch2000")),
         ("lattice600.lisp", [], plan("lattice600")),
+        (
+            "arch2000.lisp: a load case",
+            [plan("arch2000")],
+            ("statics_use_case", {"name": "traffic"}),
+        ),
         ("Chiasso Shed", [], ("statics_add_shed", {})),
         ("Truss", [], ("truss_add_example", {})),
         ("Truss of 2,000 bars: Form Follows", [girder], ("truss_set_force", slack)),

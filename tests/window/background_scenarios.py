@@ -4,6 +4,8 @@ import tempfile
 from pathlib import Path
 
 import bpy
+import numpy as np
+from pytest import approx
 
 from strutwork_blender import background, modal
 from strutwork_blender.scene import memo
@@ -20,7 +22,7 @@ def _found():
     return model.shown(bpy.context.view_layer.objects.active)
 
 
-def a_large_sketch_is_read_opened_and_refined_with_progress_and_esc(window):
+def a_large_sketch_is_read_opened_and_changed_with_progress_and_esc(window):
     yield from window.open_sidebar()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "arch.lisp"
@@ -43,7 +45,6 @@ def a_large_sketch_is_read_opened_and_refined_with_progress_and_esc(window):
     yield from window.screenshot("background-stopped")
     assert job.words == words and isinstance(_found(), background.NotReadyError)
     yield from window.press("Resume")
-    yield from window.screenshot("background-opening")
     yield from window.until(lambda: isinstance(_found(), model.Shown))
     assert _found().sketch.points == points
 
@@ -53,19 +54,18 @@ def a_large_sketch_is_read_opened_and_refined_with_progress_and_esc(window):
     yield from window.until(lambda: memo.last(obj, "picture"))
     assert len(memo.last(obj, "picture")[1].strokes)
 
-    for is_cancelled, rods in ((True, 1001), (False, 2001)):
-        with window.context():
-            bpy.ops.ed.undo_push()
-            bpy.ops.strutwork.statics_refine("INVOKE_DEFAULT", True, load="deck")
-        assert modal.running()
-        if is_cancelled:
-            yield from window.settle()
-            yield from window.tap("ESC")
-        yield from window.until(lambda: not modal.running())
-        assert len(_found().sketch.rods) == rods
     with window.context():
-        bpy.ops.ed.undo()
-    assert _found().sketch.points == points
+        bpy.ops.strutwork.statics_refine("INVOKE_DEFAULT", True, load="deck")
+    assert modal.running()
+    yield from window.tap("ESC")
+    assert not modal.running() and _found().sketch.points == points
+
+    with window.context():
+        bpy.ops.strutwork.statics_move("INVOKE_DEFAULT", True, point="arch.pole")
+    yield from window.until(lambda: not _working())
+    yield from window.type("-4")
+    assert _found().sketch.points["arch.pole"] == approx(np.add(points["arch.pole"], (-4, 0)))
+    bpy.data.objects.remove(obj)
 
     with window.context():
         bpy.ops.strutwork.statics_new_bridge()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing, suppress
 from math import dist
 from typing import Any
 
@@ -13,8 +14,10 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from strutwork import InputError, statics
 from strutwork.arrays import Floats, norm
 
+from .. import background
 from ..analysis import live
 from ..analysis.overlay import takes_over
+from ..background import NotReadyError
 from ..interface import tool_in_hand
 from ..modal import running
 from ..picked import Picked
@@ -81,6 +84,7 @@ class Move(Drag):
 
     #: `to` in double precision, while the pointer sets it.
     _aimed: tuple[float, float] | None = None
+    _dragging: statics.Dragging | None = None
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D":
@@ -103,8 +107,10 @@ class Move(Drag):
     def begin(self, context: Any) -> None:
         pointer = Pointer(context)
         obj, self._shown, sketch = pointer.obj, pointer.shown, pointer.shown.sketch
-        self._dragging = statics.Dragging(sketch.copy(), self.point)
-        self._still, self._moving = self._shown.diagrams.split(self._dragging.motion.start)
+        sketch.require(self.point)
+        self._dragging = None
+        with suppress(NotReadyError):
+            self._prepared()
         self._sheet = pointer.sheet(sketch.diagram[self.point] == "force")
         self._start, self._mesh = sketch.points[self.point], MeshPreview(obj, self._shown)
         self._aim(self._start)
@@ -115,6 +121,19 @@ class Move(Drag):
         obj.strutwork_statics.picked = self.point
         self._moved, self._shown.live.hovered = False, ""
         redraw(context)
+
+    def _prepared(self) -> statics.Dragging:
+        """On a large sketch this is worked out while the pointer is already moving."""
+        if self._dragging is None:
+            shown, point = self._shown, self.point
+            self._dragging = background.attempt(
+                "drag",
+                (shown, point),
+                f"Picking up {point}",
+                lambda: statics.Dragging.preparing(shown.sketch.copy(), point),
+            )
+            self._still, self._moving = shown.diagrams.split(self._dragging.motion.start)
+        return self._dragging
 
     def pivot(self) -> Floats:
         """The world's axes, laid into the plane. The one that stands on it is the sketch's own."""
@@ -150,7 +169,7 @@ class Move(Drag):
         if way is not None:
             across = np.array([-way[1], way[0]])
             at = way * (way @ at) + across * (across @ self._start)
-        elif not motion.snap:
+        elif not motion.snap and self._dragging is not None:
             followers = self._dragging.motion.start
             self.onto = Pointer(bpy.context).point(self._pixel, sheet.in_force, followers)
         self._aim(at)
@@ -187,7 +206,7 @@ class Move(Drag):
         if not self._moved:
             return self.point
         try:
-            moved, points, forces = self._dragging.preview(target := self._target(shown.sketch))
+            moved, points, forces = self._prepared().preview(target := self._target(shown.sketch))
         except InputError as error:
             return str(error)
         shown.live.preview = self._still, self._moving.after(points, forces)
@@ -209,6 +228,7 @@ class Move(Drag):
         return [f"Stopped by: {obstacle}", *others]
 
     def restore(self, context: Any) -> None:
+        background.drop("drag")
         self._shown.live.preview, self._shown.live.moved = None, {}
         live.release()
         redraw(context)
@@ -216,8 +236,14 @@ class Move(Drag):
 
     def act(self, context: Any) -> None:
         obj, found = model.in_hand(context)
-        with model.editing(context) as sketch:
-            moved = sketch.move(self.point, target := self._target(sketch))
+        model.writable(context)
+        # The drag's own copy serves once. The redo panel starts afresh.
+        dragging, self._dragging = self._dragging, None
+        if dragging is None or self._shown is not found:
+            dragging = statics.Dragging(found.sketch.copy(), self.point)
+        with closing(dragging.motion):
+            moved = dragging.finish(target := self._target(sketch := dragging.sketch))
+        model.store(obj, sketch)
         points = {n: xy for n, xy in sketch.points.items() if found.sketch.points.get(n) != xy}
         for note in self._notes(quantities.wording(context, obj, sketch), moved, target, points):
             self.report({"INFO"}, note)
