@@ -73,6 +73,29 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def resume_collector() -> None:
+    """After a pause that made many lasting objects, they count as old without being scanned.
+
+    Scanning a large sketch takes half a second.
+    """
+    if gc.get_count()[0] > 20_000:
+        gc.freeze()
+        gc.unfreeze()
+    gc.enable()
+
+
+@contextmanager
+def collector_put_off() -> Iterator[None]:
+    """As `collector_paused`, for work that leaves little garbage: no scan follows it."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            resume_collector()
+
+
 def uncollected(steps: Steps[T]) -> Steps[T]:
     """The same steps, with the collector paused during each."""
     with closing(steps):

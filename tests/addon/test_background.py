@@ -155,3 +155,13 @@ def test_a_truss_is_solved_between_redraws_even_if_its_object_goes(impatient):
     truss.shown(active())
     bpy.data.objects.remove(active())
     assert work() and not any(job.error for job in background._jobs.values())
+
+
+def test_kept_diagrams_are_those_of_their_own_sketch_after_every_kind_of_change():
+    kept, sketch = recent.Recent(), statics.loads(PLAN)
+    changes = "(move arch.pole (-190 -180))", "(use-case traffic)", "(form-point p (1 1))"
+    changes += "(constrain p (position arch.a))", "(mark-force arch.reaction-a load)"
+    for change in ("", *changes, "(remove clear)", "(cancel-rod arch.r0)"):
+        statics.run(sketch := sketch.copy(), change)
+        drawn = kept.keep(statics.dumps(sketch), sketch)[1]
+        np.testing.assert_equal(vars(drawn), vars(statics.Diagrams.of(sketch)))

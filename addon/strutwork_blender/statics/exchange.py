@@ -9,7 +9,7 @@ from typing import Any
 from strutwork import InputError, statics
 from strutwork.formats.export import Export
 from strutwork.formats.statics.files import sketch_writers
-from strutwork.progress import Steps, steps_of
+from strutwork.progress import Steps, collector_put_off, steps_of
 from strutwork.statics import Sketch
 from strutwork.statics.procedures.supports import supported_frame
 
@@ -31,7 +31,12 @@ def read(context: Any, obj: Any) -> Export:
 
 def read_plan(path: Path, text: str) -> Steps[Sketch]:
     try:
-        return (yield from steps_of(statics.loads, text))
+        with collector_put_off():
+            sketch = yield from steps_of(statics.loads, text)
+            yield "drawing"
+            model.keep(sketch)
+            yield "drawing"
+            return sketch
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 

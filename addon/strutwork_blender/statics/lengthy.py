@@ -10,7 +10,7 @@ import bpy
 from bpy.props import BoolProperty
 
 from strutwork import InputError
-from strutwork.progress import Steps, finish, steps_of
+from strutwork.progress import Steps, collector_put_off, finish, steps_of
 
 from .. import task
 from ..background import has_window
@@ -38,7 +38,8 @@ class Lengthy(task.Task):
         # Blender does not poll again after a file browser, and the scene may have changed.
         if hasattr(self, "poll") and not self.poll(context):
             raise InputError(f"{self.bl_label} has lost its object. Select it, and try again.")
-        yield from steps_of(self.act, context)
+        with collector_put_off():
+            yield from steps_of(self.act, context)
         return redraw
 
     def invoke(self, context: Any, event: Any) -> set[str]:

@@ -152,10 +152,16 @@ def layout_of(obj: Any) -> Layout:
     return Layout((x, y), as_typed(chosen.force_scale), as_typed(chosen.divide))
 
 
+def keep(sketch: Sketch) -> tuple[str, Diagrams]:
+    """Its plan and its diagrams. It must not change after this, as an undo may bring it back."""
+    plan = statics.dumps(sketch)
+    return plan, _recent.keep(plan, sketch)[1]
+
+
 def store(obj: Any, sketch: Sketch) -> None:
     """Save the plan, and make the mesh the rods, so that they show without the add-on too."""
-    plan = statics.dumps(sketch)
-    frame = _recent.keep(plan, sketch)[1].frame()
+    plan, drawn = keep(sketch)
+    frame = drawn.frame()
     storage.write(obj, {"kind": KIND, "version": VERSION, "plan": plan})
     analysis.clear(obj)
     write_frame(own_mesh(obj), frame, np.zeros(0, np.int64))

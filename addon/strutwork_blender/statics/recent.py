@@ -35,11 +35,19 @@ class Recent:
         # The earliest state that is known stays, so that a long way back replays only later steps.
         for earliest in self._starts(plan)[:1]:
             self.get(earliest)
+        drawn = self._diagrams(sketch)
         self._kept.pop(plan, None)
-        found = self._kept[plan] = sketch, statics.Diagrams.of(sketch)
+        found = self._kept[plan] = sketch, drawn
         while len(self) > 2 and (len(self) > MOST_SKETCHES or self._points > MOST_POINTS):
             del self._kept[next(iter(self._kept))]
         return found
+
+    def _diagrams(self, sketch: Sketch) -> Diagrams:
+        """Most changes only move points, and then all else of the last diagrams serves again."""
+        for other, drawn in list(self._kept.values())[-2:]:
+            if sketch.is_built_as(other):
+                return drawn.after(sketch.points)
+        return statics.Diagrams.of(sketch)
 
     @property
     def _points(self) -> int:

@@ -83,6 +83,10 @@ class BatchMotion:
         self._close_run()
         self._groups = [(key, np.array(rows)) for key, rows in self._checks.items()]
 
+    def close(self) -> None:
+        """As `Motion.close`."""
+        self._steps.clear()
+
     def _plan(self, stage: list[str]) -> None:
         model, point = self.model, stage[0]
         fixing, others = model.fixing(point)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import dist, sqrt
@@ -91,6 +92,8 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Steps[Domain]:
             finally:
                 motion.rewind()
 
+        # The motion holds a copy of the sketch, which should go when the domain does.
+        weakref.finalize(test, motion.close)
         general = sum(sketch.aimed(name) is None for name in motion.start)
         loops = sum(len(stage) for stage in motion.stages if sketch.is_loop(stage))
         return Domain(
@@ -107,6 +110,7 @@ def domain(sketch: Sketch, point: str, kind: str = "solution") -> Steps[Domain]:
         if in_loop or kind == "consistency":
             return found
         batch = yield from BatchMotion.preparing(motion, [point])
+        weakref.finalize(found.test, batch.close)
         # A first few trials show how much each will cost.
         ring = (
             np.exp(2.4j * np.arange(12))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import gc
 from typing import Any
 
+from ..progress import resume_collector
+
 #: An entry is a table, a key and its old value, which may be `ABSENT`. In place of a key, these
 #: mark the old contents of the whole table, of its last entries, of many, or of part of one.
 ABSENT, ALL, LAST, MANY, SPLICED = (object() for _ in range(5))
@@ -39,7 +41,7 @@ class Atomic:
         if not model._depth:
             model._journal.clear()
         if self.was_collecting:
-            gc.enable()
+            resume_collector()
 
 
 def _take_back(journal: list[tuple[Any, Any, Any]], mark: int) -> None:

@@ -152,6 +152,14 @@ class Model:
                     self._keep(table)
                     refill(table, getattr(other, name))
 
+    def is_built_as(self, other: Model) -> bool:
+        """Whether it has the same points, constraints, forces and rods, if in other places."""
+        return all(
+            getattr(self, name) == getattr(other, name)
+            and list(getattr(self, name)) == list(getattr(other, name))
+            for name in ("rods", "hidden", "diagram", "forces", "bounds")
+        )
+
     def tolerance(self, point: str) -> float:
         """Positions this close in the point's diagram are the same."""
         return self.tolerances[self.diagram[point]]
