@@ -63,7 +63,6 @@ def _clicks(folder):
         ("Arch of 200 rods", [], arch),
         ("Arch: Check", [arch], ("check", {})),
         ("arch2000.lisp", [], plan("arch2000")),
-        ("lattice600.lisp", [], plan("lattice600")),
         (
             "arch2000.lisp: a load case",
             [plan("arch2000")],

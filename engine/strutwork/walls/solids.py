@@ -16,6 +16,7 @@ from ..arrays import Floats, Ints, dot, offsets, pair_keys
 from ..errors import InputError
 from ..polygons import Polygons
 from .axes import coordinates
+from .crossings import check_crossings
 from .faces import cleaned, tidy_faces
 from .junctions import Footprints, footprints
 from .members import Member, buffered
@@ -76,6 +77,7 @@ class Building:
             if 0 < abs(values.curvature(wall)[1]) < abs(axis.end - axis.start) / 2 - self.hair:
                 self._faults.append(f"The {place} is wider than its :radius allows. Raise that.")
             self.members.append(Member(at, axis, section, (levels[a], levels[b])))
+        check_crossings(self.members)
 
     @cached_property
     def faults(self) -> list[str]:
