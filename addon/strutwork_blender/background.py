@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import gc
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -69,6 +70,7 @@ class _Clock:
     spent: float = 0.0
     told: float = 0.0
     has_status: bool = False
+    may_wait: bool = True
 
 
 _jobs: dict[Hashable, Job] = {}
@@ -78,6 +80,16 @@ _keys: list[tuple[Any, Any]] = []
 
 def has_window() -> bool:
     return not bpy.app.background
+
+
+@contextmanager
+def without_waiting() -> Iterator[None]:
+    """For a redraw that runs code which it shares with operators: not even that will `wait`."""
+    before, _clock.may_wait = _clock.may_wait, False
+    try:
+        yield
+    finally:
+        _clock.may_wait = before
 
 
 def attempt(
@@ -93,7 +105,7 @@ def attempt(
     if job is None or is_new:
         drop(slot)
         job = _jobs[slot] = Job(label, key, steps())
-    if wait or not has_window():
+    if (wait and _clock.may_wait) or not has_window():
         if not job.is_done:
             del _jobs[slot]
             return finish(job.steps)

@@ -10,6 +10,7 @@ from scenes import active, nodes
 from strutwork import statics
 from strutwork.progress import finish
 from strutwork_blender import background
+from strutwork_blender.placement import subject
 from strutwork_blender.scene import memo, storage
 from strutwork_blender.statics import exchange, model, recent
 from strutwork_blender.truss import model as truss
@@ -75,6 +76,12 @@ def test_a_script_gets_a_finished_sketch_whatever_a_redraw_has_begun(impatient, 
     ops.statics_run(plan="(form-point extra (1 2))")
     assert model.shown(obj).sketch.points == sketch.points | {"extra": (1, 2)}
     assert not background._jobs
+
+
+def test_the_load_tool_does_not_wait_in_a_redraw_but_does_for_a_script(impatient):
+    reopened()
+    assert "Opening" in str(subject.in_hand(bpy.context))
+    assert isinstance(subject.Subject.of(bpy.context), subject.Subject) and not background._jobs
 
 
 def test_a_plan_that_is_damaged_late_says_so_when_the_replay_gets_there(impatient):

@@ -12,6 +12,7 @@ from strutwork import InputError
 from strutwork.arrays import Floats, norm
 
 from ..analysis import places
+from ..background import without_waiting
 from ..scene import memo, storage
 from ..viewport.snapping import per_pixel
 from ..workbench import enabled, of_kind
@@ -165,7 +166,8 @@ def in_hand(context: Any) -> Subject | InputError:
         if obj is None:
             return Subject.of(context)
         key = memo.edits(), context.mode, storage.revision(obj), places.revision(obj)
-        return memo.remembered(obj, "supported", key, lambda: Subject.of(context))
+        with without_waiting():
+            return memo.remembered(obj, "supported", key, lambda: Subject.of(context))
     except InputError as error:
         return error
 

@@ -55,7 +55,7 @@ class SketchHolder(Holder):
 
     def __init__(self, context: Any, obj: Any) -> None:
         super().__init__(context, obj)
-        if not isinstance(shown := model.shown(obj), model.Shown):
+        if not isinstance(shown := model.shown(obj, wait=True), model.Shown):
             raise InputError(str(shown))
         self.sketch, drawn, self.plane = shown.sketch, shown.diagrams, world_matrix(obj)
         wanted = drawn.handles & ~drawn.in_force
