@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial, wraps
 from inspect import ismethod
 from typing import Any, ParamSpec, TypeAlias, TypeVar
@@ -62,7 +62,7 @@ def saying(words: str, steps: Steps[T]) -> Steps[T]:
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def collector_paused(resume: Callable[[], None] = gc.enable) -> Iterator[None]:
     """For work that makes many small objects that stay alive: scanning them can double its time."""
     running = gc.isenabled()
     gc.disable()
@@ -70,7 +70,7 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if running:
-            gc.enable()
+            resume()
 
 
 def resume_collector() -> None:
@@ -84,16 +84,9 @@ def resume_collector() -> None:
     gc.enable()
 
 
-@contextmanager
-def collector_put_off() -> Iterator[None]:
+def collector_put_off() -> AbstractContextManager[None]:
     """As `collector_paused`, for work that leaves little garbage: no scan follows it."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            resume_collector()
+    return collector_paused(resume_collector)
 
 
 def uncollected(steps: Steps[T]) -> Steps[T]:
