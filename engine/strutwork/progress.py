@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial, wraps
 from inspect import ismethod
 from typing import Any, ParamSpec, TypeAlias, TypeVar
@@ -62,7 +62,7 @@ def saying(words: str, steps: Steps[T]) -> Steps[T]:
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def collector_paused(resume: Callable[[], None] = gc.enable) -> Iterator[None]:
     """For work that makes many small objects that stay alive: scanning them can double its time."""
     running = gc.isenabled()
     gc.disable()
@@ -70,7 +70,23 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if running:
-            gc.enable()
+            resume()
+
+
+def resume_collector() -> None:
+    """After a pause that made many lasting objects, they count as old without being scanned.
+
+    Scanning a large sketch takes half a second.
+    """
+    if gc.get_count()[0] > 20_000:
+        gc.freeze()
+        gc.unfreeze()
+    gc.enable()
+
+
+def collector_put_off() -> AbstractContextManager[None]:
+    """As `collector_paused`, for work that leaves little garbage: no scan follows it."""
+    return collector_paused(resume_collector)
 
 
 def uncollected(steps: Steps[T]) -> Steps[T]:
@@ -83,3 +99,13 @@ def uncollected(steps: Steps[T]) -> Steps[T]:
             except StopIteration as done:
                 return done.value
             yield words
+
+
+def reworded(steps: Steps[T], before: str) -> Steps[T]:
+    """The same steps, with some words `before` their own."""
+    with closing(steps):
+        try:
+            while True:
+                yield f"{before}, {next(steps)}"
+        except StopIteration as done:
+            return done.value

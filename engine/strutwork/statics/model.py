@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +12,7 @@ from math import dist
 from typing import Any, NamedTuple, Self, TypeVar
 
 from ..errors import InputError
+from ..progress import Steps, finish
 from .journal import ABSENT, ALL, LAST, SPLICED, Atomic, refill
 from .outline import Window
 from .parts import Part
@@ -81,7 +82,7 @@ class Model:
         #: The construction plan, in order.
         self.history: list[Step] = []
         self._journal: list[tuple[Any, Any, Any]] = []
-        self._depth = 0
+        self._depth, self._is_disposable = 0, False
         #: Whether a step is running, and the part that owns what is made now.
         self._in_step, self._owner = False, ""
 
@@ -100,11 +101,22 @@ class Model:
         twin = copy(self)
         vars(twin).update({name: copy(value) for name, value in vars(self).items()})
         twin._journal, twin._depth, twin._in_step, twin._owner = [], 0, False, ""
+        twin._is_disposable = False
         return twin
 
     def atomic(self) -> AbstractContextManager[None]:
         """Make several operations one: if any is refused, none has happened."""
         return Atomic(self)
+
+    @contextmanager
+    def disposable(self) -> Iterator[None]:
+        """For steps on a sketch that is thrown away if they are cancelled. Nothing is then taken
+        back, which can take a third as long as it took to do."""
+        self._is_disposable = True
+        try:
+            yield
+        finally:
+            self._is_disposable = False
 
     def _put(self, table: dict[str, Any], key: str, value: Any) -> None:
         self._journal.append((table, key, table.get(key, ABSENT)))
@@ -139,6 +151,14 @@ class Model:
                 if not name.startswith("_"):
                     self._keep(table)
                     refill(table, getattr(other, name))
+
+    def is_built_as(self, other: Model) -> bool:
+        """Whether it has the same points, constraints, forces and rods, if in other places."""
+        return all(
+            getattr(self, name) == getattr(other, name)
+            and list(getattr(self, name)) == list(getattr(other, name))
+            for name in ("rods", "hidden", "diagram", "forces", "bounds")
+        )
 
     def tolerance(self, point: str) -> float:
         """Positions this close in the point's diagram are the same."""
@@ -247,6 +267,10 @@ class Model:
 
         No dependency is followed through the point `without`.
         """
+        return finish(self.staging(roots, without))
+
+    def staging(self, roots: Iterable[str], without: str = "") -> Steps[list[list[str]]]:
+        """`stages`, in steps."""
         roots = list(roots)
         if not (without or any(map(self.children.__getitem__, roots))):
             return [[point] for point in dict.fromkeys(roots)][::-1]
@@ -263,6 +287,8 @@ class Model:
                     order[child] = low[child] = len(order)
                     path.append((child, iter(self.children[child]), len(stack)))
                     stack.append(child)
+                    if not len(order) % 500:
+                        yield "finding what follows"
                     break
                 if child in low:
                     low[point] = min(low[point], order[child])

@@ -7,7 +7,7 @@ from functools import partial
 from math import dist, hypot, inf
 
 from ..errors import InputError
-from ..progress import Steps
+from ..progress import Steps, stepwise
 from .area import Area, area
 from .model import FORCE, FORM, Force, Model
 from .places import MOUNTS
@@ -27,7 +27,6 @@ from .shapes import (
     nearest,
     place,
 )
-from .stepwise import stepwise
 
 MAX_SWEEPS, _PATIENCE = 400, 30
 #: The stages that are settled in one step.
@@ -77,7 +76,7 @@ class Motion:
 
     def _prepare(self, model: Model, roots: Iterable[str]) -> Steps[None]:
         self.model, self.roots = model, dict.fromkeys(roots)
-        self.stages = model.stages(self.roots)
+        self.stages = yield from model.staging(self.roots)
         self.start = {point: model.points[point] for stage in self.stages for point in stage}
         self.limits: dict[str, Shape] = {}
         self.exact = True

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from ...errors import InputError, require_positive
-from ...progress import Steps
+from ...progress import Steps, steps_of, stepwise
 from ..diagrams import Diagrams
 from ..model import FORCE, Model
 from ..motion import NoRoomError
@@ -16,7 +16,6 @@ from ..parts import CompressionLimit, ForceCap, InsideLimit, TensionLimit
 from ..regions import Region, disc_inside, polygon
 from ..sketch import Sketch
 from ..steps import Step
-from ..stepwise import steps_of, stepwise
 from .elements import constrained_point, empty_place, hidden_point, rods_of
 
 #: Past this many constraints on a point, its exact domain would be slow to search.
@@ -57,7 +56,7 @@ def _impose(
 def _ranks(model: Model) -> Steps[dict[str, int]]:
     """Of some points, the one of highest rank can depend on the others without closing a loop."""
     depth: dict[str, int] = {}
-    for stage in model.stages(model.points):
+    for stage in (yield from model.staging(model.points)):
         above = (
             depth[parent] for point in stage for parent in model.parents[point] if parent in depth
         )
@@ -168,6 +167,7 @@ def keep_inside(sketch: Sketch, name: str, area: str, *rods: str) -> Steps[str]:
         for node in ends:
             if node not in seen and node not in above:
                 sketch.attach(node, polygon(*corners))
+                yield "limiting the rods"
         sketch.set_part(name, InsideLimit())
         return list(ends)
 
