@@ -85,6 +85,7 @@ def test_the_preview_of_a_funicular_is_what_is_built(strips):
 
 def test_a_crowd_on_half_the_deck_bends_arch_and_deck_together_and_no_hanger():
     bridge()
+    ops.add_load(index=0, force=(0, 0, -8))
     ops.statics_refine(load="w1")
     ops.statics_set_dimension(part="arch1", dimension="SPAN", value=36)
     active().strutwork_analysis.self_weight = False
@@ -92,9 +93,9 @@ def test_a_crowd_on_half_the_deck_bends_arch_and_deck_together_and_no_hanger():
     assert analysis.outcome(bpy.context, active()).title == "Stands"
     ops.show_case(case="crowd -x")
     forces, moments, part = by_rod("force"), by_rod("moment"), sketch().parts["arch1"]
-    assert forces["arch1.tie5"] == pytest.approx(15 * 36**2 / 8 / 5, rel=0.02)
+    assert forces["arch1.tie5"] == pytest.approx(14 * 36**2 / 8 / 5, rel=0.02)
     both = sum(max(moments[rod] for rod in rods) for rods in (part.thrust_line, part.deck))
-    assert both == pytest.approx(10 * 36**2 / 64, rel=0.12)
+    assert both == pytest.approx(8 * 36**2 / 64, rel=0.12)
     assert max(moment for rod, moment in moments.items() if "hanger" in rod) < 1e-6
     drawn = active()
     ops.statics_bake()

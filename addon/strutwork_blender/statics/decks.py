@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from math import hypot
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from strutwork import statics
+from strutwork import InputError, statics
 from strutwork.arrays import Floats
 
 from ..analysis import model as analysis
@@ -46,7 +48,11 @@ def describe_members(obj: Any, sketch: Sketch) -> None:
     decked = _decked(sketch)
     if not decked and places.KEY not in obj:
         return
-    entries, wanted = places.entries_of(obj), []
+    try:
+        entries, wanted = places.entries_of(obj), []
+    except InputError:
+        # The record stays as it is, and the analysis says what is wrong with it.
+        return
     old = {each.values["group"]: each for each in entries if _is_ours(each)}
     for name, part in decked.items():
         hangers = [rod for rod in part.rods if rod.startswith(f"{name}.hanger")]
@@ -62,6 +68,14 @@ def describe_members(obj: Any, sketch: Sketch) -> None:
         others = [each for each in others if each.values.get("case") != CROWD]
     if wanted or old:
         places.write(obj, wanted + others)
+
+
+def crowds(obj: Any) -> dict[int, float]:
+    """The kilonewtons on each metre of each crowd, by its place among the analysis's entries."""
+    with suppress(InputError, LookupError, TypeError, ValueError):
+        entries = enumerate(places.entries_of(obj) if places.KEY in obj else ())
+        return {at: hypot(*e.values["force"]) for at, e in entries if e.values.get("case") == CROWD}
+    return {}
 
 
 def add_crowd(context: Any, obj: Any, sketch: Sketch, name: str, each_metre: float) -> None:

@@ -8,10 +8,12 @@ from typing import Any
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
-from . import model, operators, overlay, study_operators, toolbar
+from . import clicks, model, operators, overlay, study_operators, toolbar
 from .quantities import size_of, wording
 
 _MOST = 12
+#: The kinds of part that limit rods.
+LIMITS = "inside", "compression", "tension", "cap"
 
 
 def _sound(context: Any) -> model.Shown | None:
@@ -101,8 +103,14 @@ class PickedPoint(Section):
         firsts = [index for index, words in enumerate(said) if words not in said[:index]]
         for index in firsts[:_MOST]:
             row = draw_removable(context, layout, said[index])
-            cancel = row.operator(operators.Cancel.bl_idname, text="", icon="X", emboss=False)
-            cancel.point, cancel.index = chosen.picked, index
+            cross = {"text": "", "icon": "X", "emboss": False}
+            maker = found.sketch.history[found.sketch.applied[chosen.picked][index][0]].part
+            # Freeing one point would leave a limit listed that no longer holds.
+            if maker in found.sketch.parts_of(*LIMITS):
+                row.operator(clicks.Remove.bl_idname, **cross).element = maker
+            else:
+                cancel = row.operator(operators.Cancel.bl_idname, **cross)
+                cancel.point, cancel.index = chosen.picked, index
         if len(firsts) > _MOST:
             layout.label(text=f"and {len(firsts) - _MOST} more")
         if not said:

@@ -7,14 +7,14 @@ from typing import Any
 
 from strutwork import statics
 
+from ..analysis.place_operators import AddLoad, RemovePlace
 from ..scene.memo import remembered
 from ..scene.units import Units
-from . import clicks, model, study_operators
-from .panel import Section, draw_removable
+from . import clicks, decks, model, study_operators
+from .panel import LIMITS, Section, draw_removable
 from .quantities import metres_of, per_length, wording
 
 _MOST = 30
-_LIMITS = "inside", "compression", "tension", "cap"
 
 
 def _remove(row: Any, name: str) -> None:
@@ -49,6 +49,11 @@ class Loads(Section):
                 ).load = name
             if name in sketch.parts:
                 _remove(row, name)
+        for index, size in list(decks.crowds(obj).items())[:_MOST]:
+            row, text = column.row(align=True), f"{decks.CROWD}: {per_length(units, size)}"
+            button = row.operator(AddLoad.bl_idname, text=text)
+            button.index, button.ask = index, True
+            row.operator(RemovePlace.bl_idname, text="", icon="X", emboss=False).index = index
         column, near = layout.column(align=True), 1e-6 * sketch.size("force")
         for name in sketch.parts_of("case")[:_MOST]:
             row, case = column.row(align=True), case_loads(sketch, name)
@@ -69,9 +74,9 @@ class Parts(Section):
         layout: Any = self.layout
         obj, found = model.in_hand(context)
         sketch, words = found.sketch, wording(context, obj, found.sketch)
-        names = sketch.parts_of("funicular", "truss", "join", "area", "bending", *_LIMITS)
+        names = sketch.parts_of("funicular", "truss", "join", "area", "bending", *LIMITS)
         for name in names[:_MOST]:
-            is_limit = sketch.parts[name].kind in _LIMITS
+            is_limit = sketch.parts[name].kind in LIMITS
             _remove(draw_removable(context, layout, words.limit(name) if is_limit else name), name)
         if not names:
             layout.label(text="None yet")
