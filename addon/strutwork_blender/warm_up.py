@@ -31,10 +31,17 @@ def start() -> None:
         bpy.app.timers.register(_load_one, first_interval=0.05, persistent=True)
 
 
+def load_solver() -> None:
+    """At once, as far as the frame analysis."""
+    while "strutwork.frame.analysis" in _left:
+        _load_one()
+
+
 def _load_one() -> float | None:
     # A library that is missing is reported by the operator that needs it.
     with suppress(ImportError):
-        import_module(_left.pop())
+        if _left:
+            import_module(_left.pop())
     return 0.01 if _left else None
 
 

@@ -10,7 +10,7 @@ from pytest import approx
 from checks import legend, said, shown
 from scenes import active, nodes, select, values
 from strutwork.frame import Frame, Joints, Loading, Sizing, Supports, analyse
-from strutwork_blender.analysis import live, model, overlay, places, verdict
+from strutwork_blender.analysis import live, model, overlay, places, reading, verdict
 from strutwork_blender.grids import model as grids
 from strutwork_blender.grids.tools import Preview
 from strutwork_blender.scene.units import Units
@@ -140,13 +140,13 @@ def test_each_remedy_is_a_button_that_works():
     ops.check()
     chosen = obj.strutwork_analysis
     assert said().heading == "Mechanism"
-    assert list(verdict.remedies(said(), chosen)) == ["Make Joints Rigid", "Clamp Supports"]
+    assert verdict.remedies(said(), chosen) == ["rigid", "clamp"]
     ops.apply_remedy()
     assert said().heading != "Mechanism" and values(obj, "reaction_moment").any()
     chosen.clamp, obj.rotation_euler.z = False, 0.4
-    assert list(verdict.remedies(said(), chosen)) == ["Hold in Its Plane"]
+    assert verdict.remedies(said(), chosen) == ["hold"]
     ops.apply_remedy()
-    assert not said().claim and list(verdict.remedies(said(), chosen)) == ["Size Members"]
+    assert not said().claim and verdict.remedies(said(), chosen) == ["size"]
     ops.apply_remedy()
     assert said().claim == "Stands" and said().members
     obj.rotation_euler.z = 0
@@ -324,7 +324,7 @@ def test_a_drag_shows_unchecked_forces_and_leaves_the_result_alone():
     preview = Preview(bpy.context, obj)
     preview.show(grids.shape_of(obj).surface.with_factor(0, 0.5))
     assert said().heading == live.UNCHECKED and "Stands" not in legend("UTILIZATION")
-    drafted = live.draft(bpy.context, obj)
+    drafted = live.draft(obj, reading.shown(bpy.context, obj))
     assert drafted.workings.assessment is None and not np.allclose(drafted.structure.forces, forces)
     preview.close()
     assert said() == before

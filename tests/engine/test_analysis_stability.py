@@ -10,7 +10,10 @@ from numpy.testing import assert_allclose
 import opensees_peer as peer
 from frames import EA, EI, TUBE, along, chain, frame_of, line, parabola, single_layer
 from strutwork import formats
+from strutwork.formats.picture.units import Units
+from strutwork.formats.report.worked_check import worked_check
 from strutwork.frame import Joints, LoadCase, Loading, Material, Sections, Sizing, analyse
+from strutwork.frame.analysis import analyse_in_steps
 
 CASES, CLAMP = Path(__file__).parents[1] / "cases" / "frames", "xyzXYZ"
 EULER = np.pi**2 * EI / 8**2
@@ -220,3 +223,22 @@ def test_a_shells_critical_factor_and_deformed_shape_agree_with_opensees(
     ours = analyse(frame, half, sections, second_order=True)
     assert_allclose(ours.displacements, theirs, atol=0.02 * np.abs(theirs).max())
     assert ours.structure.residual < 1e-9
+
+
+@pytest.mark.parametrize("share", [0.8, 1.2, 3])
+def test_no_output_shows_strength_to_spare_in_a_flagpole_that_buckles(share, tmp_path):
+    load = share * EULER / 4
+    result = analyse(chain(line([0, 0, 8], 3), CLAMP, "", {-1: [0, 0, -load]}), None, TUBE)
+    assert result.verdict.heading == "Unstable" and result.verdict.remedy.size
+    # It gives way a little under Euler's load, as it leans; its loads have the factor 1.5.
+    assert 0.97 * 1.5 * share < result.utilization.min() < 1.15 * 1.5 * share
+    assert result.frame.report["utilization"] == result.verdict.use
+    assert "whole frame" in result.assessment.reason(0)[0]
+    (said,) = worked_check(result, 0, Units("m", "kN"))
+    assert "gives way" in str(said)
+
+
+def test_a_check_yields_between_the_states_of_a_path():
+    frame = chain(parabola(12, 0.6, 8), "xyz", "xyz", {4: [0, 0, -9]}, "y")
+    words = list(analyse_in_steps(frame, None, TUBE))
+    assert words.count("Following given until it buckles") > 5

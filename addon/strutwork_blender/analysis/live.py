@@ -9,7 +9,6 @@ Nothing here is the only copy of anything: an object's record and attributes are
 
 from __future__ import annotations
 
-import sys
 import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -19,7 +18,7 @@ import bpy
 from strutwork import InputError
 from strutwork.progress import Steps, finish
 
-from .. import modal
+from .. import modal, warm_up
 from ..scene import memo, storage
 from ..scene.pause import Pause
 from ..viewport.overlay import redraw
@@ -82,13 +81,30 @@ def _is_writable(obj: Any) -> bool:
     return obj.mode == "OBJECT" and not obj.data.is_editmode
 
 
-def _from_script() -> bool:
-    """Blender calls the add-on directly, so any other code at the stack's root is a script's."""
-    frame = sys._getframe()
-    while frame.f_back is not None:
-        frame = frame.f_back
-    ours = str(frame.f_globals.get("__name__")).startswith(__name__.rsplit(".", 2)[0])
-    return bpy.app.background or not ours
+def _must_wait(context: Any, is_asked: bool) -> bool:
+    """Whether a script made the change, and may read the result before any timer can run.
+
+    A person's click always comes from an editor, so a check that `is_asked` for from none is a
+    script's.
+    """
+    editor = getattr(context.area, "type", None)
+    has_no_window = bpy.app.background or bpy.app.timers.is_registered(_until_events)
+    return has_no_window or editor in ("TEXT_EDITOR", "CONSOLE") or (is_asked and editor is None)
+
+
+def _until_events() -> None:
+    """A timer that is due at once, so it waits only while Blender runs its start-up scripts."""
+
+
+def register() -> None:
+    bpy.app.timers.register(_until_events, persistent=True)
+
+
+def unregister() -> None:
+    for timer in (_tick, _until_events):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
+    _forget()
 
 
 def _remember(key: str, found: Checked | InputError) -> None:
@@ -169,10 +185,9 @@ def _cases(obj: Any) -> tuple[str, ...]:
     return () if last is None else tuple(each.name for each in last.analysis.combinations)
 
 
-def draft(context: Any, obj: Any) -> Analysis | None:
+def draft(obj: Any, found: Reading | InputError) -> Analysis | None:
     """The forces of the model as it is now, unchecked; None if they cannot be found."""
-    found, address = reading.shown(context, obj), obj.as_pointer()
-    frame = dragged.get(address)
+    frame = dragged.get(obj.as_pointer())
 
     def make() -> Analysis | None:
         from . import solving
@@ -198,15 +213,18 @@ def release() -> None:
     dragged.clear()
 
 
-def refresh(context: Any, obj: Any) -> None:
-    """Analyse again if the object asks for that and is small. A refusal is kept for the panel."""
+def refresh(context: Any, obj: Any, is_asked: bool = False) -> None:
+    """Analyse again if the object is live and small. A refusal is kept for the panel.
+
+    It `is_asked` for by a setting or an operator, and not by a handler that follows the object.
+    """
     if paused.active:
         return
     if not obj.data.is_editmode:
         places.settle(obj)
     if not is_live(obj):
         return
-    if not _from_script():
+    if not _must_wait(context, is_asked):
         _waiting.add(obj.as_pointer())
         _wake()
     elif _is_writable(obj):
@@ -329,15 +347,18 @@ def _resume(*_: Any) -> None:
                     _wake()
 
 
+@bpy.app.handlers.persistent
+def _prepare(*_: Any) -> None:
+    """Load with a file what its checked frames' first redraw would wait for."""
+    has_frame = any(KEY in obj or places.KEY in obj for obj in bpy.data.objects)
+    if has_frame and not bpy.app.background:
+        warm_up.load_solver()
+
+
 _on = bpy.app.handlers
 HOOKS = [
     (_on.depsgraph_update_post, _follow),
     (_on.load_pre, _forget),
+    (_on.load_post, _prepare),
     *((each, _resume) for each in (_on.undo_post, _on.redo_post, _on.load_post)),
 ]
-
-
-def stop() -> None:
-    if bpy.app.timers.is_registered(_tick):
-        bpy.app.timers.unregister(_tick)
-    _forget()

@@ -127,7 +127,7 @@ class SettingsAction(FrameAction):
             with live.paused():
                 context.view_layer.update()
                 self.change(context, obj)
-            model.refresh(context, obj)
+            model.refresh(context, obj, is_asked=True)
         redraw(context)
 
 
@@ -299,7 +299,7 @@ class AddStruts(FrameAction):
         options={"SKIP_SAVE"},
     )
     hubs: FloatProperty(
-        name="Hub Size",
+        name="Hub Size (×)",
         description="A hub's radius over its struts'; 0 for none",
         default=2.2,
         min=0,

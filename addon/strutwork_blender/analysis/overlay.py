@@ -109,7 +109,7 @@ def shown(context: Any, obj: Any) -> Shown:
     found, said = reading.shown(context, obj), model.outcome(context, obj)
     if said is not None and said.heading == UNCHECKED:
         # Its message tells of the check's progress, which is no reason to draw anew.
-        said, source = Outcome(False, UNCHECKED, ""), live.draft(context, obj)
+        said, source = Outcome(False, UNCHECKED, ""), live.draft(obj, found)
     else:
         known = live.in_memory(context, obj) if said is not None and said.current else None
         source = known[0] if isinstance(known, tuple) else None

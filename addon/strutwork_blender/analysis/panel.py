@@ -84,7 +84,7 @@ def described(entry: Entry) -> str:
     if entry.kind == LOAD:
         sizes = np.linalg.norm(np.reshape(values["force"], (-1, 3)), axis=1)
         size = f"{figure(sizes.max())} {UNITS[entry.shape]}"
-        return f"{size}, {values.get('case') or where}"
+        return f"{size}, {values.get('case') or where}" + ", halves" * bool(values.get("halves"))
     if entry.kind == MEMBERS:
         ends = "/".join(dict.fromkeys(values[k] for k in ("start", "end") if values.get(k)))
         ends = ends if ends in ("", "rigid", "pinned") else f"released {ends}"
@@ -137,7 +137,9 @@ class Supports(_Part):
             _buttons(column, AddSupport, {"Pin": {}, "Roller": roller, "Clamp": {"clamped": _ALL}})
             _buttons(column, AddSupport, {"Free": {"fixed": _NONE}, "Other…": {"ask": True}})
         else:
-            paragraph(context, layout, "Select in Edit Mode to add supports, loads and joints.")
+            paragraph(
+                context, layout, "Add them with Support, above. Springs are set in Edit Mode."
+            )
         _draw_entries(context, layout, SUPPORT, AddSupport)
 
 

@@ -237,7 +237,11 @@ class AddLoad(_Placed):
         (LINES, "Members", "A force per length, in kN/m"),
         (AREAS, "Area", "A force per area in plan, in kN/m², on the top of the frame"),
     )
-    force: _vector("Force", "Along the world's axes: kN, kN/m or kN/m²", default=(0, 0, -10))
+    force: _vector(
+        "Force (kN, kN/m or kN/m²)",
+        "Along the world's axes: kN, kN/m or kN/m²",
+        default=(0, 0, -10),
+    )
     moment: _vector("Moment (kN·m)", "On each node, about the world's axes")
     in_plan: _switch("Per Length in Plan", "As snow is, and not per length of the member")
     halves: _switch("Also on Each Half", "Check a variable load on either half alone too")

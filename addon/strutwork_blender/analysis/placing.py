@@ -29,7 +29,7 @@ from .places import AREAS, LINES, LOAD, MEMBERS, POINTS, SUPPORT, Entry
 
 #: How far a place may be from a node, in median members. A tile's middle can be two away.
 _REACH = {SUPPORT: 1.0, LOAD: 2.0, MEMBERS: 0.1}
-_NO_SUPPORTS = Supports()
+_NO_SUPPORTS, _NO_FORCES = Supports(), External()
 
 
 class Placing:
@@ -120,6 +120,8 @@ class Placing:
 
     def point_loads(self, own: Floats) -> External:
         """The (n, 3) loads that are the model's `own`, and those at points that have no case."""
+        if not self._entries and not own.any():
+            return _NO_FORCES
         forces, moments = own.copy(), np.zeros(own.shape)
         for name, entry in self.each(LOAD):
             if entry.shape == POINTS and not entry.values.get("case"):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import bmesh
+import bpy
 import numpy as np
 
 from strutwork import InputError, Polygons
@@ -39,7 +40,7 @@ _ATTRIBUTES = {
     "section": ("EDGE", True),
 }
 #: Settings that choose what is shown of a result, and change neither its sizes nor its verdict.
-_VIEWS = "case", "second_order", "envelope", "live", "name", "rna_type"
+_VIEWS = "case", "second_order", "envelope", "live", "name"
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,21 +119,36 @@ def record_of(obj: Any) -> dict[str, Any]:
     return stored.to_dict() if hasattr(stored, "to_dict") else {}
 
 
+@cache
+def _defaults() -> dict[str, tuple[str, Any]]:
+    """Each setting's kind and default. Asking Blender for them takes longer than for the values."""
+    found: dict[str, tuple[str, Any]] = {}
+    for each in bpy.types.Object.bl_rna.properties["strutwork_analysis"].fixed_type.properties:
+        if getattr(each, "is_array", False):
+            found[each.identifier] = "ARRAY", each.default_array[:]
+        elif each.identifier != "rna_type":
+            found[each.identifier] = each.type, getattr(each, "default", ())
+    return found
+
+
+def _raw_settings(obj: Any) -> list[Any]:
+    chosen, values = obj.strutwork_analysis, []
+    for name, (kind, _) in _defaults().items():
+        value = getattr(chosen, name)
+        if kind == "COLLECTION":
+            value = tuple((item.name, item.factors) for item in value)
+        values.append(value[:] if kind == "ARRAY" else value)
+    return values
+
+
 def settings_of(obj: Any) -> Any:
     """A copy of the settings, as they were typed. `changed` names those that are not defaults."""
-    chosen, values, changed = obj.strutwork_analysis, {}, []
-    for each in chosen.bl_rna.properties:
-        name, usual = each.identifier, getattr(each, "default", ())
-        value = getattr(chosen, name)
-        if each.type == "COLLECTION":
-            value = tuple((item.name, item.factors) for item in value)
-        elif getattr(each, "is_array", False):
-            value, usual = value[:], each.default_array[:]
-        elif each.type == "FLOAT":
-            value, usual = as_typed(value), as_typed(each.default)
+    values, changed = {}, []
+    for (name, (kind, usual)), value in zip(_defaults().items(), _raw_settings(obj), strict=True):
+        if kind == "FLOAT":
+            value, usual = as_typed(value), as_typed(usual)
         values[name] = value
         changed += [name] * (name not in _VIEWS and value != usual)
-    del values["rna_type"]
     return SimpleNamespace(**values, changed=changed)
 
 
@@ -235,7 +251,7 @@ def shown(context: Any, obj: Any) -> Reading | InputError:
     mesh, record = obj.data, obj.get(KEY)
     key = (
         (memo.edits(obj), mesh.as_pointer(), mesh.is_editmode, Units.of(context.scene).metres),
-        (vars(settings_of(obj)), world_matrix(obj)[:3, :3].tobytes(), places.revision(obj)),
+        (_raw_settings(obj), world_matrix(obj)[:3, :3].tobytes(), places.revision(obj)),
         [record.get(name) for name in ("stamp", "written")] if hasattr(record, "get") else None,
     )
     return memo.remembered(obj, "analysis reading", key, attempt)

@@ -35,6 +35,13 @@ _FIRST_SETTINGS = (
     "safety modulus strength density"
 ).split()
 _MOST_MARKED = 500
+#: The fields of the engine's `Remedy`, and what each one's button says.
+REMEDIES = {
+    "hold": "Hold in Its Plane",
+    "rigid": "Make Joints Rigid",
+    "clamp": "Clamp Supports",
+    "size": "Size Members",
+}
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,8 @@ class Outcome:
     """What the last analysis said. It is `current` while nothing that it read has changed.
 
     `heading` names a fault. Without one, `claim` is what holds, such as "Stands". `members` and
-    `nodes` are where the verdict governs, and `cases` the combinations' names.
+    `nodes` are where the verdict governs, and `cases` the combinations' names. `remedies` are
+    those of `REMEDIES` that it asks for, and `hold` the direction of that one, in the world.
     """
 
     current: bool
@@ -56,6 +64,8 @@ class Outcome:
     members: tuple[int, ...] = ()
     nodes: tuple[int, ...] = ()
     cases: tuple[str, ...] = ()
+    remedies: tuple[str, ...] = ()
+    hold: tuple[float, ...] = ()
 
     @property
     def title(self) -> str:
@@ -78,6 +88,8 @@ def check_editable(obj: Any) -> None:
 
 def summary(result: Analysis, rigid: bool | None) -> Outcome:
     """What there is to say of a checked analysis."""
+    from strutwork.frame.verdict import UNSTABLE
+
     verdict, frame, report = result.verdict, result.structure, result.frame.report
     figures: dict[str, Any] = {}
     if frame.forces is not None:
@@ -87,7 +99,9 @@ def summary(result: Analysis, rigid: bool | None) -> Outcome:
         figures["tension"] = frame.forces.max(initial=0.0)
         if result.moments is not None and frame.end_moments is not None:
             figures["moment"] = result.moments.max()
-        names = "deflection", "deflection_limit", "utilization", "mass"
+        # A frame that gives way has no deflection to speak of.
+        stiffness = ("deflection", "deflection_limit") * (verdict.heading != UNSTABLE)
+        names = *stiffness, "utilization", "mass"
         figures |= {name: report[name] for name in names if report.get(name) is not None}
         if "critical_factor" in report:
             figures["critical_factor"] = report["critical_factor"] or np.inf
@@ -107,6 +121,8 @@ def summary(result: Analysis, rigid: bool | None) -> Outcome:
         tuple(result.kept[verdict.members[:_MOST_MARKED]].tolist()),
         tuple(verdict.nodes[:_MOST_MARKED].tolist()),
         tuple(each.name for each in result.combinations),
+        tuple(name for name in REMEDIES if getattr(verdict.remedy, name)),
+        verdict.remedy.hold,
     )
 
 
@@ -190,9 +206,10 @@ def store(context: Any, obj: Any, said: Outcome, marks: dict[str, str] | None = 
         "written": secrets.token_hex(8),
         "figures": said.figures,
         "cases": "\n".join(said.cases),
+        "remedies": " ".join(said.remedies),
         **words,
         **{name: float(value) for name, value in numbers.items() if value is not None},
-        **{name: list(at) for name in ("members", "nodes") if (at := getattr(said, name))},
+        **{name: list(at) for name in ("members", "nodes", "hold") if (at := getattr(said, name))},
         **(marks or {}),
     }
     obj.data.update()
@@ -259,6 +276,8 @@ def stored(context: Any, obj: Any) -> Outcome | None:
     heading, message, notes = (of_kind(name, str, "") for name in ("heading", "message", "notes"))
     figures = {k: v for k, v in of_kind("figures", dict, {}).items() if isinstance(v, float)}
     claim, rigid = of_kind("claim", str, ""), of_kind("rigid", float, None)
+    asked = of_kind("remedies", str, "").split()
+    hold = tuple(part for part in of_kind("hold", list, ()) if isinstance(part, float))
     if not heading and (is_first or not claim):
         heading = "Not checked"
         message = "An earlier Strutwork found it in equilibrium, but not whether it stands."
@@ -274,6 +293,8 @@ def stored(context: Any, obj: Any) -> Outcome | None:
         indices("members"),
         indices("nodes"),
         tuple(filter(None, of_kind("cases", str, "").split("\n"))),
+        tuple(n for n in REMEDIES if n in asked and (n != "hold" or len(hold) == 3)),
+        hold,
     )
 
 

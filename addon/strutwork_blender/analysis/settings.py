@@ -25,7 +25,7 @@ _SERIES = "CHS", "SHS", "ROUND", "TIMBER"
 
 def _changed(settings: Any, context: Any) -> None:
     if model.is_frame(settings.id_data):
-        model.refresh(context, settings.id_data)
+        model.refresh(context, settings.id_data, is_asked=True)
     redraw(context)
 
 
@@ -89,8 +89,10 @@ class FrameSettings(bpy.types.PropertyGroup):
     snow: _number("Snow (kN/m²)", "On the area in plan: on all of it, and on each half", 0, 0)
     wind: _number("Wind (kN/m²)", "A pressure that presses, sucks and blows from each side", 0, 0)
     width: _number("Strip (m)", "The width of roof that an upright plane frame carries", 1, 1e-3)
-    permanent_factor: _number("Permanent", "The factor on weight and permanent cases", 1.35, 0.01)
-    variable_factor: _number("Variable", "The factor on snow, wind and other cases", 1.5, 0.01)
+    permanent_factor: _number(
+        "Permanent (×)", "The factor on weight and permanent cases", 1.35, 0.01
+    )
+    variable_factor: _number("Variable (×)", "The factor on snow, wind and other cases", 1.5, 0.01)
     combinations: CollectionProperty(
         type=Combination, name="Combinations", description="Any take the place of the ready ones"
     )
@@ -171,10 +173,10 @@ class FrameSettings(bpy.types.PropertyGroup):
     density: _number("Density (kg/m³)", "For mass and self-weight", 7850, 1e-3)
     diameter: _number("Diameter (mm)", "The outer diameter of every member", 60, 0.01, step=100)
     wall: _number("Wall (mm)", "The tube's wall; zero for a solid bar", 3, 0, step=10)
-    wall_ratio: _number("Wall Ratio", "A tube's wall over its diameter", 0.05, 0.0011, max=0.5)
+    wall_ratio: _number("Wall / Diameter", "A tube's wall over its diameter", 0.05, 0.0011, max=0.5)
     smallest: _number("Smallest (mm)", "The least diameter to use", 20, 0.01, step=100)
     step: _number("Step (mm)", "Diameters are multiples of this; zero for any", 5, 0, step=100)
-    safety: _number("Safety Factor", "Multiplies the loads that belong to no case", 1.5, 0.1)
+    safety: _number("Safety Factor (×)", "Multiplies the loads that belong to no case", 1.5, 0.1)
 
 
 class DisplaySettings(bpy.types.PropertyGroup):
@@ -190,7 +192,9 @@ class DisplaySettings(bpy.types.PropertyGroup):
         update=_redraw,
     )
     factored: _switch("With Factors", "Draw the combination with its factors", False, _redraw)
-    gain: _number("Diagram Size", "Multiplies moments and deformations", 1, 0.01, update=_redraw)
+    gain: _number(
+        "Diagram Size (×)", "Multiplies moments and deformations", 1, 0.01, update=_redraw
+    )
     show_loads: _switch("Loads", "Draw an arrow for the load on each node", False, _redraw)
     show_reactions: _switch("Reactions", "Draw an arrow for each reaction", False, _redraw)
 

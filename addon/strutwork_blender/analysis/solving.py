@@ -22,6 +22,7 @@ from strutwork.frame import (
     Supports,
 )
 from strutwork.frame.analysis import analyse, analyse_in_steps, check_forces
+from strutwork.frame.drafts import draft_forces
 from strutwork.frame.load_cases import LoadCases
 from strutwork.frame.preparation import default_joints
 from strutwork.frame.stiffness import Stiffness, members_of
@@ -255,4 +256,4 @@ def draft(reading: Reading, last: Checked | None) -> Analysis:
         loading = replace(
             loading, plan=loading.plan + loading.snow, snow=0, wind=0, combinations=()
         )
-    return analyse(asked.frame, loading, sections, asked.precision, case=case, previous=before)
+    return draft_forces(asked.frame, loading, sections, asked.precision, case, before)

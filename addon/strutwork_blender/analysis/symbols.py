@@ -21,6 +21,13 @@ if TYPE_CHECKING:
     from strutwork.frame import Frame, Supports
 
 _BASE = np.array([[0.6, 0.6, -1], [-0.6, 0.6, -1], [-0.6, -0.6, -1], [0.6, -0.6, -1]])
+_NEXT = np.roll(_BASE, 1, axis=0)
+_PYRAMID = np.stack([0 * _BASE, _BASE, _NEXT], axis=1)
+_TOP, _NEXT_TOP = _BASE * [1, 1, 0], _NEXT * [1, 1, 0]
+_SIDES = np.stack([_TOP, _BASE, _NEXT], axis=1), np.stack([_TOP, _NEXT, _NEXT_TOP], axis=1)
+_BLOCK = np.concatenate([*_SIDES, _TOP[[[0, 1, 2], [0, 2, 3]]]]) * [1.3, 1.3, 0.7]
+_TURNS = np.linspace(0, 6 * np.pi, 25)
+_COIL = segments_along(np.stack([0.45 * np.cos(_TURNS), 0.45 * np.sin(_TURNS), -_TURNS / 10], 1))
 _HINGE = 0.95, 0.95, 0.95
 
 
@@ -35,7 +42,9 @@ def draw_inputs(reading: Reading, style: Style, own_loads: bool) -> tuple[Pictur
     external = external_forces(loads, 0 * loads, least=1e-5) if own_loads else External()
     frame = Frame(reading.nodes, reading.edges, external=external)
     entries, reach = reading.placed, reach_of(frame)
-    shapes = arrows(forces.external_segments(frame, 0.7 * reach), style.load, 1.5)
+    shapes: list[Shapes] = []
+    if len(external.nodes):
+        shapes += arrows(forces.external_segments(frame, 0.7 * reach), style.load, 1.5)
     shapes += [s for e in entries if e.kind == LOAD for s in _load(e, 0.7 * reach, style)]
     placing, count, keys = Placing(frame, entries), len(frame.nodes), []
     try:
@@ -77,34 +86,23 @@ def _supports(
     )
     ways = unit(ways + sum_by(placed.nodes, placed.along, count))
     ups = np.where(norm(ways)[:, None] > 0, ways * np.where(ways[:, 2:] < -1e-6, -1, 1), [0, 0, 1])
-    clamped, sprung = (
-        np.isin(np.arange(count), placed.nodes[each.any(axis=1)])
-        for each in (placed.clamped, placed.springs)
-    )
+    clamped, sprung = np.zeros((2, count), bool)
+    clamped[placed.nodes[placed.clamped.any(axis=1)]] = True
+    sprung[placed.nodes[placed.springs.any(axis=1)]] = True
     clamped |= (codes > 0) & reading.chosen.clamp
 
+    held = np.flatnonzero((codes > 0) | clamped | sprung)
+    ups, nodes, is_pin = ups[held], reading.nodes[held], codes[held] & PIN == PIN
+    axes, clamped = size * np.stack([*tangents(ups), ups], axis=1), clamped[held]
+
     def at(which: np.ndarray, parts: Floats) -> Floats:
-        axes = np.stack([*tangents(ups[which]), ups[which]], axis=1)[:, None]
-        placed_parts = reading.nodes[which, None, None] + size * parts @ axes
+        placed_parts = nodes[which, None] + parts.reshape(-1, 3) @ axes[which]
         return placed_parts.reshape(-1, *parts.shape[1:])
 
-    following = np.roll(_BASE, 1, axis=0)
-    pyramid = np.stack([0 * _BASE, _BASE, following], axis=1)
-    tops, next_tops = _BASE * [1, 1, 0], following * [1, 1, 0]
-    walls = [
-        np.stack(tips, axis=1) for tips in ((tops, _BASE, following), (tops, following, next_tops))
-    ]
-    block = np.concatenate([*walls, tops[[[0, 1, 2], [0, 2, 3]]]]) * [1.3, 1.3, 0.7]
-    turns = np.linspace(0, 6 * np.pi, 25)
-    coil = np.column_stack([0.45 * np.cos(turns), 0.45 * np.sin(turns), -turns / 10])
-    is_pin = codes & PIN == PIN
-    rollers = at((codes > 0) & ~is_pin & ~clamped, pyramid)
-    strokes = [rollers[:, :2], rollers[:, 1:], at(sprung, segments_along(coil))]
-    solids = np.concatenate([at(is_pin & ~clamped, pyramid), at(clamped, block)])
-    shapes = triangles(solids, style.reaction, 0.6) + lines(
-        np.concatenate(strokes), style.reaction, 1
-    )
-    return shapes, np.flatnonzero((codes > 0) | clamped | sprung)
+    rollers = at((codes[held] > 0) & ~is_pin & ~clamped, _PYRAMID)
+    strokes = np.concatenate([rollers[:, :2], rollers[:, 1:], at(sprung[held], _COIL)])
+    solids = np.concatenate([at(is_pin & ~clamped, _PYRAMID), at(clamped, _BLOCK)])
+    return triangles(solids, style.reaction, 0.6) + lines(strokes, style.reaction, 1), held
 
 
 def _load(entry: Entry, length: float, style: Style) -> list[Shapes]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -17,28 +16,21 @@ from ..scene.units import Units, figure
 from ..viewport.results import length_text, moment_text
 from . import live, model, places
 from .operators import Check, SettingsAction, ShowCase
-from .results import Outcome
+from .results import REMEDIES, Outcome
 
 _DUE = "Out of date", "Not checked"
+_BRACED = (
+    "It is held in its plane. Bracing must keep it from buckling or tipping sideways, "
+    "which is not checked."
+)
 _POUND = 0.45359237
 _SIZED = "TUBE", "BAR", "CHS", "SHS", "ROUND", "TIMBER"
-#: What each remedy's button says, and how a verdict's message words it.
-_REMEDIES = {
-    "Hold in Its Plane": r"hold every node along ([xyz]\b|[-+\d.e]+,[-+\d.e]+,[-+\d.e]*\d)",
-    "Make Joints Rigid": "make the joints rigid",
-    "Clamp Supports": "clamp the supports",
-    "Size Members": "have (?:them|it) sized",
-}
 
 
-def remedies(said: Outcome | None, chosen: Any) -> dict[str, re.Match[str]]:
-    """The changes that the verdict asks for and that a setting can make."""
-    if said is None or not said.current or not said.heading:
-        return {}
-    found = {name: re.search(words, said.message.lower()) for name, words in _REMEDIES.items()}
-    if chosen.sections in _SIZED:
-        del found["Size Members"]
-    return {name: match for name, match in found.items() if match}
+def remedies(said: Outcome | None, chosen: Any) -> list[str]:
+    """Those of `REMEDIES` that the verdict asks for and that a setting can make."""
+    asked = said.remedies if said is not None and said.current and said.heading else ()
+    return [name for name in asked if name != "size" or chosen.sections not in _SIZED]
 
 
 class ApplyRemedy(SettingsAction):
@@ -51,19 +43,15 @@ class ApplyRemedy(SettingsAction):
         chosen, said = obj.strutwork_analysis, model.outcome(context, obj)
         if said is None or not (wanted := remedies(said, chosen)):
             raise InputError("The verdict names no remedy that a setting can give.")
-        if match := wanted.get("Hold in Its Plane"):
-            if match[1] in "xyz":
-                way = np.eye(3)["xyz".index(match[1])]
-            else:
-                way = np.array([float(part) for part in match[1].split(",")])
-            chosen.hold_along = way @ model.rotation(obj)
-        if "Make Joints Rigid" in wanted:
+        if "hold" in wanted:
+            chosen.hold_along = np.array(said.hold) @ model.rotation(obj)
+        if "rigid" in wanted:
             # The members' own pins go only if they are all that is left to make rigid.
             if chosen.joints == "RIGID" or said.rigid:
                 _drop_releases(obj)
             chosen.joints = "RIGID"
-        chosen.clamp |= "Clamp Supports" in wanted
-        if "Size Members" in wanted:
+        chosen.clamp |= "clamp" in wanted
+        if "size" in wanted:
             chosen.sections = "TIMBER" if chosen.material == "TIMBER" else "CHS"
         if not live.is_live(obj):
             live.write_now(context, obj)
@@ -142,8 +130,8 @@ def draw_summary(context: Any, layout: Any, obj: Any) -> None:
     row.label(text=said.title, icon="TIME" if waiting else "ERROR" if failed else icon)
     if failed:
         paragraph(context, layout, said.message)
-    if is_active and (wanted := list(remedies(said, obj.strutwork_analysis))):
-        text = wanted[0] if len(wanted) == 1 else "Apply Remedy"
+    if is_active and (wanted := remedies(said, obj.strutwork_analysis)):
+        text = REMEDIES[wanted[0]] if len(wanted) == 1 else "Apply Remedy"
         layout.operator(ApplyRemedy.bl_idname, text=text, icon="MODIFIER")
 
 
@@ -153,6 +141,8 @@ def draw_outcome(context: Any, layout: Any, obj: Any, said: Outcome) -> None:
     if not said.heading or said.heading in _DUE:
         only = "Only its forces are known. Give it sections to learn whether it stands."
         paragraph(context, layout, said.message or only * (said.claim == "In equilibrium"))
+    if said.claim == "Stands" and (any(chosen.hold_along) or any(chosen.hold)):
+        paragraph(context, layout, _BRACED)
     if chosen.joints == "AUTO" and said.rigid is not None and not chosen.keep_forces:
         layout.label(text=f"Auto chose {'rigid' if said.rigid else 'pinned'} joints")
     shown = figures(said, Units.of(context.scene))

@@ -11,6 +11,7 @@ import numpy as np
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
 
+from .. import benches
 from ..analysis import places
 from ..background import without_waiting
 from ..scene import memo, storage
@@ -63,17 +64,22 @@ class Subject:
         return self.check if item.key.startswith((f"{PLACE} ", f"{NODE} ")) else self.own
 
     def items(self, what: str) -> list[Item]:
-        own = [each for each in self.own.items() if each.what == what]
-        if self.own.is_the_check or not len(self.own.obj.data.edges):
-            return own
+        return self._items[what]
+
+    @cached_property
+    def _items(self) -> dict[str, list[Item]]:
+        own = [] if self.own.is_the_check else self.own.items()
         try:
-            others = [each for each in self.check.items() if each.what == what]
+            others = self.check.items()
         except InputError:
-            return own
-        # The mesh's supports are copies of the model's own.
-        if what == SUPPORT and self.own.is_frozen():
-            return others
-        return [each for each in others if each.key.startswith(PLACE)] + own
+            # The verdict says what is wrong with them.
+            others = []
+        if self.own.is_frozen():
+            own = [each for each in own if each.what == LOAD]
+        elif not self.own.is_the_check:
+            # The mesh's supports are copies of the model's own.
+            others = [each for each in others if each.key.startswith(PLACE)]
+        return {what: [e for e in others + own if e.what == what] for what in (SUPPORT, LOAD)}
 
     def find(self, what: str, key: str, at: Floats) -> Item:
         """By its `key`; without one, the item at a place."""
@@ -165,7 +171,8 @@ def in_hand(context: Any) -> Subject | InputError:
     try:
         if obj is None:
             return Subject.of(context)
-        key = memo.edits(), context.mode, storage.revision(obj), places.revision(obj)
+        revisions = storage.revision(obj), places.revision(obj)
+        key = memo.edits(), context.mode, benches.stage(context), revisions
         with without_waiting():
             return memo.remembered(obj, "supported", key, lambda: Subject.of(context))
     except InputError as error:

@@ -6,12 +6,13 @@ from typing import Any
 
 import bpy
 
+from .. import warm_up
 from ..interface import draw_tool, paragraph, tool_in_hand
 from ..picked import Picked
 from ..scene.units import Units
 from ..viewport.view import View
 from . import preview, settings
-from .holder import SUPPORT
+from .holder import SUPPORT, Holder
 from .operators import MovePlaced, PlaceLoad, PlaceSupport, RemovePlaced
 from .settings import KINDS, LOAD_TOOL, PLACES, SUPPORT_TOOL
 from .subject import Subject, in_hand, let_go
@@ -25,6 +26,7 @@ class Hover(bpy.types.Operator):
     bl_options = {"INTERNAL"}
 
     def invoke(self, context: Any, event: Any) -> set[str]:
+        warm_up.start()
         pointer = View.of(context).mouse(event), event.ctrl, event.shift
         preview.hover.update(region=context.region.as_pointer(), pointer=pointer)
         context.area.tag_redraw()
@@ -33,7 +35,7 @@ class Hover(bpy.types.Operator):
 
 def _keymap(operator: Any, *more: dict[str, Any]) -> tuple[Any, ...]:
     press, pick = {"type": "LEFTMOUSE", "value": "PRESS"}, {"properties": [("pick", True)]}
-    events = press, press | {"ctrl": True}, press | {"shift": True}, *more
+    events = press | {"ctrl": -1, "shift": -1}, *more
     hover = Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY", "any": True}, None
     return *((operator.bl_idname, event, pick) for event in events), hover
 
@@ -82,7 +84,7 @@ def draw(context: Any, layout: Any) -> None:
         paragraph(context, column, str(subject))
         return
     frozen = subject.own.is_frozen()
-    kinds = (subject.check if frozen else subject.own).kinds
+    kinds = Holder.kinds if frozen else subject.own.kinds
     if what == SUPPORT:
         settings.draw_support(column, settings.options(context, what), kinds)
     else:

@@ -98,7 +98,7 @@ def reach_of(frame: Frame) -> float:
 
 
 def _size(frame: Frame) -> float:
-    return float(norm(np.ptp(frame.nodes, axis=0)))
+    return float(norm(np.ptp(frame.nodes.T.copy(), axis=1)))
 
 
 def draw_results(results: Results, display: Display) -> Picture:
@@ -129,6 +129,9 @@ def _title(results: Results) -> list[Key]:
 
 def _overloaded(results: Results, style: Style) -> tuple[np.ndarray, list[Key]]:
     use = np.zeros(0) if results.utilization is None else results.utilization
+    if results.assessment is not None:
+        # In a frame that gives way, every member's use is over 1, though few may be at fault.
+        use = results.assessment.own_uses
     over = np.flatnonzero(use > 1 + 1e-6)
     return over, [Key(f"{len(over):,} overloaded", style.fault, 3)] * bool(len(over))
 
@@ -144,6 +147,9 @@ def _use(results: Results, display: Display) -> Picture | None:
     if results.utilization is None:
         return None
     style, segments = display.style, results.frame.nodes[results.frame.members]
+    if results.assessment is not None and not results.assessment.weakest.stable:
+        key = Key("The whole frame gives way", style.fault, 3.5)
+        return Picture(lines(segments, style.fault, 3.5), [], [key])
     (over, more), use = _overloaded(results, style), np.clip(results.utilization, 0, 1)
     low, high = np.array(style.load), np.array(style.highlight)
     shapes = lines(segments, low + use[:, None] * (high - low), 1.5 + 2 * use)

@@ -272,7 +272,8 @@ def analyse(
     if `second_order`. A `previous` analysis of the same members makes this one quicker.
     """
     steps = _solved(frame, loading, sections, precision, case, second_order, previous)
-    return finish(on_one_thread(steps))
+    with one_thread():
+        return finish(steps)
 
 
 def analyse_in_steps(
@@ -321,6 +322,7 @@ def _solved(
     given = prepare(frame, loading, sections)
     pattern = previous and previous.workings and previous.workings.study.structure.pattern
     structure = Structure(given.frame, given.loading.upward, precision, pattern or None)
+    yield "Gathering the loads"
     cases, spans = LoadCases(structure, given.loading), Spans(structure)
     factors = cases.shown(case)
     yield "Solving"
@@ -345,9 +347,9 @@ def _solved(
         state = yield from saying("Solving the deformed frame", path.reach(1.0, 1e-11, 0.005))
         if state is None or state.balance.point.factor < 1:
             workings.notes.append(_GAVE_WAY)
-            return Analysis(_framed(workings, False), None, study.sections, workings=workings)
+            return Analysis(framed(workings, False), None, study.sections, workings=workings)
         workings.shown = second_order(shown.name, path, state)
-    solved = _framed(workings, True)
+    solved = framed(workings, True)
     if solved.residual > _TOLERANCE * (100 if deformed else 1):
         return (yield from _mechanism(workings, solution, shown.name))
     return Analysis(solved, workings.shown.displacements, study.sections, workings=workings)
@@ -360,7 +362,8 @@ def _at_rest(study: Study, factors: dict[str, float]) -> Solution:
     return Solution(stiffness, loads, np.zeros(loads.nodal.shape), natural, balanced=False)
 
 
-def _framed(workings: Workings, solved: bool) -> Frame:
+def framed(workings: Workings, solved: bool) -> Frame:
+    """The frame with the loads that are shown; and if it is `solved`, with their forces."""
     cases, shown = workings.study.cases, workings.shown
     frame = cases.structure.frame
     external = external_forces(cases, shown, solved)
@@ -374,7 +377,7 @@ def _framed(workings: Workings, solved: bool) -> Frame:
 
 def _mechanism(workings: Workings, solution: Solution, case: str) -> Steps[Analysis]:
     yield "Finding how it moves"
-    stiffness, frame = solution.stiffness, _framed(workings, False)
+    stiffness, frame = solution.stiffness, framed(workings, False)
     moves = None if stiffness.slack.any() else stiffness.mechanism(solution.loads.nodal)
     mode = (solution.moves if moves is None else moves)[:, :3, 0]
     mode = mode / (norm(mode).max() or 1.0)

@@ -29,8 +29,8 @@ def coerce(
         what = {float: "number", int: "whole number", bool: "truth value"}[kind]
         raise InputError(f"Each {label} must be {counted(math.prod(tail), what)}.")
     array: Any = given.astype(np.int64 if kind is int else kind)
-    bad = np.argwhere(~np.isfinite(array))
-    if len(bad):
+    if kind is float and not np.isfinite(array).all():
+        bad = np.argwhere(~np.isfinite(array))
         raise InputError(f"{label.capitalize()} {bad[0, 0]} is not finite.")
     array.flags.writeable = False
     object.__setattr__(record, name, array)

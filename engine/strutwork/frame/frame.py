@@ -89,8 +89,8 @@ class Frame:
             )
         users = ("Member", members), ("External force", self.external.nodes)
         for label, nodes in (*users, ("Support", self.supports.nodes)):
-            bad = np.argwhere((nodes < 0) | (nodes >= count))
-            if len(bad):
+            if nodes.size and not 0 <= nodes.min() <= nodes.max() < count:
+                bad = np.argwhere((nodes < 0) | (nodes >= count))
                 raise InputError(
                     f"{label} {bad[0, 0]} names node {nodes[tuple(bad[0])]}, but the frame has "
                     f"{counted(count, 'node')}, numbered from 0."
@@ -114,7 +114,8 @@ class Frame:
     @cached_property
     def spans(self) -> Floats:
         """(m, 3) vector from each member's first node to its second."""
-        return self.nodes[self.members[:, 1]] - self.nodes[self.members[:, 0]]
+        ends = self.nodes.take(self.members.T, axis=0)
+        return ends[1] - ends[0]
 
     @cached_property
     def lengths(self) -> Floats:

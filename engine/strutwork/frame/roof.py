@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..lazy import scipy
 from ..planar import cells, cross, inside
 from ..polygons import Polygons
+from .beam_column import cross as cross_product
 
 if TYPE_CHECKING:
     from .frame import Frame
@@ -89,8 +90,9 @@ class Roof:
 
 def _fans(faces: Polygons) -> Floats:
     """The share of its face that lies between each corner's side and the face's centre."""
-    spokes = faces.points[faces.corners] - faces.centres[faces.owners]
-    fans = dot(np.cross(spokes, spokes[faces.following]), faces.normals[faces.owners])
+    spokes = faces.points.take(faces.corners, axis=0) - faces.centres.take(faces.owners, axis=0)
+    sweeps = cross_product(spokes, spokes.take(faces.following, axis=0))
+    fans = dot(sweeps, faces.normals.take(faces.owners, axis=0))
     return fans / np.where(faces.areas > 0, 2 * faces.areas, 1.0)[faces.owners]
 
 

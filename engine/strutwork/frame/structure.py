@@ -46,10 +46,11 @@ def plane_normal(frame: Frame) -> Floats | None:
 
 def member_axes(frame: Frame, up: Floats) -> Floats:
     """(m, 2, 3) each member's own y and z. An upright one has y across the frame's plane, or Y."""
-    ways, normal = unit(frame.spans), plane_normal(frame)
+    ways = unit(frame.spans)
     sides = cross(up, ways)
     upright = norm(sides) < 1e-4
     if upright.any():
+        normal = plane_normal(frame)
         side = normal if normal is not None else np.eye(3)[1 if up[2] else 2]
         sides[upright] = side - ways[upright] * (ways[upright] @ side)[:, None]
     y = unit(sides)
@@ -209,7 +210,7 @@ class Structure:
     def _spins(self) -> tuple[Ints, Floats]:
         """Nodes, and (s, 3, 3) projections on the axes about which they spin freely."""
         count, ends, twists = len(self.free), self.frame.members, self.joints.twists
-        if self.width == 3:
+        if self.width == 3 or self._is_bent_every_way():
             return np.zeros(0, np.int64), np.zeros((0, 3, 3))
         ways = self.pose.ways
         squares = np.einsum("mpi,mpj->mpij", self.axes[:, ::-1], self.axes[:, ::-1])
@@ -234,6 +235,21 @@ class Structure:
             spins[tips] += twisted[tips]
         nodes = np.flatnonzero(spins.reshape(-1, 9).any(axis=1))
         return nodes, spins[nodes]
+
+    def _is_bent_every_way(self) -> bool:
+        """A quick test for the usual rigid frame, in which no node can spin.
+
+        No end is released; and at each node two members meet at an angle, or else torsion leads
+        to a node where two do.
+        """
+        if self.joints.released.any():
+            return False
+        ends, ways = self.frame.members, self.pose.ways
+        last = np.zeros((len(self.free), 3))
+        last[self.first], last[self.second] = ways, ways
+        askew = np.abs(np.einsum("mei,mi->me", last.take(ends, axis=0), ways)) < 0.999
+        firm = np.bincount(ends[askew], None, len(last)) > 0
+        return bool((firm[self.first] | firm[self.second]).all())
 
     def own_blocks(self, nodes: Ints, blocks: Floats) -> Floats:
         """The `nodes`' (s, w, w) matrices, in the slanting supports' own axes."""

@@ -94,11 +94,18 @@ class Study:
         if not self.structure.joints.tension_only.any():
             _ = self._columns
 
-    def solve(self, factors: Mapping[str, float], settled: bool = True) -> Solution:
-        """In first order, under the cases with these factors; unless `settled`, on firm ground."""
+    def solve(
+        self, factors: Mapping[str, float], settled: bool = True, alone: bool = False
+    ) -> Solution:
+        """In first order, under the cases with these factors; unless `settled`, on firm ground.
+
+        Every case is solved at the first call, and then only combined, unless this is `alone`.
+        """
         column = self.cases.factors(factors)
         firm = not settled and self.loads.settlements is not None
         if not (firm or self.structure.joints.tension_only.any()):
+            if alone:
+                return self.stiffness.respond(self.loads.combined(column))
             return self._columns.combined(column)
         loads = self.loads.combined(column)
         return self.stiffness.respond_taut(

@@ -128,7 +128,7 @@ def mechanism_remedy(structure: Structure, mode: Floats) -> Steps[Remedy]:
             continue
         yield ""
         trial = replace(frame, joints=joints, supports=Supports.joined([supports, *more]))
-        if _is_firm(trial, structure):
+        if (yield from _is_firm(trial, structure)):
             text = " and ".join(word for word in words if word.strip())
             changes = Remedy(rigid=stiffen in words, clamp=clamps in more)
             if normal is not None and words[0] == hold:
@@ -143,13 +143,16 @@ def mechanism_remedy(structure: Structure, mode: Floats) -> Steps[Remedy]:
     return Remedy("Rigid joints would not stop it: add supports, or join its parts.")
 
 
-def _is_firm(frame: Frame, like: Structure) -> bool:
+def _is_firm(frame: Frame, like: Structure) -> Steps[bool]:
     try:
         structure = Structure(frame, like.up)
     except InputError:
         return False
     structure.slack = like.slack
-    return Stiffness(structure, members_of(structure, None)).mechanism() is None
+    stiffness = Stiffness(structure, members_of(structure, None))
+    _ = stiffness.solve
+    yield ""
+    return stiffness.mechanism() is None
 
 
 def overloaded(use: Floats, why: str, case: str, remedy: Remedy) -> Verdict | None:
