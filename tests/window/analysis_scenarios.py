@@ -97,6 +97,7 @@ def a_gridshell_and_an_arch_are_checked_from_their_own_panels(window):
         bpy.ops.wm.tool_set_by_id(name=handles.TOOL)
     yield from window.open_sidebar("grids")
     yield from window.look((2, 0, 2), 30)
+    yield from _checked(window)
     mass = model.outcome(bpy.context, active()).figures["mass"]
     crown = window.pixel(handles.handles(grids.shape_of(active()).surface)["point"][0])
     yield from window.hold_and_move("LEFTMOUSE", crown, window.pixel((0, 0, 2)))
