@@ -146,7 +146,8 @@ def a_frame_is_loaded_in_edit_mode_and_analysed(window):
     picture = yield from window.screenshot("grid-loaded")
     assert count(picture, Style.load, window.pixel((0, 0, 3.4))) > 5
     yield from window.press("Check", skip=1)
-    assert values(active(), "load").sum() == -80 and values(active(), "force").any()
+    yield from window.until(lambda: values(active(), "force").any())
+    assert values(active(), "load").sum() == -80
     assert np.allclose(
         values(active(), "reaction").sum(axis=0),
         -values(active(), "total_load").sum(axis=0),

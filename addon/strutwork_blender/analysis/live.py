@@ -196,7 +196,9 @@ def draft(obj: Any, found: Reading | InputError) -> Analysis | None:
             return None
         try:
             moved = found if frame is None else reading.previewed(obj, found, frame)
-            return solving.draft(moved, _latest(obj))
+            last = _latest(obj)
+            rigid = None if last else reading.record_of(obj).get("rigid")
+            return solving.draft(moved, last, None if rigid is None else bool(rigid))
         except InputError:
             return None
 

@@ -237,9 +237,12 @@ def _spread(last: Analysis, count: int) -> Sections | None:
     )
 
 
-def draft(reading: Reading, last: Checked | None) -> Analysis:
-    """Quickly, in first order and with the `last` sections. Its verdict must not be read."""
-    asked = problem_of(reading, None if last is None else last.problem.rigid)
+def draft(reading: Reading, last: Checked | None, rigid: bool | None = None) -> Analysis:
+    """Quickly, in first order and with the `last` sections. Its verdict must not be read.
+
+    With no `last` check in memory, a stored one may still say whether the joints are `rigid`.
+    """
+    asked = problem_of(reading, rigid if last is None else last.problem.rigid)
     sections, before = asked.sections, None if last is None else last.analysis
     if isinstance(sections, Sizing):
         if before is None or before.sections is None:
