@@ -98,6 +98,7 @@ def _truss(window):
 
 def _vault(window):
     points = yield from _add(window, "add_site_vault")
+    _take(window, "loads")
     yield from window.click(*window.pixel(points[points[:, 2].argmax()]))
     assert len(sites.model_of(active()).site.loads) == 1
     _take(window, "supports")
