@@ -22,6 +22,7 @@ from strutwork.frame import (
     Supports,
 )
 from strutwork.frame.analysis import analyse, analyse_in_steps, check_forces
+from strutwork.frame.drafts import draft_forces
 from strutwork.frame.load_cases import LoadCases
 from strutwork.frame.preparation import default_joints
 from strutwork.frame.stiffness import Stiffness, members_of
@@ -236,9 +237,12 @@ def _spread(last: Analysis, count: int) -> Sections | None:
     )
 
 
-def draft(reading: Reading, last: Checked | None) -> Analysis:
-    """Quickly, in first order and with the `last` sections. Its verdict must not be read."""
-    asked = problem_of(reading, None if last is None else last.problem.rigid)
+def draft(reading: Reading, last: Checked | None, rigid: bool | None = None) -> Analysis:
+    """Quickly, in first order and with the `last` sections. Its verdict must not be read.
+
+    With no `last` check in memory, a stored one may still say whether the joints are `rigid`.
+    """
+    asked = problem_of(reading, rigid if last is None else last.problem.rigid)
     sections, before = asked.sections, None if last is None else last.analysis
     if isinstance(sections, Sizing):
         if before is None or before.sections is None:
@@ -255,4 +259,4 @@ def draft(reading: Reading, last: Checked | None) -> Analysis:
         loading = replace(
             loading, plan=loading.plan + loading.snow, snow=0, wind=0, combinations=()
         )
-    return analyse(asked.frame, loading, sections, asked.precision, case=case, previous=before)
+    return draft_forces(asked.frame, loading, sections, asked.precision, case, before)
