@@ -20,6 +20,7 @@ from strutwork.progress import Steps, collector_paused, finish
 
 from . import modal
 from .interface import paragraph
+from .keys import Keys
 from .scene.memo import remembered
 
 T = TypeVar("T")
@@ -75,7 +76,7 @@ class _Clock:
 
 _jobs: dict[Hashable, Job] = {}
 _clock = _Clock()
-_keys: list[tuple[Any, Any]] = []
+_keys = Keys()
 
 
 def has_window() -> bool:
@@ -240,9 +241,7 @@ def register() -> None:
         bpy.utils.register_class(operator)
     bpy.app.handlers.load_pre.append(_drop_all)
     # While nothing runs the operator's poll fails, so Esc is left to whatever else wants it.
-    if keys := bpy.context.window_manager.keyconfigs.addon:
-        keymap = keys.keymaps.new(name="Window")
-        _keys.append((keymap, keymap.keymap_items.new(Stop.bl_idname, "ESC", "PRESS")))
+    _keys.bind("Window", Stop.bl_idname, {"type": "ESC"})
 
 
 def unregister() -> None:
@@ -250,9 +249,7 @@ def unregister() -> None:
     if bpy.app.timers.is_registered(tick):
         tick()
         bpy.app.timers.unregister(tick)
-    while _keys:
-        keymap, item = _keys.pop()
-        keymap.keymap_items.remove(item)
+    _keys.clear()
     bpy.app.handlers.load_pre.remove(_drop_all)
     for operator in (Resume, Stop):
         bpy.utils.unregister_class(operator)

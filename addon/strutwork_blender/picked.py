@@ -9,6 +9,8 @@ from typing import Any
 import bpy
 from bpy.props import EnumProperty
 
+from .keys import Keys
+from .task import relay
 from .viewport.overlay import redraw
 
 #: An operator's `bl_idname`, and its properties.
@@ -36,7 +38,7 @@ _HABITS: dict[str, tuple[str, list[dict[str, Any]]]] = {
         [{"type": "A", "alt": True}, {"type": "A", "ctrl": True, "shift": True}],
     ),
 }
-_keys: list[tuple[Any, Any]] = []
+_keys = Keys()
 
 
 def picked(context: Any) -> Picked | None:
@@ -86,30 +88,20 @@ class OnPicked(bpy.types.Operator):
         elif isinstance(call, str):
             self.report({"WARNING"}, call)
         else:
-            operator = getattr(bpy.ops.strutwork, call[0].rpartition(".")[2])
             # Removing asks for no further click. Either is the called operator's own undo step.
             how = "INVOKE_DEFAULT" if self.action == "MOVE" else "EXEC_DEFAULT"
-            try:
-                operator(how, True, **call[1])
-            except RuntimeError as error:
-                self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+            relay(self, call[0], how, True, **call[1])
         redraw(context)
         return {"CANCELLED"}
 
 
 def register() -> None:
     bpy.utils.register_class(OnPicked)
-    if ours := bpy.context.window_manager.keyconfigs.addon:
-        keymap = ours.keymaps.new(name="Object Mode")
-        for action, (_, keys) in _HABITS.items():
-            for each in keys:
-                key = keymap.keymap_items.new(OnPicked.bl_idname, value="PRESS", **each)
-                key.properties.action = action
-                _keys.append((keymap, key))
+    for action, (_, events) in _HABITS.items():
+        for event in events:
+            _keys.bind("Object Mode", OnPicked.bl_idname, event, action=action)
 
 
 def unregister() -> None:
-    while _keys:
-        keymap, key = _keys.pop()
-        keymap.keymap_items.remove(key)
+    _keys.clear()
     bpy.utils.unregister_class(OnPicked)

@@ -20,6 +20,29 @@ Apply = Callable[[Any], None]
 PATIENCE, _SLICE = 0.1, 0.05
 
 
+def call(name: str, *how: str | bool, **properties: Any) -> None:
+    """Run another of our operators, by its `bl_idname`. Its refusal is raised as an `InputError`.
+
+    `how` is as for `bpy.ops`: "EXEC_DEFAULT" or "INVOKE_DEFAULT", and True for an undo step.
+    """
+    try:
+        getattr(bpy.ops.strutwork, name.rpartition(".")[2])(*how, **properties)
+    except RuntimeError as error:
+        if "Traceback" in str(error):
+            raise
+        raise InputError(str(error).removeprefix("Error: ").strip()) from None
+
+
+def relay(caller: Any, name: str, *how: str | bool, **properties: Any) -> bool:
+    """`call`, with a refusal reported by the operator that calls. Returns whether it went well."""
+    try:
+        call(name, *how, **properties)
+    except InputError as error:
+        caller.report({"ERROR"}, str(error))
+        return False
+    return True
+
+
 class Action(bpy.types.Operator):
     """A quick operator. A subclass gives `act`, which must change nothing before it refuses."""
 

@@ -10,10 +10,11 @@ import bpy
 
 from . import tool_icons
 from .interface import OURS, tool_in_hand
+from .keys import Keys
 
 #: The keymaps that have the drag which moves the selection; a tool's own keymap comes before them.
 _MODES = "Object Mode", "Mesh"
-_keys: list[tuple[Any, Any]] = []
+_keys = Keys()
 
 
 class MissedDrag(bpy.types.Operator):
@@ -46,16 +47,10 @@ def remove_tools(tools: Sequence[Any]) -> None:
 
 def register() -> None:
     bpy.utils.register_class(MissedDrag)
-    ours = bpy.context.window_manager.keyconfigs.addon
-    for mode in _MODES if ours else ():
-        keymap = ours.keymaps.new(name=mode)
-        _keys.append(
-            (keymap, keymap.keymap_items.new(MissedDrag.bl_idname, "LEFTMOUSE", "CLICK_DRAG"))
-        )
+    for mode in _MODES:
+        _keys.bind(mode, MissedDrag.bl_idname, {"type": "LEFTMOUSE", "value": "CLICK_DRAG"})
 
 
 def unregister() -> None:
-    while _keys:
-        keymap, key = _keys.pop()
-        keymap.keymap_items.remove(key)
+    _keys.clear()
     bpy.utils.unregister_class(MissedDrag)

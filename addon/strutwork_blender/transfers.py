@@ -21,7 +21,7 @@ from . import preferences, workbench
 from .scene.selection import in_object_mode
 from .scene.sources import world_matrix
 from .scene.units import Units
-from .task import Apply, Task
+from .task import Apply, Task, relay
 
 if TYPE_CHECKING:
     from strutwork.formats.export import Export
@@ -173,13 +173,8 @@ class ExportAction(Task):
             return super().execute(context)
         # An operator that a file browser has run cannot take the events, so a second one writes.
         given = {k: v for k, v in self.as_keywords().items() if self.properties.is_property_set(k)}
-        again = getattr(bpy.ops.strutwork, type(self).bl_idname.rpartition(".")[2])
-        try:
-            again("INVOKE_DEFAULT", **given | {"chosen": True})
-        except RuntimeError as error:
-            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
-            return {"CANCELLED"}
-        return {"FINISHED"}
+        went_well = relay(self, type(self).bl_idname, "INVOKE_DEFAULT", **given | {"chosen": True})
+        return {"FINISHED" if went_well else "CANCELLED"}
 
     def can_write(self, context: Any) -> bool:
         return not hasattr(self, "poll") or self.poll(context)

@@ -120,13 +120,22 @@ def _longest(window, act):
 def scenario(window):
     import bpy
 
+    from strutwork_blender.keys import Keys
+
+    keys = Keys()
     folder, words = Path(tempfile.mkdtemp()), os.environ["CLICKS"].split(",")
     bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
 
     def click(name, options):
         if callable(name):
             return name()
-        return getattr(bpy.ops.strutwork, name)("INVOKE_DEFAULT", True, **options)
+        # By a key, since a script's call would wait for all that follows from it.
+        keys.clear()
+        keys.bind("Window", f"strutwork.{name}", {"type": "F8"}, **options)
+        window.mouse = 600, 500
+        window.event("MOUSEMOVE", "NOTHING")
+        window.event("F8", "PRESS")
+        return window.event("F8", "RELEASE")
 
     yield from window.open_sidebar()
     sys.modules["__main__"].PACE = 0

@@ -9,6 +9,7 @@ Nothing here is the only copy of anything: an object's record and attributes are
 
 from __future__ import annotations
 
+import sys
 import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,7 @@ from strutwork.progress import Steps, finish
 from .. import modal, warm_up
 from ..scene import memo, storage
 from ..scene.pause import Pause
-from ..viewport.overlay import redraw
+from ..viewport.overlay import redraw, redraw_sidebars
 from . import places, reading, results
 from .reading import KEY, Reading
 from .results import Outcome
@@ -81,30 +82,17 @@ def _is_writable(obj: Any) -> bool:
     return obj.mode == "OBJECT" and not obj.data.is_editmode
 
 
-def _must_wait(context: Any, is_asked: bool) -> bool:
+def _from_script() -> bool:
     """Whether a script made the change, and may read the result before any timer can run.
 
-    A person's click always comes from an editor, so a check that `is_asked` for from none is a
-    script's.
+    It may run anywhere: in an editor, a timer, a handler or another add-on. The context does not
+    tell, but Blender calls this add-on directly, so any other code at the stack's root is a script.
     """
-    editor = getattr(context.area, "type", None)
-    has_no_window = bpy.app.background or bpy.app.timers.is_registered(_until_events)
-    return has_no_window or editor in ("TEXT_EDITOR", "CONSOLE") or (is_asked and editor is None)
-
-
-def _until_events() -> None:
-    """A timer that is due at once, so it waits only while Blender runs its start-up scripts."""
-
-
-def register() -> None:
-    bpy.app.timers.register(_until_events, persistent=True)
-
-
-def unregister() -> None:
-    for timer in (_tick, _until_events):
-        if bpy.app.timers.is_registered(timer):
-            bpy.app.timers.unregister(timer)
-    _forget()
+    frame = sys._getframe()
+    while frame.f_back is not None:
+        frame = frame.f_back
+    ours = str(frame.f_globals.get("__name__")).startswith(__name__.rsplit(".", 2)[0])
+    return bpy.app.background or not ours
 
 
 def _remember(key: str, found: Checked | InputError) -> None:
@@ -215,18 +203,15 @@ def release() -> None:
     dragged.clear()
 
 
-def refresh(context: Any, obj: Any, is_asked: bool = False) -> None:
-    """Analyse again if the object is live and small. A refusal is kept for the panel.
-
-    It `is_asked` for by a setting or an operator, and not by a handler that follows the object.
-    """
+def refresh(context: Any, obj: Any) -> None:
+    """Analyse again if the object is live and small. A refusal is kept for the panel."""
     if paused.active:
         return
     if not obj.data.is_editmode:
         places.settle(obj)
     if not is_live(obj):
         return
-    if not _must_wait(context, is_asked):
+    if not _from_script():
         _waiting.add(obj.as_pointer())
         _wake()
     elif _is_writable(obj):
@@ -296,20 +281,12 @@ def _advance(context: Any, obj: Any) -> bool:
         except (StopIteration, InputError):
             pass
         else:
-            _redraw_sidebars(context)
+            redraw_sidebars(context)
             return False
     if address in _waiting and not is_written and _is_writable(obj):
         write_now(context, obj)
     in_memory(context, obj)
     return True
-
-
-def _redraw_sidebars(context: Any) -> None:
-    for window in context.window_manager.windows:
-        for area in window.screen.areas:
-            for region in area.regions if area.type == "VIEW_3D" else ():
-                if region.type == "UI":
-                    region.tag_redraw()
 
 
 @bpy.app.handlers.persistent
@@ -364,3 +341,9 @@ HOOKS = [
     (_on.load_post, _prepare),
     *((each, _resume) for each in (_on.undo_post, _on.redo_post, _on.load_post)),
 ]
+
+
+def stop() -> None:
+    if bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.unregister(_tick)
+    _forget()

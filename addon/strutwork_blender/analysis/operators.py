@@ -127,7 +127,7 @@ class SettingsAction(FrameAction):
             with live.paused():
                 context.view_layer.update()
                 self.change(context, obj)
-            model.refresh(context, obj, is_asked=True)
+            model.refresh(context, obj)
         redraw(context)
 
 

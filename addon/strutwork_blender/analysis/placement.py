@@ -168,7 +168,7 @@ class Places(Holder):
         before = [e for e in entries[:at] if not any(places.repeats(e, each) for each in added)]
         places.write(obj, [*before, *added, *entries[at:]])
         obj.update_tag()
-        model.refresh(context, obj, is_asked=True)
+        model.refresh(context, obj)
         redraw(context)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import bpy
 
+from ..keys import Keys
 from ..viewport.view import View
 from . import model, overlay
 
-_keys: list[tuple[Any, Any]] = []
+_keys = Keys()
 
 
 class PointAt(bpy.types.Operator):
@@ -41,14 +42,10 @@ class PointAt(bpy.types.Operator):
 
 def register() -> None:
     bpy.utils.register_class(PointAt)
-    if ours := bpy.context.window_manager.keyconfigs.addon:
-        keymap = ours.keymaps.new(name="Object Mode")
-        _keys.append((keymap, keymap.keymap_items.new(PointAt.bl_idname, "MOUSEMOVE", "ANY")))
+    _keys.bind("Object Mode", PointAt.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"})
 
 
 def unregister() -> None:
-    while _keys:
-        keymap, key = _keys.pop()
-        keymap.keymap_items.remove(key)
+    _keys.clear()
     overlay.pointed.clear()
     bpy.utils.unregister_class(PointAt)

@@ -17,7 +17,7 @@ from bpy.props import (
     StringProperty,
 )
 
-from ..viewport.overlay import redraw
+from ..viewport.overlay import redraw, redrawing
 from . import live, model
 
 _SERIES = "CHS", "SHS", "ROUND", "TIMBER"
@@ -25,7 +25,7 @@ _SERIES = "CHS", "SHS", "ROUND", "TIMBER"
 
 def _changed(settings: Any, context: Any) -> None:
     if model.is_frame(settings.id_data):
-        model.refresh(context, settings.id_data, is_asked=True)
+        model.refresh(context, settings.id_data)
     redraw(context)
 
 
@@ -55,10 +55,6 @@ def _switch(name: str, description: str, default: bool, update: Any = _changed) 
     return BoolProperty(
         name=name, description=description, default=default, update=update, options=set()
     )
-
-
-def _redraw(_: Any, context: Any) -> None:
-    redraw(context)
 
 
 def _text(name: str, description: str) -> Any:
@@ -97,7 +93,7 @@ class FrameSettings(bpy.types.PropertyGroup):
         type=Combination, name="Combinations", description="Any take the place of the ready ones"
     )
     case: _text("Case", "The combination whose forces are given, without factors. Empty for all")
-    envelope: _switch("Envelope", "Draw the extremes of all combinations", False, _redraw)
+    envelope: _switch("Envelope", "Draw the extremes of all combinations", False, redrawing)
     second_order: _switch("Second Order", "Give the forces of the deformed frame", False)
     joints: _choice(
         "Joints",
@@ -180,7 +176,7 @@ class FrameSettings(bpy.types.PropertyGroup):
 
 
 class DisplaySettings(bpy.types.PropertyGroup):
-    show: _switch("Overlay", "Draw supports and the analysis in the viewport", True, _redraw)
+    show: _switch("Overlay", "Draw supports and the analysis in the viewport", True, redrawing)
     colour_by: _choice(
         "Show",
         "What the members' colour and place show",
@@ -189,14 +185,14 @@ class DisplaySettings(bpy.types.PropertyGroup):
         ("DISPLACEMENT", "Shape", "The deformed shape, exaggerated"),
         ("MOMENT", "Moment", "Bending moments, on the side in tension"),
         ("BUCKLING", "Buckling", "How the whole frame first buckles or snaps"),
-        update=_redraw,
+        update=redrawing,
     )
-    factored: _switch("With Factors", "Draw the combination with its factors", False, _redraw)
+    factored: _switch("With Factors", "Draw the combination with its factors", False, redrawing)
     gain: _number(
-        "Diagram Size (×)", "Multiplies moments and deformations", 1, 0.01, update=_redraw
+        "Diagram Size (×)", "Multiplies moments and deformations", 1, 0.01, update=redrawing
     )
-    show_loads: _switch("Loads", "Draw an arrow for the load on each node", False, _redraw)
-    show_reactions: _switch("Reactions", "Draw an arrow for each reaction", False, _redraw)
+    show_loads: _switch("Loads", "Draw an arrow for the load on each node", False, redrawing)
+    show_reactions: _switch("Reactions", "Draw an arrow for each reaction", False, redrawing)
 
 
 def attach() -> None:

@@ -5,7 +5,6 @@ Places are in the world's coordinates, in Blender's units. Forces are along the 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -305,13 +304,3 @@ def way_to_world(matrix: Floats, way: Floats) -> Floats:
 
 def way_to_local(matrix: Floats, way: Floats) -> Floats:
     return tidy(unit(np.linalg.pinv(matrix[:3, :3]) @ way))
-
-
-def call(operator: Callable[..., Any], **properties: Any) -> None:
-    """Run a workbench's operator within one of ours, whose refusal its own becomes."""
-    try:
-        operator(**properties)
-    except RuntimeError as error:
-        if "Traceback" in str(error):
-            raise
-        raise InputError(str(error).removeprefix("Error: ").strip()) from None

@@ -19,7 +19,7 @@ from strutwork.polyhedral.settings import Settings
 
 from .. import preferences
 from ..scene.units import Units, as_typed
-from ..viewport.overlay import redraw
+from ..viewport.overlay import redrawing
 from . import companions, model
 from .goals import StoredGoal
 
@@ -124,12 +124,8 @@ class SolvingProperties:
 NAMES = (*SolvingProperties.__annotations__, *FindingProperties.__annotations__)
 
 
-def _redraw(_: Any, context: Any) -> None:
-    redraw(context)
-
-
 def _switch(name: str, description: str, default: bool = True) -> Any:
-    return BoolProperty(name=name, description=description, default=default, update=_redraw)
+    return BoolProperty(name=name, description=description, default=default, update=redrawing)
 
 
 def _reshow(chosen: Any, _: Any) -> None:
@@ -144,7 +140,7 @@ class FormSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGroup
         description="The face of the force diagram that is lit, with its member; -1 for none",
         default=-1,
         min=-1,
-        update=_redraw,
+        update=redrawing,
     )
     goals: CollectionProperty(type=StoredGoal)
     active_goal: IntProperty(name="Active Goal", min=0)
@@ -214,7 +210,7 @@ class SceneSettings(SolvingProperties, FindingProperties, bpy.types.PropertyGrou
                 "Each member's Euler load over its force, relative to the best",
             ),
         ],
-        update=_redraw,
+        update=redrawing,
     )
     show: _switch("Overlay", "Draw forces in the viewport")
     show_loads: _switch("Loads", "Draw an arrow for each outer face that presses downwards")

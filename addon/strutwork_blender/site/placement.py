@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-import bpy
 import numpy as np
 
 from strutwork import InputError
@@ -19,13 +18,13 @@ from ..placement.holder import (
     Holder,
     Item,
     Pointer,
-    call,
     to_local,
     to_world,
     way_to_local,
     way_to_world,
 )
 from ..placement.snapping import on_axis, on_work_plane
+from ..task import call
 from . import handles, model, placing
 
 
@@ -119,13 +118,11 @@ class SiteHolder(Holder):
                 if gap <= 10 * site.tolerance:
                     self.change(replace(item, key=str(at)), item)
                     return
-        operators = bpy.ops.strutwork
-        operator = operators.site_support if item.what == SUPPORT else operators.site_load
+        operator = "site_support" if item.what == SUPPORT else "site_load"
         call(operator, **dict(zip(("at", "to"), ends, strict=False)), **self._options(item))
 
     def change(self, old: Item, new: Item) -> None:
-        operators = bpy.ops.strutwork
-        operator = operators.site_set_support if old.what == SUPPORT else operators.site_set_load
+        operator = "site_set_support" if old.what == SUPPORT else "site_set_load"
         call(operator, index=int(old.key), **self._options(new))
 
     def shifted(self, item: Item, by: Floats) -> Item:
@@ -133,7 +130,7 @@ class SiteHolder(Holder):
 
     def move(self, item: Item, by: Floats) -> None:
         step = self._local(self.matrix[:3, 3] + by) / self.metres
-        call(bpy.ops.strutwork.site_move, what=item.what, index=int(item.key), by=step)
+        call("site_move", what=item.what, index=int(item.key), by=step)
 
     def remove(self, item: Item) -> None:
-        call(bpy.ops.strutwork.site_remove, what=item.what, index=int(item.key))
+        call("site_remove", what=item.what, index=int(item.key))

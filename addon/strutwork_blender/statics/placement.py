@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import bpy
 import numpy as np
 
 from strutwork import InputError, statics
@@ -24,7 +23,6 @@ from ..placement.holder import (
     Holder,
     Item,
     Pointer,
-    call,
     to_local,
     to_world,
     way_to_local,
@@ -32,6 +30,7 @@ from ..placement.holder import (
 )
 from ..placement.snapping import on_axis, on_members, on_work_plane
 from ..scene.sources import world_matrix
+from ..task import call
 from . import model
 
 #: Places along a line that are nearer than this share of it are one.
@@ -171,15 +170,15 @@ class SketchHolder(Holder):
         return " ".join(s if isinstance(s, str) else f"({s[0]!r} {s[1]!r})" for s in spots)
 
     def add(self, item: Item) -> None:
-        operators, points = bpy.ops.strutwork, self._text(item.points)
+        points = self._text(item.points)
         x, y, _ = way = way_to_local(self.plane, item.way)
         if item.what == SUPPORT:
             slope = math.atan2(-x, y) if y >= 0 else math.atan2(x, -y)
-            call(operators.statics_support, points=item.key or points, kind=item.kind, slope=slope)
+            call("statics_support", points=item.key or points, kind=item.kind, slope=slope)
         elif item.is_point:
-            call(operators.statics_point_load, points=points, force=item.size * way[:2])
+            call("statics_point_load", points=points, force=item.size * way[:2])
         else:
-            call(operators.statics_line_load, points=points, intensity=item.size_along * way[:2])
+            call("statics_line_load", points=points, intensity=item.size_along * way[:2])
 
     def change(self, old: Item, new: Item) -> None:
         if old.what == SUPPORT:
@@ -233,7 +232,7 @@ class SketchHolder(Holder):
         if item.what == SUPPORT and item.key in self.feet:
             raise InputError("A funicular or a truss needs both supports. Change this one's kind.")
         name = support_at(self.sketch, item.key) if item.what == SUPPORT else item.key
-        call(bpy.ops.strutwork.statics_remove, element=name)
+        call("statics_remove", element=name)
 
 
 class FrozenSketch(Places):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-import bpy
 import numpy as np
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
@@ -13,7 +12,7 @@ from strutwork import InputError
 from strutwork.progress import Steps
 
 from ..scene.units import Units, as_typed
-from ..task import Apply, Task
+from ..task import Apply, Task, relay
 from . import model, settings
 from .model import Pick
 from .overlay import Pointer, described
@@ -201,11 +200,8 @@ class SetForce(Change):
             return super().execute(context)
         # An operator that a dialog has run cannot take the events, so a second one does the work.
         given = {name: getattr(self, name) for name in ("element", "value", "mode", "role")}
-        try:
-            with context.temp_override(region=context.area.regions[-1]):
-                bpy.ops.strutwork.truss_set_force("INVOKE_DEFAULT", True, confirmed=True, **given)
-        except RuntimeError as error:
-            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+        with context.temp_override(region=context.area.regions[-1]):
+            relay(self, SetForce.bl_idname, "INVOKE_DEFAULT", True, confirmed=True, **given)
         return {"CANCELLED"}
 
     def draw(self, context: Any) -> None:

@@ -12,8 +12,10 @@ import numpy as np
 from strutwork import InputError
 from strutwork.arrays import Floats, unit
 
+from ..keys import Keys
 from ..modal import Modal
 from ..scene.units import Units
+from ..task import relay
 from . import guides, typed
 from .drawing import Colour, Label, Rank, Shapes, lines
 from .overlay import label_at, redraw, retyped
@@ -23,7 +25,7 @@ COLOUR: Colour = (0.95, 0.95, 0.95)
 #: A click on a dimension reaches `TypeDimension` under any tool that lets it pass. A tool that
 #: would take the click for itself has this at both ends of its keymap, which Blender may reverse.
 KEY = "strutwork.type_dimension", {"type": "LEFTMOUSE", "value": "PRESS"}, None
-_keys: list[tuple[Any, Any]] = []
+_keys = Keys()
 
 
 def length(context: Any, text: str) -> float:
@@ -109,11 +111,7 @@ class TypeDimension(Modal):
             self.report({"WARNING"}, str(error))
             return {"RUNNING_MODAL"}
         self.cancel(context)
-        operator = getattr(bpy.ops.strutwork, target.operator.rpartition(".")[2])
-        try:
-            operator("EXEC_DEFAULT", True, **{**target.given, target.field: value})
-        except RuntimeError as error:
-            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+        relay(self, target.operator, "EXEC_DEFAULT", True, **{**target.given, target.field: value})
         return {"CANCELLED"}
 
     def restore(self, context: Any) -> None:
@@ -123,13 +121,9 @@ class TypeDimension(Modal):
 
 def register() -> None:
     bpy.utils.register_class(TypeDimension)
-    if ours := bpy.context.window_manager.keyconfigs.addon:
-        keymap = ours.keymaps.new(name="Object Mode")
-        _keys.append((keymap, keymap.keymap_items.new(KEY[0], **KEY[1])))
+    _keys.bind("Object Mode", *KEY[:2])
 
 
 def unregister() -> None:
-    while _keys:
-        keymap, key = _keys.pop()
-        keymap.keymap_items.remove(key)
+    _keys.clear()
     bpy.utils.unregister_class(TypeDimension)

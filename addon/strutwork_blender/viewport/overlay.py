@@ -206,6 +206,20 @@ def redraw(context: Any) -> None:
                 area.tag_redraw()
 
 
+def redraw_sidebars(context: Any) -> None:
+    """For news of progress, which is not worth drawing the viewports again."""
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions if area.type == "VIEW_3D" else ():
+                if region.type == "UI":
+                    region.tag_redraw()
+
+
+def redrawing(_: Any, context: Any) -> None:
+    """The `update` of a property that changes only what is drawn."""
+    redraw(context)
+
+
 def register() -> None:
     add = bpy.types.SpaceView3D.draw_handler_add
     _handlers.append(add(_draw_in_space, (), "WINDOW", "POST_VIEW"))

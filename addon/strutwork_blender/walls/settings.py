@@ -17,7 +17,7 @@ from bpy.props import (
 from strutwork import InputError
 
 from ..scene.units import as_typed
-from ..viewport.overlay import redraw
+from ..viewport.overlay import redrawing
 from . import model
 
 ALIGNMENTS = [
@@ -25,10 +25,6 @@ ALIGNMENTS = [
     ("LEFT", "Left", "The wall stands to the left of the way that it is drawn"),
     ("RIGHT", "Right", "The wall stands to the right of the way that it is drawn"),
 ]
-
-
-def _redraw(self: Any, context: Any) -> None:
-    redraw(context)
 
 
 def _value(self: Any) -> float:
@@ -52,7 +48,7 @@ class Variable(bpy.types.PropertyGroup):
         description="The variable's value. Lengths are in metres, and angles in degrees",
         get=_value,
         set=_set_value,
-        update=_redraw,
+        update=redrawing,
         precision=3,
         step=5,
         options=set(),
@@ -64,14 +60,14 @@ class SketchSettings(bpy.types.PropertyGroup):
     picked: StringProperty(
         name="Picked",
         description='Joints and walls in the order that they were picked, as in "a;b c"',
-        update=_redraw,
+        update=redrawing,
     )
     text: PointerProperty(type=bpy.types.Text, name="Text", description="The sketch as Lisp")
     refusal: StringProperty(description="Why the last value of a variable was refused")
 
 
 def _switch(name: str, description: str, default: bool = True) -> Any:
-    return BoolProperty(name=name, description=description, default=default, update=_redraw)
+    return BoolProperty(name=name, description=description, default=default, update=redrawing)
 
 
 class SceneSettings(bpy.types.PropertyGroup):
