@@ -173,6 +173,50 @@ def test_walls_take_no_second_roof_and_stay_in_hand_if_asked(walls):
     assert model.is_roof(active())
 
 
+def test_the_support_tool_stands_columns_and_the_load_tool_loads_the_roof():
+    do("building_canopy", points="0 0, 8 6")
+    roof = active()
+    roof.location, roof.rotation_euler = (10, 0, 0), (0, 0, np.pi / 2)
+    do("place_support", at=(9, 1, 0), to=(9, 7, 0), kind="CLAMP")
+    do("place_support", at=(5, 4, 0), kind="PIN")
+    do("move_placed", by=(0.5, 0, 0))
+    columns = result(roof).scheme.roofs[0].columns
+    assert [each.at.tolist() for each in columns] == [[1, 1], [4, 1], [7, 1], [4, 4.5]]
+    assert [each.foot for each in columns] == ["clamped"] * 3 + ["pinned"]
+    for given, words in (({"kind": "ROLLER"}, "cannot roll"), ({"at": (0, 0, 0)}, "not under")):
+        with pytest.raises(RuntimeError, match=words):
+            do("place_support", **{"at": (7, 2, 0)} | given)
+
+    def placed():
+        return -result(roof).ground_load[2] - 48 - 9.80665e-3 * result(roof).mass
+
+    do("place_load", at=(7, 2, 3), size=4.3)
+    do("place_load", at=(8, 1, 3), to=(8, 6, 3), size=1.2, case="crowd", halves=True)
+    roof.strutwork_building.size = 2
+    assert placed() == approx(4.3 + 6) and "crowd +x" in result(roof).cases.names
+    do("place_load", item="0", change=True, size=2)
+    do("move_placed", by=(0, 1, 0))
+    assert result(roof).scheme.roofs[0].loads[0].at.tolist() == [3, 3]
+    do("remove_placed", what="LOAD", item="1")
+    assert placed() == approx(2)
+
+
+def test_a_load_is_placed_on_the_roof_of_the_active_walls_and_outlives_a_new_span(walls):
+    with pytest.raises(RuntimeError, match="Add a roof"):
+        do("place_load", at=(8, 2, 3), size=5)
+    do("building_add_roof", select=False)
+    do("place_load", at=(8, 2, 3), size=5, case="hoist")
+    walls.strutwork_walls.variables["length"].value = 11
+    found = result(walls)
+    assert found.grounded[1][:, found.cases.names.index("hoist"), 2].sum() == approx(-5)
+    assert "5 kN, hoist" in [each.text for each in overlay.drawn(bpy.context, walls).labels]
+    walls.strutwork_walls.variables["length"].value = 6
+    bpy.context.view_layer.update()
+    assert "not on the roof" in live.shown(bpy.context, walls).error
+    do("remove_placed", what="LOAD", item="0")
+    assert result(walls).solved
+
+
 def test_a_column_follows_the_walls_variable(walls):
     do("building_add_roof", kind="GRID")
     do("building_add_column", at=(3, 3))

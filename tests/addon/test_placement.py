@@ -284,12 +284,6 @@ def test_a_3d_form_is_loaded_in_its_check_and_keeps_its_shape():
     assert np.array_equal(nodes(obj), shape)
 
 
-def test_a_roof_refuses_and_names_the_columns_tool():
-    ops.building_add_canopy()
-    with pytest.raises(RuntimeError, match=r"Columns tool.*roof's loads"):
-        ops.place_support(at=world(active())[0])
-
-
 def _state(obj):
     return storage.revision(obj), places.revision(obj)
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from buildings import PLANS, loop, walls_of
 from strutwork import InputError
-from strutwork.building import Buttress, Column, Roof, Scheme, take_down
+from strutwork.building import Buttress, Column, Roof, RoofLoad, Scheme, take_down
 from strutwork.building.load_path import lay_out
 from strutwork.building.plan import Plan
 from strutwork.frame import Frame, Joints, Supports
@@ -98,6 +98,32 @@ def test_what_is_put_on_a_building_reaches_the_ground_in_force_and_in_moment(see
             assert on_ground(result, only(result, case)) == approx(
                 weight_of(upper, density), abs=0.01
             )
+
+
+@pytest.mark.parametrize("kind", ["trusses", "grid", "vault", "frame"])
+def test_placed_loads_reach_the_ground_in_force_and_in_moment(kind):
+    random = np.random.default_rng(len(kind))
+    at, start, end = random.uniform(1, 7, (3, 2))
+    line = RoofLoad(start, [0, 0, -1.5], end, "crowd", in_plan=True, halves=True)
+    loads = [RoofLoad(at, [0, 0, -7], case="hoist"), line]
+    own = pyramid(PLANS["box"]) if kind == "frame" else None
+    result = take_down(Scheme(BOX, [Roof(kind=kind, frame=own, size=2, loads=loads)]))
+    assert result.solved, result.verdict.message
+    axis, total = np.abs(end - start).argmax(), 1.5 * np.linalg.norm(end - start)
+    low, high = sorted([start, end], key=lambda place: place[axis])
+    for case, place, size in (
+        ("hoist", at, 7),
+        ("crowd", (start + end) / 2, total),
+        (f"crowd -{'xy'[axis]}", 0.75 * low + 0.25 * high, total / 2),
+    ):
+        put = resultant(np.array([[*place, 0]]), np.array([[0, 0, -size]]))
+        assert on_ground(result, only(result, case)) == approx(put, abs=1e-5)
+
+
+def test_a_line_load_up_a_slope_is_per_metre_of_the_roof():
+    roof = Roof(rise=3, loads=[RoofLoad((4, 0), [0, 0, -2], (4, 4), "walkway")])
+    result = take_down(Scheme(BOX, [roof]))
+    assert on_ground(result, only(result, "walkway"))[2] == approx(-2 * 5)
 
 
 def test_an_untied_parabolic_arch_pushes_its_wall_with_w_l_squared_over_eight_f():

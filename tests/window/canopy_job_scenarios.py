@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 from pytest import approx
 
+import scenes
 from scenes import active
 from strutwork_blender.building import handles, live, model, verdict
 from strutwork_blender.viewport.drawing import Style
@@ -136,3 +137,13 @@ def an_l_shaped_canopy_is_typed_and_its_corners_and_columns_are_edited(window):
     yield from _settled(window)
     assert _heading() == "Stands"
     _check_by_hand(corners, 1.15)
+
+    yield from window.press("Load")
+    top = max(scenes.nodes(active()), key=lambda node: node @ [1, 0.5, 50])
+    yield from _click(window, *top)
+    yield from window.until(lambda: _roof().loads, 20)
+    assert _roof().loads[0].at == approx(top[:2], abs=1e-4)
+    yield from window.press("Support")
+    yield from _column(window, 1, -3)
+    yield from _settled(window)
+    yield from window.screenshot("canopy-loaded")

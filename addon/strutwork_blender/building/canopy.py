@@ -11,7 +11,6 @@ from bpy.props import EnumProperty, FloatProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats
-from strutwork.planar import cross
 from strutwork.progress import Steps, finish
 
 from .. import benches
@@ -93,10 +92,14 @@ closed curve gives the outline"""
         return super().act(context)
 
     def build(self, context: Any, corners: Floats) -> None:
-        area = abs(float(cross(corners, np.roll(corners, -1, axis=0)).sum())) / 2
+        from strutwork.building.roofs.framing import area
+
         table = {"kind": "grid", "on": "columns", "outline": corners.round(9).tolist()}
         # A large canopy gets longer members, and not ever more of them.
-        table |= {"size": max(1.5, round(area**0.5 / 8, 1)), "height": settings.metres(self.height)}
+        table |= {
+            "size": max(1.5, round(area(corners) ** 0.5 / 8, 1)),
+            "height": settings.metres(self.height),
+        }
         model = Model(None, None, (Part(fresh_name("Canopy"), table),), {})
         model.scheme()
         found = finish(sizing(model)) if bpy.app.background else None

@@ -10,7 +10,6 @@ import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, segment_distance, segments_along
-from strutwork.planar import inside
 
 from ..interface import tool_in_hand
 from ..scene import memo
@@ -51,6 +50,8 @@ class Handles:
     height: float
 
     def covers(self, point: Floats) -> bool:
+        from strutwork.planar import inside
+
         return self.region is None or bool(inside(self.region, point[None, :2])[0])
 
     def over(self, point: Floats) -> Floats:
@@ -111,9 +112,9 @@ def _over(nodes: Floats, point: Floats, otherwise: float) -> Floats:
     return np.append(point[:2], near.min() if len(near) else otherwise)
 
 
-def of(context: Any) -> Handles | None:
-    """Those of the active roof, or of an active frame that could be given columns."""
-    obj = context.view_layer.objects.active
+def of(context: Any, obj: Any = None) -> Handles | None:
+    """Those of a roof, or of a frame that could be given columns: by default, the active one."""
+    obj = obj or context.view_layer.objects.active
     if context.mode != "OBJECT" or not (models.is_roof(obj) or can_be_source(obj)):
         return None
     matrix = models.matrix_of(root := models.root_of(obj), context.scene)

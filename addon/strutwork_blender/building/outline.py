@@ -11,7 +11,6 @@ from bpy.props import BoolProperty, FloatProperty, IntProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, segment_distance, segments_along, unit
-from strutwork.planar import inside, lifted
 
 from ..viewport import guides, snapping, typed
 from ..viewport.dimension import Dimension
@@ -30,7 +29,7 @@ def outline_layer(
     context: Any, matrix: Floats, corners: Floats, height: float, colour: Colour, measured: bool
 ) -> Layer:
     """(k, 2) corners on the ground and up at the roof, perhaps with the sides' lengths."""
-    low = closed(lifted(corners))
+    low = closed(np.pad(corners, ((0, 0), (0, 1))))
     high = low + np.array([0, 0, height])
     shapes = lines(segments_along(low), colour, 2) + lines(segments_along(high), colour, 1.5, 0.8)
     if measured and len(corners) <= 40:
@@ -69,6 +68,8 @@ def redrawn(
     The other columns stay, unless a `stretch` says where they go.
     """
     import shapely
+
+    from strutwork.planar import inside
 
     corners_of(new)
     if norm(np.diff(closed(new), axis=0)).min() < APART:

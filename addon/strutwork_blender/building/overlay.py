@@ -22,6 +22,7 @@ from .solving import Draft
 if TYPE_CHECKING:
     from strutwork.building import LoadPath
     from strutwork.building.masonry import CheckedWall
+    from strutwork.building.roofs.analysed import AnalysedRoof
 
 #: Metres: the longest arrow, and the height of the band of the heaviest wall.
 _REACH = 1.2
@@ -113,6 +114,8 @@ def _layer(
     for fault in (fault for fault in result.faults if len(fault.points)):
         layer.shapes.extend(diamonds(fault.points, 0.2, style.fault))
         layer.labels.append(Label(tuple(fault.points[0]), fault.heading, style.fault))
+    for roof in (roof for roof in result.roofs.values() if roof.roof.loads):
+        _loads(layer, roof, style, units)
     if feet:
         _feet(layer, result, style, units)
     if thrust and result.walls:
@@ -130,6 +133,21 @@ def _layer(
         _force_diagram(layer, max(result.walls, key=lambda wall: wall.use), style, units)
         layer.legend.append(Key("Line of thrust, in the worst case", style.highlight, 3.0))
     return layer
+
+
+def _loads(layer: Layer, roof: AnalysedRoof, style: Style, units: Units) -> None:
+    """Those that were placed on a roof."""
+    from strutwork.building.roofs.surface import Surface
+
+    surface = Surface(roof.placed)
+    for load in (load for load in roof.roof.loads if load.force.any()):
+        tips = surface.points(load.at, load.to, 8)
+        tails = tips - unit(load.force) * _REACH * (1 if load.to is None else 0.6)
+        layer.shapes.extend(arrows(np.stack([tails, tips], axis=1), style.load, 2.0))
+        layer.shapes.extend(lines(segments_along(tails), style.load, 2.0))
+        words = units.force(float(norm(load.force))) + "/m" * (load.to is not None)
+        words += f", {load.case}" * bool(load.case)
+        layer.labels.append(Label(tuple(tails[len(tails) // 2]), words, style.load))
 
 
 def _short(wall: CheckedWall) -> str:

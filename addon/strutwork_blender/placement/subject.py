@@ -39,7 +39,9 @@ class Subject:
         if obj is None:
             raise InputError("Select a model, or any mesh, to support or to load.")
         owner = of_kind(storage.kind_of(obj))
-        owners = [owner] if owner else enabled.values()
+        # A workbench that judges others' models, as Building does walls, may hold their loads too.
+        judges = [each for each in enabled.values() if each.verdict and each.in_hand]
+        owners = [*judges, owner] if owner else enabled.values()
         for bench in (*owners, enabled["analysis"]):
             if bench.placer and (own := bench.load(bench.placer)(context, obj)) is not None:
                 return cls(own)

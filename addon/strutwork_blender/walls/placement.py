@@ -12,6 +12,5 @@ from . import model
 def holder_of(context: Any, obj: Any) -> None:
     if model.is_sketch(obj):
         raise InputError(
-            "Walls stand on the ground, and are loaded by their roof. Add a roof and set its "
-            "loads, or carry it on columns with the Columns tool."
+            "Walls stand on the ground, and are loaded by their roof. Add a roof, and load that."
         )

@@ -6,8 +6,8 @@ from ..lazy import defer_exports
 
 if TYPE_CHECKING:
     from .load_path import LoadPath, take_down
-    from .parts import Buttress, Column, Masonry, Roof, Scheme
+    from .parts import Buttress, Column, Masonry, Roof, RoofLoad, Scheme
 
-__all__ = ["Buttress", "Column", "LoadPath", "Masonry", "Roof", "Scheme", "take_down"]
+__all__ = ["Buttress", "Column", "LoadPath", "Masonry", "Roof", "RoofLoad", "Scheme", "take_down"]
 
 defer_exports(__name__)

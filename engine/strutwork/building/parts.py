@@ -59,6 +59,34 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
+class RoofLoad:
+    """A (3,) `force` on the top of a roof: in kN `at` (x, y), or in kN/m from there `to` a place.
+
+    With a `case` it comes and goes, and with `halves` also on either half of its line. A line is
+    measured on the roof, or if `in_plan`, across the force.
+    """
+
+    at: Floats
+    force: Floats
+    to: Floats | None = None
+    case: str = ""
+    in_plan: bool = False
+    halves: bool = False
+
+    def __post_init__(self) -> None:
+        for key in ("at", "to")[: 1 + (self.to is not None)]:
+            place = numbers(getattr(self, key), (2,), "A load's place is two numbers")
+            object.__setattr__(self, key, place)
+        object.__setattr__(self, "force", numbers(self.force, (3,), "A force is three numbers"))
+        if self.to is not None and np.abs(self.to - self.at).max() < 1e-6:
+            raise InputError('A line load needs a length. Leave "to" out for a point load.')
+        if self.case in ("masonry", "slabs"):
+            raise InputError(f'The case "{self.case}" is the building\'s own. Choose another name.')
+        if self.halves and (self.to is None or not self.case):
+            raise InputError('Only a line load with a "case" can have "halves".')
+
+
+@dataclass(frozen=True, eq=False)
 class Roof:
     """A frame that rests `on` "walls", "columns", or another roof by its name.
 
@@ -93,6 +121,7 @@ class Roof:
     wind: float = 0.0
     material: str = "steel"
     series: str | None = None
+    loads: Sequence[RoofLoad] = ()
 
     def __post_init__(self) -> None:
         name = self.name
@@ -117,9 +146,10 @@ class Roof:
                 if not 0 < len(places) <= MAX_CORNERS:
                     raise InputError(f'"{key}" needs from 1 to {MAX_CORNERS:,} places.')
                 object.__setattr__(self, key, places)
-        object.__setattr__(self, "columns", tuple(self.columns))
-        if len(self.columns) > MAX_COLUMNS:
-            raise InputError(f"A roof may have {MAX_COLUMNS} columns.")
+        for key in ("columns", "loads"):
+            object.__setattr__(self, key, tuple(getattr(self, key)))
+            if len(getattr(self, key)) > MAX_COLUMNS:
+                raise InputError(f"A roof may have {MAX_COLUMNS} {key}.")
         if self.on is None:
             object.__setattr__(self, "on", COLUMNS if self.columns else WALLS)
         self._check_together()

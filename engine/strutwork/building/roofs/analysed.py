@@ -21,6 +21,7 @@ from ..parts import Roof
 from .bearings import Bearing
 from .framing import ROLES
 from .placing import Placed
+from .surface import Surface
 
 #: So many different sections at most, to a roof.
 _MOST = 12
@@ -142,6 +143,9 @@ def _span(placed: Placed) -> float:
 
 def _loading(placed: Placed, carried: Sequence[LoadCase]) -> Loading:
     roof, framing = placed.roof, placed.framing
+    if roof.loads:
+        surface = Surface(placed)
+        carried = [*carried, *(case for load in roof.loads for case in surface.cases(load))]
     if not framing.faces:
         return Loading(
             roof.cladding, roof.given_load, True, None, roof.snow, roof.wind, tuple(carried)

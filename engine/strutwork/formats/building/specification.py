@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from ...building import Buttress, Column, Masonry, Roof, Scheme
+from ...building import Buttress, Column, Masonry, Roof, RoofLoad, Scheme
 from ...building.parts import MAX_COLUMNS, MAX_CORNERS, MAX_ROOFS
 from ...errors import InputError
 from ...frame import Frame
@@ -105,7 +105,7 @@ def _frame_in(path: Path) -> Frame:
 
 
 def _roof_table(values: Any, name: str) -> Table:
-    more = "file", "rooms", "storey", "outline", "columns", "tie"
+    more = "file", "rooms", "storey", "outline", "columns", "load", "tie"
     return Table(values, name, *WORDS, *NUMBERS, *more, *_COLUMN)
 
 
@@ -155,6 +155,17 @@ def scheme_of(
     return Scheme(walls, made, buttresses, masonry, **read.some(top, ("floor_load", "ground")))
 
 
+def _load(values: Any, name: str, read: _Numbers) -> dict[str, Any]:
+    table = Table(values, name, "at", "to", "force", "case", "in_plan", "halves")
+    ends = ["at", *["to"] * ("to" in table)]
+    found: dict[str, Any] = {k: read.place(table.get(k, object), f'{name}: "{k}"') for k in ends}
+    found["force"] = [
+        read.number(each, f'{name}: "force"') for each in table.get("force", list)[:4]
+    ]
+    found |= {key: table.get(key, bool, False) for key in ("in_plan", "halves")}
+    return found | {"case": table.get("case", str, "")}
+
+
 def _roof(values: Mapping[str, Any], frame: Frame | None, read: _Numbers) -> Roof:
     name = f'Roof "{str(values.get("name", "roof"))[:80]}"'
     table = _roof_table(dict(values), name)
@@ -176,7 +187,10 @@ def _roof(values: Mapping[str, Any], frame: Frame | None, read: _Numbers) -> Roo
             "branches": column.get("branches", int, 0),
         }
         columns.append((at, kind | read.some(column, ("fork", "base"))))
+    listed = enumerate(table.each("load")[: MAX_COLUMNS + 1], 1)
+    loads = [_load(each, f"{name}, load {number}", read) for number, each in listed]
     try:
-        return Roof(**given, frame=frame, columns=[Column(at, **more) for at, more in columns])  # type: ignore[arg-type]
+        given |= {"columns": [Column(at, **more) for at, more in columns]}  # type: ignore[arg-type]
+        return Roof(**given, frame=frame, loads=[RoofLoad(**each) for each in loads])
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
