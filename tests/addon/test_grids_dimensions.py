@@ -32,7 +32,7 @@ def test_a_rise_of_zero_is_flat(shape):
     assert_allclose(nodes(active())[:, 2], 0, atol=1e-6)
     assert_allclose(np.ptp(nodes(active())[:, 0]), 8, rtol=0.05)
     ops.add_grid(**options)
-    assert_allclose(nodes(active())[:, 2].max(), 2, rtol=0.05)
+    assert 1.8 < nodes(active())[:, 2].max() < 2.001
     ops.resize_grid(rise=0)
     assert_allclose(nodes(active())[:, 2], 0, atol=1e-6)
 

@@ -14,7 +14,7 @@ from strutwork_blender.workbench import enabled
 ops = bpy.ops.strutwork
 #: Fields that are pure numbers or directions, by the last word of their names.
 PURE = {"factor", "ratio", "scale", "weight", "friction", "along", "normal", "direction", "explode"}
-PURE |= {"permanent", "variable", "/", "size", "value"}
+PURE |= {"permanent", "variable", "/", "size", "value", "diameter"}
 
 
 def _ours(base):

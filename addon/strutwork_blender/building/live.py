@@ -20,7 +20,7 @@ from strutwork import InputError
 from strutwork.progress import Steps, finish
 
 from .. import modal
-from ..viewport.overlay import redraw
+from ..viewport.overlay import redraw, redraw_sidebars
 from . import meshes
 from . import model as models
 from .model import Model
@@ -251,7 +251,7 @@ def _settle() -> float | None:
             state.steps = state.steps or sizing(model)
             while time.monotonic() < until:
                 state.progress = next(state.steps)
-            _redraw_sidebars(context)
+            redraw_sidebars(context)
             return 0.0
         except StopIteration as done:
             adopt(context, model, done.value)
@@ -262,13 +262,6 @@ def _settle() -> float | None:
         redraw(context)
         return 0.0
     return None
-
-
-def _redraw_sidebars(context: Any) -> None:
-    areas = (area for window in context.window_manager.windows for area in window.screen.areas)
-    for region in (each for area in areas if area.type == "VIEW_3D" for each in area.regions):
-        if region.type == "UI":
-            region.tag_redraw()
 
 
 @bpy.app.handlers.persistent

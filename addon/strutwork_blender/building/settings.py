@@ -13,7 +13,7 @@ from strutwork import InputError
 
 from ..scene import storage
 from ..scene.units import Units, as_typed
-from ..viewport.overlay import redraw
+from ..viewport.overlay import redrawing
 from . import model as models
 
 
@@ -137,10 +137,6 @@ def _set(links: Any, key: str, value: Any) -> None:
         links.refusal = str(error)
 
 
-def _redraw(self: Any, context: Any) -> None:
-    redraw(context)
-
-
 def _number(key: str) -> Any:
     label, unit, default, most, meaning = NUMBERS[key]
     is_length = unit == "m"
@@ -157,7 +153,7 @@ def _number(key: str) -> Any:
         precision=2 if most < 1000 else 0,
         get=get,
         set=lambda self, value: _set(self, key, metres(value) if is_length else as_typed(value)),
-        update=_redraw,
+        update=redrawing,
         soft_min=0,
         **({} if is_length else {"soft_max": most}),
         step=5 if most < 100 else 100,
@@ -179,7 +175,7 @@ def _choice(key: str) -> Any:
         items=CHOICES[key],
         get=get,
         set=lambda self, at: _set(self, key, values[at]),
-        update=_redraw,
+        update=redrawing,
         options=set(),
     )
 
@@ -198,7 +194,7 @@ RoofSettings.__annotations__.update({k: f"_choice({k!r})" for k in CHOICES})
 
 
 def _switch(name: str, description: str) -> Any:
-    return BoolProperty(name=name, description=description, default=True, update=_redraw)
+    return BoolProperty(name=name, description=description, default=True, update=redrawing)
 
 
 FEET = [("CLAMPED", "Clamped", "The foot cannot turn"), ("PINNED", "Pinned", "The foot can turn")]
