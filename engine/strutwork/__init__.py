@@ -3,5 +3,5 @@
 from .errors import InputError
 from .polygons import Polygons
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["InputError", "Polygons", "__version__"]

@@ -96,3 +96,9 @@ def outlines_are_drawn_and_drags_locked_under_any_keymap(window):
     assert count(picture, guides.AXES["Y"], window.pixel((4, -1.5, 0)), within=0.25) > 4
     yield from _type(window, "-50 cm")
     assert model.load(active()).solution.joints["j3"] == approx([4, 2.5, 0])
+
+    # Twenty pixels from a joint is a miss, until the interface is twice as large.
+    bpy.context.preferences.view.ui_scale = 2
+    yield from window.settle(6)
+    yield from window.click(*np.add(window.pixel((4, 2.5, 0)), (14, 14)))
+    assert active().strutwork_walls.picked == "j3"

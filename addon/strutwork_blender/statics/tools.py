@@ -84,7 +84,8 @@ class Move(Drag):
 
     #: `to` in double precision, while the pointer sets it.
     _aimed: tuple[float, float] | None = None
-    _dragging: statics.Dragging | None = None
+    # Blender evaluates annotations, and naming the type here would load the engine.
+    _dragging: Any = None
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D":
