@@ -82,7 +82,6 @@ def _rectangle(
     )
 
 
-_GROUND = fill(GREY, 0, 0, 15, 0, 20, 6, 5, 6)
 _JAMBS = box(WHITE, -0.5, 1, 4, 5) + box(WHITE, 16, 1, 20.5, 5)
 
 ICONS: dict[str, Shape] = {

@@ -54,7 +54,7 @@ class Modal(bpy.types.Operator):
     def on_navigation(self) -> None:
         """The view is about to be orbited, panned or zoomed."""
 
-    def layers(self, context: Any) -> list[Layer]:
+    def painted(self, context: Any) -> list[Layer]:
         """What it shows in the viewport while it runs. This is asked at every redraw."""
         return []
 
@@ -117,7 +117,7 @@ def running() -> list[Any]:
 
 def _paint(context: Any) -> Iterator[Layer]:
     for operator in running():
-        yield from operator.layers(context)
+        yield from operator.painted(context)
     for painter in waiting:
         yield from painter(context)
 

@@ -27,6 +27,7 @@ def test_a_beam_or_a_post_is_seen_from_the_front_and_a_solid_or_a_point_is_no_pl
 
 
 @pytest.mark.once
+@pytest.mark.bpy_module
 def test_a_truss_drawn_on_the_floor_has_a_parallel_camera_and_no_shading(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.obj").write_text("v 0 0 0\nv 8 0 0\nv 4 3 0\nl 1 2 3 1\n")

@@ -44,6 +44,12 @@ def test_every_quantity_has_its_unit():
     assert bare == []
 
 
+def test_no_property_hides_a_method_of_its_operator():
+    for kind in (each for each in _ours(bpy.types.Operator) if each.is_registered):
+        fields = getattr(ops, kind.bl_idname.partition(".")[2]).get_rna_type().properties.keys()
+        assert [name for name in fields if callable(getattr(kind, name, None))] == [], kind
+
+
 def test_a_thing_has_one_name():
     labels = {getattr(ops, name).get_rna_type().name for name in dir(ops)}
     assert not [each for each in labels if re.search("(Export|Import) .|Open Plan", each)]

@@ -31,7 +31,7 @@ def test_a_checked_model_still_stands_with_the_same_forces(name):
 
 def test_the_bridge_keeps_its_deck_and_its_crowd_on_each_half():
     obj = _opened("Bridge")
-    bpy.ops.strutwork.statics_set_dimension(part="arch1", name="rise", value=6)
+    bpy.ops.strutwork.statics_set_dimension(part="arch1", dimension="RISE", value=6)
     obj.strutwork_analysis.self_weight = False
     assert {"crowd", "crowd -x", "crowd +x"} <= set(analysis.outcome(bpy.context, obj).cases)
     assert values(obj, "force").max() == approx((8 + 5) * 24**2 / 8 / 6, rel=0.03)

@@ -56,7 +56,8 @@ def a_plan_comes_in_and_goes_out_through_the_file_menu(window):
     yield from window.until(lambda: bpy.data.objects)
     yield from window.settle()
     assert set(bpy.data.objects.keys()) == {"Outer", "Inner"}
-    assert np.abs(window.pixel((48, 4, 0)) - (600, 480)).max() < 150
+    seen = np.array([window.pixel(each) for each in ((40, 0, 0), (40, 8, 0), (56, 4, 0))])
+    assert (np.abs(seen - (620, 450)) < (600, 380)).all() and np.ptp(seen[:, 0]) > 300
     yield from window.screenshot("exchange-imported")
 
     yield from _menu(window, "E", "exchange-export-menu")

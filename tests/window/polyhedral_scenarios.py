@@ -8,6 +8,7 @@ import pytest
 import diagrams as d
 import scenes
 from scenes import active, lengths, values
+from strutwork_blender import modal
 from strutwork_blender.polyhedral import model
 from strutwork_blender.viewport.drawing import Style
 from window.harness import count
@@ -196,6 +197,7 @@ def _add(window, operator):
         bpy.ops.object.select_all(action="SELECT")
         bpy.ops.object.delete("EXEC_DEFAULT", True)
         operator("INVOKE_DEFAULT", True)
+    yield from window.until(lambda: not modal.running())
     yield from window.settle()
 
 

@@ -127,8 +127,8 @@ class PlanDrag(Drag):
             f"{words(at[0])}; {words(at[1])}    moved {words(float(norm(at - self._from)))}{fault}"
         )
 
-    def layers(self, context: Any) -> list[Layer]:
-        return [*super().layers(context), *self._ghosts]
+    def painted(self, context: Any) -> list[Layer]:
+        return [*super().painted(context), *self._ghosts]
 
     def restore(self, context: Any) -> None:
         self._ghosts = []

@@ -11,7 +11,7 @@ from strutwork import InputError, grids
 from strutwork.arrays import Floats, segment_distance
 
 from ..scene.sources import world_matrix
-from ..scene.units import as_typed
+from ..scene.units import typed_vector
 from . import model, results
 from .operators import GridAction
 
@@ -24,10 +24,6 @@ def point(name: str, description: str) -> Any:
     return FloatVectorProperty(
         name=name, description=description, subtype="TRANSLATION", options={"SKIP_SAVE"}
     )
-
-
-def typed(vector: Any) -> Floats:
-    return np.array([as_typed(part) for part in vector])
 
 
 def _cursor(context: Any, obj: Any) -> Floats:
@@ -69,9 +65,11 @@ class AttachPatch(_Reshape):
             self.apex = surface.plane.spatial(surface.plane.flat(_cursor(context, obj)))
         if self.along_line:
             return surface.attached_along(
-                self.patch, [typed(self.start), typed(self.end)], typed(self.apex)
+                self.patch,
+                [typed_vector(self.start), typed_vector(self.end)],
+                typed_vector(self.apex),
             )
-        grown = surface.attached(typed(self.apex))
+        grown = surface.attached(typed_vector(self.apex))
         # The redo panel starts from this seam if the user then asks for a line.
         self.start, self.end = grown.patches[-1].corners[1:]
         self.patch = next(

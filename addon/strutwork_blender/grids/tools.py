@@ -15,12 +15,12 @@ from ..analysis import live
 from ..picked import Picked
 from ..scene.meshes import StandIn, write_points
 from ..scene.sources import world_matrix
-from ..scene.units import Units, as_typed
+from ..scene.units import Units, as_typed, typed_vector
 from ..viewport.drag import HELD, Drag, Motion
 from ..viewport.view import View, reach
 from . import model, overlay, results
 from .operators import has_grid
-from .patch_operators import point, typed
+from .patch_operators import point
 
 if TYPE_CHECKING:
     from strutwork.grids import Surface
@@ -269,7 +269,7 @@ class MoveCorner(_Handle, _Move):
         self.default("keep_surface", chosen.keep_surface)
 
     def moved(self, surface: Surface) -> Surface:
-        return surface.with_corner(self.corner, typed(self.location), self.keep_surface)
+        return surface.with_corner(self.corner, typed_vector(self.location), self.keep_surface)
 
     def follow(self, motion: Motion) -> None:
         travel = self.travel(motion, self._surface.plane.axes)
@@ -300,7 +300,9 @@ class MoveCentre(_Handle, _Move):
         self.default("location", surface.projection.vector)
 
     def moved(self, surface: Surface) -> Surface:
-        given = {"centre" if surface.projection.finite else "direction": typed(self.location)}
+        given = {
+            "centre" if surface.projection.finite else "direction": typed_vector(self.location)
+        }
         return surface.with_projection(grids.Projection(**given))
 
     def follow(self, motion: Motion) -> None:
@@ -315,7 +317,9 @@ class MoveCentre(_Handle, _Move):
         if rays.finite and self.lock:
             self.location = rays.vector + length * np.eye(3)["XYZ".index(self.lock)]
         elif rays.finite:
-            self.location = plane.spatial(plane.flat(typed(self.location))) - length * plane.normal
+            self.location = (
+                plane.spatial(plane.flat(typed_vector(self.location))) - length * plane.normal
+            )
 
     def describe(self, surface: Surface, units: Units) -> str:
         from strutwork.grids.projection import place

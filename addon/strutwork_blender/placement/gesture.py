@@ -132,7 +132,7 @@ class Gesture(Modal, Action):
         self.cancel(context)
         return self.execute(context)
 
-    def layers(self, context: Any) -> list[Layer]:
+    def painted(self, context: Any) -> list[Layer]:
         return [preview.layer_of(context, self._aim)]
 
     def restore(self, context: Any) -> None:

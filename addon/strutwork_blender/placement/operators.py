@@ -11,7 +11,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, StringPro
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
 
-from ..scene.units import Units, as_typed
+from ..scene.units import Units, typed_vector
 from ..task import Action
 from ..viewport.drag import Drag, Motion
 from ..viewport.drawing import Layer
@@ -31,10 +31,6 @@ def _place(name: str, description: str) -> Any:
     )
 
 
-def _typed(vector: Any) -> Floats:
-    return np.array([as_typed(part) for part in vector])
-
-
 class _Found:
     at: _place("At", "Its place in the world, or the start of its line")
     item: StringProperty(description="Its key, which stands for its place", options=_HIDDEN)
@@ -51,7 +47,7 @@ class _Place(Gesture):
             note = subject.change(old, new)
         else:
             ends = [self.at, self.to] if self.properties.is_property_set("to") else [self.at]
-            points = np.array([_typed(end) for end in ends])
+            points = np.array([typed_vector(end) for end in ends])
             points = points if np.ptp(points, axis=0).any() else points[:1]
             new = settings.item_of(self.what, self, subject.own, points)
             holder = subject.holder(new, self.frozen)
@@ -65,7 +61,7 @@ class _Place(Gesture):
 
     def recall(self: Any, subject: Subject) -> Item:
         """The item to change. The options that were not given become its own."""
-        old = subject.find(self.what, self.item, _typed(self.at))
+        old = subject.find(self.what, self.item, typed_vector(self.at))
         for name, value in settings.options_of(old, subject.own).items():
             if not self.properties.is_property_set(name):
                 setattr(self, name, value)
@@ -141,7 +137,7 @@ class _Chosen(_Found):
             if (picked := subject.picked) is None:
                 raise InputError("No support or load is picked. Click one with its tool.")
             self.what, self.item = picked.what, picked.key
-        return subject.find(self.what, self.item, _typed(self.at))
+        return subject.find(self.what, self.item, typed_vector(self.at))
 
 
 class RemovePlaced(_Chosen, Action):
@@ -202,22 +198,22 @@ class MovePlaced(_Chosen, Drag):
         self.by, self._moved = way * self._units.typed_length(number), bool(number)
 
     def preview(self, context: Any) -> str:
-        by = _typed(self.by)
+        by = typed_vector(self.by)
         try:
             self._aim = Aim(self._holder.shifted(self._item, by))
         except InputError as error:
             self._aim = Aim(replace(self._item, points=self._item.points + by), refusal=str(error))
         return f"Move by {self._units.length(float(norm(by)))}"
 
-    def layers(self, context: Any) -> list[Layer]:
-        return [*super().layers(context), preview.layer_of(context, self._aim)]
+    def painted(self, context: Any) -> list[Layer]:
+        return [*super().painted(context), preview.layer_of(context, self._aim)]
 
     def restore(self, context: Any) -> None:
         redraw(context)
 
     def act(self, context: Any) -> None:
         context.view_layer.update()
-        item, by = self.chosen(subject := Subject.of(context)), _typed(self.by)
+        item, by = self.chosen(subject := Subject.of(context)), typed_vector(self.by)
         if not np.isfinite(by).all():
             raise InputError("A move must be three finite numbers.")
         if by.any() and (note := subject.holder_of(item).move(item, by)):

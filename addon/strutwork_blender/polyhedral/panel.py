@@ -8,7 +8,6 @@ import numpy as np
 
 from strutwork import InputError
 from strutwork.arrays import norm
-from strutwork.rounding import residual_words
 
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph
@@ -29,7 +28,7 @@ def figures(obj: Any, found: model.Model, units: Units) -> dict[str, str]:
         rows |= {
             "Freedoms": "not counted" if found.freedoms is None else f"{found.freedoms:,}",
             "Deviation": degrees(form.deviation),
-            "Residual": residual_words(form.structure.residual),
+            "Residual": f"{round(form.structure.residual, 9):.2g}",
             "Shortest": units.length(scale * form.lengths.min()),
             "Longest": units.length(scale * form.lengths.max()),
             "Load path": units.load_path(scale * form.structure.load_path),

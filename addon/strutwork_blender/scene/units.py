@@ -11,6 +11,7 @@ import bpy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from strutwork.arrays import Floats
 from strutwork.rounding import NO_FORCE, NO_LENGTH, beside, fitting_unit
 
 from ..preferences import chosen
@@ -91,3 +92,8 @@ def degrees(angle: float) -> str:
 def as_typed(value: float) -> float:
     """The decimal that the user gave to a float32 property: 0.1, not 0.10000000149."""
     return float(f"{value:.7g}")
+
+
+def typed_vector(vector: Any) -> Floats:
+    """Each part `as_typed`."""
+    return np.array([as_typed(part) for part in vector])

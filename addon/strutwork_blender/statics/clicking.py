@@ -250,7 +250,7 @@ class Clicks(Lengthy):
         context.area.header_text_set("    ".join(filter(None, said)))
         context.area.tag_redraw()
 
-    def layers(self, context: Any) -> list[Layer]:
+    def painted(self, context: Any) -> list[Layer]:
         if self.in_steps:
             return []
         under = [] if self._sheet is None else [self._sheet.backdrop(context, self._snap)]

@@ -14,12 +14,7 @@ from bpy.props import (
     PointerProperty,
 )
 
-from ..viewport.overlay import redraw
-
-
-def _shown(_: Any, context: Any) -> None:
-    redraw(context)
-
+from ..viewport.overlay import redrawing
 
 #: Kilonewtons, for a load that has no size yet.
 USUAL_LOAD = 10.0
@@ -55,7 +50,7 @@ def support_property() -> Any:
 
 
 def _switch(name: str, description: str, default: bool = True) -> Any:
-    return BoolProperty(name=name, description=description, default=default, update=_shown)
+    return BoolProperty(name=name, description=description, default=default, update=redrawing)
 
 
 class TrussSettings(bpy.types.PropertyGroup):
@@ -64,7 +59,7 @@ class TrussSettings(bpy.types.PropertyGroup):
         description="Where the force diagram lies in the truss's plane",
         size=2,
         subtype="XYZ_LENGTH",
-        update=_shown,
+        update=redrawing,
     )
     force_scale: FloatProperty(
         name="Scale of 1 kN",
@@ -74,7 +69,7 @@ class TrussSettings(bpy.types.PropertyGroup):
         min=1e-20,
         precision=4,
         step=0.1,
-        update=_shown,
+        update=redrawing,
     )
     show_names: _switch("Bow's Notation", "Name the spaces and the force diagram's points")
     show_forces: _switch("Bar Forces", "Write each bar's force on it", False)

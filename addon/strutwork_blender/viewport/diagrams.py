@@ -70,12 +70,13 @@ def draw_analysis(analysis: Analysis, display: Display, envelope: bool = False) 
 
 
 def draw_verdict(verdict: Verdict, frame: Frame, style: Style, marks: bool = True) -> Picture:
-    """Its heading and message; and with `marks`, a halo where it governs."""
+    """Its heading, and its message unless it stands; and with `marks`, a halo where it governs."""
     from strutwork.frame.verdict import STANDS
 
     colour = style.load if verdict.heading == STANDS else Key.colour
     colour = colour if verdict.solved else style.fault
-    keys = [Key(verdict.heading, colour), *map(Key, textwrap.wrap(verdict.message, _LETTERS))]
+    why = "" if verdict.heading == STANDS else verdict.message
+    keys = [Key(verdict.heading, colour), *map(Key, textwrap.wrap(why, _LETTERS))]
     segments, points = frame.nodes[frame.members[verdict.members]], frame.nodes[verdict.nodes]
     places = np.vstack([points[:1], segments[:1].mean(axis=1), frame.nodes[_top(frame)]])
     text = verdict.heading + (

@@ -124,7 +124,7 @@ class Drag(Modal, Action):
         locks = "" if self.pivot() is None else f"{', '.join(self.axes)}: lock to an axis    "
         return self.take_over(context, f"{_KEYS}    {locks}{self.extra_keys}")
 
-    def layers(self, context: Any) -> list[Layer]:
+    def painted(self, context: Any) -> list[Layer]:
         pivot, axis = self.pivot(), self.axis
         if pivot is None or axis is None:
             return []

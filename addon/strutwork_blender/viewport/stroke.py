@@ -197,7 +197,7 @@ class Stroke(Modal, Action):
     def restore(self, context: Any) -> None:
         self._layers = []
 
-    def layers(self, context: Any) -> list[Layer]:
+    def painted(self, context: Any) -> list[Layer]:
         return [_backdrop(context, self._plane, self.next_level(context), self.snap), *self._layers]
 
     def _respond(self, context: Any, event: Any) -> bool:
