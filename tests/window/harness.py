@@ -85,7 +85,8 @@ class Window:
         yield from self.release(key)
 
     def click(self, x, y):
-        yield from self.move(x + 1, y)
+        self.mouse = round(x) + 1, round(y)
+        self.event("MOUSEMOVE", "NOTHING")
         yield from self.move(x, y)
         yield from self.tap("LEFTMOUSE")
 
@@ -197,7 +198,6 @@ class Window:
         for letter in text:
             self.event(_key_of(letter), "PRESS", unicode=letter)
             self.event(_key_of(letter), "RELEASE")
-            yield
         yield from self.tap("RET") if enter else self.settle()
         self.steps += 1
 
