@@ -126,3 +126,12 @@ def test_g_and_x_act_on_the_picked_point_or_say_why_not():
     active().strutwork_statics.picked = "arch1.n3"
     assert "follows other points" in picked(bpy.context).move
     assert "part of a structure" in picked(bpy.context).remove
+
+
+def test_a_bridge_does_not_stand_while_a_load_beside_it_rests_on_nothing():
+    bridge()
+    ops.place_load(at=(40, 0, 3), size=100)
+    ops.check()
+    assert analysis.outcome(bpy.context, active()).heading == "Mechanism"
+    ops.remove_placed(what="LOAD", at=(40, 0, 3))
+    assert analysis.outcome(bpy.context, active()).title == "Stands"

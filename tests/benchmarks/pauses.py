@@ -153,6 +153,7 @@ def scenario(window):
         acts = [lambda operator=operator, options=options: click(operator, options)]
         if operator in ("report", "export_file"):
             yield from _longest(window, acts.pop())
+            yield from window.until(window.browser, 10)
             if operator == "report":
                 window.browser().spaces.active.active_operator.show = False
             acts = [lambda: window.event("RET", "PRESS")]
@@ -162,6 +163,7 @@ def scenario(window):
         rows.append((name, []))
         for act in acts:
             rows[-1][1].append((yield from _longest(window, act)))
+        assert bpy.data.objects or "lattice" in name, f"{name} made nothing"
     print(f"PAUSE {'Seconds':28} click  undo  redo")
     for name, times in rows:
         verdict = "met" if max(times) <= TARGET else "MISSED"

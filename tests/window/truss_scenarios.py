@@ -40,7 +40,7 @@ def _point(window, name):
 def _tool(window, label):
     yield from window.press(label)
     tool = window.window.workspace.tools.from_space_view3d_mode("OBJECT")
-    assert tool.idname == f"strutwork.truss_{label.lower()}", tool.idname
+    assert tool.idname == f"strutwork.truss_{label.lower()}".replace("_move", "_drag"), tool.idname
 
 
 def _drag(window, start, end):
@@ -82,7 +82,7 @@ def a_truss_is_drawn_from_nothing_and_changed_by_keys_and_dimensions(window):
     # The diagonal takes its panel's shear, a third of the load, at a slope of 3 in 5.
     assert _forces() == [-10, -8, -5, 0, 4, 4, 5, 6, 8]
 
-    yield from _tool(window, "Drag")
+    yield from _tool(window, "Move")
     yield from type_over(window, "12 m", "18")
     yield from type_over(window, "3 m", "4.5")
     assert _forces() == [-10, -8, -5, 0, 4, 4, 5, 6, 8] and active().dimensions.x == 18

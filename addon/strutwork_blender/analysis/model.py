@@ -80,7 +80,8 @@ def hold_in_plane(obj: Any, frame: Frame) -> None:
     normal, external, mesh = np.eye(3)[2], frame.external, own_mesh(obj)
     write_plane_supports(mesh, frame.supports, normal)
     codes, directions = read_codes(mesh)
-    feet = external.nodes[~external.is_load]
+    # A load that no member carries yet must fail the check, and not rest on a pin in mid-air.
+    feet = np.intersect1d(external.nodes[~external.is_load], frame.members)
     codes[feet[codes[feet] == 0]] = PIN
     write_codes(mesh, codes, directions)
     with live.paused():

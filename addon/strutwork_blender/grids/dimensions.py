@@ -85,7 +85,7 @@ class ResizeGrid(GridAction):
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         found = model.shown(context, model.grid_in_hand(context))
-        if isinstance(found, InputError):
+        if isinstance(found, InputError) or any(map(self.properties.is_property_set, NAMES)):
             return self.execute(context)
         self.span, self.length, self.rise = measures(found)
         return context.window_manager.invoke_props_dialog(self)

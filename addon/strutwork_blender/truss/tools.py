@@ -313,7 +313,7 @@ class Hover(bpy.types.Operator):
 
 
 _TOOLS = {
-    "Drag": (
+    "Move": (
         "ops.pose.relax",
         "Drag a node, and the forces follow.\nDrag a point of the force diagram, and the form does."
         "\nClick to pick, or click a dimension to type it",
@@ -342,10 +342,11 @@ def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
     keymap: list[Any] = [(each.bl_idname, press, None) for each in clicks]
     keymap.append((Hover.bl_idname, {"type": "MOUSEMOVE", "value": "ANY"}, None))
     keymap = [dimension.KEY, *keymap, dimension.KEY] if clicks else list(drawing.DrawBars.keymap())
+    name = picking.DRAG_TOOL if label == "Move" else f"strutwork.truss_{label.lower()}"
 
     class Tool(bpy.types.WorkSpaceTool):
         bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
-        bl_idname, bl_label = f"strutwork.truss_{label.lower()}", f"Truss {label}"
+        bl_idname, bl_label = name, f"Truss {label}"
         bl_icon, bl_description, bl_keymap = icon, description, tuple(keymap)
 
     return Tool
