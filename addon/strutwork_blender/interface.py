@@ -53,11 +53,16 @@ def tool_in_hand(context: Any) -> str:
     return "" if tool is None else tool.idname
 
 
-def draw_tool(context: Any, layout: Any, name: str, text: str, icon: str = "NONE") -> None:
+def tool_name(tool: Any) -> str:
+    """Blender needs labels that differ, as "Move in Walls". The sidebar has only "Move"."""
+    return str(tool.bl_label).partition(" in ")[0]
+
+
+def draw_tool(context: Any, layout: Any, tool: Any) -> None:
     """A button that takes a toolbar tool in hand. It is then lit, and puts the tool away."""
-    lit = tool_in_hand(context) == name
-    button = layout.operator("wm.tool_set_by_id", text=text, icon=icon, depress=lit)
-    button.name = SELECT if lit else name
+    lit = tool_in_hand(context) == tool.bl_idname
+    button = layout.operator("wm.tool_set_by_id", text=tool_name(tool), depress=lit)
+    button.name = SELECT if lit else tool.bl_idname
 
 
 def put_tool_away(context: Any) -> None:

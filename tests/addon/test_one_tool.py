@@ -9,6 +9,7 @@ import pytest
 import strutwork_blender
 from scenes import active, select
 from strutwork_blender import benches
+from strutwork_blender.interface import tool_name
 from strutwork_blender.workbench import enabled
 
 ops = bpy.ops.strutwork
@@ -63,6 +64,17 @@ def test_no_two_tools_share_a_label_and_so_a_keymap():
     }
     labels = [(kind.bl_context_mode, kind.bl_label) for kind in tools.values()]
     assert len(set(labels)) == len(labels) > 20
+
+
+def test_the_tool_that_picks_and_drags_is_called_move_and_comes_first():
+    names = {
+        key: [tool_name(tool) for tool in bench.tools[0]]
+        for key, bench in enabled.items()
+        if key in ("statics", "truss", "grids", "site", "walls", "building")
+    }
+    assert len(names) == 6
+    assert {each[0] for each in names.values()} == {"Move"}
+    assert not {"Delete", "Shape", "Edit"} & {name for each in names.values() for name in each}
 
 
 def test_every_offer_names_an_operator_and_its_properties():

@@ -115,7 +115,7 @@ def an_l_shaped_canopy_is_typed_and_its_corners_and_columns_are_edited(window):
     yield from window.tap("Z", ctrl=True)
     assert len(_roof().columns) == 4
 
-    yield from window.press("Outline")
+    yield from window.press("Move")
     start, end = window.pixel((-4, -4, 0)), window.pixel((-5, -3, 0))
     yield from window.hold_and_move("LEFTMOUSE", start, end)
     yield from window.move(*np.add(end, 1), ctrl=True)

@@ -113,7 +113,7 @@ def an_l_shaped_house_is_typed_and_its_parts_are_moved(window):
     yield from window.type("-2.25")
     assert _joint("door1") == approx([3.85, 0])
 
-    yield from window.press("Edit Sketch")
+    yield from window.press("Move")
     yield from _click(window, 3, 7.95)
     yield from window.tap("X")
     assert _areas() == approx([4.4 * 4])

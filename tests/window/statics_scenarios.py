@@ -8,6 +8,7 @@ import numpy as np
 
 from scenes import active, values
 from strutwork.statics import dumps, procedures
+from strutwork_blender.interface import tool_name
 from strutwork_blender.statics import model, toolbar
 from strutwork_blender.statics.figure import DOMAIN, MOMENT
 from strutwork_blender.viewport.drawing import Style
@@ -41,7 +42,7 @@ def _arrow(window, node, tail, head):
 
 
 def _tool(window, label):
-    at = [tool.bl_label for tool in toolbar.TOOLS].index(label)
+    at = [tool_name(tool) for tool in toolbar.TOOLS].index(label)
     yield from window.press(label)
     tool = window.window.workspace.tools.from_space_view3d_mode("OBJECT")
     assert tool.idname == toolbar.TOOLS[at].bl_idname, tool.idname
@@ -165,7 +166,7 @@ def a_two_bar_frame_is_built_dragged_undone_and_reopened(window):
     yield from _tool(window, "Switch")
     yield from _clicks(window, _at(window, "q3"), _at(window, "p2"))
     assert "p2" in _sketch().ancestors("q3")
-    yield from _tool(window, "Delete")
+    yield from _tool(window, "Remove")
     yield from window.click(*(_at(window, "p1") + _at(window, "p3")) / 2)
     assert list(_sketch().rods) == ["rod1"]
 

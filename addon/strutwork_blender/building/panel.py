@@ -76,11 +76,11 @@ class Workbench(Bench):
         has_walls = sketches.is_sketch(models.root_of(obj))
         column = layout.column(align=True)
         row = column.row(align=True)
-        draw_tool(context, row, handles.COLUMN_TOOL, "Columns")
-        if models.is_roof(obj) and settings.written(obj, "outline"):
-            draw_tool(context, row, handles.OUTLINE_TOOL, "Outline")
+        if models.is_roof(obj):
+            draw_tool(context, row, tools.OutlineTool)
+        draw_tool(context, row, tools.ColumnTool)
         if has_walls:
-            draw_tool(context, column, tools.RoomTool.bl_idname, "Cover Rooms")
+            draw_tool(context, column, tools.RoomTool)
         if has_walls and not _is_covered(context, models.root_of(obj)):
             column.operator_menu_enum(operators.AddRoof.bl_idname, "kind", icon="HOME")
         if has_walls and models.is_roof(obj):

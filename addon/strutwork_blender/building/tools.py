@@ -45,7 +45,7 @@ def _aim(context: Any, event: Any, found: Handles) -> _Aim:
     view = View.of(context).through(found.matrix)
     pixel = view.mouse(event)
     if tool_in_hand(context) == OUTLINE_TOOL:
-        return _Aim(found.corner_at(view, pixel))
+        return _Aim(found.column_at(view, pixel) or found.corner_at(view, pixel))
     if handle := found.column_at(view, pixel):
         return _Aim(handle)
     if (snap := found.spot(view, pixel, typed.is_imperial(context.scene), event.shift)) is None:
@@ -188,13 +188,13 @@ class ColumnTool(_Tool):
 
 class OutlineTool(_Tool):
     bl_idname = OUTLINE_TOOL
-    bl_label = "Roof Outline"
+    bl_label = "Move in Roof"
     bl_description = (
-        "Drag a corner of a canopy's outline, or the middle of a side to add one.\n"
-        "Click a length to change it, or click a corner and press G or X"
+        "Drag a column, a corner of a canopy's outline, or the middle of a side to add one.\n"
+        "Click a length to change it, or click a column or a corner and press G or X"
     )
     bl_icon = "ops.gpencil.primitive_polyline"
-    bl_keymap = *_PICKING, _drag(MoveCorner)
+    bl_keymap = *_PICKING, _drag(MoveColumn), _drag(MoveCorner)
 
 
 class RoomTool(_Tool):
@@ -207,5 +207,5 @@ class RoomTool(_Tool):
     bl_keymap = (_bind("ROOM"),)
 
 
-TOOLS = ColumnTool, OutlineTool, RoomTool
+TOOLS = OutlineTool, ColumnTool, RoomTool
 CLASSES = (Click,)

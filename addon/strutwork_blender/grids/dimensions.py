@@ -142,7 +142,7 @@ def drawn(design: Design, scene: Any) -> tuple[list[Shapes], list[Label]]:
 
 
 def paint(context: Any) -> Iterator[Layer]:
-    """Under the Shape tool, while nothing is being dragged."""
+    """Under the Move tool, while nothing is being dragged."""
     obj = model.grid_in_hand(context)
     if obj is None or tool_in_hand(context) != overlay.TOOL or obj.as_pointer() in overlay.previews:
         return

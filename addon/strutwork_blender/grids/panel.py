@@ -20,7 +20,8 @@ from .operators import (
     UpdateGrid,
     UseCentres,
 )
-from .overlay import TOOL, previews
+from .overlay import previews
+from .tools import ShapeGrid
 
 if TYPE_CHECKING:
     from strutwork.grids import Design
@@ -58,7 +59,7 @@ class Workbench(Bench):
         row.scale_y = 1.4
         shaping = row.row(align=True)
         shaping.enabled = context.mode == "OBJECT"
-        draw_tool(context, shaping, TOOL, "Shape", "SURFACE_NSURFACE")
+        draw_tool(context, shaping, ShapeGrid)
         if FinishMosaic.poll(context):
             row.operator(FinishMosaic.bl_idname, text="Done", icon="CHECKMARK", depress=True)
         else:

@@ -1,4 +1,4 @@
-"""The Shape Grid tool: drag a control point along its ray, a corner in the plane, or the centre."""
+"""A grid's Move tool: drag a control point along its ray, a corner in the plane, or the centre."""
 
 from __future__ import annotations
 
@@ -350,7 +350,7 @@ class ShapeGrid(bpy.types.WorkSpaceTool):
     bl_space_type = "VIEW_3D"
     bl_context_mode = "OBJECT"
     bl_idname = overlay.TOOL
-    bl_label = "Shape Grid"
+    bl_label = "Move in Grid"
     bl_description = (
         "Drag a control point along its ray, a corner in the plane, or the centre.\n"
         "Click an object to select it"

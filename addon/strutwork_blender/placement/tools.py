@@ -75,8 +75,8 @@ def draw(context: Any, layout: Any) -> None:
     if context.mode != "OBJECT":
         return
     row = layout.row(align=True)
-    draw_tool(context, row, SUPPORT_TOOL, SupportTool.bl_label)
-    draw_tool(context, row, LOAD_TOOL, LoadTool.bl_label)
+    draw_tool(context, row, SupportTool)
+    draw_tool(context, row, LoadTool)
     if (what := PLACES.get(tool_in_hand(context))) is None:
         return
     subject, column = in_hand(context), layout.box().column()

@@ -100,7 +100,7 @@ class Workbench(Bench):
             layout.operator(ParallelTransform.bl_idname, icon="TRANSFORM_ORIGINS")
             return
         row = layout.row(align=True)
-        draw_tool(context, row, Inspect.bl_idname, "Inspect", "EYEDROPPER")
+        draw_tool(context, row, Inspect)
         row.operator(Resize.bl_idname, text="Resize", icon="FULLSCREEN_ENTER")
 
 

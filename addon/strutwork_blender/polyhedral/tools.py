@@ -194,7 +194,7 @@ class Inspect(bpy.types.WorkSpaceTool):
     bl_space_type = "VIEW_3D"
     bl_context_mode = "OBJECT"
     bl_idname = TOOL
-    bl_label = "Inspect Forces"
+    bl_label = "Inspect"
     bl_description = (
         "Click a member, an arrow or a face to light it in both diagrams.\n"
         "Click a face again to reach the one behind it. Drag to resize the form"

@@ -140,7 +140,7 @@ def handle_drawing(
 
 
 def shaping(context: Any, obj: Any, found: Model, shown: Model) -> Layer:
-    """The Shape tool's handles and dimensions."""
+    """The Move tool's handles and dimensions."""
     matrix, style = model.to_world(obj, found), preferences.style(context)
     distance = context.region_data.view_distance if context.region_data else found.site.width
     radius = float(f"{0.007 * distance / (np.linalg.norm(matrix[:3, 0]) or 1):.2g}")

@@ -9,7 +9,7 @@ import numpy as np
 from ..benches import Bench
 from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units, figure
-from . import drawing, handles, model, placing
+from . import drawing, model, placing, tools
 from .model import Model
 from .operators import (
     MakeLayout,
@@ -90,10 +90,10 @@ class Workbench(Bench):
         is_upright = abs(obj.matrix_world[2][2]) < abs(obj.matrix_world[2][1])
         column.prop(chosen, "height", text="Thickness" if is_upright else "Height")
         row = column.row(align=True)
-        draw_tool(context, row, handles.SHAPE_TOOL, "Shape")
-        draw_tool(context, row, handles.HOLE_TOOL, "Hole")
+        draw_tool(context, row, tools.Shape)
+        draw_tool(context, row, tools.Holes)
         if found.is_vault:
-            draw_tool(context, row, handles.RIB_TOOL, "Rib")
+            draw_tool(context, row, tools.Ribs)
         box = layout.box()
         if obj.as_pointer() in previews:
             found = previews[obj.as_pointer()]

@@ -26,7 +26,7 @@ class _Tool(bpy.types.WorkSpaceTool):
 
 class Shape(_Tool):
     bl_idname = handles.SHAPE_TOOL
-    bl_label = "Shape Site"
+    bl_label = "Move in Site"
     bl_description = (
         "Drag a support, a load, a corner, the height, an edge's curve or a rib's force.\n"
         "Click one to pick it, or click a dimension to type it"
@@ -37,7 +37,7 @@ class Shape(_Tool):
 
 class Ribs(_Tool):
     bl_idname = handles.RIB_TOOL
-    bl_label = "Vault Ribs"
+    bl_label = "Rib"
     bl_description = "Click the two ends of a rib, or click one and type its length"
     bl_icon = "ops.gpencil.primitive_arc"
     bl_keymap = drawing.DrawRib.keymap()
@@ -61,7 +61,7 @@ class LayoutOutline(_Tool):
 
 class Holes(_Tool):
     bl_idname = handles.HOLE_TOOL
-    bl_label = "Site Holes"
+    bl_label = "Hole"
     bl_description = "Click the corners of an opening, on the site's plan"
     bl_icon = "ops.gpencil.primitive_circle"
     bl_keymap = drawing.DrawHole.keymap()

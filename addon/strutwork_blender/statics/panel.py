@@ -37,7 +37,7 @@ def _draw_tools(context: Any, layout: Any, tools: list[Any]) -> None:
     """Their buttons, and the options of the one in hand."""
     grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
     for tool in tools:
-        draw_tool(context, grid, tool.bl_idname, tool.bl_label)
+        draw_tool(context, grid, tool)
     chosen, name = context.scene.strutwork_statics, tool_in_hand(context)
     if name not in (tool.bl_idname for tool in tools):
         return

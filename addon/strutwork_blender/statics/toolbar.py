@@ -53,7 +53,7 @@ def _tool(
 READY = [
     _tool(
         "points",
-        "Move",
+        "Move in Sketch",
         "curve.draw",
         "Click a point to pick it, or drag it. Ctrl snaps, and X, Y or Z locks.\n"
         "Click a dimension to type its value",
@@ -166,7 +166,7 @@ BY_HAND = [
     ),
     _tool(
         "deleting",
-        "Delete",
+        "Remove in Sketch",
         "gpencil.draw.eraser",
         "Click a point, a force or a rod to remove it",
         clicks.Delete,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..background import NotReadyError
 from ..benches import Bench
-from ..interface import Sidebar, draw_figures, draw_verdict, paragraph, tool_in_hand
+from ..interface import Sidebar, draw_figures, draw_tool, draw_verdict, paragraph, tool_in_hand
 from ..scene.units import Units
 from . import drawing, model, object_operators, operators, picking, tools
 
@@ -70,10 +70,8 @@ class TrussBench(Bench):
     def _draw_tools(self, context: Any) -> None:
         grid = self.layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.enabled = context.mode == "OBJECT"
-        for each in tools.TOOLS:
-            text, name = each.bl_label.removeprefix("Truss "), each.bl_idname
-            is_lit = name == tool_in_hand(context)
-            grid.operator("wm.tool_set_by_id", text=text, depress=is_lit).name = name
+        for tool in tools.TOOLS:
+            draw_tool(context, grid, tool)
 
 
 class _Part(Sidebar):

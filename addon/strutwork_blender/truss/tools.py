@@ -346,7 +346,7 @@ def _tool(label: str, icon: str, description: str, clicks: Any) -> Any:
 
     class Tool(bpy.types.WorkSpaceTool):
         bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
-        bl_idname, bl_label = name, f"Truss {label}"
+        bl_idname, bl_label = name, f"{label} in Truss"
         bl_icon, bl_description, bl_keymap = icon, description, tuple(keymap)
 
     return Tool

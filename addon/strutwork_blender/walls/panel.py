@@ -51,7 +51,7 @@ class Workbench(Bench):
         layout, obj = self.layout, model.in_hand(context)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for tool in tools.TOOLS if obj else (tools.WallTool, tools.RectangleTool):
-            draw_tool(context, grid, tool.bl_idname, tool.bl_label.replace("Draw R", "R"))
+            draw_tool(context, grid, tool)
         if obj is None:
             paragraph(
                 context, layout, "Click a corner. Click the next, or type a size, as in 12;8."
@@ -141,9 +141,7 @@ class Picked(_Section):
         layout, obj = self.layout, model.in_hand(context)
         solution = model.load(obj).solution
         words = [_picked_words(solution, names) for names in model.picks(obj)[:_MOST]]
-        paragraph(
-            context, layout, " ".join(words) or "Pick joints, walls and openings with Edit Sketch."
-        )
+        paragraph(context, layout, " ".join(words) or "Pick joints, walls and openings with Move.")
         for names in model.picks(obj)[-1:]:
             at = None if names[1:] else model.opening_at(solution, solution.index(names[0]))
             if at is not None:

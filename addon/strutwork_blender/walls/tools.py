@@ -129,7 +129,7 @@ class _Tool(bpy.types.WorkSpaceTool):
 
 class EditTool(_Tool):
     bl_idname = "strutwork.walls_edit"
-    bl_label = "Edit Sketch"
+    bl_label = "Move in Walls"
     bl_description = (
         "Click a dimension to change it, or a joint, wall or opening to pick it; Shift for more.\n"
         "Drag one to move it, or a joint's top to set its height. Ctrl-drag raises a joint"
@@ -160,7 +160,7 @@ class WallTool(_Tool):
 
 class RectangleTool(_Tool):
     bl_idname = "strutwork.walls_room"
-    bl_label = "Draw Rectangle"
+    bl_label = "Rectangle"
     bl_description = "Click two corners of a room. Type width; depth to fix them"
     bl_icon = "ops.gpencil.primitive_box"
     bl_keymap = DrawRectangle.keymap()
