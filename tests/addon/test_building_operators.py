@@ -334,6 +334,33 @@ def test_a_frame_brings_its_own_loads_onto_the_walls(walls):
     assert extent(active())[:2] == approx([10, 7], 0.01) and carried == approx(2 * 70, 0.02)
 
 
+def test_a_frame_follows_its_walls_also_after_it_was_made_anew_for_them(walls):
+    do("add_grid", shape="BARREL", span=9, length=6, rise=1, size=1.5, pattern="TILING_4_4_4_4")
+    grid, length = active(), walls.strutwork_walls.variables["length"]
+    grid.location, grid.strutwork_analysis.area_load = (4.5, 3, 0), 0
+    grid.strutwork_analysis.plan_load, grid.strutwork_grid.supports = 2, "GROUND"
+    choose(grid, walls)
+    do("building_rest_on")
+    roof = active()
+
+    def check(span):
+        found = result(roof)
+        carried = -sum(wall.load[2] for wall in found.walls) - 9.80665e-3 * found.mass
+        assert not found.faults and carried == approx(2 * 6 * span, 0.02)
+        assert extent(roof)[:2] == approx([span, 6], 0.01)
+        return "stretched" in " ".join(found.notes)
+
+    length.value = 11.5
+    assert check(11.5) and extent(grid)[0] == approx(9, 0.01)
+    middle = result(roof).scheme.walls.solution.points[:, 0].mean()
+    choose(grid)
+    do("resize_grid", span=11.5, rise=2)
+    grid.location.x = middle
+    assert not check(11.5)
+    walls.strutwork_walls.variables["length"].value = 10
+    assert check(10)
+
+
 @pytest.mark.bpy_module
 def test_a_stored_building_of_version_one_opens_whole_and_follows_its_walls():
     bpy.ops.wm.open_mainfile(filepath=str(STORED / "building-1.blend"))

@@ -15,7 +15,7 @@ from ..scene import memo, storage
 from ..scene.frames import remove_attributes, write_frame
 from ..scene.meshes import own_mesh, read_lines, write_attribute, write_polygons
 from ..scene.sources import world_matrix
-from .model import Model, buttress_object, matrix_of, write_record
+from .model import Model, Part, buttress_object, matrix_of, write_record
 from .solving import Draft
 
 if TYPE_CHECKING:
@@ -75,12 +75,23 @@ def show(context: Any, model: Model, result: LoadPath | Draft, sized: bool) -> N
             write_attribute(mesh, "force", "EDGE", 0 * frame.lengths)
         mesh[STAMP], mesh[_MADE] = model.key if sized else "", _digest(mesh)
         if sized:
-            write_record(context, model, number)
+            write_record(context, _with_todays_walls(model, part, result), number)
     obj = buttress_object(scene, model.root)
     if obj is not None and can_change(obj) and not isinstance(result, Draft):
         faces = result.buttresses
         write_polygons(own_mesh(obj), replace(faces, points=faces.points / metres))
     keep_in_place(scene, model)
+
+
+def _with_todays_walls(model: Model, part: Part, result: LoadPath | Draft) -> Model:
+    """A frame that was made for the walls as they are follows them from here on."""
+    from strutwork.formats.building.specification import drawn_on
+
+    name = part.name
+    placed = result.placed[name] if isinstance(result, Draft) else result.roofs[name].placed
+    if model.walls is None or not placed.framing.is_drawn_on_plan:
+        return model
+    return model.with_part(replace(part, table=part.table | {"drawn_on": drawn_on(model.walls)}))
 
 
 def _scale(obj: Any) -> float:

@@ -171,6 +171,8 @@ class RestOn(Change):
     bl_label = "Rest Selected on Active"
 
     def changed(self, context: Any) -> Model:
+        from strutwork.formats.building.specification import drawn_on
+
         model, below = self.model(context), active(context)
         upper = _other(context, lambda obj: models.is_roof(obj) or can_be_source(obj))
         if upper is None:
@@ -184,10 +186,10 @@ class RestOn(Change):
                 )
         else:
             part = as_roof(context, upper, model.root, {"kind": "frame"})
-        table = {key: value for key, value in part.table.items() if key != "height"} | {
-            "on": "walls"
-        }
-        carrier = below if models.is_roof(below) else None
+        table = {k: v for k, v in part.table.items() if k not in ("height", "drawn_on")}
+        table["on"], carrier = "walls", below if models.is_roof(below) else None
+        if table.get("kind") == "frame" and model.walls is not None:
+            table["drawn_on"] = drawn_on(model.walls)
         return model.with_part(replace(part, table=table, carrier=carrier))
 
 

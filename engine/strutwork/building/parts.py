@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -34,6 +34,17 @@ def _within(part: object, low: float, high: float, *names: str) -> None:
 def _among(part: object, name: str, choices: Sequence[str]) -> None:
     if (value := getattr(part, name)) is not None and value not in choices:
         raise InputError(f'"{name}" is one of {", ".join(choices)}, not {str(value)[:40]!r}.')
+
+
+def _lines(given: object) -> dict[str, Floats]:
+    fault = '"drawn_on" needs a line of places for each wall, as in { "a b" = [[0, 0], [8, 0]] }'
+    if not isinstance(given, Mapping) or len(given) > MAX_WALLS:
+        raise InputError(f"{fault}, and may have {MAX_WALLS:,} walls.")
+    lines = {str(name): numbers(line, (-1, 2), fault) for name, line in given.items()}
+    for line in lines.values():
+        if not 1 < len(line) <= MAX_CORNERS or not np.diff(line, axis=0).any(axis=1).all():
+            raise InputError(f"{fault}, with 2 to {MAX_CORNERS:,} places that differ.")
+    return lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +103,8 @@ class Roof:
 
     On walls it covers a `storey`, by default the top one; or the `rooms` that hold the (k, 2)
     places; or an `outline`. `frame` is the whole roof if the `kind` is "frame", and else a plane
-    frame to repeat. What is None is chosen to suit. docs/building.md explains every field.
+    frame to repeat. A whole one follows its walls from where it was `drawn_on` them: their (k, 2)
+    centre lines, by name. What is None is chosen to suit. docs/building.md explains every field.
     """
 
     name: str = "roof"
@@ -122,6 +134,7 @@ class Roof:
     material: str = "steel"
     series: str | None = None
     loads: Sequence[RoofLoad] = ()
+    drawn_on: Mapping[str, Floats] | None = None
 
     def __post_init__(self) -> None:
         name = self.name
@@ -150,6 +163,8 @@ class Roof:
             object.__setattr__(self, key, tuple(getattr(self, key)))
             if len(getattr(self, key)) > MAX_COLUMNS:
                 raise InputError(f"A roof may have {MAX_COLUMNS} {key}.")
+        if self.drawn_on is not None:
+            object.__setattr__(self, "drawn_on", _lines(self.drawn_on))
         if self.on is None:
             object.__setattr__(self, "on", COLUMNS if self.columns else WALLS)
         self._check_together()

@@ -95,6 +95,10 @@ class Plan:
         self._owners = self._pieces[:, 0, 5].astype(np.int64)
         self._ways = unit(self._pieces[:, 1, :2] - self._pieces[:, 0, :2])
 
+    def centre_lines(self) -> dict[str, Floats]:
+        """(k, 2) for each wall, by its name."""
+        return {wall.name: line for wall, line in zip(self.walls, self._lines, strict=True)}
+
     def of_storey(self, storey: int | None) -> Mask:
         """(w,) the walls of a storey, counted from 0; or all of them."""
         return np.array([storey in (None, wall.storey) for wall in self.walls], bool)

@@ -45,6 +45,8 @@ class Framing:
     underside: list[int] = field(default_factory=list)
     #: m² in plan that it is meant to cover. Straight members cut a little off a curved outline.
     area: float = 0.0
+    #: A frame of the user's was made for the walls as they are now, and `drawn_on` says otherwise.
+    is_drawn_on_plan: bool = False
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

@@ -21,6 +21,7 @@ from .eaves import add_eaves
 from .framing import Framing, area, divided
 from .rows import lay_rows
 from .space_frames import lay_space_frame
+from .stretching import Change, stretched
 
 #: Metres. A support this near to a node of the frame below is moved onto it.
 _SNAP = 0.1
@@ -109,11 +110,13 @@ def _frame(framing: Framing, bearings: list[Bearing], own: Frame | None) -> Fram
 
 
 def _adopt(framing: Framing, roof: Roof, given: Frame, plan: Plan) -> Frame:
-    """A frame of the user's stays where it is in plan, and is set down on the walls under it."""
+    """A frame of the user's follows its walls in plan, and is set down on those under it."""
     prepared = prepare(given, None, None)
     frame = prepared.frame
     frame = replace(frame, joints=frame.joints or default_joints(frame)[0])
     frame = replace(frame, external=replace(frame.external, loading=prepared.loading))
+    if roof.on == WALLS:
+        frame = _following(framing, roof, frame, plan)
     assert frame.joints is not None
     framing.underside = framing.add_nodes(frame.nodes).tolist()
     framing.add(frame.members, "own")
@@ -129,9 +132,24 @@ def _adopt(framing: Framing, roof: Roof, given: Frame, plan: Plan) -> Frame:
     if roof.height is not None:
         framing.nodes[:, 2] += roof.height - feet[:, 2].min()
     elif roof.on == WALLS and framing.feet:
-        seats = plan.seats(feet, plan.uppermost((roof.storey or plan.storeys) - 1))
+        seats = plan.seats(feet, _storey_walls(roof, plan))
         if seats.found.any():
             framing.nodes[:, 2] += (seats.tops - feet[:, 2])[seats.found].max()
+    return frame
+
+
+def _storey_walls(roof: Roof, plan: Plan) -> Mask:
+    return plan.uppermost((roof.storey or plan.storeys) - 1)
+
+
+def _following(framing: Framing, roof: Roof, frame: Frame, plan: Plan) -> Frame:
+    feet, among = frame.nodes[supported(frame), :2], _storey_walls(roof, plan)
+    change = Change(roof.drawn_on or {}, plan, among)
+    if change.is_made(feet):
+        framing.is_drawn_on_plan = roof.drawn_on != {}
+    elif (stretch := change.stretch(feet)) is not None:
+        frame, note = stretched(frame, stretch)
+        framing.notes.append(note)
     return frame
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...building import Buttress, Column, Masonry, Roof, RoofLoad, Scheme
 from ...building.parts import MAX_COLUMNS, MAX_CORNERS, MAX_ROOFS
+from ...building.plan import Plan
 from ...errors import InputError
 from ...frame import Frame
 from ...lisp.infix import read_field
@@ -74,10 +75,18 @@ def load(path: Path) -> Specification:
             table = _roof_table(values, f"Roof {number}")
             frame = _frame_in(beside(table.get("file", str))) if "file" in table else None
             named = {"name": "roof" if number == 1 else f"roof {number}", **values}
+            if frame is not None and sketch.walls and named.get("kind", "frame") == "frame":
+                named.setdefault("drawn_on", drawn_on(build(solve(sketch))))
             roofs.append(({key: each for key, each in named.items() if key != "file"}, frame))
         return Specification(sketch, roofs, {k: document[k] for k in SHARED if k in top}, inputs)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def drawn_on(walls: Building) -> dict[str, list[list[float]]]:
+    """A roof's key of that name, for a frame that was made for these walls."""
+    lines = Plan(walls, None).centre_lines()
+    return {name: line.round(6).tolist() for name, line in lines.items()}
 
 
 def _definitions(variables: Any) -> str:
@@ -105,7 +114,7 @@ def _frame_in(path: Path) -> Frame:
 
 
 def _roof_table(values: Any, name: str) -> Table:
-    more = "file", "rooms", "storey", "outline", "columns", "load", "tie"
+    more = "file", "rooms", "storey", "outline", "columns", "load", "tie", "drawn_on"
     return Table(values, name, *WORDS, *NUMBERS, *more, *_COLUMN)
 
 
@@ -174,6 +183,7 @@ def _roof(values: Mapping[str, Any], frame: Frame | None, read: _Numbers) -> Roo
     for key in (key for key in ("rooms", "outline") if key in table):
         places = table.get(key, list)[: MAX_CORNERS + 1]
         given[key] = [read.place(each, f'In {name}, each place of "{key}"') for each in places]
+    given["drawn_on"] = values.get("drawn_on")
     if frame is not None:
         given.setdefault("kind", "frame")
     columns = []
