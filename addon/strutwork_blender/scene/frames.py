@@ -10,7 +10,7 @@ from strutwork import Polygons
 from strutwork.arrays import Floats, Ints, norm, sum_by
 
 from .. import compat
-from .meshes import column, read_edges, read_polygons, write_attribute, write_lines, write_points
+from .meshes import column, read_edges, write_attribute, write_lines, write_points
 
 if TYPE_CHECKING:
     from strutwork.frame import External, Frame
@@ -64,7 +64,8 @@ def write_panelled(mesh: Any, points: Floats, members: Ints, panels: Polygons | 
         write_lines(mesh, points, members)
         return
     same = len(mesh.vertices) == len(points) and np.array_equal(read_edges(mesh), members)
-    if same and np.array_equal(read_polygons(mesh).corners, panels.corners):
+    same = same and len(mesh.polygons) == len(panels)
+    if same and np.array_equal(column(mesh.loops, "vertex_index", np.int32), panels.corners):
         write_points(mesh, points)
         return
     mesh.clear_geometry()

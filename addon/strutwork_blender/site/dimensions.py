@@ -47,9 +47,9 @@ def drawing(
         offsets = 0.07 * site.width * outwards * unit(np.cross(spans, [0, 0, 1.0]))
         shown = (len(ring) <= handles.MOST_CORNERS) | (norm(spans) > 0.15 * site.width)
         shapes += dimension_lines(ends[shown], offsets[shown], 0.012 * site.width)
+        middles, lengths = ends.mean(axis=1) + offsets, norm(spans).tolist()
         for at in np.flatnonzero(shown).tolist():
             side = Dimension("Side", "strutwork.site_set_side", "length", {"index": first + at})
-            middle = ends[at].mean(axis=0) + offsets[at]
-            labels.append(side.label(middle, words(float(norm(spans[at])))))
+            labels.append(side.label(middles[at], words(lengths[at])))
         first += len(ring)
     return shapes, labels

@@ -65,7 +65,7 @@ def on_result(found: Model, points: Floats) -> Floats:
 def _middle(points: Floats) -> Floats:
     from strutwork.site.paths import along, stations
 
-    return along(points, stations(points)[-1:] / 2)
+    return points if len(points) == 1 else along(points, stations(points)[-1:] / 2)
 
 
 def handles(found: Model, vault: Vault | None) -> list[Handle]:

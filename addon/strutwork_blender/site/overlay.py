@@ -18,6 +18,7 @@ from ..scene.sources import world_matrix
 from ..scene.units import Units
 from ..viewport import forces, typed
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamonds, lines
+from ..viewport.plane import raised
 from . import dimensions, handles, model, picking
 from .model import Model
 
@@ -45,19 +46,18 @@ def site_shapes(found: Model, style: Style) -> list[Shapes]:
     from strutwork.site.paths import SHARP, closed, path_of, spread, turns
 
     site, size = found.site, 0.012 * found.site.width
-    rings = [np.pad(ring, ((0, 0), (0, 1))) for ring in (site.outline, *site.holes)]
+    rings = [raised(ring) for ring in (site.outline, *site.holes)]
     sides = np.concatenate([segments_along(closed(ring)) for ring in rings])
     if not found.is_vault and site.height:
         top = np.array([0, 0, site.height])
         tips = np.concatenate([ring[np.abs(turns(ring[:, :2])) > SHARP] for ring in rings])
         sides = np.concatenate([sides, sides + top, np.stack([tips, tips + top], axis=1)])
     shapes = lines(sides, _SITE, 1, 0.6)
-    for support in site.supports:
-        path = path_of(support.place)
-        if len(path) > 1:
-            shapes += lines(segments_along(path), style.reaction, 5)
-        else:
-            shapes += diamonds(path, size, style.reaction)
+    paths = [path_of(support.place) for support in site.supports]
+    if walls := [segments_along(path) for path in paths if len(path) > 1]:
+        shapes += lines(np.concatenate(walls), style.reaction, 5)
+    if feet := [path for path in paths if len(path) == 1]:
+        shapes += diamonds(np.concatenate(feet), size, style.reaction)
     for load in site.loads:
         tips = handles.on_result(found, spread(path_of(load.place), 4 * size))
         reach = (9 if load.place.is_point else 5) * size * unit(load.force)
@@ -78,7 +78,7 @@ def diagram(found: Model, about: Model) -> tuple[Floats, float]:
     )
     own = found.result.reciprocal
     placed = middle + (own.points - (own.points.min(axis=0) + own.points.max(axis=0)) / 2) / scale
-    return np.pad(placed, ((0, 0), (0, 1)))[own.members], scale
+    return raised(placed).take(own.members, axis=0), scale
 
 
 def drawing(

@@ -91,8 +91,13 @@ class Layer:
     handles: Floats | None = None
 
 
+_OCTAHEDRON = np.array([np.diag(signs) for signs in product((-1.0, 1.0), repeat=3)])
+
+
 def _rgba(colours: ArrayLike, count: int, alpha: float) -> Floats:
-    return np.column_stack([np.broadcast_to(colours, (count, 3)), np.full(count, alpha)])
+    rgba = np.empty((count, 4))
+    rgba[:, :3], rgba[:, 3] = colours, alpha
+    return rgba
 
 
 def lines(
@@ -100,8 +105,11 @@ def lines(
 ) -> list[Shapes]:
     """(k, 2, 3) segments, grouped by width to the half pixel, as one draw call has one width."""
     rgba = _rgba(colours, len(segments), alpha)
-    steps = np.broadcast_to(np.round(2 * np.asarray(widths)) / 2, len(segments))
-    return [Shapes(segments[steps == w], rgba[steps == w], float(w)) for w in np.unique(steps)]
+    steps = np.rint(2 * np.asarray(widths)) / 2
+    if steps.size == 1:
+        return [Shapes(segments.copy(), rgba, steps.item())] if len(segments) else []
+    groups = ((np.flatnonzero(steps == width), width) for width in np.unique(steps).tolist())
+    return [Shapes(segments.take(rows, 0), rgba.take(rows, 0), width) for rows, width in groups]
 
 
 def triangles(tips: Floats, colour: Colour, alpha: float = 1.0) -> list[Shapes]:
@@ -124,8 +132,7 @@ def arrows(segments: Floats, colour: Colour, width: float) -> list[Shapes]:
 
 def diamonds(points: Floats, radius: float, colour: Colour) -> list[Shapes]:
     """An octahedron round each of (k, 3) points."""
-    corners = np.array([np.diag(signs) for signs in product((-radius, radius), repeat=3)])
-    return triangles((points[:, None, None] + corners).reshape(-1, 3, 3), colour)
+    return triangles((points[:, None, None] + radius * _OCTAHEDRON).reshape(-1, 3, 3), colour)
 
 
 def patches(faces: Polygons, colour: Colour, alpha: float, width: float) -> list[Shapes]:

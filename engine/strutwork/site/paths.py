@@ -41,7 +41,7 @@ def turns(ring: Floats) -> Floats:
 
 def stations(path: Floats) -> Floats:
     """(k,) how far along the path each of its points is."""
-    return np.append(0.0, np.cumsum(norm(np.diff(path, axis=0))))
+    return np.concatenate([[0.0], norm(path[1:] - path[:-1]).cumsum()])
 
 
 def along(path: Floats, distances: Floats, marks: Floats | None = None) -> Floats:

@@ -161,6 +161,8 @@ class Site:
         def moved(support: PlacedSupport) -> PlacedSupport:
             points = support.place.points
             met = place.distances(points) <= self.tolerance
+            if not met.any():
+                return support
             return replace(
                 support, place=replace(support.place, points=points + met[:, None] * step)
             )
