@@ -41,6 +41,7 @@ def register() -> None:
         placement,
         preferences,
         sidebar,
+        slow_redo,
         toolbar,
         workbench,
     )
@@ -52,7 +53,7 @@ def register() -> None:
     workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
     shared = preferences, memo, background, overlay, toolbar, picked, dimension, benches, sidebar
     try:
-        for part in (*shared, placement, *records, exchange, modal):
+        for part in (*shared, placement, *records, exchange, slow_redo, modal):
             if part not in _registered:
                 part.register()
                 _registered.append(part)

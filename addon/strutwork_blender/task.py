@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import bpy
 
 from strutwork import InputError
-from strutwork.progress import Steps, finish
+from strutwork.progress import Steps, finish, running_aside, within
 
+from . import slow_redo
 from .modal import Modal
 
 #: Changes the scene. It runs only after all the steps, so cancelled work leaves no trace.
@@ -41,6 +43,12 @@ def relay(caller: Any, name: str, *how: str | bool, **properties: Any) -> bool:
         caller.report({"ERROR"}, str(error))
         return False
     return True
+
+
+def _in_second_python(words: str, work: partial[Any]) -> Steps[Any]:
+    from strutwork.batch.apart import apart
+
+    return apart(words, work)
 
 
 class Action(bpy.types.Operator):
@@ -76,8 +84,18 @@ class Task(Modal):
         """Point the user to the elements at fault."""
 
     def execute(self, context: Any) -> set[str]:
+        if slow_redo.is_resuming():
+            return self.start(context, self.steps(context))
         try:
-            finish(self.steps(context))(context)
+            if slow_redo.can_wait(self, context):
+                with running_aside(_in_second_python):
+                    apply = within(self.steps(context), PATIENCE)
+            else:
+                apply = finish(self.steps(context))
+            if apply is None:
+                slow_redo.put_off(self, context)
+            else:
+                apply(context)
         except InputError as error:
             return self._refuse(context, error)
         return {"FINISHED"}
@@ -90,6 +108,7 @@ class Task(Modal):
     def start(self, context: Any, steps: Steps[Apply], patience: float = 0.0) -> set[str]:
         """Work for `patience` seconds, and then go on between the window's events."""
         self._steps, self._status = steps, f"{self.bl_label}.    Esc: cancel"
+        self._is_redo = slow_redo.is_resuming()
         outcome = self._advance(context, patience) if patience else {"RUNNING_MODAL"}
         if outcome == {"RUNNING_MODAL"}:
             self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
@@ -101,6 +120,9 @@ class Task(Modal):
         if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
             self.report({"INFO"}, f"{self.bl_label} was cancelled")
             return {"CANCELLED"}
+        if self._is_redo and (event.type, event.value) == ("LEFTMOUSE", "RELEASE"):
+            # A slider of the redo panel may be waiting for it.
+            return {"PASS_THROUGH"}
         if event.type != "TIMER":
             # Any other event could change the objects that were read.
             return {"RUNNING_MODAL"}
@@ -116,9 +138,10 @@ class Task(Modal):
         until = time.monotonic() + seconds
         try:
             try:
-                words = next(self._steps)
-                while time.monotonic() < until:
+                with running_aside(_in_second_python):
                     words = next(self._steps)
+                    while time.monotonic() < until:
+                        words = next(self._steps)
             except StopIteration as done:
                 done.value(context)
                 return {"FINISHED"}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial, wraps
@@ -25,6 +26,46 @@ def finish(steps: Steps[T], progress: Callable[[str], object] | None = None) -> 
             return done.value
         if progress is not None:
             progress(words)
+
+
+def within(
+    steps: Steps[T], seconds: float, clock: Callable[[], float] = time.monotonic
+) -> T | None:
+    """The result of `steps` if it comes so soon. Otherwise they are cancelled."""
+    until = clock() + seconds
+    with closing(steps):
+        try:
+            while clock() < until:
+                next(steps)
+        except StopIteration as done:
+            return done.value
+    return None
+
+
+#: Runs a call elsewhere, and yields these words meanwhile.
+Runner: TypeAlias = Callable[[str, "partial[Any]"], Steps[Any]]
+_runners: list[Runner] = []
+
+
+def aside(words: str, work: partial[T], is_long: bool) -> Steps[T]:
+    """One call that cannot be cut into steps, on plain data as `batch.apart` takes it.
+
+    A long one goes to the host's runner, while it is `running_aside`.
+    """
+    if is_long and _runners:
+        return (yield from _runners[-1](words, work))
+    yield words
+    return work()
+
+
+@contextmanager
+def running_aside(runner: Runner) -> Iterator[None]:
+    """For a host to take its steps in, if its window must not wait for a long call."""
+    _runners.append(runner)
+    try:
+        yield
+    finally:
+        _runners.pop()
 
 
 def stepwise(steps: Callable[P, Steps[T]]) -> Callable[P, T]:

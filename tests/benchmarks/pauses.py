@@ -34,6 +34,13 @@ def _clicks(folder):
         text = office(columns, rows, columns * rows + 5)
         model.store(bpy.context, None, text, model.solved(text))
 
+    def sheet():
+        import bpy
+
+        bpy.ops.mesh.primitive_grid_add(x_subdivisions=100, y_subdivisions=100, size=20)
+        for vertex in bpy.context.object.data.vertices:
+            vertex.co.z = 6 - 0.03 * vertex.co.length_squared
+
     dome, tree = ("add_grid", {}), ("add_sized_tree", {})
     hall, vault = ("building_add_sample", {}), ("add_site_vault", {})
     arch = "statics_add_arch", {"loads": 200, "span": 60}
@@ -54,11 +61,16 @@ def _clicks(folder):
         ("Dome: Report", [dome], ("report", to(".html"))),
         ("Dome: Export IFC", [dome], ("export_file", to(".ifc"))),
         ("Dome: Export DXF", [dome], ("export_file", to(".dxf"))),
+        ("Dome: Export STL", [dome], ("export_file", to(".stl"))),
+        ("Fit Grid to 10,000 faces", [(sheet, {})], ("fit_grid", {"divisions": 5})),
+        ("Make Vault of 10,000 faces", [(sheet, {})], ("make_vault", {})),
         ("Tree", [], tree),
         ("Tree of 3 levels", [], ("add_sized_tree", {"levels": 3})),
         ("Vault by Span", [], ("add_sized_vault", {})),
         ("Vault by Span, 16 rings", [], ("add_sized_vault", {"rings": 16, "feet": 8})),
         ("Find Form, 1,000 cells", [(big_diagram, {})], ("find_form", {})),
+        ("Subdivide, 1,000 cells", [(big_diagram, {})], ("subdivide", {})),
+        ("Vault by Span: Make Solid", [("add_sized_vault", {})], ("make_solid", {})),
         ("Tree: Check", [tree], ("check", {})),
         ("Arch of 200 rods", [], arch),
         ("Arch: Check", [arch], ("check", {})),

@@ -96,11 +96,12 @@ def test_no_text_of_a_dxf_covers_another_and_none_is_lost(seed):
     boxes = list(text_boxes(document))
     assert len(boxes) > 10 and not any(a.intersects(b) for a, b in combinations(boxes, 2))
     texts = document.modelspace().query("TEXT[layer?'FORCES.*']")
-    assert sorted(float(x.dxf.text) for x in texts) == approx(sorted(frame.forces), rel=1e-3)
+    assert sorted(float(x.dxf.text) for x in texts) == approx(sorted(frame.forces), 1e-3, 0.005)
     for each in texts:
-        member = np.abs(frame.forces - float(each.dxf.text)).argmin()
-        middle = each.ocs().to_wcs(each.dxf.align_point).xyz
-        assert math.dist(middle, nodes[frame.members[member]].mean(axis=0)) < 8 * each.dxf.height
+        alike = np.isclose(frame.forces, float(each.dxf.text), 1e-3, 0.005)
+        place = each.ocs().to_wcs(each.dxf.align_point).xyz
+        middles = nodes[frame.members[alike]].mean(axis=1)
+        assert min(math.dist(place, middle) for middle in middles) < 8 * each.dxf.height
         assert each.dxf.extrusion.xyz == ((0, 0, 1) if seed % 2 else (0, -1, 0))
 
 

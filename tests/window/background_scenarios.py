@@ -8,6 +8,7 @@ import numpy as np
 from pytest import approx
 
 from strutwork_blender import background, modal
+from strutwork_blender.grids.model import shape_of
 from strutwork_blender.scene import memo
 from strutwork_blender.statics import model
 
@@ -78,3 +79,35 @@ def a_large_sketch_is_read_opened_and_changed_with_progress_and_esc(window):
     assert [each.in_steps for each in modal.running()] == [True]
     yield from window.until(lambda: not modal.running())
     assert len(_found().sketch.rods) == 902
+
+
+def a_slow_change_in_the_redo_panel_has_progress_and_esc(window):
+    def grids():
+        return [each for each in bpy.data.objects if each.name.startswith("Grid Grid")]
+
+    def change(divisions):
+        with window.context():
+            bpy.context.window_manager.operators[-1].divisions = divisions
+            bpy.ops.ed.undo_redo("EXEC_DEFAULT", True)
+        assert not grids(), "It has not waited for the fit"
+        yield from window.until(modal.running, 5)
+
+    yield from window.open_sidebar()
+    with window.context():
+        bpy.ops.mesh.primitive_grid_add("EXEC_DEFAULT", True, size=12)
+        for vertex in bpy.context.object.data.vertices:
+            vertex.co.z = 3 - 0.04 * vertex.co.length_squared
+        bpy.ops.ed.undo_push(message="Curve")
+        bpy.ops.strutwork.fit_grid("EXEC_DEFAULT", True, divisions=1, size=3)
+    yield from window.move(500, 400)
+    yield from change(4)
+    yield from window.tap("ESC")
+    assert not modal.running() and not grids()
+    yield from change(3)
+    yield from window.until(lambda: not modal.running())
+    (grid,) = grids()
+    assert len(shape_of(grid).surface.patches) == 4 * 3**2
+    assert bpy.context.window_manager.operators[-1].divisions == 3
+    with window.context():
+        bpy.ops.ed.undo()
+    assert not grids()

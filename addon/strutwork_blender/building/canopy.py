@@ -75,6 +75,8 @@ closed curve gives the outline"""
         return [replace(layer, labels=[])]
 
     def act(self, context: Any) -> None:
+        from strutwork.site.outlines import in_plan
+
         if not self.properties.is_property_set("height"):
             self.height = _HEIGHT / Units.of(context.scene).metres
         if self.points:
@@ -83,7 +85,7 @@ closed curve gives the outline"""
             raise InputError("Draw an outline, or select a flat mesh or a closed curve.")
         matrix = np.linalg.inv(self.plane(context)) @ world_matrix(obj)
         faces, edges, _ = sources.read(obj, context.evaluated_depsgraph_get(), matrix)
-        rings = sources.in_plan(faces, edges)[1]
+        rings = in_plan(faces, edges)[1]
         if len(rings) > 1:
             raise InputError(f'"{obj.name}" has holes, but a canopy takes one plain outline.')
         if (level := float(faces.points[:, 2].min())) >= _ALOFT:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import sys
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from strutwork import InputError
-from strutwork.progress import Steps, finish
+from strutwork.progress import Steps, finish, within
 
 from .. import modal
 from ..viewport.overlay import redraw, redraw_sidebars
@@ -182,24 +182,14 @@ def _follow(context: Any, model: Model) -> None:
             adopt(context, model, finish(sizing(model)))
         elif state is not before:
             state.since = time.monotonic()
-            if not state.is_slow and (found := _in_time(following(model, state.last))):
+            steps = following(model, state.last)
+            if not state.is_slow and (found := within(steps, _FOLLOW, time.thread_time)):
                 adopt(context, model, found, sized=False)
             else:
                 state.is_slow = True
     except InputError as error:
         state.error, state.settled = str(error), True
     _wake()
-
-
-def _in_time(steps: Steps[LoadPath | Draft]) -> LoadPath | Draft | None:
-    until = time.thread_time() + _FOLLOW
-    with closing(steps):
-        try:
-            while time.thread_time() < until:
-                next(steps)
-        except StopIteration as done:
-            return done.value
-    return None
 
 
 @bpy.app.handlers.persistent

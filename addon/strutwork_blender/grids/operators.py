@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +12,7 @@ import numpy as np
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from strutwork import InputError, grids
+from strutwork.progress import Steps, aside
 
 from ..analysis.model import adopt
 from ..scene import storage
@@ -17,7 +20,7 @@ from ..scene.meshes import link, own_mesh
 from ..scene.selection import leave_edit_mode, select_only
 from ..scene.sources import read_sources
 from ..scene.units import Units, as_typed
-from ..task import Action
+from ..task import Action, Apply, Task
 from ..transfers import ExportAction, formats_of, tolerance_property
 from ..viewport.view import reveal
 from . import model, results, staging
@@ -56,12 +59,12 @@ class GridAction(Action):
         self.change(context, grid)
 
 
-class _Maker(Action):
+class _Maker:
     @classmethod
     def poll(cls, context: Any) -> bool:
         return context.mode == "OBJECT"
 
-    def choose(self, context: Any, name: str, usual: float) -> None:
+    def choose(self: Any, context: Any, name: str, usual: float) -> None:
         """Give a length its `usual` value if it has none. A zero that was typed is answered."""
         if not getattr(self, name):
             if self.properties.is_property_set(name):
@@ -124,7 +127,7 @@ def _suit_layers_to_pattern(operator: Any) -> None:
         operator.report({"INFO"}, "This pattern has odd tiles, so the lower nodes go under centres")
 
 
-class AddGrid(_MosaicProperties, _Maker):
+class AddGrid(_MosaicProperties, _Maker, Action):
     """Add a dome, a vault or a canopy whose surface and mosaic can be edited"""
 
     bl_idname = "strutwork.add_grid"
@@ -163,7 +166,7 @@ class AddGrid(_MosaicProperties, _Maker):
         self.present(context, "Grid", ready, np.array(context.scene.cursor.location))
 
 
-class FitGrid(_MosaicProperties, _Maker):
+class FitGrid(_MosaicProperties, _Maker, Task):
     """Add a grid on smooth patches that are fitted to the active mesh, as seen from above"""
 
     bl_idname = "strutwork.fit_grid"
@@ -183,21 +186,30 @@ class FitGrid(_MosaicProperties, _Maker):
         cls.poll_message_set("Select a mesh that is an open sheet, in Object Mode")
         return context.mode == "OBJECT" and getattr(context.active_object, "type", "") == "MESH"
 
-    def act(self, context: Any) -> None:
-        obj = context.active_object
-        fitted = grids.fit_mesh(
-            read_sources([obj], context.evaluated_depsgraph_get())[0], self.order, self.divisions
-        )
-        middle = fitted.surface.corners.mean(axis=0)
-        _suit_layers_to_pattern(self)
-        self.present(context, f"{obj.name} Grid", staging.shifted(fitted, middle), middle)
-        self.report(
-            {"INFO"},
-            f"The fit misses the mesh by at most {Units.of(context.scene).length(fitted.error)}",
-        )
+    def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.formats.grids.record import fitted_record, load_shape
+
+        obj, units = context.active_object, Units.of(context.scene)
+        mesh = read_sources([obj], context.evaluated_depsgraph_get())[0]
+        used = mesh.points[mesh.corners] if len(mesh) else np.zeros((1, 3))
+        low, high = used.min(axis=0), used.max(axis=0)
+        middle = np.append((low + high)[:2] / 2, low[2])
+        mesh = replace(mesh, points=mesh.points - middle)
+        work = partial(fitted_record, mesh, self.order, self.divisions)
+        is_long = len(mesh) > 1000 or self.order * self.divisions > 6
+        record, miss = yield from aside("fitting the patches", work, is_long)
+        fitted = load_shape(record)
+        yield "laying the mosaic"
+
+        def apply(context: Any) -> None:
+            _suit_layers_to_pattern(self)
+            self.present(context, f"{obj.name} Grid", fitted, middle)
+            self.report({"INFO"}, f"The fit misses the mesh by at most {units.length(miss)}")
+
+        return apply
 
 
-class ImportGrid(_Maker):
+class ImportGrid(_Maker, Action):
     """Add the grid that a TOML file specifies. Its coordinates are taken as they stand"""
 
     bl_idname = "strutwork.import_grid"

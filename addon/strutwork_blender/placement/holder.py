@@ -179,11 +179,9 @@ class Holder:
     def remove(self, item: Item) -> None:
         raise NotImplementedError
 
-    def for_check(self) -> Holder:
-        """What holds those that belong to the check alone, and do not shape the model."""
-        from ..analysis.placement import Places
-
-        return Places(self.context, self.obj, self.plane)
+    def for_check(self) -> Holder | None:
+        """What holds those that belong to the check alone, unless it is the analysis's own."""
+        return None
 
     def is_frozen(self) -> bool:
         """Whether all that is placed now is meant for the check alone."""

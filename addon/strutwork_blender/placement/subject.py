@@ -50,7 +50,8 @@ class Subject:
 
     @cached_property
     def check(self) -> Holder:
-        return self.own.for_check()
+        own, analysis = self.own, enabled["analysis"]
+        return own.for_check() or analysis.load("placement:Places")(own.context, own.obj, own.plane)
 
     @property
     def is_check_only(self) -> bool:

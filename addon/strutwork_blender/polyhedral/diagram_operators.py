@@ -123,7 +123,7 @@ class Planarize(FindingProperties, Task):
         return apply
 
 
-class Subdivide(Action):
+class Subdivide(Task):
     """Divide the selected cells or faces, or all in Object Mode. The resultant loads stay"""
 
     bl_idname = "strutwork.subdivide"
@@ -176,7 +176,9 @@ class Subdivide(Action):
         for name in ("pattern", *shown):
             self.layout.prop(self, name)
 
-    def act(self, context: Any) -> None:
+    def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.polyhedral.cells.finder.find import find_cells_in_steps
+
         context.view_layer.update()
         obj, cursor = context.view_layer.objects.active, context.scene.cursor.matrix
         for name, value in (("point", cursor.translation), ("normal", cursor.col[2].xyz)):
@@ -189,19 +191,22 @@ class Subdivide(Action):
         if not editing:
             leave_edit_mode(context)
         with in_object_mode(context):
-            force = polyhedral.find_cells(given).marked(read_marks(obj.data))
-            divided, held = (
-                self._divide(force, np.flatnonzero(force.sources @ chosen)),
-                goals.read_elements(obj),
-            )
-            owners = to_mesh(divided.reshaped(_local(obj, divided.points)), obj.data)
-            write_attribute(obj.data, MARKS, "FACE", divided.roles[owners])
-            goals.write_elements(
-                obj.data,
-                goals.renumbered(held, goals.nearest_numbers(given.points, divided.points)),
-            )
-        words = f"{counted(force.cell_count, 'cell')} became {divided.cell_count:,}"
-        self.report({"INFO"}, words + self._left)
+            marks, held = read_marks(obj.data), goals.read_elements(obj)
+        force = (yield from find_cells_in_steps(given, None)).marked(marks)
+        yield "dividing the cells"
+        divided = self._divide(force, np.flatnonzero(force.sources @ chosen))
+        yield "making the mesh"
+
+        def apply(context: Any) -> None:
+            with in_object_mode(context):
+                owners = to_mesh(divided.reshaped(_local(obj, divided.points)), obj.data)
+                write_attribute(obj.data, MARKS, "FACE", divided.roles[owners])
+                numbers = goals.nearest_numbers(given.points, divided.points)
+                goals.write_elements(obj.data, goals.renumbered(held, numbers))
+            words = f"{counted(force.cell_count, 'cell')} became {divided.cell_count:,}"
+            self.report({"INFO"}, words + self._left)
+
+        return apply
 
     def _divide(self, force: ForceDiagram, faces: Ints) -> ForceDiagram:
         from strutwork.polyhedral.cells.subdivision import concave_cells

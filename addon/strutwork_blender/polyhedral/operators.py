@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -12,14 +13,14 @@ from bpy.props import FloatProperty
 
 from strutwork import InputError, Polygons, polyhedral
 from strutwork.errors import counted
-from strutwork.progress import Steps
+from strutwork.progress import Steps, aside
 
 from ..scene import storage
 from ..scene.meshes import new_object, read_points, read_polygons, write_polygons
 from ..scene.selection import leave_edit_mode, select_edges, select_only
 from ..scene.sources import Source, read_sources, stamp
 from ..scene.units import Units, as_typed, degrees
-from ..task import Action, Apply, Task
+from ..task import Apply, Task
 from ..viewport.view import reveal
 from . import model, offers, results, solving
 from .companions import pipe_radius
@@ -230,7 +231,7 @@ def _built_from(obj: Any, objects: Sequence[Any]) -> bool:
     return untouched and {source.object for source in model.sources_of(obj)} == set(objects)
 
 
-class MakeSolid(Action):
+class MakeSolid(Task):
     """Unite the form's pipes into one watertight mesh, for printing"""
 
     bl_idname = "strutwork.make_solid"
@@ -248,22 +249,27 @@ class MakeSolid(Action):
     def poll(cls, context: Any) -> bool:
         return model.form_in_hand(context) is not None
 
-    def act(self, context: Any) -> None:
+    def steps(self, context: Any) -> Steps[Apply]:
+        from strutwork.frame import Frame
+
         context.view_layer.update()
         target = model.form_in_hand(context)
         found = model.load(target)
-        faces = polyhedral.solid(
-            found.form.structure,
-            self.radius or pipe_radius(found.form, target.strutwork_polyhedral),
-        )
-        warning = model.warning(context, target, found)
-        leave_edit_mode(context)
-        obj = new_object(f"{target.name} Solid", context.scene.collection)
-        write_polygons(obj.data, faces)
-        obj.matrix_world = target.matrix_world
-        select_only(context, [obj])
-        if warning:
-            self.report({"WARNING"}, f"{warning[0]}. {warning[1]}")
+        frame, warning = found.form.structure, model.warning(context, target, found)
+        radius = self.radius or pipe_radius(found.form, target.strutwork_polyhedral)
+        work = partial(polyhedral.solid, Frame(frame.nodes, frame.members, frame.forces), radius)
+        faces = yield from aside("uniting the pipes", work, len(frame.members) > 40)
+
+        def apply(context: Any) -> None:
+            leave_edit_mode(context)
+            obj = new_object(f"{target.name} Solid", context.scene.collection)
+            write_polygons(obj.data, faces)
+            obj.matrix_world = target.matrix_world
+            select_only(context, [obj])
+            if warning:
+                self.report({"WARNING"}, f"{warning[0]}. {warning[1]}")
+
+        return apply
 
 
 CLASSES = FindForm, Build, Dual, Perpendicularize, MakeSolid

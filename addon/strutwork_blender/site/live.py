@@ -79,6 +79,7 @@ def followed(obj: Any, found: Model, depsgraph: Any, own: bool | None = None) ->
     `own` says that the outline's mesh is to be the vault's pattern. If nothing is new, the model
     is the very same.
     """
+    from strutwork.site.outlines import in_plan
     from strutwork.site.reshaping import with_rings
 
     (outline, target), links = model.sources_of(obj), dict[str, Any]()
@@ -92,7 +93,7 @@ def followed(obj: Any, found: Model, depsgraph: Any, own: bool | None = None) ->
         faces, edges, stamp = sources.read(outline, depsgraph, matrix)
         if stamp != link.get("stamp") or own:
             links["source"] = {"placing": placing, "stamp": stamp}
-            drawn, rings = sources.in_plan(faces, edges)
+            drawn, rings = in_plan(faces, edges)
             if stamp != link.get("stamp"):
                 found = model.reshaped(found, with_rings(found.site, rings))
             if found.is_vault and (own or not isinstance(found.settings.pattern, str)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -12,7 +13,7 @@ from bpy.props import EnumProperty, FloatProperty, StringProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
-from strutwork.progress import Steps
+from strutwork.progress import Steps, aside
 
 from .. import workbench
 from ..placement import SUPPORT_TOOL
@@ -93,15 +94,16 @@ def usual_rise(site: Site, metres: float) -> float:
     return as_typed(float(f"{0.35 * site.region.area**0.5 / metres:.1g}") * metres)
 
 
-class _FromOutline(Action):
+class _FromOutline(Task):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a mesh or a curve that outlines the site, in Object Mode")
         return context.mode == "OBJECT" and sources.is_drawing(context.view_layer.objects.active)
 
-    def read(self, context: Any, any_plane: bool) -> tuple[Site, Any, Floats]:
+    def read(self, context: Any, any_plane: bool) -> Steps[tuple[Site, Any, Floats]]:
         """The bare site, the drawing as a mosaic, and its (k, 3) points along the site's axes."""
         from strutwork.site import Site
+        from strutwork.site.outlines import in_plan
         from strutwork.truss import Plane
 
         source, depsgraph = context.view_layer.objects.active, context.evaluated_depsgraph_get()
@@ -119,10 +121,11 @@ class _FromOutline(Action):
         placing = whole @ np.linalg.pinv(sources.scaling(source))
         faces, edges, stamp = sources.read(source, depsgraph, placing @ sources.scaling(source))
         self._source, self._link = source, {"placing": placing.ravel(), "stamp": stamp}
-        drawn, (outline, *holes) = sources.in_plan(faces, edges)
+        work = partial(in_plan, faces, edges)
+        drawn, (outline, *holes) = yield from aside("finding the outline", work, len(edges) > 4000)
         return Site(outline, holes=holes), drawn, faces.points[np.unique(edges)]
 
-    def make(self, context: Any, name: str, found: Model) -> None:
+    def make(self, name: str, found: Model, context: Any) -> None:
         obj = results.create(context, name, found, self._matrix)
         with live.paused():
             obj.strutwork_site.outline = self._source
@@ -147,10 +150,10 @@ class MakeVault(_FromOutline):
         options={"SKIP_SAVE"},
     )
 
-    def act(self, context: Any) -> None:
+    def steps(self, context: Any) -> Steps[Apply]:
         from strutwork.site import VaultSettings
 
-        site, drawn, points = self.read(context, any_plane=False)
+        site, drawn, points = yield from self.read(context, any_plane=False)
         metres = Units.of(context.scene).metres
         if not self.properties.is_property_set("pattern") and (~drawn.boundary).sum() > 3:
             self.pattern = "OWN"
@@ -168,7 +171,7 @@ class MakeVault(_FromOutline):
         }
         settings = VaultSettings(pattern_name(self.pattern) or drawn)
         found = Model(replace(site, supports=held, **given), settings, metres)
-        self.make(context, "Vault", results.solved_if_quick(found))
+        return partial(self.make, "Vault", results.solved_if_quick(found))
 
 
 class MakeLayout(_FromOutline):
@@ -181,14 +184,16 @@ class MakeLayout(_FromOutline):
         "Of a solid space over the outline. At zero the truss is in the outline's plane"
     )
 
-    def act(self, context: Any) -> None:
+    def steps(self, context: Any) -> Steps[Apply]:
         from strutwork.site import LayoutSettings
 
-        (site, _, points), metres = self.read(context, True), Units.of(context.scene).metres
+        metres = Units.of(context.scene).metres
+        site, _, points = yield from self.read(context, True)
         if np.ptp(points[:, 2]) > 1e-3 * site.width:
             raise InputError("A layout's outline must be flat. Flatten it.")
         site = replace(site, height=as_typed(self.height * metres) or None)
-        self.make(context, "Layout", results.attempted(Model(site, LayoutSettings(), metres)))
+        found = results.attempted(Model(site, LayoutSettings(), metres))
+        return partial(self.make, "Layout", found)
 
 
 class _Example(Task):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from strutwork.arrays import Floats, Ints
 from ..scene.meshes import read_edges, read_polygons
 from ..scene.sources import world_matrix
 from . import model
-
-if TYPE_CHECKING:
-    from strutwork.grids import Mosaic
 
 
 def is_drawing(obj: Any) -> bool:
@@ -48,17 +45,3 @@ def scaling(source: Any) -> Floats:
 
 def target_matrix(obj: Any, found: model.Model, target: Any) -> Floats:
     return np.linalg.pinv(np.nan_to_num(model.to_world(obj, found))) @ world_matrix(target)
-
-
-def in_plan(faces: Polygons, edges: Ints) -> tuple[Mosaic, list[Floats]]:
-    """A drawing seen along z, and its outline and holes."""
-    from strutwork.grids import Mosaic
-    from strutwork.site.outlines import rings_in
-
-    if np.ptp(faces.points[edges.ravel()], axis=0)[:2].min() <= 1e-5 * np.ptp(faces.points):
-        raise InputError("The outline covers nothing when seen from above. Lay it flat.")
-    upright = np.abs(faces.vector_areas[:, 2]) <= 1e-6 * faces.areas if len(faces) else np.zeros(0)
-    if upright.any():
-        raise InputError("The outline must be a flat shape or an open shell, not a solid.")
-    drawn = Mosaic.drawn(faces.points[:, :2], edges, faces)
-    return drawn, rings_in(drawn, len(faces) > 0)

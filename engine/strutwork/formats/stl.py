@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -11,12 +11,12 @@ from ..arrays import Floats, Ints, norm, tangents, unit
 from ..errors import InputError
 from ..frame import Frame
 from ..polygons import Polygons
-from ..progress import Steps, steps_of, stepwise
+from ..progress import Steps, aside, steps_of, stepwise
 from .layers import typical_length, warning
 
 #: Larger frames are left as closed shells that overlap, because fusing them takes minutes.
 MAX_FUSED, MAX_STRUTS = 2_000, 250_000
-_SIDES, _HUB, _AT_ONCE = 10, 1.7, 32
+_SIDES, _HUB = 10, 1.7
 _FACET = np.dtype([("vectors", "<f4", (4, 3)), ("spare", "<u2")])
 
 
@@ -66,8 +66,11 @@ def strut_triangles(frame: Frame, diameters: Floats | float | None) -> Steps[tup
     shells = _struts(nodes[members], radii[real], hubs[members]), _hubs(nodes, hubs)
     # Smaller details would not survive float32.
     least = 1e-6 * float(norm(nodes[members]).max())
-    is_few = len(real) <= MAX_FUSED
-    points, triangles = (yield from steps_of(fused, shells, least)) if is_few else _gathered(shells)
+    if len(real) > MAX_FUSED:
+        points, triangles = _gathered(shells)
+    else:
+        work = partial(fused, shells, least)
+        points, triangles = yield from aside("fusing the struts", work, len(real) > 40)
     return points + origin, triangles
 
 
@@ -112,32 +115,15 @@ def _gathered(shells: Sequence[_Shells]) -> tuple[Floats, Ints]:
     return np.concatenate([points.reshape(-1, 3) for points, _ in shells]), np.concatenate(parts)
 
 
-@stepwise
-def fused(shells: Sequence[_Shells], least: float) -> Steps[tuple[Floats, Ints]]:
+def fused(shells: Sequence[_Shells], least: float) -> tuple[Floats, Ints]:
     """One surface round all the shells, without details under the size `least`."""
     import manifold3d
 
     from ..walls.faces import cleaned
 
-    bodies = [(body, faces.astype(np.uint64)) for points, faces in shells for body in points]
-    middles = np.array([body.mean(axis=0) for body, _ in bodies])
-
-    def united(some: Ints) -> Steps[Any]:
-        """Each half of the space is united first, so that a step is short."""
-        if len(some) <= _AT_ONCE:
-            meshes = (manifold3d.Mesh64(np.array(bodies[at][0]), bodies[at][1]) for at in some)
-            parts = [manifold3d.Manifold(mesh) for mesh in meshes]
-        else:
-            some = some[middles[some, np.ptp(middles[some], axis=0).argmax()].argsort()]
-            parts = []
-            for half in np.array_split(some, 2):
-                parts.append((yield from united(half)))
-        yield "fusing the struts"
-        solid = manifold3d.Manifold.batch_boolean(parts, manifold3d.OpType.Add)
-        # Manifold puts its work off until something is asked of the result.
-        solid.num_tri()
-        return solid
-
-    solid = yield from united(np.arange(len(bodies), dtype=np.int64))
-    yield "tidying the surface"
-    return cleaned(solid, least)
+    bodies = [
+        manifold3d.Manifold(manifold3d.Mesh64(np.array(body), triangles.astype(np.uint64)))
+        for points, triangles in shells
+        for body in points
+    ]
+    return cleaned(manifold3d.Manifold.batch_boolean(bodies, manifold3d.OpType.Add), least)

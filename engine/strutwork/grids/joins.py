@@ -116,7 +116,7 @@ class Joins:
         if not len(bound):
             return np.eye(count)
         # Round a corner some conditions repeat others, so the rank must be measured.
-        _, sizes, axes = np.linalg.svd(bound)
+        _, sizes, axes = np.linalg.svd(np.asarray(np.linalg.qr(bound, mode="r")))
         return axes[int((sizes > 1e-9).sum()) :].T
 
     @cached_property

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..grids import Mosaic, Outline
+from ..polygons import Polygons
 from .paths import turns
 
 
@@ -27,3 +28,14 @@ def rings_in(drawn: Mosaic, faces: bool) -> list[Floats]:
         )
     rings = [np.asarray(ring) for ring in (*outline.parts, *outline.holes)]
     return [ring[np.abs(turns(ring)) > 1e-6] for ring in rings]
+
+
+def in_plan(faces: Polygons, edges: Ints) -> tuple[Mosaic, list[Floats]]:
+    """A drawing seen along z, and its outline and holes."""
+    if np.ptp(faces.points[edges.ravel()], axis=0)[:2].min() <= 1e-5 * np.ptp(faces.points):
+        raise InputError("The outline covers nothing when seen from above. Lay it flat.")
+    upright = np.abs(faces.vector_areas[:, 2]) <= 1e-6 * faces.areas if len(faces) else np.zeros(0)
+    if upright.any():
+        raise InputError("The outline must be a flat shape or an open shell, not a solid.")
+    drawn = Mosaic.drawn(faces.points[:, :2], edges, faces)
+    return drawn, rings_in(drawn, len(faces) > 0)

@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from ...building import LoadPath, Scheme
 from ...building.masonry import CheckedWall
 from ...frame import Frame, Verdict
 from ...polygons import Polygons
+from ...progress import Steps, steps_of, stepwise
 from .. import obj, schedule, stl
 from ..analysis.files import dump_json
 from ..export import Export, Schedule
@@ -50,7 +52,7 @@ def building_export(result: LoadPath, title: str, units: Units = METRIC) -> Expo
         ".obj": lambda: dump_model(result),
         **sheet_writers(lambda units: building_picture(result, title, units), units),
         ".csv": Schedule(lambda units, _: dump_schedule(result, units), units),
-        ".stl": lambda: dump_stl(result),
+        ".stl": partial(dump_stl, result),
     }
     return Export(writers, title, "" if result.solved else result.verdict.message, result=result)
 
@@ -89,7 +91,8 @@ def dump_model(result: LoadPath) -> str:
     return warning + text + obj.dump_lines(frame.members + len(faces.points))
 
 
-def dump_stl(result: LoadPath) -> bytes:
+@stepwise
+def dump_stl(result: LoadPath) -> Steps[bytes]:
     """The solids, and struts of the members' diameters. The parts touch, and are not fused."""
     faces, (frame, diameters) = solids(result), whole_frame(result)
     points, triangles = (
@@ -97,7 +100,7 @@ def dump_stl(result: LoadPath) -> bytes:
         faces.triangles[0] if len(faces) else np.zeros((0, 3), np.int64),
     )
     if len(frame.members):
-        tips, struts = stl.strut_triangles(frame, diameters)
+        tips, struts = yield from steps_of(stl.strut_triangles, frame, diameters)
         points, triangles = np.vstack([points, tips]), np.vstack([triangles, struts + len(points)])
     return stl.dump_triangles(points, triangles, result.solved)
 

@@ -12,6 +12,8 @@ import numpy as np
 from ...errors import InputError
 from ...grids import Circle, Design, Mosaic, Outline, Patch, Projection, Radial, Shape, Surface
 from ...grids.outline import Ring
+from ...grids.shapes import fit_mesh
+from ...polygons import Polygons
 
 GRID, VERSION = "grids.grid", 1
 
@@ -43,6 +45,12 @@ def shape_record(ready: Shape) -> dict[str, Any]:
         "parts": _rings_record(ready.outline.parts),
         "holes": _rings_record(ready.outline.holes),
     }
+
+
+def fitted_record(mesh: Polygons, order: int, divisions: int) -> tuple[dict[str, Any], float]:
+    """The `shape_record` of a fit to a mesh, and its largest miss."""
+    fitted = fit_mesh(mesh, order, divisions)
+    return shape_record(fitted), fitted.error
 
 
 def load_shape(record: Mapping[str, Any]) -> Shape:
