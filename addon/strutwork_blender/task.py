@@ -20,6 +20,8 @@ Apply = Callable[[Any], None]
 
 #: Seconds of work before the window gets its turn: at first, and then between events.
 PATIENCE, _SLICE = 0.1, 0.05
+#: The same in the redo panel, where the old result would otherwise vanish meanwhile.
+_REDO = 0.18
 
 
 def call(name: str, *how: str | bool, **properties: Any) -> None:
@@ -89,7 +91,7 @@ class Task(Modal):
         try:
             if slow_redo.can_wait(self, context):
                 with running_aside(_in_second_python):
-                    apply = within(self.steps(context), PATIENCE)
+                    apply = within(self.steps(context), _REDO)
             else:
                 apply = finish(self.steps(context))
             if apply is None:
@@ -120,8 +122,8 @@ class Task(Modal):
         if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
             self.report({"INFO"}, f"{self.bl_label} was cancelled")
             return {"CANCELLED"}
-        if self._is_redo and (event.type, event.value) == ("LEFTMOUSE", "RELEASE"):
-            # A slider of the redo panel may be waiting for it.
+        if self._is_redo and (event.type == "MOUSEMOVE" or event.value == "RELEASE"):
+            # A slider of the redo panel may still be held. Its next change cancels this one.
             return {"PASS_THROUGH"}
         if event.type != "TIMER":
             # Any other event could change the objects that were read.

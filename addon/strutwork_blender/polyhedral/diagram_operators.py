@@ -11,7 +11,7 @@ from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty
 from strutwork import InputError, Polygons, polyhedral
 from strutwork.arrays import Floats, Ints, norm
 from strutwork.errors import counted
-from strutwork.progress import Steps
+from strutwork.progress import Steps, steps_of
 
 from ..scene import storage
 from ..scene.cells import to_mesh
@@ -193,8 +193,7 @@ class Subdivide(Task):
         with in_object_mode(context):
             marks, held = read_marks(obj.data), goals.read_elements(obj)
         force = (yield from find_cells_in_steps(given, None)).marked(marks)
-        yield "dividing the cells"
-        divided = self._divide(force, np.flatnonzero(force.sources @ chosen))
+        divided = yield from self._divide(force, np.flatnonzero(force.sources @ chosen))
         yield "making the mesh"
 
         def apply(context: Any) -> None:
@@ -208,20 +207,24 @@ class Subdivide(Task):
 
         return apply
 
-    def _divide(self, force: ForceDiagram, faces: Ints) -> ForceDiagram:
+    def _divide(self, force: ForceDiagram, faces: Ints) -> Steps[ForceDiagram]:
         from strutwork.polyhedral.cells.subdivision import concave_cells
 
         beside, self._left = np.setdiff1d(force.sides[faces], [-1]), ""
         cells = np.setdiff1d(beside, np.delete(force.sides, faces, axis=0))
         cells = cells if len(cells) else beside
         if self.pattern == "PLANE":
-            return polyhedral.cut(force, self.point[:], self.normal[:], cells)
+            return steps_of(polyhedral.cut, force, self.point[:], self.normal[:], cells)
         if self.what == "CELLS" and 0 < len(bent := concave_cells(force, cells)) < len(cells):
             cells = np.setdiff1d(cells, bent)
             self._left = f". Left whole, as not convex: {counted(len(bent), 'cell')}"
         chosen: dict[str, Any] = {"cells": cells} if self.what == "CELLS" else {"faces": faces}
-        return polyhedral.subdivide(
-            force, pattern=self.pattern.lower(), ratio=as_typed(self.ratio), **chosen
+        return steps_of(
+            polyhedral.subdivide,
+            force,
+            pattern=self.pattern.lower(),
+            ratio=as_typed(self.ratio),
+            **chosen,
         )
 
 

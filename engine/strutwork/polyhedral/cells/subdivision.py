@@ -5,15 +5,17 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, Ints, components, dot, members_of, tangents, unit
+from ...arrays import Floats, Ints, components, dot, tangents, unit
 from ...errors import InputError
 from ...polygons import Polygons
-from .finder.find import find_cells
+from ...progress import Steps, stepwise
+from .finder.find import find_cells_in_steps
 from .force import ForceDiagram
 
 PATTERNS = "barycentric", "radial"
 
 
+@stepwise
 def subdivide(
     force: ForceDiagram,
     *,
@@ -21,7 +23,7 @@ def subdivide(
     faces: ArrayLike = (),
     pattern: str = "barycentric",
     ratio: float = 0.5,
-) -> ForceDiagram:
+) -> Steps[ForceDiagram]:
     """Divide convex `cells` and `faces`, so that a diagram with a form still has one.
 
     "barycentric" joins the element's edges to its centre. "radial" joins them to a copy of it,
@@ -38,20 +40,23 @@ def subdivide(
     shrink = ratio if pattern == "radial" else 0.0
     soup = _Soup(force, without=faces)
     for cell in np.union1d(cells, coned):
+        yield "Dividing the cells"
         for face in force.cell_half_faces[cell].indices // 2:
             rim = polygons.points[polygons.loop(face)]
             soup.add(_ring(rim, centres[cell], 0.0 if cell in coned else shrink))
     for face in faces:
+        yield "Dividing the faces"
         pieces = _ring(polygons.points[polygons.loop(face)], polygons.centres[face], shrink)
         soup.add(pieces, face)
         for cell in np.setdiff1d(force.sides[face], [-1]):
             soup.add([side for piece in pieces for side in _ring(piece, centres[cell], 0.0)])
-    return soup.cells()
+    return (yield from soup.cells())
 
 
+@stepwise
 def cut(
     force: ForceDiagram, through: ArrayLike, normal: ArrayLike, cells: ArrayLike | None = None
-) -> ForceDiagram:
+) -> Steps[ForceDiagram]:
     """Divide the `cells`, or all, by a plane.
 
     The cut goes on through every cell whose inner face it splits, as a cut that ended on a face
@@ -88,6 +93,7 @@ def cut(
     halved = np.flatnonzero(split & np.isin(force.sides, divided).any(axis=1))
     soup, (u, v) = _Soup(force, without=halved), tangents(axis)
     for face in halved:
+        yield "Dividing the faces"
         loop = polygons.loop(face)
         for sign in (1, -1):
             steps = zip(loop, np.roll(loop, -1), strict=True)
@@ -98,6 +104,7 @@ def cut(
             ]
             soup.add([np.array([place for some in half for place in some])], face)
     for cell in divided:
+        yield "Dividing the cells"
         edges = polygons.edges[
             np.unique(
                 polygons.corner_edges[
@@ -109,7 +116,7 @@ def cut(
         rim = np.concatenate([crossings(edges), polygons.points[touching]])
         arms = rim - rim.mean(axis=0)
         soup.add([rim[np.argsort(np.arctan2(arms @ v, arms @ u))]])
-    return soup.cells()
+    return (yield from soup.cells())
 
 
 def _chosen(given: ArrayLike, count: int, noun: str) -> Ints:
@@ -121,17 +128,14 @@ def _chosen(given: ArrayLike, count: int, noun: str) -> Ints:
 
 def concave_cells(force: ForceDiagram, cells: Ints) -> Ints:
     """Those of the `cells` that are not convex, and so cannot be divided."""
-    faces, found = force.polygons, []
-    for half in members_of(np.where(np.isin(force.sides.ravel(), cells), force.sides.ravel(), -1)):
-        cell = force.sides.ravel()[half[0]]
-        if cell in cells:
-            outward = faces.normals[half // 2] * np.where(half % 2, -1, 1)[:, None]
-            arms = faces.points[force.cell_vertices[cell].indices, None] - faces.centres[half // 2]
-            if (
-                dot(arms, outward) > 2 * faces.warps[half // 2] + 1e-3 * faces.widths[half // 2]
-            ).any():
-                found.append(cell)
-    return np.array(found, np.int64)
+    faces, half = force.polygons, np.flatnonzero(np.isin(force.sides.ravel(), cells))
+    owners = force.sides.ravel()[half]
+    # Each side of each cell, paired with each of that cell's vertices.
+    sides, vertices = force.cell_vertices[owners].nonzero()
+    face, signs = half[sides] // 2, np.where(half[sides] % 2, -1, 1)
+    beyond = signs * dot(faces.points[vertices] - faces.centres[face], faces.normals[face])
+    is_out = beyond > 2 * faces.warps[face] + 1e-3 * faces.widths[face]
+    return np.unique(owners[sides[is_out]]).astype(np.int64)
 
 
 def _require_convex(force: ForceDiagram, cells: Ints) -> None:
@@ -160,7 +164,7 @@ class _Soup:
         self.new += faces
         self.roles += [0 if parent is None else int(self.force.roles[parent])] * len(faces)
 
-    def cells(self) -> ForceDiagram:
+    def cells(self) -> Steps[ForceDiagram]:
         old, force = self.force.polygons.take(self.kept), self.force
         sizes = np.array([len(face) for face in self.new], np.int64)
         soup = Polygons(
@@ -170,5 +174,5 @@ class _Soup:
             force.noise,
         )
         # The faces are known to meet, so no gap is looked for: a small new face is meant.
-        found = find_cells(soup, merge_distance=max(3 * force.noise, 1e-9 * force.spacing))
+        found = yield from find_cells_in_steps(soup, max(3 * force.noise, 1e-9 * force.spacing))
         return found.marked(np.concatenate([force.roles[self.kept], self.roles]))

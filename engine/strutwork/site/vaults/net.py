@@ -17,6 +17,7 @@ from ...cholesky import Cholesky
 from ...errors import InputError
 from ...frame.factorization import Pattern, entries
 from ...lazy import scipy
+from ...progress import Steps
 
 #: The strain of a member in plan that changes its force density 2.4 times.
 GIVE = 0.02
@@ -93,7 +94,7 @@ class Net:
 
     def densities(
         self, plan: Floats, wished: Floats, start: Floats | None = None, steps: int = 40
-    ) -> Floats:
+    ) -> Steps[Floats]:
         """(m,) densities near the `wished` ones that are in equilibrium near the (n, 2) `plan`.
 
         Each is q = q₀ (s + √(1 + s²)), where s is its member's strain from the plan over `GIVE`.
@@ -114,6 +115,7 @@ class Net:
         nodes = plan if start is None else start
         spans, densities, reach, energy = state(nodes)
         for _ in range(steps if self.free.any() else 0):
+            yield "Finding the forces"
             blocks = spans[:, :, None] * spans[:, None] / reach[:, None, None] + np.eye(2)
             pushes = self.ends @ (densities[:, None] * spans)
             moves = self._step(densities[:, None, None] * blocks, -pushes * self.free[:, None])
@@ -128,11 +130,11 @@ class Net:
             nodes, (spans, densities, reach, energy) = nodes + share * moves, trial
         return self._taut(densities, wished)
 
-    def nearer(self, plan: Floats, wished: Floats) -> Floats:
+    def nearer(self, plan: Floats, wished: Floats) -> Steps[Floats]:
         """`densities`, taken as the wishes once or twice more if they were far from them."""
         found = wished
         for _ in range(3):
-            before, found = found, self.densities(plan, found)
+            before, found = found, (yield from self.densities(plan, found))
             changes = np.log(found[wished > 0] / before[wished > 0])
             if np.quantile(np.abs(changes - np.median(changes)), 0.97) < 1.0:
                 break

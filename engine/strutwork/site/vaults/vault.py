@@ -189,10 +189,13 @@ def _solve(
         nodes, wished = plan.wishes(site, settings, clearances)
         if not is_drag or factors is None:
             # The plan gives way as far as the wishes are off, so better ones keep it nearer.
-            better = plan.net.nearer(nodes[:, :2], wished)
+            better = yield from plan.net.nearer(nodes[:, :2], wished)
             factors, moves = better / np.where(wished > 0, wished, 1.0), None
         begin = None if moves is None else nodes[:, :2] + moves
-        densities = plan.net.densities(nodes[:, :2], wished * factors, begin, 2 if is_drag else 40)
+        steps = plan.net.densities(nodes[:, :2], wished * factors, begin, 2 if is_drag else 40)
+        densities = finish(steps) if is_drag else (yield from steps)
+        if not is_drag:
+            yield "Raising the vault"
         loads = gather(plan, site, settings, nodes)
         top = _top(plan, nodes, height, faults)
         shape = rise(loads, nodes, densities, top, start.heights)
