@@ -139,6 +139,36 @@ def test_a_purlin_bends_under_its_strip_of_roof():
     assert moments[np.array(roof.roles) == "purlin"].max() == approx(2 * 2 * 3**2 / 8)
 
 
+@pytest.mark.parametrize(
+    ("at", "to", "moment"),
+    [
+        ((4.5, 2), None, 20 * 3 / 4),
+        ((4, 2), None, 20 * 1 * 2 / 3),
+        ((4.5, 2.5), None, 0.75 * 20 * 3 / 4),
+        ((3, 2), (6, 2), 20 * 3**2 / 8),
+        ((3, 2), None, 0),
+    ],
+)
+def test_a_placed_load_bends_the_purlin_that_it_is_on_or_beside(at, to, moment):
+    load = RoofLoad(at, [0, 0, -20], to, "hoist")
+    roof = take_down(Scheme(BOX, [Roof(size=2, loads=[load])])).roofs["roof"]
+    moments = roof.analysis.response("hoist", factored=False).moments
+    assert moments[np.array(roof.roles) == "purlin"].max() == approx(moment, 2e-3, 1e-6)
+
+
+def test_a_load_between_a_space_frames_nodes_bends_its_bar_and_the_bar_is_sized_for_it():
+    bare = take_down(Scheme(BOX, [Roof(kind="grid", size=2)])).roofs["roof"]
+    frame = bare.analysis.structure
+    middles = frame.nodes[frame.members].mean(axis=1)
+    bar = np.linalg.norm(middles - [6, 4, middles[:, 2].max()], axis=1).argmin()
+    loads = [RoofLoad(middles[bar, :2], [0, 0, -12], case="hoist")]
+    found = take_down(Scheme(BOX, [Roof(kind="grid", size=2, loads=loads)])).frames["roof"]
+    moment = 12 * frame.lengths[bar] / 4
+    assert found.response("hoist", factored=False).moments[bar] == approx(moment)
+    outer, inner = found.sections.diameters[bar] - np.array([0, 2 * found.sections.walls[bar]])
+    assert found.verdict.solved and (outer**3 - inner**3) / 6 * 235e3 > 1.5 * moment
+
+
 def test_a_widened_house_keeps_its_eaves_on_its_walls_and_a_drag_keeps_the_sections():
     solution, roofs = solve(SAMPLES["house"]), [Roof(rise=2, overhang=0.5)]
     before = take_down(Scheme(build(solution), roofs))
