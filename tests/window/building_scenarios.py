@@ -67,3 +67,28 @@ def a_dragged_joint_takes_its_roof_along_and_a_failing_wall_is_mended(window):
 
     picture = yield from window.screenshot("building-stands")
     assert count(picture, Style.highlight) > 50 and count(picture, Style.fault) == 0
+
+
+def a_grid_is_rested_on_walls_follows_them_and_is_edited_again(window):
+    yield from _do(window, "walls_rectangle", points="0 0, 9.35 6.4")
+    walls = active()
+    yield from _do(window, "add_grid", shape="BARREL", span=9.35, length=6.4, rise=2.6, size=1.3)
+    grid = active()
+    grid.location, grid.strutwork_grid.supports = (9.35 / 2, 3.2, 0), "GROUND"
+    scenes.select(walls)
+    grid.select_set(True)
+    yield from window.open_sidebar()
+    yield from window.look((6, 3, 1.5), 24, (1.1, 0, 0.6))
+    yield from window.press("Rest Selected on Active")
+    yield from window.until(lambda: model.is_roof(active()) and _state().settled)
+    roof = active().name
+    assert not grid.visible_get() and not _state().result.faults
+
+    yield from window.press("Edit Walls")
+    yield from _do(window, "walls_move", picked="j2 j3", by=(1.45, 0))
+    yield from window.until(lambda: _reach(roof) > 10 and _state().settled)
+    assert not _state().result.faults and _reach(roof) == approx(10.8, abs=0.01)
+    yield from window.press("Edit Roof")
+    yield from window.screenshot("building-own-frame")
+    yield from window.press("Edit Frame")
+    assert active() == grid and grid.visible_get()

@@ -78,13 +78,23 @@ class Change(Task):
         return models.read(context, models.root_of(active(context)))
 
     def steps(self, context: Any) -> Steps[Apply]:
-        apply = yield from applied(self.changed(context))
+        apply = yield from applied(model := self.changed(context))
 
         def apply_and_go_on(context: Any) -> None:
             apply(context)
+            if self.options.is_invoke or self.options.is_repeat:
+                self._hide_copied(context, model)
             self.done(context)
 
         return apply_and_go_on
+
+    def _hide_copied(self, context: Any, model: Model) -> None:
+        """A frame that has become a roof would show a second verdict, on supports in the air."""
+        for part in model.parts:
+            is_copy = part.object is None and part.table.get("kind") == "frame"
+            if is_copy and part.source is not None and part.source.visible_get():
+                part.source.hide_set(True)
+                self.report({"INFO"}, f'"{part.source.name}" is hidden. Edit Frame shows it')
 
     def done(self, context: Any) -> None:
         """The change has been made."""
@@ -99,6 +109,10 @@ def as_roof(context: Any, source: Any, root: Any, table: dict[str, Any]) -> Part
 
 def _other(context: Any, wanted: Any) -> Any:
     return next((o for o in context.selected_objects if o != active(context) and wanted(o)), None)
+
+
+def frame_to_rest(context: Any) -> Any:
+    return _other(context, lambda obj: models.is_roof(obj) or can_be_source(obj))
 
 
 class AddRoof(Change):
@@ -174,8 +188,7 @@ class RestOn(Change):
         from strutwork.formats.building.specification import drawn_on
 
         model, below = self.model(context), active(context)
-        upper = _other(context, lambda obj: models.is_roof(obj) or can_be_source(obj))
-        if upper is None:
+        if (upper := frame_to_rest(context)) is None:
             raise InputError("Select the frame to rest, and then what it is to rest on.")
         if models.is_roof(upper):
             own = models.read(context, models.root_of(upper))
@@ -271,4 +284,23 @@ class Switch(Action):
         benches.show(context, "building" if models.is_roof(other) else "walls")
 
 
-CLASSES = AddRoof, RestOn, SetNumber, CoverRoom, Switch
+class EditFrame(Action):
+    """Show and select the object that gives this roof its frame. The roof follows its changes"""
+
+    bl_idname = "strutwork.building_edit_frame"
+    bl_label = "Edit Frame"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        roof = models.in_hand(context) if context.mode == "OBJECT" else None
+        return models.is_roof(roof) and models.exists(roof.strutwork_building.source)
+
+    def act(self, context: Any) -> None:
+        source = models.in_hand(context).strutwork_building.source
+        if source.name not in context.view_layer.objects:
+            raise InputError(f'"{source.name}" is not in this view layer.')
+        select_only(context, [source])
+
+
+CLASSES = AddRoof, RestOn, SetNumber, CoverRoom, Switch, EditFrame

@@ -26,6 +26,8 @@ _SHAPING = {
 
 def draw_roof_button(context: Any, layout: Any, walls: Any) -> None:
     """The next step from a wall sketch: a roof, and then its snow. The walls stay in hand."""
+    if operators.frame_to_rest(context) is not None:
+        layout.operator(operators.RestOn.bl_idname, icon="SNAP_FACE")
     if not (roofs := models.buildings(context.scene).get(walls)):
         layout.operator(operators.AddRoof.bl_idname, text="Roof", icon="HOME").select = False
         return
@@ -85,7 +87,9 @@ class Workbench(Bench):
             column.operator_menu_enum(operators.AddRoof.bl_idname, "kind", icon="HOME")
         if has_walls and models.is_roof(obj):
             column.operator(operators.Switch.bl_idname, text="Edit Walls", icon="MOD_BUILD")
-        if len(context.selected_objects) > 1:
+        if operators.EditFrame.poll(context):
+            column.operator(operators.EditFrame.bl_idname, icon="MESH_GRID")
+        if operators.frame_to_rest(context) is not None:
             column.operator(operators.RestOn.bl_idname, icon="SNAP_FACE")
         if tool_in_hand(context) == handles.COLUMN_TOOL:
             tools.draw_column_settings(context, layout.row())

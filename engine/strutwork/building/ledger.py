@@ -126,9 +126,10 @@ class Ledger:
         self.grounded.append((points[kinds == GROUND], forces[kinds == GROUND]))
         if len(loose := points[kinds == NOTHING]):
             x, y, z = loose[0].round(3) + 0.0
+            other = "take them off its frame" if roof.roof.kind == "frame" else "move the roof"
             words = (
                 f"There is nothing under {counted(len(loose), 'support')}, as at ({x:g}, {y:g}, "
-                f"{z:g}). Put a wall or a column there, or move the roof."
+                f"{z:g}). Put a wall or a column there, or {other}."
             )
             self.faults.append(Fault(part, UNSUPPORTED, words, loose))
 
