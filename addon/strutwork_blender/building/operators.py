@@ -293,7 +293,7 @@ class EditFrame(Action):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        roof = models.in_hand(context) if context.mode == "OBJECT" else None
+        roof: Any = models.in_hand(context) if context.mode == "OBJECT" else None
         return models.is_roof(roof) and models.exists(roof.strutwork_building.source)
 
     def act(self, context: Any) -> None:
