@@ -10,6 +10,7 @@ from pytest import approx
 
 import scenes
 from scenes import active
+from strutwork import InputError
 from strutwork_blender.building import live, meshes, model, overlay, verdict
 from workbenches import do
 
@@ -240,6 +241,7 @@ def test_lengths_are_in_the_scenes_units_and_a_rise_of_zero_is_flat(walls):
     do("building_add_roof", rise=0)
     assert extent(active())[2] == approx(0.6)
     bpy.context.scene.unit_settings.scale_length = 0.01
+    do("building_reset_transform")
     active().strutwork_building.overhang = 35
     assert result(active()).scheme.roofs[0].overhang == 0.35
 
@@ -332,6 +334,27 @@ def test_a_frame_brings_its_own_loads_onto_the_walls(walls):
     found = result(active())
     carried = -sum(wall.load[2] for wall in found.walls) - 9.80665e-3 * found.mass
     assert extent(active())[:2] == approx([10, 7], 0.01) and carried == approx(2 * 70, 0.02)
+
+
+@pytest.mark.parametrize("canopy", [False, True])
+@pytest.mark.parametrize("change", ["scale", "stretch", "tilt", "upside down", "unit"])
+def test_a_building_that_is_not_as_its_dimensions_say_gets_no_verdict(walls, canopy, change):
+    do("building_add_canopy" if canopy else "building_add_roof")
+    roof, root = active(), model.root_of(active())
+    root.location, root.rotation_euler.z, root.scale.y = (3, 2, 0), 0.7, -1
+    load, before = result(roof).ground_load, model.matrix_of(root, bpy.context.scene)
+    root.scale = {"scale": (2, -2, 2), "stretch": (3, -1, 1), "upside down": (1, -1, -1)}.get(
+        change, root.scale
+    )
+    root.rotation_euler.x = 0.1 * (change == "tilt")
+    metres = bpy.context.scene.unit_settings.scale_length = 2 if change == "unit" else 1
+    with pytest.raises(InputError, match=r"is (scaled|tilted)"):
+        result(roof)
+    assert verdict.warning(roof, live.shown(bpy.context, root))[0] == "Not checked"
+    do("building_reset_transform")
+    assert result(roof).ground_load == approx(load)
+    after = model.matrix_of(root, bpy.context.scene)
+    assert after[:3, :3] * metres == approx(before[:3, :3], abs=1e-6)
 
 
 def test_a_frame_follows_its_walls_also_after_it_was_made_anew_for_them(walls):

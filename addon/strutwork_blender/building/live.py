@@ -60,6 +60,8 @@ class State:
     progress: str = "Reading the building"
     #: It takes too long to follow each step of a drag.
     is_slow: bool = False
+    #: The `error` is that its object is scaled or tilted.
+    is_distorted: bool = False
 
     def take(self, found: LoadPath | Draft) -> State:
         if isinstance(found, Draft):
@@ -136,6 +138,8 @@ def adopt(context: Any, model: Model, found: LoadPath | Draft, sized: bool = Tru
 
 def _settled(context: Any, root: Any) -> Steps[State]:
     model = models.read(context, root)
+    if words := models.distortion(root, context.scene):
+        raise InputError(words)
     state = _renewed(model)
     if not state.settled or state.error:
         # Sizing that is under way is finished, and is not begun again.
@@ -162,6 +166,8 @@ def load(context: Any, root: Any) -> LoadPath:
 
 def shown(context: Any, root: Any) -> State:
     """For a redraw: what is known so far. The rest is asked of the timer."""
+    if words := models.distortion(root, context.scene):
+        return State(None, error=words, settled=True, is_distorted=True)
     try:
         state = State(None) if is_loading() else _renewed(models.read(context, root))
     except InputError as error:

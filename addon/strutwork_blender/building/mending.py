@@ -5,17 +5,19 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 from typing import Any
 
-from bpy.props import (
-    EnumProperty,
-    StringProperty,
-)
+import numpy as np
+from bpy.props import EnumProperty, StringProperty
+from mathutils import Matrix
 
 from strutwork import InputError
+from strutwork.arrays import unit
 from strutwork.progress import Steps
 
 from .. import benches
 from ..scene import storage
 from ..scene.selection import select_only
+from ..scene.sources import world_matrix
+from ..scene.units import Units
 from ..task import Action, Apply
 from ..walls import model as sketches
 from . import live
@@ -130,4 +132,27 @@ class Restore(Action):
         benches.show(context, "building")
 
 
-CLASSES = Mend, Restore
+class ResetTransform(Action):
+    """Stand the building upright, at the size of its dimensions. It keeps its place and heading"""
+
+    bl_idname = "strutwork.building_reset_transform"
+    bl_label = "Reset Scale and Tilt"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.mode == "OBJECT" and models.root_of(active(context)) is not None
+
+    def act(self, context: Any) -> None:
+        root, scene = models.root_of(active(context)), context.scene
+        storage.check_local(root)
+        context.view_layer.update()
+        old, new = world_matrix(root), np.eye(4)
+        x = unit(old[:2, 0]) if old[:2, 0].any() else new[:2, 0].copy()
+        mirror = -1 if np.linalg.det(old[:2, :2]) < 0 else 1
+        new[:2, 0], new[:2, 1], new[:3, 3] = x, [-mirror * x[1], mirror * x[0]], old[:3, 3]
+        root.matrix_world = Matrix(new.tolist())
+        # The mesh is in the unit that the scene had when it was drawn.
+        root.scale /= np.linalg.norm(models.matrix_of(root, scene)[:3, 0]) * Units.of(scene).metres
+
+
+CLASSES = Mend, Restore, ResetTransform

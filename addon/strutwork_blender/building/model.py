@@ -13,6 +13,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from strutwork import InputError
 from strutwork.arrays import Floats
 
@@ -71,6 +73,20 @@ def in_hand(context: Any) -> Any:
 def matrix_of(root: Any, scene: Any) -> Floats:
     """(4, 4) from the building's metres to the world."""
     return sketches.frame(root, scene)
+
+
+def distortion(root: Any, scene: Any) -> str:
+    """Why the building in the scene is not the one that would be checked, if it is not."""
+    axes = matrix_of(root, scene)[:3, :3] * Units.of(scene).metres
+    if not np.allclose(axes.T @ axes, np.eye(3), atol=2e-3):
+        sizes = " × ".join(dict.fromkeys(f"{each:.3g}" for each in np.linalg.norm(axes, axis=0)))
+        return (
+            f'"{root.name}" is scaled by {sizes}, or the scene\'s unit is. A building is checked '
+            "at the size of its dimensions. Reset its scale, and change those instead."
+        )
+    if axes[2, 2] < 1 - 1e-5:
+        return f'"{root.name}" is tilted, but a building is checked upright. Reset its tilt.'
+    return ""
 
 
 def name_of(obj: Any) -> str:

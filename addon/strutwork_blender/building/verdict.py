@@ -9,7 +9,7 @@ from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
 from . import live, meshes, settings
 from . import model as models
-from .mending import Mend, Restore
+from .mending import Mend, ResetTransform, Restore
 from .operators import AddRoof
 from .panel import draw_choices, draw_number
 
@@ -22,7 +22,7 @@ _MOST = 8
 def warning(obj: Any, state: live.State) -> tuple[str, str] | None:
     """A heading and a message, unless the building is known to stand."""
     if state.error:
-        return "Cannot be built", state.error
+        return "Not checked" if state.is_distorted else "Cannot be built", state.error
     if state.draft is not None and state.draft.lacking:
         return "Needs columns", state.draft.advice
     if not state.settled or state.result is None:
@@ -73,6 +73,8 @@ def draw_summary(context: Any, layout: Any, obj: Any) -> None:
         draw_verdict(context, layout, words, "Stands")
     if "were deleted" in state.error or "was deleted" in state.error:
         layout.operator(Restore.bl_idname, icon="RECOVER_LAST")
+    if state.is_distorted:
+        layout.operator(ResetTransform.bl_idname, icon="LOOP_BACK")
     if (result := _result(context)) is not None and (offered := remedies(result)):
         row = layout.row(align=True)
         for remedy in offered:
