@@ -6,6 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 import pytest
+from mathutils import Matrix
 from pytest import approx
 
 import scenes
@@ -355,6 +356,44 @@ def test_a_building_that_is_not_as_its_dimensions_say_gets_no_verdict(walls, can
     assert result(roof).ground_load == approx(load)
     after = model.matrix_of(root, bpy.context.scene)
     assert after[:3, :3] * metres == approx(before[:3, :3], abs=1e-6)
+
+
+def said(obj):
+    result(obj)
+    return (verdict.warning(obj, live.shown(bpy.context, model.root_of(obj))) or ["Stands"])[0]
+
+
+def test_a_building_does_not_stand_on_buttresses_that_were_deleted(walls):
+    do("building_add_roof", kind="ARCHES")
+    roof = active()
+    roof.strutwork_building.tie = "NO"
+    do("building_mend", remedy="BUTTRESS")
+    faces = len(bpy.data.objects["Buttresses"].data.polygons)
+    bpy.data.objects.remove(bpy.data.objects["Buttresses"])
+    assert said(roof) == overlay_heading(roof) == "Buttresses deleted"
+    do("building_restore")
+    assert said(roof) == "Stands" and len(bpy.data.objects["Buttresses"].data.polygons) == faces
+    bpy.data.objects.remove(bpy.data.objects["Buttresses"])
+    do("building_mend", remedy="CLEAR")
+    assert said(roof) == "Overturns"
+
+
+def overlay_heading(roof):
+    scenes.select(roof)
+    return next(overlay.paint(bpy.context)).legend[0].text
+
+
+def test_walls_that_are_not_those_of_the_sketch_are_not_said_to_stand(walls):
+    do("building_add_roof")
+    roof = active()
+    walls.modifiers.new("Edges", "BEVEL")
+    assert said(roof) == "Stands"
+    cut = walls.modifiers.new("Cut", "BOOLEAN")
+    assert said(roof) == overlay_heading(roof) == "Modifier left out"
+    cut.show_viewport = False
+    walls.data.transform(Matrix.Diagonal((1, 1, 3, 1)))
+    walls.data.update()
+    assert said(roof) == "Edited by hand"
 
 
 def test_a_frame_follows_its_walls_also_after_it_was_made_anew_for_them(walls):

@@ -365,3 +365,23 @@ def test_any_analysis_is_drawn_with_no_object():
     # A clamped beam hogs twice as much at its ends as it sags in its middle.
     assert tips[:, 2].max() == approx(-2 * tips[:, 2].min()) and picture.keys[0].text == "Stands"
     assert tips[tips[:, 2].argmin(), 0] == approx(3)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "title"),
+    [
+        (["ARRAY"], "Modifier left out"),
+        (["SUBSURF"], "Modifier left out"),
+        (["WIREFRAME", "MIRROR"], "Modifier left out"),
+        (["WIREFRAME", "SUBSURF", "BEVEL"], "Stands"),
+    ],
+)
+def test_a_shape_that_a_modifier_makes_is_not_said_to_stand(kinds, title):
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=2, y_subdivisions=2, size=3)
+    bpy.ops.strutwork.place_support(at=(-1.5, -1.5, 0), to=(-1.5, 1.5, 0), kind="CLAMP")
+    bpy.ops.strutwork.place_load(at=(1.5, 0, 0), size=3)
+    obj = bpy.context.view_layer.objects.active
+    for kind in kinds:
+        obj.modifiers.new(kind.title(), kind)
+    bpy.ops.strutwork.check()
+    assert model.outcome(bpy.context, obj).title == title

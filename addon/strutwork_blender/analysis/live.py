@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -20,7 +20,7 @@ from strutwork import InputError
 from strutwork.progress import Steps, finish
 
 from .. import modal, warm_up
-from ..scene import memo, storage
+from ..scene import memo, modifiers, storage
 from ..scene.pause import Pause
 from ..viewport.overlay import redraw, redraw_sidebars
 from . import places, reading, results
@@ -147,6 +147,13 @@ def in_memory(context: Any, obj: Any) -> tuple[Analysis, bool] | InputError | No
 
 def outcome(context: Any, obj: Any) -> Outcome | None:
     """The last analysis, if there was one. This is quick enough for a redraw."""
+    said = _outcome(context, obj)
+    if said is not None and said.claim == "Stands" and (words := modifiers.warning(obj)):
+        return replace(said, claim="", heading=words[0], message=words[1], members=(), nodes=())
+    return said
+
+
+def _outcome(context: Any, obj: Any) -> Outcome | None:
     said, address = results.stored(context, obj), obj.as_pointer()
     is_dragged = address in dragged and (
         dragged[address] is not None or not (said and said.current)

@@ -23,8 +23,9 @@ from ..walls import model as sketches
 from . import live
 from . import model as models
 from .columns import entries, with_columns
-from .meshes import can_change
+from .meshes import STAMP, can_change
 from .operators import Change, active, applied
+from .settings import written
 
 
 class Mend(Change):
@@ -105,17 +106,17 @@ class Mend(Change):
 
 
 class Restore(Action):
-    """Bring back the walls that the roof rested on, or free it from a roof that is gone"""
+    """Bring back the roof's deleted walls or buttresses, or free it from a roof that is gone"""
 
     bl_idname = "strutwork.building_restore"
     bl_label = "Restore"
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return context.mode == "OBJECT" and models.is_roof(active(context))
+        return context.mode == "OBJECT" and models.is_roof(models.in_hand(context))
 
     def act(self, context: Any) -> None:
-        obj = active(context)
+        obj = models.in_hand(context)
         storage.check_local(obj)
         if models.lost_walls(obj):
             text = str(storage.peek(obj, "walls"))
@@ -129,6 +130,11 @@ class Restore(Action):
         if not models.exists(obj.strutwork_building.carrier):
             obj.strutwork_building.carrier = None
             storage.write(obj, storage.read(obj) | {"carried": 0})
+        if written(obj, "buttress") and sketches.is_sketch(root := models.root_of(obj)):
+            models.store(context, models.read(context, root))
+            # A mesh with no stamp is made again, and the buttresses with it.
+            obj.data.pop(STAMP, None)
+            live.follow()
         benches.show(context, "building")
 
 

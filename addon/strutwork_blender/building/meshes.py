@@ -11,11 +11,13 @@ import numpy as np
 from strutwork.arrays import Ints
 
 from ..analysis.results import section_attributes
-from ..scene import memo, storage
+from ..scene import memo, modifiers, storage
 from ..scene.frames import remove_attributes, write_frame
 from ..scene.meshes import own_mesh, read_lines, write_attribute, write_polygons
 from ..scene.sources import world_matrix
-from .model import Model, Part, buttress_object, matrix_of, write_record
+from ..walls import model as sketches
+from .model import Model, Part, buildings, buttress_object, matrix_of, root_of, write_record
+from .settings import written
 from .solving import Draft
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 STAMP = "_strutwork_building"
 #: On a mesh: a digest of its points and edges as they were made.
 _MADE = "_strutwork_made"
+LOST_BUTTRESSES = "Buttresses deleted"
 
 
 def can_change(obj: Any) -> bool:
@@ -46,6 +49,23 @@ def edited_by_hand(obj: Any) -> bool:
     made = obj.data.get(_MADE)
     key = memo.edits(obj), made
     return memo.remembered(obj, "by hand", key, lambda: made not in (None, _digest(obj.data)))
+
+
+def difference(scene: Any, obj: Any) -> tuple[str, str] | None:
+    """A heading and a message, if a building in the scene is not the one that was checked."""
+    root = root_of(obj)
+    roofs, has_walls = buildings(scene).get(root, []), sketches.is_sketch(root)
+    edited = [
+        *filter(edited_by_hand, roofs),
+        *[root] * (has_walls and sketches.edited_by_hand(root)),
+    ]
+    for each in edited:
+        words = f'Your edit to "{each.name}" is not checked. The next change makes its mesh again.'
+        return "Edited by hand", words
+    has_buttresses = has_walls and any(written(each, "buttress") for each in roofs)
+    if has_buttresses and buttress_object(scene, root) is None:
+        return LOST_BUTTRESSES, "It stands with its buttresses. Restore them, or check it without."
+    return next(filter(None, map(modifiers.warning, [root, *roofs])), None)
 
 
 def show(context: Any, model: Model, result: LoadPath | Draft, sized: bool) -> None:

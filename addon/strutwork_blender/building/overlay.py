@@ -15,7 +15,7 @@ from ..scene import memo
 from ..scene.units import Units
 from ..viewport.drawing import Key, Label, Layer, Shapes, Style, arrows, diamonds, lines, triangles
 from ..viewport.forces import member_shapes
-from . import live, tools
+from . import live, meshes, tools
 from . import model as models
 from .solving import Draft
 
@@ -37,6 +37,13 @@ def paint(context: Any) -> Iterator[Layer]:
             layer = drawn(context, root)
             matrix = models.matrix_of(root, context.scene)
             labels, legend = (layer.labels, layer.legend) if root == in_hand else ([], [])
+            if legend and legend[0].text.startswith("Stands"):
+                words = meshes.difference(context.scene, root)
+                legend = (
+                    [Key(words[0], preferences.style(context).fault), *legend[1:]]
+                    if words
+                    else legend
+                )
             yield Layer(matrix, legend=legend[:1])
             yield from _members(context, root, roofs, matrix)
             yield Layer(matrix, layer.shapes, labels, legend[1:])

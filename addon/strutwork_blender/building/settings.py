@@ -92,7 +92,7 @@ def number_or_expression(text: str) -> float | str | None:
 
 
 def is_shared(key: str) -> bool:
-    return key in ("floor_load", "ground") or key.startswith("masonry.")
+    return key in ("floor_load", "ground", "buttress") or key.startswith("masonry.")
 
 
 def written(obj: Any, key: str) -> Any:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import bpy
+
 from ..benches import Checking
 from ..interface import Sidebar, draw_figures, draw_verdict, paragraph
 from ..scene.units import Units
@@ -28,9 +30,9 @@ def warning(obj: Any, state: live.State) -> tuple[str, str] | None:
     if not state.settled or state.result is None:
         return "Checking", state.progress
     verdict = state.result.verdict
-    if verdict.solved and models.is_roof(obj) and meshes.edited_by_hand(obj):
-        return "Edited by hand", "That is not analysed. The next change makes the mesh again."
-    return None if verdict.solved else (verdict.heading, verdict.message)
+    if verdict.solved:
+        return meshes.difference(bpy.context.scene, obj)
+    return verdict.heading, verdict.message
 
 
 def remedies(result: LoadPath) -> list[str]:
@@ -73,6 +75,10 @@ def draw_summary(context: Any, layout: Any, obj: Any) -> None:
         draw_verdict(context, layout, words, "Stands")
     if "were deleted" in state.error or "was deleted" in state.error:
         layout.operator(Restore.bl_idname, icon="RECOVER_LAST")
+    if words is not None and words[0] == meshes.LOST_BUTTRESSES:
+        row = layout.row(align=True)
+        row.operator(Restore.bl_idname, icon="RECOVER_LAST")
+        row.operator(Mend.bl_idname, text="Go Without").remedy = "CLEAR"
     if state.is_distorted:
         layout.operator(ResetTransform.bl_idname, icon="LOOP_BACK")
     if (result := _result(context)) is not None and (offered := remedies(result)):
