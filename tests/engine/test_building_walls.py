@@ -1,6 +1,7 @@
 """Walls, buttresses and floors against hand calculations."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -145,6 +146,37 @@ def test_what_is_over_a_door_goes_to_its_jambs():
     assert feet[descent.pierced] == approx(0)
     assert feet[descent.stations < 1].sum() == approx(solid + lintel / 2, 1e-3)
     assert feet[descent.stations > 3].sum() == approx(3 * solid + lintel / 2, 1e-3)
+
+
+def test_a_lintel_is_a_simple_beam_under_what_is_over_it():
+    found = wall(down=10, out=0, more="(door a d b 2.4 :width 2.6 :height 2.5)")
+    (lintel,), load = found.lintels, 1.5 * 10 + 1.35 * GAMMA * 0.5 * 0.5
+    assert (lintel.start, lintel.span, lintel.depth) == approx((1.1, 2.6, 0.5))
+    assert lintel.moments.max() == approx(load * 2.6**2 / 8, 1e-3)
+    assert lintel.shears.max() == approx(load * 2.6 / 2, 1e-3)
+    depth = 0.04 + math.sqrt(load * 2.6**2 / 8 / (0.167 * 25e3 * 0.5))
+    assert found.uses["lintel"] == approx(depth / 0.5, 1e-3)
+
+
+@pytest.mark.parametrize("down", [0, 12, 40])
+def test_a_wide_opening_needs_wall_over_it_and_the_depth_that_is_advised_will_do(down):
+    def opened(over):
+        return wall(down, 0, more=f"(door a d b 3 :width 4.4 :height {3 - over})")
+
+    verdict = opened(0.1).verdict
+    assert verdict.heading == "No room for a lintel" and opened(0.1).needed_thickness is None
+    advised = float(re.search(r"leave ([\d.]+) m", verdict.message)[1])
+    assert 0.9 < opened(advised).uses["lintel"] <= 1
+
+
+@pytest.mark.parametrize(("kind", "heading"), [("trusses", "Rests on nothing"), ("grid", "Stands")])
+def test_nothing_rests_on_an_opening_that_reaches_the_top_of_its_wall(kind, heading):
+    walls = walls_of(loop(PLANS["box"]) + "(door j0 d j1 6 :width 4 :height 3)")
+    result = take_down(Scheme(walls, [Roof(kind=kind)]))
+    assert result.verdict.heading == heading
+    assert not any(
+        ((each.stations > 4) & (each.stations < 8)).any() for each in result.walls[0].setting.loads
+    )
 
 
 def test_wind_on_a_free_wall_is_a_load_on_a_cantilever():

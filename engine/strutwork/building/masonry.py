@@ -17,6 +17,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, norm
 from ..frame import Verdict
+from ..frame.sections import GRAVITY
+from .lintels import Lintel, lintels_of
 from .parts import Buttress
 from .strips import ALONG, CARRIED, DOWN, OUT, ROCKING, TIPPING, Descent, Setting
 
@@ -30,6 +32,7 @@ CHECKS = {
     "rocking": ("Overturns", "overturning along the wall"),
     "shear": ("Slides", "sliding along the wall"),
     "uplift": ("Lifts", "the roof's uplift"),
+    "lintel": ("No room for a lintel", "the depth that a lintel needs"),
 }
 #: Thicknesses of wall on each side of a buttress that act with it; and the modulus over strength.
 _FLANGE, _MODULUS, _MOST_USE = 6.0, 1000.0, 999.0
@@ -103,6 +106,10 @@ class CheckedWall:
         """kN, with its buttresses."""
         own = self.descent.actions[-1, ..., DOWN] - self.descent.actions[-1, ..., CARRIED]
         return float(own.sum())
+
+    @cached_property
+    def lintels(self) -> list[Lintel]:
+        return lintels_of(self.descent)
 
     @cached_property
     def _groups(self) -> tuple[Floats, Ints, Floats]:
@@ -179,6 +186,7 @@ class CheckedWall:
             "sliding": either(sliding),
             "uplift": np.maximum(lift * checked, 1.01 * (checked ^ borne)).max(axis=0),
         }
+        uses["lintel"] = np.array([0 * down[0, 0], *(each.uses for each in self.lintels)])
         return {name: np.minimum(use, _MOST_USE) for name, use in (uses | self._in_plane()).items()}
 
     def _in_plane(self) -> dict[str, Floats]:
@@ -239,7 +247,7 @@ class CheckedWall:
     def governs(self) -> str:
         """One of `CHECKS`. A wall that lifts or overturns is not also said to buckle or slide."""
         uses = self.uses
-        first = [name for name in ("uplift", "crushing", "thrust") if uses[name] > 1]
+        first = [name for name in ("lintel", "uplift", "crushing", "thrust") if uses[name] > 1]
         return first[0] if first else max(uses, key=uses.__getitem__)
 
     @property
@@ -291,6 +299,8 @@ class CheckedWall:
     @cached_property
     def needed_thickness(self) -> float | None:
         """Metres, to the centimetre, at which it would stand; None if 6 m would not do."""
+        if self.uses["lintel"] > 1:
+            return None
         return _least(lambda size: replace(self.setting, thick=size))
 
     @cached_property
@@ -322,6 +332,8 @@ class CheckedWall:
         if use <= 1:
             words = f'It is used to {use:.0%}, by {what} under "{case}".'
             return Verdict(True, "Stands", words, use, case)
+        if self.governs == "lintel":
+            return Verdict(False, heading, self._lintel_advice(), use, case)
         remedies = []
         if (thickness := self.needed_thickness) is not None:
             remedies.append(f"make it {thickness:g} m thick")
@@ -336,6 +348,21 @@ class CheckedWall:
         remedy = ", or ".join(remedies) or "lighten what it carries, or rest that on columns"
         words = f'It fails by {what}, at {use:.3g} times what is allowed, under "{case}".'
         return Verdict(False, heading, f"{words} {remedy[0].upper()}{remedy[1:]}.", use, case)
+
+    def _lintel_advice(self) -> str:
+        worst = max(self.lintels, key=lambda each: each.uses.max())
+        # The deeper lintel is heavier too.
+        extra = self.setting.masonry.density * GRAVITY / 1000 * worst.width * worst.reach**2 / 8
+        deeper, factor = worst, float(self.setting.cases.factors.max())
+        for _ in range(20):
+            more = factor * extra * (deeper.needed_depths.max() - worst.depth)
+            moments, shears = worst.moments + more, worst.shears + 4 * more / worst.reach
+            deeper = replace(worst, moments=moments, shears=shears)
+        return (
+            f"The opening that is {worst.span:.3g} m wide, {worst.start:.3g} m along it, has only "
+            f"{worst.depth:.3g} m of wall over it. Lower its head to leave "
+            f"{math.ceil(100 * deeper.needed_depths.max()) / 100:g} m for a lintel, or narrow it."
+        )
 
 
 def _least(trial: Callable[[float], Setting]) -> float | None:

@@ -148,6 +148,16 @@ class Plan:
         walls = np.where(np.isfinite(scores[best]), self._owners[best[1]], -1)
         return Seats(walls, stations[best], tops[best], self._ways[best[1]])
 
+    def in_gaps(self, seats: Seats) -> Mask:
+        """(k,) the seats that are over an opening which reaches the top of its wall."""
+        found = np.zeros(len(seats.walls), bool)
+        for number in np.unique(seats.walls[seats.found]).tolist():
+            mine, (first, last, _, head) = seats.walls == number, self.walls[number].openings.T
+            stations, tops = seats.stations[mine, None], seats.tops[mine, None]
+            is_over = (first + 1e-6 < stations) & (stations < last - 1e-6)
+            found[mine] = (is_over & (head > tops - TOUCH)).any(axis=1)
+        return found
+
     def stations(self, points: Floats, number: int) -> Floats:
         """(k,) the stations of a wall that are nearest to the points."""
         first, last = self._pieces[self._owners == number].transpose(1, 0, 2)

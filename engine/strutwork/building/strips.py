@@ -87,7 +87,7 @@ class Descent:
         self._cut = (first < self.stations) & (self.stations < last)
         self.pierced: Mask = self._cut.any(axis=0)
         self._sills = np.where(self._cut, bottom, np.inf).min(axis=0, initial=np.inf)
-        self._heads = np.where(self._cut, top, -np.inf).max(axis=0, initial=-np.inf)
+        self.heads = np.where(self._cut, top, -np.inf).max(axis=0, initial=-np.inf)
         highest = float(self.tops.max())
         height, depths = highest - float(self.bases.min()), [_COURSE, setting.masonry.anchor]
         for _, _, sill, head in wall.openings.tolist():
@@ -95,6 +95,9 @@ class Descent:
         shares = sorted(_EVEN | {min(max(depth / height, 0.0), 1.0) for depth in depths})
         self.levels = self.tops - np.array(shares)[:, None] * (self.tops - self.bases)
         above, staying = self._loads()
+        under = (self.levels <= self.heads).argmax(axis=0)
+        #: (s, c) what comes down on the head of each strip's opening, which is at its `heads`.
+        self.on_heads: Floats = above[under, np.arange(len(under)), :, DOWN]
         total = self._round_openings(above)
         if staying is not None:
             total += staying
@@ -108,6 +111,11 @@ class Descent:
     def piers(self) -> Ints:
         """(p, 2) the first strip of each stretch with no opening, and the one after its last."""
         return _stretches(~self.pierced)
+
+    @cached_property
+    def gaps(self) -> Ints:
+        """(g, 2) the same for each stretch that has an opening."""
+        return _stretches(self.pierced)
 
     @property
     def buttressed(self) -> Ints:
@@ -202,9 +210,9 @@ class Descent:
         far = {
             end: edges[pier[1 - at]] for pier in self.piers.tolist() for at, end in enumerate(pier)
         }
-        for first, last in _stretches(self.pierced).tolist():
+        for first, last in self.gaps.tolist():
             gap, jambs = slice(first, last), [end for end in (first, last) if end in far]
-            drops = self._heads[gap].max() - self.levels[:, gap].mean(axis=1)
+            drops = self.heads[gap].max() - self.levels[:, gap].mean(axis=1)
             reach = (self.setting.masonry.pad + _SPREAD * np.maximum(drops, 0))[:, None]
             near = edges[jambs]
             ends = near + np.minimum(np.maximum([far[end] for end in jambs] - near, -reach), reach)

@@ -61,6 +61,7 @@ def place(roof: Roof, plan: Plan, below: Placed | None) -> Placed:
     posts = {stand_column(framing, column): column for column in roof.columns}
     nodes, everywhere = np.array([*feet, *posts], np.int64), plan.of_storey(None)
     seats = plan.seats(framing.nodes[nodes], everywhere, framing.along, gap=0.0)
+    seats = replace(seats, walls=np.where(plan.in_gaps(seats), -1, seats.walls))
     # A frame that is rigid in itself spans past the places where there is no wall.
     spans_on = own is None and (bool(posts) or roof.kind == "grid") and seats.found.any()
     clamps = () if own is None else own.supports.nodes[own.supports.clamped.any(axis=1)].tolist()

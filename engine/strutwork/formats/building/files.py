@@ -128,6 +128,12 @@ def _wall(result: LoadPath, wall: CheckedWall) -> dict[str, Any]:
         "moment_per_metre": (usual @ descent.foot[..., 3:] / descent.widths[:, None]).tolist(),
         "cases": _by_case(result, wall.per_metre.transpose(1, 0, 2)),
     }
+    found["lintels"] = [
+        {"start": each.start, "span": each.span, "depth": each.depth}
+        | {"needed_depth": float(each.needed_depths.max()), "load": float(each.loads.max())}
+        | {"moment": float(each.moments.max()), "shear": float(each.shears.max())}
+        for each in wall.lintels
+    ]
     found["thrust_line"] = {
         "combination": line.combination,
         "width": line.width,

@@ -89,7 +89,7 @@ def _assumptions(result: Any, units: Units) -> list[Block]:
     return [
         Facts([*pairs, ("Units", units.statement)]),
         *[Listing("Combinations for the walls", columns, note, shown=24)] * bool(result.walls),
-        Points("Not checked", ["Lintels, slabs and fixings.", *NEVER_CHECKED]),
+        Points("Not checked", ["The design of lintels, slabs and fixings.", *NEVER_CHECKED]),
     ]
 
 
@@ -124,6 +124,27 @@ def _ground(result: Any, units: Units) -> list[Block]:
     return blocks
 
 
+def _lintels(walls: Any, units: Units) -> list[Block]:
+    rows = [(wall.full_name, each) for wall in walls if not wall.fault for each in wall.lintels]
+    if not rows:
+        return []
+    columns = [Column("Wall", [name for name, _ in rows], words=True)]
+    kinds: list[tuple[str, str, Any]] = [
+        ("From its start", "start", "length"),
+        ("Span", "span", "length"),
+        ("Wall over it", "depth", "length"),
+        ("Depth needed", "needed_depths", "length"),
+        ("Moment", "moments", "moment"),
+        ("Shear", "shears", "force"),
+    ]
+    for heading, field, quantity in kinds:
+        values = np.array([np.max(getattr(each, field)) for _, each in rows])
+        columns.append(measures(heading, values, quantity, units))
+    faults = [at for at, (_, each) in enumerate(rows) if each.uses.max() > 1]
+    note = "With factors. The depth is the least for reinforced concrete as wide as the wall."
+    return [Listing("Lintels", columns, note, faults)]
+
+
 def _walls(result: Any, picture: Picture | None, units: Units) -> Part:
     walls, sketch = result.walls, result.scheme.walls
     worst = min(walls, key=lambda wall: (wall.stands, -wall.use))
@@ -141,6 +162,7 @@ def _walls(result: Any, picture: Picture | None, units: Units) -> Part:
     checks: list[Block] = [
         Listing("Use by each check", columns, note, faults),
         Listing("What rests on each", [columns[0], *loads], "With no factors."),
+        *_lintels(walls, units),
     ]
     sections = [Section("Checks", checks), *wall_sections(sketch, units)]
     if picture is not None and len(picture.rows) > 1:
