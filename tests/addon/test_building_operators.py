@@ -424,6 +424,15 @@ def test_a_frame_follows_its_walls_also_after_it_was_made_anew_for_them(walls):
 
 
 @pytest.mark.bpy_module
+def test_a_stored_frame_still_knows_the_walls_that_it_was_drawn_on():
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "building-own-frame-1.blend"))
+    roof = bpy.data.objects["Grid Roof"]
+    assert not result(roof).faults and extent(roof)[0] == approx(11.5, 1e-3)
+    model.root_of(roof).strutwork_walls.variables["length"].value = 8
+    assert not result(roof).faults and extent(roof)[0] == approx(8, 1e-3)
+
+
+@pytest.mark.bpy_module
 def test_a_stored_building_of_version_one_opens_whole_and_follows_its_walls():
     bpy.ops.wm.open_mainfile(filepath=str(STORED / "building-1.blend"))
     roof = active()

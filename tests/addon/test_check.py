@@ -370,6 +370,7 @@ def test_any_analysis_is_drawn_with_no_object():
 @pytest.mark.parametrize(
     ("kinds", "title"),
     [
+        ([], "Shape key left out"),
         (["ARRAY"], "Modifier left out"),
         (["SUBSURF"], "Modifier left out"),
         (["WIREFRAME", "MIRROR"], "Modifier left out"),
@@ -384,4 +385,6 @@ def test_a_shape_that_a_modifier_makes_is_not_said_to_stand(kinds, title):
     for kind in kinds:
         obj.modifiers.new(kind.title(), kind)
     bpy.ops.strutwork.check()
+    for name in () if kinds else ("Basis", "Longer"):
+        obj.shape_key_add(name=name).value = 1
     assert model.outcome(bpy.context, obj).title == title

@@ -1,4 +1,4 @@
-"""Finds a modifier that makes an object another structure than the one that is checked."""
+"""Finds a modifier or a shape key that makes an object another structure than the one that is checked."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ _SMOOTHING = "SUBSURF", "MULTIRES", "SMOOTH", "REMESH"
 
 def warning(obj: Any) -> tuple[str, str] | None:
     """A heading and a message, to be shown in place of "Stands"."""
-    has_body = False
+    keys, has_body = obj.data.shape_keys, False
+    for key in (key for key in (keys.key_blocks[1:] if keys else ()) if key.value and not key.mute):
+        words = f'It stands without the shape key "{key.name}" of "{obj.name}".'
+        return "Shape key left out", f"{words} The shape that it gives is not checked."
     for each in (each for each in obj.modifiers if each.show_viewport):
         if not each.type.startswith(_LOOKS + _SMOOTHING * has_body):
             words = f'It stands without the modifier "{each.name}" of "{obj.name}".'
