@@ -27,7 +27,7 @@ from ..viewport.stroke import Stroke
 from ..viewport.view import View, face, reveal
 from . import handles, live, model, operators, overlay, results
 from .model import Model
-from .placing import factor_property, in_metres, parts_of, vector, with_parts
+from .placing import factor_property, in_metres, parts_of, unused_pick, vector, with_parts
 
 _KINDS = [
     ("VAULT", "Vault", "A vault that stands on the outline's corners"),
@@ -230,6 +230,7 @@ class DrawRib(_OnSite):
     at: vector("At", "One end, along the site's own axes")
     to: vector("To", "The other end")
     factor: factor_property()
+    pick: unused_pick()
 
     def draw(self, context: Any) -> None:
         self.layout.use_property_split = True

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from bpy.props import (
+    BoolProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -99,9 +100,14 @@ class SiteAction(Action):
         live.change(context, obj, self.changed(context, model.model_of(obj)))
 
 
+def unused_pick() -> Any:
+    return BoolProperty(description="Accepted, and does nothing", options={"HIDDEN", "SKIP_SAVE"})
+
+
 class _Ends:
     at: vector("At", "Its place, or the start of its line, along the site's own axes")
     to: vector("To", "The end of its line. Leave it out for a point")
+    pick: unused_pick()
 
 
 class _Placing(SiteAction):
