@@ -301,6 +301,23 @@ def test_rooms_are_covered_one_by_one():
     assert 4.5 < extent(active())[0] < 5
 
 
+@pytest.mark.parametrize("by", [-3.5, -1.5, 5])
+def test_a_covered_room_keeps_its_roof_wherever_its_partition_goes(by):
+    do("walls_rectangle", points="0 0, 12 8")
+    do("walls_draw", points="5 0, 5 8")
+    walls = active()
+    do("building_cover_room", at=(4.5, 3))
+    roof = active()
+    scenes.select(walls)
+    do("walls_move", picked="j5 j6", by=(by, 0))
+    assert extent(roof)[0] == approx(5 + by) and scenes.nodes(roof)[:, 0].min() == approx(0)
+    scenes.select(roof)
+    do("building_cover_room", at=(11, 3))
+    assert extent(roof)[0] == approx(12)
+    do("building_cover_room", at=(1, 3))
+    assert extent(roof)[0] == approx(7 - by)
+
+
 def test_a_file_is_imported_and_exported_with_the_commands_result(tmp_path):
     from strutwork.building import take_down
     from strutwork.formats.building.files import read_scheme

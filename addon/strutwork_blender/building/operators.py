@@ -111,6 +111,15 @@ def _other(context: Any, wanted: Any) -> Any:
     return next((o for o in context.selected_objects if o != active(context) and wanted(o)), None)
 
 
+def _over_rooms(model: Model, places: list[list[Any]]) -> dict[str, Any]:
+    """A roof's keys. The places follow the walls, unless expressions move them."""
+    from strutwork.formats.building.specification import drawn_on
+
+    if model.walls is None or any(isinstance(each, str) for place in places for each in place):
+        return {"rooms": places}
+    return {"rooms": places, "drawn_on": drawn_on(model.walls)} if places else {}
+
+
 def frame_to_rest(context: Any) -> Any:
     return _other(context, lambda obj: models.is_roof(obj) or can_be_source(obj))
 
@@ -169,9 +178,10 @@ repeated"""
         table |= {key: settings.metres(getattr(self, key)) for key in given}
         if self.rooms.strip():
             try:
-                table["rooms"] = [[*map(float, each.split())] for each in self.rooms.split(",")]
+                rooms = [[*map(float, each.split())] for each in self.rooms.split(",")]
             except ValueError:
                 raise InputError('Give the rooms as places, such as "2 3, 7 3".') from None
+            table |= _over_rooms(model, rooms)
         source = _other(context, can_be_source) if self.kind in ("TRUSSES", "ARCHES") else None
         if source is not None:
             return model.with_part(as_roof(context, source, model.root, table))
@@ -243,25 +253,28 @@ class CoverRoom(Change):
         import shapely
 
         from strutwork.building.plan import Plan
+        from strutwork.building.roofs.placing import rooms_of
 
         model, at = self.model(context), [round(each, 3) for each in self.at]
         part = model.part(active(context)) if models.is_roof(active(context)) else model.covering
         if part is None:
-            return model.with_part(Part(fresh_name("Roof"), {"kind": "trusses", "rooms": [at]}))
+            table = {"kind": "trusses"} | _over_rooms(model, [at])
+            return model.with_part(Part(fresh_name("Roof"), table))
         plan = Plan(model.walls, None)
         roof = model.roof(part.object)
         if roof.on != "walls" or roof.kind == "frame":
             raise InputError("Only a roof that is laid out on walls can cover rooms.")
         room = shapely.polygons(plan.outlines((roof.storey or plan.storeys) - 1, np.array([at]))[0])
-        old = [] if roof.rooms is None else roof.rooms.tolist()
+        places = rooms_of(roof, plan)
+        old = [] if places is None else places.round(3).tolist()
         rooms = [
-            each
+            place if roof.drawn_on else each
             for each, place in zip(part.table.get("rooms", []), old, strict=True)
             if not room.intersects(shapely.points(place))
         ]
         rooms += [at] * (len(rooms) == len(old))
-        table = {key: value for key, value in part.table.items() if key not in ("rooms", "outline")}
-        return model.with_part(replace(part, table=table | ({"rooms": rooms} if rooms else {})))
+        table = {k: v for k, v in part.table.items() if k not in ("rooms", "outline", "drawn_on")}
+        return model.with_part(replace(part, table=table | _over_rooms(model, rooms)))
 
 
 class Switch(Action):

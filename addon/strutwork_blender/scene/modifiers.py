@@ -1,4 +1,4 @@
-"""Finds a modifier or a shape key that makes an object another structure than the one that is checked."""
+"""Finds a modifier or a shape key that makes an object look unlike what is checked."""
 
 from __future__ import annotations
 

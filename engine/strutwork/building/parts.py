@@ -103,8 +103,8 @@ class Roof:
 
     On walls it covers a `storey`, by default the top one; or the `rooms` that hold the (k, 2)
     places; or an `outline`. `frame` is the whole roof if the `kind` is "frame", and else a plane
-    frame to repeat. A whole one follows its walls from where it was `drawn_on` them: their (k, 2)
-    centre lines, by name. What is None is chosen to suit. docs/building.md explains every field.
+    frame to repeat. A whole one, and the `rooms`, follow the walls that they were `drawn_on`: their
+    (k, 2) centre lines, by name. What is None is chosen to suit. docs/building.md has every field.
     """
 
     name: str = "roof"

@@ -210,6 +210,14 @@ def _lay(framing: Framing, roof: Roof, plan: Plan, below: Placed | None) -> list
     return framing.feet if roof.on == WALLS else []
 
 
+def rooms_of(roof: Roof, plan: Plan) -> Floats | None:
+    """(k, 2) a place in each room that it covers, wherever their walls have gone."""
+    if roof.rooms is None or not roof.drawn_on:
+        return roof.rooms
+    change = Change(roof.drawn_on, plan, _storey_walls(roof, plan))
+    return np.array([change.carried(place) for place in roof.rooms])
+
+
 def _outlines(roof: Roof, plan: Plan, storey: int) -> list[Floats]:
     import shapely
 
@@ -224,7 +232,7 @@ def _outlines(roof: Roof, plan: Plan, storey: int) -> list[Floats]:
         hull = shapely.multipoints([column.at for column in roof.columns]).convex_hull
         if hull.area >= 0.1:
             return [ring_of(hull)]
-    elif roof.on == WALLS and (rings := plan.outlines(storey, roof.rooms)):
+    elif roof.on == WALLS and (rings := plan.outlines(storey, rooms_of(roof, plan))):
         return rings
     reason = "The walls close no room" if roof.on == WALLS else "Its supports enclose no area"
     raise InputError(f'{reason}, so it needs an "outline".')

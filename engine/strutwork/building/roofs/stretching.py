@@ -1,6 +1,7 @@
-"""Stretches a frame of the user's in plan, from the walls that it was drawn on to those of today.
+"""Carries a frame of the user's, or a place in a room, from the walls that it was drawn on to
+those of today.
 
-The best affine map is used if it leaves every support on its wall, so a regular frame stays
+A frame gets the best affine map if that leaves every support on its wall, so a regular one stays
 regular. Otherwise each support keeps its share of its wall, and a thin-plate spline moves the rest.
 """
 
@@ -12,7 +13,7 @@ from itertools import compress
 
 import numpy as np
 
-from ...arrays import Floats, Mask, dot, norm, segment_distance, unit
+from ...arrays import Floats, Mask, dot, norm, segment_distance, segments_along, unit
 from ...frame import Frame
 from ...lazy import scipy
 from ...planar import cross
@@ -87,6 +88,30 @@ class Change:
         kind = {"kernel": "linear", "degree": 0} if is_line else {"kernel": "thin_plate_spline"}
         rest = scipy.interpolate.RBFInterpolator(knots, misses[once], **kind)
         return lambda points: evenly(points) + rest(points - middle)
+
+    def carried(self, place: Floats) -> Floats:
+        """Where a (2,) place in a room is now. It keeps its share of the way between the walls
+        that it sees along and across the nearest one."""
+        lines = list(self._old.items())
+        if not lines:
+            return place
+        starts, ends = np.concatenate([segments_along(line) for _, line in lines]).swapaxes(0, 1)
+        owners = np.repeat(np.arange(len(lines)), [len(line) - 1 for _, line in lines])
+        arms, steps = starts - place, ends - starts
+        x, y = unit(steps[segment_distance(place, starts, ends)[0].argmin()])
+        matrix, wanted = 1e-9 * np.eye(2), np.zeros(2)
+        for way in np.array([[x, y], [-x, -y], [-y, x], [y, -x]]):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                reach, shares = (cross(arms, each) / cross(way, steps) for each in (steps, way))
+            reach = np.where((reach > 0) & (np.abs(shares - 0.5) <= 0.5 + 1e-9), reach, np.inf)
+            name, line = lines[owners[reach.argmin()]]
+            if np.isfinite(nearest := reach.min()) and name in self._now:
+                met = (place + nearest * way)[None]
+                now, axes = _along(self._now[name], _places(line, met)[1])
+                # A wall that only grows along itself moves nothing.
+                weight = np.outer(axes[0, 1], axes[0, 1]) / nearest
+                matrix, wanted = matrix + weight, wanted + weight @ (now - met)[0]
+        return place + np.linalg.solve(matrix, wanted)
 
     def _moves(self, feet: Floats) -> tuple[Floats, Floats, Floats]:
         """For each support and wall that it is on, the nearest first: from, to, and across."""
