@@ -395,6 +395,23 @@ def test_a_building_does_not_stand_on_buttresses_that_were_deleted(walls):
     assert said(roof) == "Overturns"
 
 
+def test_buttresses_stay_on_a_wall_that_is_split_and_can_be_cleared_off_one_that_is_gone(walls):
+    do("building_add_roof", kind="ARCHES")
+    roof = active()
+    roof.strutwork_building.tie = "NO"
+    do("building_mend", remedy="BUTTRESS")
+    scenes.select(walls)
+    do("walls_split", wall="j1 j2", offset="3")
+    held = {wall.name for wall in result(roof).walls if len(wall.descent.buttresses)}
+    assert held == {"j1 j5", "j5 j2", "j3 j4"}
+    do("walls_delete", picked="j3 j4")
+    do("walls_draw", points="9 6, 4.5 9, 0 6")
+    with pytest.raises(InputError, match="A buttress is on 'j3 j4'"):
+        result(roof)
+    do("building_mend", remedy="CLEAR")
+    assert not len(result(roof).buttresses)
+
+
 def overlay_heading(roof):
     scenes.select(roof)
     return next(overlay.paint(bpy.context)).legend[0].text

@@ -63,6 +63,9 @@ class Mend(Change):
             return (yield from applied(model))
         if not model.parts or model.walls is None:
             raise InputError("Put a roof on some walls first.")
+        if self.remedy == "CLEAR" and not self.wall and model.shared.get("buttress"):
+            # This also frees a building of buttresses whose wall is gone.
+            return (yield from applied(replace(model, shared=model.shared | {"buttress": []})))
         walls = [w for w in live.load(context, model.root).walls if self.wall in ("", w.name)]
         walls = [w for w in walls if self.remedy == "CLEAR" or (w.fault is None and not w.stands)]
         if self.remedy == "TIE":

@@ -79,6 +79,8 @@ def draw_summary(context: Any, layout: Any, obj: Any) -> None:
         row = layout.row(align=True)
         row.operator(Restore.bl_idname, icon="RECOVER_LAST")
         row.operator(Mend.bl_idname, text="Go Without").remedy = "CLEAR"
+    if state.error.startswith("A buttress is on"):
+        layout.operator(Mend.bl_idname, text="Remove Buttresses").remedy = "CLEAR"
     if state.is_distorted:
         layout.operator(ResetTransform.bl_idname, icon="LOOP_BACK")
     if (result := _result(context)) is not None and (offered := remedies(result)):

@@ -26,6 +26,8 @@ from .roofs.bearings import FRAME
 from .roofs.placing import Placed, place
 from .titles import capitalised
 
+#: The cosine of the most that two pieces of one wall may turn.
+_STRAIGHT = 0.9
 _BOX = [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]]
 
 
@@ -215,12 +217,36 @@ def _onto_frame(roof: AnalysedRoof) -> list[LoadCase]:
 
 def _buttresses(scheme: Scheme, plan: Plan) -> dict[str, Buttress]:
     names = {" ".join(w.name.split()[::step]): w.name for step in (-1, 1) for w in plan.walls}
-    found = {}
+    found: dict[str, Buttress] = {}
+    named: set[str] = set()
     for each in scheme.buttresses:
-        if (name := names.get(" ".join(each.wall.split()))) is None:
+        name = names.get(" ".join(each.wall.split()))
+        if not (pieces := [name] if name else _pieces(each.wall.split(), plan)):
             known = ", ".join(f'"{wall.name}"' for wall in plan.walls[:12]) or "none"
             raise InputError(f"A buttress is on {each.wall[:80]!r}, but the walls are {known}.")
-        if name in found:
+        if name in named:
             raise InputError(f'The wall "{name}" is given buttresses twice. Remove one set.')
-        found[name] = each
+        named |= {name} if name else set()
+        found |= {piece: each for piece in pieces if name or piece not in found}
     return found
+
+
+def _pieces(ends: list[str], plan: Plan) -> list[str]:
+    """The walls that the one between two joints was split into: a run with no corner in it."""
+    leaving = defaultdict(list)
+    for wall in plan.walls:
+        ways = wall.centres(np.array([0, wall.length]))[1]
+        first, *_, last = wall.name.split()
+        leaving[first].append((wall.name, last, ways))
+        leaving[last].append((wall.name, first, -ways[::-1]))
+    for name, joint, ways in leaving[ends[0]] if len(ends) == 2 else ():
+        run = [name]
+        while joint != ends[1] and len(run) < len(plan.walls):
+            onward = [each for each in leaving[joint] if each[2][0] @ ways[1] > _STRAIGHT]
+            if not onward:
+                break
+            name, joint, ways = onward[0]
+            run.append(name)
+        if joint == ends[1]:
+            return run
+    return []
