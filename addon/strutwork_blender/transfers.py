@@ -219,8 +219,9 @@ class ExportAction(Task):
         yield from steps_of(write_files, [(path, contents)], write_scene if is_scene else None)
 
         def tell(context: Any) -> None:
-            if export is not None and export.warning:
-                self.report({"WARNING"}, f"Wrote {path.name}. {export.warning}")
+            notes = (export.warning, export.omissions.get(suffix)) if export else ()
+            if said := " ".join(filter(None, notes)):
+                self.report({"WARNING"}, f"Wrote {path.name}. {said}")
             else:
                 self.report({"INFO"}, f"Wrote {path}")
             self.written(path)

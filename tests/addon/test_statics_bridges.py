@@ -5,11 +5,16 @@ import numpy as np
 import pytest
 
 from scenes import active, nodes, select, values
+from strutwork import statics
+from strutwork.cli import main
+from strutwork.formats import frame_json
+from strutwork.frame import Loading, Sizing, analyse
+from strutwork.progress import finish
 from strutwork.statics import procedures
 from strutwork_blender.analysis import model as analysis
 from strutwork_blender.analysis import places
 from strutwork_blender.picked import picked
-from strutwork_blender.statics import model, overlay, previews
+from strutwork_blender.statics import decks, exchange, model, overlay, previews
 from strutwork_blender.viewport.view import View
 
 ops = bpy.ops.strutwork
@@ -135,3 +140,65 @@ def test_a_bridge_does_not_stand_while_a_load_beside_it_rests_on_nothing():
     assert analysis.outcome(bpy.context, active()).heading == "Mechanism"
     ops.remove_placed(what="LOAD", at=(40, 0, 3))
     assert analysis.outcome(bpy.context, active()).title == "Stands"
+
+
+def checked():
+    ops.check()
+    said = analysis.outcome(bpy.context, active())
+    return said.title, sorted(said.cases), values(active(), "utilization"), by_rod("diameter")
+
+
+def assert_alike(one, other):
+    assert one[:2] == other[:2] and one[3] == other[3]
+    assert one[2] == pytest.approx(other[2], abs=1e-4)
+
+
+@pytest.mark.parametrize("more", [False, True])
+def test_a_bridge_keeps_its_crowd_and_its_verdict_through_a_plan(tmp_path, capsys, more):
+    bridge("(0 0) (27.3 1.1) (12 5.2)")
+    if more:
+        ops.statics_refine(load="w1")
+        ops.place_load(at=(3.1, 0, 7), to=(19, 0, 7), size=2.7, case='ice "B"', halves=True)
+        top = nodes(active())[nodes(active())[:, 2].argmax()]
+        ops.place_load(at=top, size=12.5, direction="X", case="gust")
+        ops.check()
+        ops.set_members(index=2, start="RIGID")
+    first, path = checked(), str(tmp_path / "bridge.lisp")
+    ops.statics_export(filepath=path)
+    ops.statics_export(filepath=str(tmp_path / "direct.json"))
+    assert "leaves out" not in (tmp_path / "bridge.lisp").read_text("utf-8")
+    original = finish(analysis.solve(bpy.context, active()))
+    ops.statics_import(filepath=path)
+    assert list(decks.crowds(active()).values()) == [10]
+    assert not any(step.startswith("(check-") for step in sketch().steps)
+    second = checked()
+    assert_alike((first[0], [c.replace('"', "”") for c in first[1]], *first[2:]), second)
+
+    assert main(["statics", path, "-o", str(tmp_path / "command.json")]) == 0
+    for name in ("command.json", "direct.json"):
+        frame, extras = frame_json.loads_with_extras((tmp_path / name).read_text("utf-8"), name)
+        loading = Loading(up="y", self_weight=True)
+        result = analyse(frame, loading, Sizing(series="chs", groups=np.array(extras["groups"])))
+        assert result.mass == pytest.approx(original.mass)
+        assert result.utilization == pytest.approx(original.utilization, abs=1e-3)
+
+
+def test_a_crowd_keeps_its_weight_on_each_length_of_a_scaled_and_turned_sketch(tmp_path):
+    bpy.context.scene.unit_settings.scale_length = 0.5
+    bridge()
+    active().rotation_euler[2] = 0.7
+    ops.statics_export(filepath=str(tmp_path / "bridge.lisp"))
+    assert '"crowd" (0 -5) (w1.a arch1.d1 ' in (tmp_path / "bridge.lisp").read_text("utf-8")
+    ops.statics_import(filepath=str(tmp_path / "bridge.lisp"), plane="YZ")
+    assert places.entries_of(active())[0].values["force"] == [0, 0, -10]
+
+
+def test_a_plan_names_what_it_leaves_out_of_the_check(tmp_path):
+    bridge()
+    ops.check()
+    ops.place_support(at=(0, 0, 0), kind="CLAMP", frozen=True)
+    active().strutwork_analysis.snow = 1.2
+    export = exchange.read(bpy.context, active())
+    assert "leaves out the check's Support 1, Snow," in export.omissions[".lisp"]
+    assert "; It leaves out" in export.writers[".lisp"]() and not export.warning
+    assert len(statics.loads(export.writers[".lisp"]()).parts_of("check-load")) == 1

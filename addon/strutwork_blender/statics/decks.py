@@ -15,13 +15,12 @@ from ..analysis import model as analysis
 from ..analysis import places
 from ..analysis.places import Entry
 from ..viewport.plane import raised
+from .check_parts import lines_of, member_values
 
 if TYPE_CHECKING:
     from strutwork.statics import Sketch
 
 CROWD = "crowd"
-#: Each group's members share one section. The hangers are pinned, or they would be sized to bend.
-_GROUPS = {"Arch": {}, "Deck": {}, "Hangers": {"start": "pinned", "end": "pinned"}}
 
 
 def _ends(sketch: Sketch, rods: Any) -> list[Floats]:
@@ -39,12 +38,16 @@ def _decked(sketch: Sketch) -> dict[str, Any]:
 
 
 def _is_ours(entry: Entry) -> bool:
+    from strutwork.statics.checked_frame import DECK_GROUPS
+
     word, of, _ = str(entry.values.get("group", "")).partition(" of ")
-    return bool(of) and word in _GROUPS
+    return bool(of) and word in DECK_GROUPS
 
 
 def describe_members(obj: Any, sketch: Sketch) -> None:
     """Keep a setting of members for each arch, deck and set of hangers. A user's changes stay."""
+    from strutwork.statics.checked_frame import deck_members
+
     decked = _decked(sketch)
     if not decked and places.KEY not in obj:
         return
@@ -54,15 +57,9 @@ def describe_members(obj: Any, sketch: Sketch) -> None:
         # The record stays as it is, and the analysis says what is wrong with it.
         return
     old = {each.values["group"]: each for each in entries if _is_ours(each)}
-    for name, part in decked.items():
-        hangers = [rod for rod in part.rods if rod.startswith(f"{name}.hanger")]
-        for (word, joints), rods in zip(
-            _GROUPS.items(), (part.thrust_line, part.deck, hangers), strict=True
-        ):
-            group = f"{word} of {name}"
-            if lines := _ends(sketch, rods):
-                values = old[group].values if group in old else {**joints, "group": group}
-                wanted.append(Entry.of(places.MEMBERS, places.LINES, lines, values))
+    for part in deck_members(sketch):
+        values = old[part.group].values if part.group in old else member_values(part)
+        wanted.append(Entry.of(places.MEMBERS, places.LINES, lines_of(sketch, part), values))
     others = [each for each in entries if not _is_ours(each)]
     if old and not decked:
         others = [each for each in others if each.values.get("case") != CROWD]

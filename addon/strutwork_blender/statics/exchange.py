@@ -13,20 +13,25 @@ from strutwork.progress import Steps, collector_put_off, steps_of
 from strutwork.statics import Sketch
 from strutwork.statics.procedures.supports import supported_frame
 
-from . import model
+from . import check_parts, model
 from .quantities import metres_of
 
 
 def read(context: Any, obj: Any) -> Export:
-    """The sketch in its own plane, in metres."""
+    """The sketch in its own plane, in metres, with the loads and joints of its check."""
     found = model.shown(obj, wait=True)
     if isinstance(found, InputError):
         raise InputError(str(found))
     context.view_layer.update()
-    sketch, scale = found.sketch, metres_of(context, obj)
-    writers = sketch_writers(sketch, scale=scale)
-    frame, warning = supported_frame(sketch), ". ".join(model.warning(obj) or ())
-    return Export(writers, obj.name, warning, replace(frame, nodes=scale * frame.nodes), sketch)
+    frame, scale = supported_frame(found.sketch), metres_of(context, obj)
+    sketch, left_out = check_parts.with_check(context, obj, found.sketch, frame)
+    writers, omissions = dict(sketch_writers(sketch, scale=scale)), {}
+    if left_out:
+        said = f"It leaves out the check's {', '.join(left_out)}, so its verdict may differ."
+        omissions = dict.fromkeys((".lisp", ".json"), f"{said} A .blend file keeps all.")
+        writers[".lisp"] = lambda: f"{statics.dumps(sketch)}; {said}\n"
+    frame, warning = replace(frame, nodes=scale * frame.nodes), ". ".join(model.warning(obj) or ())
+    return Export(writers, obj.name, warning, frame, sketch, omissions=omissions)
 
 
 def read_plan(path: Path, text: str) -> Steps[Sketch]:

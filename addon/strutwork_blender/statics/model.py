@@ -26,6 +26,7 @@ from ..scene.sources import world_matrix
 from ..scene.units import as_typed
 from ..viewport.plane import raised
 from ..viewport.view import reveal
+from . import check_parts
 from .decks import describe_members
 from .figure import Figure, Layout
 from .recent import Recent
@@ -160,11 +161,17 @@ def keep(sketch: Sketch) -> tuple[str, Diagrams]:
 
 def store(obj: Any, sketch: Sketch) -> None:
     """Save the plan, and make the mesh the rods, so that they show without the add-on too."""
+    from strutwork.statics.procedures.checks import take_check_parts
+
+    sketch = sketch.copy() if sketch.parts_by_name(statics.parts.CheckPart) else sketch
+    for_check = take_check_parts(sketch)
     plan, drawn = keep(sketch)
     frame = drawn.frame()
     storage.write(obj, {"kind": KIND, "version": VERSION, "plan": plan})
     analysis.clear(obj)
     write_frame(own_mesh(obj), frame, np.zeros(0, np.int64))
+    if for_check:
+        check_parts.adopt(bpy.context, obj, sketch, for_check)
     if "support" in obj.data.attributes or obj.strutwork_analysis.live:
         hand_over(bpy.context, obj)
         analysis.refresh(bpy.context, obj)

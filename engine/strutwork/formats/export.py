@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
@@ -56,6 +56,7 @@ class Export:
 
     The report, the drawings and the schedule are in the `units`, if any are given. `analysis` is
     one that was made of another workbench's result, as a host can do on the same object.
+    `omissions` says, by extension, what of the model such a file leaves out.
     """
 
     writers: Writers
@@ -65,6 +66,7 @@ class Export:
     result: object = None
     units: Units | None = None
     analysis: Analysis | None = None
+    omissions: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def contents(self) -> Writers:

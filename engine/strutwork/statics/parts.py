@@ -217,3 +217,56 @@ class LoadCase(Part):
     _VIEWS: ClassVar = {"members": ("loads",)}
 
     values = property(lambda self: tuple(part for xy in self.vectors for part in xy))
+
+
+#: A node's name, or a position that stands for the node nearest to it.
+Spot = str | XY
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckPart(Part):
+    """Only a check of the frame uses it, so it shapes nothing.
+
+    Each of its `paths` is one node, or a line through several.
+    """
+
+    paths: tuple[tuple[Spot, ...], ...]
+
+    points = property(lambda self: tuple(s for p in self.paths for s in p if isinstance(s, str)))
+
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        paths = (tuple(rename(s) if isinstance(s, str) else s for s in p) for p in self.paths)
+        return replace(self, paths=tuple(paths))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckLoad(CheckPart):
+    """A `force` on each node, or on each length of each line; in a named `case`, or always there.
+
+    A line with a `cover` need not follow rods. It is loaded from the first share of its first piece
+    to the second share of its last.
+    """
+
+    case: str
+    force: XY
+    cover: XY | None = None
+    halves: bool = False
+    projected: bool = False
+    permanent: bool = False
+
+    kind = "check-load"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckMembers(CheckPart):
+    """The joints at the `start` and the `end` of each line, or at each node; empty if as usual.
+
+    The rods of one `group` share a section, and `ties` take no compression.
+    """
+
+    start: str = ""
+    end: str = ""
+    group: str = ""
+    ties: bool = False
+
+    kind = "check-members"

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..lisp.reader import Node, Symbol, each_node, read
 from ..progress import Steps, reworded, steps_of, stepwise
 from . import procedures
-from .parts import Funicular
+from .parts import CheckPart, Funicular
 from .procedures.loads import MAX_PIECES, POINTS_PER_STRIP
 from .regions import ARITY, BOOLEANS, Region
 from .sketch import Dragging, Moved, Sketch
@@ -41,6 +41,7 @@ def _place(sketch: Sketch, *pairs: tuple[str, list[float]]) -> Steps[None]:
 
 _FUNICULAR = "NAME SPOT SPOT XY LOAD... :posts :deck"
 _TRUSS = "NAME SPOT SPOT PANELS DEPTH LOAD... :unloaded"
+_CHECK_FLAGS = ":halves :projected :permanent"
 #: Each form's function and arguments. `XY` is a position, `SPOT` a point or a position, and `A+B`
 #: a list of two. Brackets mark what may be left out, and dots what may be repeated.
 FORMS: _Forms = {
@@ -97,11 +98,14 @@ FORMS: _Forms = {
     "load-case": (_load_case, "NAME LOAD+XY..."),
     "use-case": (procedures.use_case, "CASE"),
     "least-load-path": (procedures.least_load_path, "POINT..."),
+    "check-load": (procedures.check_load, f"NAME TEXT XY SPOTS... {_CHECK_FLAGS}"),
+    "check-spread": (procedures.check_spread, f"NAME TEXT XY SPOTS [SHARE] [SHARE] {_CHECK_FLAGS}"),
+    "check-members": (procedures.check_members, "NAME TEXT JOINT JOINT SPOTS... :ties"),
 }
 #: In version 1, a point that a descendant stopped did not slide along the boundary, and a point
 #: in a loop did not look for the nearest place.
 _VERSIONS = {1: FORMS | {"move": (_move_straight, "POINT XY")}, 2: FORMS, VERSION: FORMS}
-_NUMBERS = "DISTANCE", "STRIPS", "FACTOR", "PANELS", "DEPTH", "CAP"
+_NUMBERS = "DISTANCE", "STRIPS", "FACTOR", "PANELS", "DEPTH", "CAP", "SHARE"
 _DONE = Node(())
 
 
@@ -112,7 +116,10 @@ def dumps(sketch: Sketch) -> str:
 
 
 def _needs_version_3(sketch: Sketch) -> bool:
-    """It adds line loads and their region, unloaded trusses, decks, and sideways loads."""
+    """It adds line loads and their region, unloaded trusses, decks, sideways loads, and what
+    only a check uses."""
+    if sketch.parts_by_name(CheckPart):
+        return True
     return any(
         step.word == "line-load" or "unloaded" in step.flags or "(stretching " in step.text
         for step in sketch.history
@@ -263,9 +270,11 @@ def _argument(sketch: Sketch, node: Node, slot: str) -> Any:
         if not isinstance(value, float):
             raise refuse(f"a number for the {slot.lower()}")
         return value
+    if slot == "TEXT" and isinstance(value, str):
+        return value
     if not isinstance(value, Symbol):
         raise refuse("a name")
-    return value.key if slot in ("KIND", "FOLLOWER", "RELATION") else value.name
+    return value.key if slot in ("KIND", "FOLLOWER", "RELATION", "JOINT") else value.name
 
 
 def _region(sketch: Sketch, node: Node) -> Region:

@@ -16,7 +16,8 @@ from .steps import Step, names_in
 #: Steps that only move points. Their effect is restored at the end, so they may be lost.
 _MOVES = ("move", "place", "set-load", "use-case")
 #: Steps that go with the part that they are about.
-_DROPPED = (*_MOVES, "carry", "pin", "roller", "load-case")
+_CHECKS = ("check-load", "check-spread", "check-members")
+_DROPPED = (*_MOVES, *_CHECKS, "carry", "pin", "roller", "load-case")
 _FUNICULARS = ("funicular", "funicular-between", "funicular-through")
 _TRUSSES = ("warren", "pratt", "howe")
 #: The argument at which a step's list of loads starts.
@@ -78,13 +79,24 @@ def remove_part(sketch: Construction, name: str) -> Steps[None]:
         if number in gone:
             continue
         lost = {each for each, source in step.sources.items() if source in gone}
-        if (kept := _without(step, lost) if lost else step) is not None:
+        # A crowd may run between supports that outlast the deck.
+        is_on_it = step.word in _CHECKS and _lies_on(sketch, step.part, name)
+        if not is_on_it and (kept := _without(step, lost) if lost else step) is not None:
             steps.append(kept)
         elif step.word in _DROPPED:
             gone.add(number)
         else:
             raise InputError(f"The step {step.text[:60]} relies on {name}. Remove that first.")
     yield from steps_of(rebuild, sketch, steps)
+
+
+def _lies_on(sketch: Construction, part: str, structure: str) -> bool:
+    """Whether the part names a node that no rods but the structure's reach."""
+    for point in sketch.parts[part].points:
+        rods = {sketch.forces[force].rod for force in sketch.uses[point]} - {""}
+        if {sketch.owner(rod) for rod in rods} == {structure}:
+            return True
+    return False
 
 
 def _without(step: Step, lost: set[str]) -> Step | None:

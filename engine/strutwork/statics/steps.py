@@ -18,6 +18,10 @@ class Choice(str):
     """An argument such as `load` in `(mark-force f load)`, which names nothing in the sketch."""
 
 
+class Text(Choice):
+    """Words of the user's, which are written in quotation marks."""
+
+
 @dataclass(frozen=True)
 class Step:
     """`function(sketch, *arguments)`, with each of `flags` as a keyword that is true.
@@ -53,6 +57,8 @@ def written(*words: object) -> str:
     for word in words:
         if isinstance(word, tuple):
             texts.append(written(*word))
+        elif isinstance(word, Text):
+            texts.append(f'"{word}"')
         elif isinstance(word, dict):
             texts += [written(*pair) for pair in word.items()]
         else:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
 from ...statics import Diagrams, Sketch, procedures
+from ...statics.checked_frame import CheckedFrame
 from ...statics.procedures.supports import supported_frame
 from .. import frame_json
 
@@ -39,7 +39,8 @@ def _case(sketch: Sketch, name: str, scale: float) -> dict[str, Any]:
 
 def dumps(sketch: Sketch, scale: float = 1.0) -> str:
     """The frame's fields; `points`; `force_points`, those in the force diagram; and, if it has
-    any, `moments` and `load_cases`. Lengths and moments are times `scale`, and forces are not."""
+    any, `moments`, `load_cases` and what a check needs. Lengths and moments are times `scale`, and
+    forces are not."""
     points = {
         name: xy if sketch.diagram[name] == "force" else [scale * part for part in xy]
         for name, xy in sketch.points.items()
@@ -49,10 +50,10 @@ def dumps(sketch: Sketch, scale: float = 1.0) -> str:
         "points": points,
         "force_points": [name for name in points if sketch.diagram[name] == "force"],
     }
+    checked = CheckedFrame(sketch, supported_frame(sketch))
     more = {
+        "groups": checked.groups(),
         "moments": _moments(sketch, scale),
         "load_cases": {name: _case(sketch, name, scale) for name in sketch.parts_of("case")},
     }
-    frame = supported_frame(sketch)
-    frame = replace(frame, nodes=scale * frame.nodes)
-    return frame_json.dumps(frame, fields | {k: v for k, v in more.items() if v})
+    return frame_json.dumps(checked.whole(scale), fields | {k: v for k, v in more.items() if v})

@@ -1,6 +1,7 @@
 """Ready procedures. Each is a run of native operations, so what it builds can be dragged."""
 
 from .bending import Moments, bending, moments
+from .checks import check_load, check_members, check_spread
 from .connections import join_structures
 from .dimensions import Dimension, dimensions, set_dimension
 from .funiculars import funicular, funicular_between, funicular_through
@@ -19,6 +20,9 @@ __all__ = [
     "buildable_area",
     "cap_force",
     "carry",
+    "check_load",
+    "check_members",
+    "check_spread",
     "dimensions",
     "distance_from_segment",
     "distributed_load",
