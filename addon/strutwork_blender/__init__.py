@@ -42,6 +42,7 @@ def register() -> None:
         preferences,
         sidebar,
         slow_redo,
+        task,
         toolbar,
         workbench,
     )
@@ -53,7 +54,7 @@ def register() -> None:
     workbench.enabled.update({each.name: each for each in sorted(records, key=lambda e: e.place)})
     shared = preferences, memo, background, overlay, toolbar, picked, dimension, benches, sidebar
     try:
-        for part in (*shared, placement, *records, exchange, slow_redo, modal):
+        for part in (*shared, task, placement, *records, exchange, slow_redo, modal):
             if part not in _registered:
                 part.register()
                 _registered.append(part)

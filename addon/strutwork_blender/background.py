@@ -7,6 +7,7 @@ done at once.
 from __future__ import annotations
 
 import gc
+import sys
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -83,6 +84,19 @@ def has_window() -> bool:
     return not bpy.app.background
 
 
+def from_script() -> bool:
+    """Whether a script is at work, and may read the result before any timer can run.
+
+    It may run anywhere: in an editor, a timer, a handler or another add-on. The context does not
+    tell, but Blender calls this add-on directly, so any other code at the stack's root is a script.
+    """
+    frame = sys._getframe()
+    while frame.f_back is not None:
+        frame = frame.f_back
+    ours = str(frame.f_globals.get("__name__")).startswith(__name__.rpartition(".")[0])
+    return bpy.app.background or not ours
+
+
 @contextmanager
 def without_waiting() -> Iterator[None]:
     """For a redraw that runs code which it shares with operators: not even that will `wait`."""
@@ -122,6 +136,21 @@ def attempt(
     if job.error is not None:
         raise job.error
     return job.result
+
+
+def awaiting(slot: Hashable, label: str, steps: Callable[[], Steps[Any]]) -> Steps[None]:
+    """The rest of a slot's job, as an operator's steps. `attempt` with no key then has its result.
+
+    If these are cancelled the job is left stopped, so that it can be resumed.
+    """
+    job = _jobs.setdefault(slot, Job(label, None, steps()))
+    job.is_stopped = False
+    try:
+        while not job.is_done:
+            job.advance(_SLICE_IN_DRAG)
+            yield job.words
+    finally:
+        job.is_stopped = not job.is_done
 
 
 def when_ready(

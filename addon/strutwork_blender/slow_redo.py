@@ -31,14 +31,18 @@ def can_wait(operator: Any, context: Any) -> bool:
     return is_shown and operator.options.is_repeat and not kinds & {"COLLECTION", "POINTER"}
 
 
-def put_off(operator: Any, context: Any) -> None:
-    """Have it run again soon, in place of any that waits."""
-    given = operator.as_keywords().items()
-    values = {
+def values_of(operator: Any) -> dict[str, Any]:
+    """Copies of the properties that are set, to run it again with."""
+    return {
         name: value if isinstance(value, (str, int, float, set)) else tuple(value)
-        for name, value in given
+        for name, value in operator.as_keywords().items()
         if operator.properties.is_property_set(name)
     }
+
+
+def put_off(operator: Any, context: Any) -> None:
+    """Have it run again soon, in place of any that waits."""
+    values = values_of(operator)
     places = tuple(each.as_pointer() for each in (context.window, context.area, context.region))
     _waiting[:] = [_Call(type(operator).bl_idname.partition(".")[2], values, places)]
     if not bpy.app.timers.is_registered(_resume):

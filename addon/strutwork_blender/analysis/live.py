@@ -9,7 +9,6 @@ Nothing here is the only copy of anything: an object's record and attributes are
 
 from __future__ import annotations
 
-import sys
 import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -20,6 +19,7 @@ from strutwork import InputError
 from strutwork.progress import Steps, finish
 
 from .. import modal, warm_up
+from ..background import from_script
 from ..scene import memo, modifiers, storage
 from ..scene.pause import Pause
 from ..viewport.overlay import redraw, redraw_sidebars
@@ -80,19 +80,6 @@ def is_followed(obj: Any) -> bool:
 def _is_writable(obj: Any) -> bool:
     """Every other mode keeps a copy of the mesh, which new attributes would put out of step."""
     return obj.mode == "OBJECT" and not obj.data.is_editmode
-
-
-def _from_script() -> bool:
-    """Whether a script made the change, and may read the result before any timer can run.
-
-    It may run anywhere: in an editor, a timer, a handler or another add-on. The context does not
-    tell, but Blender calls this add-on directly, so any other code at the stack's root is a script.
-    """
-    frame = sys._getframe()
-    while frame.f_back is not None:
-        frame = frame.f_back
-    ours = str(frame.f_globals.get("__name__")).startswith(__name__.rsplit(".", 2)[0])
-    return bpy.app.background or not ours
 
 
 def _remember(key: str, found: Checked | InputError) -> None:
@@ -218,7 +205,7 @@ def refresh(context: Any, obj: Any) -> None:
         places.settle(obj)
     if not is_live(obj):
         return
-    if not _from_script():
+    if not from_script():
         _waiting.add(obj.as_pointer())
         _wake()
     elif _is_writable(obj):
