@@ -93,9 +93,8 @@ def measure(panels):
 
 def main():
     print(" bars  first solve  node drag  with overlay  force drag  stopped  as one edit   (ms)")
-    _, (few, small, (truss, node, end), slowest), _, (many, large, *_) = map(
-        measure, (6, 101, 301, 1001)
-    )
+    rows = [measure(panels) for panels in (6, 101, 301, 1001)]
+    (few, small, (truss, node, end), _), (many, large, *_) = rows[1], rows[3]
     taken, sizes = peer(truss, node)
     apart = np.abs(sizes - np.abs(end.forces[:few])).max() / sizes.max()
     growth = np.log(large / small) / np.log(many / few)
@@ -105,7 +104,7 @@ def main():
     for target, met in (
         (f"At least 10 times faster ({taken / small:.0f} times)", taken >= 10 * small),
         (f"Near-linear growth to {many} bars (exponent {growth:.2f})", growth <= 1.15),
-        (f"Every drag of {few} bars within 16 ms ({slowest:.1f} ms)", slowest <= 16),
+        *((f"Every drag of {n} bars within 16 ms ({ms:.1f} ms)", ms <= 16) for n, *_, ms in rows),
         ("Forces agree to 1e-9", apart <= 1e-9),
     ):
         print(f"{target}: {'met' if met else 'MISSED'}")

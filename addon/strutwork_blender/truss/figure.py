@@ -35,20 +35,22 @@ class Figure:
         # Symbols keep their size on screen until they would dwarf the truss.
         self._mark = min(pixel, truss.size / 250)
         arrows = figure.arrows(solution, 6 * self._mark, 44 * self._mark)
-        self.form = np.concatenate([truss.nodes[truss.bars], arrows])
+        self.form = np.concatenate([truss.nodes.take(truss.bars, 0), arrows])
         drawn = slice(0 if points is None else None)
         self.points = np.zeros((0, 2)) if points is None else layout.to_plane(points)
-        self.force, self.elements = self.points[spaces.pairs[drawn]], spaces.elements[drawn]
+        self.force, self.elements = self.points.take(spaces.pairs[drawn], 0), spaces.elements[drawn]
         self.forces = solution.shown
 
     def shapes(self, style: Style, with_form: bool, with_nodes: bool) -> list[Shapes]:
         solution, mark, forces = self.solution, self._mark, self.forces
         truss, count = solution.truss, len(solution.truss.bars)
         signs = np.sign(forces[:count]).astype(int)
-        colours = np.array([_GREY, style.tension, style.compression])[signs]
+        colours = np.array([_GREY, style.tension, style.compression]).take(signs, 0)
         is_bar, is_load = self.elements < count, truss.has_role(LOAD)
         is_line = np.arange(len(self.elements)) >= len(solution.spaces.pieces)
-        shapes = lines(raised(self.force[is_bar]), colours[self.elements[is_bar]], 2)
+        shapes = lines(
+            raised(self.force.compress(is_bar, 0)), colours.take(self.elements[is_bar], 0), 2
+        )
         shapes += lines(raised(self.force[~is_bar & ~is_line]), style.load, 1, 0.4)
         for colour, which in ((style.reaction, ~is_load), (style.load, is_load)):
             shapes += flat_arrows(self.force[is_line & which[self.elements]], colour, mark, 2)

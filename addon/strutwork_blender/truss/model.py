@@ -114,11 +114,16 @@ def _solving(truss: Truss, edited: bool) -> Steps[Shown | InputError]:
     from strutwork.truss.solution import solving
 
     try:
-        solution = yield from solving(truss)
-        yield "counting the mechanisms"
-        return Shown(solution, edited)
+        return Shown((yield from counted(solving(truss))), edited)
     except InputError as error:
         return error
+
+
+def counted(solving: Steps[Solution]) -> Steps[Solution]:
+    """The same steps, and one more for the counts that `Shown` needs."""
+    solution = yield from solving
+    yield "counting the mechanisms"
+    return Shown(solution).solution
 
 
 def in_hand(context: Any, wait: bool = True) -> tuple[Any, Shown]:

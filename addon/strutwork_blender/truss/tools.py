@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -10,9 +11,10 @@ from bpy.props import FloatVectorProperty, StringProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm, unit
+from strutwork.progress import Steps, steps_of
 
-from .. import modal
 from ..analysis import model as analysis
+from ..postponing import patiently
 from ..scene.units import Units, as_typed
 from ..viewport import dimension
 from ..viewport.drag import HELD, Drag, Motion
@@ -44,6 +46,10 @@ class _Pull(Drag):
 
     def edit(self, obj: Any, solution: Solution) -> Edit:
         raise NotImplementedError
+
+    def editing(self, obj: Any, solution: Solution) -> Steps[Edit]:
+        """The lasting edit. The operator may end after the first step, so no later one reads it."""
+        return steps_of(self.edit, obj, solution)
 
     def scale(self) -> float:
         """The length on the plane of one unit of `by`."""
@@ -134,15 +140,22 @@ class _Pull(Drag):
         redraw(context)
 
     def act(self, context: Any) -> None:
-        from strutwork.truss import solve
-
         obj, found = model.in_hand(context)
-        edit = self.edit(obj, found.solution)
-        model.store(context, obj, solve(edit.solution.truss), tidy=not found.solution.solved)
+        steps = partial(_settled, self.editing(obj, found.solution))
+        edit, solution = patiently(self.bl_label, steps)
+        model.store(context, obj, solution, tidy=not found.solution.solved)
         if edit.message or edit.solution.message:
             self.report(
                 {"INFO" if edit.message else "WARNING"}, edit.message or edit.solution.message
             )
+
+
+def _settled(editing: Steps[Edit]) -> Steps[tuple[Edit, Solution]]:
+    """The edit, and its truss solved afresh."""
+    from strutwork.truss.solution import solving
+
+    edit = yield from editing
+    return edit, (yield from model.counted(solving(edit.solution.truss)))
 
 
 class MoveNode(_Pull):
@@ -199,15 +212,21 @@ class MovePoint(_Pull):
     def scale(self) -> float:
         return Layout.of(self._obj).scale
 
-    def edit(self, obj: Any, solution: Solution) -> Edit:
-        from strutwork.truss import PointDrag, move_point
-
+    def _target(self, solution: Solution) -> Floats:
         points, space = solution.points, solution.spaces.index(self.point)
-        to = self.offset + (0 if points is None else points[space])
-        if self not in modal.running():
-            return move_point(solution, self.point, to, model.holds_of(obj))
+        return self.offset + (0 if points is None else points[space])
+
+    def edit(self, obj: Any, solution: Solution) -> Edit:
+        from strutwork.truss import PointDrag
+
         self._drag = self._drag or PointDrag(solution, self.point, model.holds_of(obj))
-        return self._drag.preview(to)
+        return self._drag.preview(self._target(solution))
+
+    def editing(self, obj: Any, solution: Solution) -> Steps[Edit]:
+        from strutwork.truss import PointDrag
+
+        drag = PointDrag(solution, self.point, model.holds_of(obj))
+        return steps_of(drag.finish, self._target(solution))
 
 
 class MoveForce(_Pull):

@@ -11,15 +11,22 @@ from .view import View
 
 _TURNS = np.linspace(0, 2 * np.pi, 9)
 _DISC = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])[[[0, k, k + 1] for k in range(1, 7)]]
+#: Repeats a centre for each corner of a disc's triangles.
+_TO_CORNERS = np.tile(np.eye(2, 3), _DISC.size // 2)
 
 
 def raised(xy: Floats) -> Floats:
     """(..., 2) points as (..., 3)."""
-    return np.concatenate([xy, np.zeros((*xy.shape[:-1], 1))], axis=-1)
+    points = np.zeros((*xy.shape[:-1], 3))
+    # A column at a time is several times quicker than a pair at a time.
+    points[..., 0], points[..., 1] = xy[..., 0], xy[..., 1]
+    return points
 
 
 def dots(centres: Floats, radius: float, colour: Colour) -> list[Shapes]:
-    return triangles(raised((centres[:, None, None] + radius * _DISC).reshape(-1, 3, 2)), colour)
+    corners = centres @ _TO_CORNERS
+    corners += radius * raised(_DISC).ravel()
+    return triangles(corners.reshape(-1, 3, 3), colour)
 
 
 def flat_arrows(segments: Floats, colour: Colour, pixel: float, width: float = 1.0) -> list[Shapes]:

@@ -21,8 +21,8 @@ def arrows(solution: Solution, gap: float, length: float) -> Floats:
     """
     truss, sides = solution.truss, solution.spaces.sides
     outwards = truss.directions * sides[:, None]
-    ways = np.column_stack([truss.at, outwards.round(2) + 0.0])
-    group = np.unique(ways, axis=0, return_inverse=True)[1].ravel()
+    x, y = np.rint(100 * outwards).astype(np.int64).T + 100
+    group = (truss.at.astype(np.int64) * 201 + x) * 201 + y
     order = np.argsort(group, kind="stable")
     ranks = np.empty(len(group))
     ranks[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])

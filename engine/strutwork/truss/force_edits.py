@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats, Mask, norm
 from ..errors import InputError
 from ..planar import cross
-from ..progress import Steps, finish
+from ..progress import Steps, finish, stepwise
 from .force_targets import NEAR, FormUpdate, Holds, State, force_goal, point_goal
 from .independent_forces import redundants
 from .model import LOAD, PARALLEL, Name, Truss, checked_force, checked_pair, positive
-from .solution import TOLERANCE, Solution, solve
+from .solution import TOLERANCE, Solution, solving
 
 _COLLAPSE = "Going further would flatten, fold or overstretch the truss."
 _HELD = "The loads and what is held allow no more."
@@ -58,7 +58,8 @@ class PointDrag:
     def _update(self) -> FormUpdate:
         return _form_update(self.solution, self.holds)
 
-    def finish(self, to: ArrayLike) -> Edit:
+    @stepwise
+    def finish(self, to: ArrayLike) -> Steps[Edit]:
         """The move as one edit from the start, whatever was previewed."""
         return self._move(to, is_preview=False)
 
@@ -67,17 +68,17 @@ class PointDrag:
 
         It is in equilibrium, and its form is within about 1 % of the move from that of `finish`.
         """
-        return self._move(to, is_preview=True)
+        return finish(self._move(to, is_preview=True))
 
-    def _move(self, to: ArrayLike, is_preview: bool) -> Edit:
+    def _move(self, to: ArrayLike, is_preview: bool) -> Steps[Edit]:
         solution, point, scale = self.solution, self.point, _scale(self.solution)
         shift = checked_pair(to, "A place") - self._start
         if norm(shift) <= 1e-12 * scale:
             self._last = None
             return Edit(solution)
         if self._loads.any():
-            solver = solution.redone if is_preview else solve
-            return _move_loads(solution, self._space, shift, self._loads, self.holds, solver)
+            given = self._space, shift, self._loads, self.holds
+            return (yield from _move_loads(solution, *given, is_preview))
         update, weights = self._update, solution.spaces.path(self._space)
         target = weights @ solution.vectors + shift
         goal = point_goal(np.append(weights, weights[update.turning_reactions]), target)
@@ -86,8 +87,8 @@ class PointDrag:
             found: Solution | None = _as_it_stands(solution, update.result(state))
             self._last = state
         else:
-            state, blocked = finish(update.seek(goal))
-            found = _solution_with(solution, update.result(state))
+            state, blocked = yield from update.seek(goal)
+            found = yield from _solution_with(solution, update.result(state))
         if found is None or not found.solved:
             return Edit(solution, f"Point {point} stays. {_COLLAPSE}")
         if norm(goal(*state)[0]) <= (2 * NEAR if is_preview else TOLERANCE) * scale:
@@ -114,11 +115,9 @@ def reshaping(solution: Solution, forces: Mapping[Name, float], holds: Holds) ->
     state, blocked = yield from update.seek(force_goal(elements, values))
     form, reached = update.result(state)
     missed = np.abs(reached[elements] - values)
-    found = (
-        _solution_with(solution, (form, reached))
-        if missed.max() <= TOLERANCE * _scale(solution)
-        else None
-    )
+    found = None
+    if missed.max() <= TOLERANCE * _scale(solution):
+        found = yield from _solution_with(solution, (form, reached))
     if found is not None:
         return Edit(found)
     worst = int(missed.argmax())
@@ -141,7 +140,7 @@ def fitting(solution: Solution, holds: Holds) -> Steps[Edit]:
         return Edit(solution)
     update = _form_update(solution, holds)
     state = yield from update.equilibrating()
-    found = None if state is None else _solution_with(solution, update.result(state))
+    found = None if state is None else (yield from _solution_with(solution, update.result(state)))
     if found is None:
         return Edit(solution, "No nearby form carries these forces. The form is unchanged.")
     return Edit(found)
@@ -169,7 +168,7 @@ def _as_it_stands(before: Solution, state: State) -> Solution:
     return Solution(replace(truss, values=values), forces, before.spaces)
 
 
-def _solution_with(before: Solution, state: State) -> Solution | None:
+def _solution_with(before: Solution, state: State) -> Steps[Solution | None]:
     """The solution that has a state's forces, with as many of them set as that takes."""
     truss, forces = state
     scale, was_set = float(np.abs(forces).max()), ~np.isnan(truss.values)
@@ -178,7 +177,7 @@ def _solution_with(before: Solution, state: State) -> Solution | None:
         truss, values=np.where(was_set, forces, np.nan), assumed=truss.assumed & ~changed
     )
     for attempt in range(3):
-        found = solve(truss)
+        found = yield from solving(truss)
         if found.solved and np.abs(found.forces - forces).max() <= 1e-7 * scale:
             return found
         # First the loads that have become independent are set, and then the redundant forces.
@@ -198,8 +197,8 @@ def _move_loads(
     shift: Floats,
     loads: Mask,
     holds: Holds,
-    solver: Callable[[Truss], Solution],
-) -> Edit:
+    is_preview: bool,
+) -> Steps[Edit]:
     """Parallel loads keep their direction; two that meet at an angle turn with the point."""
     truss, count = solution.truss, len(solution.truss.bars)
     directions, wanted = truss.along[loads], shift
@@ -222,10 +221,11 @@ def _move_loads(
 
     name = solution.spaces.names[space]
     for share in (1.0, 0.5, 0.25):
-        found = solver(shifted(share))
+        moved = shifted(share)
+        found = solution.redone(moved) if is_preview else (yield from solving(moved))
         if not found.solved:
             start = np.where(np.isnan(found.truss.values), solution.forces, found.forces)
-            found = fit(Solution(found.truss, start, found.spaces), holds).solution
+            found = (yield from fitting(Solution(found.truss, start, found.spaces), holds)).solution
         if found.solved:
             aside = norm(wanted - shift) > TOLERANCE * _scale(solution)
             why = _COLLAPSE if share < 1 else "It stays on the load line." if aside else ""

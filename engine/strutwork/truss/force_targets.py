@@ -33,6 +33,10 @@ _FORCE, _MISS = 30.0, 1e-4
 _EXACT = 2e-14
 #: In a drag, as shares of the largest force: what may be missed, and left out of balance.
 NEAR, _ENOUGH = 1e-3, 5e-10
+#: A drag factorizes afresh once the way back to equilibrium takes more rounds than this.
+_MOST_STALE_ROUNDS = 6
+#: Nor does it while no bar or force has changed by more than this share.
+_STILL = 1e-3
 
 #: A form, and the (m + k,) forces in it.
 State: TypeAlias = tuple[Truss, Floats]
@@ -116,6 +120,10 @@ class FormUpdate:
         self._bearings = turns[::2]
         self._neighbours = rotation(truss.bars.ravel(), turns)[1]
         self._corners = (turns[self._neighbours] - turns) % TURN
+        #: A drag's last factorization, and the rounds that its last way to equilibrium took.
+        self._kept: LeastSquares | None = None
+        self._rounds = 0
+        self._last_system: tuple[State, LeastSquares] | None = None
 
     def equilibrate(self) -> State | None:
         """The nearest form that balances the forces, which do not balance in this one."""
@@ -158,19 +166,31 @@ class FormUpdate:
     def follow(self, goal: Goal, state: State) -> tuple[State, bool]:
         """As `seek`, for a drag: from its last state, and only to within `NEAR` of the best.
 
-        One factorization serves a step and its way back to equilibrium. The first step also takes
-        the form as far back towards the start as the goal allows, so that it does not drift.
+        One factorization serves a step and its way back to equilibrium, and later steps while they
+        meet the goal. The first step also takes the form as far back towards the start as the goal
+        allows, so that it does not drift.
         """
         moves = (state[0].nodes - self._form.nodes).ravel() / self._form.pitch
         back = np.append(moves, (state[1] - self.start[1])[self._free] / (_FORCE * self._unit))
         count, near, blocked = len(back), NEAR * self._unit, False
         missed = float(np.linalg.norm(goal(*state)[0]))
+
+        def step_by(system: LeastSquares, rounds: int) -> tuple[Floats, float]:
+            """The step; and what it leaves of the goal, which is out of reach."""
+            way = np.append(back, np.zeros(system.entries.shape[1] - len(back)))
+            step = system.solve(system.entries.times(way) - self._misses(state, goal), rounds) - way
+            return step, _MISS * self._unit * float(np.linalg.norm(step[count:]))
+
+        kept, self._kept = self._kept, None
+        if kept is not None:
+            step = step_by(kept, 1)[0]
+            trial = self._after(state, step[:count]) if self._step_share(step) == 1 else None
+            trial = trial and self._restored_by(kept, trial, count)
+            if trial and float(np.linalg.norm(goal(*trial)[0])) <= near:
+                self._kept = kept if self._rounds <= _MOST_STALE_ROUNDS else None
+                return trial, False
         for _ in range(20):
-            system = self._system(state, goal)
-            back = np.append(back, np.zeros(system.entries.shape[1] - len(back)))
-            step = system.solve(system.entries.times(back) - self._misses(state, goal), 2) - back
-            # What a whole step leaves of the goal is out of reach.
-            least = _MISS * self._unit * float(np.linalg.norm(step[count:]))
+            step, least = step_by(system := self._system_near(state, goal), 2)
             for share in self._step_share(step) / 3.0 ** np.arange(5):
                 trial = self._after(state, share * step[:count])
                 blocked |= trial is None
@@ -180,15 +200,26 @@ class FormUpdate:
             else:
                 break
             if now <= least + near:
+                self._kept = system if now <= near else None
                 return trial, False
             if missed - now <= near:
                 return trial, blocked
             state, missed, back = trial, now, np.zeros(0)
         return state, blocked
 
+    def _system_near(self, state: State, goal: Goal) -> LeastSquares:
+        """`_system`; or the last one, if the form has hardly changed since, as at a stop."""
+        if self._last_system is not None:
+            (form, forces), system = self._last_system
+            strain = (norm(state[0].spans - form.spans) / form.lengths).max(initial=0.0)
+            if max(strain, np.abs(state[1] - forces).max() / self._unit) < _STILL:
+                return system
+        self._last_system = state, self._system(state, goal)
+        return self._last_system[1]
+
     def _restored_by(self, system: LeastSquares, state: State, count: int) -> State | None:
         """Back in equilibrium, by the slopes of a state nearby; None if those are too far out."""
-        last, right = np.inf, np.zeros(system.entries.shape[0])
+        last, right, self._rounds = np.inf, np.zeros(system.entries.shape[0]), 0
         while True:
             misses = self._misses(state, None)
             error = np.abs(misses).max() * self._unit / np.abs(state[1]).max()
@@ -198,7 +229,7 @@ class FormUpdate:
             after = self._moved(state, system.solve(right, 1)[:count]) if error < last / 2 else None
             if after is None:
                 return None
-            state, last = after, error
+            state, last, self._rounds = after, error, self._rounds + 1
 
     def result(self, state: State) -> State:
         """A state in terms of the truss that was given."""

@@ -101,7 +101,7 @@ class Truss:
     @cached_property
     def spans(self) -> Floats:
         """(m, 2) from each bar's first node to its second."""
-        return self.nodes[self.bars[:, 1]] - self.nodes[self.bars[:, 0]]
+        return self.nodes.take(self.bars[:, 1], 0) - self.nodes.take(self.bars[:, 0], 0)
 
     @cached_property
     def lengths(self) -> Floats:

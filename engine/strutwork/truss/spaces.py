@@ -98,10 +98,10 @@ class Spaces:
         The diagrams of separate structures lie side by side.
         """
         parents, elements, signs, parts = self._tree
-        points = signs[:, None] * vectors[elements]
+        points = signs[:, None] * vectors.take(elements, 0)
         # Each round doubles the length of the path that has been summed.
         while (parents != (above := parents[parents])).any():
-            points, parents = points + points[parents], above
+            points, parents = points + points.take(parents, 0), above
         if parts.any():
             low, high = np.zeros((2, parts.max() + 1))
             np.minimum.at(low, parts, points[:, 0])
