@@ -130,7 +130,31 @@ def test_g_and_x_act_on_the_picked_point_or_say_why_not():
     assert sketch().parts_of("point") == [] and len(procedures.dimensions(sketch())) == 3
     active().strutwork_statics.picked = "arch1.n3"
     assert "follows other points" in picked(bpy.context).move
-    assert "part of a structure" in picked(bpy.context).remove
+
+
+@pytest.mark.parametrize("point", ["arch1.n3", "arch1.pole", "w1.b"])
+def test_x_on_a_point_of_a_bridge_removes_it_with_its_limits_and_keeps_its_loads(point, capsys):
+    bridge()
+    ops.statics_point_load(points="(7 0)")
+    ops.statics_limit(points="arch1.r2", kind="COMPRESSION")
+    ops.statics_run(plan="(cap-force cap 900) (bending member (w1.a w1.b) arch1)")
+    active().strutwork_statics.picked = point
+    ops.on_picked(action="REMOVE")
+    assert not sketch().rods and procedures.waiting_loads(sketch()) == ["w1", "load1"]
+    assert not decks.crowds(active()) and sketch().parts_of("cap", "compression", "bending") == []
+    assert (
+        "Removed all of arch1, with compression1, cap, member, its crowd. Its loads w1, load1 stay"
+        in capsys.readouterr().out
+    )
+
+
+def test_x_on_a_node_of_a_truss_leaves_a_bridge_beside_it_with_its_crowd():
+    bridge()
+    ops.statics_truss(points="(0 -9) (12 -9) (6 -7)")
+    active().strutwork_statics.picked = "truss1.u2"
+    ops.on_picked(action="REMOVE")
+    assert sketch().parts_of("funicular", "truss") == ["arch1"]
+    assert list(decks.crowds(active()).values()) == [10]
 
 
 def test_a_bridge_does_not_stand_while_a_load_beside_it_rests_on_nothing():
@@ -202,3 +226,18 @@ def test_a_plan_names_what_it_leaves_out_of_the_check(tmp_path):
     assert "leaves out the check's Support 1, Snow," in export.omissions[".lisp"]
     assert "; It leaves out" in export.writers[".lisp"]() and not export.warning
     assert len(statics.loads(export.writers[".lisp"]()).parts_of("check-load")) == 1
+
+
+@pytest.mark.parametrize(
+    ("point", "rods"), [("n3", [1, 2, 5, 6]), ("n0", [2, 3, 4, 5, 6]), ("pole", [])]
+)
+def test_x_on_a_point_made_by_hand_takes_its_rods_and_leaves_the_rest_in_place(point, rods):
+    ops.statics_add_arch()
+    ops.statics_move(point="pole", to=(-4.3, 0.7))
+    before = sketch().points
+    active().strutwork_statics.picked = point
+    ops.on_picked(action="REMOVE")
+    assert list(sketch().rods) == [f"rod{k}" for k in rods] and point not in sketch().points
+    for node in {f"n{k}" for k in range(7)} - {point}:
+        assert sketch().points[node] == pytest.approx(before[node])
+    assert statics.Diagrams.of(sketch()).frame().residual < 1e-9

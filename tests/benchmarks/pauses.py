@@ -17,6 +17,12 @@ TARGET = 0.2
 CASES = Path(__file__).resolve().parents[1] / "cases"
 
 
+def _ops():
+    import bpy
+
+    return bpy.ops.strutwork
+
+
 def _clicks(folder):
     """A name; the operators that prepare the scene; and the one that is clicked."""
     import diagrams
@@ -47,6 +53,31 @@ def _clicks(folder):
     large = "add_grid", {"span": 60, "size": 0.65, "layers": "ALTERNATE"}
     girder = "truss_add_example", {"panels": 500, "span": 1000, "depth": 100}
     slack = {"element": "1750", "value": 0, "mode": "RESHAPE", "confirmed": True}
+    pulled = {"point": "500", "typed": "200"}
+    rise = {"part": "arch", "dimension": "RISE", "value": 5}
+    pole = {"point": "arch.pole", "typed": "150"}
+    deck = "(line-load w (0 0) (300 0) (0 -9) 400) (funicular-through s w.a (150 50) w.b :deck)"
+    bridge = [
+        ("statics_new", {}),
+        (lambda: _ops().statics_run("EXEC_DEFAULT", True, plan=deck), {}),
+    ]
+
+    arch2000 = "statics_add_arch", {"loads": 1999, "span": 60}
+
+    def fewer_loads():
+        import bpy
+
+        bpy.context.window_manager.operators[-1].loads = 1500
+
+    def close():
+        """As a file's sketch is, if the user has stopped its opening."""
+        from strutwork_blender.scene import memo
+        from strutwork_blender.statics import model
+
+        model._recent.clear()
+        memo._forget()
+        model.shown(model.bpy.context.active_object)
+        _ops().stop_work()
 
     def to(suffix):
         return {"filepath": str(folder / f"model{suffix}")}
@@ -80,9 +111,17 @@ def _clicks(folder):
             [plan("arch2000")],
             ("statics_use_case", {"name": "traffic"}),
         ),
+        ("Large sketch: a dimension", [plan("arch2000")], ("statics_set_dimension", rise)),
+        ("Large sketch: Load", [plan("arch2000")], ("place_load", {"at": (5.3, 0, 7), "size": 3})),
+        ("Large sketch: a stopped move", [plan("arch2000")], ("statics_move", pole)),
+        ("Large sketch: Support", bridge, ("place_support", {"at": (300, 0, 0), "kind": "PIN"})),
+        ("Large sketch: Check, not open", [*bridge, (close, {})], ("check", {})),
+        ("Large sketch: Export, not open", [*bridge, (close, {})], ("export_file", to(".lisp"))),
+        ("Large sketch: redo panel", [arch2000, (fewer_loads, {})], ("ed.undo_redo", {})),
         ("Chiasso Shed", [], ("statics_add_shed", {})),
         ("Truss", [], ("truss_add_example", {})),
         ("Truss of 2,000 bars: Form Follows", [girder], ("truss_set_force", slack)),
+        ("Truss of 2,000 bars: a force point", [girder], ("truss_move_point", pulled)),
         ("Vault on a Site", [], vault),
         ("Vault: Draw", [], ("draw_site", {"points": "0 0, 15 0, 15 7, 8 7, 8 14, 0 14"})),
         ("Vault: a Side", [vault], ("site_set_side", {"index": 0, "length": 21})),
@@ -133,6 +172,7 @@ def scenario(window):
     import bpy
 
     from strutwork_blender.keys import Keys
+    from window.harness import DIGITS
 
     keys = Keys()
     folder, words = Path(tempfile.mkdtemp()), os.environ["CLICKS"].split(",")
@@ -143,11 +183,17 @@ def scenario(window):
             return name()
         # By a key, since a script's call would wait for all that follows from it.
         keys.clear()
-        keys.bind("Window", f"strutwork.{name}", {"type": "F8"}, **options)
+        options = dict(options)
+        typed = options.pop("typed", "")
+        keys.bind("Window", name if "." in name else f"strutwork.{name}", {"type": "F8"}, **options)
         window.mouse = 600, 500
         window.event("MOUSEMOVE", "NOTHING")
         window.event("F8", "PRESS")
-        return window.event("F8", "RELEASE")
+        window.event("F8", "RELEASE")
+        for key in [*(DIGITS[int(d)] for d in typed), "RET"] * bool(typed):
+            window.event(key, "PRESS")
+            window.event(key, "RELEASE")
+        return None
 
     yield from window.open_sidebar()
     sys.modules["__main__"].PACE = 0

@@ -1,8 +1,10 @@
 """Times plane graphic statics: a drag step with its overlay data, a replay, and a sampling."""
 
+import runpy
 import statistics
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -87,6 +89,18 @@ def samplings(cases):
         yield longest
 
 
+def loop_steps():
+    """Prints the steps to 200 random targets on each loop, and returns all of their times."""
+    loops, every = runpy.run_path(str(Path(__file__).parents[1] / "loops.py")), []
+    print(f"{'loop':38}median ms  slowest ms")
+    for name, (plan, _) in loops["LOOPS"].items():
+        preview = Dragging(loads(plan), "p").preview
+        times = [timed(partial(preview, target)) for target in loops["targets"](200)]
+        print(f"{name:38}{statistics.median(times):9.1f}  {max(times):10.1f}")
+        every += times
+    return every
+
+
 def main():
     small, large, gated, shed = arch(199), arch(1999), loads(GATED), chiasso()
     cases = {
@@ -120,8 +134,9 @@ def main():
     print(f"No step over 200 ms ({longest:.0f} ms): {'met' if longest <= 200 else 'MISSED'}")
     growth = rows["large arch, last guide"][1] / rows["arch, last guide"][1]
     for name, (_, whole, *_) in rows.items():
-        if not name.startswith("large"):
-            print(f"Within 16 ms, {name}: {'met' if whole <= 16 else 'MISSED'}")
+        print(f"Within 16 ms, {name}: {'met' if whole <= 16 else 'MISSED'}")
+    over = sum(each > 16 for each in loop_steps())
+    print(f"Within 16 ms, every step in a loop ({over} are not): {'MISSED' if over else 'met'}")
     print(
         f"A step ignores a tenfold model ({growth:.1f} times): {'met' if growth < 2 else 'MISSED'}"
     )

@@ -1,6 +1,7 @@
 """Loads and joints that a plan keeps for the check alone."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -87,3 +88,13 @@ def test_they_go_with_their_nodes_and_can_be_taken_out():
 def test_a_form_that_cannot_be_placed_is_refused(form, words):
     with pytest.raises(InputError, match=words):
         statics.loads(BRIDGE + form)
+
+
+def test_the_stored_plan_keeps_its_cases_and_its_ties():
+    plan = (Path(__file__).parents[1] / "stored" / "plan-3-check.lisp").read_text("utf-8")
+    sums = {name: total for name, (total, _) in totals(plan.replace("(12.5 0)", "(0 -1)")).items()}
+    assert sums == pytest.approx(
+        {"crowd": 240, "crowd -x": 120, "crowd +x": 120, "gust": 1, "wet snow": 6}
+    )
+    assert statics.dumps(sketch := statics.loads(plan)) == plan
+    assert len(json.loads(fields.dumps(sketch))["tension_only"]) == 6

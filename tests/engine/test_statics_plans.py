@@ -179,6 +179,7 @@ def test_any_run_of_procedures_keeps_equilibrium_and_replays(seed):
 @pytest.mark.parametrize("page", ["statics-plan.md", "statics-procedures.md"])
 def test_the_manuals_plans_run(page):
     text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
-    (plan,) = (block.partition("```")[0] for block in text.split("```lisp\n")[1:])
+    plan, *others = (block.partition("```")[0] for block in text.split("```lisp\n")[1:])
+    assert all(loads(each).rods for each in others)
     assert_sound(sketch := loads(plan))
     assert sketch.rods

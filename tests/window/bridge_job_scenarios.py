@@ -106,6 +106,8 @@ def a_sloping_bridge_is_changed_by_its_dimensions_and_by_keys(window):
     assert _sketch().points["w1.b"] == (26.25, 3.2)
     assert np.isclose(values(active(), "load")[:, 1].sum(), -6 * np.hypot(25.25, 1.2))
     yield from window.tap("X")
-    assert "w1.b" in _sketch().points
+    assert not _sketch().rods and procedures.waiting_loads(_sketch()) == ["w1"]
+    yield from window.tap("Z", ctrl=True)
+    assert _sketch().parts["arch1"].deck
     yield from window.click(*window.pixel((8, 0, 14)))
     assert not active().strutwork_statics.picked and "p1" not in _sketch().points

@@ -12,7 +12,7 @@ from bpy.props import FloatVectorProperty, StringProperty
 
 from strutwork import InputError
 from strutwork.arrays import Floats, norm
-from strutwork.progress import Steps, steps_of, stepwise
+from strutwork.progress import Steps, stepwise
 
 from ..viewport import guides, typed
 from ..viewport.drawing import Label, Layer, Rank, Style
@@ -94,9 +94,7 @@ class Clicks(Lengthy):
 
     @stepwise
     def act(self, context: Any) -> Steps[None]:
-        with model.editing(context) as sketch:
-            point = yield from steps_of(self.change, sketch)
-        if point:
+        if point := (yield from model.changing(context, self.change)):
             context.view_layer.objects.active.strutwork_statics.picked = point
 
     def invoke(self, context: Any, event: Any) -> set[str]:

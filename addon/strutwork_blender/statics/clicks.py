@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bpy.props import BoolProperty, EnumProperty
 
 from strutwork import statics
+from strutwork.errors import counted
 from strutwork.progress import Steps, steps_of, stepwise
 
 from ..scene.units import as_typed
-from . import model
+from . import decks, model
 from .clicking import Click, Clicks, name_property, place_property
 from .lengthy import Lengthy
 from .settings import COMBINE_ITEMS, FOLLOWER_ITEMS, REGION_ITEMS, REGIONS
@@ -171,11 +173,55 @@ class Remove(Lengthy):
     bl_label = "Remove"
 
     element: name_property("Element", "A load, structure, limit, load case or other element")
+    whole: BoolProperty(
+        name="With What Needs It",
+        description="Also take away a structure's limits, or a point's forces and rods",
+        options={"SKIP_SAVE"},
+    )
 
     @stepwise
     def act(self, context: Any) -> Steps[None]:
-        with model.editing(context) as sketch:
-            yield from steps_of(sketch.remove, self.element)
+        from strutwork.statics.rebuild import remove_part, remove_point
+
+        name, before = self.element, model.in_hand(context)[1].sketch
+        change, is_needed = partial(statics.Sketch.remove, name=name), False
+        if self.whole and name in before.parts:
+            change = partial(remove_part, name=name, with_dependents=True)
+        elif is_needed := self.whole and _is_needed(before, name):
+            change = partial(remove_point, point=name)
+        yield from model.changing(context, change)
+        if isinstance(before.parts.get(name), statics.parts.Structure):
+            obj, found = model.in_hand(context)
+            crowds = ["its crowd"] * decks.drop_stray_crowds(obj, found.sketch)
+            self.report({"INFO"}, _removed(before, found.sketch, name, crowds))
+        elif is_needed:
+            after = model.in_hand(context)[1].sketch
+            rods = counted(len(before.rods) - len(after.rods), "rod")
+            parts = "".join(f", {part}" for part in before.parts if part not in after.parts)
+            said = (
+                f"Removed {name}, with {rods}{parts} and the forces and constraints that need it."
+            )
+            self.report({"INFO"}, said)
+
+
+def _is_needed(sketch: Sketch, name: str) -> bool:
+    """Whether it is a point that a force, a constraint or a part names."""
+    if name not in sketch.points:
+        return False
+    in_part = any(name in part.needed_points for part in sketch.parts.values())
+    return bool(sketch.uses[name] or sketch.children[name] or in_part)
+
+
+def _removed(before: Sketch, after: Sketch, structure: str, more: list[str]) -> str:
+    """What went with a structure, and what stays."""
+    waiting, supports = statics.procedures.waiting_loads, before.parts_of("support")
+    gone = [n for n in before.parts if n not in (*after.parts, *supports, structure)] + more
+    loads = [name for name in waiting(after) if name not in waiting(before)]
+    said = f"Removed all of {structure}" + f", with {', '.join(gone)}" * bool(gone) + "."
+    if not loads:
+        return said
+    stay = f"load {loads[0]} stays" if len(loads) == 1 else f"loads {', '.join(loads)} stay"
+    return f"{said} Its {stay}, for the next funicular or truss."
 
 
 class Delete(Clicks):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from strutwork import InputError, statics
-from strutwork.arrays import Floats
+from strutwork.arrays import Floats, segment_distance
 
 from ..analysis import model as analysis
 from ..analysis import places
@@ -48,8 +48,7 @@ def describe_members(obj: Any, sketch: Sketch) -> None:
     """Keep a setting of members for each arch, deck and set of hangers. A user's changes stay."""
     from strutwork.statics.checked_frame import deck_members
 
-    decked = _decked(sketch)
-    if not decked and places.KEY not in obj:
+    if not _decked(sketch) and places.KEY not in obj:
         return
     try:
         entries, wanted = places.entries_of(obj), []
@@ -61,8 +60,6 @@ def describe_members(obj: Any, sketch: Sketch) -> None:
         values = old[part.group].values if part.group in old else member_values(part)
         wanted.append(Entry.of(places.MEMBERS, places.LINES, lines_of(sketch, part), values))
     others = [each for each in entries if not _is_ours(each)]
-    if old and not decked:
-        others = [each for each in others if each.values.get("case") != CROWD]
     if wanted or old:
         places.write(obj, wanted + others)
 
@@ -73,6 +70,23 @@ def crowds(obj: Any) -> dict[int, float]:
         entries = enumerate(places.entries_of(obj) if places.KEY in obj else ())
         return {at: hypot(*e.values["force"]) for at, e in entries if e.values.get("case") == CROWD}
     return {}
+
+
+def drop_stray_crowds(obj: Any, sketch: Sketch) -> bool:
+    """Remove each crowd whose deck has gone. Returns whether there was one."""
+    if not (found := crowds(obj)):
+        return False
+    entries = places.entries_of(obj)
+    rods = np.reshape(_ends(sketch, sketch.rods), (-1, 2, 3))
+
+    def is_stray(entry: Entry) -> bool:
+        middle = entry.points[[len(entry.points) // 2]]
+        gaps = segment_distance(middle, rods[:, 0], rods[:, 1])[0]
+        return bool(gaps.min(initial=np.inf) > 1e-3 * sketch.size("form"))
+
+    kept = [each for at, each in enumerate(entries) if at not in found or not is_stray(each)]
+    places.write(obj, kept)
+    return len(kept) < len(entries)
 
 
 def add_crowd(context: Any, obj: Any, sketch: Sketch, name: str, each_metre: float) -> None:

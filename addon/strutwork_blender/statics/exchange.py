@@ -38,9 +38,7 @@ def read_plan(path: Path, text: str) -> Steps[Sketch]:
     try:
         with collector_put_off():
             sketch = yield from steps_of(statics.loads, text)
-            yield "drawing"
-            model.keep(sketch)
-            yield "drawing"
+            yield from model.drawing(sketch)
             return sketch
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

@@ -6,23 +6,23 @@ import time
 from contextlib import closing
 from typing import Any
 
-import bpy
 from bpy.props import BoolProperty
 
 from strutwork import InputError
 from strutwork.progress import Steps, collector_put_off, finish, steps_of
 
-from .. import task
+from .. import slow_redo, task
 from ..background import has_window
+from ..postponing import may_postpone, postponable
 from ..viewport.overlay import redraw
 
 
 class Lengthy(task.Task):
     """A subclass gives `act`, which is `stepwise` and changes the scene only in its last step.
 
-    A script's call, and the redo panel's, run it through. A user's gets a moment, and then starts
-    again as a second operator with progress and Esc: the first may be a dialog's, which cannot take
-    the events, or a tool's, which has them already.
+    A script's call runs it through. A user's gets a moment, and then starts again as a second
+    operator with progress and Esc: the first may be a dialog's, which cannot take the events, or a
+    tool's, which has them already. The redo panel's is a task's.
     """
 
     in_steps: BoolProperty(
@@ -46,11 +46,11 @@ class Lengthy(task.Task):
         return self.execute(context)
 
     def execute(self: Any, context: Any) -> set[str]:
-        if not has_window() or self.options.is_repeat or self.options.is_repeat_last:
+        if not has_window() or self.options.is_repeat:
             return super().execute(context)
-        if self.in_steps:
+        if self.in_steps and not self.options.is_repeat_last:
             return self.start(context, self.steps(context))
-        if not self.options.is_invoke:
+        if self.options.is_repeat_last or not (self.options.is_invoke or may_postpone()):
             return super().execute(context)
         until = time.monotonic() + task.PATIENCE
 
@@ -59,13 +59,12 @@ class Lengthy(task.Task):
                 raise TimeoutError
 
         try:
-            with closing(self.steps(context)) as steps:
+            with closing(self.steps(context)) as steps, postponable():
                 finish(steps, watch)(context)
         except InputError as error:
             return self._refuse(context, error)
         except TimeoutError:
-            given = {name: getattr(self, name) for name in self.properties.keys()}  # noqa: SIM118
-            again = getattr(bpy.ops.strutwork, self.bl_idname.removeprefix("STRUTWORK_OT_"))
-            again("EXEC_DEFAULT", True, **given | {"in_steps": True})
+            values = slow_redo.values_of(self) | {"in_steps": True}
+            task.call(type(self).bl_idname, "EXEC_DEFAULT", True, **values)
             return {"CANCELLED"}
         return {"FINISHED"}

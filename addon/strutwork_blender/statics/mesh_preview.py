@@ -23,9 +23,12 @@ class MeshPreview:
         self._start, self._is_changed = read_lines(obj.data)[0], False
 
     def show(self, moved: Mapping[str, tuple[float, float]]) -> None:
-        if names := [name for name in moved if name in self._rows]:
+        from strutwork.statics.array_motion import rows_and_places
+
+        rows, places = rows_and_places(moved, self._rows)
+        if len(rows):
             points = self._start.copy()
-            points[[self._rows[name] for name in names], :2] = [moved[name] for name in names]
+            points[rows, :2] = places
             self._write(points)
             self._is_changed = True
 

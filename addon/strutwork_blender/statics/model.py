@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import bpy
 import numpy as np
@@ -17,6 +17,7 @@ from strutwork.progress import Steps, steps_of
 from .. import background
 from ..analysis import model as analysis
 from ..background import NotReadyError, when_ready
+from ..postponing import PostponedError, is_postponable, patiently
 from ..scene import storage
 from ..scene.frames import write_frame
 from ..scene.memo import edits, last, remembered
@@ -34,6 +35,8 @@ from .recent import Recent
 if TYPE_CHECKING:
     from strutwork.statics import Diagrams, Domain, Sketch
     from strutwork.statics.outline import Picture, Window
+
+T = TypeVar("T")
 
 KIND, VERSION = "statics.sketch", 2
 
@@ -78,8 +81,10 @@ def shown(obj: Any, wait: bool = False) -> Shown | InputError:
             return InputError(f'"{obj.name}" has lost its construction plan.')
         steps, label = partial(_recent.opening, plan), f'Opening "{obj.name}"'
         try:
+            if wait and is_postponable() and _recent.get(plan) is None:
+                patiently(label, partial(background.awaiting, plan, label, steps))
             found = _recent.get(plan) or background.attempt(plan, None, label, steps, wait)
-        except NotReadyError:
+        except (NotReadyError, PostponedError):
             raise
         except InputError as error:
             return InputError(f'The plan of "{obj.name}" is damaged: {error}')
@@ -202,6 +207,37 @@ def editing(context: Any) -> Iterator[Sketch]:
     with sketch.disposable():
         yield sketch
     store(obj, sketch)
+
+
+def _changed(before: Sketch, change: Callable[[Sketch], T]) -> Steps[tuple[Sketch, T]]:
+    sketch = before.copy()
+    with sketch.disposable():
+        result = yield from steps_of(change, sketch)
+    yield from drawing(sketch)
+    return sketch, result
+
+
+def drawing(sketch: Sketch) -> Steps[None]:
+    """The part of `store` that needs no object, so that a large sketch's is a step of its own."""
+    yield "drawing"
+    keep(sketch)
+    yield "showing the result"
+
+
+def changing(context: Any, change: Callable[[Sketch], T]) -> Steps[T]:
+    """`editing` for a `Lengthy` operator. `change` may be `stepwise`."""
+    obj = writable(context)
+    sketch, result = yield from _changed(in_hand(context)[1].sketch, change)
+    store(obj, sketch)
+    return result
+
+
+def change_patiently(context: Any, label: str, change: Callable[[Sketch], T]) -> T:
+    """`editing` for any other operator, as in `patiently`. `change` may be `stepwise`."""
+    obj, before = writable(context), in_hand(context)[1].sketch
+    sketch, result = patiently(label, partial(_changed, before, change))
+    store(obj, sketch)
+    return result
 
 
 def create(context: Any, name: str, sketch: Sketch, plane: str = "XZ") -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from strutwork.progress import Steps, steps_of, stepwise
 
 from .. import benches, task
 from ..analysis import places
+from ..background import NotReadyError
 from ..scene.frames import write_frame
 from ..scene.meshes import new_object
 from ..scene.selection import select_only
@@ -119,6 +121,7 @@ class AddArch(Lengthy, _Create):
         sketch = yield from steps_of(
             statics.arch, self.loads, as_typed(self.span), as_typed(self.total)
         )
+        yield from model.drawing(sketch)
         self.create(context, "Arch", sketch).strutwork_statics.picked = "pole"
 
 
@@ -190,7 +193,10 @@ class Export(ExportAction):
     format: formats_of("statics", ".lisp")
 
     def subject(self, context: Any) -> Any:
-        return model.in_hand(context)[0]
+        """One that is not open yet is opened when it is written, with progress."""
+        obj = context.view_layer.objects.active
+        is_opening = model.is_sketch(obj) and isinstance(model.shown(obj), NotReadyError)
+        return obj if is_opening else model.in_hand(context)[0]
 
 
 class Run(Lengthy):
@@ -206,9 +212,7 @@ class Run(Lengthy):
 
     @stepwise
     def act(self, context: Any) -> Steps[None]:
-        with model.editing(context) as sketch:
-            notes = yield from steps_of(statics.run, sketch, self.plan)
-        for note in notes:
+        for note in (yield from model.changing(context, partial(statics.run, text=self.plan))):
             self.report({"INFO"}, note)
 
 

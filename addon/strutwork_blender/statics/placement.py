@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from strutwork import InputError, statics
 from strutwork.arrays import Floats, Ints, norm, unit
+from strutwork.progress import Steps, steps_of, stepwise
 
 from .. import benches
 from ..analysis.placement import Places
@@ -30,8 +32,11 @@ from ..placement.holder import (
 )
 from ..placement.snapping import on_axis, on_members, on_work_plane
 from ..scene.sources import world_matrix
-from ..task import call
 from . import model
+from .additions import add_line_load, add_point_load, add_support
+from .quantities import metres_of
+
+T = TypeVar("T")
 
 #: Places along a line that are nearer than this share of it are one.
 _NEAR = 1e-4
@@ -165,29 +170,30 @@ class SketchHolder(Holder):
         x, y = xy.round(6 - int(np.ceil(np.log10(np.abs(xy).max() or 1.0)))) + 0.0
         return float(x), float(y)
 
-    def _text(self, points: Floats) -> str:
-        spots = map(self._spot, points)
-        return " ".join(s if isinstance(s, str) else f"({s[0]!r} {s[1]!r})" for s in spots)
+    def _change(self, item: Item, change: Callable[[Any], T]) -> T:
+        return model.change_patiently(self.context, f"Changing the {item.what.lower()}", change)
 
     def add(self, item: Item) -> None:
-        points = self._text(item.points)
+        spots = list(map(self._spot, item.points))
         x, y, _ = way = way_to_local(self.plane, item.way)
         if item.what == SUPPORT:
-            slope = math.atan2(-x, y) if y >= 0 else math.atan2(x, -y)
-            call("statics_support", points=item.key or points, kind=item.kind, slope=slope)
-        elif item.is_point:
-            call("statics_point_load", points=points, force=item.size * way[:2])
-        else:
-            call("statics_line_load", points=points, intensity=item.size_along * way[:2])
+            slope, spot = math.atan2(-x, y) if y >= 0 else math.atan2(x, -y), item.key or spots[0]
+            self._change(item, partial(add_support, spot=spot, kind=item.kind, slope=slope))
+            return
+        change = partial(add_point_load, spot=spots[0], force=item.size * way[:2])
+        if not item.is_point:
+            each, metres = item.size_along * way[:2], metres_of(self.context, self.obj)
+            change = partial(add_line_load, ends=spots, each_metre=each, metres=metres)
+        self._change(item, change)
+        model.arrange(self.context, self.obj)
 
     def change(self, old: Item, new: Item) -> None:
         if old.what == SUPPORT:
             self.add(replace(new, key=old.key))
             return
         total = new.size_along * self._metres_under(old.key)
-        with model.editing(self.context) as sketch:
-            force = total * way_to_local(self.plane, new.way)[:2]
-            statics.procedures.set_load(sketch, old.key, force.tolist())
+        force = (total * way_to_local(self.plane, new.way)[:2]).tolist()
+        self._change(old, partial(statics.procedures.set_load, load=old.key, force=force))
 
     def shifted(self, item: Item, by: Floats) -> Item:
         return replace(item, points=self.path(replace(item, points=item.points + by)))
@@ -199,32 +205,30 @@ class SketchHolder(Holder):
         is_own = all(sketch.owner(n) == item.key and not sketch.is_fixed(n) for n in names)
         if item.what == LOAD and set(names) & set(self.feet) and not item.is_point:
             raise InputError("This load spans between the supports. Move those, and it follows.")
-        notes: list[str] = []
-        with model.editing(self.context) as sketch:
-            spots = list(map(self._spot, places))
-            if item.what == LOAD and not is_own and item.key in sketch.parts:
-                self._lay_again(sketch, item, spots)
-                return ""
-            moves = list(zip(names, spots, strict=True))
-            # The leading end goes first, so that the two never meet.
-            for name, spot in moves[:: -1 if (places[-1] - places[0]) @ by > 0 else 1]:
-                to = self.sketch.points[spot] if isinstance(spot, str) else spot
-                notes += sketch.move(name, to).notes
-        return " ".join(notes)
+        spots = list(map(self._spot, places))
+        if item.what == LOAD and not is_own and item.key in sketch.parts:
+            self._change(item, partial(self._lay_again, item=item, spots=spots))
+            return ""
+        targets = [sketch.points[spot] if isinstance(spot, str) else spot for spot in spots]
+        moves = list(zip(names, targets, strict=True))
+        # The leading end goes first, so that the two never meet.
+        moves = moves[:: -1 if (places[-1] - places[0]) @ by > 0 else 1]
+        return self._change(item, partial(_move_points, moves=moves))
 
-    def _lay_again(self, sketch: Any, item: Item, spots: list[Any]) -> None:
-        make, part = statics.procedures, sketch.parts[item.key]
+    @stepwise
+    def _lay_again(self, sketch: Any, item: Item, spots: list[Any]) -> Steps[None]:
+        make, part, name = statics.procedures, sketch.parts[item.key], item.key
         force = item.size * way_to_local(self.plane, item.way)[:2]
-        own = {name for name in self.names if sketch.owner(name) == item.key}
+        own = {point for point in self.names if sketch.owner(point) == name}
         spots = [sketch.points[spot] if spot in own else spot for spot in spots]
-        sketch.remove(item.key)
+        yield from steps_of(sketch.remove, name)
         if item.is_point:
-            make.point_load(sketch, item.key, spots[0], force.tolist())
+            yield from steps_of(make.point_load, sketch, name, spots[0], force.tolist())
         else:
-            force = force * self.scale
-            make.line_load(sketch, item.key, spots[0], spots[1], force.tolist(), part.strips)
-        if part.carrier and not sketch.parts[item.key].carrier:
-            make.carry(sketch, part.carrier, item.key)
+            each = (force * self.scale).tolist()
+            yield from steps_of(make.line_load, sketch, name, spots[0], spots[1], each, part.strips)
+        if part.carrier and not sketch.parts[name].carrier:
+            yield from steps_of(make.carry, sketch, part.carrier, name)
 
     def remove(self, item: Item) -> None:
         from strutwork.statics.procedures.supports import support_at
@@ -232,7 +236,15 @@ class SketchHolder(Holder):
         if item.what == SUPPORT and item.key in self.feet:
             raise InputError("A funicular or a truss needs both supports. Change this one's kind.")
         name = support_at(self.sketch, item.key) if item.what == SUPPORT else item.key
-        call("statics_remove", element=name)
+        self._change(item, partial(statics.Sketch.remove, name=name))
+
+
+@stepwise
+def _move_points(sketch: Any, moves: list[tuple[str, Any]]) -> Steps[str]:
+    notes: list[str] = []
+    for name, to in moves:
+        notes += (yield from steps_of(sketch.move, name, to)).notes
+    return " ".join(notes)
 
 
 class FrozenSketch(Places):

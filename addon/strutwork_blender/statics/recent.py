@@ -32,6 +32,8 @@ class Recent:
         return self._kept.get(plan)
 
     def keep(self, plan: str, sketch: Sketch) -> tuple[Sketch, Diagrams]:
+        if (known := self.get(plan)) is not None and known[0] is sketch:
+            return known
         # The earliest state that is known stays, so that a long way back replays only later steps.
         for earliest in self._starts(plan)[:1]:
             self.get(earliest)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -16,8 +15,9 @@ from strutwork.progress import Steps, steps_of, stepwise
 from ..scene.units import as_typed
 from ..viewport.drawing import Layer
 from . import decks, model, previews
+from .additions import add_line_load, add_point_load, add_support, spread
 from .clicking import Click, Clicks, name_property
-from .quantities import metres_of, square_to, tidy, typed
+from .quantities import metres_of
 
 if TYPE_CHECKING:
     from strutwork.statics import Sketch
@@ -80,22 +80,6 @@ def _depth(a: complex, b: complex, top: complex) -> float:
     return 0.0 if a == b else float(f"{((top - a) * (b - a).conjugate()).imag / abs(b - a):.12g}")
 
 
-def _spread(
-    sketch: Sketch, ends: list[Any], each_metre: Any, metres: float, strips: int
-) -> Steps[str]:
-    intensity = [tidy(part * metres) for part in each_metre]
-    name, make = sketch.fresh("w"), statics.procedures.line_load
-    return (yield from steps_of(make, sketch, name, ends[0], ends[1], intensity, strips))
-
-
-def _hand_over(sketch: Sketch, load: str) -> Steps[None]:
-    """The newest structure that lies under a waiting load takes it."""
-    for structure in reversed(sketch.parts_of("funicular", "truss")):
-        with suppress(InputError):
-            yield from steps_of(statics.procedures.carry, sketch, structure, load)
-            return
-
-
 _CARRY = BoolProperty(
     name="Carry", description="Put it on a funicular or truss that it crosses", default=True
 )
@@ -116,11 +100,7 @@ class PointLoad(Procedure):
 
     @stepwise
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
-        name = yield from steps_of(
-            statics.procedures.point_load, sketch, sketch.fresh("load"), spots[0], typed(self.force)
-        )
-        if self.carry:
-            yield from _hand_over(sketch, name)
+        yield from steps_of(add_point_load, sketch, spots[0], self.force, self.carry)
 
 
 class LineLoad(Procedure):
@@ -139,9 +119,8 @@ class LineLoad(Procedure):
 
     @stepwise
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
-        name = yield from _spread(sketch, spots, typed(self.intensity), metres, self.strips)
-        if self.carry:
-            yield from _hand_over(sketch, name)
+        given = self.intensity, metres, self.strips, self.carry
+        yield from steps_of(add_line_load, sketch, spots, *given)
 
 
 class Support(Procedure):
@@ -165,15 +144,7 @@ class Support(Procedure):
 
     @stepwise
     def build(self, sketch: Sketch, spots: list[Any], metres: float) -> Steps[None]:
-        node = (
-            spots[0]
-            if isinstance(spots[0], str)
-            else sketch.form_point(sketch.fresh("p"), spots[0])
-        )
-        if self.kind == "PIN":
-            yield from steps_of(statics.procedures.pin, sketch, node)
-        else:
-            yield from steps_of(statics.procedures.roller, sketch, node, square_to(self.slope))
+        yield from steps_of(add_support, sketch, spots[0], self.kind, self.slope)
 
 
 class _Structure(Procedure):
@@ -229,7 +200,7 @@ class _Structure(Procedure):
         """The supports. If no load waits, they become the ends of a new one, which follows them."""
         if statics.procedures.waiting_loads(sketch) or not self.load:
             return spots[:2]
-        name = yield from _spread(sketch, spots[:2], (0.0, -as_typed(self.load)), metres, strips)
+        name = yield from spread(sketch, spots[:2], (0.0, -as_typed(self.load)), metres, strips)
         return list(sketch.parts_by_name(statics.parts.DistributedLoad)[name].ends)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from math import dist
 from typing import TYPE_CHECKING, Any
 
@@ -181,16 +182,16 @@ class SetLoad(Lengthy):
 
     @stepwise
     def act(self, context: Any) -> Steps[None]:
-        metres = metres_of(context, model.in_hand(context)[0])
-        with model.editing(context) as sketch:
-            length = 1.0
-            if self.per_metre:
-                part = sketch.parts_by_name(statics.parts.DistributedLoad).get(self.load)
-                if part is None:
-                    raise InputError(f"{self.load} is no line load, so it has only a total.")
-                length = metres * dist(*(sketch.points[end] for end in part.ends))
-            total = [tidy(each * length) for each in typed(self.force)]
-            yield from steps_of(statics.procedures.set_load, sketch, self.load, total)
+        (obj, found), length = model.in_hand(context), 1.0
+        if self.per_metre:
+            part = found.sketch.parts_by_name(statics.parts.DistributedLoad).get(self.load)
+            if part is None:
+                raise InputError(f"{self.load} is no line load, so it has only a total.")
+            ends = (found.sketch.points[end] for end in part.ends)
+            length = metres_of(context, obj) * dist(*ends)
+        total = [tidy(each * length) for each in typed(self.force)]
+        change = partial(statics.procedures.set_load, load=self.load, force=total)
+        yield from model.changing(context, change)
 
 
 class Refine(Lengthy):
@@ -203,8 +204,7 @@ class Refine(Lengthy):
 
     @stepwise
     def act(self, context: Any) -> Steps[None]:
-        with model.editing(context) as sketch:
-            yield from steps_of(statics.procedures.refine, sketch, self.load)
+        yield from model.changing(context, partial(statics.procedures.refine, load=self.load))
 
 
 class SaveCase(Action):
@@ -236,8 +236,7 @@ class UseCase(Lengthy):
 
     @stepwise
     def act(self, context: Any) -> Steps[None]:
-        with model.editing(context) as sketch:
-            yield from steps_of(statics.procedures.use_case, sketch, self.name)
+        yield from model.changing(context, partial(statics.procedures.use_case, name=self.name))
 
 
 CLASSES = Area, Limit, Bending, LeastLoadPath, SetLoad, Refine, SaveCase, UseCase

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from functools import partial
 from math import dist
 from typing import Any
 
@@ -13,6 +14,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
 from strutwork import InputError, statics
 from strutwork.arrays import Floats, norm
+from strutwork.progress import Steps, steps_of
 
 from .. import background
 from ..analysis import live
@@ -21,6 +23,7 @@ from ..background import NotReadyError
 from ..interface import tool_in_hand
 from ..modal import running
 from ..picked import Picked
+from ..postponing import patiently
 from ..scene.units import Units, as_typed
 from ..viewport import snapping
 from ..viewport.drag import Drag, Motion
@@ -86,6 +89,7 @@ class Move(Drag):
     _aimed: tuple[float, float] | None = None
     # Blender evaluates annotations, and naming the type here would load the engine.
     _dragging: Any = None
+    _shown: Any = None
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         if context.area is None or context.area.type != "VIEW_3D":
@@ -127,13 +131,9 @@ class Move(Drag):
         """On a large sketch this is worked out while the pointer is already moving."""
         if self._dragging is None:
             shown, point = self._shown, self.point
-            self._dragging = background.attempt(
-                "drag",
-                (shown, point),
-                f"Picking up {point}",
-                lambda: statics.Dragging.preparing(shown.sketch.copy(), point),
+            self._dragging, self._still, self._moving = background.attempt(
+                "drag", (shown, point), f"Picking up {point}", partial(_picking_up, shown, point)
             )
-            self._still, self._moving = shown.diagrams.split(self._dragging.motion.start)
         return self._dragging
 
     def pivot(self) -> Floats:
@@ -240,15 +240,31 @@ class Move(Drag):
         model.writable(context)
         # The drag's own copy serves once. The redo panel starts afresh.
         dragging, self._dragging = self._dragging, None
-        if dragging is None or self._shown is not found:
-            dragging = statics.Dragging(found.sketch.copy(), self.point)
-        with closing(dragging.motion):
-            moved = dragging.finish(target := self._target(sketch := dragging.sketch))
+        dragging, target = dragging if self._shown is found else None, self._target(found.sketch)
+        steps = partial(_moving, found.sketch, dragging, self.point, target)
+        sketch, moved, points = patiently(self.bl_label, steps)
         model.store(obj, sketch)
-        points = {n: xy for n, xy in sketch.points.items() if found.sketch.points.get(n) != xy}
         for note in self._notes(quantities.wording(context, obj, sketch), moved, target, points):
             self.report({"INFO"}, note)
         redraw(context)
+
+
+def _picking_up(shown: model.Shown, point: str) -> Steps[tuple[Any, Any, Any]]:
+    """A drag that is ready for previews, and the parts of the diagrams that stay and that move."""
+    dragging = yield from statics.Dragging.preparing(shown.sketch.copy(), point)
+    yield from steps_of(dragging.prepare_previews)
+    return dragging, *shown.diagrams.split(dragging.motion.start)
+
+
+def _moving(before: Any, dragging: Any, point: str, target: Any) -> Steps[tuple[Any, Any, Any]]:
+    """The sketch after a move, how that ended, and the points that it moved."""
+    dragging = dragging or (yield from statics.Dragging.preparing(before.copy(), point))
+    with closing(dragging.motion):
+        moved = yield from steps_of(dragging.finish, target)
+    sketch = dragging.sketch
+    points = {name: xy for name, xy in sketch.points.items() if before.points.get(name) != xy}
+    yield from model.drawing(sketch)
+    return sketch, moved, points
 
 
 class SetDimension(Action):
@@ -274,8 +290,8 @@ class SetDimension(Action):
     def act(self, context: Any) -> None:
         obj, name = model.in_hand(context)[0], self.dimension.lower()
         value = quantities.tidy(as_typed(self.value) / (quantities.size_of(obj) or 1.0))
-        with model.editing(context) as sketch:
-            statics.procedures.set_dimension(sketch, self.part, name, value)
+        change = partial(statics.procedures.set_dimension, part=self.part, name=name, value=value)
+        model.change_patiently(context, self.bl_label, change)
         model.arrange(context, obj)
 
 
@@ -334,12 +350,13 @@ def picked(context: Any) -> Picked | None:
     if (point := chosen.picked) not in sketch.points:
         return None
     force, owner = sketch.aimed(point), sketch.owner(point)
-    element = next((n for n in sketch.uses[point] if sketch.forces[n] is force), point)
-    remove: Any = clicks.Remove.bl_idname, {"element": owner or element}
-    if isinstance(sketch.parts.get(owner), statics.parts.Structure) or any(
-        point in part.supports for part in sketch.parts_by_name(statics.parts.Structure).values()
-    ):
-        remove = f"{point} is part of a structure. Remove all of that under Structures and Limits."
+    own = next((n for n in sketch.uses[point] if sketch.forces[n] is force), point)
+    structures = sketch.parts_by_name(statics.parts.Structure)
+    # A structure has no use for part of itself, and cannot do without a support.
+    resting = [name for name, part in structures.items() if point in part.supports]
+    element = owner if owner in structures or not resting else resting[-1]
+    values = {"element": element or own, "whole": element in structures or not element}
+    remove = clicks.Remove.bl_idname, values
     move: Any = Move.bl_idname, {"point": point}
     if sketch.is_fixed(point):
         move = f"{point} follows other points. Pick a large white one."

@@ -69,8 +69,10 @@ class BatchMotion:
         self.rows = {
             n: at for at, n in enumerate(dict.fromkeys([*moving, *roots, *others, *watched]))
         }
-        self._base = np.array([complex(*motion.start.get(n, model.points[n])) for n in self.rows])
-        self._moving = len(moving)
+        self.start = np.array([complex(*motion.start.get(n, model.points[n])) for n in self.rows])
+        self.moving = moving
+        #: The points with freedom of their own, which may have to be placed one by one.
+        self.followers: list[str] = []
         self._sizes = np.array([model.size(model.diagram[name]) for name in moving])
         self._steps: list[Callable[[Places, Mask], None]] = []
         self._checks: dict[tuple[Region, str], list[list[int]]] = {}
@@ -113,6 +115,7 @@ class BatchMotion:
                 self._steps.append(partial(self._foot, point, lines))
             else:
                 self._steps.append(partial(self._follow, stage, lines if simple else None))
+                self.followers += stage
                 return
         for region in others:
             # Constraints of one pattern are measured together. Corners that stay keep their names.
@@ -159,7 +162,7 @@ class BatchMotion:
             lost |= ~aimless & parallel.any(axis=0)
             names = list(self.rows) if aimless.any() else []
             for row in run if names else ():
-                xy[row, aimless] = self._base[row]
+                xy[row, aimless] = self.start[row]
                 self._singly([names[row]], aimless, xy, lost)
 
     def _foot(self, point: str, lines: list[Region], xy: Places, lost: Mask) -> None:
@@ -177,10 +180,10 @@ class BatchMotion:
             before, tolerance = xy[row].copy(), model.tolerance(point)
             if mount := self.motion.mount(point):
                 rows = [self.rows[name] for name in mount.points]
-                xy[row] = MOUNTS[mount.kind](xy[rows], self._base[rows], before)
+                xy[row] = MOUNTS[mount.kind](xy[rows], self.start[rows], before)
             self._foot(point, lines, xy, lost)
             at = {name: xy[self.rows[name]] for name in model.parents[point]}
-            at |= {n: self._base[self.rows[n]] for n in at if n not in self.motion.start}
+            at |= {n: self.start[self.rows[n]] for n in at if n not in self.motion.start}
             cases = ~covers(self.motion.limits.get(point, True), xy[row], tolerance)
             for region in model.bounds[point]:
                 cases |= ~(margin(region, at, xy[row], tolerance) >= -tolerance)
@@ -209,7 +212,7 @@ class BatchMotion:
     def _trials(self, places: Places) -> tuple[Places, Mask]:
         """Every point's place in each trial, and the trials in which all of them have one."""
         count = places.shape[1]
-        xy, lost = np.repeat(self._base[:, None], count, axis=1), np.zeros(count, bool)
+        xy, lost = np.repeat(self.start[:, None], count, axis=1), np.zeros(count, bool)
         xy[[self.rows[name] for name in self.roots]] = places
         self._slow = 0
         try:
@@ -222,7 +225,7 @@ class BatchMotion:
 
     def _margins(self, pattern: Region, diagram: str, rows: Any, xy: Places) -> Floats:
         at = {
-            name: xy[column] if name.isdigit() else self._base[column[0]]
+            name: xy[column] if name.isdigit() else self.start[column[0]]
             for name, column in zip(pattern.parameters, rows.T, strict=False)
         }
         tolerance = self.model.tolerances[diagram]
@@ -240,6 +243,14 @@ class BatchMotion:
             whole = np.nan_to_num(whole, nan=-AMPLE, posinf=AMPLE, neginf=-AMPLE)
         self.cost = 1 + (len(xy) + 4 * len(whole)) // 200 + self._slow // max(count, 1)
         return Outcomes(xy, whole, placed & (whole >= 0).all(axis=0))
+
+    def culprit(self, outcome: Outcomes) -> str:
+        """The first point that has no place in the first trial, which is not allowed."""
+        holders = np.concatenate(
+            [np.zeros(0, np.int64), *(rows[:, -1] for _, rows in self._groups)]
+        )
+        lost = np.append(np.flatnonzero(~np.isfinite(outcome.xy[:, 0])), len(self.moving) - 1)
+        return self.moving[int(np.append(holders[outcome.margins[:, 0] < 0], lost).min())]
 
     def allowing(self, places: Places) -> Steps[Mask]:
         """Which of any number of places the only root may take."""
@@ -276,7 +287,7 @@ class BatchMotion:
 
     def slack(self, xy: Places) -> Floats:
         """(n,) margin against flinging a descendant out of sight."""
-        travel = abs(xy[: self._moving] - self._base[: self._moving, None])
+        travel = abs(xy[: len(self.moving)] - self.start[: len(self.moving), None])
         limits = FLING * (self._sizes[:, None] + travel[self.rows[self.roots[0]]])
         with np.errstate(all="ignore"):
             least = (limits / travel).min(axis=0) - 1

@@ -9,6 +9,8 @@ from math import dist, inf
 
 import numpy as np
 
+from ..progress import Steps, steps_of, stepwise
+from .array_motion import ArrayMotion, MovedPoints
 from .batch_motion import BatchMotion
 from .contours import STENCIL, Contours, as_xy, slopes
 from .margins import AMPLE
@@ -20,6 +22,8 @@ _HALVINGS, _NEWTON_STEPS, _MOST_CURVES, _SLIDES = 36, 14, 6, 60
 _MOST_SLID = 300
 #: A search ends with the best place so far after this many projections of points in loops.
 _MOST_PROJECTIONS = 10_000
+#: A step of a drag on a large sketch stops within this share of its way from the boundary.
+_SEEN = 1e-3
 #: First guesses: shares of the way to the target, and places round it.
 _WAY = [share / 8 for share in range(1, 8)]
 _FAN = np.outer([0.35, 0.7], np.exp(2j * np.pi * np.arange(1, 10) / 10)).ravel()
@@ -53,26 +57,57 @@ class BoundarySearch:
         self.has_loop = any(map(self.model.is_loop, motion.stages))
         self.domain = self.model.is_loop(motion.stages[0]) or motion.solution(point)
         self._allowance = inf
+        #: On a large sketch, once it is prepared, this tries places for the motion.
+        self.arrays: ArrayMotion | None = None
+        self._is_prepared = False
 
     @cached_property
     def batch(self) -> BatchMotion:
         return BatchMotion(self.motion, [self.point])
 
-    def reach(self, target: XY, straight: bool = False) -> Stop | None:
+    def preparing(self) -> Steps[None]:
+        """On a large sketch, what a search would otherwise begin with. It is done once."""
+        if not self._is_prepared:
+            if found := (yield from ArrayMotion.preparing(self.motion, self.point)):
+                self.batch, self.arrays = found.batch, found if found.is_quick else None
+            self._is_prepared = True
+
+    @stepwise
+    def reach(self, target: XY, straight: bool = False) -> Steps[Stop | None]:
         """Go as near as can be, or only `straight` towards it. None if no descendant stops it."""
         self._allow(inf if straight else _MOST_PROJECTIONS)
         goal = self._own(target)
         try:
-            self.motion.place(self.point, goal)
+            yield from steps_of(self.motion.place, self.point, goal)
             return None
         except NoRoomError as error:
             blocker = error.point
         self.motion.rewind()
+        if not straight:
+            yield from self.preparing()
+        yield "finding the nearest place"
         # Each trial of a loop is a long iteration, and gives no margin.
-        if not (straight or self.has_loop) and (at := self._by_margins(goal, target)):
+        at = None if straight or self.has_loop else self._by_margins(goal, target)
+        if at and (yield from steps_of(self._put, at)):
             return Stop(blocker, {self.point: at})
-        at = self._bisect(self.start, goal, NUDGE * self.tolerance / 10)
-        return self._stop(blocker, at if straight else self._slide(at, target))
+        at = yield from steps_of(self._bisect, self.start, goal, NUDGE * self.tolerance / 10)
+        return (
+            yield from steps_of(self._stop, blocker, at if straight else self._slide(at, target))
+        )
+
+    def foresee(self, target: XY) -> tuple[MovedPoints, str] | None:
+        """As `reach`, by the `arrays` alone: the points' places, and the blocker, if any."""
+        if (arrays := self.arrays) is None:
+            return None
+        xy, blocker = arrays.tried(goal := self._own(target))
+        if blocker:
+            at = self._by_margins(goal, target)
+            if not (at and arrays.has_room(at)):
+                at = self._bisect(self.start, goal, _SEEN * dist(self.start, goal))
+            xy, is_lost = arrays.tried(at)
+            if is_lost:
+                return None
+        return arrays.named(xy), blocker
 
     def _allow(self, projections: float = _MOST_PROJECTIONS) -> None:
         self._allowance = self.motion.projections + projections
@@ -81,8 +116,9 @@ class BoundarySearch:
     def _is_spent(self) -> bool:
         return self.motion.projections > self._allowance
 
-    def _stop(self, blocker: str, at: XY) -> Stop:
-        places = self._put(at) if at != self.start else {}
+    @stepwise
+    def _stop(self, blocker: str, at: XY) -> Steps[Stop]:
+        places = (yield from steps_of(self._put, at)) if at != self.start else {}
         if not places:
             self.motion.rewind()
         return Stop(blocker, places, self._is_spent)
@@ -95,16 +131,18 @@ class BoundarySearch:
         """The nearest place of the part of the domain that is known exactly."""
         return nearest(self.domain, at, self.tolerance) or self.start
 
-    def _put(self, at: XY) -> dict[str, XY]:
+    @stepwise
+    def _put(self, at: XY) -> Steps[dict[str, XY]]:
         """Go to a place, and return what was put; nothing if a descendant has no room."""
         try:
-            self.motion.put(places := self._places(at))
+            yield from steps_of(self.motion.put, places := self._places(at))
             self.motion.check_flung(self.point)
         except (NoRoomError, DivergenceError):
             return {}
         return places
 
-    def _bisect(self, inside: XY, outside: XY, precision: float) -> XY:
+    @stepwise
+    def _bisect(self, inside: XY, outside: XY, precision: float) -> Steps[XY]:
         """The last place with room on the way from `inside`."""
         a, b = complex(*inside), complex(*outside)
         low, high, length = 0.0, 1.0, abs(b - a)
@@ -112,7 +150,9 @@ class BoundarySearch:
             if (high - low) * length <= precision or self._is_spent:
                 break
             share = (low + high) / 2
-            has_room = self._put(self._own(as_xy(a + share * (b - a))))
+            at = self._own(as_xy(a + share * (b - a)))
+            has_room = self.arrays.has_room(at) if self.arrays else self._put(at)
+            yield "finding the nearest place"
             low, high = (share, high) if has_room else (low, share)
         # On the very edge, rounding would decide whether the descendants are in their domains.
         back = NUDGE * self.tolerance
@@ -186,7 +226,7 @@ class BoundarySearch:
             step, here = complex(*found) - here, complex(*found)
             if abs(step) <= 10 * pitch:
                 gained = abs(here - centre) <= abs(best - centre) + 2 * back
-                return found if gained and self._put(found) else None
+                return found if gained else None
             trust, last = abs(step) / 2 if (step * last.conjugate()).real < 0 else 2 * trust, step
         return None
 

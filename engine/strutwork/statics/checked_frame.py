@@ -66,7 +66,8 @@ class CheckedFrame:
         named = [self._node(spot) if isinstance(spot, str) else -1 for spot in path]
         rods = np.array([self._rods.get(frozenset(e), -1) for e in pairwise(named)], np.int64)
         if (rods < 0).any():
-            rods = PlacedLoad(Place(self.places(path)), np.ones(3)).on(self.frame).members
+            line = PlacedLoad(Place(self.places(path)), np.ones(3))
+            rods = line.on(self.frame).members.astype(np.int64)
             if not len(rods):
                 a, b = (self.frame.report["node_names"][end] for end in ends)
                 raise InputError(f"No rods run along that line from {a} to {b}. Name its nodes.")
@@ -167,7 +168,7 @@ class CheckedFrame:
         return Joints(released, ties, usual.roll)
 
     def whole(self, scale: float = 1.0) -> Frame:
-        """The frame, `scale` times as large. It states joints only if a part says something of them.
+        """The frame, `scale` times as large. It states joints only if a part speaks of members.
 
         The other joints are then pinned, unless that would be a mechanism.
         """

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..frame import External, Frame
+from .array_motion import rows_and_places
 from .model import FORCE, Force, Model
 from .shapes import XY
 
@@ -71,9 +72,8 @@ class Diagrams:
     ) -> Diagrams:
         """The same diagrams with some points moved and some forces swapped."""
         xy, ends = self.xy.copy(), self.ends.copy()
-        if mine := [name for name in points if name in self.rows]:
-            numbers = chain.from_iterable(map(points.__getitem__, mine))
-            xy[[self.rows[name] for name in mine]] = np.fromiter(numbers, float).reshape(-1, 2)
+        rows, places = rows_and_places(points, self.rows)
+        xy[rows] = places
         for name, force in (forces or {}).items():
             ends[self.force_names.index(name)] = [self.rows[point] for point in force.points]
         return replace(self, xy=xy, ends=ends)

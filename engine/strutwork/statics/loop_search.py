@@ -58,6 +58,7 @@ class LoopSearch(BoundarySearch):
         self._is_thin = any(region.is_thin for region in model.bounds[point])
         #: The last follower that had no place.
         self._blocker = ""
+        self._projects = True
 
     def reach(self, target: XY, straight: bool = False) -> Stop | None:
         """If `straight`, the loop is only iterated from the target, as the paper does."""
@@ -97,7 +98,14 @@ class LoopSearch(BoundarySearch):
             if dist(seed := self._own(seed), best) > dist(best, target) / 8 and self._put(seed):
                 edge = self._bisect(seed, self._descend(seed, target) or target, self._pitch / 1e3)
                 best = min(best, edge, key=lambda at: dist(at, target))
-        return best if self._is_thin else self._slide(best, target)
+        if self._is_thin:
+            return best
+        # A place outside its own domain then counts as having no room, which is ten times quicker.
+        self._projects = False
+        try:
+            return self._slide(best, target)
+        finally:
+            self._projects = True
 
     def _is_at(self, target: XY) -> bool:
         return dist(self.model.points[self.point], target) <= self.tolerance
@@ -126,10 +134,10 @@ class LoopSearch(BoundarySearch):
     def _places(self, at: XY) -> dict[str, XY]:
         if not self._holds(at):
             raise NoRoomError(self.point)
-        return self._followed(at)
+        return {name: self.model.points[name] for name in self.loop}
 
     def _own(self, at: XY) -> XY:
-        return self._descend(at, at) or at
+        return (self._projects and self._descend(at, at)) or at
 
     def _minima(self, target: XY) -> tuple[list[XY], str]:
         """The locally nearest places that beat the start, nearest first; and the follower, if any,
@@ -144,8 +152,10 @@ class LoopSearch(BoundarySearch):
         if first and dist(first, target) <= least():
             found.append(first)
         else:
-            seeds = [self.start, *self._iterated(target)]
-            found += [*seeds[1:], *filter(None, (self._descend(seed, target) for seed in seeds))]
+            # The iteration is slow, so it is kept for when Newton's method gets nowhere.
+            second = self._descend(self.start, target)
+            seeds = [] if second else self._iterated(target)
+            found += filter(None, [second, *seeds, *(self._descend(s, target) for s in seeds)])
         scanned = inf
         for _ in range(_MOST_SCANS):
             if not self._pitch < least() < 0.9 * scanned:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,6 +13,7 @@ from .batch_motion import Places
 from .model import FORCE, FORM, Model
 from .parts import Bending, DistributedLoad, ForceCap, Load
 from .procedures.bending import Moments, moments
+from .procedures.elements import with_moved
 from .procedures.supports import active_supports
 from .regions import OUTLINED, Region
 from .shapes import XY
@@ -69,7 +69,7 @@ class Marker:
 
     def marks(self, size: float, moved: Mapping[str, XY] | None = None) -> Marks:
         """With supports `size` tall, and perhaps some points `moved`."""
-        xy = ChainMap(dict(moved or {}), self.model.points)
+        xy = with_moved(self.model, moved)
 
         def lines(pairs: Iterable[Iterable[str]]) -> Floats:
             return np.array([[xy[name] for name in pair] for pair in pairs]).reshape(-1, 2, 2)

@@ -235,7 +235,8 @@ class Model:
 
     def shape(self, regions: Iterable[Region], xy: dict[str, XY] | None = None) -> Shape:
         """The intersection of regions, at the present positions or at `xy`."""
-        return group(True, [evaluate(each, xy or self.points, self.tolerance) for each in regions])
+        shapes = [evaluate(each, xy or self.points, self.tolerance) for each in regions]
+        return shapes[0] if len(shapes) == 1 else group(True, shapes)
 
     def _relink(self, point: str) -> None:
         """Bring a point's bounds, parents and their children up to date."""

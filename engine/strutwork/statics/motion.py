@@ -34,7 +34,7 @@ _STAGES = 100
 #: A point that is stopped flings no descendant farther than this many diagram widths.
 FLING = 100
 #: Radians. A move stops before rounding turns a rod further than this from its force.
-_SKEW = 2e-8
+SKEW = 2e-8
 
 
 class NoRoomError(InputError):
@@ -117,9 +117,8 @@ class Motion:
 
     def solution(self, point: str) -> Shape:
         """The point's bounds and its limits, at the present positions."""
-        return group(
-            True, [self.model.shape(self.model.bounds[point]), self.limits.get(point, True)]
-        )
+        shape = self.model.shape(self.model.bounds[point])
+        return group(True, [shape, self.limits[point]]) if point in self.limits else shape
 
     def is_plain_side(self, point: str) -> bool:
         """Whether the point only marks a force's side, so that no other point depends on it."""
@@ -235,6 +234,11 @@ class Motion:
 
         return rule
 
+    @property
+    def usual_reach(self) -> float:
+        """How far from its node a side point goes, if it was on it."""
+        return (0.07 if self.model.parts else 0.15) * self.model.size(FORM)
+
     def _aim(self, force: Force, far: str, reach: float, pulls: bool) -> Callable[[], XY]:
         """The rule for a side point: it turns with its force. Projected, it would creep into its
         node."""
@@ -248,7 +252,7 @@ class Motion:
             if far:
                 u, v = xy[far]
                 u, v = u - x, v - y
-                length, slack = hypot(u, v), _SKEW * size + 10 * zero
+                length, slack = hypot(u, v), SKEW * size + 10 * zero
                 if length <= NUDGE * least or abs(dx * v - dy * u) > slack * length:
                     raise NoRoomError(side)
                 ahead = dx * u + dy * v > 0
@@ -256,7 +260,7 @@ class Motion:
                 return x, y
             away = reach
             if away <= 100 * NUDGE * least:
-                away = (0.07 if model.parts else 0.15) * model.size(FORM)
+                away = self.usual_reach
             scale = away / size if ahead else -away / size
             return x + scale * dx, y + scale * dy
 
@@ -276,9 +280,11 @@ class Motion:
             else:
                 xy[stage[0]] = rules[stage[0]]()
 
-    def settling(self, rules: Mapping[str, Callable[[], XY]] | None = None) -> Steps[None]:
+    def settling(
+        self, rules: Mapping[str, Callable[[], XY]] | None = None, first: int = 0
+    ) -> Steps[None]:
         """`settle`, in steps."""
-        for skip in range(0, len(self._order), _STAGES):
+        for skip in range(first, len(self._order), _STAGES):
             self.settle(skip, rules, skip + _STAGES)
             yield "updating the points"
 
@@ -322,11 +328,12 @@ class Motion:
                 last = steps
         raise DivergenceError(loop)
 
-    def place(self, point: str, at: XY) -> None:
+    @stepwise
+    def place(self, point: str, at: XY) -> Steps[None]:
         """Start again with the only root at `at`, and update its descendants."""
         self.rewind()
         self.model.points[point] = at
-        self.settle(0 if self._order[0][1] else 1)
+        yield from self.settling(first=0 if self._order[0][1] else 1)
 
     @stepwise
     def put(self, places: Mapping[str, XY]) -> Steps[None]:

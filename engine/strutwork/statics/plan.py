@@ -31,7 +31,7 @@ def _load_case(sketch: Sketch, name: str, *changes: tuple[str, list[float]]) -> 
 def _move_straight(sketch: Sketch, point: str, to: list[float]) -> Steps[Moved]:
     dragging = yield from Dragging.preparing(sketch, point)
     with closing(dragging.motion):
-        return dragging.finish(to, straight=True)
+        return (yield from steps_of(dragging.finish, to, straight=True))
 
 
 @stepwise

@@ -18,6 +18,8 @@ _MOVES = ("move", "place", "set-load", "use-case")
 #: Steps that go with the part that they are about.
 _CHECKS = ("check-load", "check-spread", "check-members")
 _DROPPED = (*_MOVES, *_CHECKS, "carry", "pin", "roller", "load-case")
+_LIMITS = ("keep-inside", "keep-compression", "keep-tension", "cap-force")
+_DEPENDENTS = (*_LIMITS, "bending", "join-structures")
 _FUNICULARS = ("funicular", "funicular-between", "funicular-through")
 _TRUSSES = ("warren", "pratt", "howe")
 #: The argument at which a step's list of loads starts.
@@ -57,16 +59,20 @@ def rebuild(sketch: Construction, steps: Iterable[Step]) -> Steps[None]:
             yield from steps_of(built.place, places)
         except InputError:
             shaping = set(free_points(built))
-            found = feasible_places(built, {p: xy for p, xy in places.items() if p not in shaping})
+            given = {p: xy for p, xy in places.items() if p not in shaping}
+            found = yield from steps_of(feasible_places, built, given)
             if found is None:
                 raise InputError("After that the structure could not keep to its limits.") from None
-            built.place(found)
+            yield from steps_of(built.place, found)
     sketch.become(built)
 
 
 @stepwise
-def remove_part(sketch: Construction, name: str) -> Steps[None]:
-    """Build the sketch again without a part. Its loads wait; what relies on it prevents this."""
+def remove_part(sketch: Construction, name: str, with_dependents: bool = False) -> Steps[None]:
+    """Build the sketch again without a part. Its loads wait; what relies on it prevents this.
+
+    `with_dependents`, the limits, joins and bending members that rely on it go too.
+    """
     history = sketch.history
     gone = {number for number, step in enumerate(history) if step.part == name}
     gone |= {
@@ -81,13 +87,35 @@ def remove_part(sketch: Construction, name: str) -> Steps[None]:
         lost = {each for each, source in step.sources.items() if source in gone}
         # A crowd may run between supports that outlast the deck.
         is_on_it = step.word in _CHECKS and _lies_on(sketch, step.part, name)
+        if with_dependents and step.word in _LIMITS:
+            # One that names no rod is on all that there were.
+            rods = (rod for rod in sketch.rods if sketch.origins[rod].step < number)
+            is_on_it = {sketch.owner(rod) for rod in rods} == {name}
         if not is_on_it and (kept := _without(step, lost) if lost else step) is not None:
             steps.append(kept)
-        elif step.word in _DROPPED:
+        elif step.word in _DROPPED or (with_dependents and step.word in _DEPENDENTS):
             gone.add(number)
         else:
             raise InputError(f"The step {step.text[:60]} relies on {name}. Remove that first.")
     yield from steps_of(rebuild, sketch, steps)
+
+
+@stepwise
+def remove_point(sketch: Construction, point: str) -> Steps[None]:
+    """Build the sketch again without a point made by hand, or any step that needs it."""
+    sketch.require(point)
+    gone, steps = {sketch.origins[point].step}, []
+    for number, step in enumerate(sketch.history):
+        lost = {each for each, source in step.sources.items() if source in gone}
+        kept = None if number in gone else _without(step, lost) if lost else step
+        if kept is None:
+            gone.add(number)
+        else:
+            steps.append(kept)
+    try:
+        yield from steps_of(rebuild, sketch, steps)
+    except InputError as error:
+        raise InputError(f"The rest of the sketch cannot do without {point}. {error}") from None
 
 
 def _lies_on(sketch: Construction, part: str, structure: str) -> bool:

@@ -125,7 +125,7 @@ class Sketch(Network):
         """Take a point as near to `to` as its solution domain allows. Descendants follow."""
         dragging = yield from Dragging.preparing(self, point)
         with closing(dragging.motion):
-            return dragging.finish(to)
+            return (yield from steps_of(dragging.finish, to))
 
 
 class _PreviewError(Exception):
@@ -157,9 +157,39 @@ class Dragging:
                 self._senses[cycle] = sense
         yield "moving"
 
+    @stepwise
+    def prepare_previews(self) -> Steps[None]:
+        """What the first `preview` on a large sketch would otherwise begin with."""
+        return self._search.preparing()
+
+    def _foreseen(self, target: XY) -> tuple[Moved, dict[str, XY]] | None:
+        """A preview from arrays, unless the sketch is small or a polygon would be reordered."""
+        self.prepare_previews()
+        if (found := self._search.foresee(target)) is None:
+            return None
+        sketch, (points, blocker) = self.sketch, found
+        forces = [sketch.forces[name] for cycle in self._senses for name in sketch.cycles[cycle]]
+        before = {p: sketch.points[p] for f in forces for p in (f.at, f.side) if p in points}
+        try:
+            sketch.points.update({point: points[point] for point in before})
+            if any(sketch._sense(cycle) != sense for cycle, sense in self._senses.items()):
+                return None
+        finally:
+            sketch.points.update(before)
+        return Moved(points[self.point], (self._stopped(blocker),) if blocker else ()), points
+
+    def _stopped(self, blocker: str) -> str:
+        return f"{self.point} stopped where {Wording(self.sketch).blocked(blocker)}."
+
     def preview(self, to: Sequence[float]) -> tuple[Moved, dict[str, XY], dict[str, Force]]:
-        """What `finish` would do, and the points and forces that it would change."""
+        """What `finish` would do, and the points and forces that it would change.
+
+        Among a thousand descendants or more, that holds to within rounding; or if it is stopped,
+        perhaps only to a thousandth of its way.
+        """
         sketch = self.sketch
+        if found := self._foreseen(coordinates(to)):
+            return *found, {}
         with suppress(_PreviewError), sketch.atomic():
             mark = len(sketch._journal)
             moved = self.finish(to)
@@ -171,7 +201,8 @@ class Dragging:
             raise _PreviewError
         return moved, points, forces
 
-    def finish(self, to: Sequence[float], *, straight: bool = False) -> Moved:
+    @stepwise
+    def finish(self, to: Sequence[float], *, straight: bool = False) -> Steps[Moved]:
         """Make the move, and add it to the plan.
 
         If `straight`, nothing is searched for: a point that a descendant stops does not slide along
@@ -183,7 +214,7 @@ class Dragging:
             sketch._keep_places(self.motion)
             while True:
                 try:
-                    stop = search.reach(target, straight)
+                    stop = yield from steps_of(search.reach, target, straight)
                     break
                 except DivergenceError as error:
                     search.motion.rewind()
@@ -194,7 +225,7 @@ class Dragging:
                     search = search_for(sketch._begin([point]), point)
             if stop:
                 if stop.blocker:
-                    notes.append(f"{point} stopped where {Wording(sketch).blocked(stop.blocker)}.")
+                    notes.append(self._stopped(stop.blocker))
                 if stop.was_cut_short:
                     notes.append(f"A loop is slow to converge, so {point} may have a nearer place.")
                 # The plan keeps what the search found, so that it replays without one.

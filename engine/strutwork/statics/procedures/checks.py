@@ -112,7 +112,7 @@ def check_spread(
 def check_members(
     sketch: Sketch, name: str, group: str, start: str, end: str, *paths: Path, ties: bool = False
 ) -> str:
-    """The joints at the ends of lines of rods, or with `start` those at nodes; and their `group`."""
+    """The joints at the ends of lines of rods, or with `start` those at nodes; and a `group`."""
     for word in (start, end):
         if word not in _JOINTS:
             raise InputError(f"A joint is one of {', '.join(_JOINTS)}, not {str(word)[:40]}.")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
 
 from ...errors import InputError
+from ...progress import Steps, steps_of, stepwise
 from ..model import Model
 from ..motion import NoRoomError
 from ..parts import DistributedLoad, Funicular, Load, Structure
@@ -16,7 +16,7 @@ from ..shapes import XY
 from ..sketch import Sketch
 from ..wording import Wording
 from .decks import without_thrust
-from .elements import where
+from .elements import where, with_moved
 
 #: A dimension that is this close to the wanted value, as a share of the span, has it.
 _CLOSE = 1e-9
@@ -95,7 +95,7 @@ def _xy(point: complex) -> XY:
 
 def dimensions(sketch: Model, moved: Mapping[str, XY] | None = None) -> list[Dimension]:
     """Of every funicular, truss and spread load, perhaps with some points `moved`."""
-    points = ChainMap(dict(moved or {}), sketch.points)
+    points = with_moved(sketch, moved)
     return list(_dimensions(sketch, lambda name: complex(*points[name])))
 
 
@@ -138,7 +138,8 @@ def _value(model: Model, part: str, name: str) -> float:
     return own[name]
 
 
-def set_dimension(sketch: Sketch, part: str, name: str, value: float) -> None:
+@stepwise
+def set_dimension(sketch: Sketch, part: str, name: str, value: float) -> Steps[None]:
     """Give a dimension a value, and keep the part's others. Its first end stays where it is."""
     _value(sketch, part, name)
     if not isfinite(value) or (value <= 0 and name != "level"):
@@ -147,10 +148,10 @@ def set_dimension(sketch: Sketch, part: str, name: str, value: float) -> None:
     try:
         with sketch.atomic():
             if isinstance(found, Structure):
-                _reshape(sketch, part, found, name, value)
+                yield from _reshape(sketch, part, found, name, value)
             elif isinstance(found, DistributedLoad):
                 a, b = (where(sketch, end) for end in found.ends)
-                _put(sketch, {found.ends[1]: a + (b - a) / abs(b - a) * value})
+                yield from _put(sketch, {found.ends[1]: a + (b - a) / abs(b - a) * value})
             # A chord that turns steep has no level any more.
             now = {each.name: each.value for each in dimensions(sketch) if each.part == part}
             if name in now and abs(now[name] - value) > 1e3 * _CLOSE * max(now.values()):
@@ -159,7 +160,7 @@ def set_dimension(sketch: Sketch, part: str, name: str, value: float) -> None:
         raise InputError(f"{refusal}: {Wording(sketch).blocked(error.point)}.") from None
 
 
-def _put(sketch: Sketch, places: Mapping[str, complex]) -> None:
+def _put(sketch: Sketch, places: Mapping[str, complex]) -> Steps[None]:
     """Move those of the points that can move and are not there yet."""
     wanted = {
         point: _xy(at)
@@ -168,7 +169,8 @@ def _put(sketch: Sketch, places: Mapping[str, complex]) -> None:
     }
     # A point that stays must be named too, or its mount would carry it along.
     if wanted:
-        sketch.place({p: _xy(at) for p, at in places.items() if not sketch.is_fixed(p)})
+        free = {p: _xy(at) for p, at in places.items() if not sketch.is_fixed(p)}
+        yield from steps_of(sketch.place, free)
 
 
 def _shape(model: Model, part: Structure) -> tuple[Axes, float]:
@@ -178,10 +180,12 @@ def _shape(model: Model, part: Structure) -> tuple[Axes, float]:
     return found[0], abs(found[0].read(found[1])[1])
 
 
-def _reshape(sketch: Sketch, name: str, part: Structure, dimension: str, value: float) -> None:
+def _reshape(
+    sketch: Sketch, name: str, part: Structure, dimension: str, value: float
+) -> Steps[None]:
     old, height = _shape(sketch, part)
     if dimension in ("rise", "depth"):
-        _raise(sketch, name, part, value)
+        yield from _raise(sketch, name, part, value)
         return
     chord = old.chord + (value - old.span) * old.along
     chord = complex(old.chord.real, value) if dimension == "level" else chord
@@ -193,11 +197,11 @@ def _reshape(sketch: Sketch, name: str, part: Structure, dimension: str, value: 
     places = {p: new.place(*old.read(where(sketch, p))) for p in points}
     a, b = part.supports
     places |= {a: where(sketch, a), b: where(sketch, b) + chord - old.chord}
-    _put(sketch, places)
-    _raise(sketch, name, part, height)
+    yield from _put(sketch, places)
+    yield from _raise(sketch, name, part, height)
 
 
-def _raise(sketch: Sketch, name: str, part: Structure, height: float) -> None:
+def _raise(sketch: Sketch, name: str, part: Structure, height: float) -> Steps[None]:
     """Scale its heights. Under parallel loads one round is exact, since rise × thrust is fixed."""
     for _ in range(_ROUNDS):
         (axes, now), steps = _shape(sketch, part), len(sketch.history)
@@ -210,6 +214,6 @@ def _raise(sketch: Sketch, name: str, part: Structure, height: float) -> None:
             points = part.shaping if isinstance(part, Funicular) else part.load_points
             read = {p: axes.read(where(sketch, p)) for p in points if p not in part.supports}
             places = {p: axes.place(s, h * height / now) for p, (s, h) in read.items()}
-        _put(sketch, places)
+        yield from _put(sketch, places)
         if len(sketch.history) == steps or abs(_shape(sketch, part)[1] - now) <= _CLOSE * now:
             return

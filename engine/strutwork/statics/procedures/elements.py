@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from ...errors import InputError
@@ -20,6 +21,13 @@ PointOrPosition: TypeAlias = str | Sequence[float]
 
 def where(model: Model, point: str) -> complex:
     return complex(*model.points[point])
+
+
+def with_moved(model: Model, moved: Mapping[str, XY] | None) -> Mapping[str, XY]:
+    """Every point's place, with no table copied."""
+    if not moved:
+        return model.points
+    return ChainMap(moved if isinstance(moved, dict) else dict(moved), model.points)
 
 
 def checked(spot: PointOrPosition) -> str | XY:

@@ -42,7 +42,7 @@ def _impose(
         yield from apply(sketch)
     except NoRoomError as error:
         yield from apply(beyond := sketch.copy(), settle=False)
-        places = feasible_places(beyond)
+        places = yield from steps_of(feasible_places, beyond)
         if places is None:
             raise InputError(
                 f"{name} leaves no place for {sketch.label(error.point)}, and no move of the "
@@ -197,5 +197,5 @@ def least_load_path_rounds(sketch: Sketch, *points: str) -> Steps[float]:
     if not free:
         raise InputError("No pole, crown or unloaded node is free. Name the points that may move.")
     if places := (yield from least_path(sketch, free)):
-        sketch.place(places)
+        yield from steps_of(sketch.place, places)
     return Diagrams.of(sketch).frame().load_path

@@ -99,7 +99,7 @@ def _apply(sketch: Sketch, loads: Mapping[str, XY], step: Step, what: str) -> St
             for head in heads:
                 sketch.widen_extent(head)
     except NoRoomError as error:
-        found = feasible_places(sketch, places)
+        found = yield from steps_of(feasible_places, sketch, places)
         if found is None:
             raise InputError(
                 f"{what} leaves no place for {sketch.label(error.point)}, and no move of the free "

@@ -130,14 +130,17 @@ def share_out(sketch: Sketch, structure: Structure, some: Sequence[NodeLoad]) ->
         if at is not None:
             shares = [(at, piece.tail, piece.head)]
         else:
-            shares = _levers(sketch, structure, piece)
+            shares = yield from _levers(sketch, structure, piece)
         for at, tail, head in shares:
             add_share(sketch, structure.load_line[at + 1], tail, head)
             loaded.add(at)
+            yield "sharing out the loads"
     return loaded
 
 
-def _levers(sketch: Sketch, structure: Structure, piece: NodeLoad) -> list[tuple[int, str, str]]:
+def _levers(
+    sketch: Sketch, structure: Structure, piece: NodeLoad
+) -> Steps[list[tuple[int, str, str]]]:
     """Load points, with the tail and head of their shares. A point load may go to any on its chord,
     and a strip of a distributed load to the nearest four."""
     load_points, at_b = structure.load_points, structure.end
@@ -148,6 +151,7 @@ def _levers(sketch: Sketch, structure: Structure, piece: NodeLoad) -> list[tuple
         chord = chord[max(span - 1, 0) : span + 3]
     names, line = [load_points[at] for at in (chord[0], *chord, chord[-1])], [piece.tail]
     for at in range(len(chord)):
+        yield "sharing out the loads"
         region = Region(
             "lever", (line[-1], piece.tail, piece.head, piece.node, *names[at : at + 3])
         )
@@ -220,7 +224,8 @@ def carry(sketch: Sketch, structure: str, *loads: str) -> Steps[None]:
         some = yield from take_loads(sketch, structure, loads)
         loaded = yield from share_out(sketch, part, some)
         ends = [part.load_line[at + 1] for at in sorted(loaded)]
-        if any(len(stage) > 1 and set(stage) & set(ends) for stage in sketch.stages(ends)):
+        stages = yield from sketch.staging(ends)
+        if any(len(stage) > 1 and set(stage) & set(ends) for stage in stages):
             raise InputError(f"The load's place depends on {structure}. Put it on a node instead.")
         yield from sketch.settling(ends)
         yield from show_loads(sketch, part, loaded)

@@ -1,0 +1,7 @@
+(plan-version 3)
+(line-load w1 (0 0) (24 0) (0 -8) 6 1)
+(funicular-through arch1 w1.a (12 4) w1.b w1 :deck)
+(check-load check1 "crowd" (0 -10) (w1.a arch1.d1 arch1.d2 arch1.d3 arch1.d4 arch1.d5 arch1.d6 w1.b) :halves)
+(check-load check2 "gust" (12.5 0) (arch1.n3))
+(check-spread check3 "wet snow" (0 -2) (arch1.n2 arch1.n3 arch1.n4) 0.5 0.25 :projected)
+(check-members members1 "Hangers of arch1" pinned pinned (arch1.d1 arch1.n1) (arch1.d2 arch1.n2) (arch1.d3 arch1.n3) (arch1.d4 arch1.n4) (arch1.d5 arch1.n5) (arch1.d6 arch1.n6) :ties)
